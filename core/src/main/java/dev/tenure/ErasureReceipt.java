@@ -1,0 +1,24 @@
+package dev.tenure;
+
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * The answer to an erasure request.
+ *
+ * @param id names the erasure in the ledger
+ * @param at when it was made
+ * @param reason the reason given
+ * @param purged what went
+ * @param kept what stays for now, why and until when; it goes with no second request
+ * @param keysDestroyed how many keys were destroyed; none before a joined transaction commits
+ * @param notes limits that apply, in plain words
+ */
+public record ErasureReceipt(String id, Instant at, String reason, List<Purged> purged, List<Kept> kept, long keysDestroyed,
+        List<String> notes) {
+
+    /** Whether retention and holds kept nothing. */
+    public boolean isComplete() {
+        return kept.isEmpty();
+    }
+}

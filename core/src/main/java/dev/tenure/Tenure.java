@@ -1,0 +1,79 @@
+package dev.tenure;
+
+import java.time.Instant;
+import java.util.List;
+import dev.tenure.policy.Policy;
+
+import jakarta.persistence.EntityManagerFactory;
+
+/**
+ * The entry point. One instance belongs to one entity manager factory and is safe to share between threads.
+ *
+ * <p>Each call runs in transactions of its own and sees committed rows. Under the Spring Boot starter, a call made
+ * inside a transaction joins it. Only Tenure implements this interface and those it returns; they will gain methods.
+ */
+public interface Tenure {
+
+    /**
+     * Finds the instance of a factory.
+     *
+     * @throws TenureException if the factory was not built by Hibernate with Tenure on the classpath
+     */
+    static Tenure of(EntityManagerFactory factory) {
+        if (factory.getProperties().get(Tenure.class.getName()) instanceof Tenure tenure) {
+            return tenure;
+        }
+        throw new TenureException("Tenure is not attached to this factory. It needs Hibernate 7.2 to 7.4, with"
+                + " tenure-core visible to Hibernate's class loader.");
+    }
+
+    /** The policies in force, by name. */
+    List<Policy> policies();
+
+    /** Purges what is due: live values, then snapshots, then keys. */
+    SweepReport sweep();
+
+    /**
+     * A sweep for a scheduler. After a restore, or a policy change that made existing values due, it purges nothing and
+     * says so in {@link SweepReport#notes()}, until someone has run {@link #sweep()}.
+     */
+    SweepReport scheduledSweep();
+
+    /** What a sweep at that instant would do with today's rows. Changes nothing. */
+    SweepReport preview(Instant instant);
+
+    /**
+     * Makes every purge-covered value of a row due now, with the rows that its purge policies include and the rows that
+     * name it as data subject, and sweeps them. What is retained or held stays, and goes by itself later.
+     *
+     * @param reason goes into the ledger, so it must hold no personal data
+     * @throws UnknownRowException if no live or deleted row has this id
+     */
+    ErasureReceipt erase(Class<?> entity, Object id, String reason);
+
+    /** Legal holds. */
+    Holds holds();
+
+    /** The snapshots of retained and held records. */
+    Archive archive();
+
+    /** The log of holds, erasures, sweeps, restores, policy changes and archive reads. */
+    Ledger ledger();
+
+    /**
+     * Says for each attribute of a row which policies apply, and which decides.
+     *
+     * @throws UnknownRowException if no live or deleted row has this id
+     */
+    Explanation explain(Class<?> entity, Object id);
+
+    /**
+     * The shadow of a row in the entity's main table, as a backup would hold it.
+     *
+     * @throws UnknownRowException if no live or deleted row has this id
+     */
+    ShadowEntity shadowOf(Class<?> entity, Object id);
+
+    /** Compares live rows with their shadows, and checks every snapshot and the ledger. Changes nothing. */
+    Verification verify();
+}

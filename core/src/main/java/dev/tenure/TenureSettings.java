@@ -1,0 +1,31 @@
+package dev.tenure;
+
+/** The names of the settings. They are the same as Hibernate properties and as Spring properties. */
+public final class TenureSettings {
+
+    /** The key store's directory, or {@code memory}. Needed unless the database is in memory. */
+    public static final String KEYS_LOCATION = "tenure.keys.location";
+
+    /** A {@link java.time.Clock}, or the name of a class that extends it. The system clock by default. */
+    public static final String CLOCK = "tenure.clock";
+
+    /** The time zone whose calendar gives the dates. UTC by default. */
+    public static final String ZONE = "tenure.zone";
+
+    /** The year's last day as {@code MM-dd}, for {@code StartAt.YEAR_END}. {@code 12-31} by default. */
+    public static final String YEAR_END = "tenure.year-end";
+
+    /** Comma-separated tokens that declare changes. The error that refuses a change prints its token. */
+    public static final String ACCEPT_CHANGES = "tenure.accept-changes";
+
+    /** Comma-separated names of entities that may keep plaintext history of purge-covered values. */
+    public static final String ACCEPT_PLAINTEXT_COPIES = "tenure.accept-plaintext-copies";
+
+    /** {@code strict}, the default, or {@code additive}, which allows new nullable columns in policed tables. */
+    public static final String SCHEMA_LOCK = "tenure.schema-lock";
+
+    /** The largest row of a policed table, in bytes of its text form. 64 MiB by default. */
+    public static final String MAX_ROW_BYTES = "tenure.max-row-bytes";
+
+    private TenureSettings() {}
+}

@@ -1,0 +1,88 @@
+package dev.tenure.internal.catalog;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.dialect.Dialect;
+import java.util.List;
+import java.util.Optional;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.sql.Sql;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+
+/** Where Tenure's own tables are in a database, and how they are made. */
+public record Home(Dialect dialect, String schema) {
+
+    /** Finds the catalog: in the current schema, or else in the only schema that has one. */
+    public static Optional<Home> find(Sql sql, Dialect dialect, boolean anySchema) {
+        List<String> schemas = sql.strings("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?",
+                dialect.fold(OwnTable.CATALOG.tableName()));
+        Home current = inCurrentSchema(sql, dialect);
+        if (schemas.contains(current.schema) || schemas.isEmpty() || !anySchema) {
+            return Optional.of(current).filter(home -> schemas.contains(home.schema));
+        }
+        if (schemas.size() > 1) {
+            throw new TenureException("Tenure is set up in the schemas " + schemas + ". Make one of them the connection's current schema.");
+        }
+        return Optional.of(new Home(dialect, schemas.get(0)));
+    }
+
+    public static Home inCurrentSchema(Sql sql, Dialect dialect) {
+        return new Home(dialect, sql.first("select current_schema", row -> row.getString(1)).orElse(""));
+    }
+
+    public TableName name(OwnTable table) {
+        return new TableName(schema, dialect.fold(table.tableName()));
+    }
+
+    /** The quoted name. */
+    public String table(OwnTable table) {
+        return dialect.quote(name(table));
+    }
+
+    public TableName sequence() {
+        return new TableName(schema, dialect.fold("tenure_sequence"));
+    }
+
+    /** The statements that make Tenure's own tables. The catalog comes last, so where it exists all of them do. */
+    public List<String> ownDdl() {
+        List<String> ddl = new ArrayList<>();
+        for (OwnTable table : OwnTable.values()) {
+            ddl.add(0, create(name(table), table.columns()));
+            for (int i = 0; i < table.indexes().size(); i++) {
+                ddl.add(1, "create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " (" + table.indexes().get(i) + ")");
+            }
+        }
+        ddl.add(0, "create sequence if not exists " + dialect.quote(sequence()));
+        return ddl;
+    }
+
+    /** The statements that make a policed table's shadow table and archive table. */
+    public List<String> ddl(PolicedTable table) {
+        return List.of(create(table.shadow(), "(row_id bigint primary key, layout integer not null, segments BYTES not null)"),
+                create(table.archive(), "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
+    }
+
+    /** Every table that Tenure made. */
+    public List<TableName> allTables(Definition definition) {
+        return Stream.concat(
+                Stream.concat(definition.tables().stream(), definition.retired().stream()).flatMap(t -> Stream.of(t.shadow(), t.archive())),
+                Arrays.stream(OwnTable.values()).map(this::name)).toList();
+    }
+
+    public void dropAll(Sql sql, Definition definition) {
+        allTables(definition).forEach(table -> sql.execute("drop table if exists " + dialect.quote(table)));
+        sql.execute("drop sequence if exists " + dialect.quote(sequence()));
+    }
+
+    /** A parameter for {@link Sql#ids} or another array. */
+    public String array(String elementType) {
+        return "cast(? as " + elementType + " array)";
+    }
+
+    private String create(TableName table, String columns) {
+        return "create table if not exists " + dialect.quote(table) + " " + columns.replace("BYTES", dialect.bytesType());
+    }
+}

@@ -1,0 +1,65 @@
+package dev.tenure.internal.catalog;
+
+import java.util.function.Function;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import dev.tenure.internal.model.Link;
+import java.util.List;
+import dev.tenure.internal.model.Role;
+import java.util.Set;
+import dev.tenure.internal.model.TableName;
+
+/** Works out which tables need shadows. */
+final class PolicedSet {
+
+    private PolicedSet() {}
+
+    /** The policed tables, parents before their children as far as cycles allow. */
+    static List<TableName> of(List<RecordShape> records, Relations relations) {
+        Set<TableName> policed = new HashSet<>();
+        for (RecordShape record : records) {
+            for (RecordShape.Member member : record.members()) {
+                policed.add(member.table());
+                if (member.wholeRow() && record.draft().purges()) {
+                    relations.to(member.table()).forEach(relation -> policed.add(relation.link().child()));
+                }
+            }
+            record.draft().inputs().forEach(input -> input.path().forEach(step -> policed.add(step.to())));
+        }
+        int size = 0;
+        while (size != policed.size()) {
+            size = policed.size();
+            for (Relations.Relation relation : relations.all()) {
+                Link link = relation.link();
+                boolean piece = relation.role() == Role.TWIN || relation.role() == Role.PART;
+                // An entity is policed with all its tables, and with every row whose changes reach it unannounced.
+                if (relation.subject() || (policed.contains(link.child()) && (piece || relation.unseenWrites()))) {
+                    policed.add(link.parent());
+                }
+                if (relation.subject() || (piece && policed.contains(link.parent()))) {
+                    policed.add(link.child());
+                }
+            }
+        }
+        List<TableName> byName = policed.stream().sorted(Comparator.comparing(TableName::toString)).toList();
+        // The second pass breaks each cycle at a link that can be NULL.
+        return parentsFirst(parentsFirst(byName, relations::from), table -> relations.from(table).stream().filter(Relations.Relation::required).toList());
+    }
+
+    private static List<TableName> parentsFirst(List<TableName> tables, Function<TableName, List<Relations.Relation>> parents) {
+        List<TableName> ordered = new ArrayList<>();
+        Set<TableName> open = new HashSet<>(tables);
+        tables.forEach(table -> visit(table, parents, open, ordered));
+        return ordered;
+    }
+
+    private static void visit(TableName table, Function<TableName, List<Relations.Relation>> parents, Set<TableName> open, List<TableName> ordered) {
+        if (open.remove(table)) {
+            parents.apply(table).stream().map(relation -> relation.link().parent()).sorted(Comparator.comparing(TableName::toString))
+                    .forEach(parent -> visit(parent, parents, open, ordered));
+            ordered.add(table);
+        }
+    }
+}

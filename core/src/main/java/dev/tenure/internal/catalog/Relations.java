@@ -1,0 +1,82 @@
+package dev.tenure.internal.catalog;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.ForeignKey;
+import dev.tenure.internal.model.Link;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableFacts;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+
+/** All foreign keys, with what the database and the mapping together say of each. */
+final class Relations {
+
+    /**
+     * One link.
+     *
+     * @param cascades whether deleting the parent deletes the child
+     * @param unseenWrites whether child rows change when only the parent is named
+     */
+    record Relation(Link link, Role role, boolean required, boolean subject, boolean cascades, boolean unseenWrites) {}
+
+    private final Map<Link, Relation> relations = new LinkedHashMap<>();
+    private final List<ForeignKey> toOtherColumns = new ArrayList<>();
+    private final Schema schema;
+    private final Declarations declarations;
+
+    Relations(Schema schema, Declarations declarations) {
+        this.schema = schema;
+        this.declarations = declarations;
+        for (ForeignKey key : schema.foreignKeys()) {
+            add(new TableFacts.Association(key, Role.PLAIN, false, key.onDelete() == ForeignKey.OnDelete.CASCADE,
+                    key.onDelete() != ForeignKey.OnDelete.NOTHING));
+        }
+        declarations.tables().forEach(facts -> facts.associations().forEach(this::add));
+    }
+
+    private void add(TableFacts.Association association) {
+        TableShape child = schema.tables().get(association.key().child());
+        if (child == null || association.key().columns().stream().anyMatch(column -> child.column(column).isEmpty())) {
+            return;
+        }
+        Link link = schema.link(association.key()).orElse(null);
+        if (link == null) {
+            toOtherColumns.add(association.key());
+            return;
+        }
+        boolean required = association.role() != Role.PLAIN || link.columns().stream().anyMatch(column -> lastsWithKey(child, column));
+        relations.merge(link, new Relation(link, association.role(), required, association.subject(), association.cascades(), association.writtenByParent()),
+                (a, b) -> new Relation(link, a.role == Role.PLAIN || b.role == Role.PART ? b.role : a.role, a.required || b.required,
+                        a.subject || b.subject, a.cascades || b.cascades, a.unseenWrites || b.unseenWrites));
+    }
+
+    /** Whether a column can be neither NULL nor a purged value, so that it goes only with its row. */
+    boolean lastsWithKey(TableShape table, String column) {
+        TableFacts facts = declarations.facts(table.name());
+        boolean notNull = !table.column(column).orElseThrow().nullable() || facts.required().contains(column);
+        return table.key().contains(column) || column.equals(facts.version()) || (notNull && !facts.purgedValues().containsKey(column));
+    }
+
+    Collection<Relation> all() {
+        return relations.values();
+    }
+
+    List<Relation> to(TableName parent) {
+        return relations.values().stream().filter(relation -> relation.link.parent().equals(parent)).toList();
+    }
+
+    List<Relation> from(TableName child) {
+        return relations.values().stream().filter(relation -> relation.link.child().equals(child)).toList();
+    }
+
+    /** Foreign keys that point to something other than their parent's key. */
+    List<ForeignKey> toOtherColumns() {
+        return toOtherColumns;
+    }
+}

@@ -1,0 +1,82 @@
+package dev.tenure.internal.dialect;
+
+import java.util.Collection;
+import java.sql.DatabaseMetaData;
+import java.util.List;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.SqlTokens;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Transactions;
+
+/** Everything that differs between databases. */
+public interface Dialect {
+
+    /** Picks the dialect of a connection, or refuses its database. */
+    static Dialect of(Sql sql) {
+        return sql.with("identify the database", connection -> {
+            DatabaseMetaData about = connection.getMetaData();
+            return switch (about.getDatabaseProductName()) {
+                case "PostgreSQL" -> new PostgresDialect();
+                case "H2" -> new H2Dialect(about.storesUpperCaseIdentifiers(), about.storesLowerCaseIdentifiers());
+                default -> throw new TenureException(about.getDatabaseProductName() + " is not supported. Use PostgreSQL or H2.");
+            };
+        });
+    }
+
+    default String quote(String name) {
+        return '"' + name.replace("\"", "\"\"") + '"';
+    }
+
+    default String quote(TableName table) {
+        return quote(table.schema()) + "." + quote(table.name());
+    }
+
+    /** The parts of a possibly qualified and quoted name, as the database stores them. */
+    default List<String> spell(String name) {
+        return SqlTokens.of(name).stream().filter(SqlTokens.Token::isName).map(this::spell).toList();
+    }
+
+    default String spell(SqlTokens.Token name) {
+        return shorten(name.type() == SqlTokens.Type.QUOTED ? name.text() : fold(name.text()));
+    }
+
+    /** How the database stores a name that was not quoted. */
+    String fold(String name);
+
+    /** What is left of a name that is too long. */
+    String shorten(String name);
+
+    Schema readSchema(Sql sql);
+
+    ValueForms values();
+
+    /** Inserts the rows of a query, replacing those whose first column is already there. */
+    String upsert(String table, List<String> columns, String query);
+
+    /** An expression that draws the next number from a sequence. */
+    String nextValue(TableName sequence);
+
+    String bytesType();
+
+    /** Makes other nodes that set Tenure up in this database wait for this transaction. */
+    void lockSetup(Sql sql);
+
+    boolean inMemory(Sql sql);
+
+    /** Tells a database from a full copy of it, as far as the database can. */
+    String fingerprint(Sql sql);
+
+    /** Lets rows go into these empty tables in any order, and checks the constraints afterwards. A failure leaves them empty. */
+    void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts);
+
+    /** Tells the planner of tables that were just filled. */
+    void analyze(Sql sql, Collection<TableName> tables);
+
+    /** Names what a database holds, so that a restore can refuse one that is not empty. */
+    List<String> contents(Sql sql);
+
+    /** The database's own dump format, for the database at a JDBC URL. */
+    DumpFormat dumps(String url, Transactions transactions);
+}

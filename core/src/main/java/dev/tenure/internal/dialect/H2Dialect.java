@@ -1,0 +1,99 @@
+package dev.tenure.internal.dialect;
+
+import java.util.function.Consumer;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Transactions;
+
+/** H2. */
+record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
+
+    private static final int MAX_NAME_LENGTH = 256;
+
+    @Override
+    public String fold(String name) {
+        return upperCase ? name.toUpperCase(Locale.ROOT) : lowerCase ? name.toLowerCase(Locale.ROOT) : name;
+    }
+
+    @Override
+    public String shorten(String name) {
+        return name.substring(0, Math.min(name.length(), MAX_NAME_LENGTH));
+    }
+
+    @Override
+    public Schema readSchema(Sql sql) {
+        return H2Schema.read(sql);
+    }
+
+    @Override
+    public ValueForms values() {
+        return new H2Values();
+    }
+
+    @Override
+    public String upsert(String table, List<String> columns, String query) {
+        return "merge into " + table + " (" + String.join(", ", columns) + ") key (" + columns.get(0) + ") " + query;
+    }
+
+    @Override
+    public String nextValue(TableName sequence) {
+        return "next value for " + quote(sequence);
+    }
+
+    @Override
+    public String bytesType() {
+        return "varbinary";
+    }
+
+    @Override
+    public void lockSetup(Sql sql) {
+        // H2 runs one DDL statement at a time, and the catalog's primary key settles any other race.
+    }
+
+    @Override
+    public boolean inMemory(Sql sql) {
+        return sql.first("select database_path()", row -> row.getString(1)).isEmpty();
+    }
+
+    @Override
+    public String fingerprint(Sql sql) {
+        return "";
+    }
+
+    @Override
+    public void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
+        Consumer<String> integrity = state -> tables.forEach(table -> sql.execute("alter table " + quote(table) + " set referential_integrity " + state));
+        integrity.accept("false");
+        try {
+            inserts.run();
+            integrity.accept("true check");
+        } catch (RuntimeException e) {
+            // Each of these statements commits, so a rollback would not take the rows out.
+            integrity.accept("false");
+            tables.forEach(table -> sql.execute("delete from " + quote(table)));
+            integrity.accept("true nocheck");
+            throw e;
+        }
+    }
+
+    @Override
+    public void analyze(Sql sql, Collection<TableName> tables) {
+        // H2 keeps its statistics up to date by itself.
+    }
+
+    @Override
+    public List<String> contents(Sql sql) {
+        return sql.strings("script nodata nosettings noversion").stream().filter(line -> line.startsWith("CREATE") && !line.startsWith("CREATE USER"))
+                .map(line -> line.substring("CREATE ".length()).split("[(\\n]", 2)[0]).toList();
+    }
+
+    @Override
+    public DumpFormat dumps(String url, Transactions transactions) {
+        return new H2Script(this, transactions);
+    }
+}

@@ -1,0 +1,157 @@
+package dev.tenure.internal.dialect;
+
+import java.util.ArrayList;
+import java.io.BufferedWriter;
+import java.util.stream.Collectors;
+import java.sql.Connection;
+import dev.tenure.internal.crypto.Digests;
+import java.nio.file.Files;
+import java.util.HexFormat;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.security.MessageDigest;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.Set;
+import dev.tenure.internal.sql.SqlTokens;
+import java.sql.Statement;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Transactions;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.DigestOutputStream;
+
+/** An H2 script without the excluded rows. Its last line is a checksum, since a script cut short would still run. */
+final class H2Script implements DumpFormat {
+
+    private static final String HEADER = "-- Tenure backup, format 1\n";
+    private static final String TRAILER = "-- end of Tenure backup, SHA-256 ";
+    private static final int TRAILER_LENGTH = TRAILER.length() + 65;
+
+    private final Dialect dialect;
+    private final Transactions transactions;
+
+    H2Script(Dialect dialect, Transactions transactions) {
+        this.dialect = dialect;
+        this.transactions = transactions;
+    }
+
+    @Override
+    public void dump(Path file, List<TableName> excluded) {
+        MessageDigest digest = Digests.sha256();
+        try (OutputStream bytes = Files.newOutputStream(file)) {
+            Writer out = new BufferedWriter(new OutputStreamWriter(new DigestOutputStream(bytes, digest), UTF_8));
+            out.write(HEADER);
+            transactions.run(sql -> sql.with("script", connection -> script(connection, Set.copyOf(excluded), out)));
+            out.flush();
+            bytes.write((TRAILER + HexFormat.of().formatHex(digest.digest()) + "\n").getBytes(UTF_8));
+        } catch (IOException | UncheckedIOException e) {
+            throw new TenureException("Could not write the backup: " + e.getMessage(), e);
+        }
+    }
+
+    private boolean script(Connection connection, Set<TableName> excluded, Writer out) throws SQLException {
+        // All tables must show the same moment, or shadows would not fit the rows that point to them.
+        connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
+        // A large value comes in statements of its own, before the row that it belongs to.
+        List<String> largeValues = new ArrayList<>();
+        try (Statement statement = connection.createStatement(); ResultSet lines = statement.executeQuery("script simple")) {
+            while (lines.next()) {
+                String line = lines.getString(1);
+                if (line.startsWith("INSERT INTO SYSTEM_LOB_STREAM ")) {
+                    largeValues.add(line);
+                    continue;
+                }
+                if (!line.startsWith("INSERT INTO ") || !excluded.contains(target(line))) {
+                    for (String part : largeValues) {
+                        out.write(part + "\n");
+                    }
+                    out.write(line + "\n");
+                }
+                largeValues.clear();
+            }
+            return true;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
+        }
+    }
+
+    /** The table of an insert. H2 writes a name with non-ASCII letters as {@code U&"..."} with escapes. */
+    private static TableName target(String insert) {
+        List<String> parts = new ArrayList<>();
+        boolean escaped = false;
+        for (SqlTokens.Token token : SqlTokens.of(insert.substring(0, Math.min(insert.length(), 4096)))) {
+            if (token.type() == SqlTokens.Type.QUOTED) {
+                parts.add(escaped ? unescape(token.text()) : token.text());
+                if (parts.size() == 2) {
+                    return new TableName(parts.get(0), parts.get(1));
+                }
+            }
+            escaped = token.is("&");
+        }
+        throw new TenureException("H2 wrote an INSERT whose table Tenure cannot tell, so no backup was made. Use H2 2.3 or later.");
+    }
+
+    private static String unescape(String name) {
+        return Pattern.compile("\\\\(?:\\+(\\p{XDigit}{6})|(\\p{XDigit}{4})|\\\\)").matcher(name).replaceAll(match -> {
+            String code = match.group(1) != null ? match.group(1) : match.group(2);
+            return Matcher.quoteReplacement(code == null ? "\\" : Character.toString(Integer.parseInt(code, 16)));
+        });
+    }
+
+    @Override
+    public String plan(List<TableName> excluded) {
+        return "Run SCRIPT SIMPLE, and leave out the rows of these tables, with their SYSTEM_LOB_STREAM lines:\n"
+                + excluded.stream().map(table -> "     " + dialect.quote(table)).collect(Collectors.joining("\n"));
+    }
+
+    @Override
+    public List<String> load(Path file, Runnable rebuild) {
+        checkWhole(file);
+        boolean done = false;
+        try {
+            transactions.run(sql -> sql.update("runscript from ? charset 'UTF-8'", file.toAbsolutePath().toString()));
+            rebuild.run();
+            done = true;
+            return List.of();
+        } finally {
+            if (!done) {
+                transactions.run(sql -> sql.update("drop all objects"));
+            }
+        }
+    }
+
+    private static void checkWhole(Path file) {
+        MessageDigest digest = Digests.sha256();
+        try (InputStream in = Files.newInputStream(file)) {
+            byte[] header = in.readNBytes(HEADER.length());
+            if (!new String(header, UTF_8).equals(HEADER)) {
+                throw new TenureException(file + " is not an H2 backup as `tenure backup` writes it, or was saved again in"
+                        + " another encoding or with other line ends. Use the original file.");
+            }
+            digest.update(header);
+            long left = Files.size(file) - header.length - TRAILER_LENGTH;
+            while (left > 0) {
+                int size = (int) Math.min(left, 1 << 16);
+                digest.update(in.readNBytes(size));
+                left -= size;
+            }
+            if (!new String(in.readAllBytes(), UTF_8).equals(TRAILER + HexFormat.of().formatHex(digest.digest()) + "\n")) {
+                throw new TenureException(file + " was cut short or changed after it was written. Use another copy of the backup.");
+            }
+        } catch (IOException e) {
+            throw new TenureException("Could not read " + file + ": " + e, e);
+        }
+    }
+}

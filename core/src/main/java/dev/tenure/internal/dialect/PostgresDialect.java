@@ -1,0 +1,115 @@
+package dev.tenure.internal.dialect;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.util.List;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Transactions;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** PostgreSQL. */
+final class PostgresDialect implements Dialect {
+
+    private static final int MAX_NAME_BYTES = 63;
+
+    @Override
+    public String fold(String name) {
+        // PostgreSQL folds only ASCII letters in a multibyte encoding.
+        StringBuilder folded = new StringBuilder();
+        name.chars().forEach(c -> folded.append((char) (c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c)));
+        return folded.toString();
+    }
+
+    @Override
+    public String shorten(String name) {
+        String kept = name;
+        while (kept.getBytes(UTF_8).length > MAX_NAME_BYTES) {
+            kept = kept.substring(0, kept.offsetByCodePoints(kept.length(), -1));
+        }
+        return kept;
+    }
+
+    @Override
+    public Schema readSchema(Sql sql) {
+        return PostgresSchema.read(sql);
+    }
+
+    @Override
+    public ValueForms values() {
+        return new PostgresValues();
+    }
+
+    @Override
+    public String upsert(String table, List<String> columns, String query) {
+        return "insert into " + table + " (" + String.join(", ", columns) + ") " + query + " on conflict (" + columns.get(0)
+                + ") do update set " + columns.stream().skip(1).map(c -> c + " = excluded." + c).collect(Collectors.joining(", "));
+    }
+
+    @Override
+    public String nextValue(TableName sequence) {
+        return "nextval('" + quote(sequence).replace("'", "''") + "')";
+    }
+
+    @Override
+    public String bytesType() {
+        return "bytea";
+    }
+
+    @Override
+    public void lockSetup(Sql sql) {
+        sql.execute("select pg_advisory_xact_lock(hashtext('dev.tenure'))");
+    }
+
+    @Override
+    public boolean inMemory(Sql sql) {
+        return false;
+    }
+
+    @Override
+    public String fingerprint(Sql sql) {
+        return sql.strings("select oid::text from pg_database where datname = current_database()").get(0);
+    }
+
+    @Override
+    public void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
+        Object names = tables.stream().map(this::quote).toArray(String[]::new);
+        List<String> suspend = new ArrayList<>();
+        List<String> resume = new ArrayList<>();
+        sql.each("""
+                select format('alter table %s drop constraint %I', conrelid::regclass, conname),
+                       format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
+                from pg_constraint where contype = 'f' and conparentid = 0 and conrelid = any(?::text[]::regclass[])
+                union all
+                select format('alter table %s disable trigger %I', tgrelid::regclass, tgname),
+                       format('alter table %s enable %s trigger %I', tgrelid::regclass,
+                              case tgenabled when 'A' then 'always' else '' end, tgname)
+                from pg_trigger where not tgisinternal and tgenabled in ('O', 'A') and tgrelid = any(?::text[]::regclass[])""",
+                row -> {
+                    suspend.add(row.getString(1));
+                    resume.add(row.getString(2));
+                }, names, names);
+        suspend.forEach(sql::execute);
+        inserts.run();
+        resume.forEach(sql::execute);
+    }
+
+    @Override
+    public void analyze(Sql sql, Collection<TableName> tables) {
+        tables.forEach(table -> sql.execute("analyze " + quote(table)));
+    }
+
+    @Override
+    public List<String> contents(Sql sql) {
+        return sql.strings("select c.oid::regclass::text from pg_class c join pg_namespace n on n.oid = c.relnamespace where "
+                + PostgresSchema.USER_SCHEMA + " and c.relkind in ('r', 'p', 'v', 'm', 'f', 'S')"
+                + " and not exists (select from pg_depend d where d.objid = c.oid and d.deptype = 'e')");
+    }
+
+    @Override
+    public DumpFormat dumps(String url, Transactions transactions) {
+        return new PostgresDump(this, new PostgresPrograms(url), transactions);
+    }
+}

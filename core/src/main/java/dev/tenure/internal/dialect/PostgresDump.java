@@ -1,0 +1,116 @@
+package dev.tenure.internal.dialect;
+
+import java.util.ArrayList;
+import java.util.stream.Collectors;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.function.Predicate;
+import java.util.Set;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Transactions;
+
+/** The custom format of pg_dump. */
+final class PostgresDump implements DumpFormat {
+
+    private static final String ENTRY = "\\d+; \\d+ \\d+ ";
+
+    /** What must wait for the live rows. Keys and indexes come first, because the rebuild looks rows up. */
+    private static final Pattern LATE = Pattern.compile(ENTRY + "(FK CONSTRAINT|TRIGGER|EVENT TRIGGER|RULE|MATERIALIZED VIEW DATA) .*");
+
+    /** What may name roles that the target lacks, or objects that the restoring user does not own. */
+    private static final Pattern OPTIONAL = Pattern.compile(ENTRY + "(ACL|DEFAULT ACL|COMMENT) .*");
+
+    private static final String OBJECTS = """
+            select 'drop ' || o.type || ' if exists ' || o.identity || ' cascade'
+            from pg_depend d join pg_namespace n on d.refclassid = 'pg_namespace'::regclass and n.oid = d.refobjid,
+                 pg_identify_object(d.classid, d.objid, 0) o
+            where %1$s and o.type in ('extension', 'table', 'view', 'materialized view', 'sequence', 'type', 'function',
+                                      'procedure', 'aggregate', 'collation')
+              and not exists (select from pg_depend e where e.objid = d.objid and e.classid = d.classid and e.deptype in ('e', 'i'))
+            union all select format('drop schema if exists %%I cascade', n.nspname) from pg_namespace n where %1$s
+            union all select format('select lo_unlink(%%s)', oid) from pg_largeobject_metadata""".formatted(PostgresSchema.USER_SCHEMA);
+
+    private final Dialect dialect;
+    private final PostgresPrograms programs;
+    private final Transactions transactions;
+
+    PostgresDump(Dialect dialect, PostgresPrograms programs, Transactions transactions) {
+        this.dialect = dialect;
+        this.programs = programs;
+        this.transactions = transactions;
+    }
+
+    @Override
+    public void dump(Path file, List<TableName> excluded) {
+        List<String> arguments = new ArrayList<>(flags(excluded));
+        arguments.addAll(List.of("--no-password", "--file=" + file.toAbsolutePath()));
+        programs.run("pg_dump", arguments);
+    }
+
+    @Override
+    public String plan(List<TableName> excluded) {
+        return "pg_dump" + flags(excluded).stream().map(flag -> " \\\n     '" + flag.replace("'", "'\\''") + "'").collect(Collectors.joining())
+                + " \\\n     --file=FILE DATABASE";
+    }
+
+    private List<String> flags(List<TableName> excluded) {
+        Object names = excluded.stream().map(dialect::quote).toArray(String[]::new);
+        List<TableName> partitions = transactions.run(sql -> sql.list("""
+                select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p
+                     join pg_class c on c.oid = p.relid join pg_namespace n on n.oid = c.relnamespace
+                where p.level > 0 order by 1, 2""", row -> SchemaBuilder.table(row, 1), names));
+        return Stream.concat(Stream.of("--format=custom"),
+                Stream.concat(excluded.stream(), partitions.stream()).map(table -> "--exclude-table-data=" + dialect.quote(table))).toList();
+    }
+
+    @Override
+    public List<String> load(Path file, Runnable rebuild) {
+        List<String> entries = programs.run("pg_restore", List.of("--list", file.toAbsolutePath().toString())).lines().toList();
+        Predicate<String> late = LATE.asMatchPredicate();
+        Predicate<String> optional = OPTIONAL.asMatchPredicate();
+        Set<String> before = Set.copyOf(transactions.run(sql -> sql.strings(OBJECTS)));
+        boolean done = false;
+        try {
+            restore(file, entries.stream().filter(late.or(optional).negate()).toList(), "--single-transaction");
+            rebuild.run();
+            restore(file, entries.stream().filter(late).toList(), "--single-transaction");
+            done = true;
+        } finally {
+            if (!done) {
+                transactions.run(sql -> {
+                    sql.strings(OBJECTS).stream().filter(drop -> !before.contains(drop)).forEach(sql::execute);
+                    return true;
+                });
+            }
+        }
+        try {
+            restore(file, entries.stream().filter(optional).toList(), "--no-data-for-failed-tables");
+            return List.of();
+        } catch (TenureException e) {
+            return List.of("The data is whole, but some grants or comments were not restored. " + e.getMessage());
+        }
+    }
+
+    private void restore(Path file, List<String> entries, String flag) {
+        if (entries.isEmpty()) {
+            return;
+        }
+        try {
+            Path list = Files.write(Files.createTempFile("tenure", ".list"), entries);
+            try {
+                // An empty --dbname makes pg_restore connect, to the database that its environment names.
+                programs.run("pg_restore", List.of("--dbname=", "--no-password", "--no-owner", flag, "--use-list=" + list,
+                        file.toAbsolutePath().toString()));
+            } finally {
+                Files.delete(list);
+            }
+        } catch (IOException e) {
+            throw new TenureException("Could not write a temporary file for pg_restore: " + e, e);
+        }
+    }
+}

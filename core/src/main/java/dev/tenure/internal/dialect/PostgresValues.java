@@ -1,0 +1,55 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.internal.model.Column;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import dev.tenure.internal.sql.Sql;
+
+/** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
+final class PostgresValues implements ValueForms {
+
+    @Override
+    public String select(Column column, String expression) {
+        return switch (column.kind()) {
+            case TIMESTAMP_TZ -> "(" + expression + " at time zone 'UTC')::text";
+            case BINARY -> "encode(" + expression + ", 'hex')";
+            default -> "(" + expression + ")::text";
+        };
+    }
+
+    @Override
+    public @Nullable String text(Column column, ResultSet row, int index) throws SQLException {
+        return row.getString(index);
+    }
+
+    @Override
+    public String placeholder(Column column) {
+        return fromText(column, "?::text");
+    }
+
+    @Override
+    public Sql.Parameter bind(Column column, @Nullable String text) {
+        return (statement, index) -> statement.setString(index, text);
+    }
+
+    @Override
+    public String isAnyOf(Column column, String expression) {
+        // The subquery hides the array's size from the planner, which then keeps one plan for the statement.
+        return expression + " = any(array(select " + fromText(column, "x") + " from unnest((select ?::text[])) x))";
+    }
+
+    @Override
+    public Object bindAll(Column column, List<String> texts) {
+        return texts.toArray(new String[0]);
+    }
+
+    private static String fromText(Column column, String text) {
+        return switch (column.kind()) {
+            case TIMESTAMP_TZ -> "(" + text + "::timestamp at time zone 'UTC')";
+            case BINARY -> "decode(" + text + ", 'hex')";
+            default -> "cast(" + text + " as " + column.castType() + ")";
+        };
+    }
+}

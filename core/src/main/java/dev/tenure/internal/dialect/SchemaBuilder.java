@@ -1,0 +1,71 @@
+package dev.tenure.internal.dialect;
+
+import java.util.ArrayList;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ForeignKey;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+
+/** Gathers the rows of a database's system catalog into a schema. */
+final class SchemaBuilder {
+
+    private record Constraint(TableName table, String name) {}
+
+    private final Map<TableName, List<Column>> columns = new LinkedHashMap<>();
+    private final Map<TableName, String> obstacles = new HashMap<>();
+    private final Map<TableName, List<String>> keys = new HashMap<>();
+    private final Map<TableName, Map<String, List<String>>> unique = new HashMap<>();
+    private final Map<Constraint, ForeignKey> foreignKeys = new LinkedHashMap<>();
+
+    static TableName table(ResultSet row, int index) throws SQLException {
+        return new TableName(row.getString(index), row.getString(index + 1));
+    }
+
+    void column(TableName table, Column column) {
+        columns.computeIfAbsent(table, t -> new ArrayList<>()).add(column);
+    }
+
+    void obstacle(TableName table, String obstacle) {
+        obstacles.put(table, obstacle);
+    }
+
+    /** Takes schema, table, index name, whether it is the primary key, and column. */
+    void uniqueColumn(ResultSet row) throws SQLException {
+        TableName table = table(row, 1);
+        if (row.getBoolean(4)) {
+            keys.computeIfAbsent(table, t -> new ArrayList<>()).add(row.getString(5));
+        } else {
+            unique.computeIfAbsent(table, t -> new LinkedHashMap<>()).computeIfAbsent(row.getString(3), n -> new ArrayList<>())
+                    .add(row.getString(5));
+        }
+    }
+
+    /** Takes schema, table, constraint name, column, the parent's schema, table and column, and the delete rule. */
+    void foreignKeyColumn(ResultSet row) throws SQLException {
+        TableName child = table(row, 1);
+        TableName parent = table(row, 5);
+        ForeignKey.OnDelete onDelete = switch (row.getString(8)) {
+            case "CASCADE" -> ForeignKey.OnDelete.CASCADE;
+            case "SET NULL", "SET DEFAULT" -> ForeignKey.OnDelete.CHANGE;
+            default -> ForeignKey.OnDelete.NOTHING;
+        };
+        ForeignKey key = foreignKeys.computeIfAbsent(new Constraint(child, row.getString(3)),
+                name -> new ForeignKey(child, new ArrayList<>(), parent, new ArrayList<>(), onDelete));
+        key.columns().add(row.getString(4));
+        key.parentColumns().add(row.getString(7));
+    }
+
+    Schema build(List<String> searchPath) {
+        Map<TableName, TableShape> tables = new LinkedHashMap<>();
+        columns.forEach((name, list) -> tables.put(name, new TableShape(name, List.copyOf(list), keys.getOrDefault(name, List.of()),
+                List.copyOf(unique.getOrDefault(name, Map.of()).values()), obstacles.getOrDefault(name, ""))));
+        return new Schema(tables, List.copyOf(foreignKeys.values()), searchPath);
+    }
+}

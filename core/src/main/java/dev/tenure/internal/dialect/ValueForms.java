@@ -1,0 +1,30 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.internal.model.Column;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import dev.tenure.internal.sql.Sql;
+
+/**
+ * Turns column values into text and back. The text is the database's own, so unknown types survive, and it does not
+ * depend on the time zone of the session or the JVM.
+ */
+public interface ValueForms {
+
+    /** What to select for {@link #text}. */
+    String select(Column column, String expression);
+
+    @Nullable String text(Column column, ResultSet row, int index) throws SQLException;
+
+    /** A placeholder for {@link #bind}. */
+    String placeholder(Column column);
+
+    Sql.Parameter bind(Column column, @Nullable String text);
+
+    /** A test that an expression is one of the values bound by {@link #bindAll}. */
+    String isAnyOf(Column column, String expression);
+
+    Object bindAll(Column column, List<String> texts);
+}

@@ -1,0 +1,123 @@
+package dev.tenure.internal.engine;
+
+import java.util.concurrent.atomic.AtomicReference;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.catalog.CatalogCompiler;
+import dev.tenure.internal.catalog.ChangeReview;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.keystore.KeyLookup;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.Leases;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.catalog.Overlaps;
+import dev.tenure.policy.Policy;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.shadow.SegmentState;
+import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+
+/** Makes an application's policies the ones in force: compiles them, reviews the change, stores it and applies it to all rows. */
+public record Adoption(Transactions transactions, Settings settings) {
+
+    private static final System.Logger LOG = System.getLogger("dev.tenure");
+
+    /** The application's side. */
+    public interface Source {
+        /** Reads the declarations against the real schema, and adds what is wrong with them to the problems. */
+        Declarations read(Dialect dialect, Schema schema);
+
+        /** Checks the compiled catalog. */
+        void check(Catalog catalog);
+    }
+
+    /** What is left to do once a version is stored. */
+    private record Stored(Installation installation, long dueBefore) {}
+
+    /** Throws one report with all problems, and then has changed nothing. */
+    public Installation adopt(Source source, Problems problems, boolean disposable) {
+        AtomicReference<Installation> opened = new AtomicReference<>();
+        try {
+            Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
+            Installation installation = stored.installation;
+            installation.keys().ownership().claim(installation.instance(), disposable);
+            Workspaces spaces = installation.workspaces(transactions, () -> {});
+            new Backfill(spaces).run(stored.dueBefore);
+            new Orders(spaces).replay();
+            report(installation);
+            return installation;
+        } catch (RuntimeException e) {
+            Optional.ofNullable(opened.get()).ifPresent(Installation::close);
+            throw e;
+        }
+    }
+
+    private Stored store(Sql sql, Source source, Problems problems, boolean disposable, AtomicReference<Installation> opened) {
+        Dialect dialect = Dialect.of(sql);
+        dialect.lockSetup(sql);
+        Optional<Home> found = Installation.find(sql, false);
+        Home home = found.orElseGet(() -> Home.inCurrentSchema(sql, dialect));
+        found.ifPresent(h -> opened.set(Installation.open(sql, h, settings)));
+        Definition previous = found.isPresent() ? Objects.requireNonNull(opened.get()).catalog().definition() : Definition.empty(settings.zone(), settings.yearEnd());
+        Schema schema = dialect.readSchema(sql);
+        List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema);
+        drifts.stream().filter(drift -> !(settings.additive() && drift.additive()) && !settings.acceptedChanges().contains(drift.token()))
+                .forEach(drift -> problems.add(drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
+                        + ChangeReview.declare(drift.token())));
+        Definition next = new CatalogCompiler(dialect, schema, source.read(dialect, schema), previous, problems).compile(CatalogChange.typeCheck(sql, dialect));
+        source.check(new Catalog(next));
+        // A policy that failed to compile would look as if it had been removed.
+        if (problems.count() == 0) {
+            ChangeReview.review(new Catalog(previous), new Catalog(next), settings.acceptedChanges(), problems);
+        }
+        problems.throwIfAny();
+        if (found.isEmpty()) {
+            opened.set(Installation.create(sql, home, settings, disposable));
+        }
+        Installation installation = Objects.requireNonNull(opened.get());
+        Workspace space = installation.workspace(sql);
+        checkKeysAreCurrent(space);
+        if (next.version() == previous.version()) {
+            return new Stored(installation, 0);
+        }
+        long dueBefore = found.isEmpty() ? 0 : Backfill.due(Workspaces.within(space));
+        new CatalogChange(space).store(next, schema, drifts, "policy-change", Map.of());
+        return new Stored(installation, dueBefore);
+    }
+
+    private static void checkKeysAreCurrent(Workspace space) {
+        List<Long> newest = space.locator().newest(Leases.ROW_BLOCK).stream().flatMap(row -> row.segments().values().stream())
+                .map(SegmentState::keyId).filter(id -> id != 0).toList();
+        if (space.keys().find(newest).containsValue(new KeyLookup.Unknown())) {
+            throw new TenureException("The key store in " + space.keys() + " is older than the database, and lacks keys that it uses. Put the current"
+                    + " one back. If that is lost, `tenure verify --repair` seals the live rows again under new keys.");
+        }
+    }
+
+    private static void report(Installation installation) {
+        Catalog catalog = installation.catalog();
+        LOG.log(System.Logger.Level.INFO, () -> "Tenure enforces " + catalog.policies().stream().map(Policy::name).toList() + ". Policed tables:\n  "
+                + String.join("\n  ", Overlaps.tables(catalog)));
+        List<String> overlaps = Overlaps.of(catalog);
+        if (!overlaps.isEmpty()) {
+            LOG.log(System.Logger.Level.INFO, () -> "Policies that cover the same values:\n  " + String.join("\n  ", overlaps));
+        }
+        if (!installation.keys().ownership().isOwner(installation.instance())) {
+            LOG.log(System.Logger.Level.WARNING, "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
+        }
+        if (KeyStore.MEMORY.equals(installation.settings().keysLocation())) {
+            LOG.log(System.Logger.Level.WARNING, "The keys are in memory: no backup of this database can be restored once this process has ended.");
+        }
+    }
+}

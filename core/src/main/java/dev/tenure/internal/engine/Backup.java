@@ -1,0 +1,77 @@
+package dev.tenure.internal.engine;
+
+import java.util.Arrays;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.dialect.DumpFormat;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import dev.tenure.internal.catalog.OwnTable;
+import java.nio.file.Path;
+import dev.tenure.internal.model.PolicedTable;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import dev.tenure.Verification;
+import dev.tenure.internal.verify.Verifier;
+import dev.tenure.internal.shadow.Workspace;
+
+/** Writes a dump without the live rows of policed tables. */
+public record Backup(Engine engine, DumpFormat format) {
+
+    /**
+     * What a backup did.
+     *
+     * @param repaired how many rows had been written behind Tenure's back
+     * @param warnings damage that the backup has too
+     */
+    public record Report(String file, long bytes, long rows, long snapshots, long repaired, List<String> warnings) {}
+
+    public Report write(Path target) {
+        Path file = target.toAbsolutePath();
+        if (Files.exists(file) || !Files.isDirectory(file.getParent())) {
+            throw new TenureException(Files.exists(file) ? file + " exists already, and a backup never replaces a file. Choose another name."
+                    : "The directory " + file.getParent() + " does not exist. Create it, or choose another.");
+        }
+        engine.checkSettled("back up");
+        Catalog catalog = engine.spaces().run(Workspace::catalog);
+        Verifier.Result checked = engine.verify(true);
+        try {
+            // The file gets its name only when it is whole.
+            Path partial = Files.createTempFile(file.getParent(), ".tenure-", ".partial");
+            try {
+                format.dump(partial, excluded(catalog));
+                engine.checkSettled("back up");
+                if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
+                    throw new TenureException("The policies changed while the backup was written, so it was discarded. Run it again.");
+                }
+                try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+                    channel.force(true);
+                }
+                Files.move(partial, file);
+            } finally {
+                Files.deleteIfExists(partial);
+            }
+            Verification found = checked.found();
+            return new Report(file.toString(), Files.size(file), found.rows(), found.snapshots(), found.differences().size() - checked.unrepaired().size(),
+                    checked.unrepaired().stream().map(d -> d.table() + " " + d.id() + ": " + d.problem()).toList());
+        } catch (IOException e) {
+            throw new TenureException("Could not write " + file + ": " + e + ". Check the space and the rights there.", e);
+        }
+    }
+
+    /** The steps for someone who keeps their own backup job. */
+    public String plan() {
+        engine.checkSettled("plan a backup");
+        return "1. Settle writes that bypassed Hibernate, and stop if this fails:\n   tenure verify --repair\n2. Dump all but the live rows and the locator:\n   "
+                + format.plan(excluded(engine.spaces().run(Workspace::catalog)))
+                + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies change.";
+    }
+
+    private List<TableName> excluded(Catalog catalog) {
+        return Stream.concat(catalog.tables().stream().map(PolicedTable::name),
+                Arrays.stream(OwnTable.values()).filter(table -> !table.backedUp()).map(engine.installation().home()::name)).toList();
+    }
+}

@@ -1,0 +1,212 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.catalog.CatalogStore;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.dialect.Dialect;
+import java.util.function.Function;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.keystore.Instance;
+import java.util.function.IntFunction;
+import dev.tenure.internal.keystore.KeyStore;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.sql.Sql;
+import java.util.function.Supplier;
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.sql.Transactions;
+import java.util.UUID;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+
+/** Tenure as it is set up in one database, joined to its key store. */
+public final class Installation implements AutoCloseable {
+
+    private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
+
+    private final Home home;
+    private final KeyStore keys;
+    private final Instance instance;
+    private final Settings settings;
+    private final boolean keysInMemory;
+    private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
+    private volatile Catalog newest;
+    private volatile Schedule schedule;
+
+    private Installation(Home home, KeyStore keys, Instance instance, Settings settings, boolean keysInMemory) {
+        this.home = home;
+        this.keys = keys;
+        this.instance = instance;
+        this.settings = settings;
+        this.keysInMemory = keysInMemory;
+        this.newest = new Catalog(Definition.empty(settings.zone(), settings.yearEnd()));
+        this.schedule = new Schedule(newest.definition().declarations());
+    }
+
+    /** Where Tenure is set up, if it is. */
+    public static Optional<Home> find(Sql sql, boolean anySchema) {
+        return Home.find(sql, Dialect.of(sql), anySchema).filter(home -> identity(sql, home).isPresent());
+    }
+
+    /** Whether the database was made by a factory that was to drop it again. */
+    public static boolean isDisposable(Sql sql, Home home) {
+        return identity(sql, home).orElseThrow().disposable;
+    }
+
+    /** Whether a dump has been loaded and its live rows have yet to be rebuilt. */
+    static boolean awaitsRebuild(Sql sql, Home home) {
+        return sql.number("select count(*) from " + home.table(OwnTable.INSTANCE)) == 0;
+    }
+
+    /** Sets Tenure up in a database that has never had it. */
+    static Installation create(Sql sql, Home home, Settings settings, boolean disposable) {
+        String databaseId = UUID.randomUUID().toString();
+        boolean memory = keysInMemory(sql, home, settings);
+        KeyStore keys = memory ? KeyStore.inMemory(databaseId) : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), true);
+        return closingOnFailure(keys, () -> {
+            keys.ownership().checkFree();
+            if (Home.find(sql, home.dialect(), false).isEmpty()) {
+                home.ownDdl().forEach(sql::execute);
+            }
+            sql.update("insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?)", databaseId, keys.id(), disposable);
+            String instanceId = UUID.randomUUID().toString();
+            addInstance(sql, home, instanceId, "");
+            return new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
+        });
+    }
+
+    /** Joins a database that is in use. */
+    public static Installation open(Sql sql, Home home, Settings settings) {
+        if (awaitsRebuild(sql, home)) {
+            throw new TenureException("This database was loaded from a backup, and its live rows have not been rebuilt. Run `tenure restore` on it.");
+        }
+        return open(sql, home, settings, sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE)).get(0));
+    }
+
+    static Installation open(Sql sql, Home home, Settings settings, String instanceId) {
+        Identity identity = identity(sql, home).orElseThrow();
+        boolean memory = keysInMemory(sql, home, settings);
+        KeyStore keys = memory ? KeyStore.inMemory(identity.databaseId) : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), false);
+        return closingOnFailure(keys, () -> {
+            if (!keys.id().equals(identity.keyStoreId)) {
+                throw new TenureException("The key store in " + keys + " is not this database's, which has the id " + identity.keyStoreId
+                        + ". Give the location of that one. A key store in memory ends with its process.");
+            }
+            Installation installation = new Installation(home, keys, instance(sql, home, identity.databaseId, instanceId), settings, memory);
+            installation.workspace(sql);
+            return installation;
+        });
+    }
+
+    static void addInstance(Sql sql, Home home, String instanceId, String brake) {
+        sql.update("insert into " + home.table(OwnTable.INSTANCE) + " values (?, ?)", instanceId, brake);
+    }
+
+    /** A copy made by the database's own means has the same tables, and must not count as the same instance. */
+    private static Instance instance(Sql sql, Home home, String databaseId, String instanceId) {
+        return new Instance(databaseId, instanceId + "/" + home.dialect().fingerprint(sql));
+    }
+
+    private static Optional<Identity> identity(Sql sql, Home home) {
+        return sql.first("select * from " + home.table(OwnTable.IDENTITY), row -> new Identity(row.getString(1), row.getString(2), row.getBoolean(3)));
+    }
+
+    private static boolean keysInMemory(Sql sql, Home home, Settings settings) {
+        if (settings.keysLocation() == null && !home.dialect().inMemory(sql)) {
+            throw new TenureException("This database outlives the process, so its keys must too. Set " + TenureSettings.KEYS_LOCATION
+                    + " to a directory that no data backup includes.");
+        }
+        return settings.keysLocation() == null || settings.keysLocation().equals(KeyStore.MEMORY);
+    }
+
+    private static Installation closingOnFailure(KeyStore keys, Supplier<Installation> work) {
+        try {
+            return work.get();
+        } catch (RuntimeException e) {
+            keys.close();
+            throw e;
+        }
+    }
+
+    public Home home() {
+        return home;
+    }
+
+    public KeyStore keys() {
+        return keys;
+    }
+
+    public Instance instance() {
+        return instance;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    /** The newest catalog that any work has seen. */
+    public Catalog catalog() {
+        return newest;
+    }
+
+    /** A workspace with the catalog that is in force now, which another node may have changed. */
+    public Workspace workspace(Sql sql) {
+        CatalogStore store = new CatalogStore(sql, home);
+        IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
+        int version = store.newest();
+        Catalog catalog;
+        Schedule dates;
+        synchronized (this) {
+            if (version != newest.version() && version > 0) {
+                // A version that was read inside a transaction which then rolled back must not be remembered.
+                catalogs.keySet().removeIf(known -> known > version);
+                newest = history.apply(version);
+                schedule = new Schedule(newest.definition().declarations());
+            }
+            catalog = newest;
+            dates = schedule;
+        }
+        return new Workspace(sql, home, catalog, history, dates, keys, instance, settings.clock().instant(), settings.maxRowBytes());
+    }
+
+    /** Workspaces in these transactions. The listener hears when Tenure has changed live rows. */
+    public Workspaces workspaces(Transactions transactions, Runnable listener) {
+        return new Workspaces() {
+            @Override
+            public <T> T run(Function<Workspace, T> work) {
+                return transactions.run(sql -> work.apply(workspace(sql)));
+            }
+
+            @Override
+            public void afterCommit(Consumer<Workspaces> action) {
+                transactions.afterCommit(later -> action.accept(workspaces(later, listener)));
+            }
+
+            @Override
+            public void liveRowsChanged() {
+                listener.run();
+            }
+        };
+    }
+
+    /** Removes Tenure from the database, and frees the key store for another. */
+    public void drop(Sql sql) {
+        home.dropAll(sql, workspace(sql).catalog().definition());
+        keys.ownership().free(instance);
+        keys.close();
+    }
+
+    /** A store in memory stays open, since the database may be opened again by another factory. */
+    @Override
+    public void close() {
+        if (!keysInMemory) {
+            keys.close();
+        }
+    }
+}

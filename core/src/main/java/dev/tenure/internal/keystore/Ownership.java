@@ -1,0 +1,46 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.TenureException;
+
+/** Which database a key store belongs to, and which copy of it may destroy keys. */
+public final class Ownership {
+
+    private final KeyDatabase database;
+
+    Ownership(KeyDatabase database) {
+        this.database = database;
+    }
+
+    /** Refuses a new database unless all earlier ones were made to be dropped. */
+    public void checkFree() {
+        if (database.read(sql -> sql.number("select count(*) from owner where disposable = 0")) > 0) {
+            throw new TenureException("The key store in " + database + " belongs to another database. Give this database a key"
+                    + " location of its own, or restore the other one's backup into it.");
+        }
+    }
+
+    /** Makes an instance the owner if its database has none yet. */
+    public void claim(Instance instance, boolean disposable) {
+        if (database.read(sql -> sql.number("select count(*) from owner where database_id = ?", instance.databaseId())) == 0) {
+            database.write(sql -> sql.update("insert or ignore into owner values (?, ?, ?)", instance.databaseId(), instance.instanceId(), disposable ? 1 : 0));
+        }
+    }
+
+    public void takeOver(Instance instance) {
+        database.write(sql -> sql.update("insert or replace into owner values (?, ?, 0)", instance.databaseId(), instance.instanceId()));
+    }
+
+    /** Lets another database use the store. The keys stay, so backups of the dropped database still open. */
+    public void free(Instance instance) {
+        database.write(sql -> sql.update("update owner set disposable = 1 where database_id = ? and instance_id = ?", instance.databaseId(), instance.instanceId()));
+    }
+
+    public boolean isOwner(Instance instance) {
+        return database.read(sql -> isOwner(sql, instance));
+    }
+
+    static boolean isOwner(Sql sql, Instance instance) {
+        return sql.number("select count(*) from owner where database_id = ? and instance_id = ?", instance.databaseId(), instance.instanceId()) == 1;
+    }
+}

@@ -1,0 +1,88 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.internal.crypto.Digests;
+import java.time.Instant;
+import dev.tenure.internal.model.Json;
+import dev.tenure.Ledger;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import dev.tenure.internal.sql.Sql;
+import java.util.TreeMap;
+
+/** The ledger in the key store. Each digest covers its entry and the digest before it. */
+public final class StoredLedger implements Ledger {
+
+    private static final String ORIGIN = "0".repeat(64);
+    private static final int PAGE = 1000;
+
+    private final KeyDatabase database;
+
+    StoredLedger(KeyDatabase database) {
+        this.database = database;
+    }
+
+    /** Adds an entry. The detail must hold no row value, primary key or key. */
+    public void append(Instant at, String kind, Map<String, ?> detail) {
+        database.write(sql -> append(sql, at, kind, detail));
+    }
+
+    static int append(Sql sql, Instant at, String kind, Map<String, ?> detail) {
+        long sequence = sql.number("select coalesce(max(sequence), 0) + 1 from ledger");
+        String json = Json.write(new TreeMap<>(detail));
+        return sql.update("insert into ledger values (?, ?, ?, ?, ?)", sequence, at.toString(), kind, json,
+                digest(head(sql), sequence, at.toString(), kind, json));
+    }
+
+    @Override
+    public List<Entry> entries(long afterSequence, int limit) {
+        return database.read(sql -> sql.list("select * from ledger where sequence > ? order by sequence limit ?",
+                row -> new Entry(row.getLong(1), Instant.parse(row.getString(2)), row.getString(3), row.getString(4), row.getString(5)),
+                afterSequence, Math.max(0, limit)));
+    }
+
+    @Override
+    public String head() {
+        return database.read(StoredLedger::head);
+    }
+
+    private static String head(Sql sql) {
+        return sql.first("select digest from ledger order by sequence desc limit 1", row -> row.getString(1)).orElse(ORIGIN);
+    }
+
+    @Override
+    public Optional<String> check() {
+        return check(ORIGIN);
+    }
+
+    @Override
+    public Optional<String> check(String earlierHead) {
+        String wanted = earlierHead.strip().toLowerCase(Locale.ROOT);
+        boolean passed = wanted.equals(ORIGIN);
+        String previous = ORIGIN;
+        long sequence = 0;
+        for (List<List<String>> page = page(0); !page.isEmpty(); page = page(sequence)) {
+            for (List<String> entry : page) {
+                sequence++;
+                if (!entry.get(0).equals(Long.toString(sequence))
+                        || !digest(previous, sequence, entry.get(1), entry.get(2), entry.get(3)).equals(entry.get(4))) {
+                    return Optional.of("ledger entry " + sequence + " was altered or removed");
+                }
+                previous = entry.get(4);
+                passed |= previous.equals(wanted);
+            }
+        }
+        return passed ? Optional.empty() : Optional.of("the ledger does not pass through that head: it was rewritten or cut"
+                + " short, or the head is of another ledger");
+    }
+
+    private List<List<String>> page(long after) {
+        return database.read(sql -> sql.list("select * from ledger where sequence > ? order by sequence limit ?",
+                row -> List.of(row.getString(1), row.getString(2), row.getString(3), row.getString(4), row.getString(5)), after, PAGE));
+    }
+
+    private static String digest(String previous, long sequence, String at, String kind, String detail) {
+        return Digests.of(List.of("tenure ledger 1", previous, Long.toString(sequence), at, kind, detail));
+    }
+}

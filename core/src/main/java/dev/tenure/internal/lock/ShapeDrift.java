@@ -1,0 +1,62 @@
+package dev.tenure.internal.lock;
+
+import java.util.ArrayList;
+import dev.tenure.internal.catalog.ChangeReview;
+import dev.tenure.internal.model.Column;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.model.ValueKind;
+
+/**
+ * How a policed table's real shape differs from the catalog.
+ *
+ * @param changes each difference in words
+ * @param lost the columns whose values were dropped or converted
+ * @param additive whether there are only new nullable columns
+ */
+public record ShapeDrift(PolicedTable table, List<String> changes, List<String> lost, boolean additive) {
+
+    /** The tables that differ. */
+    public static List<ShapeDrift> of(List<PolicedTable> tables, Schema schema) {
+        return tables.stream().map(table -> of(table, schema.tables().get(table.name()))).filter(drift -> !drift.changes.isEmpty()).toList();
+    }
+
+    private static ShapeDrift of(PolicedTable table, @Nullable TableShape real) {
+        if (real == null) {
+            return new ShapeDrift(table, List.of("it was dropped or renamed"), table.columns().stream().map(Column::name).toList(), false);
+        }
+        List<String> changes = new ArrayList<>();
+        List<String> lost = new ArrayList<>();
+        for (Column known : table.columns()) {
+            Column now = real.column(known.name()).orElse(null);
+            if (now == null) {
+                changes.add("column " + known.name() + " was dropped or renamed");
+                lost.add(known.name());
+            } else if (!now.type().equals(known.type()) || now.generated() != known.generated()) {
+                changes.add("column " + known.name() + " changed from " + known.type() + " to " + now.type() + (now.generated() ? ", computed" : ""));
+                if (now.kind() != known.kind() || now.generated() || (now.kind() != ValueKind.INTEGER
+                        && (now.kind() != ValueKind.TEXT || (now.length() != 0 && (known.length() == 0 || now.length() < known.length()))))) {
+                    lost.add(known.name());
+                }
+            } else if (now.nullable() != known.nullable()) {
+                changes.add("column " + known.name() + " became " + (now.nullable() ? "nullable" : "NOT NULL"));
+            }
+        }
+        List<Column> added = real.columns().stream().filter(column -> table.findColumn(column.name()).isEmpty()).toList();
+        boolean additive = changes.isEmpty() && added.stream().allMatch(Column::nullable);
+        added.forEach(column -> changes.add("column " + column.name() + " was added"));
+        return new ShapeDrift(table, changes, lost, additive);
+    }
+
+    /** What declares this change. */
+    public String token() {
+        return ChangeReview.token(table.name().toString(), changes);
+    }
+
+    public String describe() {
+        return "Policed table " + table.name() + " was changed outside a declared migration: " + String.join("; ", changes) + ".";
+    }
+}

@@ -1,0 +1,114 @@
+package dev.tenure.internal.model;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import dev.tenure.policy.Policy;
+import java.util.Set;
+
+/** A definition, indexed for the questions that settling and sweeping ask. */
+public final class Catalog {
+
+    private final Definition definition;
+    private final Map<Integer, PolicedTable> byId = new HashMap<>();
+    private final Map<TableName, PolicedTable> byName = new HashMap<>();
+    private final Map<Link, Reference> references = new LinkedHashMap<>();
+    private final Map<String, Rule> rules = new HashMap<>();
+    private final Map<String, Cover> covers = new LinkedHashMap<>();
+    private final Map<TableName, List<Cover>> coversByTable = new HashMap<>();
+    private final Set<Link> dateLinks = new HashSet<>();
+
+    public Catalog(Definition definition) {
+        this.definition = definition;
+        definition.retired().forEach(table -> byId.put(table.id(), table));
+        for (PolicedTable table : definition.tables()) {
+            byId.put(table.id(), table);
+            byName.put(table.name(), table);
+            table.references().forEach(reference -> references.put(reference.link(), reference));
+        }
+        for (Rule rule : definition.rules()) {
+            rules.put(rule.id(), rule);
+            rule.draft().inputs().forEach(input -> input.path().forEach(step -> dateLinks.add(step.link())));
+            for (Cover cover : rule.covers()) {
+                covers.put(cover.id(), cover);
+                coversByTable.computeIfAbsent(cover.table(), t -> new ArrayList<>()).add(cover);
+                if (rule.purges() && !cover.isRoot()) {
+                    dateLinks.add(cover.step().link());
+                }
+            }
+        }
+    }
+
+    public Definition definition() {
+        return definition;
+    }
+
+    public int version() {
+        return definition.version();
+    }
+
+    /** Parents before their children, as far as cycles allow. */
+    public List<PolicedTable> tables() {
+        return definition.tables();
+    }
+
+    public List<Rule> rules() {
+        return definition.rules();
+    }
+
+    public List<Policy> policies() {
+        return rules().stream().map(Rule::policy).distinct().sorted(Comparator.comparing(Policy::name)).toList();
+    }
+
+    /** A policed or retired table. */
+    public PolicedTable table(int id) {
+        return Objects.requireNonNull(byId.get(id));
+    }
+
+    public PolicedTable table(TableName name) {
+        return Objects.requireNonNull(byName.get(name));
+    }
+
+    public Optional<PolicedTable> find(TableName name) {
+        return Optional.ofNullable(byName.get(name));
+    }
+
+    public Reference reference(Link link) {
+        return Objects.requireNonNull(references.get(link));
+    }
+
+    public List<Reference> referencesTo(TableName parent) {
+        return references.values().stream().filter(reference -> reference.link().parent().equals(parent)).toList();
+    }
+
+    public Rule rule(Cover cover) {
+        return Objects.requireNonNull(rules.get(cover.rule()));
+    }
+
+    public Cover cover(String id) {
+        return Objects.requireNonNull(covers.get(id));
+    }
+
+    public List<Cover> covers(TableName table) {
+        return coversByTable.getOrDefault(table, List.of());
+    }
+
+    public List<Cover> retainCovers(TableName table) {
+        return covers(table).stream().filter(cover -> !rule(cover).purges()).toList();
+    }
+
+    public List<Cover> children(Cover cover) {
+        return rule(cover).covers().stream().filter(child -> cover.id().equals(child.parent())).toList();
+    }
+
+    /** Whether a date is read or passed along this link. */
+    public boolean carriesDates(Link link) {
+        return dateLinks.contains(link);
+    }
+}

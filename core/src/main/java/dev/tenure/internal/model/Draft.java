@@ -1,0 +1,50 @@
+package dev.tenure.internal.model;
+
+import java.util.ArrayList;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import java.util.Objects;
+import dev.tenure.policy.Policy;
+import java.util.stream.Stream;
+
+/**
+ * A policy bound to one root table, before the rules about whole rows extend it.
+ *
+ * @param entity the entity it is bound to; a mapped superclass gives one draft for each
+ * @param scope which of the table's rows are that entity; unlike {@code when}, it also limits erasure
+ */
+public record Draft(Policy policy, String entity, TableName table, @Nullable Anchor anchor, @Nullable Condition scope,
+        @Nullable Condition when, List<Part> parts) {
+
+    /** How much of a row a part covers. */
+    public enum Extent {
+        WHOLE_ROW,
+        ALL_BUT,
+        ONLY
+    }
+
+    /** The rows at the end of a path, and which of their columns are covered. */
+    public record Part(List<Step> path, Extent extent, List<String> columns) {}
+
+    public boolean purges() {
+        return policy.kind() == Policy.Kind.PURGE;
+    }
+
+    public List<Input> inputs() {
+        List<Input> inputs = new ArrayList<>();
+        if (anchor != null) {
+            inputs.add(anchor.input());
+        }
+        Stream.of(scope, when).filter(Objects::nonNull).forEach(condition -> inputs.addAll(condition.inputs()));
+        return inputs;
+    }
+
+    /** How a problem report names it. */
+    public String place() {
+        return place(entity, policy);
+    }
+
+    public static String place(String entity, Policy policy) {
+        return entity + (policy.kind() == Policy.Kind.PURGE ? ", @PurgePolicy \"" : ", @RetainPolicy \"") + policy.name() + "\"";
+    }
+}

@@ -1,0 +1,50 @@
+package dev.tenure.internal.model;
+
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import jakarta.annotation.Nullable;
+
+/**
+ * Column values in their text form, by column name. Never prints them.
+ *
+ * @param byColumn null stands for NULL
+ * @param copies how many equal rows there are; above 1 only in a table without a key
+ */
+public record RowValues(Map<String, String> byColumn, int copies) {
+
+    public @Nullable String get(String column) {
+        return byColumn.get(column);
+    }
+
+    public RowKey key(List<String> columns) {
+        return new RowKey(columns.stream().map(byColumn::get).toList());
+    }
+
+    /** Only these columns, as far as it has them. */
+    public RowValues only(Collection<String> columns) {
+        Map<String, String> kept = new LinkedHashMap<>();
+        columns.stream().filter(byColumn::containsKey).forEach(column -> kept.put(column, byColumn.get(column)));
+        return new RowValues(kept, copies);
+    }
+
+    public RowValues with(Map<String, String> changes) {
+        Map<String, String> changed = new LinkedHashMap<>(byColumn);
+        changed.putAll(changes);
+        return new RowValues(changed, copies);
+    }
+
+    public RowValues with(List<String> columns, RowKey key) {
+        Map<String, String> changes = new LinkedHashMap<>();
+        for (int i = 0; i < columns.size(); i++) {
+            changes.put(columns.get(i), key.parts().isEmpty() ? null : key.parts().get(i));
+        }
+        return with(changes);
+    }
+
+    @Override
+    public String toString() {
+        return "RowValues" + byColumn.keySet();
+    }
+}

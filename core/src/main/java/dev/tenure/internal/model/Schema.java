@@ -1,0 +1,51 @@
+package dev.tenure.internal.model;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import dev.tenure.TenureException;
+
+/**
+ * The database's real tables.
+ *
+ * @param searchPath the schemas in which an unqualified name is looked up, in order
+ */
+public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreignKeys, List<String> searchPath) {
+
+    public TableShape table(TableName name) {
+        TableShape shape = tables.get(name);
+        if (shape == null) {
+            throw new TenureException("Table " + name + " does not exist. Create the schema before Tenure starts.");
+        }
+        return shape;
+    }
+
+    /** Resolves a name of one, two or three parts, each already in the database's spelling. */
+    public Optional<TableName> find(List<String> parts) {
+        String name = parts.get(parts.size() - 1);
+        List<String> schemas = parts.size() == 1 ? searchPath : List.of(parts.get(parts.size() - 2));
+        return schemas.stream().map(schema -> new TableName(schema, name)).filter(tables::containsKey).findFirst();
+    }
+
+    /** Identifies rows by their mapped ids, which in a partitioned table are narrower than the primary key. */
+    public Schema withKeys(Map<TableName, List<String>> keys) {
+        Map<TableName, TableShape> changed = new LinkedHashMap<>(tables);
+        keys.forEach((name, key) -> changed.computeIfPresent(name, (n, shape) ->
+                key.isEmpty() || Set.copyOf(key).equals(Set.copyOf(shape.key())) ? shape
+                        : new TableShape(n, shape.columns(), key, shape.unique(), shape.obstacle())));
+        return new Schema(changed, foreignKeys, searchPath);
+    }
+
+    /** The foreign key as a link, if it points to its parent's key. */
+    public Optional<Link> link(ForeignKey foreignKey) {
+        TableShape parent = tables.get(foreignKey.parent());
+        if (parent == null || !Set.copyOf(parent.key()).equals(Set.copyOf(foreignKey.parentColumns()))) {
+            return Optional.empty();
+        }
+        List<String> columns = parent.key().stream()
+                .map(column -> foreignKey.columns().get(foreignKey.parentColumns().indexOf(column))).toList();
+        return Optional.of(new Link(foreignKey.child(), columns, foreignKey.parent()));
+    }
+}

@@ -1,0 +1,32 @@
+package dev.tenure.internal.model;
+
+import java.util.List;
+import java.util.Map;
+import jakarta.annotation.Nullable;
+
+/**
+ * What the mapping knows of a table and the database does not.
+ *
+ * @param label the entity or collection that it stores
+ * @param key the mapped id's columns; empty for a collection table
+ * @param attributes the attribute path of each mapped column
+ * @param mappedTypes the type that schema generation would give each mapped column
+ * @param required columns that the entity cannot load as NULL
+ */
+public record TableFacts(TableName table, String label, List<String> key, Map<String, String> attributes,
+        Map<String, String> mappedTypes, Map<String, String> purgedValues, List<String> required, @Nullable String version,
+        List<Association> associations) {
+
+    /**
+     * A mapped foreign key in this table.
+     *
+     * @param subject whether the row is about the parent
+     * @param cascades whether removing the parent removes the row
+     * @param writtenByParent whether Hibernate updates rows by this key, for a one-way collection
+     */
+    public record Association(ForeignKey key, Role role, boolean subject, boolean cascades, boolean writtenByParent) {}
+
+    public static TableFacts unmapped(TableName table) {
+        return new TableFacts(table, table.toString(), List.of(), Map.of(), Map.of(), Map.of(), List.of(), null, List.of());
+    }
+}

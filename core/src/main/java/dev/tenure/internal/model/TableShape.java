@@ -1,0 +1,18 @@
+package dev.tenure.internal.model;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A real table.
+ *
+ * @param key the columns that identify a row; empty if there are none
+ * @param unique the column sets that must be unique
+ * @param obstacle why it cannot be policed, or empty
+ */
+public record TableShape(TableName name, List<Column> columns, List<String> key, List<List<String>> unique, String obstacle) {
+
+    public Optional<Column> column(String column) {
+        return columns.stream().filter(c -> c.name().equals(column)).findFirst();
+    }
+}

@@ -1,0 +1,127 @@
+package dev.tenure.internal.schedule;
+
+import dev.tenure.internal.model.Anchor;
+import java.util.concurrent.ConcurrentHashMap;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.annotations.IfNull;
+import java.time.Instant;
+import dev.tenure.annotations.KeyScope;
+import java.time.LocalDate;
+import java.time.LocalTime;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.time.MonthDay;
+import jakarta.annotation.Nullable;
+import java.util.regex.Pattern;
+import dev.tenure.policy.Policy;
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.ValueKind;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+
+/** Turns anchors into dates, by the calendar of one zone. */
+public final class Schedule {
+
+    /** The date of a value that is not due, or is retained with no end in sight. */
+    public static final Instant NEVER = Instant.parse("+200000-01-01T00:00:00Z");
+
+    /** The date of a value that is due whatever the time, or is not retained. */
+    public static final Instant ALWAYS = Instant.parse("-200000-01-01T00:00:00Z");
+
+    private static final Pattern STORED = Pattern.compile(
+            "(-?\\d{4,9})-(\\d\\d)-(\\d\\d)(?: (\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?)([+-][\\d:]+)?)?( BC)?");
+    private static final int MAX_YEAR = 100_000;
+
+    private final ZoneId zone;
+    private final MonthDay yearEnd;
+    private final Map<String, Span> spans = new ConcurrentHashMap<>();
+
+    public Schedule(Declarations declarations) {
+        this.zone = ZoneId.of(declarations.zone());
+        this.yearEnd = MonthDay.parse("--" + declarations.yearEnd());
+    }
+
+    public ZoneId zone() {
+        return zone;
+    }
+
+    /** From when a purge policy makes values due. */
+    public Instant purgeDate(Policy policy, @Nullable RowClock clock) {
+        if (clock == null || !clock.matches() || policy.period().isEmpty()) {
+            return NEVER;
+        }
+        Instant anchor = clock.anchor();
+        if (anchor == null) {
+            return policy.ifNull() == IfNull.PURGE_NOW ? ALWAYS : NEVER;
+        }
+        return date(policy, anchor);
+    }
+
+    /** Until when a retain policy keeps values. */
+    public Instant retainedUntil(Policy policy, @Nullable RowClock clock) {
+        if (clock == null || !clock.matches()) {
+            return ALWAYS;
+        }
+        Instant anchor = clock.anchor();
+        if (policy.period().isEmpty()) {
+            return NEVER;
+        }
+        return anchor != null ? date(policy, anchor) : clock.spent() ? ALWAYS : NEVER;
+    }
+
+    private Instant date(Policy policy, Instant anchor) {
+        if (anchor.equals(NEVER) || anchor.equals(ALWAYS)) {
+            return anchor;
+        }
+        ZonedDateTime at = anchor.atZone(zone);
+        LocalDate day = at.toLocalDate();
+        ZonedDateTime start = switch (policy.startAt()) {
+            case ANCHOR -> at;
+            case MONTH_END -> day.withDayOfMonth(1).plusMonths(1).atStartOfDay(zone);
+            case YEAR_END -> yearEnd.atYear(day.getYear() + (day.isAfter(yearEnd.atYear(day.getYear())) ? 1 : 0)).plusDays(1).atStartOfDay(zone);
+        };
+        Span span = spans.computeIfAbsent(policy.period(), Span::parse);
+        // Where daylight saving skips midnight a day starts at 01:00, and that hour must not be carried along.
+        if (start.equals(start.toLocalDate().atStartOfDay(zone))) {
+            return start.toLocalDate().plus(span.calendar()).atStartOfDay(zone).plus(span.clock()).toInstant();
+        }
+        return span.addTo(start).toInstant();
+    }
+
+    /** When the day or month that holds a date ends. */
+    public Instant bucketEnd(KeyScope scope, Instant date) {
+        LocalDate day = date.atZone(zone).toLocalDate();
+        return (scope == KeyScope.DAY ? day.plusDays(1) : day.withDayOfMonth(1).plusMonths(1)).atStartOfDay(zone).toInstant();
+    }
+
+    /** The instant that an anchor column's text stands for. */
+    public Instant anchor(Anchor anchor, ValueKind kind, String text) {
+        Matcher parts = STORED.matcher(text);
+        if (!parts.matches()) {
+            return switch (text) {
+                case "infinity" -> NEVER;
+                case "-infinity" -> ALWAYS;
+                default -> throw new TenureException("Column " + anchor.input().column() + " holds a date that Tenure cannot read."
+                        + " Set the database's date style to ISO.");
+            };
+        }
+        int year = Integer.parseInt(parts.group(1)) * (parts.group(6) == null ? 1 : -1) + (parts.group(6) == null ? 0 : 1);
+        if (Math.abs(year) > MAX_YEAR) {
+            return year > 0 ? NEVER : ALWAYS;
+        }
+        LocalDate day = LocalDate.of(year, Integer.parseInt(parts.group(2)), Integer.parseInt(parts.group(3)));
+        if (parts.group(4) == null) {
+            return day.atStartOfDay(zone).toInstant();
+        }
+        ZoneId storedIn = parts.group(5) != null ? ZoneOffset.of(parts.group(5))
+                : kind == ValueKind.TIMESTAMP_TZ ? ZoneOffset.UTC
+                : anchor.storedIn() == null ? zone : ZoneId.of(anchor.storedIn());
+        return day.atTime(LocalTime.parse(parts.group(4))).atZone(storedIn).toInstant();
+    }
+
+    /** A date as reports give it: null where there is none. */
+    public static @Nullable Instant shown(Instant date) {
+        return date.equals(NEVER) || date.equals(ALWAYS) ? null : date;
+    }
+}

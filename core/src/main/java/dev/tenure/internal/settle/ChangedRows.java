@@ -1,0 +1,98 @@
+package dev.tenure.internal.settle;
+
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import dev.tenure.internal.model.RowKey;
+import java.util.Set;
+import dev.tenure.internal.model.TableName;
+
+/** Notes of which rows may have changed. They say where to look; the rows themselves say what happened. */
+public final class ChangedRows {
+
+    /** Some of a table's rows: those whose columns hold one of the noted values. */
+    record Selection(TableName table, List<String> columns) {}
+
+    /** One row. */
+    record Identity(TableName table, RowKey key) {}
+
+    private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
+    private final Set<Long> ids = new LinkedHashSet<>();
+    private final Set<TableName> tables = new LinkedHashSet<>();
+    private final Set<Identity> inserted = new HashSet<>();
+    private final Set<Identity> updated = new HashSet<>();
+    private final Set<Identity> deleted = new HashSet<>();
+    private final Set<Identity> replaced = new HashSet<>();
+
+    /** The rows whose key, or whose columns of one reference, hold this value. */
+    public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
+        selections.computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>()).add(value);
+        return this;
+    }
+
+    public ChangedRows tracked(Collection<Long> rowIds) {
+        ids.addAll(rowIds);
+        return this;
+    }
+
+    /** Any row of a table. */
+    public void anyOf(TableName table) {
+        tables.add(table);
+    }
+
+    /** Says that this transaction updated a noted row, and so holds its lock. */
+    public void updated(TableName table, RowKey key) {
+        updated.add(new Identity(table, key));
+    }
+
+    /** Says that this transaction inserted a noted row. After a delete, that is a new row under an old key. */
+    public void inserted(TableName table, RowKey key) {
+        Identity row = new Identity(table, key);
+        inserted.add(row);
+        if (deleted.contains(row)) {
+            replaced.add(row);
+        }
+    }
+
+    /** Says that this transaction deleted a noted row. */
+    public void deleted(TableName table, RowKey key) {
+        deleted.add(new Identity(table, key));
+    }
+
+    public void addAll(ChangedRows other) {
+        other.selections.forEach((selection, values) -> values.forEach(value -> rows(selection.table, selection.columns, value)));
+        ids.addAll(other.ids);
+    }
+
+    public boolean isEmpty() {
+        return selections.isEmpty() && ids.isEmpty() && tables.isEmpty();
+    }
+
+    /** The tables of which any row may have changed. Their differences must be noted before settling. */
+    public Set<TableName> wholeTables() {
+        return tables;
+    }
+
+    Map<Selection, Set<RowKey>> selections() {
+        return selections;
+    }
+
+    Set<Long> ids() {
+        return ids;
+    }
+
+    boolean isInserted(Identity row) {
+        return inserted.contains(row);
+    }
+
+    boolean isWritten(Identity row) {
+        return inserted.contains(row) || updated.contains(row);
+    }
+
+    boolean isReplaced(Identity row) {
+        return replaced.contains(row);
+    }
+}

@@ -1,0 +1,64 @@
+package dev.tenure.internal.shadow;
+
+import dev.tenure.internal.model.Catalog;
+import java.util.Comparator;
+import java.time.Instant;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import dev.tenure.policy.Policy;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.model.Segment;
+
+/** The purge dates of a row's segments, before retention and holds are taken into account. */
+public record Dates(Catalog catalog, Schedule schedule) {
+
+    /** The cause of a date that an erasure set. */
+    public static final String ERASURE = "erasure";
+
+    /**
+     * When a segment falls due.
+     *
+     * @param policy the policy with the earliest date; null if there is none or an erasure came first
+     */
+    public record Due(Instant at, @Nullable Policy policy) {
+
+        public String cause() {
+            return policy != null ? policy.name() : at.equals(Schedule.NEVER) ? "" : ERASURE;
+        }
+    }
+
+    public Due due(TrackedRow row, Segment segment) {
+        if (row.state(segment).erased()) {
+            return new Due(Schedule.ALWAYS, null);
+        }
+        if (segment.datesOnly()) {
+            return new Due(retainedUntil(segment.retainedBy().get(0), row), null);
+        }
+        Due due = new Due(Schedule.NEVER, null);
+        for (String cover : segment.purgedBy()) {
+            Policy policy = policy(cover);
+            Instant date = schedule.purgeDate(policy, row.clocks().get(cover));
+            due = date.isBefore(due.at) ? new Due(date, policy) : due;
+        }
+        return due;
+    }
+
+    /** Until when a cover retains a row, by the row's own clock. */
+    public Instant retainedUntil(String cover, TrackedRow row) {
+        return schedule.retainedUntil(policy(cover), row.clocks().get(cover));
+    }
+
+    public Policy policy(String cover) {
+        return catalog.rule(catalog.cover(cover)).policy();
+    }
+
+    /** The row's earliest date, as the locator's index holds it. */
+    @Nullable Long indexed(TrackedRow row) {
+        List<Segment> held = catalog.table(row.table()).segments().stream().filter(row::holds).toList();
+        if (held.isEmpty() && !row.live()) {
+            return Locator.SPENT;
+        }
+        return held.stream().map(segment -> due(row, segment).at).filter(Schedule.NEVER::isAfter).min(Comparator.naturalOrder())
+                .map(Instant::toEpochMilli).orElse(null);
+    }
+}

@@ -1,0 +1,72 @@
+package dev.tenure.internal.shadow;
+
+import java.io.ByteArrayOutputStream;
+import java.util.Collection;
+import java.util.function.Consumer;
+import java.time.Instant;
+import java.util.Map;
+import jakarta.annotation.Nullable;
+import java.util.TreeMap;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Writes the pieces of the stored formats. {@link Decoder} reads them back. */
+final class Encoder {
+
+    private final ByteArrayOutputStream out = new ByteArrayOutputStream();
+
+    /** A whole number in as few bytes as it needs: seven bits to a byte, the sign in the lowest bit. */
+    Encoder number(long value) {
+        long bits = (value << 1) ^ (value >> 63);
+        while ((bits & ~0x7FL) != 0) {
+            out.write((int) (bits & 0x7F) | 0x80);
+            bits >>>= 7;
+        }
+        out.write((int) bits);
+        return this;
+    }
+
+    Encoder flag(boolean value) {
+        return number(value ? 1 : 0);
+    }
+
+    Encoder bytes(byte[] value) {
+        number(value.length);
+        out.writeBytes(value);
+        return this;
+    }
+
+    /** Java strings that are not valid Unicode, which H2 stores as they are, are kept as UTF-16 units. */
+    Encoder text(@Nullable String value) {
+        if (value == null) {
+            return number(-1);
+        }
+        if (value.codePoints().noneMatch(c -> Character.getType(c) == Character.SURROGATE)) {
+            return bytes(value.getBytes(UTF_8));
+        }
+        number(-2).number(value.length());
+        value.chars().forEach(this::number);
+        return this;
+    }
+
+    Encoder instant(@Nullable Instant value) {
+        return value == null ? flag(false) : flag(true).number(value.getEpochSecond()).number(value.getNano());
+    }
+
+    <T> Encoder each(Collection<T> items, Consumer<T> writer) {
+        number(items.size());
+        items.forEach(writer);
+        return this;
+    }
+
+    Encoder links(Map<Integer, Long> links) {
+        return each(new TreeMap<>(links).entrySet(), link -> number(link.getKey()).number(link.getValue()));
+    }
+
+    Encoder state(SegmentState state) {
+        return number(state.keyId()).flag(state.shared()).flag(state.purged()).flag(state.erased()).each(state.olderKeys(), this::number);
+    }
+
+    byte[] toBytes() {
+        return out.toByteArray();
+    }
+}

@@ -1,0 +1,81 @@
+package dev.tenure.internal.shadow;
+
+import dev.tenure.internal.model.Catalog;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.keystore.Instance;
+import java.time.Instant;
+import java.util.function.IntFunction;
+import dev.tenure.internal.keystore.KeyStore;
+import java.util.LinkedHashMap;
+import java.util.List;
+import dev.tenure.internal.sql.Lock;
+import java.util.Map;
+import dev.tenure.internal.keystore.OrderBook;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.sql.Sql;
+
+/**
+ * Everything that work inside one transaction needs.
+ *
+ * @param history gives an earlier version of the catalog
+ * @param maxRowBytes the largest row that may be written
+ */
+public record Workspace(Sql sql, Home home, Catalog catalog, IntFunction<Catalog> history, Schedule schedule, KeyStore keys, Instance instance,
+        Instant now, long maxRowBytes) {
+
+    public Locator locator() {
+        return new Locator(sql, home);
+    }
+
+    public Shadows shadows() {
+        return new Shadows(sql, home, keys);
+    }
+
+    public LiveRows liveRows() {
+        return new LiveRows(sql, home.dialect());
+    }
+
+    public LiveWrites liveWrites() {
+        return new LiveWrites(sql, home.dialect());
+    }
+
+    /** A new graph, which has read nothing yet. */
+    public RowGraph graph() {
+        return new RowGraph(locator(), catalog);
+    }
+
+    public Dates dates() {
+        return new Dates(catalog, schedule);
+    }
+
+    public OrderBook orders() {
+        return new OrderBook(sql, home.table(OwnTable.ORDER), home.table(OwnTable.ORDER_ROW), instance.databaseId());
+    }
+
+    public PolicedTable table(TrackedRow row) {
+        return catalog.table(row.table());
+    }
+
+    /** Rows by their tables, parents first. Rows of tables that are no longer policed are left out. */
+    public Map<PolicedTable, List<TrackedRow>> byTable(Collection<TrackedRow> rows) {
+        Map<Integer, List<TrackedRow>> groups = rows.stream().collect(Collectors.groupingBy(TrackedRow::table));
+        Map<PolicedTable, List<TrackedRow>> ordered = new LinkedHashMap<>();
+        catalog.tables().stream().filter(table -> groups.containsKey(table.id())).forEach(table -> ordered.put(table, groups.get(table.id())));
+        return ordered;
+    }
+
+    /** Locks rows in the one order that all writers use, and returns those that exist, as they now stand. */
+    public List<TrackedRow> lock(Collection<TrackedRow> rows, Lock lock) {
+        return byTable(rows).values().stream().flatMap(group -> locator().byIds(TrackedRow.ids(group), lock).stream()).toList();
+    }
+
+    /** Removes every trace of these rows from the locator and the shadows. */
+    public void forget(Collection<TrackedRow> rows) {
+        locator().remove(rows);
+        rows.stream().collect(Collectors.groupingBy(TrackedRow::table)).forEach((id, group) -> shadows().remove(catalog.table(id), TrackedRow.ids(group)));
+    }
+}

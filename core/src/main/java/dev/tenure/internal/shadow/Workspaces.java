@@ -1,0 +1,35 @@
+package dev.tenure.internal.shadow;
+
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Runs pieces of work, each atomically and with the newest catalog. */
+public interface Workspaces {
+
+    <T> T run(Function<Workspace, T> work);
+
+    default void execute(Consumer<Workspace> work) {
+        run(space -> {
+            work.accept(space);
+            return true;
+        });
+    }
+
+    /** Runs an action once everything so far has committed, which is later if the work joined the application's transaction. */
+    default void afterCommit(Consumer<Workspaces> action) {
+        action.accept(this);
+    }
+
+    /** Says that Tenure itself changed live rows, so that caches of them must go. */
+    default void liveRowsChanged() {}
+
+    /** All work in the transaction of one workspace. */
+    static Workspaces within(Workspace space) {
+        return new Workspaces() {
+            @Override
+            public <T> T run(Function<Workspace, T> work) {
+                return work.apply(space);
+            }
+        };
+    }
+}

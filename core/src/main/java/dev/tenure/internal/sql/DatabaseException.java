@@ -1,0 +1,56 @@
+package dev.tenure.internal.sql;
+
+import java.util.Map;
+import java.util.Objects;
+import java.sql.SQLException;
+import java.util.Set;
+import dev.tenure.TenureException;
+
+/** A failed statement. Databases quote row values in their messages, so most of those messages are left behind. */
+public final class DatabaseException extends TenureException {
+
+    private static final long serialVersionUID = 1L;
+
+    /** SQL state classes about connections, rights, names and resources, whose messages quote no row. */
+    private static final Set<String> SAFE = Set.of("08", "0A", "25", "28", "2B", "3D", "3F", "42", "53", "57");
+
+    private static final Set<String> CONTENDED = Set.of("40001", "40P01", "55P03", "HYT00", "90131");
+
+    private static final Map<String, String> MEANINGS = Map.of(
+            "23502", "a required column would be NULL",
+            "23503", "a foreign key would point to no row",
+            "23506", "a foreign key would point to no row",
+            "23505", "a unique key is already in use",
+            "23513", "a check constraint would be broken",
+            "23514", "a check constraint would be broken",
+            "22001", "a value is too long for its column");
+
+    private final String state;
+
+    private DatabaseException(String message, SQLException cause, String state) {
+        super(message, cause);
+        this.state = state;
+    }
+
+    public static DatabaseException of(String statement, SQLException e) {
+        String state = Objects.requireNonNullElse(e.getSQLState(), "");
+        boolean safe = state.length() < 2 || SAFE.contains(state.substring(0, 2));
+        String cause = safe && !(e instanceof java.sql.BatchUpdateException)
+                ? String.valueOf(e.getMessage()).lines().findFirst().orElse("").replace("; SQL statement:", "")
+                : CONTENDED.contains(state) ? "another transaction holds the rows; try again"
+                : MEANINGS.getOrDefault(state, "the database refused; its own log has the details");
+        String brief = statement.length() > 120 ? statement.substring(0, 120) + "..." : statement;
+        return new DatabaseException("Could not run [" + brief + "]: " + cause + " (SQL state " + state + ").",
+                new SQLException(cause, state, e.getErrorCode()), state);
+    }
+
+    /** Whether it lost a race for locks, so that trying again may work. */
+    public boolean contended() {
+        return CONTENDED.contains(state);
+    }
+
+    /** Whether the values were at fault, not the connection or the schema. */
+    public boolean aboutValues() {
+        return state.startsWith("22") || state.startsWith("23") || state.startsWith("P0");
+    }
+}

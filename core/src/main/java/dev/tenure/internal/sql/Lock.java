@@ -1,0 +1,19 @@
+package dev.tenure.internal.sql;
+
+/** Whether a read locks its rows. */
+public enum Lock {
+    NONE(""),
+    WAIT(" for update"),
+    /** For maintenance, which gives way and tries again, so that it never deadlocks with the application. */
+    NO_WAIT(" for update nowait");
+
+    private final String clause;
+
+    Lock(String clause) {
+        this.clause = clause;
+    }
+
+    public String clause() {
+        return clause;
+    }
+}

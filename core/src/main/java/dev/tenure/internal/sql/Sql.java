@@ -1,0 +1,170 @@
+package dev.tenure.internal.sql;
+
+import java.sql.Savepoint;
+import java.util.function.Supplier;
+import dev.tenure.TenureException;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.sql.Connection;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import java.util.Objects;
+import java.util.Optional;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+
+/** Runs statements on one connection, with bound values, and turns failures into errors that hold no row value. */
+public final class Sql {
+
+    /** How many ids or rows go into one statement. */
+    public static final int CHUNK = 500;
+
+    /** Reads the current row of a result. */
+    public interface RowReader<T> {
+        T read(ResultSet row) throws SQLException;
+    }
+
+    /** Uses the current row of a result. */
+    public interface RowVisitor {
+        void visit(ResultSet row) throws SQLException;
+    }
+
+    /** Work on the connection itself. */
+    public interface Work<T> {
+        T run(Connection connection) throws SQLException;
+    }
+
+    /** A value that binds itself. */
+    public interface Parameter {
+        void bind(PreparedStatement statement, int index) throws SQLException;
+    }
+
+    private final Connection connection;
+
+    public Sql(Connection connection) {
+        this.connection = connection;
+    }
+
+    public <T> T with(String what, Work<T> work) {
+        try {
+            return work.run(connection);
+        } catch (SQLException e) {
+            throw DatabaseException.of(what, e);
+        }
+    }
+
+    public void each(String sql, RowVisitor visitor, @Nullable Object... values) {
+        try (PreparedStatement statement = connection.prepareStatement(sql)) {
+            bind(statement, Arrays.asList(values));
+            try (ResultSet rows = statement.executeQuery()) {
+                while (rows.next()) {
+                    visitor.visit(rows);
+                }
+            }
+        } catch (SQLException e) {
+            throw DatabaseException.of(sql, e);
+        }
+    }
+
+    public <T> List<T> list(String sql, RowReader<T> reader, @Nullable Object... values) {
+        List<T> result = new ArrayList<>();
+        each(sql, row -> result.add(reader.read(row)), values);
+        return result;
+    }
+
+    public <T> Optional<T> first(String sql, RowReader<T> reader, @Nullable Object... values) {
+        return list(sql, reader, values).stream().filter(Objects::nonNull).findFirst();
+    }
+
+    public List<Long> longs(String sql, @Nullable Object... values) {
+        return list(sql, row -> row.getLong(1), values);
+    }
+
+    public List<String> strings(String sql, @Nullable Object... values) {
+        return list(sql, row -> row.getString(1), values);
+    }
+
+    public long number(String sql, @Nullable Object... values) {
+        return longs(sql, values).get(0);
+    }
+
+    public int update(String sql, @Nullable Object... values) {
+        return with(sql, c -> {
+            try (PreparedStatement statement = c.prepareStatement(sql)) {
+                bind(statement, Arrays.asList(values));
+                return statement.executeUpdate();
+            }
+        });
+    }
+
+    /** Runs one statement for many rows in one batch, and returns how many rows each changed. */
+    public int[] batch(String sql, List<List<Object>> rows) {
+        return rows.isEmpty() ? new int[0] : with(sql, c -> {
+            try (PreparedStatement statement = c.prepareStatement(sql)) {
+                for (List<Object> row : rows) {
+                    bind(statement, row);
+                    statement.addBatch();
+                }
+                return statement.executeBatch();
+            }
+        });
+    }
+
+    /** Runs a statement that takes no values, such as DDL. */
+    public void execute(String sql) {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        } catch (SQLException e) {
+            throw DatabaseException.of(sql, e);
+        }
+    }
+
+    /** Runs work, and undoes it alone if it throws, so that the transaction can go on. */
+    public <T> T atomically(Supplier<T> work) {
+        Savepoint savepoint = with("savepoint", Connection::setSavepoint);
+        try {
+            T result = work.get();
+            with("release savepoint", c -> {
+                c.releaseSavepoint(savepoint);
+                return true;
+            });
+            return result;
+        } catch (RuntimeException e) {
+            try {
+                connection.rollback(savepoint);
+            } catch (SQLException lost) {
+                // The database has rolled the whole transaction back, so trying again in it would hide the loss.
+                throw new TenureException("The database ended the transaction. Run it again.", e);
+            }
+            throw e;
+        }
+    }
+
+    public static <T> List<List<T>> chunks(Collection<T> items) {
+        List<T> all = new ArrayList<>(items);
+        List<List<T>> chunks = new ArrayList<>();
+        for (int from = 0; from < all.size(); from += CHUNK) {
+            chunks.add(all.subList(from, Math.min(all.size(), from + CHUNK)));
+        }
+        return chunks;
+    }
+
+    /** Ids as one array value. */
+    public static Object ids(Collection<Long> ids) {
+        return ids.toArray(new Long[0]);
+    }
+
+    private static void bind(PreparedStatement statement, List<Object> values) throws SQLException {
+        for (int i = 0; i < values.size(); i++) {
+            if (values.get(i) instanceof Parameter parameter) {
+                parameter.bind(statement, i + 1);
+            } else {
+                statement.setObject(i + 1, values.get(i));
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+package dev.tenure.internal.sql;
+
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Where Tenure's own work gets its transactions. */
+public interface Transactions {
+
+    /** Runs work atomically. If it throws, none of it stays. */
+    <T> T run(Function<Sql, T> work);
+
+    /** Whether the work is part of the application's transaction, which commits later. */
+    default boolean joined() {
+        return false;
+    }
+
+    /** Runs an action once everything so far has committed, and never if it rolls back. */
+    default void afterCommit(Consumer<Transactions> action) {
+        action.accept(this);
+    }
+}

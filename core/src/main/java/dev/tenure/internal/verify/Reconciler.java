@@ -1,0 +1,106 @@
+package dev.tenure.internal.verify;
+
+import java.util.ArrayList;
+import java.util.function.BiConsumer;
+import dev.tenure.internal.settle.ChangedRows;
+import java.util.function.Consumer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import dev.tenure.internal.sql.Lock;
+import java.util.Map;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import java.util.Set;
+import dev.tenure.internal.settle.Settler;
+import dev.tenure.TenureException;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspaces;
+
+/** Compares whole tables with their shadows, a chunk at a time, and settles what differs if it is asked to. */
+public final class Reconciler {
+
+    private final Workspaces spaces;
+    private final Patience patience = new Patience();
+    private long rows;
+
+    public Reconciler(Workspaces spaces) {
+        this.spaces = spaces;
+    }
+
+    /** How many live rows have been looked at. */
+    public long rows() {
+        return rows;
+    }
+
+    /**
+     * Compares without locks, and takes only the rows that seem to differ a second time, in the given mode.
+     *
+     * @return the rows that differed then, each once
+     */
+    public List<Settler.Finding> compare(List<PolicedTable> tables, Mode mode) {
+        Map<List<Object>, Settler.Finding> found = new LinkedHashMap<>();
+        scan(tables, notes -> {
+            List<Settler.Finding> suspects = settle(notes, Mode.GLANCE);
+            List<Settler.Finding> confirmed = new ArrayList<>(mode == Mode.GLANCE ? suspects : List.of());
+            patience.each(mode == Mode.GLANCE ? List.of() : suspects, some -> {
+                ChangedRows again = new ChangedRows();
+                some.forEach(finding -> finding.noteIn(again));
+                confirmed.addAll(settle(again, mode));
+            }, Reconciler::giveUp);
+            confirmed.forEach(f -> found.putIfAbsent(List.of(f.table().id(), f.rowId(), f.lookup()), f));
+        });
+        return List.copyOf(found.values());
+    }
+
+    /** Settles every row. Rows that are settled already are not written, so it can stop and start again. */
+    public void backfill(List<PolicedTable> tables) {
+        pages(tables, (table, keys) -> patience.each(keys, some -> settle(notes(table, some), Mode.REPAIR), Reconciler::giveUp),
+                ids -> patience.each(ids, some -> settle(new ChangedRows().tracked(some), Mode.REPAIR), Reconciler::giveUp));
+    }
+
+    private void scan(List<PolicedTable> tables, Consumer<ChangedRows> visitor) {
+        pages(tables, (table, keys) -> visitor.accept(notes(table, keys)), ids -> visitor.accept(new ChangedRows().tracked(ids)));
+    }
+
+    /** First the live rows; then the tracked rows that those did not lead to. */
+    private void pages(List<PolicedTable> tables, BiConsumer<PolicedTable, List<RowKey>> live, Consumer<List<Long>> tracked) {
+        for (PolicedTable table : tables) {
+            for (List<RowKey> page = page(table, RowKey.NONE); !page.isEmpty(); page = page(table, page.get(page.size() - 1))) {
+                rows += page.size();
+                live.accept(table, page);
+            }
+        }
+        for (PolicedTable table : tables) {
+            for (List<TrackedRow> page = tracked(table, 0); !page.isEmpty(); page = tracked(table, page.get(page.size() - 1).id())) {
+                List<TrackedRow> all = page;
+                Set<RowKey> exist = table.keyless() ? Set.of() : spaces.run(space -> space.liveRows()
+                        .keys(table, table.key(), all.stream().filter(TrackedRow::live).map(TrackedRow::key).toList(), Lock.NONE));
+                tracked.accept(TrackedRow.ids(all.stream().filter(row -> !row.live() || !exist.contains(row.key())).toList()));
+            }
+        }
+    }
+
+    private List<RowKey> page(PolicedTable table, RowKey after) {
+        return spaces.run(space -> space.liveRows().page(table, after));
+    }
+
+    private List<TrackedRow> tracked(PolicedTable table, long after) {
+        return spaces.run(space -> space.locator().page(table, after));
+    }
+
+    private static ChangedRows notes(PolicedTable table, List<RowKey> keys) {
+        ChangedRows notes = new ChangedRows();
+        keys.forEach(key -> notes.rows(table.name(), table.lookup(), key));
+        return notes;
+    }
+
+    private List<Settler.Finding> settle(ChangedRows notes, Mode mode) {
+        return notes.isEmpty() ? List.of() : spaces.run(space -> new Settler(space).settle(notes, mode));
+    }
+
+    private static void giveUp(Object row, TenureException failure) {
+        throw failure;
+    }
+}
