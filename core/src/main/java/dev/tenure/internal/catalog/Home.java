@@ -1,5 +1,7 @@
 package dev.tenure.internal.catalog;
 
+import jakarta.annotation.Nullable;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import dev.tenure.internal.model.Definition;
@@ -16,21 +18,30 @@ import dev.tenure.TenureException;
 public record Home(Dialect dialect, String schema) {
 
     /** Finds the catalog: in the current schema, or else in the only schema that has one. */
-    public static Optional<Home> find(Sql sql, Dialect dialect, boolean anySchema) {
-        List<String> schemas = sql.strings("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?",
-                dialect.fold(OwnTable.CATALOG.tableName()));
-        Home current = inCurrentSchema(sql, dialect);
-        if (schemas.contains(current.schema) || schemas.isEmpty() || !anySchema) {
+    public static Optional<Home> search(Sql sql) {
+        Home current = in(sql, null);
+        List<String> schemas = current.schemasWithCatalog(sql);
+        if (schemas.contains(current.schema) || schemas.isEmpty()) {
             return Optional.of(current).filter(home -> schemas.contains(home.schema));
         }
         if (schemas.size() > 1) {
             throw new TenureException("Tenure is set up in the schemas " + schemas + ". Make one of them the connection's current schema.");
         }
-        return Optional.of(new Home(dialect, schemas.get(0)));
+        return Optional.of(new Home(current.dialect, schemas.get(0)));
     }
 
-    public static Home inCurrentSchema(Sql sql, Dialect dialect) {
-        return new Home(dialect, sql.first("select current_schema", row -> row.getString(1)).orElse(""));
+    /** The place in a schema, given as in SQL; in the current one if none is given. Tenure need not be set up there. */
+    public static Home in(Sql sql, @Nullable String schema) {
+        Dialect dialect = Dialect.of(sql);
+        return new Home(dialect, schema != null ? dialect.spell(schema).get(0) : sql.first("select current_schema", row -> row.getString(1)).orElse(""));
+    }
+
+    public boolean hasTables(Sql sql) {
+        return schemasWithCatalog(sql).contains(schema);
+    }
+
+    private List<String> schemasWithCatalog(Sql sql) {
+        return sql.strings("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?", dialect.fold(OwnTable.CATALOG.tableName()));
     }
 
     public TableName name(OwnTable table) {

@@ -84,7 +84,7 @@ final class RecordShape {
             if (parent.path().contains(link.down())) {
                 problems.add(draft.place(), link + " is NOT NULL and leads back to its own table, so a purge could not say where to stop."
                         + " Make it nullable.");
-            } else if (relation.role() == Role.TWIN || (!cameFromThere && (relation.role() != Role.PLAIN || relation.cascades() || included))) {
+            } else if (relation.role() == Role.TWIN || (!cameFromThere && (child == null || child.columns().isEmpty()) && (relation.role() != Role.PLAIN || relation.cascades() || included))) {
                 makeWhole(path);
                 added.add(path);
             } else {

@@ -63,6 +63,9 @@ public interface Dialect {
     /** Makes other nodes that set Tenure up in this database wait for this transaction. */
     void lockSetup(Sql sql);
 
+    /** Whether the driver gives back chosen columns of the rows that a DELETE removed, as it does for INSERT and UPDATE. */
+    boolean returnsDeletedRows();
+
     boolean inMemory(Sql sql);
 
     /** Tells a database from a full copy of it, as far as the database can. */

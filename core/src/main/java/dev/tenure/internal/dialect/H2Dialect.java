@@ -56,6 +56,11 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     }
 
     @Override
+    public boolean returnsDeletedRows() {
+        return false;
+    }
+
+    @Override
     public boolean inMemory(Sql sql) {
         return sql.first("select database_path()", row -> row.getString(1)).isEmpty();
     }

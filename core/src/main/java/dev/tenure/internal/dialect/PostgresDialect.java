@@ -64,6 +64,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public boolean returnsDeletedRows() {
+        return true;
+    }
+
+    @Override
     public boolean inMemory(Sql sql) {
         return false;
     }

@@ -1,5 +1,7 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.model.TableName;
+
 import java.util.concurrent.atomic.AtomicReference;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.catalog.CatalogCompiler;
@@ -29,14 +31,17 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 
 /** Makes an application's policies the ones in force: compiles them, reviews the change, stores it and applies it to all rows. */
-public record Adoption(Transactions transactions, Settings settings) {
+public record Adoption(Transactions transactions, Settings settings, Home home) {
 
     private static final System.Logger LOG = System.getLogger("dev.tenure");
 
     /** The application's side. */
     public interface Source {
         /** Reads the declarations against the real schema, and adds what is wrong with them to the problems. */
-        Declarations read(Dialect dialect, Schema schema);
+        Declarations read(Sql sql, Schema schema);
+
+        /** Whether a change to a table's shape has been declared in another way than by its token. */
+        boolean declares(TableName table);
 
         /** Checks the compiled catalog. */
         void check(Catalog catalog);
@@ -64,18 +69,17 @@ public record Adoption(Transactions transactions, Settings settings) {
     }
 
     private Stored store(Sql sql, Source source, Problems problems, boolean disposable, AtomicReference<Installation> opened) {
-        Dialect dialect = Dialect.of(sql);
+        Dialect dialect = home.dialect();
         dialect.lockSetup(sql);
-        Optional<Home> found = Installation.find(sql, false);
-        Home home = found.orElseGet(() -> Home.inCurrentSchema(sql, dialect));
-        found.ifPresent(h -> opened.set(Installation.open(sql, h, settings)));
-        Definition previous = found.isPresent() ? Objects.requireNonNull(opened.get()).catalog().definition() : Definition.empty(settings.zone(), settings.yearEnd());
+        Optional<Definition> found = Installation.definition(sql, home);
+        found.ifPresent(definition -> opened.set(Installation.open(sql, home, settings)));
+        Definition previous = found.orElseGet(() -> Definition.empty(settings.zone(), settings.yearEnd()));
         Schema schema = dialect.readSchema(sql);
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema);
-        drifts.stream().filter(drift -> !(settings.additive() && drift.additive()) && !settings.acceptedChanges().contains(drift.token()))
+        drifts.stream().filter(drift -> !(settings.additive() && drift.additive()) && !settings.acceptedChanges().contains(drift.token()) && !source.declares(drift.table().name()))
                 .forEach(drift -> problems.add(drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
                         + ChangeReview.declare(drift.token())));
-        Definition next = new CatalogCompiler(dialect, schema, source.read(dialect, schema), previous, problems).compile(CatalogChange.typeCheck(sql, dialect));
+        Definition next = new CatalogCompiler(dialect, schema, source.read(sql, schema), previous, problems).compile(CatalogChange.typeCheck(sql, dialect));
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.
         if (problems.count() == 0) {

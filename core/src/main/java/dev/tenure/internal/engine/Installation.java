@@ -31,11 +31,12 @@ public final class Installation implements AutoCloseable {
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
     private final Home home;
-    private final KeyStore keys;
-    private final Instance instance;
+    
     private final Settings settings;
     private final boolean keysInMemory;
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
+    private volatile KeyStore keys;
+    private volatile Instance instance;
     private volatile Catalog newest;
     private volatile Schedule schedule;
 
@@ -50,8 +51,14 @@ public final class Installation implements AutoCloseable {
     }
 
     /** Where Tenure is set up, if it is. */
-    public static Optional<Home> find(Sql sql, boolean anySchema) {
-        return Home.find(sql, Dialect.of(sql), anySchema).filter(home -> identity(sql, home).isPresent());
+    public static Optional<Home> find(Sql sql) {
+        return Home.search(sql).filter(home -> identity(sql, home).isPresent());
+    }
+
+    /** The catalog in force in a place, if Tenure is set up there. */
+    public static Optional<Definition> definition(Sql sql, Home home) {
+        CatalogStore store = new CatalogStore(sql, home);
+        return home.hasTables(sql) && identity(sql, home).isPresent() && store.newest() > 0 ? Optional.of(store.read(store.newest())) : Optional.empty();
     }
 
     /** Whether the database was made by a factory that was to drop it again. */
@@ -71,7 +78,7 @@ public final class Installation implements AutoCloseable {
         KeyStore keys = memory ? KeyStore.inMemory(databaseId) : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), true);
         return closingOnFailure(keys, () -> {
             keys.ownership().checkFree();
-            if (Home.find(sql, home.dialect(), false).isEmpty()) {
+            if (!home.hasTables(sql)) {
                 home.ownDdl().forEach(sql::execute);
             }
             sql.update("insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?)", databaseId, keys.id(), disposable);
@@ -159,13 +166,25 @@ public final class Installation implements AutoCloseable {
     public Workspace workspace(Sql sql) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
-        int version = store.newest();
+        Map.Entry<String, Integer> stored = sql.list("select database_id, (select max(version) from " + home.table(OwnTable.CATALOG) + ") from "
+                + home.table(OwnTable.IDENTITY), row -> Map.entry(row.getString(1), row.getInt(2))).get(0);
+        int version = stored.getValue();
         Catalog catalog;
         Schedule dates;
         synchronized (this) {
+            if (!stored.getKey().equals(instance.databaseId())) {
+                // Test contexts that share a database with create-drop each make it anew, under the others.
+                Installation successor = open(sql, home, settings);
+                close();
+                keys = successor.keys;
+                instance = successor.instance;
+                catalogs.clear();
+                newest = successor.newest;
+                schedule = successor.schedule;
+            }
             if (version != newest.version() && version > 0) {
                 // A version that was read inside a transaction which then rolled back must not be remembered.
-                catalogs.keySet().removeIf(known -> known > version);
+                catalogs.keySet().removeIf(known -> known >= version);
                 newest = history.apply(version);
                 schedule = new Schedule(newest.definition().declarations());
             }
@@ -195,10 +214,8 @@ public final class Installation implements AutoCloseable {
         };
     }
 
-    /** Removes Tenure from the database, and frees the key store for another. */
-    public void drop(Sql sql) {
-        home.dropAll(sql, workspace(sql).catalog().definition());
-        keys.ownership().free(instance);
+    /** Closes it after its database was dropped, which ends a store in memory too. */
+    public void discard() {
         keys.close();
     }
 

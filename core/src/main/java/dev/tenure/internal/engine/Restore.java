@@ -147,7 +147,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     }
 
     private static Home home(Sql sql) {
-        return Installation.find(sql, true).orElseThrow(() -> new TenureException("There is no Tenure catalog in it, so this is not a Tenure backup."
+        return Installation.find(sql).orElseThrow(() -> new TenureException("There is no Tenure catalog in it, so this is not a Tenure backup."
                 + " Give --from with a file that `tenure backup` wrote."));
     }
 }

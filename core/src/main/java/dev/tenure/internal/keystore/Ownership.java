@@ -31,10 +31,7 @@ public final class Ownership {
         database.write(sql -> sql.update("insert or replace into owner values (?, ?, 0)", instance.databaseId(), instance.instanceId()));
     }
 
-    /** Lets another database use the store. The keys stay, so backups of the dropped database still open. */
-    public void free(Instance instance) {
-        database.write(sql -> sql.update("update owner set disposable = 1 where database_id = ? and instance_id = ?", instance.databaseId(), instance.instanceId()));
-    }
+    
 
     public boolean isOwner(Instance instance) {
         return database.read(sql -> isOwner(sql, instance));

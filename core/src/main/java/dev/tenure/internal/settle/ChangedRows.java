@@ -21,7 +21,7 @@ public final class ChangedRows {
 
     private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
     private final Set<Long> ids = new LinkedHashSet<>();
-    private final Set<TableName> tables = new LinkedHashSet<>();
+    
     private final Set<Identity> inserted = new HashSet<>();
     private final Set<Identity> updated = new HashSet<>();
     private final Set<Identity> deleted = new HashSet<>();
@@ -38,10 +38,7 @@ public final class ChangedRows {
         return this;
     }
 
-    /** Any row of a table. */
-    public void anyOf(TableName table) {
-        tables.add(table);
-    }
+    
 
     /** Says that this transaction updated a noted row, and so holds its lock. */
     public void updated(TableName table, RowKey key) {
@@ -68,12 +65,7 @@ public final class ChangedRows {
     }
 
     public boolean isEmpty() {
-        return selections.isEmpty() && ids.isEmpty() && tables.isEmpty();
-    }
-
-    /** The tables of which any row may have changed. Their differences must be noted before settling. */
-    public Set<TableName> wholeTables() {
-        return tables;
+        return selections.isEmpty() && ids.isEmpty() ;
     }
 
     Map<Selection, Set<RowKey>> selections() {

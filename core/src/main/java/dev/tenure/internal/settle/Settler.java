@@ -176,6 +176,6 @@ public record Settler(Workspace space, Archived archived) {
                 : "its dates or links are not those that the live rows give";
         boolean live = change.after().live();
         return new Finding(table, Math.max(0, change.after().id()),
-                live ? table.lookupOf(change.after().key()) : RowKey.NONE, live, problem);
+                change.migrated() && table.keyless() && !live ? RowKey.NONE : table.lookupOf(change.after().key()), live, problem);
     }
 }

@@ -1,5 +1,7 @@
 package dev.tenure.internal.shadow;
 
+import java.util.Collections;
+
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.stream.Collectors;
@@ -116,10 +118,11 @@ public final class LiveRows {
         return new RowKey(parts);
     }
 
-    /** The text form that a column gives a value, which is not always the value's own. */
-    public @Nullable String spell(Column column, Sql.Parameter value) {
-        return sql.list("select " + forms.select(column, "cast(? as " + (column.kind() == ValueKind.TEXT ? column.castType() : column.type()) + ")"),
-                row -> forms.text(column, row, 1), value).get(0);
+    /** The text forms that a column gives values, which are not always the values' own. */
+    public List<String> spell(Column column, List<Sql.Parameter> values) {
+        String one = forms.select(column, "cast(? as " + (column.kind() == ValueKind.TEXT || column.kind() == ValueKind.BINARY ? column.castType() : column.type()) + ")");
+        return Sql.chunks(values).stream().flatMap(chunk -> sql.list("select " + String.join(", ", Collections.nCopies(chunk.size(), one)),
+                row -> key(Collections.nCopies(chunk.size(), column), row, 1), chunk.toArray()).get(0).parts().stream()).toList();
     }
 
     private List<String> selected(List<Column> columns) {

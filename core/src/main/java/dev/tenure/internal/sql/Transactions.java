@@ -9,10 +9,7 @@ public interface Transactions {
     /** Runs work atomically. If it throws, none of it stays. */
     <T> T run(Function<Sql, T> work);
 
-    /** Whether the work is part of the application's transaction, which commits later. */
-    default boolean joined() {
-        return false;
-    }
+    
 
     /** Runs an action once everything so far has committed, and never if it rolls back. */
     default void afterCommit(Consumer<Transactions> action) {

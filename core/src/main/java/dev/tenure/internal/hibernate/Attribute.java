@@ -1,0 +1,74 @@
+package dev.tenure.internal.hibernate;
+
+import java.util.Arrays;
+import org.hibernate.persister.entity.EntityPersister;
+import dev.tenure.internal.model.ForeignKey;
+import java.util.List;
+import org.hibernate.metamodel.mapping.ModelPart;
+import jakarta.annotation.Nullable;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.property.access.spi.PropertyAccess;
+import org.hibernate.metamodel.mapping.PropertyBasedMapping;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+
+import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Member;
+
+/**
+ * A mapped attribute, with embeddables taken apart.
+ *
+ * @param path from the entity, or from the element of a collection
+ * @param table the table of the entity that holds its columns, or from which its first hop starts
+ * @param columns its own columns; none for a collection or an inverse side
+ * @param hops the foreign keys that lead to its target or its collection table
+ * @param elements the attributes of a collection's element; one with an empty path for a basic element
+ */
+record Attribute(String path, Kind kind, ModelPart part, TableName table, List<String> columns, List<Hop> hops, @Nullable EntityPersister target,
+        List<Attribute> elements) {
+
+    enum Kind {
+        ID,
+        VALUE,
+        TO_ONE,
+        COLLECTION
+    }
+
+    /** A foreign key, followed from parent to child or the other way. */
+    record Hop(ForeignKey key, boolean down) {}
+
+    /** Whether a path names it, or an embeddable that it is in. */
+    boolean isWithin(String other) {
+        return path.equals(other) || path.startsWith(other + ".");
+    }
+
+    /** Whether it is a collection whose rows are in a table of their own, which this side writes. */
+    boolean ownsTable() {
+        return part instanceof PluralAttributeMapping plural && !plural.getCollectionDescriptor().isOneToMany() && !plural.getCollectionDescriptor().isInverse();
+    }
+
+    @Nullable Member member() {
+        PropertyAccess access = part instanceof PropertyBasedMapping mapping ? mapping.getPropertyAccess() : null;
+        return access == null ? null : access.getGetter().getMember();
+    }
+
+    /** The annotations on its field and on its getter, since users put them on either. */
+    List<Annotation> annotations() {
+        Member member = member();
+        if (member == null) {
+            return List.of();
+        }
+        String name = path.substring(path.lastIndexOf('.') + 1);
+        Class<?> owner = member.getDeclaringClass();
+        return Stream.<AnnotatedElement>concat(Arrays.stream(owner.getDeclaredFields()).filter(field -> field.getName().equals(name)),
+                        Arrays.stream(owner.getDeclaredMethods()).filter(method -> method.getParameterCount() == 0 && method.getName().matches("(?i)(get|is)?" + Pattern.quote(name))))
+                .flatMap(element -> Arrays.stream(element.getAnnotations())).toList();
+    }
+
+    <A extends Annotation> Optional<A> annotation(Class<A> type) {
+        return annotations().stream().filter(type::isInstance).map(type::cast).findFirst();
+    }
+}

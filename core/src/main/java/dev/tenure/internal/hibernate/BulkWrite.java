@@ -1,0 +1,109 @@
+package dev.tenure.internal.hibernate;
+
+import java.util.ArrayList;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Column;
+import java.util.function.Consumer;
+import dev.tenure.internal.model.ForeignKey;
+import java.util.function.Function;
+import dev.tenure.internal.catalog.Home;
+import java.util.LinkedHashSet;
+import java.util.List;
+import jakarta.annotation.Nullable;
+import dev.tenure.internal.model.PolicedTable;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import dev.tenure.internal.model.RowKey;
+import java.sql.SQLException;
+import dev.tenure.internal.model.Schema;
+import org.hibernate.engine.spi.SessionImplementor;
+import java.util.Set;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import dev.tenure.internal.lock.StatementText;
+import java.util.stream.Stream;
+import java.util.function.Supplier;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.ValueKind;
+
+/** One statement that may write any rows of the tables it names. */
+final class BulkWrite {
+
+    /** Runs the statement on a prepared statement made another way, and shows that to a reader afterwards. */
+    interface Returning<T> {
+        T run(Function<String, PreparedStatement> creator, Consumer<PreparedStatement> reader);
+    }
+
+    private static final Set<ValueKind> PLAIN_KEYS = Set.of(ValueKind.INTEGER, ValueKind.TEXT, ValueKind.UUID);
+
+    private final Capture capture;
+    private final SharedSessionContractImplementor session;
+    private final StatementText text;
+    private final Catalog catalog;
+
+    BulkWrite(Capture capture, SharedSessionContractImplementor session, String sql) {
+        this.capture = capture;
+        this.session = session;
+        this.text = new StatementText(capture.names().dialect(), sql);
+        this.catalog = capture.installation().catalog();
+    }
+
+    /** A simple statement is asked for the keys that it wrote. For any other, its tables are compared with their shadows. */
+    <T> T run(Supplier<T> plain, @Nullable Returning<T> returning) {
+        if (text.isDdl()) {
+            checkSchemaLock();
+            // On H2 any DDL commits, and rows must not commit ahead of their shadows.
+            if (session instanceof SessionImplementor stateful && session.isTransactionInProgress()) {
+                stateful.flush();
+            }
+            capture.settle(session);
+        }
+        List<PolicedTable> tables = text.written().stream().flatMap(name -> capture.names().schema().find(name).flatMap(catalog::find).stream()).distinct().toList();
+        if (tables.isEmpty()) {
+            return plain.get();
+        }
+        PolicedTable first = tables.get(0);
+        return capture.write(session, unit -> {
+            if (returning != null && text.canReturn(first.lookup()) && first.columns(first.lookup()).stream().map(Column::kind).allMatch(PLAIN_KEYS::contains)) {
+                return returning.run(sql -> session.getJdbcCoordinator().getStatementPreparer().prepareStatement(sql, first.lookup().toArray(new String[0])),
+                        statement -> noteReturned(unit, first, statement));
+            }
+            T result = plain.get();
+            tables.forEach(table -> unit.noteAnyOf(table, text.deletes()));
+            return result;
+        });
+    }
+
+    private void noteReturned(UnitOfWork unit, PolicedTable table, PreparedStatement statement) {
+        UnitOfWork.Write write = table.keyless() ? UnitOfWork.Write.OTHER : text.inserts() ? UnitOfWork.Write.INSERT : text.deletes() ? UnitOfWork.Write.DELETE : UnitOfWork.Write.UPDATE;
+        try (ResultSet keys = statement.getGeneratedKeys()) {
+            while (keys.next()) {
+                List<String> parts = new ArrayList<>();
+                while (parts.size() < table.lookup().size()) {
+                    parts.add(keys.getString(parts.size() + 1));
+                }
+                unit.note(table.name(), table.lookup(), new RowKey(parts), write);
+            }
+        } catch (SQLException e) {
+            unit.noteAnyOf(table, false);
+        }
+    }
+
+    private void checkSchemaLock() {
+        Home home = capture.installation().home();
+        Schema schema = capture.names().schema();
+        Set<TableName> named = new LinkedHashSet<>();
+        text.reshaped().forEach(name -> (name.size() > 1 ? List.of(name.get(name.size() - 2)) : schema.find(name).map(found -> List.of(found.schema())).orElse(schema.searchPath()))
+                .forEach(in -> named.add(new TableName(in, name.get(name.size() - 1)))));
+        int size = 0;
+        while (text.truncatesChildren() && size != named.size()) {
+            size = named.size();
+            schema.foreignKeys().stream().filter(key -> named.contains(key.parent())).map(ForeignKey::child).toList().forEach(named::add);
+        }
+        Stream.concat(catalog.tables().stream().map(PolicedTable::name), home.allTables(catalog.definition()).stream())
+                .filter(table -> named.contains(table) || text.dropsAllIn(table.schema())).findFirst().ifPresent(table -> {
+                    throw new TenureException("The schema lock stops this statement, which would alter, drop or truncate " + table + ". Remove rows with DELETE,"
+                            + " and change the shape of a policed table in a declared migration.");
+                });
+    }
+}

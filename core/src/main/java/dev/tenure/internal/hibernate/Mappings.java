@@ -1,0 +1,160 @@
+package dev.tenure.internal.hibernate;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.concurrent.ConcurrentHashMap;
+import org.hibernate.persister.entity.EntityPersister;
+import dev.tenure.internal.model.ForeignKey;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import jakarta.annotation.Nullable;
+import java.util.Optional;
+import dev.tenure.internal.model.Schema;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.TenureException;
+import org.hibernate.persister.entity.UnionSubclassEntityPersister;
+
+/** A factory's entities in terms of real tables, columns and links. */
+final class Mappings {
+
+    private final SessionFactoryImplementor factory;
+    private final Names names;
+    private final List<EntityPersister> entities = new ArrayList<>();
+    private final Map<TableName, List<String>> keys = new HashMap<>();
+    private final Map<TableName, ForeignKey> twins = new HashMap<>();
+    private final Map<EntityPersister, List<Attribute>> attributes = new ConcurrentHashMap<>();
+    private final Schema schema;
+
+    Mappings(SessionFactoryImplementor factory, Names names) {
+        this.factory = factory;
+        this.names = names;
+        factory.getMappingMetamodel().forEachEntityDescriptor(entities::add);
+        entities.removeIf(entity -> findTable(entity).isEmpty());
+        entities.sort(Comparator.comparing(Mappings::depth).thenComparing(EntityPersister::getEntityName));
+        entities.forEach(this::readTables);
+        this.schema = names.schema().withKeys(keys);
+    }
+
+    SessionFactoryImplementor factory() {
+        return factory;
+    }
+
+    Names names() {
+        return names;
+    }
+
+    Schema schema() {
+        return schema;
+    }
+
+    /** Those that have a table, superclasses first. */
+    List<EntityPersister> entities() {
+        return entities;
+    }
+
+    static String name(EntityPersister entity) {
+        return entity.getJpaEntityName() != null ? entity.getJpaEntityName() : entity.getEntityName();
+    }
+
+    /** Whether each concrete class of its hierarchy has a whole table of its own. */
+    static boolean tablePerClass(EntityPersister entity) {
+        return entity instanceof UnionSubclassEntityPersister;
+    }
+
+    static @Nullable EntityPersister parent(EntityPersister entity) {
+        return entity.getSuperMappingType() == null ? null : entity.getSuperMappingType().getEntityPersister();
+    }
+
+    private static int depth(EntityPersister entity) {
+        EntityPersister parent = parent(entity);
+        return parent == null ? 0 : 1 + depth(parent);
+    }
+
+    /** An entity and its subclasses, as far as they share its main table. */
+    List<EntityPersister> family(EntityPersister entity) {
+        return tablePerClass(entity) ? List.of(entity) : entities.stream().filter(other -> entity.isSubclassEntityName(other.getEntityName())).toList();
+    }
+
+    /** The table that has a row for each instance, and that the entity's other tables point to. */
+    TableName mainTable(EntityPersister entity) {
+        return findTable(entity).orElseThrow(() -> new TenureException("the table of " + name(entity) + " does not exist, or it has none of its own."
+                + " Create the schema before Hibernate starts, and name a concrete entity."));
+    }
+
+    Optional<TableName> findTable(EntityPersister entity) {
+        return tablePerClass(entity) && entity.isAbstract() ? Optional.empty()
+                : names.table((tablePerClass(entity) ? entity : entity.getRootEntityDescriptor()).getMappedTableDetails().getTableName());
+    }
+
+    /** Where a table that Hibernate names for an entity's column really is. */
+    Optional<TableName> table(EntityPersister entity, String expression) {
+        return tablePerClass(entity) ? findTable(entity) : names.table(expression);
+    }
+
+    List<TableName> tables(EntityPersister entity) {
+        return tablePerClass(entity) ? List.of(mainTable(entity))
+                : Arrays.stream(entity.getTableMappings()).flatMap(table -> names.table(table.getTableName()).stream()).filter(keys::containsKey).distinct().toList();
+    }
+
+    /** The columns of the id in one of an entity's tables, in the order of the id's parts. */
+    List<String> key(TableName table) {
+        return keys.getOrDefault(table, List.of());
+    }
+
+    Optional<ForeignKey> twin(TableName table) {
+        return Optional.ofNullable(twins.get(table));
+    }
+
+    List<Attribute> attributes(EntityPersister entity) {
+        return attributes.computeIfAbsent(entity, e -> new AttributeReader(this, e).read());
+    }
+
+    Step step(Attribute.Hop hop) {
+        return new Step(schema.link(hop.key()).orElseThrow(() -> new TenureException(hop.key() + " does not point to the primary key of "
+                + hop.key().parent() + ", so Tenure cannot follow it. Map the association to the primary key.")), hop.down());
+    }
+
+    /** The way between two tables of one entity. */
+    List<Step> route(TableName from, TableName to) {
+        List<Step> up = upward(from);
+        List<Step> down = upward(to);
+        while (!up.isEmpty() && !down.isEmpty() && up.get(up.size() - 1).equals(down.get(down.size() - 1))) {
+            up.remove(up.size() - 1);
+            down.remove(down.size() - 1);
+        }
+        return Step.join(up, Step.back(down));
+    }
+
+    private List<Step> upward(TableName table) {
+        List<Step> steps = new ArrayList<>();
+        for (ForeignKey twin = twins.get(table); twin != null; twin = twins.get(twin.parent())) {
+            steps.add(step(new Attribute.Hop(twin, false)));
+        }
+        return steps;
+    }
+
+    private void readTables(EntityPersister entity) {
+        TableName main = mainTable(entity);
+        List<String> id = new ArrayList<>();
+        entity.getRootEntityDescriptor().getIdentifierMapping().forEachSelectable((index, column) -> id.add(names.column(column.getSelectionExpression())));
+        keys.putIfAbsent(main, id);
+        if (tablePerClass(entity)) {
+            return;
+        }
+        EntityPersister parent = parent(entity);
+        TableName own = names.table(entity.getMappedTableDetails().getTableName()).orElse(main);
+        // The entity's own table comes first, since its secondary tables point to it.
+        Arrays.stream(entity.getTableMappings()).filter(mapping -> !mapping.isInverse())
+                .sorted(Comparator.comparing(mapping -> !names.table(mapping.getTableName()).equals(Optional.of(own))))
+                .forEach(mapping -> names.table(mapping.getTableName()).filter(table -> !keys.containsKey(table)).ifPresent(table -> {
+                    List<String> key = mapping.getKeyDetails().getKeyColumns().stream().map(column -> names.column(column.getColumnName())).toList();
+                    TableName owner = !table.equals(own) || parent == null ? own : names.table(parent.getMappedTableDetails().getTableName()).orElse(main);
+                    keys.put(table, key);
+                    twins.put(table, new ForeignKey(table, key, owner, key(owner), ForeignKey.OnDelete.NOTHING));
+                }));
+    }
+}

@@ -1,0 +1,44 @@
+package dev.tenure.internal.hibernate;
+
+import java.util.concurrent.ConcurrentHashMap;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.catalog.Home;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import dev.tenure.internal.model.Schema;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+
+/** Resolves the names that Hibernate writes into SQL to the names that the database stores. */
+final class Names {
+
+    private final Dialect dialect;
+    private final Schema schema;
+    private final Schema mapped;
+    private final Map<String, Optional<TableName>> tables = new ConcurrentHashMap<>();
+    private final Map<String, String> columns = new ConcurrentHashMap<>();
+
+    Names(Home home, Schema schema) {
+        this.dialect = home.dialect();
+        this.schema = schema;
+        this.mapped = new Schema(schema.tables(), List.of(), Stream.concat(Stream.of(home.schema()), schema.searchPath().stream()).toList());
+    }
+
+    Dialect dialect() {
+        return dialect;
+    }
+
+    Schema schema() {
+        return schema;
+    }
+
+    /** A mapped table; empty if it does not exist or is a subquery. */
+    Optional<TableName> table(String expression) {
+        return tables.computeIfAbsent(expression, e -> e.strip().startsWith("(") ? Optional.empty() : mapped.find(dialect.spell(e)));
+    }
+
+    String column(String expression) {
+        return columns.computeIfAbsent(expression, e -> String.join(".", dialect.spell(e)));
+    }
+}

@@ -1,0 +1,14 @@
+package dev.tenure.internal.hibernate;
+
+import java.util.List;
+
+import jakarta.persistence.EntityManager;
+
+/** Tells which entity managers are in a transaction on this thread. The Spring starter puts one into the factory's settings. */
+public interface OpenSessions {
+
+    /** The name of that setting. */
+    String SETTING = "tenure.internal.open-sessions";
+
+    List<EntityManager> current();
+}

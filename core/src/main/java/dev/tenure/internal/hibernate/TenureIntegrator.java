@@ -1,0 +1,33 @@
+package dev.tenure.internal.hibernate;
+
+import org.hibernate.boot.spi.BootstrapContext;
+import org.hibernate.integrator.spi.Integrator;
+import org.hibernate.SessionFactory;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.SessionFactoryObserver;
+import dev.tenure.Tenure;
+
+import org.hibernate.boot.Metadata;
+
+/** Attaches Tenure to each factory. It starts once the factory has made or checked its schema. */
+public final class TenureIntegrator implements Integrator {
+
+    @Override
+    public void integrate(Metadata metadata, BootstrapContext bootstrap, SessionFactoryImplementor factory) {
+        Attachment attachment = new Attachment(factory, metadata);
+        factory.getProperties().put(Tenure.class.getName(), new HibernateTenure(attachment));
+        factory.addObserver(new SessionFactoryObserver() {
+            private static final long serialVersionUID = 1L;
+
+            @Override
+            public void sessionFactoryCreated(SessionFactory created) {
+                attachment.start();
+            }
+
+            @Override
+            public void sessionFactoryClosing(SessionFactory closing) {
+                attachment.stop();
+            }
+        });
+    }
+}

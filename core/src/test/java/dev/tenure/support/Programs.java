@@ -1,0 +1,42 @@
+package dev.tenure.support;
+
+import java.util.Arrays;
+import org.junit.jupiter.api.Assumptions;
+import java.io.File;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.file.Path;
+import static org.assertj.core.api.Assertions.assertThat;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Outside programs and data that some tests need. */
+public final class Programs {
+
+    private Programs() {}
+
+    /** Skips the test if a program is not on the PATH, or fails it in CI. */
+    public static void require(String program) {
+        require(Arrays.stream(System.getenv("PATH").split(File.pathSeparator)).anyMatch(directory -> Files.isExecutable(Path.of(directory, program))
+                || Files.isExecutable(Path.of(directory, program + ".exe"))), program + " is not on the PATH");
+    }
+
+    private static void require(boolean present, String reason) {
+        if (!present && "true".equals(System.getenv("CI"))) {
+            throw new AssertionError(reason);
+        }
+        Assumptions.assumeTrue(present, reason);
+    }
+
+    /** Runs a program, which must succeed, and returns what it printed. */
+    public static String run(String... command) {
+        require(command[0]);
+        try {
+            Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+            String output = new String(process.getInputStream().readAllBytes(), UTF_8);
+            assertThat(process.waitFor()).as(output).isZero();
+            return output;
+        } catch (IOException | InterruptedException e) {
+            throw new AssertionError(e);
+        }
+    }
+}
