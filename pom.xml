@@ -21,6 +21,9 @@
   <modules>
     <module>annotations</module>
     <module>core</module>
+    <module>cli</module>
+    <module>spring-integration/starter</module>
+    <module>samples/clinic</module>
   </modules>
 
   <properties>
@@ -203,6 +206,8 @@
       <id>demo</id>
       <properties>
         <skipTests>true</skipTests>
+        <spotless.check.skip>true</spotless.check.skip>
+        <checkstyle.skip>true</checkstyle.skip>
       </properties>
       <build>
         <defaultGoal>package</defaultGoal>

@@ -14,7 +14,13 @@ import java.util.List;
  * @param keysDestroyed how many keys were destroyed; none before a joined transaction commits
  * @param notes limits that apply, in plain words
  */
-public record ErasureReceipt(String id, Instant at, String reason, List<Purged> purged, List<Kept> kept, long keysDestroyed,
+public record ErasureReceipt(
+        String id,
+        Instant at,
+        String reason,
+        List<Purged> purged,
+        List<Kept> kept,
+        long keysDestroyed,
         List<String> notes) {
 
     /** Whether retention and holds kept nothing. */

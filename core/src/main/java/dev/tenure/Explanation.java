@@ -1,9 +1,9 @@
 package dev.tenure;
 
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.List;
-import jakarta.annotation.Nullable;
-import dev.tenure.policy.Policy;
 
 /**
  * The fate of each attribute of a row.
@@ -21,7 +21,9 @@ public record Explanation(String table, long rowId, boolean deleted, List<Attrib
      * @throws TenureException if there is none
      */
     public Attribute attribute(String name) {
-        return attributes.stream().filter(a -> a.name().equals(name)).findFirst()
+        return attributes.stream()
+                .filter(a -> a.name().equals(name))
+                .findFirst()
                 .orElseThrow(() -> new TenureException(table + " has no attribute \"" + name + "\". It has "
                         + attributes.stream().map(Attribute::name).toList() + "."));
     }
@@ -36,7 +38,12 @@ public record Explanation(String table, long rowId, boolean deleted, List<Attrib
      * @param winner the policy or hold that decides, {@code erasure}, or empty if there is none
      * @param reason the same in plain words
      */
-    public record Attribute(String name, List<PolicyDate> policies, boolean purged, @Nullable Instant goesAt, String winner,
+    public record Attribute(
+            String name,
+            List<PolicyDate> policies,
+            boolean purged,
+            @Nullable Instant goesAt,
+            String winner,
             String reason) {}
 
     /**
@@ -47,5 +54,9 @@ public record Explanation(String table, long rowId, boolean deleted, List<Attrib
      * @param applies false while its condition is not met
      * @param date the purge date or the end of retention; null if there is none yet, or none ever
      */
-    public record PolicyDate(String policy, Policy.Kind kind, boolean applies, @Nullable Instant date) {}
+    public record PolicyDate(
+            String policy,
+            Policy.Kind kind,
+            boolean applies,
+            @Nullable Instant date) {}
 }

@@ -1,8 +1,8 @@
 package dev.tenure;
 
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.List;
-import jakarta.annotation.Nullable;
 
 /**
  * Values that are due but stay, counted by table, attributes and reason.
@@ -14,7 +14,13 @@ import jakarta.annotation.Nullable;
  * @param until when the last of them may go; null if no end is known
  * @param rows how many rows or snapshots
  */
-public record Kept(String table, List<String> attributes, Reason reason, String by, @Nullable Instant until, long rows) {
+public record Kept(
+        String table,
+        List<String> attributes,
+        Reason reason,
+        String by,
+        @Nullable Instant until,
+        long rows) {
 
     /** Why due values stay. */
     public enum Reason {

@@ -11,8 +11,8 @@ public final class PolicyException extends TenureException {
 
     /** With one line for each problem. */
     public PolicyException(List<String> problems) {
-        super("Tenure found " + problems.size() + (problems.size() == 1 ? " problem" : " problems") + " in your policies:\n  "
-                + String.join("\n  ", problems));
+        super("Tenure found " + problems.size() + (problems.size() == 1 ? " problem" : " problems")
+                + " in your policies:\n  " + String.join("\n  ", problems));
         this.problems = List.copyOf(problems);
     }
 

@@ -12,4 +12,5 @@ import java.util.List;
  * @param cause the policy's name, {@code erasure}, or empty if it is no longer known
  * @param rows how many rows
  */
-public record Purged(String table, List<String> attributes, boolean wholeRow, boolean deletedEarlier, String cause, long rows) {}
+public record Purged(
+        String table, List<String> attributes, boolean wholeRow, boolean deletedEarlier, String cause, long rows) {}

@@ -1,7 +1,7 @@
 package dev.tenure;
 
-import java.util.List;
 import jakarta.annotation.Nullable;
+import java.util.List;
 
 /**
  * The sealed twin of a live row, as a backup holds it.

@@ -1,7 +1,7 @@
 package dev.tenure;
 
-import java.time.Instant;
 import jakarta.annotation.Nullable;
+import java.time.Instant;
 
 /**
  * Which snapshots to find. Start with {@link #all()}.
@@ -12,12 +12,18 @@ import jakarta.annotation.Nullable;
  * @param afterSequence only those after this sequence number
  * @param limit the page size, 1 to 1,000
  */
-public record SnapshotQuery(@Nullable String policy, @Nullable Instant from, @Nullable Instant to, long afterSequence, int limit) {
+public record SnapshotQuery(
+        @Nullable String policy,
+        @Nullable Instant from,
+        @Nullable Instant to,
+        long afterSequence,
+        int limit) {
 
     /** Checks the page size. */
     public SnapshotQuery {
         if (limit < 1 || limit > 1000) {
-            throw new TenureException("A page holds 1 to 1,000 snapshots, not " + limit + ". Use after() for the next page.");
+            throw new TenureException(
+                    "A page holds 1 to 1,000 snapshots, not " + limit + ". Use after() for the next page.");
         }
     }
 

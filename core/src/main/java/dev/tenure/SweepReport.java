@@ -14,8 +14,14 @@ import java.util.List;
  * @param failures what could not be purged, and the fix; the next sweep tries again
  * @param notes anything else that the operator should know
  */
-public record SweepReport(Instant asOf, List<Purged> purged, List<Kept> kept, long snapshotsRemoved, long keysDestroyed,
-        List<String> failures, List<String> notes) {
+public record SweepReport(
+        Instant asOf,
+        List<Purged> purged,
+        List<Kept> kept,
+        long snapshotsRemoved,
+        long keysDestroyed,
+        List<String> failures,
+        List<String> notes) {
 
     /** Whether everything that could go went. */
     public boolean isComplete() {

@@ -1,10 +1,9 @@
 package dev.tenure;
 
+import dev.tenure.policy.Policy;
+import jakarta.persistence.EntityManagerFactory;
 import java.time.Instant;
 import java.util.List;
-import dev.tenure.policy.Policy;
-
-import jakarta.persistence.EntityManagerFactory;
 
 /**
  * The entry point. One instance belongs to one entity manager factory and is safe to share between threads.

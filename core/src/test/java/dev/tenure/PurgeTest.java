@@ -1,45 +1,69 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import jakarta.persistence.Column;
-import jakarta.persistence.Entity;
-import jakarta.persistence.Id;
-import dev.tenure.annotations.IfNull;
-import java.time.Instant;
-import java.util.List;
-import java.time.LocalDate;
-import jakarta.persistence.ManyToOne;
-import dev.tenure.support.OnBoth;
-import jakarta.persistence.OptimisticLockException;
-import java.nio.file.Path;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.PurgedValue;
-import org.hibernate.Session;
-import dev.tenure.support.TestClock;
-import dev.tenure.support.TestDatabase;
-import jakarta.persistence.Version;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
+
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.PurgedValue;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Column;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OptimisticLockException;
+import jakarta.persistence.Version;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.List;
+import org.hibernate.Session;
 
 /** Purging values and rows, judged by restoring a backup that was taken before. */
 class PurgeTest {
 
     @Entity(name = "Customer")
     @PurgePolicy(name = "members", from = "enrolledOn", after = "P20Y")
-    @PurgePolicy(name = "premiumAddress", attributes = "address", from = "enrolledOn", after = "P10Y", when = "level = 'Premium+'")
-    @PurgePolicy(name = "contact", attributes = {"email", "points"}, from = "leftOn", after = "P2Y")
+    @PurgePolicy(
+            name = "premiumAddress",
+            attributes = "address",
+            from = "enrolledOn",
+            after = "P10Y",
+            when = "level = 'Premium+'")
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"email", "points"},
+            from = "leftOn",
+            after = "P2Y")
     static class Customer {
-        @Id long id;
-        @Version int version;
-        @Column(nullable = false) String name;
+        @Id
+        long id;
+
+        @Version
+        int version;
+
+        @Column(nullable = false)
+        String name;
+
         String address;
-        @Column(nullable = false, unique = true) @PurgedValue("erased-{random}@invalid") String email;
-        @PurgedValue("-1") int points = 7;
+
+        @Column(nullable = false, unique = true)
+        @PurgedValue("erased-{random}@invalid")
+        String email;
+
+        @PurgedValue("-1")
+        int points = 7;
+
         String level;
         LocalDate enrolledOn;
         LocalDate leftOn;
-        @ManyToOne Customer referrer;
+
+        @ManyToOne
+        Customer referrer;
     }
 
     static Customer customer(long id, String level, String enrolledOn) {
@@ -57,18 +81,28 @@ class PurgeTest {
 
     @OnBoth
     void overlappingPoliciesPurgeTheirOwnColumnsFromAnOlderBackup(App app) {
-        app.start(Customer.class).persist(customer(1, "Premium+", "2020-03-01"), customer(2, "Basic", "2020-03-01"), customer(3, "Premium+", "2024-01-01"));
+        app.start(Customer.class)
+                .persist(
+                        customer(1, "Premium+", "2020-03-01"),
+                        customer(2, "Basic", "2020-03-01"),
+                        customer(3, "Premium+", "2024-01-01"));
         Path backup = app.backup();
         assertThat(app.expand(backup)).doesNotContain("name-", "street-", "mail-", "2020-03-01");
 
         assertThat(app.sweepOn("2030-02-28T23:59:59Z").purged()).isEmpty();
         assertThat(app.restore(backup).contents()).isEqualTo(app.db.contents());
 
-        assertThat(app.sweepOn("2030-03-01").purged()).extracting(Purged::attributes, Purged::cause, Purged::rows).containsExactly(tuple(List.of("address"), "premiumAddress", 1L));
-        assertThat(app.db.rows(ADDRESSES)).containsExactly("1|name-1|null", "2|name-2|street-2", "3|name-3|street-3").isEqualTo(app.restore(backup).rows(ADDRESSES));
+        assertThat(app.sweepOn("2030-03-01").purged())
+                .extracting(Purged::attributes, Purged::cause, Purged::rows)
+                .containsExactly(tuple(List.of("address"), "premiumAddress", 1L));
+        assertThat(app.db.rows(ADDRESSES))
+                .containsExactly("1|name-1|null", "2|name-2|street-2", "3|name-3|street-3")
+                .isEqualTo(app.restore(backup).rows(ADDRESSES));
 
         app.sweepOn("2040-03-01");
-        assertThat(app.db.rows(ADDRESSES)).containsExactly("3|name-3|null").isEqualTo(app.restore(backup).rows(ADDRESSES));
+        assertThat(app.db.rows(ADDRESSES))
+                .containsExactly("3|name-3|null")
+                .isEqualTo(app.restore(backup).rows(ADDRESSES));
         assertThat(app.db.everything()).contains("name-3").doesNotContain("name-1", "name-2", "street-");
         assertThat(app.db.count("Customer_shadow")).isEqualTo(1);
         app.assertRestoresWhole();
@@ -84,8 +118,12 @@ class PurgeTest {
         Path backup = app.backup();
         app.sweepOn("2026-01-01");
         for (TestDatabase database : List.of(app.db, app.restore(backup))) {
-            assertThat(database.rows("select email, points from Customer where id < 3")).hasSize(2).doesNotHaveDuplicates().allMatch(row -> row.matches("erased-\\w{16}@invalid\\|-1"));
-            assertThat(database.rows("select email, points from Customer where id = 3")).containsExactly("mail-3|7");
+            assertThat(database.rows("select email, points from Customer where id < 3"))
+                    .hasSize(2)
+                    .doesNotHaveDuplicates()
+                    .allMatch(row -> row.matches("erased-\\w{16}@invalid\\|-1"));
+            assertThat(database.rows("select email, points from Customer where id = 3"))
+                    .containsExactly("mail-3|7");
         }
         app.assertRestoresWhole();
     }
@@ -98,7 +136,10 @@ class PurgeTest {
         app.change(Customer.class, 2, customer -> customer.level = "Basic");
         app.sweepOn("2031-01-01");
         assertThat(app.restore(backup).rows(ADDRESSES)).containsExactly("1|name-1|null", "2|name-2|street-2");
-        assertThat(app.lastRestore().due()).as("due by the backup's own dates").extracting(Purged::cause).containsExactly("premiumAddress");
+        assertThat(app.lastRestore().due())
+                .as("due by the backup's own dates")
+                .extracting(Purged::cause)
+                .containsExactly("premiumAddress");
     }
 
     @OnBoth
@@ -131,7 +172,8 @@ class PurgeTest {
 
     @OnBoth
     void deleteDestroysNoKeyUntilTheDateAndStartsAClockThatHadNotStarted(App app) {
-        app.start(Customer.class).persist(customer(1, "Basic", "2020-01-01"), customer(2, "Basic", null), customer(3, "Basic", null));
+        app.start(Customer.class)
+                .persist(customer(1, "Basic", "2020-01-01"), customer(2, "Basic", null), customer(3, "Basic", null));
         Path backup = app.backup();
         app.remove(Customer.class, 1);
         app.remove(Customer.class, 2);
@@ -169,13 +211,19 @@ class PurgeTest {
 
     @OnBoth
     void previewSaysWhatTheSweepWillDoAndChangesNothing(App app) {
-        app.start(Customer.class).persist(customer(1, "Premium+", "2020-01-01"), customer(2, "Basic", "2009-01-01"), customer(3, "Basic", "2024-01-01"));
+        app.start(Customer.class)
+                .persist(
+                        customer(1, "Premium+", "2020-01-01"),
+                        customer(2, "Basic", "2009-01-01"),
+                        customer(3, "Basic", "2024-01-01"));
         Path backup = app.backup();
         String before = app.db.everything();
         SweepReport preview = app.tenure().preview(TestClock.at("2030-01-01"));
         assertThat(app.db.everything()).isEqualTo(before);
         assertThat(app.restore(backup).contents()).isEqualTo(app.db.contents());
-        assertThat(preview.purged()).extracting(Purged::cause, Purged::wholeRow, Purged::rows).containsExactly(tuple("members", true, 1L), tuple("premiumAddress", false, 1L));
+        assertThat(preview.purged())
+                .extracting(Purged::cause, Purged::wholeRow, Purged::rows)
+                .containsExactly(tuple("members", true, 1L), tuple("premiumAddress", false, 1L));
         assertThat(app.sweepOn("2030-01-01").purged()).isEqualTo(preview.purged());
     }
 
@@ -216,18 +264,29 @@ class PurgeTest {
 
     @OnBoth
     void rowThatCannotBePurgedIsReportedAndKeepsItsKeyWhileTheOthersGo(App app) {
-        app.start(Customer.class).persist(customer(1, "Premium+", "2020-01-01"), customer(2, "Premium+", "2020-01-01"), customer(3, "Premium+", "2020-01-01"));
+        app.start(Customer.class)
+                .persist(
+                        customer(1, "Premium+", "2020-01-01"),
+                        customer(2, "Premium+", "2020-01-01"),
+                        customer(3, "Premium+", "2020-01-01"));
         app.db.execute("alter table Customer add constraint stubborn check (address is not null or id <> 2)");
         Path backup = app.backup();
         app.clock.set("2030-01-01");
-        assertThat(app.tenure().sweep().failures()).singleElement().asString().contains("check constraint").doesNotContain("name-2", "mail-2");
-        assertThat(app.restore(backup).rows(ADDRESSES)).containsExactly("1|name-1|null", "2|name-2|street-2", "3|name-3|null");
+        assertThat(app.tenure().sweep().failures())
+                .singleElement()
+                .asString()
+                .contains("check constraint")
+                .doesNotContain("name-2", "mail-2");
+        assertThat(app.restore(backup).rows(ADDRESSES))
+                .containsExactly("1|name-1|null", "2|name-2|street-2", "3|name-3|null");
     }
 
     @Entity(name = "Token")
     @PurgePolicy(name = "tokens", attributes = "secret", from = "validFrom", after = "PT12H", ifNull = IfNull.PURGE_NOW)
     static class Token {
-        @Id long id;
+        @Id
+        long id;
+
         String secret = "secret";
         Instant validFrom;
     }
@@ -240,8 +299,10 @@ class PurgeTest {
         app.start(Token.class).persist(new Token(), dated);
         Path backup = app.backup();
         app.sweepOn("2025-01-01");
-        assertThat(app.restore(backup).rows("select secret from Token order by id")).containsExactly("null", "secret");
+        assertThat(app.restore(backup).rows("select secret from Token order by id"))
+                .containsExactly("null", "secret");
         app.sweepOn("2025-01-01T00:00:01Z");
-        assertThat(app.restore(backup).rows("select secret from Token order by id")).containsExactly("null", "null");
+        assertThat(app.restore(backup).rows("select secret from Token order by id"))
+                .containsExactly("null", "null");
     }
 }

@@ -2,8 +2,8 @@ package dev.tenure.policy;
 
 import dev.tenure.annotations.IfNull;
 import dev.tenure.annotations.KeyScope;
-import java.util.List;
 import dev.tenure.annotations.StartAt;
+import java.util.List;
 
 /**
  * A purge or retain policy as Tenure compiled it. Texts that were not given are empty.
@@ -22,8 +22,20 @@ import dev.tenure.annotations.StartAt;
  * @param keys which values of a purge policy share a key
  * @param exact whether a retain policy archives every update
  */
-public record Policy(String name, Kind kind, String declaredOn, String from, String period, StartAt startAt, String when,
-        List<String> attributes, List<String> exclude, List<String> include, IfNull ifNull, KeyScope keys, boolean exact) {
+public record Policy(
+        String name,
+        Kind kind,
+        String declaredOn,
+        String from,
+        String period,
+        StartAt startAt,
+        String when,
+        List<String> attributes,
+        List<String> exclude,
+        List<String> include,
+        IfNull ifNull,
+        KeyScope keys,
+        boolean exact) {
 
     /** What a policy does. */
     public enum Kind {

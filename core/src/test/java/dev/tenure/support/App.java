@@ -1,40 +1,40 @@
 package dev.tenure.support;
 
-import java.util.ArrayDeque;
-import java.util.Arrays;
-import dev.tenure.internal.engine.Backup;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.function.Consumer;
-import java.util.Deque;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.order.Erasures;
-import java.io.File;
-import java.nio.file.Files;
-import java.util.function.Function;
-import java.util.HashMap;
-import java.io.IOException;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.sql.KeptConnection;
-import java.util.Map;
-import dev.tenure.internal.sql.OwnTransactions;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import dev.tenure.PolicyException;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.engine.Restore;
-import org.hibernate.Session;
-import org.hibernate.SessionFactory;
-import dev.tenure.internal.engine.Settings;
-import java.util.stream.Stream;
-import dev.tenure.SweepReport;
-import dev.tenure.Tenure;
-import dev.tenure.TenureSettings;
-import dev.tenure.internal.sql.Transactions;
-import java.io.UncheckedIOException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.tenure.PolicyException;
+import dev.tenure.SweepReport;
+import dev.tenure.Tenure;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.engine.Backup;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Installation;
+import dev.tenure.internal.engine.Restore;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.order.Erasures;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.sql.Transactions;
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hibernate.Session;
+import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
 
 /** An application under test: a database, a key store, a clock, and the factory that it is running now. */
@@ -93,7 +93,13 @@ public final class App implements AutoCloseable {
     public String startAccepting(Class<?>... entities) {
         Throwable refusal = catchThrowable(() -> start(entities));
         assertThat(refusal).isInstanceOf(PolicyException.class);
-        set(TenureSettings.ACCEPT_CHANGES, Pattern.compile("add (\\S+@\\w+) to").matcher(refusal.getMessage()).results().map(match -> match.group(1)).collect(Collectors.joining(",")));
+        set(
+                TenureSettings.ACCEPT_CHANGES,
+                Pattern.compile("add (\\S+@\\w+) to")
+                        .matcher(refusal.getMessage())
+                        .results()
+                        .map(match -> match.group(1))
+                        .collect(Collectors.joining(",")));
         start(entities);
         set(TenureSettings.ACCEPT_CHANGES, null);
         return refusal.getMessage();
@@ -178,7 +184,10 @@ public final class App implements AutoCloseable {
     /** The backup as text, with its bytes made readable. */
     public String expand(Path backup) {
         try {
-            return TestDatabase.readable(db.isPostgres() ? Programs.run("pg_restore", "--file=-", backup.toString()) : Files.readString(backup));
+            return TestDatabase.readable(
+                    db.isPostgres()
+                            ? Programs.run("pg_restore", "--file=-", backup.toString())
+                            : Files.readString(backup));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -192,7 +201,8 @@ public final class App implements AutoCloseable {
     public TestDatabase restore(Restore.Request request) {
         TestDatabase target = emptyDatabase(db.kind());
         restoreInto(target, request);
-        assertThat(engine(target, engine -> engine.verify(false)).found().differences()).isEmpty();
+        assertThat(engine(target, engine -> engine.verify(false)).found().differences())
+                .isEmpty();
         return target;
     }
 
@@ -216,8 +226,10 @@ public final class App implements AutoCloseable {
 
     public <T> T engine(TestDatabase on, Settings with, Function<Engine, T> work) {
         Transactions transactions = transactions(on);
-        try (Installation installation = transactions.run(sql -> Installation.open(sql, Installation.find(sql).orElseThrow(), with))) {
-            return work.apply(new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()));
+        try (Installation installation = transactions.run(
+                sql -> Installation.open(sql, Installation.find(sql).orElseThrow(), with))) {
+            return work.apply(
+                    new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()));
         }
     }
 

@@ -10,6 +10,8 @@ public final class Apps {
 
     /** {@code -Ddatabase=H2} or {@code -Ddatabase=POSTGRES} picks one. */
     public static Stream<App> both() {
-        return Arrays.stream(TestDatabase.Kind.values()).filter(kind -> kind.name().equals(System.getProperty("database", kind.name()))).map(App::new);
+        return Arrays.stream(TestDatabase.Kind.values())
+                .filter(kind -> kind.name().equals(System.getProperty("database", kind.name())))
+                .map(App::new);
     }
 }

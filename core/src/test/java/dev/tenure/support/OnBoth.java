@@ -1,12 +1,11 @@
 package dev.tenure.support;
 
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Runs a test once on H2 and once on PostgreSQL. It takes an {@link App}, which is closed afterwards. */
 @Target(ElementType.METHOD)

@@ -1,13 +1,14 @@
 package dev.tenure.support;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import org.junit.jupiter.api.Assumptions;
-import java.io.File;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.Path;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Outside programs and data that some tests need. */
 public final class Programs {
@@ -16,8 +17,11 @@ public final class Programs {
 
     /** Skips the test if a program is not on the PATH, or fails it in CI. */
     public static void require(String program) {
-        require(Arrays.stream(System.getenv("PATH").split(File.pathSeparator)).anyMatch(directory -> Files.isExecutable(Path.of(directory, program))
-                || Files.isExecutable(Path.of(directory, program + ".exe"))), program + " is not on the PATH");
+        require(
+                Arrays.stream(System.getenv("PATH").split(File.pathSeparator))
+                        .anyMatch(directory -> Files.isExecutable(Path.of(directory, program))
+                                || Files.isExecutable(Path.of(directory, program + ".exe"))),
+                program + " is not on the PATH");
     }
 
     private static void require(boolean present, String reason) {
@@ -31,7 +35,8 @@ public final class Programs {
     public static String run(String... command) {
         require(command[0]);
         try {
-            Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+            Process process =
+                    new ProcessBuilder(command).redirectErrorStream(true).start();
             String output = new String(process.getInputStream().readAllBytes(), UTF_8);
             assertThat(process.waitFor()).as(output).isZero();
             return output;

@@ -1,23 +1,24 @@
 package dev.tenure.support;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Types;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.Set;
-import java.sql.Statement;
 import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.sql.Types;
 import java.util.UUID;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** A database that a test looks into with plain SQL. */
 public record TestDatabase(Kind kind, String name, String url) implements AutoCloseable {
@@ -49,7 +50,8 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
     }
 
     public void execute(String... statements) {
-        try (Connection connection = connect(); Statement statement = connection.createStatement()) {
+        try (Connection connection = connect();
+                Statement statement = connection.createStatement()) {
             for (String sql : statements) {
                 statement.execute(sql);
             }
@@ -60,14 +62,20 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
 
     /** Each row as its cells joined by {@code |}, in the order of the query. */
     public List<String> rows(String query) {
-        try (Connection connection = connect(); Statement statement = connection.createStatement(); ResultSet result = statement.executeQuery(query)) {
+        try (Connection connection = connect();
+                Statement statement = connection.createStatement();
+                ResultSet result = statement.executeQuery(query)) {
             List<String> rows = new ArrayList<>();
             while (result.next()) {
                 StringJoiner row = new StringJoiner("|");
                 for (int i = 1; i <= result.getMetaData().getColumnCount(); i++) {
-                    boolean binary = Set.of(Types.BINARY, Types.VARBINARY, Types.BLOB, Types.JAVA_OBJECT).contains(result.getMetaData().getColumnType(i))
+                    boolean binary = Set.of(Types.BINARY, Types.VARBINARY, Types.BLOB, Types.JAVA_OBJECT)
+                                    .contains(result.getMetaData().getColumnType(i))
                             && !result.getMetaData().getColumnTypeName(i).equals("UUID");
-                    row.add(binary && result.getBytes(i) != null ? HexFormat.of().formatHex(result.getBytes(i)) : result.getString(i));
+                    row.add(
+                            binary && result.getBytes(i) != null
+                                    ? HexFormat.of().formatHex(result.getBytes(i))
+                                    : result.getString(i));
                 }
                 rows.add(row.toString());
             }
@@ -83,27 +91,34 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
 
     /** The quoted names of all tables. */
     public List<String> tables() {
-        return rows("select '\"' || table_schema || '\".\"' || replace(table_name, '\"', '\"\"') || '\"' from information_schema.tables where table_type = 'BASE TABLE'"
-                + " and lower(table_schema) not in ('information_schema', 'pg_catalog') order by 1");
+        return rows(
+                "select '\"' || table_schema || '\".\"' || replace(table_name, '\"', '\"\"') || '\"' from information_schema.tables where table_type = 'BASE TABLE'"
+                        + " and lower(table_schema) not in ('information_schema', 'pg_catalog') order by 1");
     }
 
     /** Every cell of every table of the application. */
     public Map<String, List<String>> contents() {
         Map<String, List<String>> contents = new TreeMap<>();
-        tables().stream().filter(table -> !table.matches("(?i).*(_shadow\"|\"tenure_\\w+\"|\"hte?_\\w+\")"))
-                .forEach(table -> contents.put(table, rows("select * from " + table).stream().sorted().toList()));
+        tables().stream()
+                .filter(table -> !table.matches("(?i).*(_shadow\"|\"tenure_\\w+\"|\"hte?_\\w+\")"))
+                .forEach(table -> contents.put(
+                        table, rows("select * from " + table).stream().sorted().toList()));
         return contents;
     }
 
     /** Every cell of every table, Tenure's too, with bytes both in hexadecimal and as text. */
     public String everything() {
-        return readable(tables().stream().flatMap(table -> rows("select * from " + table).stream()).collect(Collectors.joining("\n")));
+        return readable(tables().stream()
+                .flatMap(table -> rows("select * from " + table).stream())
+                .collect(Collectors.joining("\n")));
     }
 
     /** A text with each long run of hexadecimal digits decoded after it, so that a search finds what bytes hold. */
     public static String readable(String text) {
-        return Pattern.compile("(?<=[x'|])(?:\\p{XDigit}{2}){8,}+").matcher(text).replaceAll(match ->
-                Matcher.quoteReplacement(match.group() + " " + new String(HexFormat.of().parseHex(match.group()), UTF_8)));
+        return Pattern.compile("(?<=[x'|])(?:\\p{XDigit}{2}){8,}+")
+                .matcher(text)
+                .replaceAll(match -> Matcher.quoteReplacement(
+                        match.group() + " " + new String(HexFormat.of().parseHex(match.group()), UTF_8)));
     }
 
     @Override

@@ -1,24 +1,24 @@
 package dev.tenure.internal.archive;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collection;
-import java.util.HashMap;
+import dev.tenure.SnapshotQuery;
 import dev.tenure.internal.catalog.Home;
-import java.time.Instant;
-import java.util.List;
-import dev.tenure.internal.shadow.Locator;
-import java.util.Map;
-import java.util.Objects;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.SnapshotQuery;
-import java.util.SortedSet;
-import dev.tenure.internal.sql.Sql;
-import java.util.TreeSet;
+import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SortedSet;
+import java.util.TreeSet;
 
 /** Finds snapshots by row, policy, time and date. Backups leave it out, and restore rebuilds it. */
 public final class ArchiveIndex {
@@ -40,8 +40,14 @@ public final class ArchiveIndex {
             StoredSnapshot.Header header = snapshot.header();
             for (StoredSnapshot.Row row : snapshot.rows()) {
                 boolean root = row.rowId() == header.members().get(0).rowId();
-                entries.add(Arrays.asList(header.sequence(), row.rowId(), row.tableId(), Locator.hash(row.tableId(), row.key()),
-                        root ? header.policy() : null, root ? header.takenAt().toEpochMilli() : null, root ? header.until().toEpochMilli() : null));
+                entries.add(Arrays.asList(
+                        header.sequence(),
+                        row.rowId(),
+                        row.tableId(),
+                        Locator.hash(row.tableId(), row.key()),
+                        root ? header.policy() : null,
+                        root ? header.takenAt().toEpochMilli() : null,
+                        root ? header.until().toEpochMilli() : null));
             }
         }
         sql.batch("insert into " + index + " values (?, ?, ?, cast(? as uuid), ?, ?, ?)", entries);
@@ -49,40 +55,62 @@ public final class ArchiveIndex {
 
     /** The snapshots that hold a row with this key, oldest first. */
     public List<Long> withKey(PolicedTable table, RowKey key) {
-        return sql.longs("select distinct snapshot_id from " + index + " where key_hash = cast(? as uuid) order by 1", Locator.hash(table.id(), key));
+        return sql.longs(
+                "select distinct snapshot_id from " + index + " where key_hash = cast(? as uuid) order by 1",
+                Locator.hash(table.id(), key));
     }
 
     /** The ids under which rows with this key were archived. */
     public List<Long> rowsWithKey(PolicedTable table, RowKey key) {
-        return sql.longs("select distinct row_id from " + index + " where key_hash = cast(? as uuid)", Locator.hash(table.id(), key));
+        return sql.longs(
+                "select distinct row_id from " + index + " where key_hash = cast(? as uuid)",
+                Locator.hash(table.id(), key));
     }
 
     public SortedSet<Long> withRows(Collection<Long> rowIds) {
         SortedSet<Long> ids = new TreeSet<>();
-        Sql.chunks(rowIds).forEach(chunk -> ids.addAll(sql.longs("select snapshot_id from " + index + " where row_id = any(" + home.array("bigint") + ")", Sql.ids(chunk))));
+        Sql.chunks(rowIds)
+                .forEach(chunk -> ids.addAll(sql.longs(
+                        "select snapshot_id from " + index + " where row_id = any(" + home.array("bigint") + ")",
+                        Sql.ids(chunk))));
         return ids;
     }
 
     /** The ids of the rows of each of these snapshots. */
     public Map<Long, List<Long>> rowsOf(Collection<Long> snapshots) {
         Map<Long, List<Long>> rows = new HashMap<>();
-        sql.each("select snapshot_id, row_id from " + index + " where snapshot_id = any(" + home.array("bigint") + ")",
-                row -> rows.computeIfAbsent(row.getLong(1), id -> new ArrayList<>()).add(row.getLong(2)), Sql.ids(snapshots));
+        sql.each(
+                "select snapshot_id, row_id from " + index + " where snapshot_id = any(" + home.array("bigint") + ")",
+                row -> rows.computeIfAbsent(row.getLong(1), id -> new ArrayList<>())
+                        .add(row.getLong(2)),
+                Sql.ids(snapshots));
         return rows;
     }
 
     public List<Long> search(SnapshotQuery query) {
-        return sql.longs("select snapshot_id from " + index + " where snapshot_id > ? and policy = coalesce(?, policy) and taken_at >= ? and taken_at < ?"
-                        + " order by snapshot_id limit " + query.limit(), query.afterSequence(), query.policy(),
-                millis(Objects.requireNonNullElse(query.from(), Schedule.ALWAYS)), millis(Objects.requireNonNullElse(query.to(), Schedule.NEVER)));
+        return sql.longs(
+                "select snapshot_id from " + index
+                        + " where snapshot_id > ? and policy = coalesce(?, policy) and taken_at >= ? and taken_at < ?"
+                        + " order by snapshot_id limit " + query.limit(),
+                query.afterSequence(),
+                query.policy(),
+                millis(Objects.requireNonNullElse(query.from(), Schedule.ALWAYS)),
+                millis(Objects.requireNonNullElse(query.to(), Schedule.NEVER)));
     }
 
     /** The next snapshots whose own date has come. */
     public List<Long> due(Instant asOf, long afterId) {
-        return sql.longs("select snapshot_id from " + index + " where due_at <= ? and snapshot_id > ? order by snapshot_id limit " + Sql.CHUNK, millis(asOf), afterId);
+        return sql.longs(
+                "select snapshot_id from " + index
+                        + " where due_at <= ? and snapshot_id > ? order by snapshot_id limit " + Sql.CHUNK,
+                millis(asOf),
+                afterId);
     }
 
     private static long millis(Instant instant) {
-        return (instant.isAfter(Schedule.NEVER) ? Schedule.NEVER : instant.isBefore(Schedule.ALWAYS) ? Schedule.ALWAYS : instant).toEpochMilli();
+        return (instant.isAfter(Schedule.NEVER)
+                        ? Schedule.NEVER
+                        : instant.isBefore(Schedule.ALWAYS) ? Schedule.ALWAYS : instant)
+                .toEpochMilli();
     }
 }

@@ -1,49 +1,58 @@
 package dev.tenure.internal.archive;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keystore.KeyLookup;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.Json;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import dev.tenure.internal.model.Definition;
 import java.util.Deque;
-import java.util.function.Function;
 import java.util.HashMap;
-import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.keystore.KeyLookup;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.catalog.OwnTable;
 import java.util.SortedSet;
-import dev.tenure.internal.sql.Sql;
-import java.util.stream.Stream;
-import dev.tenure.TenureException;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import dev.tenure.internal.shadow.Workspace;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The archive tables. Each snapshot is sealed under a key of its own, bound to its number and to each of its rows. */
 public final class ArchiveStore {
 
     /** A snapshot, or why it cannot be read. */
-    public record Reading(long id, long keyId, @Nullable StoredSnapshot snapshot, @Nullable OpenShadow.Fault fault) {
+    public record Reading(
+            long id,
+            long keyId,
+            @Nullable StoredSnapshot snapshot,
+            @Nullable OpenShadow.Fault fault) {
 
         public StoredSnapshot orThrow() {
             if (snapshot == null) {
-                throw new TenureException("Snapshot " + id + " cannot be read: " + problem() + ". Run `tenure verify`, and restore a backup to get it back.");
+                throw new TenureException("Snapshot " + id + " cannot be read: " + problem()
+                        + ". Run `tenure verify`, and restore a backup to get it back.");
             }
             return snapshot;
         }
 
         public String problem() {
-            return fault == OpenShadow.Fault.MISSING ? "it was removed, in whole or in part"
-                    : fault == OpenShadow.Fault.DAMAGED ? "it was altered" : Objects.requireNonNull(fault).words();
+            return fault == OpenShadow.Fault.MISSING
+                    ? "it was removed, in whole or in part"
+                    : fault == OpenShadow.Fault.DAMAGED
+                            ? "it was altered"
+                            : Objects.requireNonNull(fault).words();
         }
     }
 
@@ -66,7 +75,10 @@ public final class ArchiveStore {
     public Deque<Long> numbers(int count) {
         Deque<Long> numbers = new ArrayDeque<>();
         for (List<Long> chunk : Sql.chunks(Collections.nCopies(count, 0L))) {
-            numbers.addAll(new TreeSet<>(sql.longs("select " + home.dialect().nextValue(home.sequence()) + " from unnest(" + home.array("bigint") + ") n", Sql.ids(chunk))));
+            numbers.addAll(new TreeSet<>(sql.longs(
+                    "select " + home.dialect().nextValue(home.sequence()) + " from unnest(" + home.array("bigint")
+                            + ") n",
+                    Sql.ids(chunk))));
         }
         return numbers;
     }
@@ -80,12 +92,14 @@ public final class ArchiveStore {
             long id = snapshot.header().sequence();
             long keyId = keyIds.remove();
             if (!(keys.get(keyId) instanceof KeyLookup.Found found)) {
-                throw new TenureException("The key store has lost a key that it had just leased, so the write was rolled back."
-                        + " Put the current key store back, and restart the application.");
+                throw new TenureException(
+                        "The key store has lost a key that it had just leased, so the write was rolled back."
+                                + " Put the current key store back, and restart the application.");
             }
             headers.add(List.of(id, keyId, seal(found.key(), snapshot.header(), id, 0)));
-            snapshot.rows().forEach(row -> rows.computeIfAbsent(row.tableId(), t -> new ArrayList<>())
-                    .add(List.of(id, row.rowId(), seal(found.key(), row, id, row.rowId()))));
+            snapshot.rows()
+                    .forEach(row -> rows.computeIfAbsent(row.tableId(), t -> new ArrayList<>())
+                            .add(List.of(id, row.rowId(), seal(found.key(), row, id, row.rowId()))));
         }
         insert(home.table(OwnTable.SNAPSHOT), headers);
         rows.forEach((table, values) -> insert(archive(table), values));
@@ -94,33 +108,52 @@ public final class ArchiveStore {
 
     private void insert(String table, List<List<Object>> rows) {
         for (List<List<Object>> chunk : Sql.chunks(rows)) {
-            sql.update("insert into " + table + " select * from unnest(" + home.array("bigint") + ", " + home.array("bigint") + ", "
-                            + home.array(home.dialect().bytesType()) + ")", chunk.stream().map(row -> (Long) row.get(0)).toArray(Long[]::new),
-                    chunk.stream().map(row -> (Long) row.get(1)).toArray(Long[]::new), chunk.stream().map(row -> (byte[]) row.get(2)).toArray(byte[][]::new));
+            sql.update(
+                    "insert into " + table + " select * from unnest(" + home.array("bigint") + ", "
+                            + home.array("bigint") + ", "
+                            + home.array(home.dialect().bytesType()) + ")",
+                    chunk.stream().map(row -> (Long) row.get(0)).toArray(Long[]::new),
+                    chunk.stream().map(row -> (Long) row.get(1)).toArray(Long[]::new),
+                    chunk.stream().map(row -> (byte[]) row.get(2)).toArray(byte[][]::new));
         }
     }
 
     /** Opens one chunk of snapshots, in the order of the ids. */
     public List<Reading> read(List<Long> ids) {
         Map<Long, Sealed> sealed = new HashMap<>();
-        sql.each("select snapshot_id, key_id, sealed from " + home.table(OwnTable.SNAPSHOT) + anyId,
-                row -> sealed.put(row.getLong(1), new Sealed(row.getLong(1), row.getLong(2), row.getBytes(3))), Sql.ids(ids));
-        Map<Long, KeyLookup> keys = space.keys().find(sealed.values().stream().map(Sealed::keyId).toList());
+        sql.each(
+                "select snapshot_id, key_id, sealed from " + home.table(OwnTable.SNAPSHOT) + anyId,
+                row -> sealed.put(row.getLong(1), new Sealed(row.getLong(1), row.getLong(2), row.getBytes(3))),
+                Sql.ids(ids));
+        Map<Long, KeyLookup> keys =
+                space.keys().find(sealed.values().stream().map(Sealed::keyId).toList());
         Map<Integer, Map<List<Long>, byte[]>> rows = new HashMap<>();
         Function<Integer, Map<List<Long>, byte[]>> rowsOf = table -> rows.computeIfAbsent(table, t -> {
             Map<List<Long>, byte[]> found = new HashMap<>();
-            sql.each("select snapshot_id, row_id, sealed from " + archive(t) + anyId, row -> found.put(List.of(row.getLong(1), row.getLong(2)), row.getBytes(3)), Sql.ids(ids));
+            sql.each(
+                    "select snapshot_id, row_id, sealed from " + archive(t) + anyId,
+                    row -> found.put(List.of(row.getLong(1), row.getLong(2)), row.getBytes(3)),
+                    Sql.ids(ids));
             return found;
         });
-        return ids.stream().map(id -> {
-            Sealed header = sealed.get(id);
-            if (header == null) {
-                return new Reading(id, 0, null, OpenShadow.Fault.MISSING);
-            }
-            KeyLookup key = keys.get(header.keyId);
-            return key instanceof KeyLookup.Found found ? open(header, found.key(), rowsOf)
-                    : new Reading(id, header.keyId, null, key instanceof KeyLookup.Destroyed ? OpenShadow.Fault.KEY_DESTROYED : OpenShadow.Fault.KEY_UNKNOWN);
-        }).toList();
+        return ids.stream()
+                .map(id -> {
+                    Sealed header = sealed.get(id);
+                    if (header == null) {
+                        return new Reading(id, 0, null, OpenShadow.Fault.MISSING);
+                    }
+                    KeyLookup key = keys.get(header.keyId);
+                    return key instanceof KeyLookup.Found found
+                            ? open(header, found.key(), rowsOf)
+                            : new Reading(
+                                    id,
+                                    header.keyId,
+                                    null,
+                                    key instanceof KeyLookup.Destroyed
+                                            ? OpenShadow.Fault.KEY_DESTROYED
+                                            : OpenShadow.Fault.KEY_UNKNOWN);
+                })
+                .toList();
     }
 
     private static Reading open(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
@@ -131,9 +164,14 @@ public final class ArchiveStore {
         List<StoredSnapshot.Row> rows = new ArrayList<>();
         for (StoredSnapshot.Member member : header.members()) {
             byte[] bytes = rowsOf.apply(member.table()).get(List.of(sealed.id, member.rowId()));
-            StoredSnapshot.Row row = bytes == null ? null : unseal(key, bytes, sealed.id, member.rowId(), StoredSnapshot.Row.class);
+            StoredSnapshot.Row row =
+                    bytes == null ? null : unseal(key, bytes, sealed.id, member.rowId(), StoredSnapshot.Row.class);
             if (row == null) {
-                return new Reading(sealed.id, sealed.keyId, null, bytes == null ? OpenShadow.Fault.MISSING : OpenShadow.Fault.DAMAGED);
+                return new Reading(
+                        sealed.id,
+                        sealed.keyId,
+                        null,
+                        bytes == null ? OpenShadow.Fault.MISSING : OpenShadow.Fault.DAMAGED);
             }
             rows.add(row);
         }
@@ -143,25 +181,35 @@ public final class ArchiveStore {
     /** The next ids of which there is any trace: a header, an archived row or an entry in the index. */
     public List<Long> page(long afterId) {
         SortedSet<Long> ids = new TreeSet<>();
-        tables().forEach(table -> ids.addAll(sql.longs("select distinct snapshot_id from " + table + " where snapshot_id > ? order by 1 limit " + Sql.CHUNK, afterId)));
+        tables().forEach(table -> ids.addAll(sql.longs(
+                "select distinct snapshot_id from " + table + " where snapshot_id > ? order by 1 limit " + Sql.CHUNK,
+                afterId)));
         return ids.stream().limit(Sql.CHUNK).toList();
     }
 
     /** The key id of each of these snapshots that exists. */
     public Map<Long, Long> keyIds(Collection<Long> ids, Lock lock) {
         Map<Long, Long> keys = new HashMap<>();
-        sql.each("select snapshot_id, key_id from " + home.table(OwnTable.SNAPSHOT) + anyId + lock.clause(), row -> keys.put(row.getLong(1), row.getLong(2)), Sql.ids(ids));
+        sql.each(
+                "select snapshot_id, key_id from " + home.table(OwnTable.SNAPSHOT) + anyId + lock.clause(),
+                row -> keys.put(row.getLong(1), row.getLong(2)),
+                Sql.ids(ids));
         return keys;
     }
 
     public void remove(Collection<Long> ids) {
-        Sql.chunks(ids).forEach(chunk -> tables().forEach(table -> sql.update("delete from " + table + anyId, Sql.ids(chunk))));
+        Sql.chunks(ids)
+                .forEach(
+                        chunk -> tables().forEach(table -> sql.update("delete from " + table + anyId, Sql.ids(chunk))));
     }
 
     private List<String> tables() {
         Definition definition = space.catalog().definition();
-        return Stream.concat(Stream.of(home.table(OwnTable.SNAPSHOT), home.table(OwnTable.SNAPSHOT_LOCATOR)),
-                Stream.concat(definition.tables().stream(), definition.retired().stream()).map(table -> archive(table.id()))).toList();
+        return Stream.concat(
+                        Stream.of(home.table(OwnTable.SNAPSHOT), home.table(OwnTable.SNAPSHOT_LOCATOR)),
+                        Stream.concat(definition.tables().stream(), definition.retired().stream())
+                                .map(table -> archive(table.id())))
+                .toList();
     }
 
     private String archive(int table) {
@@ -175,7 +223,9 @@ public final class ArchiveStore {
     }
 
     private static <T> @Nullable T unseal(Key key, byte[] sealed, long snapshot, long row, Class<T> type) {
-        return key.open(sealed, context(snapshot, row)).map(json -> Json.read(new String(json, UTF_8), type)).orElse(null);
+        return key.open(sealed, context(snapshot, row))
+                .map(json -> Json.read(new String(json, UTF_8), type))
+                .orElse(null);
     }
 
     private static byte[] context(long snapshot, long row) {

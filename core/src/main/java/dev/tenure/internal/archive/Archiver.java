@@ -1,33 +1,33 @@
 package dev.tenure.internal.archive;
 
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.stream.Collectors;
+import dev.tenure.TenureException;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import dev.tenure.internal.retain.HeldRows;
-import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.shadow.Neighbours;
 import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Role;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Rule;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.model.Step;
-import dev.tenure.TenureException;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
+import java.util.stream.Collectors;
 
 /** Takes snapshots from the stored shadows, which show each record as it stood before the transaction. */
 public final class Archiver {
@@ -53,13 +53,19 @@ public final class Archiver {
     public void retained(Cover cover, Collection<TrackedRow> rows) {
         Rule rule = space.catalog().rule(cover);
         List<TrackedRow> roots = stored.followLive(rows, Step.back(cover.path())).all().stream()
-                .filter(root -> space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now()) && archived.claim(rule.id(), root.id())).toList();
+                .filter(root ->
+                        space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now())
+                                && archived.claim(rule.id(), root.id()))
+                .toList();
         Map<Cover, Neighbours> members = new LinkedHashMap<>();
         rule.covers().forEach(member -> members.put(member, stored.followLive(roots, member.path())));
         for (TrackedRow root : roots) {
             Map<Long, Set<String>> columns = new LinkedHashMap<>();
-            members.forEach((member, found) -> found.of(root).forEach(row -> columns.computeIfAbsent(row.id(), id -> new HashSet<>()).addAll(member.columns())));
-            RowClock clock = Objects.requireNonNull(root.clocks().get(rule.root().id())).started(space.now());
+            members.forEach((member, found) -> found.of(root)
+                    .forEach(row -> columns.computeIfAbsent(row.id(), id -> new HashSet<>())
+                            .addAll(member.columns())));
+            RowClock clock =
+                    Objects.requireNonNull(root.clocks().get(rule.root().id())).started(space.now());
             plans.add(new Plan(rule.name(), rule.id(), space.schedule().retainedUntil(rule.policy(), clock), columns));
         }
     }
@@ -71,7 +77,8 @@ public final class Archiver {
         for (TrackedRow row : rows) {
             List<HeldRows.Held> on = holds.getOrDefault(row.id(), List.of());
             // A row that came under a hold later stays under it, even if this write points it elsewhere.
-            on.forEach(hold -> named.computeIfAbsent(hold.orderId(), id -> new ArrayList<>()).add(row.id()));
+            on.forEach(hold -> named.computeIfAbsent(hold.orderId(), id -> new ArrayList<>())
+                    .add(row.id()));
             if (!on.isEmpty()) {
                 TrackedRow root = entityOf(row);
                 if (archived.claim(HOLD, root.id())) {
@@ -85,15 +92,24 @@ public final class Archiver {
     }
 
     private TrackedRow entityOf(TrackedRow row) {
-        return space.table(row).owner().flatMap(owner -> stored.followLive(List.of(row), List.of(owner.link().up())).of(row).stream().findFirst())
-                .map(this::entityOf).orElse(row);
+        return space.table(row)
+                .owner()
+                .flatMap(owner -> stored
+                        .followLive(List.of(row), List.of(owner.link().up()))
+                        .of(row)
+                        .stream()
+                        .findFirst())
+                .map(this::entityOf)
+                .orElse(row);
     }
 
     private void addPieces(TrackedRow row, Map<Long, Set<String>> columns) {
         PolicedTable table = space.table(row);
         columns.put(row.id(), table.stored().stream().map(Column::name).collect(Collectors.toSet()));
-        space.catalog().referencesTo(table.name()).stream().filter(reference -> reference.role() == Role.TWIN || reference.role() == Role.PART)
-                .flatMap(reference -> stored.followLive(List.of(row), List.of(reference.link().down())).of(row).stream())
+        space.catalog().referencesTo(table.name()).stream()
+                .filter(reference -> reference.role() == Role.TWIN || reference.role() == Role.PART)
+                .flatMap(reference ->
+                        stored.followLive(List.of(row), List.of(reference.link().down())).of(row).stream())
                 .forEach(piece -> addPieces(piece, columns));
     }
 
@@ -105,18 +121,39 @@ public final class Archiver {
     public void write(boolean acceptDamage) {
         ArchiveStore store = new ArchiveStore(space);
         for (List<Plan> chunk : Sql.chunks(plans)) {
-            Map<Long, TrackedRow> rows = stored.rows(chunk.stream().flatMap(plan -> plan.columns.keySet().stream()).toList());
+            Map<Long, TrackedRow> rows = stored.rows(chunk.stream()
+                    .flatMap(plan -> plan.columns.keySet().stream())
+                    .toList());
             stored.readParents(rows.values());
             Map<Long, OpenShadow> shadows = new HashMap<>();
-            space.byTable(rows.values()).forEach((table, group) -> shadows.putAll(space.shadows().open(table, TrackedRow.ids(group))));
+            space.byTable(rows.values())
+                    .forEach((table, group) -> shadows.putAll(space.shadows().open(table, TrackedRow.ids(group))));
             long transaction = archived.transaction(store);
             Deque<Long> numbers = store.numbers(chunk.size());
-            store.write(chunk.stream().map(plan -> {
-                List<StoredSnapshot.Row> members = plan.columns.entrySet().stream().map(entry -> row(Objects.requireNonNull(rows.get(entry.getKey())),
-                        Objects.requireNonNull(shadows.get(entry.getKey())), entry.getValue(), acceptDamage)).toList();
-                return new StoredSnapshot(new StoredSnapshot.Header(StoredSnapshot.FORMAT, numbers.remove(), transaction, plan.policy, plan.rule, space.now(),
-                        plan.until, members.stream().map(row -> new StoredSnapshot.Member(row.tableId(), row.rowId())).toList()), members);
-            }).toList());
+            store.write(chunk.stream()
+                    .map(plan -> {
+                        List<StoredSnapshot.Row> members = plan.columns.entrySet().stream()
+                                .map(entry -> row(
+                                        Objects.requireNonNull(rows.get(entry.getKey())),
+                                        Objects.requireNonNull(shadows.get(entry.getKey())),
+                                        entry.getValue(),
+                                        acceptDamage))
+                                .toList();
+                        return new StoredSnapshot(
+                                new StoredSnapshot.Header(
+                                        StoredSnapshot.FORMAT,
+                                        numbers.remove(),
+                                        transaction,
+                                        plan.policy,
+                                        plan.rule,
+                                        space.now(),
+                                        plan.until,
+                                        members.stream()
+                                                .map(row -> new StoredSnapshot.Member(row.tableId(), row.rowId()))
+                                                .toList()),
+                                members);
+                    })
+                    .toList());
         }
         plans.clear();
     }
@@ -125,14 +162,20 @@ public final class Archiver {
         PolicedTable table = space.table(row);
         for (OpenShadow.Fault fault : shadow.faults().values()) {
             if (!acceptDamage && fault != OpenShadow.Fault.KEY_DESTROYED) {
-                throw new TenureException("Row " + row.id() + " of " + table.name() + " must be archived, but " + fault.words()
-                        + ". The write was rolled back. Run `tenure verify --repair`, and try again.");
+                throw new TenureException("Row " + row.id() + " of " + table.name() + " must be archived, but "
+                        + fault.words() + ". The write was rolled back. Run `tenure verify --repair`, and try again.");
             }
         }
-        RowValues values = stored.withParentKeys(table, shadow.values(), row.links()).with(table.key(), row.key())
-                .only(table.stored().stream().map(Column::name).filter(columns::contains).toList());
+        RowValues values = stored.withParentKeys(table, shadow.values(), row.links())
+                .with(table.key(), row.key())
+                .only(table.stored().stream()
+                        .map(Column::name)
+                        .filter(columns::contains)
+                        .toList());
         Map<String, Integer> ids = new LinkedHashMap<>();
-        values.byColumn().keySet().forEach(column -> ids.put(column, table.column(column).id()));
+        values.byColumn()
+                .keySet()
+                .forEach(column -> ids.put(column, table.column(column).id()));
         return new StoredSnapshot.Row(table.id(), row.id(), table.name(), row.key(), values, ids);
     }
 }

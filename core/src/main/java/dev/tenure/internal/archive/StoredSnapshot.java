@@ -1,13 +1,13 @@
 package dev.tenure.internal.archive;
 
-import java.time.Instant;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 
 /**
  * A snapshot, opened.
@@ -25,7 +25,15 @@ public record StoredSnapshot(Header header, List<Row> rows) {
      * @param rule the id of the rule that took it; empty for a hold
      * @param members root first
      */
-    public record Header(int format, long sequence, long transaction, String policy, String rule, Instant takenAt, Instant until, List<Member> members) {}
+    public record Header(
+            int format,
+            long sequence,
+            long transaction,
+            String policy,
+            String rule,
+            Instant takenAt,
+            Instant until,
+            List<Member> members) {}
 
     /** Where one of its rows is stored. */
     public record Member(int table, long rowId) {}
@@ -35,12 +43,15 @@ public record StoredSnapshot(Header header, List<Row> rows) {
      *
      * @param columnIds by which a renamed column is found again
      */
-    public record Row(int tableId, long rowId, TableName table, RowKey key, RowValues values, Map<String, Integer> columnIds) {
+    public record Row(
+            int tableId, long rowId, TableName table, RowKey key, RowValues values, Map<String, Integer> columnIds) {
 
         /** The values under today's column names; those of dropped columns are left out. */
         public RowValues valuesIn(PolicedTable today) {
             Map<String, String> renamed = new LinkedHashMap<>();
-            columnIds.forEach((name, id) -> today.stored().stream().filter(column -> column.id() == id).findFirst()
+            columnIds.forEach((name, id) -> today.stored().stream()
+                    .filter(column -> column.id() == id)
+                    .findFirst()
                     .ifPresent(column -> renamed.put(column.name(), values.get(name))));
             return new RowValues(renamed, values.copies());
         }

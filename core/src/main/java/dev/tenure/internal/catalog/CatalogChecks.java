@@ -1,16 +1,12 @@
 package dev.tenure.internal.catalog;
 
 import dev.tenure.internal.model.Anchor;
-import java.util.function.BiPredicate;
 import dev.tenure.internal.model.Catalog;
-import java.util.Collections;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Link;
-import java.util.List;
-import java.util.Map;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Reference;
@@ -20,6 +16,10 @@ import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.model.ValueKind;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiPredicate;
 
 /** Refuses what a compiled catalog could not carry out. */
 final class CatalogChecks {
@@ -45,9 +45,13 @@ final class CatalogChecks {
         for (Rule rule : catalog.rules()) {
             checkInputs(rule);
             if (rule.purges()) {
-                rule.covers().stream().filter(cover -> !cover.wholeRow()).forEach(cover -> checkPurgedAlone(rule, cover));
+                rule.covers().stream()
+                        .filter(cover -> !cover.wholeRow())
+                        .forEach(cover -> checkPurgedAlone(rule, cover));
                 if (rule.covers().stream().allMatch(cover -> cover.columns().isEmpty())) {
-                    problems.add(rule.draft().place(), "it covers no stored value. Name an attribute that is not computed, or exclude fewer.");
+                    problems.add(
+                            rule.draft().place(),
+                            "it covers no stored value. Name an attribute that is not computed, or exclude fewer.");
                 }
             }
         }
@@ -58,25 +62,40 @@ final class CatalogChecks {
         String place = "Table " + table.name();
         String obstacle = schema.table(table.name()).obstacle();
         if (!obstacle.isEmpty()) {
-            problems.add(place, "it cannot be policed, because " + obstacle + ". Change that, or take it out of the policies' reach.");
+            problems.add(
+                    place,
+                    "it cannot be policed, because " + obstacle
+                            + ". Change that, or take it out of the policies' reach.");
         }
         if (table.keyless() && table.owner().isEmpty()) {
             problems.add(place, "the policies reach it, but it has no primary key. Add one.");
         }
         for (TableName own : List.of(table.shadow(), table.archive())) {
             TableShape taken = schema.tables().get(own);
-            if (taken != null && (taken.columns().size() != 3 || !taken.columns().get(2).name().matches("(?i)segments|sealed"))) {
-                problems.add(place, "Tenure needs the name " + own + " for its shadows, and another table has it. Rename that table.");
+            if (taken != null
+                    && (taken.columns().size() != 3
+                            || !taken.columns().get(2).name().matches("(?i)segments|sealed"))) {
+                problems.add(
+                        place,
+                        "Tenure needs the name " + own
+                                + " for its shadows, and another table has it. Rename that table.");
             }
         }
         for (Column column : table.columns()) {
             if (column.kind() == ValueKind.UNSUPPORTED) {
-                problems.add(name(table, column.name()), "Tenure cannot shadow the type " + column.type() + ". Store it in another type.");
+                problems.add(
+                        name(table, column.name()),
+                        "Tenure cannot shadow the type " + column.type() + ". Store it in another type.");
             } else if (column.kind() == ValueKind.LARGE_OBJECT) {
-                problems.add(name(table, column.name()), "a PostgreSQL large object would stay readable in every dump. Store it as text or"
-                        + " bytea: replace @Lob with @Column(length = Length.LONG32).");
-            } else if (table.lookup().contains(column.name()) && (column.generated() || column.kind() == ValueKind.CASELESS)) {
-                problems.add(name(table, column.name()), "a key that is computed or ignores case cannot identify a row. Use a plain key.");
+                problems.add(
+                        name(table, column.name()),
+                        "a PostgreSQL large object would stay readable in every dump. Store it as text or"
+                                + " bytea: replace @Lob with @Column(length = Length.LONG32).");
+            } else if (table.lookup().contains(column.name())
+                    && (column.generated() || column.kind() == ValueKind.CASELESS)) {
+                problems.add(
+                        name(table, column.name()),
+                        "a key that is computed or ignores case cannot identify a row. Use a plain key.");
             }
         }
     }
@@ -84,58 +103,93 @@ final class CatalogChecks {
     private void checkReference(PolicedTable table, Reference reference) {
         Link link = reference.link();
         PolicedTable parent = catalog.table(link.parent());
-        List<String> outsideKey = link.columns().stream().filter(column -> !table.key().contains(column)).toList();
-        if (table.segments().stream().filter(segment -> !Collections.disjoint(segment.columns(), outsideKey)).count() > 1) {
-            problems.add(link.toString(), "the policies treat the columns of this foreign key differently. Cover all of them or none.");
+        List<String> outsideKey = link.columns().stream()
+                .filter(column -> !table.key().contains(column))
+                .toList();
+        if (table.segments().stream()
+                        .filter(segment -> !Collections.disjoint(segment.columns(), outsideKey))
+                        .count()
+                > 1) {
+            problems.add(
+                    link.toString(),
+                    "the policies treat the columns of this foreign key differently. Cover all of them or none.");
         }
         for (int i = 0; i < link.columns().size(); i++) {
             Column from = table.column(link.columns().get(i));
             Column to = parent.column(parent.key().get(i));
-            if (from.generated() || from.kind() != to.kind() || (from.kind() == ValueKind.OTHER && !from.type().equals(to.type()))) {
-                problems.add(link.toString(), "it is computed, or its type " + from.type() + " spells values otherwise than the key's type "
-                        + to.type() + ". Make it a plain column of that type.");
+            if (from.generated()
+                    || from.kind() != to.kind()
+                    || (from.kind() == ValueKind.OTHER && !from.type().equals(to.type()))) {
+                problems.add(
+                        link.toString(),
+                        "it is computed, or its type " + from.type() + " spells values otherwise than the key's type "
+                                + to.type() + ". Make it a plain column of that type.");
             }
         }
-        boolean shared = table.references().stream().anyMatch(other -> !other.equals(reference) && !Collections.disjoint(other.link().columns(), link.columns()));
+        boolean shared = table.references().stream()
+                .anyMatch(other -> !other.equals(reference)
+                        && !Collections.disjoint(other.link().columns(), link.columns()));
         if (reference.byRowId() && !reference.required() && (table.keyless() || shared)) {
-            problems.add(link.toString(), "it must become NULL when a row of " + link.parent() + " is purged, but "
-                    + (shared ? "another foreign key uses the same column. Give it columns of its own." : "its table has no primary key. Add an @OrderColumn."));
+            problems.add(
+                    link.toString(),
+                    "it must become NULL when a row of " + link.parent() + " is purged, but "
+                            + (shared
+                                    ? "another foreign key uses the same column. Give it columns of its own."
+                                    : "its table has no primary key. Add an @OrderColumn."));
         }
     }
 
     private void checkPurgedAlone(Rule rule, Cover cover) {
         PolicedTable table = catalog.table(cover.table());
         for (String column : cover.columns()) {
-            if (table.keyless() || table.key().contains(column) || column.equals(table.facts().version())) {
-                problems.add(name(table, column) + " identifies or versions its row, so \"" + rule.name() + "\" cannot purge it alone."
-                        + " Leave it out, or purge the whole row.");
+            if (table.keyless()
+                    || table.key().contains(column)
+                    || column.equals(table.facts().version())) {
+                problems.add(name(table, column) + " identifies or versions its row, so \"" + rule.name()
+                        + "\" cannot purge it alone." + " Leave it out, or purge the whole row.");
             } else if (relations.lastsWithKey(schema.table(table.name()), column)) {
-                problems.add(name(table, column) + (table.column(column).nullable() ? " is a primitive or is not optional" : " is NOT NULL")
+                problems.add(name(table, column)
+                        + (table.column(column).nullable() ? " is a primitive or is not optional" : " is NOT NULL")
                         + ", so \"" + rule.name() + "\" cannot purge it. Make it nullable or add @PurgedValue.");
             }
         }
     }
 
-    private void checkPurgedValue(PolicedTable table, String column, String template, BiPredicate<Column, String> fits) {
+    private void checkPurgedValue(
+            PolicedTable table, String column, String template, BiPredicate<Column, String> fits) {
         Column real = table.findColumn(column).orElse(null);
-        Segment segment = table.segments().stream().filter(s -> s.columns().contains(column)).findFirst().orElse(null);
+        Segment segment = table.segments().stream()
+                .filter(s -> s.columns().contains(column))
+                .findFirst()
+                .orElse(null);
         if (real == null || segment == null || segment.row()) {
             return;
         }
         String place = name(table, column) + ", @PurgedValue";
         String sample = PurgedValues.fill(template);
         if (real.length() > 0 && sample.length() > real.length()) {
-            problems.add(place, "it needs " + sample.length() + " characters and the column takes " + real.length() + ". Shorten it.");
+            problems.add(
+                    place,
+                    "it needs " + sample.length() + " characters and the column takes " + real.length()
+                            + ". Shorten it.");
         } else if (!fits.test(real, sample)) {
-            problems.add(place, "\"" + template + "\" is not a value of the type " + real.type() + ". Write it as the column stores it.");
+            problems.add(
+                    place,
+                    "\"" + template + "\" is not a value of the type " + real.type()
+                            + ". Write it as the column stores it.");
         }
-        if (relations.from(table.name()).stream().anyMatch(relation -> relation.link().columns().contains(column))) {
-            problems.add(place, "a purged foreign key becomes NULL. Remove the annotation and make the column nullable.");
+        if (relations.from(table.name()).stream()
+                .anyMatch(relation -> relation.link().columns().contains(column))) {
+            problems.add(
+                    place, "a purged foreign key becomes NULL. Remove the annotation and make the column nullable.");
         }
         for (List<String> unique : schema.table(table.name()).unique()) {
             Map<String, String> templates = table.facts().purgedValues();
-            boolean stillUnique = unique.containsAll(table.key()) || unique.stream().filter(segment.columns()::contains)
-                    .anyMatch(other -> !templates.containsKey(other) || PurgedValues.isRandom(templates.get(other)));
+            boolean stillUnique = unique.containsAll(table.key())
+                    || unique.stream()
+                            .filter(segment.columns()::contains)
+                            .anyMatch(other ->
+                                    !templates.containsKey(other) || PurgedValues.isRandom(templates.get(other)));
             if (unique.contains(column) && !stillUnique) {
                 problems.add(place, "the column is unique, so a second purge would fail. Put {random} into the value.");
             }
@@ -148,21 +202,31 @@ final class CatalogChecks {
             Column column = catalog.table(table).findColumn(input.column()).orElse(null);
             Anchor anchor = rule.draft().anchor();
             if (column == null) {
-                problems.add(rule.draft().place(), "its dates depend on " + table + "." + input.column() + ", which does not exist."
-                        + " Add the column, or change the policy.");
-            } else if (anchor != null && input.equals(anchor.input()) && !column.kind().isDate()) {
-                problems.add(rule.draft().place(), "the anchor \"" + rule.policy().from() + "\" is no date; its column's type is "
-                        + column.type() + ". Name a date or timestamp attribute.");
+                problems.add(
+                        rule.draft().place(),
+                        "its dates depend on " + table + "." + input.column() + ", which does not exist."
+                                + " Add the column, or change the policy.");
+            } else if (anchor != null
+                    && input.equals(anchor.input())
+                    && !column.kind().isDate()) {
+                problems.add(
+                        rule.draft().place(),
+                        "the anchor \"" + rule.policy().from() + "\" is no date; its column's type is " + column.type()
+                                + ". Name a date or timestamp attribute.");
             }
         }
     }
 
     private void checkOtherKey(ForeignKey key) {
-        boolean purged = catalog.covers(key.parent()).stream().anyMatch(cover -> catalog.rule(cover).purges() && cover.coversAny(key.parentColumns()));
-        boolean unseen = key.onDelete() != ForeignKey.OnDelete.NOTHING && catalog.find(key.child()).isPresent();
+        boolean purged = catalog.covers(key.parent()).stream()
+                .anyMatch(cover -> catalog.rule(cover).purges() && cover.coversAny(key.parentColumns()));
+        boolean unseen = key.onDelete() != ForeignKey.OnDelete.NOTHING
+                && catalog.find(key.child()).isPresent();
         if (purged || unseen) {
-            problems.add(key.toString(), "it points to " + key.parent() + " by columns other than the primary key, so Tenure cannot follow "
-                    + (purged ? "a purge" : "its ON DELETE action") + ". Point it to the primary key.");
+            problems.add(
+                    key.toString(),
+                    "it points to " + key.parent() + " by columns other than the primary key, so Tenure cannot follow "
+                            + (purged ? "a purge" : "its ON DELETE action") + ". Point it to the primary key.");
         }
     }
 

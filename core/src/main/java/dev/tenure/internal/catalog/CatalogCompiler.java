@@ -1,36 +1,36 @@
 package dev.tenure.internal.catalog;
 
-import java.util.ArrayList;
-import java.util.function.BiPredicate;
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.model.Catalog;
-import java.util.Collections;
-import java.util.stream.Collectors;
 import dev.tenure.internal.model.Column;
-import java.util.Comparator;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.dialect.Dialect;
-import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Draft;
-import java.util.function.Function;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Link;
-import java.util.List;
-import java.util.Optional;
 import dev.tenure.internal.model.PolicedTable;
-import java.util.function.Predicate;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
-import java.util.Set;
 import dev.tenure.internal.model.Step;
-import java.util.stream.Stream;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Compiles declarations against the real schema into the next version of the catalog. */
 public final class CatalogCompiler {
@@ -46,9 +46,11 @@ public final class CatalogCompiler {
     private int nextId;
 
     /** Tables and columns that are in the previous version under the same name keep their ids. */
-    public CatalogCompiler(Dialect dialect, Schema real, Declarations declarations, Definition previous, Problems problems) {
+    public CatalogCompiler(
+            Dialect dialect, Schema real, Declarations declarations, Definition previous, Problems problems) {
         this.dialect = dialect;
-        this.schema = real.withKeys(declarations.tables().stream().collect(Collectors.toMap(TableFacts::table, TableFacts::key)));
+        this.schema = real.withKeys(
+                declarations.tables().stream().collect(Collectors.toMap(TableFacts::table, TableFacts::key)));
         this.declarations = declarations;
         this.previous = previous;
         this.problems = problems;
@@ -63,20 +65,41 @@ public final class CatalogCompiler {
      */
     public Definition compile(BiPredicate<Column, String> fits) {
         List<RecordShape> records = declarations.drafts().stream()
-                .sorted(Comparator.comparing((Draft draft) -> draft.policy().name()).thenComparing(Draft::entity))
-                .map(draft -> new RecordShape(draft, schema, relations, problems)).toList();
+                .sorted(Comparator.comparing((Draft draft) -> draft.policy().name())
+                        .thenComparing(Draft::entity))
+                .map(draft -> new RecordShape(draft, schema, relations, problems))
+                .toList();
         List<TableName> policed = records.isEmpty() ? List.of() : PolicedSet.of(records, relations);
-        Set<TableName> purgeable = records.stream().filter(record -> record.draft().purges()).flatMap(record -> record.members().stream())
-                .filter(RecordShape.Member::wholeRow).map(RecordShape.Member::table).collect(Collectors.toSet());
-        List<PolicedTable> plain = policed.stream().map(name -> table(name, policed, purgeable)).toList();
+        Set<TableName> purgeable = records.stream()
+                .filter(record -> record.draft().purges())
+                .flatMap(record -> record.members().stream())
+                .filter(RecordShape.Member::wholeRow)
+                .map(RecordShape.Member::table)
+                .collect(Collectors.toSet());
+        List<PolicedTable> plain =
+                policed.stream().map(name -> table(name, policed, purgeable)).toList();
         List<Rule> rules = rules(records, new Catalog(definition(List.of(), plain)));
         Segmenter segmenter = new Segmenter(new Catalog(definition(rules, plain)), relations, schema, () -> nextId++);
-        List<PolicedTable> tables = plain.stream().map(t -> new PolicedTable(t.id(), t.layout(), t.name(), t.shadow(), t.archive(), t.columns(),
-                t.key(), t.keyless(), t.references(), segmenter.segments(t, current(t.name()).orElse(null)), t.facts()))
-                .map(table -> keepLayoutIfUnchanged(table, rules)).toList();
+        List<PolicedTable> tables = plain.stream()
+                .map(t -> new PolicedTable(
+                        t.id(),
+                        t.layout(),
+                        t.name(),
+                        t.shadow(),
+                        t.archive(),
+                        t.columns(),
+                        t.key(),
+                        t.keyless(),
+                        t.references(),
+                        segmenter.segments(t, current(t.name()).orElse(null)),
+                        t.facts()))
+                .map(table -> keepLayoutIfUnchanged(table, rules))
+                .toList();
         Definition next = definition(rules, tables);
         new CatalogChecks(new Catalog(next), schema, relations, problems).check(fits);
-        boolean same = tables.equals(previous.tables()) && rules.equals(previous.rules()) && next.declarations().equals(previous.declarations());
+        boolean same = tables.equals(previous.tables())
+                && rules.equals(previous.rules())
+                && next.declarations().equals(previous.declarations());
         return same ? previous : next;
     }
 
@@ -85,80 +108,170 @@ public final class CatalogCompiler {
         Set<String> superseded = new TreeSet<>(previous.superseded());
         previous.rules().forEach(rule -> superseded.add(ChangeReview.fingerprint(rule.policy())));
         rules.forEach(rule -> superseded.remove(ChangeReview.fingerprint(rule.policy())));
-        Declarations kept = new Declarations(rules.stream().map(Rule::draft).toList(), tables.stream().map(PolicedTable::facts).toList(),
-                declarations.zone(), declarations.yearEnd());
-        return new Definition(previous.version() + 1, nextId, kept, rules, tables, known().filter(table -> !ids.contains(table.id())).toList(),
+        Declarations kept = new Declarations(
+                rules.stream().map(Rule::draft).toList(),
+                tables.stream().map(PolicedTable::facts).toList(),
+                declarations.zone(),
+                declarations.yearEnd());
+        return new Definition(
+                previous.version() + 1,
+                nextId,
+                kept,
+                rules,
+                tables,
+                known().filter(table -> !ids.contains(table.id())).toList(),
                 List.copyOf(superseded));
     }
 
     private PolicedTable table(TableName name, List<TableName> policed, Set<TableName> purgeable) {
         TableShape shape = schema.table(name);
-        Optional<PolicedTable> old = known().filter(table -> table.name().equals(name)).findFirst();
+        Optional<PolicedTable> old =
+                known().filter(table -> table.name().equals(name)).findFirst();
         int id = old.map(PolicedTable::id).orElseGet(() -> nextId++);
         List<Column> columns = shape.columns().stream()
-                .map(c -> c.withId(old.flatMap(table -> table.findColumn(c.name())).map(Column::id).orElseGet(() -> nextId++))).toList();
+                .map(c -> c.withId(old.flatMap(table -> table.findColumn(c.name()))
+                        .map(Column::id)
+                        .orElseGet(() -> nextId++)))
+                .toList();
         List<Reference> references = new ArrayList<>();
-        for (Relations.Relation relation : relations.from(name).stream().sorted(Comparator.comparing(r -> r.link().toString())).toList()) {
+        for (Relations.Relation relation : relations.from(name).stream()
+                .sorted(Comparator.comparing(r -> r.link().toString()))
+                .toList()) {
             Link link = relation.link();
             if (policed.contains(link.parent())) {
-                int referenceId = old.stream().flatMap(table -> table.references().stream()).filter(r -> r.link().equals(link))
-                        .map(Reference::id).findFirst().orElseGet(() -> nextId++);
-                references.add(new Reference(referenceId, link, relation.role(), relation.required(), relation.subject(), purgeable.contains(link.parent())));
+                int referenceId = old.stream()
+                        .flatMap(table -> table.references().stream())
+                        .filter(r -> r.link().equals(link))
+                        .map(Reference::id)
+                        .findFirst()
+                        .orElseGet(() -> nextId++);
+                references.add(new Reference(
+                        referenceId,
+                        link,
+                        relation.role(),
+                        relation.required(),
+                        relation.subject(),
+                        purgeable.contains(link.parent())));
             }
         }
         boolean keyless = shape.key().isEmpty();
-        return new PolicedTable(id, previous.version() + 1, name, old.map(PolicedTable::shadow).orElseGet(() -> twinName(name, "_shadow")),
-                old.map(PolicedTable::archive).orElseGet(() -> twinName(name, LONGEST_SUFFIX)), columns,
-                keyless ? columns.stream().filter(c -> !c.generated()).map(Column::name).toList() : shape.key(), keyless, references,
-                List.of(), declarations.facts(name));
+        return new PolicedTable(
+                id,
+                previous.version() + 1,
+                name,
+                old.map(PolicedTable::shadow).orElseGet(() -> twinName(name, "_shadow")),
+                old.map(PolicedTable::archive).orElseGet(() -> twinName(name, LONGEST_SUFFIX)),
+                columns,
+                keyless
+                        ? columns.stream()
+                                .filter(c -> !c.generated())
+                                .map(Column::name)
+                                .toList()
+                        : shape.key(),
+                keyless,
+                references,
+                List.of(),
+                declarations.facts(name));
     }
 
     /** The table's name and a suffix. Where that is too long, or is another table's, a digest keeps it apart. */
     private TableName twinName(TableName table, String suffix) {
         String name = table.name() + dialect.fold(suffix);
         TableName plain = new TableName(table.schema(), name);
-        if (dialect.shorten(name).equals(name) && known().noneMatch(other -> other.shadow().equals(plain) || other.archive().equals(plain))
-                && !(suffix.equals(LONGEST_SUFFIX) && schema.tables().containsKey(new TableName(table.schema(), table.name() + dialect.fold("_archive"))))) {
+        if (dialect.shorten(name).equals(name)
+                && known().noneMatch(other ->
+                        other.shadow().equals(plain) || other.archive().equals(plain))
+                && !(suffix.equals(LONGEST_SUFFIX)
+                        && schema.tables()
+                                .containsKey(new TableName(table.schema(), table.name() + dialect.fold("_archive"))))) {
             return plain;
         }
-        String tail = dialect.fold("_" + Digests.of(List.of(table.name(), suffix)).substring(0, 8) + suffix);
-        return new TableName(table.schema(), dialect.shorten(tail + table.name()).substring(tail.length()) + tail);
+        String tail =
+                dialect.fold("_" + Digests.of(List.of(table.name(), suffix)).substring(0, 8) + suffix);
+        return new TableName(
+                table.schema(), dialect.shorten(tail + table.name()).substring(tail.length()) + tail);
     }
 
     private List<Rule> rules(List<RecordShape> records, Catalog tables) {
         List<Rule> rules = new ArrayList<>();
         for (RecordShape record : records) {
             Draft draft = record.draft();
-            boolean shared = records.stream().filter(other -> other.draft().policy().equals(draft.policy()) && other.draft().table().equals(draft.table())).count() > 1;
-            String id = draft.policy().name() + "@" + tables.table(draft.table()).id() + (shared ? "#" + draft.entity() : "");
-            Function<List<Step>, String> coverId = path -> id + path.stream()
-                    .map(step -> (step.down() ? "/" : "^") + tables.reference(step.link()).id()).collect(Collectors.joining());
-            List<Cover> covers = record.members().stream().map(member -> new Cover(coverId.apply(member.path()), id,
-                    member.path().isEmpty() ? null : coverId.apply(member.path().subList(0, member.path().size() - 1)), member.path(), member.table(),
-                    tables.table(member.table()).stored().stream().map(Column::name).filter(member.columns()::contains).toList(), member.wholeRow())).toList();
-            rules.add(new Rule(id, draft, covers, draft.inputs().stream().anyMatch(input -> purgeCanRemove(input, draft.table(), records))));
+            boolean shared = records.stream()
+                            .filter(other -> other.draft().policy().equals(draft.policy())
+                                    && other.draft().table().equals(draft.table()))
+                            .count()
+                    > 1;
+            String id = draft.policy().name() + "@"
+                    + tables.table(draft.table()).id() + (shared ? "#" + draft.entity() : "");
+            Function<List<Step>, String> coverId = path -> id
+                    + path.stream()
+                            .map(step -> (step.down() ? "/" : "^")
+                                    + tables.reference(step.link()).id())
+                            .collect(Collectors.joining());
+            List<Cover> covers = record.members().stream()
+                    .map(member -> new Cover(
+                            coverId.apply(member.path()),
+                            id,
+                            member.path().isEmpty()
+                                    ? null
+                                    : coverId.apply(member.path()
+                                            .subList(0, member.path().size() - 1)),
+                            member.path(),
+                            member.table(),
+                            tables.table(member.table()).stored().stream()
+                                    .map(Column::name)
+                                    .filter(member.columns()::contains)
+                                    .toList(),
+                            member.wholeRow()))
+                    .toList();
+            rules.add(new Rule(
+                    id,
+                    draft,
+                    covers,
+                    draft.inputs().stream().anyMatch(input -> purgeCanRemove(input, draft.table(), records))));
         }
         return rules;
     }
 
     private boolean purgeCanRemove(Input input, TableName root, List<RecordShape> records) {
-        boolean generated = schema.table(input.table(root)).column(input.column()).map(Column::generated).orElse(false);
-        return records.stream().filter(record -> record.draft().purges()).flatMap(record -> record.members().stream()).anyMatch(member ->
-                (member.table().equals(input.table(root)) && (member.columns().contains(input.column()) || generated))
-                        || input.path().stream().anyMatch(step -> (member.wholeRow() && member.table().equals(step.to()))
-                                || (member.table().equals(step.link().child()) && !Collections.disjoint(member.columns(), step.link().columns()))));
+        boolean generated = schema.table(input.table(root))
+                .column(input.column())
+                .map(Column::generated)
+                .orElse(false);
+        return records.stream()
+                .filter(record -> record.draft().purges())
+                .flatMap(record -> record.members().stream())
+                .anyMatch(member -> (member.table().equals(input.table(root))
+                                && (member.columns().contains(input.column()) || generated))
+                        || input.path().stream()
+                                .anyMatch(step -> (member.wholeRow()
+                                                && member.table().equals(step.to()))
+                                        || (member.table().equals(step.link().child())
+                                                && !Collections.disjoint(
+                                                        member.columns(),
+                                                        step.link().columns()))));
     }
 
     private PolicedTable keepLayoutIfUnchanged(PolicedTable table, List<Rule> rules) {
-        Predicate<Rule> touches = rule -> rule.covers().stream().anyMatch(cover -> cover.table().equals(table.name()));
-        return current(table.name()).filter(old -> old.equals(table.withLayout(old.layout()))
-                && rules.stream().filter(touches).toList().equals(previous.rules().stream().filter(touches).toList())
-                && declarations.zone().equals(previous.declarations().zone()) && declarations.yearEnd().equals(previous.declarations().yearEnd()))
+        Predicate<Rule> touches =
+                rule -> rule.covers().stream().anyMatch(cover -> cover.table().equals(table.name()));
+        return current(table.name())
+                .filter(old -> old.equals(table.withLayout(old.layout()))
+                        && rules.stream()
+                                .filter(touches)
+                                .toList()
+                                .equals(previous.rules().stream()
+                                        .filter(touches)
+                                        .toList())
+                        && declarations.zone().equals(previous.declarations().zone())
+                        && declarations.yearEnd().equals(previous.declarations().yearEnd()))
                 .orElse(table);
     }
 
     private Optional<PolicedTable> current(TableName name) {
-        return previous.tables().stream().filter(table -> table.name().equals(name)).findFirst();
+        return previous.tables().stream()
+                .filter(table -> table.name().equals(name))
+                .findFirst();
     }
 
     private Stream<PolicedTable> known() {

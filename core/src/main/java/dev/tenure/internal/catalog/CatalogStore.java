@@ -1,10 +1,10 @@
 package dev.tenure.internal.catalog;
 
+import com.google.gson.JsonParseException;
+import dev.tenure.TenureException;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Json;
-import com.google.gson.JsonParseException;
 import dev.tenure.internal.sql.Sql;
-import dev.tenure.TenureException;
 
 /** The versions of the catalog in the database. */
 public record CatalogStore(Sql sql, Home home) {
@@ -22,20 +22,31 @@ public record CatalogStore(Sql sql, Home home) {
     }
 
     public Definition read(int version) {
-        return sql.first("select format, definition from " + table() + " where version = ?", row -> {
-            if (row.getInt(1) > FORMAT) {
-                throw new TenureException("The catalog was written by a newer Tenure. Upgrade this one.");
-            }
-            try {
-                return Json.read(row.getString(2), Definition.class);
-            } catch (JsonParseException e) {
-                throw new TenureException("Version " + version + " of the catalog is damaged. Restore a backup.", e);
-            }
-        }, version).orElseThrow(() -> new TenureException("Version " + version + " of the catalog is missing. Restore a backup."));
+        return sql.first(
+                        "select format, definition from " + table() + " where version = ?",
+                        row -> {
+                            if (row.getInt(1) > FORMAT) {
+                                throw new TenureException(
+                                        "The catalog was written by a newer Tenure. Upgrade this one.");
+                            }
+                            try {
+                                return Json.read(row.getString(2), Definition.class);
+                            } catch (JsonParseException e) {
+                                throw new TenureException(
+                                        "Version " + version + " of the catalog is damaged. Restore a backup.", e);
+                            }
+                        },
+                        version)
+                .orElseThrow(() ->
+                        new TenureException("Version " + version + " of the catalog is missing. Restore a backup."));
     }
 
     public void add(Definition definition) {
-        sql.update("insert into " + table() + " values (?, ?, ?, false)", definition.version(), FORMAT, Json.write(definition));
+        sql.update(
+                "insert into " + table() + " values (?, ?, ?, false)",
+                definition.version(),
+                FORMAT,
+                Json.write(definition));
     }
 
     public void markBackfilled(int version) {

@@ -1,22 +1,22 @@
 package dev.tenure.internal.catalog;
 
+import dev.tenure.TenureSettings;
+import dev.tenure.annotations.StartAt;
+import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Catalog;
-import java.util.stream.Collectors;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Declarations;
-import dev.tenure.internal.crypto.Digests;
-import java.util.HashSet;
-import java.util.List;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.policy.Policy;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Rule;
-import java.util.Set;
 import dev.tenure.internal.schedule.Span;
-import dev.tenure.annotations.StartAt;
-import java.util.stream.Stream;
-import dev.tenure.TenureSettings;
+import dev.tenure.policy.Policy;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Finds the policy changes that must be declared: those that weaken a policy, and those that an old node would make. */
 public final class ChangeReview {
@@ -25,8 +25,19 @@ public final class ChangeReview {
 
     /** Identifies a policy by what it says, wherever it is declared. */
     static String fingerprint(Policy p) {
-        return Digests.of(List.of(p.name(), p.kind().name(), p.from(), p.period(), p.startAt().name(), p.when(), p.attributes().toString(),
-                p.exclude().toString(), p.include().toString(), p.ifNull().name(), p.keys().name(), String.valueOf(p.exact())));
+        return Digests.of(List.of(
+                p.name(),
+                p.kind().name(),
+                p.from(),
+                p.period(),
+                p.startAt().name(),
+                p.when(),
+                p.attributes().toString(),
+                p.exclude().toString(),
+                p.include().toString(),
+                p.ifNull().name(),
+                p.keys().name(),
+                String.valueOf(p.exact())));
     }
 
     /** A short name for one change, which is the same in every environment. */
@@ -39,21 +50,31 @@ public final class ChangeReview {
         Set<String> names = new TreeSet<>();
         Stream.concat(before.rules().stream(), after.rules().stream()).forEach(rule -> names.add(rule.name()));
         for (String name : names) {
-            List<Rule> old = before.rules().stream().filter(rule -> rule.name().equals(name)).toList();
-            List<Rule> now = after.rules().stream().filter(rule -> rule.name().equals(name)).toList();
+            List<Rule> old = before.rules().stream()
+                    .filter(rule -> rule.name().equals(name))
+                    .toList();
+            List<Rule> now = after.rules().stream()
+                    .filter(rule -> rule.name().equals(name))
+                    .toList();
             String change = weakening(before, old, after, now);
-            String token = token(name, Stream.concat(old.stream(), now.stream()).map(rule -> fingerprint(rule.policy())).toList());
+            String token = token(
+                    name,
+                    Stream.concat(old.stream(), now.stream())
+                            .map(rule -> fingerprint(rule.policy()))
+                            .toList());
             if (!change.isEmpty() && !accepted.contains(token)) {
-                problems.add("Policy \"" + name + "\" " + change + ". If this is an old version of the application, do not start it."
-                        + declare(token));
+                problems.add("Policy \"" + name + "\" " + change
+                        + ". If this is an old version of the application, do not start it." + declare(token));
             }
         }
         Declarations was = before.definition().declarations();
         Declarations is = after.definition().declarations();
         String token = token("calendar", List.of(was.zone(), was.yearEnd(), is.zone(), is.yearEnd()));
-        if (!before.rules().isEmpty() && !(was.zone().equals(is.zone()) && was.yearEnd().equals(is.yearEnd())) && !accepted.contains(token)) {
-            problems.add("The calendar was " + was.zone() + " with years ending " + was.yearEnd() + ", and is now " + is.zone()
-                    + " with years ending " + is.yearEnd() + ", which moves dates." + declare(token));
+        if (!before.rules().isEmpty()
+                && !(was.zone().equals(is.zone()) && was.yearEnd().equals(is.yearEnd()))
+                && !accepted.contains(token)) {
+            problems.add("The calendar was " + was.zone() + " with years ending " + was.yearEnd() + ", and is now "
+                    + is.zone() + " with years ending " + is.yearEnd() + ", which moves dates." + declare(token));
         }
     }
 
@@ -83,8 +104,12 @@ public final class ChangeReview {
         lost.removeAll(covered(after, now));
         // A column that was dropped is the schema lock's concern.
         for (PolicedTable table : after.tables()) {
-            lost.removeAll(before.tables().stream().filter(t -> t.id() == table.id()).flatMap(t -> t.columns().stream()).map(Column::id)
-                    .filter(id -> table.columns().stream().noneMatch(column -> column.id() == id)).toList());
+            lost.removeAll(before.tables().stream()
+                    .filter(t -> t.id() == table.id())
+                    .flatMap(t -> t.columns().stream())
+                    .map(Column::id)
+                    .filter(id -> table.columns().stream().noneMatch(column -> column.id() == id))
+                    .toList());
         }
         return lost.isEmpty() && now.size() >= old.size() ? "" : "would cover less than it does now";
     }
@@ -93,14 +118,20 @@ public final class ChangeReview {
         if ((was.exact() && !is.exact()) || (!is.when().isEmpty() && !is.when().equals(was.when()))) {
             return true;
         }
-        return !is.period().isEmpty() && (was.period().isEmpty() || !is.from().equals(was.from())
-                || (is.startAt() != was.startAt() && was.startAt() != StartAt.ANCHOR && is.startAt() != StartAt.YEAR_END)
-                || Span.parse(is.period()).canEndBefore(Span.parse(was.period())));
+        return !is.period().isEmpty()
+                && (was.period().isEmpty()
+                        || !is.from().equals(was.from())
+                        || (is.startAt() != was.startAt()
+                                && was.startAt() != StartAt.ANCHOR
+                                && is.startAt() != StartAt.YEAR_END)
+                        || Span.parse(is.period()).canEndBefore(Span.parse(was.period())));
     }
 
     private static Set<Integer> covered(Catalog catalog, List<Rule> rules) {
-        return rules.stream().flatMap(rule -> rule.covers().stream())
-                .flatMap(cover -> catalog.table(cover.table()).columns(cover.columns()).stream()).map(Column::id)
+        return rules.stream()
+                .flatMap(rule -> rule.covers().stream())
+                .flatMap(cover -> catalog.table(cover.table()).columns(cover.columns()).stream())
+                .map(Column::id)
                 .collect(Collectors.toCollection(HashSet::new));
     }
 }

@@ -1,18 +1,17 @@
 package dev.tenure.internal.catalog;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
-
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.dialect.Dialect;
 import java.util.List;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.sql.Sql;
 import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
 
 /** Where Tenure's own tables are in a database, and how they are made. */
 public record Home(Dialect dialect, String schema) {
@@ -25,7 +24,8 @@ public record Home(Dialect dialect, String schema) {
             return Optional.of(current).filter(home -> schemas.contains(home.schema));
         }
         if (schemas.size() > 1) {
-            throw new TenureException("Tenure is set up in the schemas " + schemas + ". Make one of them the connection's current schema.");
+            throw new TenureException("Tenure is set up in the schemas " + schemas
+                    + ". Make one of them the connection's current schema.");
         }
         return Optional.of(new Home(current.dialect, schemas.get(0)));
     }
@@ -33,7 +33,12 @@ public record Home(Dialect dialect, String schema) {
     /** The place in a schema, given as in SQL; in the current one if none is given. Tenure need not be set up there. */
     public static Home in(Sql sql, @Nullable String schema) {
         Dialect dialect = Dialect.of(sql);
-        return new Home(dialect, schema != null ? dialect.spell(schema).get(0) : sql.first("select current_schema", row -> row.getString(1)).orElse(""));
+        return new Home(
+                dialect,
+                schema != null
+                        ? dialect.spell(schema).get(0)
+                        : sql.first("select current_schema", row -> row.getString(1))
+                                .orElse(""));
     }
 
     public boolean hasTables(Sql sql) {
@@ -41,7 +46,9 @@ public record Home(Dialect dialect, String schema) {
     }
 
     private List<String> schemasWithCatalog(Sql sql) {
-        return sql.strings("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?", dialect.fold(OwnTable.CATALOG.tableName()));
+        return sql.strings(
+                "SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?",
+                dialect.fold(OwnTable.CATALOG.tableName()));
     }
 
     public TableName name(OwnTable table) {
@@ -63,7 +70,10 @@ public record Home(Dialect dialect, String schema) {
         for (OwnTable table : OwnTable.values()) {
             ddl.add(0, create(name(table), table.columns()));
             for (int i = 0; i < table.indexes().size(); i++) {
-                ddl.add(1, "create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " (" + table.indexes().get(i) + ")");
+                ddl.add(
+                        1,
+                        "create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " ("
+                                + table.indexes().get(i) + ")");
             }
         }
         ddl.add(0, "create sequence if not exists " + dialect.quote(sequence()));
@@ -72,15 +82,20 @@ public record Home(Dialect dialect, String schema) {
 
     /** The statements that make a policed table's shadow table and archive table. */
     public List<String> ddl(PolicedTable table) {
-        return List.of(create(table.shadow(), "(row_id bigint primary key, layout integer not null, segments BYTES not null)"),
-                create(table.archive(), "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
+        return List.of(
+                create(table.shadow(), "(row_id bigint primary key, layout integer not null, segments BYTES not null)"),
+                create(
+                        table.archive(),
+                        "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
     }
 
     /** Every table that Tenure made. */
     public List<TableName> allTables(Definition definition) {
         return Stream.concat(
-                Stream.concat(definition.tables().stream(), definition.retired().stream()).flatMap(t -> Stream.of(t.shadow(), t.archive())),
-                Arrays.stream(OwnTable.values()).map(this::name)).toList();
+                        Stream.concat(definition.tables().stream(), definition.retired().stream())
+                                .flatMap(t -> Stream.of(t.shadow(), t.archive())),
+                        Arrays.stream(OwnTable.values()).map(this::name))
+                .toList();
     }
 
     public void dropAll(Sql sql, Definition definition) {
@@ -94,6 +109,7 @@ public record Home(Dialect dialect, String schema) {
     }
 
     private String create(TableName table, String columns) {
-        return "create table if not exists " + dialect.quote(table) + " " + columns.replace("BYTES", dialect.bytesType());
+        return "create table if not exists " + dialect.quote(table) + " "
+                + columns.replace("BYTES", dialect.bytesType());
     }
 }

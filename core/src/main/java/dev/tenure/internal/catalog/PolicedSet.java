@@ -1,15 +1,14 @@
 package dev.tenure.internal.catalog;
 
-import java.util.function.Function;
-
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.TableName;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
-import dev.tenure.internal.model.Link;
 import java.util.List;
-import dev.tenure.internal.model.Role;
 import java.util.Set;
-import dev.tenure.internal.model.TableName;
+import java.util.function.Function;
 
 /** Works out which tables need shadows. */
 final class PolicedSet {
@@ -23,7 +22,9 @@ final class PolicedSet {
             for (RecordShape.Member member : record.members()) {
                 policed.add(member.table());
                 if (member.wholeRow() && record.draft().purges()) {
-                    relations.to(member.table()).forEach(relation -> policed.add(relation.link().child()));
+                    relations
+                            .to(member.table())
+                            .forEach(relation -> policed.add(relation.link().child()));
                 }
             }
             record.draft().inputs().forEach(input -> input.path().forEach(step -> policed.add(step.to())));
@@ -43,21 +44,34 @@ final class PolicedSet {
                 }
             }
         }
-        List<TableName> byName = policed.stream().sorted(Comparator.comparing(TableName::toString)).toList();
+        List<TableName> byName = policed.stream()
+                .sorted(Comparator.comparing(TableName::toString))
+                .toList();
         // The second pass breaks each cycle at a link that can be NULL.
-        return parentsFirst(parentsFirst(byName, relations::from), table -> relations.from(table).stream().filter(Relations.Relation::required).toList());
+        return parentsFirst(
+                parentsFirst(byName, relations::from),
+                table -> relations.from(table).stream()
+                        .filter(Relations.Relation::required)
+                        .toList());
     }
 
-    private static List<TableName> parentsFirst(List<TableName> tables, Function<TableName, List<Relations.Relation>> parents) {
+    private static List<TableName> parentsFirst(
+            List<TableName> tables, Function<TableName, List<Relations.Relation>> parents) {
         List<TableName> ordered = new ArrayList<>();
         Set<TableName> open = new HashSet<>(tables);
         tables.forEach(table -> visit(table, parents, open, ordered));
         return ordered;
     }
 
-    private static void visit(TableName table, Function<TableName, List<Relations.Relation>> parents, Set<TableName> open, List<TableName> ordered) {
+    private static void visit(
+            TableName table,
+            Function<TableName, List<Relations.Relation>> parents,
+            Set<TableName> open,
+            List<TableName> ordered) {
         if (open.remove(table)) {
-            parents.apply(table).stream().map(relation -> relation.link().parent()).sorted(Comparator.comparing(TableName::toString))
+            parents.apply(table).stream()
+                    .map(relation -> relation.link().parent())
+                    .sorted(Comparator.comparing(TableName::toString))
                     .forEach(parent -> visit(parent, parents, open, ordered));
             ordered.add(table);
         }

@@ -1,16 +1,16 @@
 package dev.tenure.internal.catalog;
 
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.HexFormat;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.ValueKind;
+import jakarta.annotation.Nullable;
+import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.regex.Pattern;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.ValueKind;
+import java.util.stream.Collectors;
 
 /** The templates of {@code @PurgedValue}. */
 public final class PurgedValues {
@@ -36,8 +36,10 @@ public final class PurgedValues {
         if (template == null || value == null) {
             return value == null;
         }
-        return table.column(column).kind() != ValueKind.TEXT || value.matches(Arrays.stream(template.split(Pattern.quote(RANDOM), -1))
-                .map(Pattern::quote).collect(Collectors.joining("\\p{XDigit}{" + 2 * RANDOM_BYTES + "}")));
+        return table.column(column).kind() != ValueKind.TEXT
+                || value.matches(Arrays.stream(template.split(Pattern.quote(RANDOM), -1))
+                        .map(Pattern::quote)
+                        .collect(Collectors.joining("\\p{XDigit}{" + 2 * RANDOM_BYTES + "}")));
     }
 
     static boolean isRandom(@Nullable String template) {
@@ -45,6 +47,8 @@ public final class PurgedValues {
     }
 
     static String fill(String template) {
-        return Pattern.compile(Pattern.quote(RANDOM)).matcher(template).replaceAll(match -> HexFormat.of().formatHex(Key.randomBytes(RANDOM_BYTES)));
+        return Pattern.compile(Pattern.quote(RANDOM))
+                .matcher(template)
+                .replaceAll(match -> HexFormat.of().formatHex(Key.randomBytes(RANDOM_BYTES)));
     }
 }

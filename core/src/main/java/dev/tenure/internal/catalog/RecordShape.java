@@ -1,24 +1,24 @@
 package dev.tenure.internal.catalog;
 
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.Column;
 import java.util.Deque;
-import dev.tenure.internal.model.Draft;
-import dev.tenure.internal.model.Link;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.model.Role;
-import dev.tenure.internal.model.Schema;
 import java.util.Set;
-import dev.tenure.internal.model.Step;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.TableShape;
+import java.util.stream.Collectors;
 
 /** The rows and columns of one draft's record, extended by the rules about whole rows. */
 final class RecordShape {
@@ -43,13 +43,22 @@ final class RecordShape {
             TableShape table = schema.table(member.table());
             switch (part.extent()) {
                 case WHOLE_ROW -> makeWhole(part.path());
-                case ONLY -> part.columns().stream().filter(column -> table.column(column).isPresent()).forEach(member.columns()::add);
-                case ALL_BUT -> table.columns().stream()
-                        .filter(c -> !c.generated() && !part.columns().contains(c.name()) && !table.key().contains(c.name()))
-                        .forEach(c -> member.columns().add(c.name()));
+                case ONLY ->
+                    part.columns().stream()
+                            .filter(column -> table.column(column).isPresent())
+                            .forEach(member.columns()::add);
+                case ALL_BUT ->
+                    table.columns().stream()
+                            .filter(c -> !c.generated()
+                                    && !part.columns().contains(c.name())
+                                    && !table.key().contains(c.name()))
+                            .forEach(c -> member.columns().add(c.name()));
             }
         }
-        Deque<List<Step>> open = new ArrayDeque<>(members.values().stream().filter(Member::wholeRow).map(Member::path).toList());
+        Deque<List<Step>> open = new ArrayDeque<>(members.values().stream()
+                .filter(Member::wholeRow)
+                .map(Member::path)
+                .toList());
         while (!open.isEmpty()) {
             open.addAll(extend(member(open.remove())));
         }
@@ -74,22 +83,34 @@ final class RecordShape {
             Link link = relation.link();
             int depth = parent.path().size();
             boolean cameFromThere = depth > 0 && parent.path().get(depth - 1).equals(link.up());
-            List<Step> path = cameFromThere ? parent.path().subList(0, depth - 1) : Step.join(parent.path(), List.of(link.down()));
+            List<Step> path = cameFromThere
+                    ? parent.path().subList(0, depth - 1)
+                    : Step.join(parent.path(), List.of(link.down()));
             Member child = members.get(path);
             boolean piece = relation.role() == Role.TWIN || relation.role() == Role.PART;
             if ((child != null && child.wholeRow()) || (draft.purges() ? !relation.required() : !piece)) {
                 continue;
             }
-            boolean included = members.values().stream().anyMatch(m -> m.wholeRow() && !m.path().isEmpty() && m.table().equals(link.child()));
+            boolean included = members.values().stream()
+                    .anyMatch(m ->
+                            m.wholeRow() && !m.path().isEmpty() && m.table().equals(link.child()));
             if (parent.path().contains(link.down())) {
-                problems.add(draft.place(), link + " is NOT NULL and leads back to its own table, so a purge could not say where to stop."
-                        + " Make it nullable.");
-            } else if (relation.role() == Role.TWIN || (!cameFromThere && (child == null || child.columns().isEmpty()) && (relation.role() != Role.PLAIN || relation.cascades() || included))) {
+                problems.add(
+                        draft.place(),
+                        link + " is NOT NULL and leads back to its own table, so a purge could not say where to stop."
+                                + " Make it nullable.");
+            } else if (relation.role() == Role.TWIN
+                    || (!cameFromThere
+                            && (child == null || child.columns().isEmpty())
+                            && (relation.role() != Role.PLAIN || relation.cascades() || included))) {
                 makeWhole(path);
                 added.add(path);
             } else {
-                problems.add(draft.place(), "it purges whole rows of " + link.parent() + ", but " + link + " points to them and is NOT NULL."
-                        + " Make it nullable, include that association, or let the delete cascade.");
+                problems.add(
+                        draft.place(),
+                        "it purges whole rows of " + link.parent() + ", but " + link
+                                + " points to them and is NOT NULL."
+                                + " Make it nullable, include that association, or let the delete cascade.");
             }
         }
         return added;
@@ -102,15 +123,25 @@ final class RecordShape {
             int depth = member.path().size();
             if (depth > 0) {
                 Step step = member.path().get(depth - 1);
-                (step.down() ? member : member(member.path().subList(0, depth - 1))).columns().addAll(step.link().columns());
+                (step.down() ? member : member(member.path().subList(0, depth - 1)))
+                        .columns()
+                        .addAll(step.link().columns());
             }
         }
     }
 
     private void makeWhole(List<Step> path) {
         TableName table = member(path).table();
-        members.put(path, new Member(path, table, schema.table(table).columns().stream().filter(c -> !c.generated()).map(Column::name)
-                .collect(Collectors.toCollection(LinkedHashSet::new)), true));
+        members.put(
+                path,
+                new Member(
+                        path,
+                        table,
+                        schema.table(table).columns().stream()
+                                .filter(c -> !c.generated())
+                                .map(Column::name)
+                                .collect(Collectors.toCollection(LinkedHashSet::new)),
+                        true));
     }
 
     private Member member(List<Step> path) {
@@ -119,7 +150,11 @@ final class RecordShape {
             if (!path.isEmpty()) {
                 member(path.subList(0, path.size() - 1));
             }
-            member = new Member(path, path.isEmpty() ? draft.table() : path.get(path.size() - 1).to(), new LinkedHashSet<>(), false);
+            member = new Member(
+                    path,
+                    path.isEmpty() ? draft.table() : path.get(path.size() - 1).to(),
+                    new LinkedHashSet<>(),
+                    false);
             members.put(path, member);
         }
         return member;

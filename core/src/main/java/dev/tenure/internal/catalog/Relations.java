@@ -1,18 +1,18 @@
 package dev.tenure.internal.catalog;
 
-import java.util.ArrayList;
-import java.util.Collection;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.Link;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 
 /** All foreign keys, with what the database and the mapping together say of each. */
 final class Relations {
@@ -34,7 +34,11 @@ final class Relations {
         this.schema = schema;
         this.declarations = declarations;
         for (ForeignKey key : schema.foreignKeys()) {
-            add(new TableFacts.Association(key, Role.PLAIN, false, key.onDelete() == ForeignKey.OnDelete.CASCADE,
+            add(new TableFacts.Association(
+                    key,
+                    Role.PLAIN,
+                    false,
+                    key.onDelete() == ForeignKey.OnDelete.CASCADE,
                     key.onDelete() != ForeignKey.OnDelete.NOTHING));
         }
         declarations.tables().forEach(facts -> facts.associations().forEach(this::add));
@@ -42,7 +46,9 @@ final class Relations {
 
     private void add(TableFacts.Association association) {
         TableShape child = schema.tables().get(association.key().child());
-        if (child == null || association.key().columns().stream().anyMatch(column -> child.column(column).isEmpty())) {
+        if (child == null
+                || association.key().columns().stream()
+                        .anyMatch(column -> child.column(column).isEmpty())) {
             return;
         }
         Link link = schema.link(association.key()).orElse(null);
@@ -50,17 +56,34 @@ final class Relations {
             toOtherColumns.add(association.key());
             return;
         }
-        boolean required = association.role() != Role.PLAIN || link.columns().stream().anyMatch(column -> lastsWithKey(child, column));
-        relations.merge(link, new Relation(link, association.role(), required, association.subject(), association.cascades(), association.writtenByParent()),
-                (a, b) -> new Relation(link, a.role == Role.PLAIN || b.role == Role.PART ? b.role : a.role, a.required || b.required,
-                        a.subject || b.subject, a.cascades || b.cascades, a.unseenWrites || b.unseenWrites));
+        boolean required = association.role() != Role.PLAIN
+                || link.columns().stream().anyMatch(column -> lastsWithKey(child, column));
+        relations.merge(
+                link,
+                new Relation(
+                        link,
+                        association.role(),
+                        required,
+                        association.subject(),
+                        association.cascades(),
+                        association.writtenByParent()),
+                (a, b) -> new Relation(
+                        link,
+                        a.role == Role.PLAIN || b.role == Role.PART ? b.role : a.role,
+                        a.required || b.required,
+                        a.subject || b.subject,
+                        a.cascades || b.cascades,
+                        a.unseenWrites || b.unseenWrites));
     }
 
     /** Whether a column can be neither NULL nor a purged value, so that it goes only with its row. */
     boolean lastsWithKey(TableShape table, String column) {
         TableFacts facts = declarations.facts(table.name());
-        boolean notNull = !table.column(column).orElseThrow().nullable() || facts.required().contains(column);
-        return table.key().contains(column) || column.equals(facts.version()) || (notNull && !facts.purgedValues().containsKey(column));
+        boolean notNull = !table.column(column).orElseThrow().nullable()
+                || facts.required().contains(column);
+        return table.key().contains(column)
+                || column.equals(facts.version())
+                || (notNull && !facts.purgedValues().containsKey(column));
     }
 
     Collection<Relation> all() {
@@ -68,11 +91,15 @@ final class Relations {
     }
 
     List<Relation> to(TableName parent) {
-        return relations.values().stream().filter(relation -> relation.link.parent().equals(parent)).toList();
+        return relations.values().stream()
+                .filter(relation -> relation.link.parent().equals(parent))
+                .toList();
     }
 
     List<Relation> from(TableName child) {
-        return relations.values().stream().filter(relation -> relation.link.child().equals(child)).toList();
+        return relations.values().stream()
+                .filter(relation -> relation.link.child().equals(child))
+                .toList();
     }
 
     /** Foreign keys that point to something other than their parent's key. */

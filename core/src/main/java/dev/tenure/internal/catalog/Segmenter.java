@@ -1,24 +1,24 @@
 package dev.tenure.internal.catalog;
 
-import java.util.ArrayList;
+import dev.tenure.annotations.KeyScope;
 import dev.tenure.internal.model.Catalog;
-import java.util.Collections;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
-import java.util.HashSet;
-import dev.tenure.annotations.KeyScope;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import jakarta.annotation.Nullable;
 import dev.tenure.internal.model.PolicedTable;
-import java.util.function.Predicate;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.Segment;
-import java.util.Set;
-import java.util.stream.Stream;
 import dev.tenure.internal.model.TableName;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Groups a table's columns by the policies that cover them. */
 final class Segmenter {
@@ -41,17 +41,24 @@ final class Segmenter {
     List<Segment> segments(PolicedTable table, @Nullable PolicedTable previous) {
         List<Cover> covers = catalog.covers(table.name());
         List<Cover> retains = catalog.retainCovers(table.name());
-        List<String> whole = ids(covers, cover -> cover.wholeRow() && catalog.rule(cover).purges());
+        List<String> whole =
+                ids(covers, cover -> cover.wholeRow() && catalog.rule(cover).purges());
         // A key that something else can keep alive must be able to outlast the other values.
-        boolean keyStandsAlone = !catalog.referencesTo(table.name()).isEmpty() || table.references().stream().anyMatch(r -> r.role() == Role.TWIN);
+        boolean keyStandsAlone = !catalog.referencesTo(table.name()).isEmpty()
+                || table.references().stream().anyMatch(r -> r.role() == Role.TWIN);
         List<String> rowColumns = new ArrayList<>();
         Map<Signature, List<String>> groups = new LinkedHashMap<>();
         for (Column stored : table.stored()) {
             String column = stored.name();
-            Signature signature = new Signature(ids(covers, c -> catalog.rule(c).purges() && c.columns().contains(column)),
+            Signature signature = new Signature(
+                    ids(covers, c -> catalog.rule(c).purges() && c.columns().contains(column)),
                     ids(retains, c -> c.columns().contains(column)));
-            if (table.keyless() || signature.purgedBy.isEmpty() || relations.lastsWithKey(schema.table(table.name()), column)
-                    || (!keyStandsAlone && signature.purgedBy.equals(whole) && signature.retainedBy.size() == retains.size())) {
+            if (table.keyless()
+                    || signature.purgedBy.isEmpty()
+                    || relations.lastsWithKey(schema.table(table.name()), column)
+                    || (!keyStandsAlone
+                            && signature.purgedBy.equals(whole)
+                            && signature.retainedBy.size() == retains.size())) {
                 rowColumns.add(column);
             } else {
                 groups.computeIfAbsent(signature, s -> new ArrayList<>()).add(column);
@@ -68,30 +75,57 @@ final class Segmenter {
         return segments;
     }
 
-    private Segment segment(PolicedTable table, @Nullable PolicedTable previous, boolean row, List<String> columns, Signature signature) {
-        boolean shareable = !columns.isEmpty() && signature.retainedBy.isEmpty() && !(row && pinnedByRetention(table, new HashSet<>()))
+    private Segment segment(
+            PolicedTable table,
+            @Nullable PolicedTable previous,
+            boolean row,
+            List<String> columns,
+            Signature signature) {
+        boolean shareable = !columns.isEmpty()
+                && signature.retainedBy.isEmpty()
+                && !(row && pinnedByRetention(table, new HashSet<>()))
                 && !signature.purgedBy.isEmpty()
-                && signature.purgedBy.stream().noneMatch(id -> catalog.rule(catalog.cover(id)).policy().keys() == KeyScope.RECORD);
+                && signature.purgedBy.stream()
+                        .noneMatch(
+                                id -> catalog.rule(catalog.cover(id)).policy().keys() == KeyScope.RECORD);
         List<Segment> earlier = new ArrayList<>();
         int id = 0;
         for (Segment old : previous == null ? List.<Segment>of() : previous.segments()) {
             List<String> surviving = previous == null ? List.of() : surviving(old, previous, table);
-            if (columns.isEmpty() ? old.datesOnly() && old.retainedBy().equals(signature.retainedBy) : !Collections.disjoint(surviving, columns)) {
+            if (columns.isEmpty()
+                    ? old.datesOnly() && old.retainedBy().equals(signature.retainedBy)
+                    : !Collections.disjoint(surviving, columns)) {
                 earlier.add(old);
                 // A segment that was neither split nor merged keeps its id, and so its keys.
-                boolean unsplit = columns.containsAll(surviving) && old.sealed() == (columns.isEmpty() || !signature.purgedBy.isEmpty());
+                boolean unsplit = columns.containsAll(surviving)
+                        && old.sealed() == (columns.isEmpty() || !signature.purgedBy.isEmpty());
                 id = earlier.size() == 1 && unsplit ? old.id() : 0;
             }
         }
         int kept = id;
-        List<Integer> replaces = earlier.stream().flatMap(old -> Stream.concat(Stream.of(old.id()), old.replaces().stream()))
-                .filter(other -> other != kept).distinct().sorted().toList();
-        return new Segment(id != 0 ? id : ids.getAsInt(), row, columns, signature.purgedBy, signature.retainedBy, shareable, replaces);
+        List<Integer> replaces = earlier.stream()
+                .flatMap(old -> Stream.concat(Stream.of(old.id()), old.replaces().stream()))
+                .filter(other -> other != kept)
+                .distinct()
+                .sorted()
+                .toList();
+        return new Segment(
+                id != 0 ? id : ids.getAsInt(),
+                row,
+                columns,
+                signature.purgedBy,
+                signature.retainedBy,
+                shareable,
+                replaces);
     }
 
     private static List<String> surviving(Segment old, PolicedTable previous, PolicedTable table) {
-        List<Integer> columnIds = previous.columns(old.columns()).stream().map(Column::id).toList();
-        return table.stored().stream().filter(column -> columnIds.contains(column.id())).map(Column::name).toList();
+        List<Integer> columnIds =
+                previous.columns(old.columns()).stream().map(Column::id).toList();
+        return table.stored().stream()
+                .filter(column -> columnIds.contains(column.id()))
+                .map(Column::name)
+                .toList();
     }
 
     /** Whether a retained row elsewhere could keep this table's keys past their date. */
@@ -100,9 +134,13 @@ final class Segmenter {
             return false;
         }
         return !catalog.retainCovers(table.name()).isEmpty()
-                || table.references().stream().anyMatch(r -> r.role() == Role.TWIN && pinnedByRetention(catalog.table(r.link().parent()), seen))
-                || catalog.referencesTo(table.name()).stream().anyMatch(r -> r.required()
-                        ? pinnedByRetention(catalog.table(r.link().child()), seen) : !catalog.retainCovers(r.link().child()).isEmpty());
+                || table.references().stream()
+                        .anyMatch(r -> r.role() == Role.TWIN
+                                && pinnedByRetention(catalog.table(r.link().parent()), seen))
+                || catalog.referencesTo(table.name()).stream()
+                        .anyMatch(r -> r.required()
+                                ? pinnedByRetention(catalog.table(r.link().child()), seen)
+                                : !catalog.retainCovers(r.link().child()).isEmpty());
     }
 
     private static List<String> ids(List<Cover> covers, Predicate<Cover> test) {

@@ -1,11 +1,12 @@
 package dev.tenure.internal.crypto;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
-import java.util.HexFormat;
-import java.util.List;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.HexFormat;
+import java.util.List;
 
 /** SHA-256. */
 public final class Digests {
@@ -25,7 +26,9 @@ public final class Digests {
         MessageDigest digest = sha256();
         for (String text : texts) {
             byte[] bytes = text == null ? new byte[0] : text.getBytes(UTF_8);
-            digest.update(ByteBuffer.allocate(Integer.BYTES).putInt(text == null ? -1 : bytes.length).array());
+            digest.update(ByteBuffer.allocate(Integer.BYTES)
+                    .putInt(text == null ? -1 : bytes.length)
+                    .array());
             digest.update(bytes);
         }
         return HexFormat.of().formatHex(digest.digest());

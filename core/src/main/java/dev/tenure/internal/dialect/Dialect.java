@@ -1,14 +1,14 @@
 package dev.tenure.internal.dialect;
 
-import java.util.Collection;
-import java.sql.DatabaseMetaData;
-import java.util.List;
+import dev.tenure.TenureException;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.SqlTokens;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
 import dev.tenure.internal.sql.Transactions;
+import java.sql.DatabaseMetaData;
+import java.util.Collection;
+import java.util.List;
 
 /** Everything that differs between databases. */
 public interface Dialect {
@@ -20,7 +20,9 @@ public interface Dialect {
             return switch (about.getDatabaseProductName()) {
                 case "PostgreSQL" -> new PostgresDialect();
                 case "H2" -> new H2Dialect(about.storesUpperCaseIdentifiers(), about.storesLowerCaseIdentifiers());
-                default -> throw new TenureException(about.getDatabaseProductName() + " is not supported. Use PostgreSQL or H2.");
+                default ->
+                    throw new TenureException(
+                            about.getDatabaseProductName() + " is not supported. Use PostgreSQL or H2.");
             };
         });
     }
@@ -35,7 +37,10 @@ public interface Dialect {
 
     /** The parts of a possibly qualified and quoted name, as the database stores them. */
     default List<String> spell(String name) {
-        return SqlTokens.of(name).stream().filter(SqlTokens.Token::isName).map(this::spell).toList();
+        return SqlTokens.of(name).stream()
+                .filter(SqlTokens.Token::isName)
+                .map(this::spell)
+                .toList();
     }
 
     default String spell(SqlTokens.Token name) {

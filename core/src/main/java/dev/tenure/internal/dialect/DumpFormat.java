@@ -1,8 +1,8 @@
 package dev.tenure.internal.dialect;
 
-import java.util.List;
-import java.nio.file.Path;
 import dev.tenure.internal.model.TableName;
+import java.nio.file.Path;
+import java.util.List;
 
 /** Writes and loads a database's own kind of dump. */
 public interface DumpFormat {

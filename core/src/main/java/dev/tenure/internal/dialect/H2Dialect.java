@@ -1,14 +1,13 @@
 package dev.tenure.internal.dialect;
 
-import java.util.function.Consumer;
-
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
-import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.sql.Transactions;
+import java.util.function.Consumer;
 
 /** H2. */
 record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
@@ -72,7 +71,8 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
 
     @Override
     public void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
-        Consumer<String> integrity = state -> tables.forEach(table -> sql.execute("alter table " + quote(table) + " set referential_integrity " + state));
+        Consumer<String> integrity = state -> tables.forEach(
+                table -> sql.execute("alter table " + quote(table) + " set referential_integrity " + state));
         integrity.accept("false");
         try {
             inserts.run();
@@ -93,8 +93,10 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
 
     @Override
     public List<String> contents(Sql sql) {
-        return sql.strings("script nodata nosettings noversion").stream().filter(line -> line.startsWith("CREATE") && !line.startsWith("CREATE USER"))
-                .map(line -> line.substring("CREATE ".length()).split("[(\\n]", 2)[0]).toList();
+        return sql.strings("script nodata nosettings noversion").stream()
+                .filter(line -> line.startsWith("CREATE") && !line.startsWith("CREATE USER"))
+                .map(line -> line.substring("CREATE ".length()).split("[(\\n]", 2)[0])
+                .toList();
     }
 
     @Override

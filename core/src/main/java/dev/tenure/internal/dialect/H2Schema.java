@@ -1,11 +1,11 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Column;
-import java.util.Objects;
 import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
+import java.util.Objects;
 
 /** Reads H2's information schema. Its names are in upper case here, which works with every case setting. */
 final class H2Schema {
@@ -51,7 +51,10 @@ final class H2Schema {
                 default -> type;
             };
             int length = base.startsWith("CHARACTER") ? (int) Math.min(Integer.MAX_VALUE, row.getLong(8)) : 0;
-            schema.column(table, new Column(0, row.getString(3), kind, type, castType, row.getBoolean(6), row.getBoolean(7), length));
+            schema.column(
+                    table,
+                    new Column(
+                            0, row.getString(3), kind, type, castType, row.getBoolean(6), row.getBoolean(7), length));
             schema.obstacle(table, row.getString(9).equals("BASE TABLE") ? "" : "it is a view or a temporary table");
         });
         sql.each(UNIQUE, schema::uniqueColumn);
@@ -71,8 +74,10 @@ final class H2Schema {
             case "BINARY", "BINARY VARYING", "BINARY LARGE OBJECT", "JAVA_OBJECT", "GEOMETRY" -> ValueKind.BINARY;
             case "JSON" -> ValueKind.JSON;
             case "ROW" -> ValueKind.UNSUPPORTED;
-            case "ARRAY" -> type.matches("(ROW|JSON|JAVA_OBJECT|GEOMETRY).*|.* ARRAY.* ARRAY.*") ? ValueKind.UNSUPPORTED
-                    : type.startsWith("BINARY") ? ValueKind.BINARY_ARRAY : ValueKind.ARRAY;
+            case "ARRAY" ->
+                type.matches("(ROW|JSON|JAVA_OBJECT|GEOMETRY).*|.* ARRAY.* ARRAY.*")
+                        ? ValueKind.UNSUPPORTED
+                        : type.startsWith("BINARY") ? ValueKind.BINARY_ARRAY : ValueKind.ARRAY;
             default -> ValueKind.OTHER;
         };
     }

@@ -1,34 +1,34 @@
 package dev.tenure.internal.dialect;
 
-import java.util.ArrayList;
-import java.io.BufferedWriter;
-import java.util.stream.Collectors;
-import java.sql.Connection;
-import dev.tenure.internal.crypto.Digests;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.security.MessageDigest;
-import java.io.OutputStream;
-import java.io.OutputStreamWriter;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.util.Set;
-import dev.tenure.internal.sql.SqlTokens;
-import java.sql.Statement;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
-import dev.tenure.internal.sql.Transactions;
-import java.io.UncheckedIOException;
-import java.io.Writer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.SqlTokens;
+import dev.tenure.internal.sql.Transactions;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** An H2 script without the excluded rows. Its last line is a checksum, since a script cut short would still run. */
 final class H2Script implements DumpFormat {
@@ -64,7 +64,8 @@ final class H2Script implements DumpFormat {
         connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
         // A large value comes in statements of its own, before the row that it belongs to.
         List<String> largeValues = new ArrayList<>();
-        try (Statement statement = connection.createStatement(); ResultSet lines = statement.executeQuery("script simple")) {
+        try (Statement statement = connection.createStatement();
+                ResultSet lines = statement.executeQuery("script simple")) {
             while (lines.next()) {
                 String line = lines.getString(1);
                 if (line.startsWith("INSERT INTO SYSTEM_LOB_STREAM ")) {
@@ -100,14 +101,18 @@ final class H2Script implements DumpFormat {
             }
             escaped = token.is("&");
         }
-        throw new TenureException("H2 wrote an INSERT whose table Tenure cannot tell, so no backup was made. Use H2 2.3 or later.");
+        throw new TenureException(
+                "H2 wrote an INSERT whose table Tenure cannot tell, so no backup was made. Use H2 2.3 or later.");
     }
 
     private static String unescape(String name) {
-        return Pattern.compile("\\\\(?:\\+(\\p{XDigit}{6})|(\\p{XDigit}{4})|\\\\)").matcher(name).replaceAll(match -> {
-            String code = match.group(1) != null ? match.group(1) : match.group(2);
-            return Matcher.quoteReplacement(code == null ? "\\" : Character.toString(Integer.parseInt(code, 16)));
-        });
+        return Pattern.compile("\\\\(?:\\+(\\p{XDigit}{6})|(\\p{XDigit}{4})|\\\\)")
+                .matcher(name)
+                .replaceAll(match -> {
+                    String code = match.group(1) != null ? match.group(1) : match.group(2);
+                    return Matcher.quoteReplacement(
+                            code == null ? "\\" : Character.toString(Integer.parseInt(code, 16)));
+                });
     }
 
     @Override
@@ -121,7 +126,8 @@ final class H2Script implements DumpFormat {
         checkWhole(file);
         boolean done = false;
         try {
-            transactions.run(sql -> sql.update("runscript from ? charset 'UTF-8'", file.toAbsolutePath().toString()));
+            transactions.run(sql -> sql.update(
+                    "runscript from ? charset 'UTF-8'", file.toAbsolutePath().toString()));
             rebuild.run();
             done = true;
             return List.of();
@@ -137,8 +143,9 @@ final class H2Script implements DumpFormat {
         try (InputStream in = Files.newInputStream(file)) {
             byte[] header = in.readNBytes(HEADER.length());
             if (!new String(header, UTF_8).equals(HEADER)) {
-                throw new TenureException(file + " is not an H2 backup as `tenure backup` writes it, or was saved again in"
-                        + " another encoding or with other line ends. Use the original file.");
+                throw new TenureException(
+                        file + " is not an H2 backup as `tenure backup` writes it, or was saved again in"
+                                + " another encoding or with other line ends. Use the original file.");
             }
             digest.update(header);
             long left = Files.size(file) - header.length - TRAILER_LENGTH;
@@ -147,8 +154,10 @@ final class H2Script implements DumpFormat {
                 digest.update(in.readNBytes(size));
                 left -= size;
             }
-            if (!new String(in.readAllBytes(), UTF_8).equals(TRAILER + HexFormat.of().formatHex(digest.digest()) + "\n")) {
-                throw new TenureException(file + " was cut short or changed after it was written. Use another copy of the backup.");
+            if (!new String(in.readAllBytes(), UTF_8)
+                    .equals(TRAILER + HexFormat.of().formatHex(digest.digest()) + "\n")) {
+                throw new TenureException(
+                        file + " was cut short or changed after it was written. Use another copy of the backup.");
             }
         } catch (IOException e) {
             throw new TenureException("Could not read " + file + ": " + e, e);

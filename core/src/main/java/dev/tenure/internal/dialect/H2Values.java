@@ -1,17 +1,18 @@
 package dev.tenure.internal.dialect;
 
-import java.util.ArrayList;
-import java.util.Arrays;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tenure.internal.model.Column;
-import java.util.HexFormat;
 import dev.tenure.internal.model.Json;
-import java.util.List;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.model.ValueKind;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
 
 /** H2's text forms. Bytes are written in hexadecimal, and an array as a JSON array of its elements' texts. */
 final class H2Values implements ValueForms {
@@ -76,7 +77,10 @@ final class H2Values implements ValueForms {
             // H2 takes text for a JSON string, and bytes for a JSON document.
             case JSON -> text.getBytes(UTF_8);
             case ARRAY -> Json.read(text, String[].class);
-            case BINARY_ARRAY -> Arrays.stream(Json.read(text, String[].class)).map(hex -> value(ValueKind.BINARY, hex)).toArray();
+            case BINARY_ARRAY ->
+                Arrays.stream(Json.read(text, String[].class))
+                        .map(hex -> value(ValueKind.BINARY, hex))
+                        .toArray();
             default -> text;
         };
     }

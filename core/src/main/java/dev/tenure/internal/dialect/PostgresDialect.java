@@ -1,14 +1,15 @@
 package dev.tenure.internal.dialect;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.stream.Collectors;
 import java.util.List;
-import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.sql.Transactions;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.stream.Collectors;
 
 /** PostgreSQL. */
 final class PostgresDialect implements Dialect {
@@ -44,8 +45,9 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public String upsert(String table, List<String> columns, String query) {
-        return "insert into " + table + " (" + String.join(", ", columns) + ") " + query + " on conflict (" + columns.get(0)
-                + ") do update set " + columns.stream().skip(1).map(c -> c + " = excluded." + c).collect(Collectors.joining(", "));
+        return "insert into " + table + " (" + String.join(", ", columns) + ") " + query + " on conflict ("
+                + columns.get(0) + ") do update set "
+                + columns.stream().skip(1).map(c -> c + " = excluded." + c).collect(Collectors.joining(", "));
     }
 
     @Override
@@ -75,7 +77,8 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public String fingerprint(Sql sql) {
-        return sql.strings("select oid::text from pg_database where datname = current_database()").get(0);
+        return sql.strings("select oid::text from pg_database where datname = current_database()")
+                .get(0);
     }
 
     @Override
@@ -83,7 +86,8 @@ final class PostgresDialect implements Dialect {
         Object names = tables.stream().map(this::quote).toArray(String[]::new);
         List<String> suspend = new ArrayList<>();
         List<String> resume = new ArrayList<>();
-        sql.each("""
+        sql.each(
+                """
                 select format('alter table %s drop constraint %I', conrelid::regclass, conname),
                        format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
                 from pg_constraint where contype = 'f' and conparentid = 0 and conrelid = any(?::text[]::regclass[])
@@ -95,7 +99,9 @@ final class PostgresDialect implements Dialect {
                 row -> {
                     suspend.add(row.getString(1));
                     resume.add(row.getString(2));
-                }, names, names);
+                },
+                names,
+                names);
         suspend.forEach(sql::execute);
         inserts.run();
         resume.forEach(sql::execute);
@@ -108,9 +114,10 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public List<String> contents(Sql sql) {
-        return sql.strings("select c.oid::regclass::text from pg_class c join pg_namespace n on n.oid = c.relnamespace where "
-                + PostgresSchema.USER_SCHEMA + " and c.relkind in ('r', 'p', 'v', 'm', 'f', 'S')"
-                + " and not exists (select from pg_depend d where d.objid = c.oid and d.deptype = 'e')");
+        return sql.strings(
+                "select c.oid::regclass::text from pg_class c join pg_namespace n on n.oid = c.relnamespace where "
+                        + PostgresSchema.USER_SCHEMA + " and c.relkind in ('r', 'p', 'v', 'm', 'f', 'S')"
+                        + " and not exists (select from pg_depend d where d.objid = c.oid and d.deptype = 'e')");
     }
 
     @Override

@@ -1,18 +1,18 @@
 package dev.tenure.internal.dialect;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import java.util.function.Predicate;
-import java.util.Set;
-import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
 import dev.tenure.TenureException;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Transactions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The custom format of pg_dump. */
 final class PostgresDump implements DumpFormat {
@@ -20,7 +20,8 @@ final class PostgresDump implements DumpFormat {
     private static final String ENTRY = "\\d+; \\d+ \\d+ ";
 
     /** What must wait for the live rows. Keys and indexes come first, because the rebuild looks rows up. */
-    private static final Pattern LATE = Pattern.compile(ENTRY + "(FK CONSTRAINT|TRIGGER|EVENT TRIGGER|RULE|MATERIALIZED VIEW DATA) .*");
+    private static final Pattern LATE =
+            Pattern.compile(ENTRY + "(FK CONSTRAINT|TRIGGER|EVENT TRIGGER|RULE|MATERIALIZED VIEW DATA) .*");
 
     /** What may name roles that the target lacks, or objects that the restoring user does not own. */
     private static final Pattern OPTIONAL = Pattern.compile(ENTRY + "(ACL|DEFAULT ACL|COMMENT) .*");
@@ -54,7 +55,10 @@ final class PostgresDump implements DumpFormat {
 
     @Override
     public String plan(List<TableName> excluded) {
-        return "pg_dump" + flags(excluded).stream().map(flag -> " \\\n     '" + flag.replace("'", "'\\''") + "'").collect(Collectors.joining())
+        return "pg_dump"
+                + flags(excluded).stream()
+                        .map(flag -> " \\\n     '" + flag.replace("'", "'\\''") + "'")
+                        .collect(Collectors.joining())
                 + " \\\n     --file=FILE DATABASE";
     }
 
@@ -64,13 +68,19 @@ final class PostgresDump implements DumpFormat {
                 select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p
                      join pg_class c on c.oid = p.relid join pg_namespace n on n.oid = c.relnamespace
                 where p.level > 0 order by 1, 2""", row -> SchemaBuilder.table(row, 1), names));
-        return Stream.concat(Stream.of("--format=custom"),
-                Stream.concat(excluded.stream(), partitions.stream()).map(table -> "--exclude-table-data=" + dialect.quote(table))).toList();
+        return Stream.concat(
+                        Stream.of("--format=custom"),
+                        Stream.concat(excluded.stream(), partitions.stream())
+                                .map(table -> "--exclude-table-data=" + dialect.quote(table)))
+                .toList();
     }
 
     @Override
     public List<String> load(Path file, Runnable rebuild) {
-        List<String> entries = programs.run("pg_restore", List.of("--list", file.toAbsolutePath().toString())).lines().toList();
+        List<String> entries = programs.run(
+                        "pg_restore", List.of("--list", file.toAbsolutePath().toString()))
+                .lines()
+                .toList();
         Predicate<String> late = LATE.asMatchPredicate();
         Predicate<String> optional = OPTIONAL.asMatchPredicate();
         Set<String> before = Set.copyOf(transactions.run(sql -> sql.strings(OBJECTS)));
@@ -83,7 +93,9 @@ final class PostgresDump implements DumpFormat {
         } finally {
             if (!done) {
                 transactions.run(sql -> {
-                    sql.strings(OBJECTS).stream().filter(drop -> !before.contains(drop)).forEach(sql::execute);
+                    sql.strings(OBJECTS).stream()
+                            .filter(drop -> !before.contains(drop))
+                            .forEach(sql::execute);
                     return true;
                 });
             }
@@ -104,8 +116,15 @@ final class PostgresDump implements DumpFormat {
             Path list = Files.write(Files.createTempFile("tenure", ".list"), entries);
             try {
                 // An empty --dbname makes pg_restore connect, to the database that its environment names.
-                programs.run("pg_restore", List.of("--dbname=", "--no-password", "--no-owner", flag, "--use-list=" + list,
-                        file.toAbsolutePath().toString()));
+                programs.run(
+                        "pg_restore",
+                        List.of(
+                                "--dbname=",
+                                "--no-password",
+                                "--no-owner",
+                                flag,
+                                "--use-list=" + list,
+                                file.toAbsolutePath().toString()));
             } finally {
                 Files.delete(list);
             }

@@ -1,20 +1,20 @@
 package dev.tenure.internal.dialect;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.Objects;
-import java.util.regex.Pattern;
-import java.util.Set;
-import java.util.stream.Stream;
-import dev.tenure.TenureException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.TenureException;
+import java.io.IOException;
 import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Runs PostgreSQL's client programs. The connection goes in their environment, so no password shows in a process list. */
 final class PostgresPrograms {
@@ -22,15 +22,29 @@ final class PostgresPrograms {
     private static final Pattern URL = Pattern.compile("jdbc:postgresql:(?://([^/?]*)/?)?([^?]*)(?:\\?(.*))?");
     private static final Pattern HOST = Pattern.compile("\\[?(.*?)]?(?::(\\d+))?");
 
-    private static final Map<String, String> VARIABLES = Map.of("user", "PGUSER", "password", "PGPASSWORD", "sslmode", "PGSSLMODE",
-            "sslrootcert", "PGSSLROOTCERT", "sslcert", "PGSSLCERT", "sslkey", "PGSSLKEY", "options", "PGOPTIONS");
+    private static final Map<String, String> VARIABLES = Map.of(
+            "user",
+            "PGUSER",
+            "password",
+            "PGPASSWORD",
+            "sslmode",
+            "PGSSLMODE",
+            "sslrootcert",
+            "PGSSLROOTCERT",
+            "sslcert",
+            "PGSSLCERT",
+            "sslkey",
+            "PGSSLKEY",
+            "options",
+            "PGOPTIONS");
 
     private final Map<String, String> environment = new HashMap<>();
 
     PostgresPrograms(String url) {
         Matcher parts = URL.matcher(url);
         if (!parts.matches()) {
-            throw new TenureException("The database URL must look like jdbc:postgresql://host:5432/database?user=name.");
+            throw new TenureException(
+                    "The database URL must look like jdbc:postgresql://host:5432/database?user=name.");
         }
         List<String> hosts = new ArrayList<>();
         List<String> ports = new ArrayList<>();
@@ -58,7 +72,8 @@ final class PostgresPrograms {
 
     /** Runs a program and returns what it printed. */
     String run(String program, List<String> arguments) {
-        ProcessBuilder builder = new ProcessBuilder(Stream.concat(Stream.of(program), arguments.stream()).toList());
+        ProcessBuilder builder = new ProcessBuilder(
+                Stream.concat(Stream.of(program), arguments.stream()).toList());
         // These would send the program to another server than the one that Tenure is connected to.
         builder.environment().keySet().removeAll(Set.of("PGSERVICE", "PGHOSTADDR"));
         builder.environment().putAll(environment);
@@ -73,8 +88,10 @@ final class PostgresPrograms {
             }
             return output;
         } catch (IOException e) {
-            throw new TenureException("Could not run " + program + ". Install the PostgreSQL client programs, no older than"
-                    + " the server, and put them on the PATH.", e);
+            throw new TenureException(
+                    "Could not run " + program + ". Install the PostgreSQL client programs, no older than"
+                            + " the server, and put them on the PATH.",
+                    e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new TenureException(program + " was interrupted. Run the command again.", e);
@@ -83,8 +100,10 @@ final class PostgresPrograms {
 
     /** The server quotes rows in its DETAIL and CONTEXT lines, and after the colon of an input error. */
     private static String withoutValues(String program, String output) {
-        return output.lines().filter(line -> line.startsWith(program + ":") && !line.contains("Command was"))
+        return output.lines()
+                .filter(line -> line.startsWith(program + ":") && !line.contains("Command was"))
                 .map(line -> line.substring(program.length() + 1).strip().replaceAll(": \".*", ""))
-                .limit(4).collect(Collectors.joining("; "));
+                .limit(4)
+                .collect(Collectors.joining("; "));
     }
 }

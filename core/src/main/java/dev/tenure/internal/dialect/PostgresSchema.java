@@ -2,9 +2,9 @@ package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
 
 /** Reads PostgreSQL's system catalog. A partitioned table counts as one table. */
 final class PostgresSchema {
@@ -56,8 +56,17 @@ final class PostgresSchema {
             TableName table = SchemaBuilder.table(row, 1);
             String base = row.getString(4);
             int length = base.equals("varchar") || base.equals("bpchar") ? Math.max(0, row.getInt(9)) : 0;
-            schema.column(table, new Column(0, row.getString(3), row.getBoolean(10) ? kind(base) : ValueKind.CASELESS,
-                    row.getString(5), row.getString(6), row.getBoolean(7), row.getBoolean(8), length));
+            schema.column(
+                    table,
+                    new Column(
+                            0,
+                            row.getString(3),
+                            row.getBoolean(10) ? kind(base) : ValueKind.CASELESS,
+                            row.getString(5),
+                            row.getString(6),
+                            row.getBoolean(7),
+                            row.getBoolean(8),
+                            length));
             schema.obstacle(table, row.getString(11));
         });
         sql.each(UNIQUE, schema::uniqueColumn);

@@ -1,11 +1,11 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Column;
-import java.util.List;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import dev.tenure.internal.sql.Sql;
+import java.util.List;
 
 /** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
 final class PostgresValues implements ValueForms {

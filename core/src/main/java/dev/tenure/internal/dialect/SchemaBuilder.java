@@ -1,17 +1,17 @@
 package dev.tenure.internal.dialect;
 
-import java.util.ArrayList;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ForeignKey;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.TableShape;
 
 /** Gathers the rows of a database's system catalog into a schema. */
 final class SchemaBuilder {
@@ -42,7 +42,8 @@ final class SchemaBuilder {
         if (row.getBoolean(4)) {
             keys.computeIfAbsent(table, t -> new ArrayList<>()).add(row.getString(5));
         } else {
-            unique.computeIfAbsent(table, t -> new LinkedHashMap<>()).computeIfAbsent(row.getString(3), n -> new ArrayList<>())
+            unique.computeIfAbsent(table, t -> new LinkedHashMap<>())
+                    .computeIfAbsent(row.getString(3), n -> new ArrayList<>())
                     .add(row.getString(5));
         }
     }
@@ -56,7 +57,8 @@ final class SchemaBuilder {
             case "SET NULL", "SET DEFAULT" -> ForeignKey.OnDelete.CHANGE;
             default -> ForeignKey.OnDelete.NOTHING;
         };
-        ForeignKey key = foreignKeys.computeIfAbsent(new Constraint(child, row.getString(3)),
+        ForeignKey key = foreignKeys.computeIfAbsent(
+                new Constraint(child, row.getString(3)),
                 name -> new ForeignKey(child, new ArrayList<>(), parent, new ArrayList<>(), onDelete));
         key.columns().add(row.getString(4));
         key.parentColumns().add(row.getString(7));
@@ -64,8 +66,14 @@ final class SchemaBuilder {
 
     Schema build(List<String> searchPath) {
         Map<TableName, TableShape> tables = new LinkedHashMap<>();
-        columns.forEach((name, list) -> tables.put(name, new TableShape(name, List.copyOf(list), keys.getOrDefault(name, List.of()),
-                List.copyOf(unique.getOrDefault(name, Map.of()).values()), obstacles.getOrDefault(name, ""))));
+        columns.forEach((name, list) -> tables.put(
+                name,
+                new TableShape(
+                        name,
+                        List.copyOf(list),
+                        keys.getOrDefault(name, List.of()),
+                        List.copyOf(unique.getOrDefault(name, Map.of()).values()),
+                        obstacles.getOrDefault(name, ""))));
         return new Schema(tables, List.copyOf(foreignKeys.values()), searchPath);
     }
 }

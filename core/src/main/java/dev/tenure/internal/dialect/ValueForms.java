@@ -1,11 +1,11 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Column;
-import java.util.List;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import dev.tenure.internal.sql.Sql;
+import java.util.List;
 
 /**
  * Turns column values into text and back. The text is the database's own, so unknown types survive, and it does not
@@ -16,7 +16,8 @@ public interface ValueForms {
     /** What to select for {@link #text}. */
     String select(Column column, String expression);
 
-    @Nullable String text(Column column, ResultSet row, int index) throws SQLException;
+    @Nullable
+    String text(Column column, ResultSet row, int index) throws SQLException;
 
     /** A placeholder for {@link #bind}. */
     String placeholder(Column column);

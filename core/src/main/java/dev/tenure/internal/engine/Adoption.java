@@ -1,34 +1,33 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.model.TableName;
-
-import java.util.concurrent.atomic.AtomicReference;
-import dev.tenure.internal.model.Catalog;
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogCompiler;
 import dev.tenure.internal.catalog.ChangeReview;
-import dev.tenure.internal.model.Declarations;
-import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.Overlaps;
+import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.Leases;
+import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.shadow.SegmentState;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import dev.tenure.policy.Policy;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import dev.tenure.internal.order.Orders;
-import dev.tenure.internal.catalog.Overlaps;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.shadow.SegmentState;
-import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.TenureException;
-import dev.tenure.internal.sql.Transactions;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** Makes an application's policies the ones in force: compiles them, reviews the change, stores it and applies it to all rows. */
 public record Adoption(Transactions transactions, Settings settings, Home home) {
@@ -68,7 +67,8 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         }
     }
 
-    private Stored store(Sql sql, Source source, Problems problems, boolean disposable, AtomicReference<Installation> opened) {
+    private Stored store(
+            Sql sql, Source source, Problems problems, boolean disposable, AtomicReference<Installation> opened) {
         Dialect dialect = home.dialect();
         dialect.lockSetup(sql);
         Optional<Definition> found = Installation.definition(sql, home);
@@ -76,10 +76,15 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         Definition previous = found.orElseGet(() -> Definition.empty(settings.zone(), settings.yearEnd()));
         Schema schema = dialect.readSchema(sql);
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema);
-        drifts.stream().filter(drift -> !(settings.additive() && drift.additive()) && !settings.acceptedChanges().contains(drift.token()) && !source.declares(drift.table().name()))
-                .forEach(drift -> problems.add(drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
-                        + ChangeReview.declare(drift.token())));
-        Definition next = new CatalogCompiler(dialect, schema, source.read(sql, schema), previous, problems).compile(CatalogChange.typeCheck(sql, dialect));
+        drifts.stream()
+                .filter(drift -> !(settings.additive() && drift.additive())
+                        && !settings.acceptedChanges().contains(drift.token())
+                        && !source.declares(drift.table().name()))
+                .forEach(drift -> problems.add(
+                        drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
+                                + ChangeReview.declare(drift.token())));
+        Definition next = new CatalogCompiler(dialect, schema, source.read(sql, schema), previous, problems)
+                .compile(CatalogChange.typeCheck(sql, dialect));
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.
         if (problems.count() == 0) {
@@ -101,27 +106,40 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
     }
 
     private static void checkKeysAreCurrent(Workspace space) {
-        List<Long> newest = space.locator().newest(Leases.ROW_BLOCK).stream().flatMap(row -> row.segments().values().stream())
-                .map(SegmentState::keyId).filter(id -> id != 0).toList();
+        List<Long> newest = space.locator().newest(Leases.ROW_BLOCK).stream()
+                .flatMap(row -> row.segments().values().stream())
+                .map(SegmentState::keyId)
+                .filter(id -> id != 0)
+                .toList();
         if (space.keys().find(newest).containsValue(new KeyLookup.Unknown())) {
-            throw new TenureException("The key store in " + space.keys() + " is older than the database, and lacks keys that it uses. Put the current"
+            throw new TenureException("The key store in " + space.keys()
+                    + " is older than the database, and lacks keys that it uses. Put the current"
                     + " one back. If that is lost, `tenure verify --repair` seals the live rows again under new keys.");
         }
     }
 
     private static void report(Installation installation) {
         Catalog catalog = installation.catalog();
-        LOG.log(System.Logger.Level.INFO, () -> "Tenure enforces " + catalog.policies().stream().map(Policy::name).toList() + ". Policed tables:\n  "
-                + String.join("\n  ", Overlaps.tables(catalog)));
+        LOG.log(
+                System.Logger.Level.INFO,
+                () -> "Tenure enforces "
+                        + catalog.policies().stream().map(Policy::name).toList() + ". Policed tables:\n  "
+                        + String.join("\n  ", Overlaps.tables(catalog)));
         List<String> overlaps = Overlaps.of(catalog);
         if (!overlaps.isEmpty()) {
-            LOG.log(System.Logger.Level.INFO, () -> "Policies that cover the same values:\n  " + String.join("\n  ", overlaps));
+            LOG.log(
+                    System.Logger.Level.INFO,
+                    () -> "Policies that cover the same values:\n  " + String.join("\n  ", overlaps));
         }
         if (!installation.keys().ownership().isOwner(installation.instance())) {
-            LOG.log(System.Logger.Level.WARNING, "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
+            LOG.log(
+                    System.Logger.Level.WARNING,
+                    "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
         }
         if (KeyStore.MEMORY.equals(installation.settings().keysLocation())) {
-            LOG.log(System.Logger.Level.WARNING, "The keys are in memory: no backup of this database can be restored once this process has ended.");
+            LOG.log(
+                    System.Logger.Level.WARNING,
+                    "The keys are in memory: no backup of this database can be restored once this process has ended.");
         }
     }
 }

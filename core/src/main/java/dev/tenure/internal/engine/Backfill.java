@@ -1,23 +1,25 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.Purged;
-import dev.tenure.internal.verify.Reconciler;
-import dev.tenure.internal.sweep.Sweep;
+import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sweep.Sweep;
+import dev.tenure.internal.verify.Reconciler;
 
 /** Brings existing rows to the newest catalog. */
 record Backfill(Workspaces spaces) {
 
     /** How many rows a sweep would purge now. */
     static long due(Workspaces spaces) {
-        return new Sweep(spaces, spaces.run(Workspace::now), Sweep.Effect.NONE).everything().purged().stream().mapToLong(Purged::rows).sum();
+        return new Sweep(spaces, spaces.run(Workspace::now), Sweep.Effect.NONE)
+                .everything().purged().stream().mapToLong(Purged::rows).sum();
     }
 
     static boolean isPending(Workspace space) {
-        return new CatalogStore(space.sql(), space.home()).backfilled() != space.catalog().version();
+        return new CatalogStore(space.sql(), space.home()).backfilled()
+                != space.catalog().version();
     }
 
     /** Does nothing if it is done already. If more is due afterwards than before the change, scheduled sweeps wait. */
@@ -27,7 +29,10 @@ record Backfill(Workspaces spaces) {
         if (done == catalog.version()) {
             return;
         }
-        new Reconciler(spaces).backfill(catalog.tables().stream().filter(table -> table.layout() > done).toList());
+        new Reconciler(spaces)
+                .backfill(catalog.tables().stream()
+                        .filter(table -> table.layout() > done)
+                        .toList());
         boolean madeDue = due(spaces) > dueBefore;
         spaces.execute(space -> {
             if (madeDue) {

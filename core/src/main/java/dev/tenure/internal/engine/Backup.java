@@ -1,22 +1,22 @@
 package dev.tenure.internal.engine;
 
-import java.util.Arrays;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.dialect.DumpFormat;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import dev.tenure.internal.catalog.OwnTable;
-import java.nio.file.Path;
-import dev.tenure.internal.model.PolicedTable;
-import java.nio.file.StandardOpenOption;
-import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
-import dev.tenure.internal.verify.Verifier;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.DumpFormat;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.verify.Verifier;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
 public record Backup(Engine engine, DumpFormat format) {
@@ -32,8 +32,10 @@ public record Backup(Engine engine, DumpFormat format) {
     public Report write(Path target) {
         Path file = target.toAbsolutePath();
         if (Files.exists(file) || !Files.isDirectory(file.getParent())) {
-            throw new TenureException(Files.exists(file) ? file + " exists already, and a backup never replaces a file. Choose another name."
-                    : "The directory " + file.getParent() + " does not exist. Create it, or choose another.");
+            throw new TenureException(
+                    Files.exists(file)
+                            ? file + " exists already, and a backup never replaces a file. Choose another name."
+                            : "The directory " + file.getParent() + " does not exist. Create it, or choose another.");
         }
         engine.checkSettled("back up");
         Catalog catalog = engine.spaces().run(Workspace::catalog);
@@ -45,7 +47,8 @@ public record Backup(Engine engine, DumpFormat format) {
                 format.dump(partial, excluded(catalog));
                 engine.checkSettled("back up");
                 if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
-                    throw new TenureException("The policies changed while the backup was written, so it was discarded. Run it again.");
+                    throw new TenureException(
+                            "The policies changed while the backup was written, so it was discarded. Run it again.");
                 }
                 try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
                     channel.force(true);
@@ -55,10 +58,18 @@ public record Backup(Engine engine, DumpFormat format) {
                 Files.deleteIfExists(partial);
             }
             Verification found = checked.found();
-            return new Report(file.toString(), Files.size(file), found.rows(), found.snapshots(), found.differences().size() - checked.unrepaired().size(),
-                    checked.unrepaired().stream().map(d -> d.table() + " " + d.id() + ": " + d.problem()).toList());
+            return new Report(
+                    file.toString(),
+                    Files.size(file),
+                    found.rows(),
+                    found.snapshots(),
+                    found.differences().size() - checked.unrepaired().size(),
+                    checked.unrepaired().stream()
+                            .map(d -> d.table() + " " + d.id() + ": " + d.problem())
+                            .toList());
         } catch (IOException e) {
-            throw new TenureException("Could not write " + file + ": " + e + ". Check the space and the rights there.", e);
+            throw new TenureException(
+                    "Could not write " + file + ": " + e + ". Check the space and the rights there.", e);
         }
     }
 
@@ -71,7 +82,11 @@ public record Backup(Engine engine, DumpFormat format) {
     }
 
     private List<TableName> excluded(Catalog catalog) {
-        return Stream.concat(catalog.tables().stream().map(PolicedTable::name),
-                Arrays.stream(OwnTable.values()).filter(table -> !table.backedUp()).map(engine.installation().home()::name)).toList();
+        return Stream.concat(
+                        catalog.tables().stream().map(PolicedTable::name),
+                        Arrays.stream(OwnTable.values())
+                                .filter(table -> !table.backedUp())
+                                .map(engine.installation().home()::name))
+                .toList();
     }
 }

@@ -1,28 +1,28 @@
 package dev.tenure.internal.engine;
 
+import com.google.gson.JsonParseException;
+import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
-import java.util.function.BiPredicate;
-import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.catalog.CatalogStore;
-import dev.tenure.internal.model.Column;
-import java.util.function.Consumer;
-import dev.tenure.internal.sql.DatabaseException;
-import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.dialect.Dialect;
-import java.util.HashMap;
-import dev.tenure.internal.retain.HeldRows;
-import com.google.gson.JsonParseException;
-import java.util.List;
-import java.util.Map;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.TenureException;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.policy.Policy;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiPredicate;
+import java.util.function.Consumer;
 
 /** Stores the next version of the catalog. The workspace still has the version before it. */
 record CatalogChange(Workspace space) {
@@ -31,7 +31,11 @@ record CatalogChange(Workspace space) {
     static BiPredicate<Column, String> typeCheck(Sql sql, Dialect dialect) {
         return (column, text) -> {
             try {
-                return sql.atomically(() -> !sql.list("select " + dialect.values().placeholder(column), row -> true, dialect.values().bind(column, text)).isEmpty());
+                return sql.atomically(() -> !sql.list(
+                                "select " + dialect.values().placeholder(column),
+                                row -> true,
+                                dialect.values().bind(column, text))
+                        .isEmpty());
             } catch (DatabaseException | IllegalArgumentException | JsonParseException e) {
                 return false;
             }
@@ -41,23 +45,43 @@ record CatalogChange(Workspace space) {
     void store(Definition next, Schema schema, List<ShapeDrift> drifts, String event, Map<String, String> detail) {
         Catalog before = space.catalog();
         Catalog after = new Catalog(next);
-        List<PolicedTable> retiring = before.tables().stream().filter(table -> after.tables().stream().noneMatch(other -> other.id() == table.id())).toList();
+        List<PolicedTable> retiring = before.tables().stream()
+                .filter(table -> after.tables().stream().noneMatch(other -> other.id() == table.id()))
+                .toList();
         retiring.forEach(this::checkNotHeld);
-        next.tables().stream().filter(table -> !schema.tables().containsKey(table.shadow()) || !schema.tables().containsKey(table.archive()))
+        next.tables().stream()
+                .filter(table -> !schema.tables().containsKey(table.shadow())
+                        || !schema.tables().containsKey(table.archive()))
                 .forEach(table -> space.home().ddl(table).forEach(space.sql()::execute));
         Archived archived = new Archived();
         drifts.stream().filter(drift -> !drift.lost().isEmpty()).forEach(drift -> archiveLosses(drift, archived));
         for (PolicedTable table : retiring) {
-            for (List<TrackedRow> page = space.locator().page(table, 0); !page.isEmpty(); page = space.locator().page(table, 0)) {
+            for (List<TrackedRow> page = space.locator().page(table, 0);
+                    !page.isEmpty();
+                    page = space.locator().page(table, 0)) {
                 space.forget(page);
             }
         }
         new CatalogStore(space.sql(), space.home()).add(next);
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("version", next.version());
-        entry.put("added", after.policies().stream().filter(policy -> !before.policies().contains(policy)).map(Policy::name).toList());
-        entry.put("removed", before.policies().stream().filter(policy -> !after.policies().contains(policy)).map(Policy::name).toList());
-        entry.put("shapes", drifts.stream().map(drift -> drift.table().name() + ": " + String.join("; ", drift.changes())).toList());
+        entry.put(
+                "added",
+                after.policies().stream()
+                        .filter(policy -> !before.policies().contains(policy))
+                        .map(Policy::name)
+                        .toList());
+        entry.put(
+                "removed",
+                before.policies().stream()
+                        .filter(policy -> !after.policies().contains(policy))
+                        .map(Policy::name)
+                        .toList());
+        entry.put(
+                "shapes",
+                drifts.stream()
+                        .map(drift -> drift.table().name() + ": " + String.join("; ", drift.changes()))
+                        .toList());
         space.keys().ledger().append(space.now(), event, entry);
     }
 
@@ -67,21 +91,29 @@ record CatalogChange(Workspace space) {
         eachPage(table, page -> {
             Archiver archiver = new Archiver(space, space.graph(), archived);
             List<TrackedRow> live = page.stream().filter(TrackedRow::live).toList();
-            space.catalog().retainCovers(table.name()).stream().filter(cover -> cover.coversAny(drift.lost())).forEach(cover -> archiver.retained(cover, live));
+            space.catalog().retainCovers(table.name()).stream()
+                    .filter(cover -> cover.coversAny(drift.lost()))
+                    .forEach(cover -> archiver.retained(cover, live));
             archiver.held(live);
             archiver.write(false);
         });
     }
 
     private void checkNotHeld(PolicedTable table) {
-        eachPage(table, page -> new HeldRows(space, space.graph()).of(page).values().stream().findFirst().ifPresent(holds -> {
-            throw new TenureException(table.name() + " would no longer be policed, but hold \"" + holds.get(0).name() + "\" covers rows of it."
-                    + " Keep a policy on it until that hold is released.");
-        }));
+        eachPage(
+                table,
+                page -> new HeldRows(space, space.graph())
+                        .of(page).values().stream().findFirst().ifPresent(holds -> {
+                            throw new TenureException(table.name() + " would no longer be policed, but hold \""
+                                    + holds.get(0).name() + "\" covers rows of it."
+                                    + " Keep a policy on it until that hold is released.");
+                        }));
     }
 
     private void eachPage(PolicedTable table, Consumer<List<TrackedRow>> visitor) {
-        for (List<TrackedRow> page = space.locator().page(table, 0); !page.isEmpty(); page = space.locator().page(table, page.get(page.size() - 1).id())) {
+        for (List<TrackedRow> page = space.locator().page(table, 0);
+                !page.isEmpty();
+                page = space.locator().page(table, page.get(page.size() - 1).id())) {
             visitor.accept(page);
         }
     }

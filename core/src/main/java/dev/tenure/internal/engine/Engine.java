@@ -1,34 +1,34 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.archive.ArchiveIndex;
-import dev.tenure.internal.archive.ArchiveStore;
-import java.time.Duration;
 import dev.tenure.ErasureReceipt;
-import dev.tenure.internal.order.Erasures;
-import dev.tenure.internal.order.Explainer;
 import dev.tenure.Explanation;
-import java.util.function.Function;
-import dev.tenure.internal.order.HoldDesk;
-import java.time.Instant;
-import java.util.List;
-import java.util.Map;
-import java.time.OffsetDateTime;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.order.Orders;
-import dev.tenure.internal.settle.Patience;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.order.Reinstatement;
-import dev.tenure.internal.model.RowKey;
 import dev.tenure.ShadowEntity;
-import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
-import dev.tenure.internal.verify.Verifier;
+import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.archive.ArchiveStore;
+import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.order.Erasures;
+import dev.tenure.internal.order.Explainer;
+import dev.tenure.internal.order.HoldDesk;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.order.Reinstatement;
+import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sweep.Sweep;
+import dev.tenure.internal.verify.Verifier;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 
 /** What can be done with an installation. It knows nothing of Hibernate, so the command line uses it as it is. */
 public record Engine(Installation installation, Workspaces spaces, Erasures erasures) {
@@ -39,7 +39,8 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         Instant now = readyToPurge();
         String brake = spaces.run(space -> new Brake(space).reason());
         if (scheduled && !brake.isEmpty()) {
-            String note = "Scheduled sweeps wait, because " + brake + ". Look at a preview, then run one sweep by hand.";
+            String note =
+                    "Scheduled sweeps wait, because " + brake + ". Look at a preview, then run one sweep by hand.";
             System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, note);
             return new SweepReport(now, List.of(), List.of(), 0, 0, List.of(), List.of(note));
         }
@@ -76,10 +77,15 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return spaces.run(space -> {
             List<Long> ids = which.apply(new ArchiveIndex(space));
             space.keys().ledger().append(space.now(), "archive-read", Map.of("snapshots", ids));
-            return Sql.chunks(ids).stream().flatMap(chunk -> new ArchiveStore(space).read(chunk).stream())
-                    .filter(reading -> reading.fault() != OpenShadow.Fault.KEY_DESTROYED && (reading.snapshot() != null
-                            || !new ArchiveIndex(space).rowsOf(List.of(reading.id())).isEmpty()))
-                    .map(ArchiveStore.Reading::orThrow).toList();
+            return Sql.chunks(ids).stream()
+                    .flatMap(chunk -> new ArchiveStore(space).read(chunk).stream())
+                    .filter(reading -> reading.fault() != OpenShadow.Fault.KEY_DESTROYED
+                            && (reading.snapshot() != null
+                                    || !new ArchiveIndex(space)
+                                            .rowsOf(List.of(reading.id()))
+                                            .isEmpty()))
+                    .map(ArchiveStore.Reading::orThrow)
+                    .toList();
         });
     }
 
@@ -94,7 +100,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     /** A repair also finishes a backfill that was interrupted. */
     public Verifier.Result verify(boolean repair) {
         List<Verification.Difference> drifts = drifts().stream()
-                .map(drift -> new Verification.Difference(drift.table().name().toString(), 0, drift.describe() + howToKeep())).toList();
+                .map(drift ->
+                        new Verification.Difference(drift.table().name().toString(), 0, drift.describe() + howToKeep()))
+                .toList();
         if (!drifts.isEmpty()) {
             return new Verifier.Result(new Verification(0, 0, drifts), drifts);
         }
@@ -115,8 +123,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             throw new TenureException("Tenure cannot " + action + ". " + drift.describe() + howToKeep());
         });
         if (spaces.run(Backfill::isPending)) {
-            throw new TenureException("Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
-                    + " application to finish starting. If it was stopped, start it again or run `tenure verify --repair`.");
+            throw new TenureException(
+                    "Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
+                            + " application to finish starting. If it was stopped, start it again or run `tenure verify --repair`.");
         }
     }
 
@@ -125,16 +134,21 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     private List<ShapeDrift> drifts() {
-        return spaces.run(space -> ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql())));
+        return spaces.run(space ->
+                ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql())));
     }
 
     private Instant readyToPurge() {
         checkSettled("purge");
         Instant now = spaces.run(space -> {
-            Instant database = space.sql().list("select current_timestamp", row -> row.getObject(1, OffsetDateTime.class).toInstant()).get(0);
+            Instant database = space.sql()
+                    .list(
+                            "select current_timestamp",
+                            row -> row.getObject(1, OffsetDateTime.class).toInstant())
+                    .get(0);
             if (installation.settings().systemClock() && space.now().isAfter(database.plus(MAX_CLOCK_LEAD))) {
-                throw new TenureException("This machine's clock says " + space.now() + " and the database's says " + database
-                        + ", so nothing was purged. Correct the one that is wrong.");
+                throw new TenureException("This machine's clock says " + space.now() + " and the database's says "
+                        + database + ", so nothing was purged. Correct the one that is wrong.");
             }
             return space.now();
         });

@@ -1,29 +1,28 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.model.Catalog;
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.CatalogStore;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.dialect.Dialect;
-import java.util.function.Function;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Instance;
-import java.util.function.IntFunction;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.sql.Sql;
-import java.util.function.Supplier;
-import dev.tenure.TenureException;
-import dev.tenure.TenureSettings;
-import dev.tenure.internal.sql.Transactions;
 import java.util.UUID;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 
 /** Tenure as it is set up in one database, joined to its key store. */
 public final class Installation implements AutoCloseable {
@@ -31,7 +30,7 @@ public final class Installation implements AutoCloseable {
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
     private final Home home;
-    
+
     private final Settings settings;
     private final boolean keysInMemory;
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
@@ -58,7 +57,9 @@ public final class Installation implements AutoCloseable {
     /** The catalog in force in a place, if Tenure is set up there. */
     public static Optional<Definition> definition(Sql sql, Home home) {
         CatalogStore store = new CatalogStore(sql, home);
-        return home.hasTables(sql) && identity(sql, home).isPresent() && store.newest() > 0 ? Optional.of(store.read(store.newest())) : Optional.empty();
+        return home.hasTables(sql) && identity(sql, home).isPresent() && store.newest() > 0
+                ? Optional.of(store.read(store.newest()))
+                : Optional.empty();
     }
 
     /** Whether the database was made by a factory that was to drop it again. */
@@ -75,13 +76,19 @@ public final class Installation implements AutoCloseable {
     static Installation create(Sql sql, Home home, Settings settings, boolean disposable) {
         String databaseId = UUID.randomUUID().toString();
         boolean memory = keysInMemory(sql, home, settings);
-        KeyStore keys = memory ? KeyStore.inMemory(databaseId) : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), true);
+        KeyStore keys = memory
+                ? KeyStore.inMemory(databaseId)
+                : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), true);
         return closingOnFailure(keys, () -> {
             keys.ownership().checkFree();
             if (!home.hasTables(sql)) {
                 home.ownDdl().forEach(sql::execute);
             }
-            sql.update("insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?)", databaseId, keys.id(), disposable);
+            sql.update(
+                    "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?)",
+                    databaseId,
+                    keys.id(),
+                    disposable);
             String instanceId = UUID.randomUUID().toString();
             addInstance(sql, home, instanceId, "");
             return new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
@@ -91,21 +98,31 @@ public final class Installation implements AutoCloseable {
     /** Joins a database that is in use. */
     public static Installation open(Sql sql, Home home, Settings settings) {
         if (awaitsRebuild(sql, home)) {
-            throw new TenureException("This database was loaded from a backup, and its live rows have not been rebuilt. Run `tenure restore` on it.");
+            throw new TenureException(
+                    "This database was loaded from a backup, and its live rows have not been rebuilt. Run `tenure restore` on it.");
         }
-        return open(sql, home, settings, sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE)).get(0));
+        return open(
+                sql,
+                home,
+                settings,
+                sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
+                        .get(0));
     }
 
     static Installation open(Sql sql, Home home, Settings settings, String instanceId) {
         Identity identity = identity(sql, home).orElseThrow();
         boolean memory = keysInMemory(sql, home, settings);
-        KeyStore keys = memory ? KeyStore.inMemory(identity.databaseId) : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), false);
+        KeyStore keys = memory
+                ? KeyStore.inMemory(identity.databaseId)
+                : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), false);
         return closingOnFailure(keys, () -> {
             if (!keys.id().equals(identity.keyStoreId)) {
-                throw new TenureException("The key store in " + keys + " is not this database's, which has the id " + identity.keyStoreId
-                        + ". Give the location of that one. A key store in memory ends with its process.");
+                throw new TenureException(
+                        "The key store in " + keys + " is not this database's, which has the id " + identity.keyStoreId
+                                + ". Give the location of that one. A key store in memory ends with its process.");
             }
-            Installation installation = new Installation(home, keys, instance(sql, home, identity.databaseId, instanceId), settings, memory);
+            Installation installation = new Installation(
+                    home, keys, instance(sql, home, identity.databaseId, instanceId), settings, memory);
             installation.workspace(sql);
             return installation;
         });
@@ -121,13 +138,15 @@ public final class Installation implements AutoCloseable {
     }
 
     private static Optional<Identity> identity(Sql sql, Home home) {
-        return sql.first("select * from " + home.table(OwnTable.IDENTITY), row -> new Identity(row.getString(1), row.getString(2), row.getBoolean(3)));
+        return sql.first(
+                "select * from " + home.table(OwnTable.IDENTITY),
+                row -> new Identity(row.getString(1), row.getString(2), row.getBoolean(3)));
     }
 
     private static boolean keysInMemory(Sql sql, Home home, Settings settings) {
         if (settings.keysLocation() == null && !home.dialect().inMemory(sql)) {
-            throw new TenureException("This database outlives the process, so its keys must too. Set " + TenureSettings.KEYS_LOCATION
-                    + " to a directory that no data backup includes.");
+            throw new TenureException("This database outlives the process, so its keys must too. Set "
+                    + TenureSettings.KEYS_LOCATION + " to a directory that no data backup includes.");
         }
         return settings.keysLocation() == null || settings.keysLocation().equals(KeyStore.MEMORY);
     }
@@ -166,8 +185,11 @@ public final class Installation implements AutoCloseable {
     public Workspace workspace(Sql sql) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
-        Map.Entry<String, Integer> stored = sql.list("select database_id, (select max(version) from " + home.table(OwnTable.CATALOG) + ") from "
-                + home.table(OwnTable.IDENTITY), row -> Map.entry(row.getString(1), row.getInt(2))).get(0);
+        Map.Entry<String, Integer> stored = sql.list(
+                        "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG) + ") from "
+                                + home.table(OwnTable.IDENTITY),
+                        row -> Map.entry(row.getString(1), row.getInt(2)))
+                .get(0);
         int version = stored.getValue();
         Catalog catalog;
         Schedule dates;
@@ -191,7 +213,16 @@ public final class Installation implements AutoCloseable {
             catalog = newest;
             dates = schedule;
         }
-        return new Workspace(sql, home, catalog, history, dates, keys, instance, settings.clock().instant(), settings.maxRowBytes());
+        return new Workspace(
+                sql,
+                home,
+                catalog,
+                history,
+                dates,
+                keys,
+                instance,
+                settings.clock().instant(),
+                settings.maxRowBytes());
     }
 
     /** Workspaces in these transactions. The listener hears when Tenure has changed live rows. */

@@ -1,44 +1,45 @@
 package dev.tenure.internal.engine;
 
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
-import dev.tenure.internal.catalog.CatalogStore;
-import dev.tenure.internal.dialect.Dialect;
-import java.nio.file.Files;
-import java.util.function.Function;
-import dev.tenure.internal.catalog.Home;
-import java.time.Instant;
-import dev.tenure.internal.keystore.KeyStore;
-import java.util.List;
-import java.util.stream.LongStream;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import dev.tenure.internal.order.Orders;
-import dev.tenure.internal.catalog.OwnTable;
-import java.nio.file.Path;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.Purged;
-import dev.tenure.internal.restore.Rebuild;
-import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.sql.Sql;
-import java.util.stream.Stream;
-import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.restore.Rebuild;
 import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.sql.Transactions;
-import java.util.UUID;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.sweep.Sweep;
+import jakarta.annotation.Nullable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
 import java.time.ZoneId;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** Restores a backup, or rebuilds the live tables of one that has been loaded. It needs no entity class. */
 public record Restore(Transactions transactions, String url, Settings settings) {
 
     /** How to restore. Without a file, the shadows are in the database already. */
-    public record Request(@Nullable Path from, @Nullable Function<ZoneId, Instant> asOf, boolean takeOver, boolean acceptLosses) {}
+    public record Request(
+            @Nullable Path from, @Nullable Function<ZoneId, Instant> asOf, boolean takeOver, boolean acceptLosses) {}
 
     /**
      * What a restore did.
@@ -49,15 +50,23 @@ public record Restore(Transactions transactions, String url, Settings settings) 
      * @param due what came back although it is due by the backup's dates
      * @param keysNoLongerKnown after a take-over, the keys in the store for which this database has no row
      */
-    public record Report(@Nullable Rebuild.Result rebuilt, int ordersReplayed, List<Purged> leftOutAsOf, List<Purged> due, boolean owner,
-            long keysNoLongerKnown, List<String> warnings) {}
+    public record Report(
+            @Nullable Rebuild.Result rebuilt,
+            int ordersReplayed,
+            List<Purged> leftOutAsOf,
+            List<Purged> due,
+            boolean owner,
+            long keysNoLongerKnown,
+            List<String> warnings) {}
 
     public Report run(Request request) {
         if (request.takeOver && request.asOf != null) {
-            throw new TenureException("A database restored for a pretended date lacks values that must be kept, so it cannot take over. Leave out one of the two options.");
+            throw new TenureException(
+                    "A database restored for a pretended date lacks values that must be kept, so it cannot take over. Leave out one of the two options.");
         }
         Path file = request.from;
-        AtomicReference<Report> rebuilt = new AtomicReference<>(new Report(null, 0, List.of(), List.of(), false, 0, List.of()));
+        AtomicReference<Report> rebuilt =
+                new AtomicReference<>(new Report(null, 0, List.of(), List.of(), false, 0, List.of()));
         List<String> warnings = List.of();
         if (file != null) {
             if (!Files.isRegularFile(file)) {
@@ -68,18 +77,31 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, home(sql)))) {
             rebuilt.set(rebuild(request));
         } else if (!request.takeOver) {
-            throw new TenureException("This database has its live rows, so there is nothing to rebuild. Give --from and an empty database,"
-                    + " or --take-over to make this copy the owner of the keys.");
+            throw new TenureException(
+                    "This database has its live rows, so there is nothing to rebuild. Give --from and an empty database,"
+                            + " or --take-over to make this copy the owner of the keys.");
         }
         try (Installation installation = transactions.run(sql -> Installation.open(sql, home(sql), settings))) {
             long unknown = request.takeOver ? transactions.run(sql -> takeOver(installation.workspace(sql))) : 0;
             Report report = Objects.requireNonNull(rebuilt.get());
             Rebuild.Result result = report.rebuilt;
             if (result != null) {
-                installation.keys().ledger().append(settings.clock().instant(), "restore",
-                        Map.of("instance", installation.instance().instanceId(), "rows", result.rows(), "losses", result.losses().size()));
+                installation
+                        .keys()
+                        .ledger()
+                        .append(
+                                settings.clock().instant(),
+                                "restore",
+                                Map.of(
+                                        "instance",
+                                        installation.instance().instanceId(),
+                                        "rows",
+                                        result.rows(),
+                                        "losses",
+                                        result.losses().size()));
             }
-            return new Report(result, report.ordersReplayed, report.leftOutAsOf, report.due, request.takeOver, unknown, warnings);
+            return new Report(
+                    result, report.ordersReplayed, report.leftOutAsOf, report.due, request.takeOver, unknown, warnings);
         }
     }
 
@@ -88,35 +110,50 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             Dialect dialect = Dialect.of(sql);
             List<String> objects = dialect.contents(sql);
             if (!objects.isEmpty()) {
-                throw new TenureException("The target database is not empty: it has " + objects.get(0) + ". Restore into a new database.");
+                throw new TenureException("The target database is not empty: it has " + objects.get(0)
+                        + ". Restore into a new database.");
             }
             return dialect;
         });
     }
 
-    
-
     private Report rebuild(Request request) {
         return transactions.run(sql -> {
             Home home = home(sql);
             if (!Installation.awaitsRebuild(sql, home)) {
-                throw new TenureException("That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
-                        + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
+                throw new TenureException(
+                        "That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
+                                + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
             }
             String instanceId = UUID.randomUUID().toString();
             try (Installation installation = Installation.open(sql, home, settings, instanceId)) {
                 Workspace space = installation.workspace(sql);
-                ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(sql)).stream().findFirst().ifPresent(drift -> {
-                    throw new TenureException("The shadows do not fit their table. " + drift.describe() + " Undo that in this database, and run `tenure restore` without --from.");
-                });
+                ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(sql)).stream()
+                        .findFirst()
+                        .ifPresent(drift -> {
+                            throw new TenureException("The shadows do not fit their table. " + drift.describe()
+                                    + " Undo that in this database, and run `tenure restore` without --from.");
+                        });
                 Rebuild.Result result = new Rebuild(space).run(request.acceptLosses);
                 Workspaces spaces = Workspaces.within(space);
                 int replayed = new Orders(spaces).replay();
-                List<Purged> leftOut = request.asOf == null ? List.of() : pretend(spaces, request.asOf.apply(space.schedule().zone()));
+                List<Purged> leftOut = request.asOf == null
+                        ? List.of()
+                        : pretend(spaces, request.asOf.apply(space.schedule().zone()));
                 new CatalogStore(sql, home).markBackfilled(space.catalog().version());
                 sql.update("update " + home.table(OwnTable.IDENTITY) + " set disposable = false");
-                Installation.addInstance(sql, home, instanceId, "the database was restored, and its dates may be out of date");
-                return new Report(result, replayed, leftOut, new Sweep(spaces, space.now(), Sweep.Effect.NONE).everything().purged(), false, 0, List.of());
+                Installation.addInstance(
+                        sql, home, instanceId, "the database was restored, and its dates may be out of date");
+                return new Report(
+                        result,
+                        replayed,
+                        leftOut,
+                        new Sweep(spaces, space.now(), Sweep.Effect.NONE)
+                                .everything()
+                                .purged(),
+                        false,
+                        0,
+                        List.of());
             }
         });
     }
@@ -124,7 +161,8 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     private static List<Purged> pretend(Workspaces spaces, Instant asOf) {
         SweepReport report = new Sweep(spaces, asOf, Sweep.Effect.ROWS_ONLY).everything();
         if (!report.isComplete()) {
-            throw new TenureException("Not everything due by that date could be left out. " + String.join(" ", report.failures()));
+            throw new TenureException(
+                    "Not everything due by that date could be left out. " + String.join(" ", report.failures()));
         }
         return report.purged();
     }
@@ -133,21 +171,34 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     private static long takeOver(Workspace space) {
         LongStream.Builder known = LongStream.builder();
         for (PolicedTable table : space.catalog().tables()) {
-            for (List<TrackedRow> page = space.locator().page(table, 0); !page.isEmpty(); page = space.locator().page(table, page.get(page.size() - 1).id())) {
-                page.forEach(row -> row.segments().values().forEach(state -> state.recordKeys().forEach(known::add)));
+            for (List<TrackedRow> page = space.locator().page(table, 0);
+                    !page.isEmpty();
+                    page = space.locator().page(table, page.get(page.size() - 1).id())) {
+                page.forEach(row -> row.segments()
+                        .values()
+                        .forEach(state -> state.recordKeys().forEach(known::add)));
             }
         }
-        Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY).forEach(table -> space.sql().each("select key_id from " + space.home().table(table), row -> known.add(row.getLong(1))));
+        Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY)
+                .forEach(table -> space.sql()
+                        .each("select key_id from " + space.home().table(table), row -> known.add(row.getLong(1))));
         long[] sorted = known.build().sorted().toArray();
         AtomicLong unknown = new AtomicLong();
         space.keys().eachRecordKey(id -> unknown.addAndGet(Arrays.binarySearch(sorted, id) < 0 ? 1 : 0));
         space.keys().ownership().takeOver(space.instance());
-        space.keys().ledger().append(space.now(), "take-over", Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
+        space.keys()
+                .ledger()
+                .append(
+                        space.now(),
+                        "take-over",
+                        Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
         return unknown.get();
     }
 
     private static Home home(Sql sql) {
-        return Installation.find(sql).orElseThrow(() -> new TenureException("There is no Tenure catalog in it, so this is not a Tenure backup."
-                + " Give --from with a file that `tenure backup` wrote."));
+        return Installation.find(sql)
+                .orElseThrow(
+                        () -> new TenureException("There is no Tenure catalog in it, so this is not a Tenure backup."
+                                + " Give --from with a file that `tenure backup` wrote."));
     }
 }

@@ -1,19 +1,19 @@
 package dev.tenure.internal.engine;
 
-import java.util.Arrays;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.model.Problems;
+import jakarta.annotation.Nullable;
 import java.time.Clock;
-import java.util.Collection;
-import java.util.stream.Collectors;
 import java.time.DateTimeException;
-import java.util.function.Function;
+import java.time.MonthDay;
+import java.time.ZoneId;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Locale;
 import java.util.Map;
-import java.time.MonthDay;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.Problems;
 import java.util.Set;
-import dev.tenure.TenureSettings;
-import java.time.ZoneId;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /**
  * The settings, checked.
@@ -21,32 +21,91 @@ import java.time.ZoneId;
  * @param keysLocation null if none was given
  * @param systemClock whether the clock is the machine's, and so must agree with the database's
  */
-public record Settings(@Nullable String keysLocation, Clock clock, boolean systemClock, String zone, String yearEnd, Set<String> acceptedChanges,
-        Set<String> acceptedCopies, boolean additive, long maxRowBytes) {
+public record Settings(
+        @Nullable String keysLocation,
+        Clock clock,
+        boolean systemClock,
+        String zone,
+        String yearEnd,
+        Set<String> acceptedChanges,
+        Set<String> acceptedCopies,
+        boolean additive,
+        long maxRowBytes) {
 
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
 
     /** Reads the settings; what is wrong with them is added to the problems. */
     public static Settings of(Map<String, ?> values, Problems problems) {
-        Clock clock = read(values, TenureSettings.CLOCK, Clock.systemUTC(), problems, "a java.time.Clock, or the name of a public class that extends it", Settings::clock);
-        Function<Object, Set<String>> names = value -> (value instanceof Collection<?> list ? list.stream().map(String::valueOf) : Arrays.stream(value.toString().split(",", -1)))
-                .map(String::strip).filter(name -> !name.isEmpty()).collect(Collectors.toSet());
-        String location = read(values, TenureSettings.KEYS_LOCATION, "", problems, "a directory", value -> value.toString().strip());
-        return new Settings(location.isEmpty() ? null : location, clock, clock.getClass().equals(Clock.systemUTC().getClass()),
-                read(values, TenureSettings.ZONE, "Z", problems, "a time zone such as Europe/Berlin", value -> ZoneId.of(value.toString().strip()).normalized().getId()),
-                read(values, TenureSettings.YEAR_END, "12-31", problems, "a month and day such as 03-31",
-                        value -> MonthDay.parse("--" + value.toString().strip().replaceFirst("^--", "")).toString().substring(2)),
+        Clock clock = read(
+                values,
+                TenureSettings.CLOCK,
+                Clock.systemUTC(),
+                problems,
+                "a java.time.Clock, or the name of a public class that extends it",
+                Settings::clock);
+        Function<Object, Set<String>> names = value -> (value instanceof Collection<?> list
+                        ? list.stream().map(String::valueOf)
+                        : Arrays.stream(value.toString().split(",", -1)))
+                .map(String::strip)
+                .filter(name -> !name.isEmpty())
+                .collect(Collectors.toSet());
+        String location = read(
+                values,
+                TenureSettings.KEYS_LOCATION,
+                "",
+                problems,
+                "a directory",
+                value -> value.toString().strip());
+        return new Settings(
+                location.isEmpty() ? null : location,
+                clock,
+                clock.getClass().equals(Clock.systemUTC().getClass()),
+                read(
+                        values,
+                        TenureSettings.ZONE,
+                        "Z",
+                        problems,
+                        "a time zone such as Europe/Berlin",
+                        value ->
+                                ZoneId.of(value.toString().strip()).normalized().getId()),
+                read(
+                        values,
+                        TenureSettings.YEAR_END,
+                        "12-31",
+                        problems,
+                        "a month and day such as 03-31",
+                        value -> MonthDay.parse("--" + value.toString().strip().replaceFirst("^--", ""))
+                                .toString()
+                                .substring(2)),
                 read(values, TenureSettings.ACCEPT_CHANGES, Set.of(), problems, "a list", names),
                 read(values, TenureSettings.ACCEPT_PLAINTEXT_COPIES, Set.of(), problems, "a list", names),
-                read(values, TenureSettings.SCHEMA_LOCK, false, problems, "strict or additive", value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
-                    case "additive" -> true;
-                    case "strict" -> false;
-                    default -> throw new IllegalArgumentException();
-                }),
-                read(values, TenureSettings.MAX_ROW_BYTES, DEFAULT_MAX_ROW_BYTES, problems, "a number of bytes", value -> Long.parseUnsignedLong(value.toString().strip())));
+                read(
+                        values,
+                        TenureSettings.SCHEMA_LOCK,
+                        false,
+                        problems,
+                        "strict or additive",
+                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
+                            case "additive" -> true;
+                            case "strict" -> false;
+                            default -> throw new IllegalArgumentException();
+                        }),
+                read(
+                        values,
+                        TenureSettings.MAX_ROW_BYTES,
+                        DEFAULT_MAX_ROW_BYTES,
+                        problems,
+                        "a number of bytes",
+                        value -> Long.parseUnsignedLong(value.toString().strip())));
     }
 
-    private static <T> T read(Map<String, ?> values, String name, T absent, Problems problems, String expected, Function<Object, T> parser) {
+    private static <T> T read(
+            Map<String, ?> values,
+            String name,
+            T absent,
+            Problems problems,
+            String expected,
+            Function<Object, T> parser) {
         Object value = values.get(name);
         try {
             return value == null || value.toString().isBlank() ? absent : parser.apply(value);
@@ -58,8 +117,15 @@ public record Settings(@Nullable String keysLocation, Clock clock, boolean syste
 
     private static Clock clock(Object value) {
         try {
-            return value instanceof Clock clock ? clock
-                    : Class.forName(value.toString().strip(), true, Thread.currentThread().getContextClassLoader()).asSubclass(Clock.class).getConstructor().newInstance();
+            return value instanceof Clock clock
+                    ? clock
+                    : Class.forName(
+                                    value.toString().strip(),
+                                    true,
+                                    Thread.currentThread().getContextClassLoader())
+                            .asSubclass(Clock.class)
+                            .getConstructor()
+                            .newInstance();
         } catch (ReflectiveOperationException | ClassCastException e) {
             throw new IllegalArgumentException(e);
         }

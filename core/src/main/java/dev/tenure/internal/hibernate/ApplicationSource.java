@@ -1,39 +1,41 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.metamodel.mapping.AttributeMapping;
-
-import dev.tenure.internal.engine.Adoption;
-import java.util.ArrayList;
-import dev.tenure.internal.model.Catalog;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.Declarations;
-import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
-import org.hibernate.persister.entity.EntityPersister;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.Home;
-import java.util.List;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
+import dev.tenure.internal.engine.Adoption;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import java.util.Set;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.sql.Sql;
-import java.util.stream.Stream;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureSettings;
-
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Member;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.hibernate.boot.Metadata;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.metamodel.mapping.AttributeMapping;
+import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
+import org.hibernate.persister.entity.EntityPersister;
 
 /** The declarations of an application, and the checks that need both its mapping and the compiled catalog. */
 final class ApplicationSource implements Adoption.Source {
 
-    private static final Set<String> HISTORY = Set.of("org.hibernate.envers.Audited", "org.hibernate.annotations.Audited", "org.hibernate.annotations.Temporal");
-    private static final Set<String> NO_HISTORY = Set.of("org.hibernate.envers.NotAudited", "org.hibernate.annotations.Audited$Excluded", "org.hibernate.annotations.Temporal$Excluded");
+    private static final Set<String> HISTORY = Set.of(
+            "org.hibernate.envers.Audited", "org.hibernate.annotations.Audited", "org.hibernate.annotations.Temporal");
+    private static final Set<String> NO_HISTORY = Set.of(
+            "org.hibernate.envers.NotAudited",
+            "org.hibernate.annotations.Audited$Excluded",
+            "org.hibernate.annotations.Temporal$Excluded");
 
     private final SessionFactoryImplementor factory;
     private final Metadata metadata;
@@ -44,8 +46,14 @@ final class ApplicationSource implements Adoption.Source {
     private final Problems problems;
     private @Nullable Mappings mappings;
 
-    ApplicationSource(SessionFactoryImplementor factory, Metadata metadata, Home home, Settings settings, List<PolicyAnnotations.Bound> policies,
-            Set<TableName> declared, Problems problems) {
+    ApplicationSource(
+            SessionFactoryImplementor factory,
+            Metadata metadata,
+            Home home,
+            Settings settings,
+            List<PolicyAnnotations.Bound> policies,
+            Set<TableName> declared,
+            Problems problems) {
         this.factory = factory;
         this.metadata = metadata;
         this.home = home;
@@ -64,8 +72,13 @@ final class ApplicationSource implements Adoption.Source {
         Mappings read = new Mappings(factory, new Names(home, schema));
         mappings = read;
         DraftReader drafts = new DraftReader(read, sql, problems);
-        return new Declarations(policies.stream().flatMap(policy -> drafts.read(policy).stream()).toList(),
-                new FactsReader(read, problems).read(MappedColumns.of(metadata, read.names())), settings.zone(), settings.yearEnd());
+        return new Declarations(
+                policies.stream()
+                        .flatMap(policy -> drafts.read(policy).stream())
+                        .toList(),
+                new FactsReader(read, problems).read(MappedColumns.of(metadata, read.names())),
+                settings.zone(),
+                settings.yearEnd());
     }
 
     @Override
@@ -77,45 +90,87 @@ final class ApplicationSource implements Adoption.Source {
     public void check(Catalog catalog) {
         for (EntityPersister entity : mappings().entities()) {
             String name = Mappings.name(entity);
-            List<String> copied = purged(catalog, entity).filter(attribute -> keepsHistory(entity, attribute)).map(Attribute::path).toList();
+            List<String> copied = purged(catalog, entity)
+                    .filter(attribute -> keepsHistory(entity, attribute))
+                    .map(Attribute::path)
+                    .toList();
             if (!copied.isEmpty() && !settings.acceptedCopies().contains(name)) {
-                problems.add(name, "@Audited or @Temporal copies " + copied + " into plaintext history, where no purge reaches them. Use @RetainPolicy(exact = true)"
-                        + " instead, exclude them from that history, or accept it: add " + name + " to " + TenureSettings.ACCEPT_PLAINTEXT_COPIES + ".");
+                problems.add(
+                        name,
+                        "@Audited or @Temporal copies " + copied
+                                + " into plaintext history, where no purge reaches them. Use @RetainPolicy(exact = true)"
+                                + " instead, exclude them from that history, or accept it: add " + name + " to "
+                                + TenureSettings.ACCEPT_PLAINTEXT_COPIES + ".");
             }
-            mappings().attributes(entity).stream().flatMap(attribute -> Stream.concat(Stream.of(attribute), attribute.elements().stream()))
-                    .filter(attribute -> attribute.kind() == Attribute.Kind.VALUE && (attribute.target() != null || attribute.part() instanceof DiscriminatedAssociationModelPart))
+            mappings().attributes(entity).stream()
+                    .flatMap(attribute -> Stream.concat(Stream.of(attribute), attribute.elements().stream()))
+                    .filter(attribute -> attribute.kind() == Attribute.Kind.VALUE
+                            && (attribute.target() != null
+                                    || attribute.part() instanceof DiscriminatedAssociationModelPart))
                     .forEach(attribute -> checkLooseReference(catalog, name, attribute));
         }
     }
 
     /** An association with no one target table leaves ids behind that nothing would set to NULL. */
     private void checkLooseReference(Catalog catalog, String entity, Attribute attribute) {
-        Class<?> type = attribute.target() != null ? attribute.target().getMappedClass() : attribute.part().getJavaType().getJavaTypeClass();
-        mappings().entities().stream().filter(other -> !attribute.columns().isEmpty() && type.isAssignableFrom(other.getMappedClass())
-                        && catalog.find(mappings().mainTable(other)).filter(PolicedTable::purgeable).isPresent()).findFirst()
-                .ifPresent(other -> problems.add(entity + "." + attribute.path(), "it can point to " + Mappings.name(other) + ", whose rows can be purged, but it has no"
-                        + " single target table, so the purged id would stay. Map it as a to-one association to a concrete entity."));
+        Class<?> type = attribute.target() != null
+                ? attribute.target().getMappedClass()
+                : attribute.part().getJavaType().getJavaTypeClass();
+        mappings().entities().stream()
+                .filter(other -> !attribute.columns().isEmpty()
+                        && type.isAssignableFrom(other.getMappedClass())
+                        && catalog.find(mappings().mainTable(other))
+                                .filter(PolicedTable::purgeable)
+                                .isPresent())
+                .findFirst()
+                .ifPresent(
+                        other -> problems.add(
+                                entity + "." + attribute.path(),
+                                "it can point to " + Mappings.name(other) + ", whose rows can be purged, but it has no"
+                                        + " single target table, so the purged id would stay. Map it as a to-one association to a concrete entity."));
     }
 
     List<String> warnings(Catalog catalog) {
         List<String> warnings = new ArrayList<>();
         for (EntityPersister entity : mappings().entities()) {
-            boolean partly = mappings().tables(entity).stream().anyMatch(table -> catalog.find(table).stream().flatMap(policed -> policed.references().stream())
-                    .anyMatch(reference -> reference.byRowId() && !reference.required()) || catalog.covers(table).stream()
-                    .anyMatch(cover -> catalog.rule(cover).purges() && !cover.wholeRow() && !cover.columns().isEmpty()));
-            if (partly && entity.isMutable() && !entity.isVersioned() && !metadata.getEntityBinding(entity.getEntityName()).useDynamicUpdate()) {
-                warnings.add(Mappings.name(entity) + " has no @Version, so an instance that was loaded before a purge can write the purged values back. Add @Version.");
+            boolean partly = mappings().tables(entity).stream()
+                    .anyMatch(table -> catalog.find(table).stream()
+                                    .flatMap(policed -> policed.references().stream())
+                                    .anyMatch(reference -> reference.byRowId() && !reference.required())
+                            || catalog.covers(table).stream()
+                                    .anyMatch(cover -> catalog.rule(cover).purges()
+                                            && !cover.wholeRow()
+                                            && !cover.columns().isEmpty()));
+            if (partly
+                    && entity.isMutable()
+                    && !entity.isVersioned()
+                    && !metadata.getEntityBinding(entity.getEntityName()).useDynamicUpdate()) {
+                warnings.add(
+                        Mappings.name(entity)
+                                + " has no @Version, so an instance that was loaded before a purge can write the purged values back. Add @Version.");
             }
             if (settings.acceptedCopies().contains(Mappings.name(entity))) {
-                warnings.add(Mappings.name(entity) + " keeps plaintext history, as accepted. Its purged values stay in that history, and in every backup.");
+                warnings.add(
+                        Mappings.name(entity)
+                                + " keeps plaintext history, as accepted. Its purged values stay in that history, and in every backup.");
             }
         }
         return warnings;
     }
 
     private Stream<Attribute> purged(Catalog catalog, EntityPersister entity) {
-        return mappings().attributes(entity).stream().filter(attribute -> catalog.covers(attribute.ownsTable() ? attribute.hops().get(0).key().child() : attribute.table())
-                .stream().anyMatch(cover -> catalog.rule(cover).purges() && (attribute.ownsTable() ? cover.wholeRow() : cover.coversAny(attribute.columns()))));
+        return mappings().attributes(entity).stream()
+                .filter(attribute ->
+                        catalog
+                                .covers(
+                                        attribute.ownsTable()
+                                                ? attribute.hops().get(0).key().child()
+                                                : attribute.table())
+                                .stream()
+                                .anyMatch(cover -> catalog.rule(cover).purges()
+                                        && (attribute.ownsTable()
+                                                ? cover.wholeRow()
+                                                : cover.coversAny(attribute.columns()))));
     }
 
     /** The annotations are matched by name, since Envers may be absent and Hibernate 7.2 has neither of its own. */
@@ -123,15 +178,30 @@ final class ApplicationSource implements Adoption.Source {
         List<Annotation> annotations = new ArrayList<>(attribute.annotations());
         AttributeMapping outer = entity.findAttributeMapping(attribute.path().split("\\.", 2)[0]);
         if (outer != null) {
-            annotations.addAll(new Attribute(outer.getAttributeName(), attribute.kind(), outer, attribute.table(), List.of(), List.of(), null, List.of()).annotations());
+            annotations.addAll(new Attribute(
+                            outer.getAttributeName(),
+                            attribute.kind(),
+                            outer,
+                            attribute.table(),
+                            List.of(),
+                            List.of(),
+                            null,
+                            List.of())
+                    .annotations());
         }
         Member member = attribute.member();
         for (Class<?> type = entity.getMappedClass(); type != null; type = type.getSuperclass()) {
             annotations.addAll(List.of(type.getAnnotations()));
-            annotations.addAll(type.getPackage() == null ? List.of() : List.of(type.getPackage().getAnnotations()));
+            annotations.addAll(
+                    type.getPackage() == null
+                            ? List.of()
+                            : List.of(type.getPackage().getAnnotations()));
         }
-        annotations.addAll(member == null ? List.of() : List.of(member.getDeclaringClass().getAnnotations()));
-        Set<String> names = annotations.stream().map(annotation -> annotation.annotationType().getName()).collect(Collectors.toSet());
+        annotations.addAll(
+                member == null ? List.of() : List.of(member.getDeclaringClass().getAnnotations()));
+        Set<String> names = annotations.stream()
+                .map(annotation -> annotation.annotationType().getName())
+                .collect(Collectors.toSet());
         return !Collections.disjoint(names, HISTORY) && Collections.disjoint(names, NO_HISTORY);
     }
 }

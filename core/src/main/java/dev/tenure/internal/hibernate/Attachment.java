@@ -1,26 +1,25 @@
 package dev.tenure.internal.hibernate;
 
-import dev.tenure.internal.engine.Adoption;
-import dev.tenure.internal.sql.DatabaseException;
-import java.util.HashSet;
+import dev.tenure.Tenure;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.engine.Adoption;
 import dev.tenure.internal.engine.Installation;
-import java.util.List;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import java.util.Optional;
+import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import java.util.Set;
-import dev.tenure.internal.engine.Settings;
-import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.Tenure;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Transactions;
-
+import jakarta.annotation.Nullable;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import org.hibernate.boot.Metadata;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
 /** Tenure's life in one factory. */
 final class Attachment {
@@ -80,18 +79,22 @@ final class Attachment {
         List<PolicyAnnotations.Bound> policies = PolicyAnnotations.read(factory, problems);
         if (problems.count() > 0 || !policies.isEmpty() || mapsPolicedTables(boot)) {
             if (!Databases.isSupported(factory.getJdbcServices())) {
-                problems.add(factory.getJdbcServices().getDialect().getClass().getSimpleName() + " is for a database that Tenure does not support. Use PostgreSQL or H2.");
+                problems.add(factory.getJdbcServices().getDialect().getClass().getSimpleName()
+                        + " is for a database that Tenure does not support. Use PostgreSQL or H2.");
                 problems.throwIfAny();
             }
             if (factory.getSessionFactoryOptions().isMultiTenancyEnabled()) {
-                problems.add("A schema or database per tenant is not supported. Use @TenantId, or a factory and a key store for each tenant.");
+                problems.add(
+                        "A schema or database per tenant is not supported. Use @TenantId, or a factory and a key store for each tenant.");
                 problems.throwIfAny();
             }
             TenureServices.check(factory, problems);
             Settings settings = Settings.of(factory.getProperties(), problems);
             Home home = transactions().run(sql -> Databases.home(sql, factory.getProperties()));
-            ApplicationSource source = new ApplicationSource(factory, boot, home, settings, policies, declared, problems);
-            Installation installation = new Adoption(transactions(), settings, home).adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
+            ApplicationSource source =
+                    new ApplicationSource(factory, boot, home, settings, policies, declared, problems);
+            Installation installation = new Adoption(transactions(), settings, home)
+                    .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
             Mappings mappings = source.mappings();
             source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
             running = new Running(installation, mappings, new Capture(installation, mappings.names()));
@@ -101,15 +104,22 @@ final class Attachment {
 
     /** A factory without policies must not write to tables that have some, so that is treated as their removal. */
     private boolean mapsPolicedTables(Metadata boot) {
-        if (!Databases.isSupported(factory.getJdbcServices()) || factory.getSessionFactoryOptions().isMultiTenancyEnabled()) {
+        if (!Databases.isSupported(factory.getJdbcServices())
+                || factory.getSessionFactoryOptions().isMultiTenancyEnabled()) {
             return false;
         }
         return Databases.ifReachable(() -> transactions().run(sql -> {
             Home home = Databases.home(sql, factory.getProperties());
-            return Installation.definition(sql, home).filter(definition -> {
-                Set<TableName> mapped = MappedColumns.of(boot, new Names(home, home.dialect().readSchema(sql))).keySet();
-                return definition.tables().stream().map(PolicedTable::name).anyMatch(mapped::contains);
-            }).isPresent();
+            return Installation.definition(sql, home)
+                    .filter(definition -> {
+                        Set<TableName> mapped = MappedColumns.of(
+                                        boot, new Names(home, home.dialect().readSchema(sql)))
+                                .keySet();
+                        return definition.tables().stream()
+                                .map(PolicedTable::name)
+                                .anyMatch(mapped::contains);
+                    })
+                    .isPresent();
         }));
     }
 

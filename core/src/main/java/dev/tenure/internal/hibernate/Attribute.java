@@ -1,22 +1,21 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.Arrays;
-import org.hibernate.persister.entity.EntityPersister;
 import dev.tenure.internal.model.ForeignKey;
-import java.util.List;
-import org.hibernate.metamodel.mapping.ModelPart;
-import jakarta.annotation.Nullable;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import org.hibernate.metamodel.mapping.PluralAttributeMapping;
-import org.hibernate.property.access.spi.PropertyAccess;
-import org.hibernate.metamodel.mapping.PropertyBasedMapping;
-import java.util.stream.Stream;
 import dev.tenure.internal.model.TableName;
-
+import jakarta.annotation.Nullable;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Member;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.metamodel.mapping.PropertyBasedMapping;
+import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.property.access.spi.PropertyAccess;
 
 /**
  * A mapped attribute, with embeddables taken apart.
@@ -27,7 +26,14 @@ import java.lang.reflect.Member;
  * @param hops the foreign keys that lead to its target or its collection table
  * @param elements the attributes of a collection's element; one with an empty path for a basic element
  */
-record Attribute(String path, Kind kind, ModelPart part, TableName table, List<String> columns, List<Hop> hops, @Nullable EntityPersister target,
+record Attribute(
+        String path,
+        Kind kind,
+        ModelPart part,
+        TableName table,
+        List<String> columns,
+        List<Hop> hops,
+        @Nullable EntityPersister target,
         List<Attribute> elements) {
 
     enum Kind {
@@ -47,10 +53,13 @@ record Attribute(String path, Kind kind, ModelPart part, TableName table, List<S
 
     /** Whether it is a collection whose rows are in a table of their own, which this side writes. */
     boolean ownsTable() {
-        return part instanceof PluralAttributeMapping plural && !plural.getCollectionDescriptor().isOneToMany() && !plural.getCollectionDescriptor().isInverse();
+        return part instanceof PluralAttributeMapping plural
+                && !plural.getCollectionDescriptor().isOneToMany()
+                && !plural.getCollectionDescriptor().isInverse();
     }
 
-    @Nullable Member member() {
+    @Nullable
+    Member member() {
         PropertyAccess access = part instanceof PropertyBasedMapping mapping ? mapping.getPropertyAccess() : null;
         return access == null ? null : access.getGetter().getMember();
     }
@@ -63,9 +72,14 @@ record Attribute(String path, Kind kind, ModelPart part, TableName table, List<S
         }
         String name = path.substring(path.lastIndexOf('.') + 1);
         Class<?> owner = member.getDeclaringClass();
-        return Stream.<AnnotatedElement>concat(Arrays.stream(owner.getDeclaredFields()).filter(field -> field.getName().equals(name)),
-                        Arrays.stream(owner.getDeclaredMethods()).filter(method -> method.getParameterCount() == 0 && method.getName().matches("(?i)(get|is)?" + Pattern.quote(name))))
-                .flatMap(element -> Arrays.stream(element.getAnnotations())).toList();
+        return Stream.<AnnotatedElement>concat(
+                        Arrays.stream(owner.getDeclaredFields())
+                                .filter(field -> field.getName().equals(name)),
+                        Arrays.stream(owner.getDeclaredMethods())
+                                .filter(method -> method.getParameterCount() == 0
+                                        && method.getName().matches("(?i)(get|is)?" + Pattern.quote(name))))
+                .flatMap(element -> Arrays.stream(element.getAnnotations()))
+                .toList();
     }
 
     <A extends Annotation> Optional<A> annotation(Class<A> type) {

@@ -1,18 +1,18 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.ArrayList;
 import dev.tenure.internal.model.Column;
-import java.util.Iterator;
-import org.hibernate.metamodel.mapping.JdbcMapping;
-import java.util.List;
 import dev.tenure.internal.shadow.LiveRows;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
-import java.util.Objects;
-import java.util.function.Predicate;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.function.Predicate;
+import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.type.descriptor.WrapperOptions;
 
 /** A value as Hibernate binds it to a statement. */
@@ -26,13 +26,21 @@ record BoundValue(@Nullable Object value, JdbcMapping mapping, WrapperOptions op
 
     /** The text forms of values of a column. The database is asked for those that could be spelt in more than one way. */
     static List<String> spell(LiveRows live, Column column, List<BoundValue> values) {
-        Predicate<BoundValue> plain = bound -> bound.value == null || switch (column.kind()) {
-            case INTEGER -> bound.value instanceof Long || bound.value instanceof Integer || bound.value instanceof Short;
-            case TEXT -> bound.value instanceof String;
-            case UUID -> bound.value instanceof UUID;
-            default -> false;
-        };
-        Iterator<String> asked = live.spell(column, values.stream().filter(plain.negate()).<Sql.Parameter>map(bound -> bound).toList()).iterator();
+        Predicate<BoundValue> plain = bound -> bound.value == null
+                || switch (column.kind()) {
+                    case INTEGER ->
+                        bound.value instanceof Long || bound.value instanceof Integer || bound.value instanceof Short;
+                    case TEXT -> bound.value instanceof String;
+                    case UUID -> bound.value instanceof UUID;
+                    default -> false;
+                };
+        Iterator<String> asked = live.spell(
+                        column,
+                        values.stream()
+                                .filter(plain.negate())
+                                .<Sql.Parameter>map(bound -> bound)
+                                .toList())
+                .iterator();
         List<String> texts = new ArrayList<>();
         values.forEach(bound -> texts.add(plain.test(bound) ? Objects.toString(bound.value, null) : asked.next()));
         return texts;

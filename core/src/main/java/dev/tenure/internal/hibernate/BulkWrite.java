@@ -1,30 +1,30 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.ArrayList;
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.lock.StatementText;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
-import java.util.function.Consumer;
 import dev.tenure.internal.model.ForeignKey;
-import java.util.function.Function;
-import dev.tenure.internal.catalog.Home;
-import java.util.LinkedHashSet;
-import java.util.List;
-import jakarta.annotation.Nullable;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
+import jakarta.annotation.Nullable;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
-import dev.tenure.internal.model.RowKey;
 import java.sql.SQLException;
-import dev.tenure.internal.model.Schema;
-import org.hibernate.engine.spi.SessionImplementor;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
-import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import dev.tenure.internal.lock.StatementText;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
-import dev.tenure.internal.model.ValueKind;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
 /** One statement that may write any rows of the tables it names. */
 final class BulkWrite {
@@ -58,14 +58,22 @@ final class BulkWrite {
             }
             capture.settle(session);
         }
-        List<PolicedTable> tables = text.written().stream().flatMap(name -> capture.names().schema().find(name).flatMap(catalog::find).stream()).distinct().toList();
+        List<PolicedTable> tables = text.written().stream()
+                .flatMap(name -> capture.names().schema().find(name).flatMap(catalog::find).stream())
+                .distinct()
+                .toList();
         if (tables.isEmpty()) {
             return plain.get();
         }
         PolicedTable first = tables.get(0);
         return capture.write(session, unit -> {
-            if (returning != null && text.canReturn(first.lookup()) && first.columns(first.lookup()).stream().map(Column::kind).allMatch(PLAIN_KEYS::contains)) {
-                return returning.run(sql -> session.getJdbcCoordinator().getStatementPreparer().prepareStatement(sql, first.lookup().toArray(new String[0])),
+            if (returning != null
+                    && text.canReturn(first.lookup())
+                    && first.columns(first.lookup()).stream().map(Column::kind).allMatch(PLAIN_KEYS::contains)) {
+                return returning.run(
+                        sql -> session.getJdbcCoordinator()
+                                .getStatementPreparer()
+                                .prepareStatement(sql, first.lookup().toArray(new String[0])),
                         statement -> noteReturned(unit, first, statement));
             }
             T result = plain.get();
@@ -75,7 +83,11 @@ final class BulkWrite {
     }
 
     private void noteReturned(UnitOfWork unit, PolicedTable table, PreparedStatement statement) {
-        UnitOfWork.Write write = table.keyless() ? UnitOfWork.Write.OTHER : text.inserts() ? UnitOfWork.Write.INSERT : text.deletes() ? UnitOfWork.Write.DELETE : UnitOfWork.Write.UPDATE;
+        UnitOfWork.Write write = table.keyless()
+                ? UnitOfWork.Write.OTHER
+                : text.inserts()
+                        ? UnitOfWork.Write.INSERT
+                        : text.deletes() ? UnitOfWork.Write.DELETE : UnitOfWork.Write.UPDATE;
         try (ResultSet keys = statement.getGeneratedKeys()) {
             while (keys.next()) {
                 List<String> parts = new ArrayList<>();
@@ -93,17 +105,30 @@ final class BulkWrite {
         Home home = capture.installation().home();
         Schema schema = capture.names().schema();
         Set<TableName> named = new LinkedHashSet<>();
-        text.reshaped().forEach(name -> (name.size() > 1 ? List.of(name.get(name.size() - 2)) : schema.find(name).map(found -> List.of(found.schema())).orElse(schema.searchPath()))
-                .forEach(in -> named.add(new TableName(in, name.get(name.size() - 1)))));
+        text.reshaped()
+                .forEach(name -> (name.size() > 1
+                                ? List.of(name.get(name.size() - 2))
+                                : schema.find(name)
+                                        .map(found -> List.of(found.schema()))
+                                        .orElse(schema.searchPath()))
+                        .forEach(in -> named.add(new TableName(in, name.get(name.size() - 1)))));
         int size = 0;
         while (text.truncatesChildren() && size != named.size()) {
             size = named.size();
-            schema.foreignKeys().stream().filter(key -> named.contains(key.parent())).map(ForeignKey::child).toList().forEach(named::add);
+            schema.foreignKeys().stream()
+                    .filter(key -> named.contains(key.parent()))
+                    .map(ForeignKey::child)
+                    .toList()
+                    .forEach(named::add);
         }
         Stream.concat(catalog.tables().stream().map(PolicedTable::name), home.allTables(catalog.definition()).stream())
-                .filter(table -> named.contains(table) || text.dropsAllIn(table.schema())).findFirst().ifPresent(table -> {
-                    throw new TenureException("The schema lock stops this statement, which would alter, drop or truncate " + table + ". Remove rows with DELETE,"
-                            + " and change the shape of a policed table in a declared migration.");
+                .filter(table -> named.contains(table) || text.dropsAllIn(table.schema()))
+                .findFirst()
+                .ifPresent(table -> {
+                    throw new TenureException(
+                            "The schema lock stops this statement, which would alter, drop or truncate " + table
+                                    + ". Remove rows with DELETE,"
+                                    + " and change the shape of a policed table in a declared migration.");
                 });
     }
 }

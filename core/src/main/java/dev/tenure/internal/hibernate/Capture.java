@@ -1,19 +1,18 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.Collections;
-import java.sql.Connection;
-import java.util.function.Function;
+import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Installation;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.sql.Sql;
+import java.lang.ref.WeakReference;
+import java.sql.Connection;
+import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.TenureException;
-import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 import java.util.WeakHashMap;
-
-import java.lang.ref.WeakReference;
+import java.util.function.Function;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 
 /** Gives each write of a factory to the unit of work of its transaction. */
 final class Capture {
@@ -22,7 +21,8 @@ final class Capture {
     private final Names names;
 
     /** The coordinator holds its unit of work, so a session that is abandoned takes both with it. */
-    private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units = Collections.synchronizedMap(new WeakHashMap<>());
+    private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units =
+            Collections.synchronizedMap(new WeakHashMap<>());
 
     Capture(Installation installation, Names names) {
         this.installation = installation;
@@ -49,9 +49,11 @@ final class Capture {
         if (session.isTransactionInProgress()) {
             return work.apply(unit(session));
         }
-        if (new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection()).with("read auto-commit", Connection::getAutoCommit)) {
-            throw new TenureException("A policed table was about to be written outside a transaction, where a row and its shadow cannot commit together."
-                    + " Begin a transaction first.");
+        if (new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection())
+                .with("read auto-commit", Connection::getAutoCommit)) {
+            throw new TenureException(
+                    "A policed table was about to be written outside a transaction, where a row and its shadow cannot commit together."
+                            + " Begin a transaction first.");
         }
         UnitOfWork unit = new UnitOfWork(installation, session, () -> {});
         T result = work.apply(unit);

@@ -1,19 +1,19 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.function.BooleanSupplier;
-import java.sql.Connection;
-import dev.tenure.internal.sql.DatabaseException;
-import org.hibernate.HibernateException;
 import dev.tenure.internal.catalog.Home;
-import org.hibernate.engine.jdbc.connections.spi.JdbcConnectionAccess;
-import org.hibernate.engine.jdbc.spi.JdbcServices;
-import java.util.Map;
-import org.hibernate.cfg.MappingSettings;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.OwnTransactions;
-import org.hibernate.dialect.PostgreSQLDialect;
-import java.sql.SQLException;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import org.hibernate.HibernateException;
+import org.hibernate.cfg.MappingSettings;
+import org.hibernate.dialect.PostgreSQLDialect;
+import org.hibernate.engine.jdbc.connections.spi.JdbcConnectionAccess;
+import org.hibernate.engine.jdbc.spi.JdbcServices;
 
 /** Reaches a factory's database without a session. */
 final class Databases {
@@ -21,7 +21,8 @@ final class Databases {
     private Databases() {}
 
     static boolean isSupported(JdbcServices services) {
-        return services.getDialect() instanceof org.hibernate.dialect.H2Dialect || services.getDialect() instanceof PostgreSQLDialect;
+        return services.getDialect() instanceof org.hibernate.dialect.H2Dialect
+                || services.getDialect() instanceof PostgreSQLDialect;
     }
 
     static Transactions transactions(JdbcServices services) {

@@ -1,52 +1,50 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.metamodel.mapping.AttributeMapping;
-
+import dev.tenure.TenureException;
+import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.TableFacts;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.lang.reflect.Array;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.CollectionPart;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.util.Deque;
 import org.hibernate.metamodel.mapping.EmbeddableMappingType;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
 import org.hibernate.metamodel.mapping.EntityDiscriminatorMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
-import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
-import java.util.function.Function;
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import org.hibernate.persister.entity.JoinedSubclassEntityPersister;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.NonAggregatedIdentifierMapping;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
-import dev.tenure.internal.model.PolicedTable;
 import org.hibernate.metamodel.mapping.PropertyBasedMapping;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
 import org.hibernate.metamodel.mapping.SelectableMapping;
-import java.util.Set;
-import java.util.SortedSet;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.model.TableFacts;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
-import java.util.TreeMap;
-import java.util.TreeSet;
 import org.hibernate.metamodel.mapping.ValuedModelPart;
-import dev.tenure.internal.shadow.Workspace;
-
-import java.lang.reflect.Array;
+import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.persister.entity.JoinedSubclassEntityPersister;
 
 /** Builds detached entities from the rows of one snapshot. */
 final class DetachedEntities {
@@ -72,15 +70,19 @@ final class DetachedEntities {
         for (StoredSnapshot.Row row : snapshot.rows()) {
             PolicedTable table = space.catalog().table(row.tableId());
             tables.put(table.name(), table);
-            rows.computeIfAbsent(table.name(), t -> new ArrayList<>()).addAll(Collections.nCopies(row.values().copies(), row.valuesIn(table)));
+            rows.computeIfAbsent(table.name(), t -> new ArrayList<>())
+                    .addAll(Collections.nCopies(row.values().copies(), row.valuesIn(table)));
         }
     }
 
     <T> T of(StoredSnapshot.Row row, Class<T> type) {
         PolicedTable table = space.catalog().table(row.tableId());
         String instead = " Read snapshot " + snapshot.header().sequence() + " with rows().";
-        EntityPersister entity = mappings.entities().stream().filter(e -> mappings.mainTable(e).equals(table.name()) && type.isAssignableFrom(e.getMappedClass()))
-                .findFirst().orElseThrow(() -> new TenureException("No entity is mapped to " + table.name() + " any more." + instead));
+        EntityPersister entity = mappings.entities().stream()
+                .filter(e -> mappings.mainTable(e).equals(table.name()) && type.isAssignableFrom(e.getMappedClass()))
+                .findFirst()
+                .orElseThrow(
+                        () -> new TenureException("No entity is mapped to " + table.name() + " any more." + instead));
         try {
             Object instance = entity(entity, row.valuesIn(table).key(mappings.key(table.name())));
             while (!later.isEmpty()) {
@@ -89,7 +91,8 @@ final class DetachedEntities {
             return Objects.requireNonNull(type.cast(instance));
         } catch (RuntimeException e) {
             // The cause may quote the value that did not fit.
-            throw new TenureException(Mappings.name(entity) + " no longer fits the archived values (" + e.getClass().getSimpleName() + ")." + instead);
+            throw new TenureException(Mappings.name(entity) + " no longer fits the archived values ("
+                    + e.getClass().getSimpleName() + ")." + instead);
         }
     }
 
@@ -100,7 +103,8 @@ final class DetachedEntities {
         if (id.hasNull() || built.containsKey(identity)) {
             return built.get(identity);
         }
-        Function<TableName, RowValues> row = table -> where(table, mappings.key(table), id).stream().findFirst()
+        Function<TableName, RowValues> row = table -> where(table, mappings.key(table), id).stream()
+                .findFirst()
                 .orElseGet(() -> new RowValues(Map.of(), 1).with(mappings.key(table), id));
         EntityPersister entity = concrete(declared, id, row.apply(main));
         if (entity.isAbstract()) {
@@ -108,12 +112,13 @@ final class DetachedEntities {
         }
         Object instance = entity.getRepresentationStrategy().getInstantiator().instantiate();
         built.put(identity, instance);
-        Source source = new Source(entity, expression -> mappings.table(entity, expression).orElse(main), row);
+        Source source = new Source(
+                entity, expression -> mappings.table(entity, expression).orElse(main), row);
         EntityIdentifierMapping identifier = entity.getIdentifierMapping();
         if (identifier instanceof NonAggregatedIdentifierMapping parts) {
             parts.getVirtualIdEmbeddable().forEachAttributeMapping(part -> set(instance, part, value(part, source)));
         } else {
-            ((PropertyBasedMapping) identifier).getPropertyAccess().getSetter().set(instance, value(identifier, source));
+            identifier.setIdentifier(instance, value(identifier, source), null);
         }
         entity.getAttributeMappings().forEach(attribute -> {
             if (attribute instanceof PluralAttributeMapping) {
@@ -126,16 +131,26 @@ final class DetachedEntities {
     }
 
     /** Where the columns of an entity or a collection element are read from. */
-    private record Source(EntityPersister entity, Function<String, TableName> table, Function<TableName, RowValues> row) {}
+    private record Source(
+            EntityPersister entity, Function<String, TableName> table, Function<TableName, RowValues> row) {}
 
     private EntityPersister concrete(EntityPersister declared, RowKey id, RowValues main) {
         EntityDiscriminatorMapping discriminator = declared.getDiscriminatorMapping();
-        String value = discriminator == null || !discriminator.hasPhysicalColumn() ? null : main.get(mappings.names().column(discriminator.getSelectionExpression()));
+        String value = discriminator == null || !discriminator.hasPhysicalColumn()
+                ? null
+                : main.get(mappings.names().column(discriminator.getSelectionExpression()));
         EntityPersister found = declared;
         for (EntityPersister member : mappings.family(declared)) {
-            TableName own = mappings.table(member, member.getMappedTableDetails().getTableName()).orElseThrow();
-            if (value != null ? member.getDiscriminatorSQLValue().replaceAll("^'|'$", "").replace("''", "'").equals(value.strip())
-                    : member instanceof JoinedSubclassEntityPersister && !where(own, mappings.key(own), id).isEmpty()) {
+            TableName own = mappings.table(
+                            member, member.getMappedTableDetails().getTableName())
+                    .orElseThrow();
+            if (value != null
+                    ? member.getDiscriminatorSQLValue()
+                            .replaceAll("^'|'$", "")
+                            .replace("''", "'")
+                            .equals(value.strip())
+                    : member instanceof JoinedSubclassEntityPersister
+                            && !where(own, mappings.key(own), id).isEmpty()) {
                 found = member;
             }
         }
@@ -150,9 +165,15 @@ final class DetachedEntities {
             ForeignKeyDescriptor key = toOne.getForeignKeyDescriptor();
             EntityPersister target = toOne.getAssociatedEntityMappingType().getEntityPersister();
             if (toOne.getSideNature() == ForeignKeyDescriptor.Nature.KEY) {
-                return toOne.isReferenceToPrimaryKey() && mappings.findTable(target).isPresent() ? entity(target, key(key.getKeyPart(), source)) : null;
+                return toOne.isReferenceToPrimaryKey()
+                                && mappings.findTable(target).isPresent()
+                        ? entity(target, key(key.getKeyPart(), source))
+                        : null;
             }
-            return children(key, target, source).stream().findFirst().map(child -> entityOf(target, key, child)).orElse(null);
+            return children(key, target, source).stream()
+                    .findFirst()
+                    .map(child -> entityOf(target, key, child))
+                    .orElse(null);
         }
         if (part instanceof EmbeddableValuedModelPart embedded) {
             EmbeddableMappingType type = embedded.getEmbeddableTypeDescriptor();
@@ -172,14 +193,30 @@ final class DetachedEntities {
 
     private @Nullable Object column(SelectableMapping column, Source source) {
         TableName name = source.table.apply(column.getContainingTableExpression());
-        PolicedTable table = tables.containsKey(name) ? tables.get(name) : space.catalog().find(name).orElseGet(() -> new PolicedTable(0, 0, name, name, name,
-                mappings.schema().table(name).columns(), List.of(), false, List.of(), List.of(), TableFacts.unmapped(name)));
+        PolicedTable table = tables.containsKey(name)
+                ? tables.get(name)
+                : space.catalog()
+                        .find(name)
+                        .orElseGet(() -> new PolicedTable(
+                                0,
+                                0,
+                                name,
+                                name,
+                                name,
+                                mappings.schema().table(name).columns(),
+                                List.of(),
+                                false,
+                                List.of(),
+                                List.of(),
+                                TableFacts.unmapped(name)));
         return columns.read(table, source.row.apply(name), column);
     }
 
     private Object collection(PluralAttributeMapping plural, Source owner) {
         ForeignKeyDescriptor key = plural.getKeyDescriptor();
-        EntityPersister direct = plural.getCollectionDescriptor().isOneToMany() ? plural.getCollectionDescriptor().getElementPersister() : null;
+        EntityPersister direct = plural.getCollectionDescriptor().isOneToMany()
+                ? plural.getCollectionDescriptor().getElementPersister()
+                : null;
         CollectionPart index = plural.getIndexDescriptor();
         Map<Object, Object> indexed = new LinkedHashMap<>();
         List<Object> elements = new ArrayList<>();
@@ -196,7 +233,13 @@ final class DetachedEntities {
         }
         if (index != null && indexed.keySet().stream().allMatch(Integer.class::isInstance)) {
             int base = Math.max(0, plural.getIndexMetadata().getListIndexBase());
-            elements = IntStream.rangeClosed(base, indexed.keySet().stream().mapToInt(Integer.class::cast).max().orElse(-1)).mapToObj(indexed::get)
+            elements = IntStream.rangeClosed(
+                            base,
+                            indexed.keySet().stream()
+                                    .mapToInt(Integer.class::cast)
+                                    .max()
+                                    .orElse(-1))
+                    .mapToObj(indexed::get)
                     .collect(Collectors.toCollection(ArrayList::new));
         }
         if (type.isArray()) {
@@ -206,7 +249,9 @@ final class DetachedEntities {
             }
             return array;
         }
-        return SortedSet.class.isAssignableFrom(type) ? new TreeSet<>(elements) : Set.class.isAssignableFrom(type) ? new LinkedHashSet<>(elements) : elements;
+        return SortedSet.class.isAssignableFrom(type)
+                ? new TreeSet<>(elements)
+                : Set.class.isAssignableFrom(type) ? new LinkedHashSet<>(elements) : elements;
     }
 
     private @Nullable Object entityOf(EntityPersister entity, ForeignKeyDescriptor key, RowValues row) {
@@ -215,23 +260,31 @@ final class DetachedEntities {
 
     private List<RowValues> children(ForeignKeyDescriptor key, @Nullable EntityPersister child, Source parent) {
         return (child == null ? mappings.names().table(key.getKeyTable()) : mappings.table(child, key.getKeyTable()))
-                .map(table -> where(table, names(key.getKeyPart()), key(key.getTargetPart(), parent))).orElse(List.of());
+                .map(table -> where(table, names(key.getKeyPart()), key(key.getTargetPart(), parent)))
+                .orElse(List.of());
     }
 
     private TableName tableOf(ForeignKeyDescriptor key, @Nullable EntityPersister child) {
-        return (child == null ? mappings.names().table(key.getKeyTable()) : mappings.table(child, key.getKeyTable())).orElseThrow();
+        return (child == null ? mappings.names().table(key.getKeyTable()) : mappings.table(child, key.getKeyTable()))
+                .orElseThrow();
     }
 
     private RowKey key(ValuedModelPart part, Source source) {
-        return source.row.apply(source.table.apply(part.getContainingTableExpression())).key(names(part));
+        return source.row
+                .apply(source.table.apply(part.getContainingTableExpression()))
+                .key(names(part));
     }
 
     private List<String> names(ModelPart part) {
-        return AttributeReader.selectables(part).stream().map(column -> mappings.names().column(column.getSelectionExpression())).toList();
+        return AttributeReader.selectables(part).stream()
+                .map(column -> mappings.names().column(column.getSelectionExpression()))
+                .toList();
     }
 
     private List<RowValues> where(TableName table, List<String> by, RowKey value) {
-        return rows.getOrDefault(table, List.of()).stream().filter(row -> row.key(by).equals(value)).toList();
+        return rows.getOrDefault(table, List.of()).stream()
+                .filter(row -> row.key(by).equals(value))
+                .toList();
     }
 
     private static void set(Object instance, AttributeMapping attribute, @Nullable Object value) {

@@ -1,24 +1,24 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
-import dev.tenure.internal.settle.ClockReader;
-import java.util.stream.Collectors;
-import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
-import org.hibernate.persister.entity.EntityPersister;
-import java.util.HashMap;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import org.hibernate.engine.spi.SessionImplementor;
-import java.util.stream.Stream;
 import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.settle.ClockReader;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
+import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
+import org.hibernate.persister.entity.EntityPersister;
 
 /** Finds the policed table and the key for an entity's class and id. */
 record EntityRows(Mappings mappings, Workspaces spaces) {
@@ -35,8 +35,12 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
 
     PolicedTable table(Class<?> type) {
         EntityPersister entity = entity(type);
-        return mappings.findTable(entity).flatMap(name -> spaces.run(space -> space.catalog().find(name))).orElseThrow(() -> new TenureException(
-                "No policy reaches " + Mappings.name(entity) + ", or it has no table of its own. Give it a policy, make it a @DataSubject, or name a concrete class."));
+        return mappings.findTable(entity)
+                .flatMap(name -> spaces.run(space -> space.catalog().find(name)))
+                .orElseThrow(
+                        () -> new TenureException(
+                                "No policy reaches " + Mappings.name(entity)
+                                        + ", or it has no table of its own. Give it a policy, make it a @DataSubject, or name a concrete class."));
     }
 
     RowKey key(Class<?> type, Object id) {
@@ -47,15 +51,30 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
         EntityPersister entity = entity(type);
         Map<String, BoundValue> values = parts(entity, id);
         return spaces.run(space -> {
-            RowKey key = new RowKey(table.key().stream().map(column -> BoundValue.spell(space.liveRows(), table.column(column),
-                    List.of(Objects.requireNonNull(values.get(column)))).get(0)).toList());
+            RowKey key = new RowKey(table.key().stream()
+                    .map(column -> BoundValue.spell(
+                                    space.liveRows(),
+                                    table.column(column),
+                                    List.of(Objects.requireNonNull(values.get(column))))
+                            .get(0))
+                    .toList());
             // The id of a sibling class must not be taken for one of this class.
-            new Conditions(Place.root(mappings, entity)).scope().ifPresent(scope -> space.liveRows().each(table,
-                    List.of("case when " + new ClockReader(space).sql(table, scope) + " then 1 else 0 end"), table.key(), List.of(key), Lock.NONE, row -> {
-                        if (row.getInt(1) == 0) {
-                            throw new UnknownRowException("The row with that id is not a " + Mappings.name(entity) + ". Check the class and the id.");
-                        }
-                    }));
+            new Conditions(Place.root(mappings, entity))
+                    .scope()
+                    .ifPresent(scope -> space.liveRows()
+                            .each(
+                                    table,
+                                    List.of("case when " + new ClockReader(space).sql(table, scope)
+                                            + " then 1 else 0 end"),
+                                    table.key(),
+                                    List.of(key),
+                                    Lock.NONE,
+                                    row -> {
+                                        if (row.getInt(1) == 0) {
+                                            throw new UnknownRowException("The row with that id is not a "
+                                                    + Mappings.name(entity) + ". Check the class and the id.");
+                                        }
+                                    }));
             return key;
         });
     }
@@ -63,22 +82,38 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
     List<RowKey> keysWhere(Workspace space, Class<?> type, PolicedTable table, String hql) {
         Conditions conditions = new Conditions(Place.root(mappings, entity(type)));
         ClockReader reader = new ClockReader(space);
-        return space.liveRows().keysWhere(table, Stream.concat(Stream.of(conditions.translate(hql, space.sql(), false)), conditions.scope().stream())
-                .map(condition -> reader.sql(table, condition)).collect(Collectors.joining(" and ")));
+        return space.liveRows()
+                .keysWhere(
+                        table,
+                        Stream.concat(
+                                        Stream.of(conditions.translate(hql, space.sql(), false)),
+                                        conditions.scope().stream())
+                                .map(condition -> reader.sql(table, condition))
+                                .collect(Collectors.joining(" and ")));
     }
 
     private Map<String, BoundValue> parts(EntityPersister entity, @Nullable Object id) {
         EntityIdentifierMapping mapping = entity.getRootEntityDescriptor().getIdentifierMapping();
         Class<?> expected = mapping.getJavaType().getJavaTypeClass();
-        boolean whole = (id instanceof Integer || id instanceof Long) && (expected == Long.class || expected == Integer.class || expected == Short.class);
+        boolean whole = (id instanceof Integer || id instanceof Long)
+                && (expected == Long.class || expected == Integer.class || expected == Short.class);
         if (id == null || !(expected.isInstance(id) || whole)) {
-            throw new TenureException("The id of " + Mappings.name(entity) + " is a " + expected.getSimpleName() + ", not "
-                    + (id == null ? "null" : "a " + id.getClass().getSimpleName()) + ".");
+            throw new TenureException("The id of " + Mappings.name(entity) + " is a " + expected.getSimpleName()
+                    + ", not " + (id == null ? "null" : "a " + id.getClass().getSimpleName()) + ".");
         }
         Map<String, BoundValue> values = new HashMap<>();
-        try (SessionImplementor session = mapping instanceof BasicEntityIdentifierMapping ? null : mappings.factory().openTemporarySession()) {
-            mapping.breakDownJdbcValues(id, (index, value, column) -> values.put(mappings.names().column(column.getSelectionExpression()),
-                    new BoundValue(value, column.getJdbcMapping(), mappings.factory().getWrapperOptions())), session);
+        try (SessionImplementor session = mapping instanceof BasicEntityIdentifierMapping
+                ? null
+                : mappings.factory().openTemporarySession()) {
+            mapping.breakDownJdbcValues(
+                    id,
+                    (index, value, column) -> values.put(
+                            mappings.names().column(column.getSelectionExpression()),
+                            new BoundValue(
+                                    value,
+                                    column.getJdbcMapping(),
+                                    mappings.factory().getWrapperOptions())),
+                    session);
         }
         return values;
     }

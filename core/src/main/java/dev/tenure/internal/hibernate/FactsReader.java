@@ -1,38 +1,37 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.metamodel.mapping.AttributeMapping;
-
+import dev.tenure.annotations.DataSubject;
+import dev.tenure.annotations.PurgedValue;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ForeignKey;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.TableFacts;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.hibernate.engine.spi.CascadingActions;
-import org.hibernate.metamodel.mapping.CollectionPart;
-import org.hibernate.persister.collection.CollectionPersister;
-import dev.tenure.internal.model.Column;
-import dev.tenure.annotations.DataSubject;
-import org.hibernate.metamodel.mapping.EntityDiscriminatorMapping;
-import org.hibernate.persister.entity.EntityPersister;
-import org.hibernate.metamodel.mapping.EntityVersionMapping;
-import dev.tenure.internal.model.ForeignKey;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import org.hibernate.metamodel.mapping.PluralAttributeMapping;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.annotations.PurgedValue;
-import dev.tenure.internal.model.Role;
-import org.hibernate.metamodel.mapping.SelectableMapping;
 import java.util.Set;
-import java.util.stream.Stream;
-import dev.tenure.internal.model.TableFacts;
-import dev.tenure.internal.model.TableName;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import dev.tenure.internal.model.ValueKind;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.CascadingActions;
+import org.hibernate.metamodel.mapping.AttributeMapping;
+import org.hibernate.metamodel.mapping.CollectionPart;
+import org.hibernate.metamodel.mapping.EntityDiscriminatorMapping;
+import org.hibernate.metamodel.mapping.EntityVersionMapping;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.metamodel.mapping.SelectableMapping;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
 
 /** Collects what the mapping says of each table. */
 final class FactsReader {
@@ -63,25 +62,38 @@ final class FactsReader {
         for (EntityPersister entity : mappings.entities()) {
             for (TableName table : mappings.tables(entity)) {
                 Gathered facts = tables.computeIfAbsent(table, t -> new Gathered(Mappings.name(entity)));
-                mappings.twin(table).ifPresent(key -> facts.associations.add(new TableFacts.Association(key, Role.TWIN, false, true, false)));
-                mappings.attributes(entity).stream().filter(attribute -> attribute.kind() == Attribute.Kind.ID)
+                mappings.twin(table)
+                        .ifPresent(key ->
+                                facts.associations.add(new TableFacts.Association(key, Role.TWIN, false, true, false)));
+                mappings.attributes(entity).stream()
+                        .filter(attribute -> attribute.kind() == Attribute.Kind.ID)
                         .forEach(id -> mappings.key(table).forEach(column -> facts.attributes.put(column, id.path())));
             }
         }
         for (EntityPersister entity : mappings.entities()) {
             mappings.attributes(entity).forEach(attribute -> add(entity, attribute.path(), attribute, false));
-            technicalColumns(mappings, entity).forEach((table, columns) -> facts(table, entity).required.addAll(columns));
+            technicalColumns(mappings, entity)
+                    .forEach((table, columns) -> facts(table, entity).required.addAll(columns));
             EntityVersionMapping version = entity.getVersionMapping();
             if (version != null) {
-                facts(mappings.mainTable(entity), entity).version = mappings.names().column(version.getSelectionExpression());
+                facts(mappings.mainTable(entity), entity).version =
+                        mappings.names().column(version.getSelectionExpression());
             }
         }
         List<TableFacts> all = new ArrayList<>();
         tables.forEach((table, facts) -> {
             Map<String, String> types = new TreeMap<>();
             mapped.getOrDefault(table, Map.of()).forEach((column, type) -> types.put(column, type.type()));
-            all.add(new TableFacts(table, facts.label, mappings.key(table), facts.attributes, types, facts.purgedValues, List.copyOf(facts.required),
-                    facts.version, List.copyOf(facts.associations)));
+            all.add(new TableFacts(
+                    table,
+                    facts.label,
+                    mappings.key(table),
+                    facts.attributes,
+                    types,
+                    facts.purgedValues,
+                    List.copyOf(facts.required),
+                    facts.version,
+                    List.copyOf(facts.associations)));
         });
         return all;
     }
@@ -90,13 +102,21 @@ final class FactsReader {
     static Map<TableName, List<String>> technicalColumns(Mappings mappings, EntityPersister entity) {
         List<SelectableMapping> columns = new ArrayList<>();
         EntityDiscriminatorMapping discriminator = entity.getDiscriminatorMapping();
-        Stream.of(entity.getVersionMapping(), entity.getSoftDeleteMapping(), discriminator != null && discriminator.hasPhysicalColumn() ? discriminator : null)
-                .filter(Objects::nonNull).forEach(columns::add);
-        mappings.attributes(entity).stream().filter(attribute -> attribute.annotation(org.hibernate.annotations.TenantId.class).isPresent())
+        Stream.of(
+                        entity.getVersionMapping(),
+                        entity.getSoftDeleteMapping(),
+                        discriminator != null && discriminator.hasPhysicalColumn() ? discriminator : null)
+                .filter(Objects::nonNull)
+                .forEach(columns::add);
+        mappings.attributes(entity).stream()
+                .filter(attribute -> attribute
+                        .annotation(org.hibernate.annotations.TenantId.class)
+                        .isPresent())
                 .forEach(attribute -> columns.addAll(AttributeReader.selectables(attribute.part())));
         Map<TableName, List<String>> byTable = new HashMap<>();
         columns.forEach(column -> mappings.table(entity, column.getContainingTableExpression())
-                .ifPresent(table -> byTable.computeIfAbsent(table, t -> new ArrayList<>()).add(mappings.names().column(column.getSelectionExpression()))));
+                .ifPresent(table -> byTable.computeIfAbsent(table, t -> new ArrayList<>())
+                        .add(mappings.names().column(column.getSelectionExpression()))));
         return byTable;
     }
 
@@ -104,42 +124,68 @@ final class FactsReader {
         String place = Mappings.name(entity) + "." + path;
         Gathered facts = facts(attribute.table(), entity);
         attribute.columns().forEach(column -> facts.attributes.putIfAbsent(column, path));
-        boolean owningToOne = attribute.kind() == Attribute.Kind.TO_ONE && !attribute.columns().isEmpty();
-        if (attribute.part() instanceof AttributeMapping mapping && attribute.kind() != Attribute.Kind.COLLECTION && (isPrimitive(mapping)
-                || (mapping.getAttributeMetadata() != null && !mapping.getAttributeMetadata().isNullable()))) {
+        boolean owningToOne = attribute.kind() == Attribute.Kind.TO_ONE
+                && !attribute.columns().isEmpty();
+        if (attribute.part() instanceof AttributeMapping mapping
+                && attribute.kind() != Attribute.Kind.COLLECTION
+                && (isPrimitive(mapping)
+                        || (mapping.getAttributeMetadata() != null
+                                && !mapping.getAttributeMetadata().isNullable()))) {
             facts.required.addAll(attribute.columns());
         }
         attribute.annotation(PurgedValue.class).ifPresent(purged -> {
             if (attribute.kind() != Attribute.Kind.VALUE || attribute.columns().size() != 1) {
-                problems.add(place + ", @PurgedValue", "it is an id, an association or has no single column. Put the annotation on a basic attribute.");
+                problems.add(
+                        place + ", @PurgedValue",
+                        "it is an id, an association or has no single column. Put the annotation on a basic attribute.");
             } else {
                 facts.purgedValues.put(attribute.columns().get(0), stored(attribute, purged.value()));
             }
         });
         boolean subject = attribute.annotation(DataSubject.class).isPresent();
-        if (subject && (!owningToOne || mappings.schema().link(attribute.hops().get(0).key()).isEmpty())) {
-            problems.add(place + ", @DataSubject", "it is not a to-one attribute with a foreign key to its target's primary key. Put the annotation on one.");
+        if (subject
+                && (!owningToOne
+                        || mappings.schema().link(attribute.hops().get(0).key()).isEmpty())) {
+            problems.add(
+                    place + ", @DataSubject",
+                    "it is not a to-one attribute with a foreign key to its target's primary key. Put the annotation on one.");
         }
         if (attribute.hops().isEmpty()) {
             return;
         }
         ForeignKey key = attribute.hops().get(0).key();
         if (owningToOne) {
-            facts.associations.add(new TableFacts.Association(key, element && attribute.part() instanceof CollectionPart ? Role.MENTION : Role.PLAIN, subject, false, false));
+            facts.associations.add(new TableFacts.Association(
+                    key,
+                    element && attribute.part() instanceof CollectionPart ? Role.MENTION : Role.PLAIN,
+                    subject,
+                    false,
+                    false));
         } else if (attribute.ownsTable()) {
             Gathered collection = tables.computeIfAbsent(key.child(), t -> new Gathered(Mappings.name(entity)));
             collection.associations.add(new TableFacts.Association(key, Role.PART, false, true, true));
-            mappings.schema().table(key.child()).columns().forEach(column -> collection.attributes.putIfAbsent(column.name(), path));
+            mappings.schema()
+                    .table(key.child())
+                    .columns()
+                    .forEach(column -> collection.attributes.putIfAbsent(column.name(), path));
             attribute.elements().forEach(part -> add(entity, path, part, true));
         } else if (attribute.hops().size() == 1) {
-            CollectionPersister collection = attribute.part() instanceof PluralAttributeMapping plural ? plural.getCollectionDescriptor() : null;
-            boolean cascades = ((AttributeMapping) attribute.part()).getAttributeMetadata().getCascadeStyle().doCascade(CascadingActions.REMOVE);
-            facts(key.child(), entity).associations.add(new TableFacts.Association(key, Role.PLAIN, false, cascades, collection != null && !collection.isInverse()));
+            CollectionPersister collection =
+                    attribute.part() instanceof PluralAttributeMapping plural ? plural.getCollectionDescriptor() : null;
+            boolean cascades = ((AttributeMapping) attribute.part())
+                    .getAttributeMetadata()
+                    .getCascadeStyle()
+                    .doCascade(CascadingActions.REMOVE);
+            facts(key.child(), entity)
+                    .associations
+                    .add(new TableFacts.Association(
+                            key, Role.PLAIN, false, cascades, collection != null && !collection.isInverse()));
         }
     }
 
     private static boolean isPrimitive(AttributeMapping mapping) {
-        return mapping.getPropertyAccess() != null && mapping.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
+        return mapping.getPropertyAccess() != null
+                && mapping.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
     }
 
     /** The name of an enum constant stands for what its column stores. */
@@ -148,8 +194,14 @@ final class FactsReader {
         for (Object constant : constants == null ? new Object[0] : constants) {
             if (((Enum<?>) constant).name().equals(template)) {
                 Object relational = attribute.part().getSingleJdbcMapping().convertToRelationalValue(constant);
-                boolean ordinal = mappings.schema().table(attribute.table()).column(attribute.columns().get(0)).map(Column::kind).equals(Optional.of(ValueKind.INTEGER));
-                return relational instanceof Enum<?> plain ? (ordinal ? String.valueOf(Arrays.asList(constants).indexOf(plain)) : plain.name()) : String.valueOf(relational);
+                boolean ordinal = mappings.schema()
+                        .table(attribute.table())
+                        .column(attribute.columns().get(0))
+                        .map(Column::kind)
+                        .equals(Optional.of(ValueKind.INTEGER));
+                return relational instanceof Enum<?> plain
+                        ? (ordinal ? String.valueOf(Arrays.asList(constants).indexOf(plain)) : plain.name())
+                        : String.valueOf(relational);
             }
         }
         return template;

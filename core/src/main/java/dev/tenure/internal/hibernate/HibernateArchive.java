@@ -1,18 +1,18 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.Archive;
-import java.util.Collections;
-import dev.tenure.internal.model.Definition;
-import java.time.Instant;
-import java.util.List;
-import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.Snapshot;
 import dev.tenure.SnapshotQuery;
 import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.schedule.Schedule;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
 
 /** The archive, with snapshots that can become entities. */
 record HibernateArchive(HibernateTenure tenure) implements Archive {
@@ -22,17 +22,31 @@ record HibernateArchive(HibernateTenure tenure) implements Archive {
         return tenure.call((engine, rows) -> {
             Definition definition = engine.spaces().run(space -> space.catalog().definition());
             Optional<TableName> name = rows.mappings().findTable(rows.entity(entity));
-            PolicedTable table = definition.retired().stream().filter(retired -> name.equals(Optional.of(retired.name()))).findFirst().orElseGet(() -> rows.table(entity));
+            PolicedTable table = definition.retired().stream()
+                    .filter(retired -> name.equals(Optional.of(retired.name())))
+                    .findFirst()
+                    .orElseGet(() -> rows.table(entity));
             RowKey key = rows.key(entity, table, id);
-            return engine.snapshots(index -> index.withKey(table, key)).stream().<Snapshot<T>>map(snapshot -> new Opened<>(tenure, snapshot, entity,
-                    snapshot.rows().stream().filter(row -> row.tableId() == table.id() && row.key().equals(key)).findFirst().orElseThrow())).toList();
+            return engine.snapshots(index -> index.withKey(table, key)).stream()
+                    .<Snapshot<T>>map(snapshot -> new Opened<>(
+                            tenure,
+                            snapshot,
+                            entity,
+                            snapshot.rows().stream()
+                                    .filter(row -> row.tableId() == table.id()
+                                            && row.key().equals(key))
+                                    .findFirst()
+                                    .orElseThrow()))
+                    .toList();
         });
     }
 
     @Override
     public List<Snapshot<Object>> search(SnapshotQuery query) {
         return tenure.call((engine, rows) -> engine.snapshots(index -> index.search(query)).stream()
-                .<Snapshot<Object>>map(snapshot -> new Opened<>(tenure, snapshot, Object.class, snapshot.rows().get(0))).toList());
+                .<Snapshot<Object>>map(snapshot -> new Opened<>(
+                        tenure, snapshot, Object.class, snapshot.rows().get(0)))
+                .toList());
     }
 
     @Override
@@ -43,7 +57,8 @@ record HibernateArchive(HibernateTenure tenure) implements Archive {
         });
     }
 
-    private record Opened<T>(HibernateTenure tenure, StoredSnapshot stored, Class<T> type, StoredSnapshot.Row row) implements Snapshot<T> {
+    private record Opened<T>(HibernateTenure tenure, StoredSnapshot stored, Class<T> type, StoredSnapshot.Row row)
+            implements Snapshot<T> {
 
         @Override
         public long sequence() {
@@ -72,13 +87,20 @@ record HibernateArchive(HibernateTenure tenure) implements Archive {
 
         @Override
         public T entity() {
-            return tenure.call((engine, rows) -> engine.spaces().run(space -> new DetachedEntities(rows.mappings(), space, stored).of(row, type)));
+            return tenure.call((engine, rows) ->
+                    engine.spaces().run(space -> new DetachedEntities(rows.mappings(), space, stored).of(row, type)));
         }
 
         @Override
         public List<Row> rows() {
-            return stored.rows().stream().flatMap(r -> Collections.nCopies(r.values().copies(),
-                    new Row(r.table().toString(), Collections.unmodifiableMap(r.values().byColumn()))).stream()).toList();
+            return stored.rows().stream()
+                    .flatMap(r -> Collections.nCopies(
+                            r.values().copies(),
+                            new Row(
+                                    r.table().toString(),
+                                    Collections.unmodifiableMap(r.values().byColumn())))
+                            .stream())
+                    .toList();
         }
 
         @Override

@@ -1,34 +1,34 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.Archive;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BiFunction;
-import org.hibernate.cache.spi.CacheImplementor;
-import dev.tenure.internal.engine.Engine;
 import dev.tenure.ErasureReceipt;
-import dev.tenure.internal.order.Erasures;
 import dev.tenure.Explanation;
 import dev.tenure.Hold;
 import dev.tenure.HoldReceipt;
 import dev.tenure.Holds;
-import java.time.Instant;
 import dev.tenure.Ledger;
-import java.util.List;
-import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.model.RowKey;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import org.hibernate.engine.spi.SessionImplementor;
-import dev.tenure.internal.engine.Settings;
 import dev.tenure.ShadowEntity;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.internal.sql.Transactions;
 import dev.tenure.Verification;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Transactions;
+import dev.tenure.policy.Policy;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiFunction;
+import org.hibernate.cache.spi.CacheImplementor;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.spi.SessionImplementor;
 
 /** The public entry point for one factory. */
 final class HibernateTenure implements Tenure {
@@ -46,7 +46,10 @@ final class HibernateTenure implements Tenure {
 
     @Override
     public List<Policy> policies() {
-        return attachment.running().isEmpty() ? List.of() : call((engine, rows) -> engine.spaces().run(space -> space.catalog().policies()));
+        return attachment.running().isEmpty()
+                ? List.of()
+                : call((engine, rows) ->
+                        engine.spaces().run(space -> space.catalog().policies()));
     }
 
     @Override
@@ -84,7 +87,8 @@ final class HibernateTenure implements Tenure {
             public HoldReceipt placeWhere(String name, Class<?> entity, String condition, String reason) {
                 return call((engine, rows) -> {
                     PolicedTable table = rows.table(entity);
-                    return engine.holds().place(name, table, space -> rows.keysWhere(space, entity, table, condition), reason);
+                    return engine.holds()
+                            .place(name, table, space -> rows.keysWhere(space, entity, table, condition), reason);
                 });
             }
 
@@ -125,18 +129,26 @@ final class HibernateTenure implements Tenure {
 
     @Override
     public Verification verify() {
-        return attachment.running().isEmpty() ? new Verification(0, 0, List.of()) : call((engine, rows) -> engine.verify(false).found());
+        return attachment.running().isEmpty()
+                ? new Verification(0, 0, List.of())
+                : call((engine, rows) -> engine.verify(false).found());
     }
 
     /** Runs an operation in the application's transaction if Spring has one open, and else in transactions of its own. */
     <T> T call(BiFunction<Engine, EntityRows, T> operation) {
         Attachment.Running running = running();
         SessionFactoryImplementor factory = attachment.factory();
-        Optional<SessionImplementor> joined = factory.getProperties().get(OpenSessions.SETTING) instanceof OpenSessions open
-                ? open.current().stream().map(manager -> manager.unwrap(SessionImplementor.class))
-                        .filter(session -> session.getFactory().getUuid().equals(factory.getUuid()) && session.isTransactionInProgress()).findFirst()
+        Optional<SessionImplementor> joined = factory.getProperties().get(OpenSessions.SETTING)
+                        instanceof OpenSessions open
+                ? open.current().stream()
+                        .map(manager -> manager.unwrap(SessionImplementor.class))
+                        .filter(session -> session.getFactory().getUuid().equals(factory.getUuid())
+                                && session.isTransactionInProgress())
+                        .findFirst()
                 : Optional.empty();
-        Transactions transactions = joined.<Transactions>map(session -> new JoinedTransactions(session, running.capture(), attachment.transactions())).orElseGet(attachment::transactions);
+        Transactions transactions = joined.<Transactions>map(
+                        session -> new JoinedTransactions(session, running.capture(), attachment.transactions()))
+                .orElseGet(attachment::transactions);
         AtomicBoolean evictAgain = new AtomicBoolean(joined.isPresent());
         Workspaces spaces = running.installation().workspaces(transactions, () -> {
             // Instances that the transaction has loaded still hold the purged values, and would write them back.
@@ -146,25 +158,36 @@ final class HibernateTenure implements Tenure {
                 transactions.afterCommit(later -> evict(running));
             }
         });
-        return operation.apply(new Engine(running.installation(), spaces, erasures), new EntityRows(running.mappings(), spaces));
+        return operation.apply(
+                new Engine(running.installation(), spaces, erasures), new EntityRows(running.mappings(), spaces));
     }
 
     private void evict(Attachment.Running running) {
         CacheImplementor cache = attachment.factory().getCache();
-        running.mappings().entities().stream().filter(entity -> running.installation().catalog().find(running.mappings().mainTable(entity)).isPresent()).forEach(entity -> {
-            cache.evictEntityData(entity.getEntityName());
-            cache.evictNaturalIdData(entity.getEntityName());
-        });
+        running.mappings().entities().stream()
+                .filter(entity -> running.installation()
+                        .catalog()
+                        .find(running.mappings().mainTable(entity))
+                        .isPresent())
+                .forEach(entity -> {
+                    cache.evictEntityData(entity.getEntityName());
+                    cache.evictNaturalIdData(entity.getEntityName());
+                });
         cache.evictCollectionData();
         cache.evictQueryRegions();
     }
 
     private Attachment.Running running() {
-        return attachment.running().orElseThrow(() -> new TenureException("This factory is closed, or none of its entities has a @PurgePolicy or @RetainPolicy."));
+        return attachment
+                .running()
+                .orElseThrow(() -> new TenureException(
+                        "This factory is closed, or none of its entities has a @PurgePolicy or @RetainPolicy."));
     }
 
     private Instant now() {
-        return Settings.of(attachment.factory().getProperties(), new Problems()).clock().instant();
+        return Settings.of(attachment.factory().getProperties(), new Problems())
+                .clock()
+                .instant();
     }
 
     private static SweepReport nothing(Instant asOf) {

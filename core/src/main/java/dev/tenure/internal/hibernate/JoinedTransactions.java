@@ -1,14 +1,14 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.function.Consumer;
-import org.hibernate.FlushMode;
-import java.util.function.Function;
-import org.hibernate.engine.spi.SessionImplementor;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.hibernate.FlushMode;
+import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
-import dev.tenure.internal.sql.Transactions;
 
 /** Runs Tenure's work inside the application's transaction, each piece under a savepoint. */
 record JoinedTransactions(SessionImplementor session, Capture capture, Transactions own) implements Transactions {
@@ -41,7 +41,11 @@ record JoinedTransactions(SessionImplementor session, Capture capture, Transacti
                         action.accept(own);
                     }
                 } catch (TenureException e) {
-                    System.getLogger("dev.tenure").log(System.Logger.Level.ERROR, "The transaction committed, but its keys were not destroyed. The next sweep does that.", e);
+                    System.getLogger("dev.tenure")
+                            .log(
+                                    System.Logger.Level.ERROR,
+                                    "The transaction committed, but its keys were not destroyed. The next sweep does that.",
+                                    e);
                 }
             }
         });

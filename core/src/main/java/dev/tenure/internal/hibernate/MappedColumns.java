@@ -1,10 +1,9 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.internal.model.TableName;
 import java.util.HashMap;
 import java.util.Map;
-import dev.tenure.internal.model.TableName;
 import java.util.TreeMap;
-
 import org.hibernate.boot.Metadata;
 
 /** The columns that schema generation would give each existing table. */
@@ -18,9 +17,15 @@ final class MappedColumns {
         org.hibernate.dialect.Dialect dialect = metadata.getDatabase().getDialect();
         Map<TableName, Map<String, Mapped>> tables = new HashMap<>();
         for (org.hibernate.mapping.Table table : metadata.collectTableMappings()) {
-            String name = (table.getSchema() == null ? "" : table.getQuotedSchema(dialect) + ".") + table.getQuotedName(dialect);
-            names.table(name).filter(found -> table.isPhysicalTable()).ifPresent(found -> table.getColumns().forEach(column ->
-                    tables.computeIfAbsent(found, t -> new TreeMap<>()).put(names.column(column.getQuotedName(dialect)), new Mapped(column.getSqlType(metadata), column.isNullable()))));
+            String name = (table.getSchema() == null ? "" : table.getQuotedSchema(dialect) + ".")
+                    + table.getQuotedName(dialect);
+            names.table(name)
+                    .filter(found -> table.isPhysicalTable())
+                    .ifPresent(found -> table.getColumns()
+                            .forEach(column -> tables.computeIfAbsent(found, t -> new TreeMap<>())
+                                    .put(
+                                            names.column(column.getQuotedName(dialect)),
+                                            new Mapped(column.getSqlType(metadata), column.isNullable()))));
         }
         return tables;
     }

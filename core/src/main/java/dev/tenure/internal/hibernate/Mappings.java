@@ -1,21 +1,21 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.ForeignKey;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.TableName;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.concurrent.ConcurrentHashMap;
-import org.hibernate.persister.entity.EntityPersister;
-import dev.tenure.internal.model.ForeignKey;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Optional;
-import dev.tenure.internal.model.Schema;
+import java.util.concurrent.ConcurrentHashMap;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
-import dev.tenure.internal.model.Step;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
+import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 
 /** A factory's entities in terms of real tables, columns and links. */
@@ -66,7 +66,9 @@ final class Mappings {
     }
 
     static @Nullable EntityPersister parent(EntityPersister entity) {
-        return entity.getSuperMappingType() == null ? null : entity.getSuperMappingType().getEntityPersister();
+        return entity.getSuperMappingType() == null
+                ? null
+                : entity.getSuperMappingType().getEntityPersister();
     }
 
     private static int depth(EntityPersister entity) {
@@ -76,18 +78,27 @@ final class Mappings {
 
     /** An entity and its subclasses, as far as they share its main table. */
     List<EntityPersister> family(EntityPersister entity) {
-        return tablePerClass(entity) ? List.of(entity) : entities.stream().filter(other -> entity.isSubclassEntityName(other.getEntityName())).toList();
+        return tablePerClass(entity)
+                ? List.of(entity)
+                : entities.stream()
+                        .filter(other -> entity.isSubclassEntityName(other.getEntityName()))
+                        .toList();
     }
 
     /** The table that has a row for each instance, and that the entity's other tables point to. */
     TableName mainTable(EntityPersister entity) {
-        return findTable(entity).orElseThrow(() -> new TenureException("the table of " + name(entity) + " does not exist, or it has none of its own."
-                + " Create the schema before Hibernate starts, and name a concrete entity."));
+        return findTable(entity)
+                .orElseThrow(() -> new TenureException(
+                        "the table of " + name(entity) + " does not exist, or it has none of its own."
+                                + " Create the schema before Hibernate starts, and name a concrete entity."));
     }
 
     Optional<TableName> findTable(EntityPersister entity) {
-        return tablePerClass(entity) && entity.isAbstract() ? Optional.empty()
-                : names.table((tablePerClass(entity) ? entity : entity.getRootEntityDescriptor()).getMappedTableDetails().getTableName());
+        return tablePerClass(entity) && entity.isAbstract()
+                ? Optional.empty()
+                : names.table((tablePerClass(entity) ? entity : entity.getRootEntityDescriptor())
+                        .getMappedTableDetails()
+                        .getTableName());
     }
 
     /** Where a table that Hibernate names for an entity's column really is. */
@@ -96,8 +107,13 @@ final class Mappings {
     }
 
     List<TableName> tables(EntityPersister entity) {
-        return tablePerClass(entity) ? List.of(mainTable(entity))
-                : Arrays.stream(entity.getTableMappings()).flatMap(table -> names.table(table.getTableName()).stream()).filter(keys::containsKey).distinct().toList();
+        return tablePerClass(entity)
+                ? List.of(mainTable(entity))
+                : Arrays.stream(entity.getTableMappings())
+                        .flatMap(table -> names.table(table.getTableName()).stream())
+                        .filter(keys::containsKey)
+                        .distinct()
+                        .toList();
     }
 
     /** The columns of the id in one of an entity's tables, in the order of the id's parts. */
@@ -114,8 +130,12 @@ final class Mappings {
     }
 
     Step step(Attribute.Hop hop) {
-        return new Step(schema.link(hop.key()).orElseThrow(() -> new TenureException(hop.key() + " does not point to the primary key of "
-                + hop.key().parent() + ", so Tenure cannot follow it. Map the association to the primary key.")), hop.down());
+        return new Step(
+                schema.link(hop.key())
+                        .orElseThrow(() -> new TenureException(hop.key() + " does not point to the primary key of "
+                                + hop.key().parent()
+                                + ", so Tenure cannot follow it. Map the association to the primary key.")),
+                hop.down());
     }
 
     /** The way between two tables of one entity. */
@@ -140,21 +160,34 @@ final class Mappings {
     private void readTables(EntityPersister entity) {
         TableName main = mainTable(entity);
         List<String> id = new ArrayList<>();
-        entity.getRootEntityDescriptor().getIdentifierMapping().forEachSelectable((index, column) -> id.add(names.column(column.getSelectionExpression())));
+        entity.getRootEntityDescriptor()
+                .getIdentifierMapping()
+                .forEachSelectable((index, column) -> id.add(names.column(column.getSelectionExpression())));
         keys.putIfAbsent(main, id);
         if (tablePerClass(entity)) {
             return;
         }
         EntityPersister parent = parent(entity);
-        TableName own = names.table(entity.getMappedTableDetails().getTableName()).orElse(main);
+        TableName own =
+                names.table(entity.getMappedTableDetails().getTableName()).orElse(main);
         // The entity's own table comes first, since its secondary tables point to it.
-        Arrays.stream(entity.getTableMappings()).filter(mapping -> !mapping.isInverse())
-                .sorted(Comparator.comparing(mapping -> !names.table(mapping.getTableName()).equals(Optional.of(own))))
-                .forEach(mapping -> names.table(mapping.getTableName()).filter(table -> !keys.containsKey(table)).ifPresent(table -> {
-                    List<String> key = mapping.getKeyDetails().getKeyColumns().stream().map(column -> names.column(column.getColumnName())).toList();
-                    TableName owner = !table.equals(own) || parent == null ? own : names.table(parent.getMappedTableDetails().getTableName()).orElse(main);
-                    keys.put(table, key);
-                    twins.put(table, new ForeignKey(table, key, owner, key(owner), ForeignKey.OnDelete.NOTHING));
-                }));
+        Arrays.stream(entity.getTableMappings())
+                .filter(mapping -> !mapping.isInverse())
+                .sorted(Comparator.comparing(
+                        mapping -> !names.table(mapping.getTableName()).equals(Optional.of(own))))
+                .forEach(mapping -> names.table(mapping.getTableName())
+                        .filter(table -> !keys.containsKey(table))
+                        .ifPresent(table -> {
+                            List<String> key = mapping.getKeyDetails().getKeyColumns().stream()
+                                    .map(column -> names.column(column.getColumnName()))
+                                    .toList();
+                            TableName owner = !table.equals(own) || parent == null
+                                    ? own
+                                    : names.table(parent.getMappedTableDetails().getTableName())
+                                            .orElse(main);
+                            keys.put(table, key);
+                            twins.put(
+                                    table, new ForeignKey(table, key, owner, key(owner), ForeignKey.OnDelete.NOTHING));
+                        }));
     }
 }

@@ -1,14 +1,14 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.concurrent.ConcurrentHashMap;
-import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import dev.tenure.internal.model.Schema;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
 
 /** Resolves the names that Hibernate writes into SQL to the names that the database stores. */
 final class Names {
@@ -22,7 +22,11 @@ final class Names {
     Names(Home home, Schema schema) {
         this.dialect = home.dialect();
         this.schema = schema;
-        this.mapped = new Schema(schema.tables(), List.of(), Stream.concat(Stream.of(home.schema()), schema.searchPath().stream()).toList());
+        this.mapped = new Schema(
+                schema.tables(),
+                List.of(),
+                Stream.concat(Stream.of(home.schema()), schema.searchPath().stream())
+                        .toList());
     }
 
     Dialect dialect() {
@@ -35,7 +39,8 @@ final class Names {
 
     /** A mapped table; empty if it does not exist or is a subquery. */
     Optional<TableName> table(String expression) {
-        return tables.computeIfAbsent(expression, e -> e.strip().startsWith("(") ? Optional.empty() : mapped.find(dialect.spell(e)));
+        return tables.computeIfAbsent(
+                expression, e -> e.strip().startsWith("(") ? Optional.empty() : mapped.find(dialect.spell(e)));
     }
 
     String column(String expression) {

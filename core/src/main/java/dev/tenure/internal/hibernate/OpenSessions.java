@@ -1,8 +1,7 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.List;
-
 import jakarta.persistence.EntityManager;
+import java.util.List;
 
 /** Tells which entity managers are in a transaction on this thread. The Spring starter puts one into the factory's settings. */
 public interface OpenSessions {

@@ -1,16 +1,16 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
+import dev.tenure.TenureException;
 import dev.tenure.internal.model.Column;
-import org.hibernate.persister.entity.EntityPersister;
-import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import dev.tenure.internal.model.Spelling;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import org.hibernate.persister.entity.EntityPersister;
 
 /**
  * An entity as it is reached from a record's root.
@@ -34,7 +34,9 @@ record Place(Mappings mappings, String name, EntityPersister entity, List<Step> 
 
     /** The steps from the root along an attribute's first few foreign keys. */
     List<Step> stepsAlong(Attribute attribute, int hops) {
-        return Step.join(stepsTo(attribute.table()), attribute.hops().stream().limit(hops).map(mappings::step).toList());
+        return Step.join(
+                stepsTo(attribute.table()),
+                attribute.hops().stream().limit(hops).map(mappings::step).toList());
     }
 
     String nameOf(Attribute attribute) {
@@ -44,16 +46,23 @@ record Place(Mappings mappings, String name, EntityPersister entity, List<Step> 
     Place across(Attribute association) {
         EntityPersister target = association.target();
         if (target == null || association.hops().isEmpty()) {
-            throw new TenureException("\"" + nameOf(association) + "\" is not an association to one entity's table. Name one that is.");
+            throw new TenureException(
+                    "\"" + nameOf(association) + "\" is not an association to one entity's table. Name one that is.");
         }
         List<Step> path = stepsAlong(association, association.hops().size());
-        return new Place(mappings, nameOf(association), target, path, path.get(path.size() - 1).to());
+        return new Place(
+                mappings,
+                nameOf(association),
+                target,
+                path,
+                path.get(path.size() - 1).to());
     }
 
     /** Follows a path. Each association that it crosses is shown to the visitor first. */
     Found find(String path, BiConsumer<Place, Attribute> crossing) {
         List<Attribute> all = mappings.attributes(entity);
-        List<Attribute> named = all.stream().filter(attribute -> attribute.isWithin(path)).toList();
+        List<Attribute> named =
+                all.stream().filter(attribute -> attribute.isWithin(path)).toList();
         if (!named.isEmpty()) {
             return new Found(this, named, "");
         }
@@ -67,15 +76,28 @@ record Place(Mappings mappings, String name, EntityPersister entity, List<Step> 
                 return across(attribute).find(rest, crossing);
             }
         }
-        return new Found(this, List.of(unmappedColumn(path, all).orElseThrow(() -> new TenureException("attribute \"" + (name.isEmpty() ? "" : name + ".") + path
-                + "\" does not exist. " + Spelling.suggest(path, all.stream().map(Attribute::path).toList())))), "");
+        return new Found(
+                this,
+                List.of(unmappedColumn(path, all)
+                        .orElseThrow(() -> new TenureException("attribute \"" + (name.isEmpty() ? "" : name + ".")
+                                + path + "\" does not exist. "
+                                + Spelling.suggest(
+                                        path, all.stream().map(Attribute::path).toList())))),
+                "");
     }
 
     /** A column that no attribute maps goes by its own name. */
     private Optional<Attribute> unmappedColumn(String path, List<Attribute> all) {
         TableName main = mappings.mainTable(entity);
-        Set<String> mapped = all.stream().filter(attribute -> attribute.table().equals(main)).flatMap(attribute -> attribute.columns().stream()).collect(Collectors.toSet());
-        return mappings.schema().table(main).columns().stream().map(Column::name).filter(column -> column.equalsIgnoreCase(path) && !mapped.contains(column)).findFirst()
-                .map(column -> new Attribute(path, Attribute.Kind.VALUE, entity, main, List.of(column), List.of(), null, List.of()));
+        Set<String> mapped = all.stream()
+                .filter(attribute -> attribute.table().equals(main))
+                .flatMap(attribute -> attribute.columns().stream())
+                .collect(Collectors.toSet());
+        return mappings.schema().table(main).columns().stream()
+                .map(Column::name)
+                .filter(column -> column.equalsIgnoreCase(path) && !mapped.contains(column))
+                .findFirst()
+                .map(column -> new Attribute(
+                        path, Attribute.Kind.VALUE, entity, main, List.of(column), List.of(), null, List.of()));
     }
 }

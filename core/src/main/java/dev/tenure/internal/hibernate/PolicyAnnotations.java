@@ -1,26 +1,26 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.archive.Archiver;
+import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.schedule.Span;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import dev.tenure.internal.shadow.Dates;
-import dev.tenure.internal.model.Draft;
-import org.hibernate.persister.entity.EntityPersister;
 import java.util.HashMap;
-import dev.tenure.annotations.IfNull;
-import dev.tenure.annotations.KeyScope;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.RetainPolicy;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import dev.tenure.internal.schedule.Span;
-import dev.tenure.annotations.StartAt;
 import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.persister.entity.EntityPersister;
 
 /** Finds the policy annotations of a factory's entities, and checks what can be checked without the mapping. */
 final class PolicyAnnotations {
@@ -39,8 +39,11 @@ final class PolicyAnnotations {
         for (EntityPersister entity : entities) {
             EntityPersister parent = Mappings.tablePerClass(entity) ? null : Mappings.parent(entity);
             boolean hasRows = !(Mappings.tablePerClass(entity) && entity.isAbstract());
-            for (Class<?> type = entity.getMappedClass(); hasRows && type != null && (parent == null || type != parent.getMappedClass()); type = type.getSuperclass()) {
-                declared.computeIfAbsent(type, PolicyAnnotations::of).forEach(policy -> bound.add(new Bound(policy, entity)));
+            for (Class<?> type = entity.getMappedClass();
+                    hasRows && type != null && (parent == null || type != parent.getMappedClass());
+                    type = type.getSuperclass()) {
+                declared.computeIfAbsent(type, PolicyAnnotations::of)
+                        .forEach(policy -> bound.add(new Bound(policy, entity)));
                 Arrays.stream(type.getInterfaces()).forEach(misplaced -> refuse(misplaced, problems));
             }
         }
@@ -50,24 +53,57 @@ final class PolicyAnnotations {
             check(policy, problems);
             Policy first = names.putIfAbsent(policy.name(), policy);
             if (first != null) {
-                problems.add(Draft.place(policy.declaredOn(), policy), "a policy on " + first.declaredOn() + " has the same name. Give each its own.");
+                problems.add(
+                        Draft.place(policy.declaredOn(), policy),
+                        "a policy on " + first.declaredOn() + " has the same name. Give each its own.");
             }
         });
-        return bound.stream().filter(b -> b.policy.equals(names.get(b.policy.name()))).distinct().toList();
+        return bound.stream()
+                .filter(b -> b.policy.equals(names.get(b.policy.name())))
+                .distinct()
+                .toList();
     }
 
     private static void refuse(Class<?> type, Problems problems) {
-        of(type).forEach(policy -> problems.add(Draft.place(policy.declaredOn(), policy), "it is on an interface or an embeddable."
-                + " Move it to the entity or a mapped superclass."));
+        of(type).forEach(policy -> problems.add(
+                Draft.place(policy.declaredOn(), policy),
+                "it is on an interface or an embeddable." + " Move it to the entity or a mapped superclass."));
     }
 
     private static List<Policy> of(Class<?> type) {
         String on = type.getSimpleName();
         return Stream.concat(
-                Arrays.stream(type.getDeclaredAnnotationsByType(PurgePolicy.class)).map(p -> new Policy(p.name(), Policy.Kind.PURGE, on, p.from().strip(), p.after().strip(),
-                        p.startAt(), p.when().strip(), paths(p.attributes()), paths(p.exclude()), paths(p.include()), p.ifNull(), p.keys(), false)),
-                Arrays.stream(type.getDeclaredAnnotationsByType(RetainPolicy.class)).map(p -> new Policy(p.name(), Policy.Kind.RETAIN, on, p.from().strip(), p.period().strip(),
-                        p.startAt(), p.when().strip(), paths(p.attributes()), paths(p.exclude()), paths(p.include()), IfNull.WAIT, KeyScope.RECORD, p.exact()))).toList();
+                        Arrays.stream(type.getDeclaredAnnotationsByType(PurgePolicy.class))
+                                .map(p -> new Policy(
+                                        p.name(),
+                                        Policy.Kind.PURGE,
+                                        on,
+                                        p.from().strip(),
+                                        p.after().strip(),
+                                        p.startAt(),
+                                        p.when().strip(),
+                                        paths(p.attributes()),
+                                        paths(p.exclude()),
+                                        paths(p.include()),
+                                        p.ifNull(),
+                                        p.keys(),
+                                        false)),
+                        Arrays.stream(type.getDeclaredAnnotationsByType(RetainPolicy.class))
+                                .map(p -> new Policy(
+                                        p.name(),
+                                        Policy.Kind.RETAIN,
+                                        on,
+                                        p.from().strip(),
+                                        p.period().strip(),
+                                        p.startAt(),
+                                        p.when().strip(),
+                                        paths(p.attributes()),
+                                        paths(p.exclude()),
+                                        paths(p.include()),
+                                        IfNull.WAIT,
+                                        KeyScope.RECORD,
+                                        p.exact())))
+                .toList();
     }
 
     private static List<String> paths(String[] given) {
@@ -77,15 +113,24 @@ final class PolicyAnnotations {
     private static void check(Policy policy, Problems problems) {
         List<String> found = new ArrayList<>();
         String period = policy.kind() == Policy.Kind.PURGE ? "after" : "period";
-        if (policy.name().isBlank() || policy.name().equals(Dates.ERASURE) || policy.name().startsWith(Archiver.HOLD)) {
+        if (policy.name().isBlank()
+                || policy.name().equals(Dates.ERASURE)
+                || policy.name().startsWith(Archiver.HOLD)) {
             found.add("the name is empty, or is one that reports use for erasures and holds. Choose another.");
         }
         if (policy.from().isEmpty() != policy.period().isEmpty()) {
-            found.add(policy.from().isEmpty() ? "it has a period but no anchor. Add from, or remove " + period + "."
-                    : "it has an anchor but no period. Add " + period + ", or remove from.");
-        } else if (policy.from().isEmpty() && (policy.startAt() != StartAt.ANCHOR || policy.ifNull() != IfNull.WAIT || policy.keys() != KeyScope.RECORD
-                || (policy.kind() == Policy.Kind.PURGE && !policy.when().isEmpty()))) {
-            found.add("it has no anchor, so its startAt, ifNull, keys or purge condition would have no effect. Add from and " + period + ", or remove that element.");
+            found.add(
+                    policy.from().isEmpty()
+                            ? "it has a period but no anchor. Add from, or remove " + period + "."
+                            : "it has an anchor but no period. Add " + period + ", or remove from.");
+        } else if (policy.from().isEmpty()
+                && (policy.startAt() != StartAt.ANCHOR
+                        || policy.ifNull() != IfNull.WAIT
+                        || policy.keys() != KeyScope.RECORD
+                        || (policy.kind() == Policy.Kind.PURGE && !policy.when().isEmpty()))) {
+            found.add(
+                    "it has no anchor, so its startAt, ifNull, keys or purge condition would have no effect. Add from and "
+                            + period + ", or remove that element.");
         }
         if (!policy.attributes().isEmpty() && !policy.exclude().isEmpty()) {
             found.add("it has both attributes and exclude. Keep one.");

@@ -1,34 +1,33 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.internal.model.PolicedTable;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
-import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
-import org.hibernate.engine.jdbc.mutation.spi.BatchKeyAccess;
-import org.hibernate.engine.jdbc.mutation.spi.BindingGroup;
 import java.util.Collections;
-import org.hibernate.persister.entity.EntityPersister;
-import org.hibernate.generator.values.GeneratedValues;
 import java.util.HashMap;
-import org.hibernate.engine.jdbc.mutation.JdbcValueBindings;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.hibernate.engine.jdbc.batch.spi.Batch;
+import org.hibernate.engine.jdbc.mutation.JdbcValueBindings;
 import org.hibernate.engine.jdbc.mutation.MutationExecutor;
+import org.hibernate.engine.jdbc.mutation.OperationResultChecker;
+import org.hibernate.engine.jdbc.mutation.ParameterUsage;
+import org.hibernate.engine.jdbc.mutation.TableInclusionChecker;
+import org.hibernate.engine.jdbc.mutation.group.PreparedStatementDetails;
+import org.hibernate.engine.jdbc.mutation.spi.BatchKeyAccess;
+import org.hibernate.engine.jdbc.mutation.spi.BindingGroup;
 import org.hibernate.engine.jdbc.mutation.spi.MutationExecutorService;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.generator.values.GeneratedValues;
+import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
+import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.sql.model.MutationOperationGroup;
 import org.hibernate.sql.model.MutationType;
-import jakarta.annotation.Nullable;
-import org.hibernate.engine.jdbc.mutation.OperationResultChecker;
-import java.util.Optional;
-import org.hibernate.engine.jdbc.mutation.ParameterUsage;
-import dev.tenure.internal.model.PolicedTable;
-import org.hibernate.engine.jdbc.mutation.group.PreparedStatementDetails;
-import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import org.hibernate.engine.jdbc.mutation.TableInclusionChecker;
 import org.hibernate.sql.model.ValuesAnalysis;
-
-import org.hibernate.engine.jdbc.batch.spi.Batch;
 
 /**
  * Sees every statement that Hibernate writes for an entity or a collection. Events would miss some: a one-way collection
@@ -37,7 +36,8 @@ import org.hibernate.engine.jdbc.batch.spi.Batch;
 record RowWriteHook(MutationExecutorService delegate) implements MutationExecutorService {
 
     @Override
-    public MutationExecutor createExecutor(BatchKeyAccess batchKey, MutationOperationGroup operations, SharedSessionContractImplementor session) {
+    public MutationExecutor createExecutor(
+            BatchKeyAccess batchKey, MutationOperationGroup operations, SharedSessionContractImplementor session) {
         MutationExecutor executor = delegate.createExecutor(batchKey, operations, session);
         Capture capture = Attachment.capture(session);
         Map<String, PolicedTable> tables = new LinkedHashMap<>();
@@ -48,7 +48,12 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
         return capture == null || tables.isEmpty() ? executor : new Noting(executor, capture, operations, tables);
     }
 
-    private record Noting(MutationExecutor executor, Capture capture, MutationOperationGroup operations, Map<String, PolicedTable> tables) implements MutationExecutor {
+    private record Noting(
+            MutationExecutor executor,
+            Capture capture,
+            MutationOperationGroup operations,
+            Map<String, PolicedTable> tables)
+            implements MutationExecutor {
 
         @Override
         public JdbcValueBindings getJdbcValueBindings() {
@@ -61,13 +66,23 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
         }
 
         @Override
-        public GeneratedValues execute(Object model, ValuesAnalysis analysis, TableInclusionChecker inclusion, OperationResultChecker check, SharedSessionContractImplementor session) {
+        public GeneratedValues execute(
+                Object model,
+                ValuesAnalysis analysis,
+                TableInclusionChecker inclusion,
+                OperationResultChecker check,
+                SharedSessionContractImplementor session) {
             return noting(session, () -> executor.execute(model, analysis, inclusion, check, session));
         }
 
         @Override
-        public GeneratedValues execute(Object model, ValuesAnalysis analysis, TableInclusionChecker inclusion, OperationResultChecker check,
-                SharedSessionContractImplementor session, Batch.StaleStateMapper stale) {
+        public GeneratedValues execute(
+                Object model,
+                ValuesAnalysis analysis,
+                TableInclusionChecker inclusion,
+                OperationResultChecker check,
+                SharedSessionContractImplementor session,
+                Batch.StaleStateMapper stale) {
             return noting(session, () -> executor.execute(model, analysis, inclusion, check, session, stale));
         }
 
@@ -92,7 +107,11 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
         }
 
         /** Returns false if the bindings do not tell which rows are written. */
-        private boolean note(UnitOfWork unit, PolicedTable table, @Nullable BindingGroup bindings, SharedSessionContractImplementor session) {
+        private boolean note(
+                UnitOfWork unit,
+                PolicedTable table,
+                @Nullable BindingGroup bindings,
+                SharedSessionContractImplementor session) {
             MutationType type = operations.getMutationType();
             if (bindings == null || bindings.getBindings().isEmpty()) {
                 // A table of the entity that this update leaves alone.
@@ -100,25 +119,54 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
             }
             Map<String, BoundValue> where = new HashMap<>();
             Map<String, BoundValue> set = new HashMap<>();
-            bindings.forEachBinding(binding -> (binding.getValueDescriptor().getUsage() == ParameterUsage.RESTRICT ? where : set)
-                    .put(capture.names().column(binding.getColumnName()), new BoundValue(binding.getValue(), binding.getValueDescriptor().getJdbcMapping(), session)));
+            bindings.forEachBinding(
+                    binding -> (binding.getValueDescriptor().getUsage() == ParameterUsage.RESTRICT ? where : set)
+                            .put(
+                                    capture.names().column(binding.getColumnName()),
+                                    new BoundValue(
+                                            binding.getValue(),
+                                            binding.getValueDescriptor().getJdbcMapping(),
+                                            session)));
             Map<String, BoundValue> named = where.isEmpty() ? set : where;
             boolean entity = operations.getMutationTarget() instanceof EntityPersister;
-            if (!table.keyless() && named.keySet().containsAll(table.key()) && (entity || where.isEmpty() || Collections.disjoint(set.keySet(), table.key()))) {
-                unit.note(table.name(), table.key(), table.key().stream().map(named::get).toList(),
-                        type == MutationType.INSERT && where.isEmpty() ? UnitOfWork.Write.INSERT : type == MutationType.DELETE && entity ? UnitOfWork.Write.DELETE : UnitOfWork.Write.UPDATE);
+            if (!table.keyless()
+                    && named.keySet().containsAll(table.key())
+                    && (entity || where.isEmpty() || Collections.disjoint(set.keySet(), table.key()))) {
+                unit.note(
+                        table.name(),
+                        table.key(),
+                        table.key().stream().map(named::get).toList(),
+                        type == MutationType.INSERT && where.isEmpty()
+                                ? UnitOfWork.Write.INSERT
+                                : type == MutationType.DELETE && entity
+                                        ? UnitOfWork.Write.DELETE
+                                        : UnitOfWork.Write.UPDATE);
                 return true;
             }
-            Optional<List<String>> parent = Stream.concat(table.owner().stream(), table.references().stream()).map(reference -> reference.link().columns())
-                    .filter(columns -> !entity && named.keySet().containsAll(columns)).findFirst();
-            parent.ifPresent(columns -> unit.note(table.name(), columns, columns.stream().map(named::get).toList(), UnitOfWork.Write.OTHER));
+            Optional<List<String>> parent = Stream.concat(table.owner().stream(), table.references().stream())
+                    .map(reference -> reference.link().columns())
+                    .filter(columns -> !entity && named.keySet().containsAll(columns))
+                    .findFirst();
+            parent.ifPresent(columns -> unit.note(
+                    table.name(), columns, columns.stream().map(named::get).toList(), UnitOfWork.Write.OTHER));
             return parent.isPresent();
         }
 
-        private void noteGenerated(UnitOfWork unit, PolicedTable table, @Nullable GeneratedValues generated, SharedSessionContractImplementor session) {
-            if (operations.getMutationTarget() instanceof EntityPersister entity && generated != null && table.key().size() == 1
-                    && entity.getIdentifierMapping() instanceof BasicEntityIdentifierMapping id && generated.getGeneratedValue(id) != null) {
-                unit.note(table.name(), table.key(), List.of(new BoundValue(generated.getGeneratedValue(id), id.getJdbcMapping(), session)), UnitOfWork.Write.INSERT);
+        private void noteGenerated(
+                UnitOfWork unit,
+                PolicedTable table,
+                @Nullable GeneratedValues generated,
+                SharedSessionContractImplementor session) {
+            if (operations.getMutationTarget() instanceof EntityPersister entity
+                    && generated != null
+                    && table.key().size() == 1
+                    && entity.getIdentifierMapping() instanceof BasicEntityIdentifierMapping id
+                    && generated.getGeneratedValue(id) != null) {
+                unit.note(
+                        table.name(),
+                        table.key(),
+                        List.of(new BoundValue(generated.getGeneratedValue(id), id.getJdbcMapping(), session)),
+                        UnitOfWork.Write.INSERT);
             } else {
                 unit.noteAnyOf(table, false);
             }

@@ -1,42 +1,41 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.tool.schema.Action;
-import java.util.ArrayList;
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.ChangeReview;
-import java.util.Collection;
-import org.hibernate.tool.schema.spi.ContributableMatcher;
-import dev.tenure.internal.model.Definition;
-import org.hibernate.tool.schema.spi.DelayedDropAction;
-import org.hibernate.tool.schema.spi.ExecutionOptions;
-import org.hibernate.tool.schema.internal.HibernateSchemaManagementTool;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.engine.Installation;
-import org.hibernate.engine.jdbc.spi.JdbcServices;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Optional;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.hibernate.boot.Metadata;
+import org.hibernate.engine.jdbc.spi.JdbcServices;
+import org.hibernate.tool.schema.Action;
+import org.hibernate.tool.schema.TargetType;
+import org.hibernate.tool.schema.internal.HibernateSchemaManagementTool;
+import org.hibernate.tool.schema.spi.ContributableMatcher;
+import org.hibernate.tool.schema.spi.DelayedDropAction;
+import org.hibernate.tool.schema.spi.ExecutionOptions;
 import org.hibernate.tool.schema.spi.SchemaDropper;
 import org.hibernate.tool.schema.spi.SchemaManagementToolCoordinator;
 import org.hibernate.tool.schema.spi.SchemaMigrator;
 import org.hibernate.tool.schema.spi.SchemaTruncator;
-import java.util.Set;
-import dev.tenure.internal.engine.Settings;
 import org.hibernate.tool.schema.spi.SourceDescriptor;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.TableShape;
 import org.hibernate.tool.schema.spi.TargetDescriptor;
-import org.hibernate.tool.schema.TargetType;
-import dev.tenure.TenureException;
-import dev.tenure.TenureSettings;
-import dev.tenure.internal.sql.Transactions;
-
-import org.hibernate.boot.Metadata;
 
 /** The schema lock's part in Hibernate's schema tools. It refuses before any of their DDL runs. */
 final class SchemaHook extends HibernateSchemaManagementTool {
@@ -48,12 +47,14 @@ final class SchemaHook extends HibernateSchemaManagementTool {
     }
 
     static boolean dropsOnClose(Map<String, Object> properties) {
-        return SchemaManagementToolCoordinator.ActionGrouping.interpret(Set.of("orm"), properties).stream().anyMatch(actions -> actions.databaseAction() == Action.CREATE_DROP);
+        return SchemaManagementToolCoordinator.ActionGrouping.interpret(Set.of("orm"), properties).stream()
+                .anyMatch(actions -> actions.databaseAction() == Action.CREATE_DROP);
     }
 
     /** Drops Tenure's tables if a factory made the database in order to drop it again. */
     static boolean dropIfDisposable(Sql sql, Home home) {
-        Optional<Definition> definition = Installation.definition(sql, home).filter(d -> Installation.isDisposable(sql, home));
+        Optional<Definition> definition =
+                Installation.definition(sql, home).filter(d -> Installation.isDisposable(sql, home));
         definition.ifPresent(d -> home.dropAll(sql, d));
         return definition.isPresent();
     }
@@ -64,9 +65,17 @@ final class SchemaHook extends HibernateSchemaManagementTool {
         Attachment attachment = Attachment.of(options);
         return new SchemaDropper() {
             @Override
-            public void doDrop(Metadata metadata, ExecutionOptions execution, ContributableMatcher filter, SourceDescriptor source, TargetDescriptor target) {
+            public void doDrop(
+                    Metadata metadata,
+                    ExecutionOptions execution,
+                    ContributableMatcher filter,
+                    SourceDescriptor source,
+                    TargetDescriptor target) {
                 check(metadata, options, target, (sql, home, policed, schema) -> {
-                    if (attachment == null || !attachment.starting() || !dropsOnClose(options) || !dropIfDisposable(sql, home)) {
+                    if (attachment == null
+                            || !attachment.starting()
+                            || !dropsOnClose(options)
+                            || !dropIfDisposable(sql, home)) {
                         throw refusal("drop", policed.keySet());
                     }
                 });
@@ -74,7 +83,11 @@ final class SchemaHook extends HibernateSchemaManagementTool {
             }
 
             @Override
-            public DelayedDropAction buildDelayedAction(Metadata metadata, ExecutionOptions execution, ContributableMatcher filter, SourceDescriptor source) {
+            public DelayedDropAction buildDelayedAction(
+                    Metadata metadata,
+                    ExecutionOptions execution,
+                    ContributableMatcher filter,
+                    SourceDescriptor source) {
                 return dropper.buildDelayedAction(metadata, execution, filter, source);
             }
         };
@@ -98,15 +111,21 @@ final class SchemaHook extends HibernateSchemaManagementTool {
             check(metadata, options, target, (sql, home, policed, schema) -> {
                 Problems problems = new Problems();
                 Settings settings = Settings.of(options, problems);
-                policed.forEach((table, mapped) -> checkUpdate(table, schema.table(table.name()), mapped, settings, Attachment.of(options), problems));
+                policed.forEach((table, mapped) -> checkUpdate(
+                        table, schema.table(table.name()), mapped, settings, Attachment.of(options), problems));
                 problems.throwIfAny();
             });
             migrator.doMigration(metadata, execution, filter, target);
         };
     }
 
-    private static void checkUpdate(PolicedTable table, TableShape real, Map<String, MappedColumns.Mapped> mapped, Settings settings,
-            @Nullable Attachment attachment, Problems problems) {
+    private static void checkUpdate(
+            PolicedTable table,
+            TableShape real,
+            Map<String, MappedColumns.Mapped> mapped,
+            Settings settings,
+            @Nullable Attachment attachment,
+            Problems problems) {
         List<String> changes = new ArrayList<>();
         mapped.forEach((column, wanted) -> {
             String before = table.facts().mappedTypes().getOrDefault(column, wanted.type());
@@ -118,8 +137,9 @@ final class SchemaHook extends HibernateSchemaManagementTool {
         });
         String token = ChangeReview.token(table.name().toString(), changes);
         if (!changes.isEmpty() && !settings.acceptedChanges().contains(token)) {
-            problems.add("The schema lock stops Hibernate's update of policed table " + table.name() + ", which would " + String.join(" and ", changes) + "."
-                    + ChangeReview.declare(token) + " " + TenureSettings.SCHEMA_LOCK + "=additive allows every new nullable column.");
+            problems.add("The schema lock stops Hibernate's update of policed table " + table.name() + ", which would "
+                    + String.join(" and ", changes) + "." + ChangeReview.declare(token) + " "
+                    + TenureSettings.SCHEMA_LOCK + "=additive allows every new nullable column.");
         } else if (!changes.isEmpty() && attachment != null) {
             attachment.declare(table.name());
         }
@@ -132,14 +152,18 @@ final class SchemaHook extends HibernateSchemaManagementTool {
             return;
         }
         Transactions transactions = Databases.transactions(services);
-        if (Databases.ifReachable(() -> transactions.run(sql -> Databases.home(sql, options).hasTables(sql)))) {
+        if (Databases.ifReachable(
+                () -> transactions.run(sql -> Databases.home(sql, options).hasTables(sql)))) {
             transactions.run(sql -> {
                 Home home = Databases.home(sql, options);
                 Schema schema = home.dialect().readSchema(sql);
-                Map<TableName, Map<String, MappedColumns.Mapped>> mapped = MappedColumns.of(metadata, new Names(home, schema));
+                Map<TableName, Map<String, MappedColumns.Mapped>> mapped =
+                        MappedColumns.of(metadata, new Names(home, schema));
                 Map<PolicedTable, Map<String, MappedColumns.Mapped>> policed = new LinkedHashMap<>();
-                Installation.definition(sql, home).stream().flatMap(definition -> definition.tables().stream())
-                        .filter(table -> mapped.containsKey(table.name())).forEach(table -> policed.put(table, mapped.get(table.name())));
+                Installation.definition(sql, home).stream()
+                        .flatMap(definition -> definition.tables().stream())
+                        .filter(table -> mapped.containsKey(table.name()))
+                        .forEach(table -> policed.put(table, mapped.get(table.name())));
                 Attachment attachment = Attachment.of(options);
                 if (!policed.isEmpty()) {
                     check.run(sql, home, policed, schema);
@@ -153,13 +177,17 @@ final class SchemaHook extends HibernateSchemaManagementTool {
 
     /** A test run that was killed can leave Tenure's tables behind after its own were dropped. */
     private static void dropIfLeftOver(Sql sql, Home home, Schema schema) {
-        if (Installation.definition(sql, home).filter(d -> d.tables().stream().map(PolicedTable::name).noneMatch(schema.tables()::containsKey)).isPresent()) {
+        if (Installation.definition(sql, home)
+                .filter(d -> d.tables().stream().map(PolicedTable::name).noneMatch(schema.tables()::containsKey))
+                .isPresent()) {
             dropIfDisposable(sql, home);
         }
     }
 
     private static TenureException refusal(String action, Collection<PolicedTable> tables) {
-        return new TenureException("The schema lock stops Hibernate from running " + action + " on the policed tables " + tables.stream().map(PolicedTable::name).toList()
-                + ". Use validate or none as the schema action, and delete rows through Hibernate. For tests, use create-drop from the start, or a new database.");
+        return new TenureException(
+                "The schema lock stops Hibernate from running " + action + " on the policed tables "
+                        + tables.stream().map(PolicedTable::name).toList()
+                        + ". Use validate or none as the schema action, and delete rows through Hibernate. For tests, use create-drop from the start, or a new database.");
     }
 }

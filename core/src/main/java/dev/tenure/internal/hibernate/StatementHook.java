@@ -1,15 +1,15 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.internal.lock.StatementText;
+import java.util.function.Supplier;
+import org.hibernate.engine.jdbc.internal.JdbcServicesImpl;
 import org.hibernate.sql.exec.spi.ExecutionContext;
 import org.hibernate.sql.exec.spi.JdbcMutationExecutor;
 import org.hibernate.sql.exec.spi.JdbcParameterBindings;
 import org.hibernate.sql.exec.spi.JdbcSelect;
 import org.hibernate.sql.exec.spi.JdbcSelectExecutor;
-import org.hibernate.engine.jdbc.internal.JdbcServicesImpl;
 import org.hibernate.sql.results.spi.ResultsConsumer;
 import org.hibernate.sql.results.spi.RowTransformer;
-import dev.tenure.internal.lock.StatementText;
-import java.util.function.Supplier;
 
 /** Sees bulk HQL, Criteria and native statements, which write rows that Hibernate never loads. */
 final class StatementHook extends JdbcServicesImpl {
@@ -24,9 +24,15 @@ final class StatementHook extends JdbcServicesImpl {
             if (capture == null) {
                 return executor.execute(mutation, bindings, creator, expectation, context);
             }
-            return new BulkWrite(capture, context.getSession(), mutation.getSqlString()).run(
-                    () -> executor.execute(mutation, bindings, creator, expectation, context),
-                    (returning, reader) -> executor.execute(mutation, bindings, returning, expectation.andThen((count, statement) -> reader.accept(statement)), context));
+            return new BulkWrite(capture, context.getSession(), mutation.getSqlString())
+                    .run(
+                            () -> executor.execute(mutation, bindings, creator, expectation, context),
+                            (returning, reader) -> executor.execute(
+                                    mutation,
+                                    bindings,
+                                    returning,
+                                    expectation.andThen((count, statement) -> reader.accept(statement)),
+                                    context));
         };
     }
 
@@ -36,17 +42,35 @@ final class StatementHook extends JdbcServicesImpl {
         JdbcSelectExecutor executor = super.getJdbcSelectExecutor();
         return new JdbcSelectExecutor() {
             @Override
-            public <T, R> T executeQuery(JdbcSelect select, JdbcParameterBindings bindings, ExecutionContext context, RowTransformer<R> transformer,
-                    Class<R> type, StatementCreator creator, ResultsConsumer<T, R> consumer) {
+            public <T, R> T executeQuery(
+                    JdbcSelect select,
+                    JdbcParameterBindings bindings,
+                    ExecutionContext context,
+                    RowTransformer<R> transformer,
+                    Class<R> type,
+                    StatementCreator creator,
+                    ResultsConsumer<T, R> consumer) {
                 return executeQuery(select, bindings, context, transformer, type, -1, creator, consumer);
             }
 
             @Override
-            public <T, R> T executeQuery(JdbcSelect select, JdbcParameterBindings bindings, ExecutionContext context, RowTransformer<R> transformer,
-                    Class<R> type, int estimate, StatementCreator creator, ResultsConsumer<T, R> consumer) {
-                Capture capture = StatementText.onlyReads(select.getSqlString()) ? null : Attachment.capture(context.getSession());
-                Supplier<T> query = () -> executor.executeQuery(select, bindings, context, transformer, type, estimate, creator, consumer);
-                return capture == null ? query.get() : new BulkWrite(capture, context.getSession(), select.getSqlString()).run(query, null);
+            public <T, R> T executeQuery(
+                    JdbcSelect select,
+                    JdbcParameterBindings bindings,
+                    ExecutionContext context,
+                    RowTransformer<R> transformer,
+                    Class<R> type,
+                    int estimate,
+                    StatementCreator creator,
+                    ResultsConsumer<T, R> consumer) {
+                Capture capture = StatementText.onlyReads(select.getSqlString())
+                        ? null
+                        : Attachment.capture(context.getSession());
+                Supplier<T> query = () -> executor.executeQuery(
+                        select, bindings, context, transformer, type, estimate, creator, consumer);
+                return capture == null
+                        ? query.get()
+                        : new BulkWrite(capture, context.getSession(), select.getSqlString()).run(query, null);
             }
         };
     }

@@ -1,13 +1,12 @@
 package dev.tenure.internal.hibernate;
 
-import org.hibernate.boot.spi.BootstrapContext;
-import org.hibernate.integrator.spi.Integrator;
-import org.hibernate.SessionFactory;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import org.hibernate.SessionFactoryObserver;
 import dev.tenure.Tenure;
-
+import org.hibernate.SessionFactory;
+import org.hibernate.SessionFactoryObserver;
 import org.hibernate.boot.Metadata;
+import org.hibernate.boot.spi.BootstrapContext;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.integrator.spi.Integrator;
 
 /** Attaches Tenure to each factory. It starts once the factory has made or checked its schema. */
 public final class TenureIntegrator implements Integrator {

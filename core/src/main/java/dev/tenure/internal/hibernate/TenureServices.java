@@ -1,21 +1,20 @@
 package dev.tenure.internal.hibernate;
 
-import java.util.function.BiFunction;
-import org.hibernate.tool.schema.internal.HibernateSchemaManagementTool;
-import org.hibernate.engine.jdbc.spi.JdbcServices;
-import java.util.Map;
-import org.hibernate.engine.jdbc.mutation.spi.MutationExecutorService;
-import org.hibernate.engine.jdbc.mutation.internal.MutationExecutorServiceInitiator;
 import dev.tenure.internal.model.Problems;
-import org.hibernate.tool.schema.spi.SchemaManagementTool;
-import org.hibernate.tool.schema.internal.SchemaManagementToolInitiator;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.hibernate.boot.registry.StandardServiceInitiator;
+import org.hibernate.boot.registry.StandardServiceRegistryBuilder;
+import org.hibernate.engine.jdbc.mutation.internal.MutationExecutorServiceInitiator;
+import org.hibernate.engine.jdbc.mutation.spi.MutationExecutorService;
+import org.hibernate.engine.jdbc.spi.JdbcServices;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.service.Service;
 import org.hibernate.service.spi.ServiceContributor;
 import org.hibernate.service.spi.ServiceRegistryImplementor;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-import org.hibernate.boot.registry.StandardServiceInitiator;
-import org.hibernate.boot.registry.StandardServiceRegistryBuilder;
-
+import org.hibernate.tool.schema.internal.HibernateSchemaManagementTool;
+import org.hibernate.tool.schema.internal.SchemaManagementToolInitiator;
+import org.hibernate.tool.schema.spi.SchemaManagementTool;
 
 /**
  * Puts Tenure's three hooks into Hibernate's service registry. They pass everything through unless a factory has policies. A
@@ -25,7 +24,11 @@ public final class TenureServices implements ServiceContributor {
 
     @Override
     public void contribute(StandardServiceRegistryBuilder registry) {
-        add(registry, MutationExecutorService.class, (settings, services) -> new RowWriteHook(MutationExecutorServiceInitiator.INSTANCE.initiateService(settings, services)));
+        add(
+                registry,
+                MutationExecutorService.class,
+                (settings, services) -> new RowWriteHook(
+                        MutationExecutorServiceInitiator.INSTANCE.initiateService(settings, services)));
         add(registry, JdbcServices.class, (settings, services) -> new StatementHook());
         add(registry, SchemaManagementTool.class, (settings, services) -> {
             SchemaManagementTool standard = SchemaManagementToolInitiator.INSTANCE.initiateService(settings, services);
@@ -35,16 +38,26 @@ public final class TenureServices implements ServiceContributor {
 
     /** Says which hooks are not in place. */
     static void check(SessionFactoryImplementor factory, Problems problems) {
-        Map.<Class<? extends Service>, Class<?>>of(MutationExecutorService.class, RowWriteHook.class, JdbcServices.class, StatementHook.class,
-                SchemaManagementTool.class, SchemaHook.class).forEach((role, hook) -> {
-            if (!hook.isInstance(factory.getServiceRegistry().getService(role))) {
-                problems.add("Hibernate's " + role.getSimpleName() + " is not Tenure's, so writes would go unseen. Remove the setting or library"
-                        + " that replaces it, and do not turn off the registry's service contributors.");
-            }
-        });
+        Map.<Class<? extends Service>, Class<?>>of(
+                        MutationExecutorService.class,
+                        RowWriteHook.class,
+                        JdbcServices.class,
+                        StatementHook.class,
+                        SchemaManagementTool.class,
+                        SchemaHook.class)
+                .forEach((role, hook) -> {
+                    if (!hook.isInstance(factory.getServiceRegistry().getService(role))) {
+                        problems.add("Hibernate's " + role.getSimpleName()
+                                + " is not Tenure's, so writes would go unseen. Remove the setting or library"
+                                + " that replaces it, and do not turn off the registry's service contributors.");
+                    }
+                });
     }
 
-    private static <S extends Service> void add(StandardServiceRegistryBuilder registry, Class<S> role, BiFunction<Map<String, Object>, ServiceRegistryImplementor, S> maker) {
+    private static <S extends Service> void add(
+            StandardServiceRegistryBuilder registry,
+            Class<S> role,
+            BiFunction<Map<String, Object>, ServiceRegistryImplementor, S> maker) {
         registry.addInitiator(new StandardServiceInitiator<S>() {
             @Override
             public Class<S> getServiceInitiated() {

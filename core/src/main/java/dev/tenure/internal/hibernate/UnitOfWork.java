@@ -1,30 +1,30 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.archive.Archived;
-import java.util.ArrayList;
-import dev.tenure.internal.settle.ChangedRows;
-import dev.tenure.internal.model.Column;
-import java.util.HashMap;
 import dev.tenure.internal.engine.Installation;
-import java.util.stream.IntStream;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.settle.StaleCatalogException;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.verify.Reconciler;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.settle.Mode;
 import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.verify.Reconciler;
-import dev.tenure.internal.model.RowKey;
 import java.util.Set;
-import dev.tenure.internal.settle.Settler;
+import java.util.stream.IntStream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.settle.StaleCatalogException;
-import dev.tenure.internal.model.TableName;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
 
 /**
  * The writes of one transaction to policed tables. It settles them as an observer of the transaction, which Hibernate calls
@@ -68,8 +68,10 @@ final class UnitOfWork implements TransactionObserver {
     void noteAnyOf(PolicedTable table, boolean deletes) {
         wholeTables.add(table.name());
         if (deletes && !table.keyless()) {
-            differences(workspace(), List.of(table)).stream().filter(finding -> !finding.live())
-                    .forEach(finding -> note(finding.table().name(), finding.table().lookup(), finding.lookup(), Write.DELETE));
+            differences(workspace(), List.of(table)).stream()
+                    .filter(finding -> !finding.live())
+                    .forEach(finding ->
+                            note(finding.table().name(), finding.table().lookup(), finding.lookup(), Write.DELETE));
         }
     }
 
@@ -90,14 +92,23 @@ final class UnitOfWork implements TransactionObserver {
 
     private void settle(Workspace space) {
         ChangedRows changed = new ChangedRows();
-        List<Note> known = notes.stream().filter(note -> space.catalog().find(note.table).isPresent()).toList();
+        List<Note> known = notes.stream()
+                .filter(note -> space.catalog().find(note.table).isPresent())
+                .toList();
         Map<Column, List<BoundValue>> values = new HashMap<>();
-        known.forEach(note -> IntStream.range(0, note.values.size()).forEach(i -> values.computeIfAbsent(column(space, note, i), c -> new ArrayList<>()).add(note.values.get(i))));
+        known.forEach(note -> IntStream.range(0, note.values.size())
+                .forEach(i -> values.computeIfAbsent(column(space, note, i), c -> new ArrayList<>())
+                        .add(note.values.get(i))));
         Map<Column, Iterator<String>> texts = new HashMap<>();
-        values.forEach((column, bound) -> texts.put(column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
+        values.forEach((column, bound) -> texts.put(
+                column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
         for (Note note : known) {
-            RowKey key = note.values.isEmpty() ? note.key
-                    : new RowKey(IntStream.range(0, note.values.size()).mapToObj(i -> Objects.requireNonNull(texts.get(column(space, note, i))).next()).toList());
+            RowKey key = note.values.isEmpty()
+                    ? note.key
+                    : new RowKey(IntStream.range(0, note.values.size())
+                            .mapToObj(i -> Objects.requireNonNull(texts.get(column(space, note, i)))
+                                    .next())
+                            .toList());
             changed.rows(note.table, note.columns, key);
             switch (note.write) {
                 case INSERT -> changed.inserted(note.table, key);
@@ -106,7 +117,12 @@ final class UnitOfWork implements TransactionObserver {
                 case OTHER -> {}
             }
         }
-        differences(space, wholeTables.stream().flatMap(name -> space.catalog().find(name).stream()).toList()).forEach(finding -> finding.noteIn(changed));
+        differences(
+                        space,
+                        wholeTables.stream()
+                                .flatMap(name -> space.catalog().find(name).stream())
+                                .toList())
+                .forEach(finding -> finding.noteIn(changed));
         new Settler(space, archived).settle(changed, Mode.WRITE);
     }
 
@@ -120,7 +136,8 @@ final class UnitOfWork implements TransactionObserver {
 
     private Workspace workspace() {
         session.getJdbcCoordinator().executeBatch();
-        return installation.workspace(new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection()));
+        return installation.workspace(
+                new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection()));
     }
 
     @Override

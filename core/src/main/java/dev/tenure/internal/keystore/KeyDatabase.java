@@ -1,17 +1,16 @@
 package dev.tenure.internal.keystore;
 
-import java.sql.Connection;
-import dev.tenure.internal.sql.DatabaseException;
-import java.util.function.Function;
-import dev.tenure.internal.crypto.Key;
 import dev.tenure.KeyStoreUnreachableException;
-import java.util.List;
-import jakarta.annotation.Nullable;
-import java.sql.SQLException;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.TenureException;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
 import java.util.UUID;
-
+import java.util.function.Function;
 import org.sqlite.SQLiteConfig;
 
 /** The SQLite database under a key store, and its master key. One thread uses it at a time. */
@@ -61,7 +60,8 @@ final class KeyDatabase implements AutoCloseable {
 
     /** A store that every factory of one in-memory database shares. Its pages never leave the process, so no key guards them. */
     static KeyDatabase inMemory(String name) {
-        return new KeyDatabase(null, "jdbc:sqlite:file:/tenure-" + name + "?vfs=memdb", new Key(new byte[Key.BYTES]), true);
+        return new KeyDatabase(
+                null, "jdbc:sqlite:file:/tenure-" + name + "?vfs=memdb", new Key(new byte[Key.BYTES]), true);
     }
 
     String id() {
@@ -91,7 +91,8 @@ final class KeyDatabase implements AutoCloseable {
             String seen = fileIdentity;
             fileIdentity = "";
             if (!transact("begin", this::readId).equals(id)) {
-                throw new KeyStoreUnreachableException("The key store in " + this + " was replaced by another. Put the right one back.", null);
+                throw new KeyStoreUnreachableException(
+                        "The key store in " + this + " was replaced by another. Put the right one back.", null);
             }
             fileIdentity = seen;
         }
@@ -140,7 +141,10 @@ final class KeyDatabase implements AutoCloseable {
         }
         TABLES.forEach(table -> sql.execute("create table " + table));
         sql.execute("create index order_row_order on order_row (order_id)");
-        sql.update("insert into store values (?, ?, 1, 1)", FORMAT, UUID.randomUUID().toString());
+        sql.update(
+                "insert into store values (?, ?, 1, 1)",
+                FORMAT,
+                UUID.randomUUID().toString());
         return true;
     }
 
@@ -153,8 +157,10 @@ final class KeyDatabase implements AutoCloseable {
     }
 
     private KeyStoreUnreachableException unreachable(Exception cause) {
-        return new KeyStoreUnreachableException("The key store in " + this + " cannot be used, so nothing was changed. Check that it"
-                + " is there, whole and writable. " + cause.getMessage(), cause);
+        return new KeyStoreUnreachableException(
+                "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
+                        + " is there, whole and writable. " + cause.getMessage(),
+                cause);
     }
 
     @Override

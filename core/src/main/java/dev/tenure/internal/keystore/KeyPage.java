@@ -1,8 +1,8 @@
 package dev.tenure.internal.keystore;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
 import dev.tenure.internal.crypto.Key;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -23,7 +23,8 @@ record KeyPage(int tag, SortedMap<Integer, KeyLookup> slots) {
     }
 
     byte[] encode() {
-        ByteBuffer bytes = ByteBuffer.allocate(Integer.BYTES + slots.size() * (2 + Key.BYTES)).putInt(tag);
+        ByteBuffer bytes = ByteBuffer.allocate(Integer.BYTES + slots.size() * (2 + Key.BYTES))
+                .putInt(tag);
         slots.forEach((slot, entry) -> {
             bytes.put(slot.byteValue()).put((byte) (entry instanceof KeyLookup.Found ? 1 : 0));
             if (entry instanceof KeyLookup.Found found) {

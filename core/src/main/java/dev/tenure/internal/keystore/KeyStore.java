@@ -1,19 +1,19 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.internal.model.Json;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.stream.Collectors;
-import java.util.function.Function;
 import java.util.HashSet;
-import java.time.Instant;
-import dev.tenure.internal.model.Json;
-import dev.tenure.KeyStoreUnreachableException;
 import java.util.List;
-import java.util.function.LongConsumer;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 
 /** The keys, the ledger, and the key store's side of holds and erasures. It is never part of a data backup. */
 public final class KeyStore implements AutoCloseable {
@@ -63,10 +63,12 @@ public final class KeyStore implements AutoCloseable {
 
     /** Looks keys up. The result has an entry for each id. */
     public Map<Long, KeyLookup> find(Collection<Long> keyIds) {
-        return keyIds.isEmpty() ? Map.of() : database.read(sql -> {
-            KeyTree tree = new KeyTree(sql, database.master());
-            return keyIds.stream().distinct().collect(Collectors.toMap(id -> id, tree::find));
-        });
+        return keyIds.isEmpty()
+                ? Map.of()
+                : database.read(sql -> {
+                    KeyTree tree = new KeyTree(sql, database.master());
+                    return keyIds.stream().distinct().collect(Collectors.toMap(id -> id, tree::find));
+                });
     }
 
     /** Visits the id of each key that exists and is not shared. */
@@ -84,7 +86,8 @@ public final class KeyStore implements AutoCloseable {
 
     /** The key that a policy's values share until a bucket ends; empty if that key has been destroyed. */
     public Optional<Long> sharedKey(String databaseId, String policy, Instant bucketEnd) {
-        String find = "select case destroyed when 0 then key_id else 0 end from shared_key where database_id = ? and policy = ? and ends_at = ?";
+        String find =
+                "select case destroyed when 0 then key_id else 0 end from shared_key where database_id = ? and policy = ? and ends_at = ?";
         long end = bucketEnd.toEpochMilli();
         List<Long> known = database.read(sql -> sql.longs(find, databaseId, policy, end));
         if (known.isEmpty()) {
@@ -105,8 +108,9 @@ public final class KeyStore implements AutoCloseable {
     public Optional<Destruction> destroy(Instance instance, Map<Long, List<Long>> rowsByKey) {
         return asOwner(instance, sql -> {
             KeyTree tree = new KeyTree(sql, database.master());
-            Set<Long> held = new HashSet<>(sql.longs("select row_id from order_row join orders on orders.id = order_id"
-                    + " where kind = 'HOLD' and released = 0 and row_id in (select value from json_each(?))",
+            Set<Long> held = new HashSet<>(sql.longs(
+                    "select row_id from order_row join orders on orders.id = order_id"
+                            + " where kind = 'HOLD' and released = 0 and row_id in (select value from json_each(?))",
                     Json.write(rowsByKey.values().stream().flatMap(List::stream).toList())));
             Set<Long> pinned = new HashSet<>();
             long destroyed = 0;
@@ -126,22 +130,33 @@ public final class KeyStore implements AutoCloseable {
     public long destroyShared(Instance instance, Instant now) {
         String ended = " where database_id = ? and ends_at <= ? and destroyed = 0";
         return asOwner(instance, sql -> {
-            KeyTree tree = new KeyTree(sql, database.master());
-            sql.longs("select key_id from shared_key" + ended, instance.databaseId(), now.toEpochMilli()).forEach(tree::destroy);
-            tree.save();
-            return sql.update("update shared_key set destroyed = 1" + ended, instance.databaseId(), now.toEpochMilli());
-        }).orElse(0);
+                    KeyTree tree = new KeyTree(sql, database.master());
+                    sql.longs("select key_id from shared_key" + ended, instance.databaseId(), now.toEpochMilli())
+                            .forEach(tree::destroy);
+                    tree.save();
+                    return sql.update(
+                            "update shared_key set destroyed = 1" + ended, instance.databaseId(), now.toEpochMilli());
+                })
+                .orElse(0);
     }
 
     /** Returns false, and records nothing, if the instance is not the owner. */
     public boolean recordErased(Instance instance, List<ErasedSegment> segments) {
-        return asOwner(instance, sql -> sql.batch("insert or ignore into erased_segment values (?, ?)",
-                segments.stream().map(s -> List.<Object>of(s.rowId(), s.segmentId())).toList())).isPresent();
+        return asOwner(
+                        instance,
+                        sql -> sql.batch(
+                                "insert or ignore into erased_segment values (?, ?)",
+                                segments.stream()
+                                        .map(s -> List.<Object>of(s.rowId(), s.segmentId()))
+                                        .toList()))
+                .isPresent();
     }
 
     public Set<ErasedSegment> erasedSegments(Collection<Long> rowIds) {
-        return Set.copyOf(database.read(sql -> sql.list("select row_id, segment_id from erased_segment where row_id in (select value from json_each(?))",
-                row -> new ErasedSegment(row.getLong(1), row.getInt(2)), Json.write(List.copyOf(rowIds)))));
+        return Set.copyOf(database.read(sql -> sql.list(
+                "select row_id, segment_id from erased_segment where row_id in (select value from json_each(?))",
+                row -> new ErasedSegment(row.getLong(1), row.getInt(2)),
+                Json.write(List.copyOf(rowIds)))));
     }
 
     public <T> T readOrders(String databaseId, Function<OrderBook, T> work) {
@@ -150,15 +165,29 @@ public final class KeyStore implements AutoCloseable {
 
     /** Records an order and logs it, unless it is known. The rows of a hold are pinned from then on. */
     public void record(String databaseId, Order order, Collection<Long> rows) {
-        database.write(sql -> orders(sql, databaseId).add(order, rows) ? StoredLedger.append(sql, order.at(),
-                order.kind() == Order.Kind.HOLD ? "hold-placed" : "erasure",
-                Map.of("id", order.id(), "name", order.name(), "reason", order.reason(), "rows", rows.stream().map(String::valueOf).toList())) : 0);
+        database.write(sql -> orders(sql, databaseId).add(order, rows)
+                ? StoredLedger.append(
+                        sql,
+                        order.at(),
+                        order.kind() == Order.Kind.HOLD ? "hold-placed" : "erasure",
+                        Map.of(
+                                "id",
+                                order.id(),
+                                "name",
+                                order.name(),
+                                "reason",
+                                order.reason(),
+                                "rows",
+                                rows.stream().map(String::valueOf).toList()))
+                : 0);
     }
 
     /** Ends a hold and logs it, unless it has ended. */
     public void release(String databaseId, Order order, String reason, Instant at) {
         database.write(sql -> orders(sql, databaseId).release(order)
-                ? StoredLedger.append(sql, at, "hold-released", Map.of("id", order.id(), "name", order.name(), "reason", reason)) : 0);
+                ? StoredLedger.append(
+                        sql, at, "hold-released", Map.of("id", order.id(), "name", order.name(), "reason", reason))
+                : 0);
     }
 
     private static OrderBook orders(Sql sql, String databaseId) {
@@ -166,7 +195,8 @@ public final class KeyStore implements AutoCloseable {
     }
 
     private <T> Optional<T> asOwner(Instance instance, Function<Sql, T> work) {
-        return database.write(sql -> Ownership.isOwner(sql, instance) ? Optional.of(work.apply(sql)) : Optional.empty());
+        return database.write(
+                sql -> Ownership.isOwner(sql, instance) ? Optional.of(work.apply(sql)) : Optional.empty());
     }
 
     @Override
@@ -174,7 +204,8 @@ public final class KeyStore implements AutoCloseable {
         try {
             leases.giveBack();
         } catch (KeyStoreUnreachableException e) {
-            System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, "Unused keys stay in the key store. " + e.getMessage());
+            System.getLogger("dev.tenure")
+                    .log(System.Logger.Level.WARNING, "Unused keys stay in the key store. " + e.getMessage());
         } finally {
             database.close();
         }

@@ -1,18 +1,19 @@
 package dev.tenure.internal.keystore;
 
-import java.util.ArrayList;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.sql.Sql;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.KeyStoreUnreachableException;
 import java.util.List;
-import java.util.function.LongConsumer;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.LongConsumer;
 
 /**
  * The pages of keys, within one transaction. Each page is sealed under a key in its parent, and the root under the master
@@ -72,7 +73,8 @@ final class KeyTree {
     List<Long> addPage(int keys) {
         long number = sql.number("select next_page from store");
         sql.update("update store set next_page = next_page + 1");
-        KeyPage page = KeyPage.empty(ByteBuffer.wrap(Key.randomBytes(Integer.BYTES)).getInt() >>> (Integer.SIZE - TAG_BITS));
+        KeyPage page =
+                KeyPage.empty(ByteBuffer.wrap(Key.randomBytes(Integer.BYTES)).getInt() >>> (Integer.SIZE - TAG_BITS));
         List<Long> ids = new ArrayList<>();
         for (int slot = 0; slot < keys; slot++) {
             page.slots().put(slot, new KeyLookup.Found(Key.random()));
@@ -148,18 +150,24 @@ final class KeyTree {
 
     private KeyPage load(Address address) {
         boolean root = address.level() == ROOT_LEVEL;
-        KeyLookup key = root ? new KeyLookup.Found(master) : page(address.parent()).get(address.slotInParent());
+        KeyLookup key =
+                root ? new KeyLookup.Found(master) : page(address.parent()).get(address.slotInParent());
         if (!(key instanceof KeyLookup.Found found)) {
             return KeyPage.empty(0);
         }
-        Optional<byte[]> sealed = sql.first("select sealed from page where id = ?", row -> row.getBytes(1), address.id());
+        Optional<byte[]> sealed =
+                sql.first("select sealed from page where id = ?", row -> row.getBytes(1), address.id());
         if (root && sealed.isEmpty()) {
             return KeyPage.empty(0);
         }
-        return sealed.flatMap(bytes -> found.key().open(bytes, address.context())).map(KeyPage::decode)
-                .orElseThrow(() -> new KeyStoreUnreachableException(root
-                        ? "The master key does not open this key store. Put back the master.key that belongs to its keys.db."
-                        : "Page " + address.id() + " of the key store is damaged. Put back a whole copy of keys.db.", null));
+        return sealed.flatMap(bytes -> found.key().open(bytes, address.context()))
+                .map(KeyPage::decode)
+                .orElseThrow(() -> new KeyStoreUnreachableException(
+                        root
+                                ? "The master key does not open this key store. Put back the master.key that belongs to its keys.db."
+                                : "Page " + address.id()
+                                        + " of the key store is damaged. Put back a whole copy of keys.db.",
+                        null));
     }
 
     private static Address leaf(long keyId) {

@@ -1,13 +1,13 @@
 package dev.tenure.internal.keystore;
 
+import java.security.SecureRandom;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
-import java.util.stream.LongStream;
 import java.util.Random;
-import java.security.SecureRandom;
+import java.util.stream.LongStream;
 
 /**
  * Blocks of ids that this process alone hands out. Only ids are kept here: a key is read from the store whenever it is
@@ -59,7 +59,10 @@ public final class Leases {
             });
             for (long block = first; block < first + blocks; block++) {
                 long base = (block << Integer.SIZE) + (long) random.nextInt(1 << 22) * ROW_BLOCK;
-                refill(rowIds, new ArrayList<>(LongStream.range(base, base + ROW_BLOCK).boxed().toList()));
+                refill(
+                        rowIds,
+                        new ArrayList<>(
+                                LongStream.range(base, base + ROW_BLOCK).boxed().toList()));
             }
         }
         return take(rowIds, count);

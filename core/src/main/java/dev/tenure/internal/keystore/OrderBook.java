@@ -1,25 +1,34 @@
 package dev.tenure.internal.keystore;
 
-import java.util.Collection;
-import java.time.Instant;
-import java.util.List;
 import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
 
 /** The orders of one database, in a pair of tables. The database and the key store each keep such a pair. */
 public record OrderBook(Sql sql, String orders, String orderRows, String databaseId) {
 
     /** The columns of the table of orders. */
-    public static final String ORDER_COLUMNS = "(id varchar(36) primary key, database_id varchar(36) not null, kind varchar(16) not null,"
-            + " name varchar not null, reason varchar not null, given_at bigint not null, released integer not null)";
+    public static final String ORDER_COLUMNS =
+            "(id varchar(36) primary key, database_id varchar(36) not null, kind varchar(16) not null,"
+                    + " name varchar not null, reason varchar not null, given_at bigint not null, released integer not null)";
 
     /** The columns of the table of their rows. */
     public static final String ROW_COLUMNS = "(row_id bigint, order_id varchar(36), primary key (row_id, order_id))";
 
     /** Oldest first. */
     public List<Order> all() {
-        return sql.list("select id, kind, name, reason, given_at, released from " + orders + " where database_id = ? order by given_at, name",
-                row -> new Order(row.getString(1), Order.Kind.valueOf(row.getString(2)), row.getString(3), row.getString(4),
-                        Instant.ofEpochMilli(row.getLong(5)), row.getInt(6) == 1), databaseId);
+        return sql.list(
+                "select id, kind, name, reason, given_at, released from " + orders
+                        + " where database_id = ? order by given_at, name",
+                row -> new Order(
+                        row.getString(1),
+                        Order.Kind.valueOf(row.getString(2)),
+                        row.getString(3),
+                        row.getString(4),
+                        Instant.ofEpochMilli(row.getLong(5)),
+                        row.getInt(6) == 1),
+                databaseId);
     }
 
     public List<Long> rowsOf(Order order) {
@@ -28,8 +37,17 @@ public record OrderBook(Sql sql, String orders, String orderRows, String databas
 
     /** Records an order with its rows, unless it is known. Returns whether it was new. */
     public boolean add(Order order, Collection<Long> rows) {
-        int added = sql.update("insert into " + orders + " select ?, ?, ?, ?, ?, ?, ? where not exists (select 1 from " + orders + " where id = ?)",
-                order.id(), databaseId, order.kind().name(), order.name(), order.reason(), order.at().toEpochMilli(), order.released() ? 1 : 0, order.id());
+        int added = sql.update(
+                "insert into " + orders + " select ?, ?, ?, ?, ?, ?, ? where not exists (select 1 from " + orders
+                        + " where id = ?)",
+                order.id(),
+                databaseId,
+                order.kind().name(),
+                order.name(),
+                order.reason(),
+                order.at().toEpochMilli(),
+                order.released() ? 1 : 0,
+                order.id());
         if (added == 1) {
             addRows(order.id(), rows);
         }
@@ -37,8 +55,13 @@ public record OrderBook(Sql sql, String orders, String orderRows, String databas
     }
 
     public void addRows(String orderId, Collection<Long> rows) {
-        sql.batch("insert into " + orderRows + " select ?, ? where not exists (select 1 from " + orderRows + " where row_id = ? and order_id = ?)",
-                rows.stream().distinct().map(row -> List.<Object>of(row, orderId, row, orderId)).toList());
+        sql.batch(
+                "insert into " + orderRows + " select ?, ? where not exists (select 1 from " + orderRows
+                        + " where row_id = ? and order_id = ?)",
+                rows.stream()
+                        .distinct()
+                        .map(row -> List.<Object>of(row, orderId, row, orderId))
+                        .toList());
     }
 
     /** Returns whether it was in force until now. */

@@ -1,7 +1,7 @@
 package dev.tenure.internal.keystore;
 
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.TenureException;
+import dev.tenure.internal.sql.Sql;
 
 /** Which database a key store belongs to, and which copy of it may destroy keys. */
 public final class Ownership {
@@ -15,29 +15,38 @@ public final class Ownership {
     /** Refuses a new database unless all earlier ones were made to be dropped. */
     public void checkFree() {
         if (database.read(sql -> sql.number("select count(*) from owner where disposable = 0")) > 0) {
-            throw new TenureException("The key store in " + database + " belongs to another database. Give this database a key"
-                    + " location of its own, or restore the other one's backup into it.");
+            throw new TenureException(
+                    "The key store in " + database + " belongs to another database. Give this database a key"
+                            + " location of its own, or restore the other one's backup into it.");
         }
     }
 
     /** Makes an instance the owner if its database has none yet. */
     public void claim(Instance instance, boolean disposable) {
-        if (database.read(sql -> sql.number("select count(*) from owner where database_id = ?", instance.databaseId())) == 0) {
-            database.write(sql -> sql.update("insert or ignore into owner values (?, ?, ?)", instance.databaseId(), instance.instanceId(), disposable ? 1 : 0));
+        if (database.read(sql -> sql.number("select count(*) from owner where database_id = ?", instance.databaseId()))
+                == 0) {
+            database.write(sql -> sql.update(
+                    "insert or ignore into owner values (?, ?, ?)",
+                    instance.databaseId(),
+                    instance.instanceId(),
+                    disposable ? 1 : 0));
         }
     }
 
     public void takeOver(Instance instance) {
-        database.write(sql -> sql.update("insert or replace into owner values (?, ?, 0)", instance.databaseId(), instance.instanceId()));
+        database.write(sql -> sql.update(
+                "insert or replace into owner values (?, ?, 0)", instance.databaseId(), instance.instanceId()));
     }
-
-    
 
     public boolean isOwner(Instance instance) {
         return database.read(sql -> isOwner(sql, instance));
     }
 
     static boolean isOwner(Sql sql, Instance instance) {
-        return sql.number("select count(*) from owner where database_id = ? and instance_id = ?", instance.databaseId(), instance.instanceId()) == 1;
+        return sql.number(
+                        "select count(*) from owner where database_id = ? and instance_id = ?",
+                        instance.databaseId(),
+                        instance.instanceId())
+                == 1;
     }
 }

@@ -1,14 +1,14 @@
 package dev.tenure.internal.keystore;
 
-import dev.tenure.internal.crypto.Digests;
-import java.time.Instant;
-import dev.tenure.internal.model.Json;
 import dev.tenure.Ledger;
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.model.Json;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import dev.tenure.internal.sql.Sql;
 import java.util.TreeMap;
 
 /** The ledger in the key store. Each digest covers its entry and the digest before it. */
@@ -31,15 +31,27 @@ public final class StoredLedger implements Ledger {
     static int append(Sql sql, Instant at, String kind, Map<String, ?> detail) {
         long sequence = sql.number("select coalesce(max(sequence), 0) + 1 from ledger");
         String json = Json.write(new TreeMap<>(detail));
-        return sql.update("insert into ledger values (?, ?, ?, ?, ?)", sequence, at.toString(), kind, json,
+        return sql.update(
+                "insert into ledger values (?, ?, ?, ?, ?)",
+                sequence,
+                at.toString(),
+                kind,
+                json,
                 digest(head(sql), sequence, at.toString(), kind, json));
     }
 
     @Override
     public List<Entry> entries(long afterSequence, int limit) {
-        return database.read(sql -> sql.list("select * from ledger where sequence > ? order by sequence limit ?",
-                row -> new Entry(row.getLong(1), Instant.parse(row.getString(2)), row.getString(3), row.getString(4), row.getString(5)),
-                afterSequence, Math.max(0, limit)));
+        return database.read(sql -> sql.list(
+                "select * from ledger where sequence > ? order by sequence limit ?",
+                row -> new Entry(
+                        row.getLong(1),
+                        Instant.parse(row.getString(2)),
+                        row.getString(3),
+                        row.getString(4),
+                        row.getString(5)),
+                afterSequence,
+                Math.max(0, limit)));
     }
 
     @Override
@@ -48,7 +60,8 @@ public final class StoredLedger implements Ledger {
     }
 
     private static String head(Sql sql) {
-        return sql.first("select digest from ledger order by sequence desc limit 1", row -> row.getString(1)).orElse(ORIGIN);
+        return sql.first("select digest from ledger order by sequence desc limit 1", row -> row.getString(1))
+                .orElse(ORIGIN);
     }
 
     @Override
@@ -66,20 +79,27 @@ public final class StoredLedger implements Ledger {
             for (List<String> entry : page) {
                 sequence++;
                 if (!entry.get(0).equals(Long.toString(sequence))
-                        || !digest(previous, sequence, entry.get(1), entry.get(2), entry.get(3)).equals(entry.get(4))) {
+                        || !digest(previous, sequence, entry.get(1), entry.get(2), entry.get(3))
+                                .equals(entry.get(4))) {
                     return Optional.of("ledger entry " + sequence + " was altered or removed");
                 }
                 previous = entry.get(4);
                 passed |= previous.equals(wanted);
             }
         }
-        return passed ? Optional.empty() : Optional.of("the ledger does not pass through that head: it was rewritten or cut"
-                + " short, or the head is of another ledger");
+        return passed
+                ? Optional.empty()
+                : Optional.of("the ledger does not pass through that head: it was rewritten or cut"
+                        + " short, or the head is of another ledger");
     }
 
     private List<List<String>> page(long after) {
-        return database.read(sql -> sql.list("select * from ledger where sequence > ? order by sequence limit ?",
-                row -> List.of(row.getString(1), row.getString(2), row.getString(3), row.getString(4), row.getString(5)), after, PAGE));
+        return database.read(sql -> sql.list(
+                "select * from ledger where sequence > ? order by sequence limit ?",
+                row -> List.of(
+                        row.getString(1), row.getString(2), row.getString(3), row.getString(4), row.getString(5)),
+                after,
+                PAGE));
     }
 
     private static String digest(String previous, long sequence, String at, String kind, String detail) {

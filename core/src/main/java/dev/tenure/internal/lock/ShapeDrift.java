@@ -1,14 +1,14 @@
 package dev.tenure.internal.lock;
 
-import java.util.ArrayList;
 import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.internal.model.Column;
-import java.util.List;
-import jakarta.annotation.Nullable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.model.ValueKind;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * How a policed table's real shape differs from the catalog.
@@ -21,12 +21,19 @@ public record ShapeDrift(PolicedTable table, List<String> changes, List<String> 
 
     /** The tables that differ. */
     public static List<ShapeDrift> of(List<PolicedTable> tables, Schema schema) {
-        return tables.stream().map(table -> of(table, schema.tables().get(table.name()))).filter(drift -> !drift.changes.isEmpty()).toList();
+        return tables.stream()
+                .map(table -> of(table, schema.tables().get(table.name())))
+                .filter(drift -> !drift.changes.isEmpty())
+                .toList();
     }
 
     private static ShapeDrift of(PolicedTable table, @Nullable TableShape real) {
         if (real == null) {
-            return new ShapeDrift(table, List.of("it was dropped or renamed"), table.columns().stream().map(Column::name).toList(), false);
+            return new ShapeDrift(
+                    table,
+                    List.of("it was dropped or renamed"),
+                    table.columns().stream().map(Column::name).toList(),
+                    false);
         }
         List<String> changes = new ArrayList<>();
         List<String> lost = new ArrayList<>();
@@ -36,16 +43,23 @@ public record ShapeDrift(PolicedTable table, List<String> changes, List<String> 
                 changes.add("column " + known.name() + " was dropped or renamed");
                 lost.add(known.name());
             } else if (!now.type().equals(known.type()) || now.generated() != known.generated()) {
-                changes.add("column " + known.name() + " changed from " + known.type() + " to " + now.type() + (now.generated() ? ", computed" : ""));
-                if (now.kind() != known.kind() || now.generated() || (now.kind() != ValueKind.INTEGER
-                        && (now.kind() != ValueKind.TEXT || (now.length() != 0 && (known.length() == 0 || now.length() < known.length()))))) {
+                changes.add("column " + known.name() + " changed from " + known.type() + " to " + now.type()
+                        + (now.generated() ? ", computed" : ""));
+                if (now.kind() != known.kind()
+                        || now.generated()
+                        || (now.kind() != ValueKind.INTEGER
+                                && (now.kind() != ValueKind.TEXT
+                                        || (now.length() != 0
+                                                && (known.length() == 0 || now.length() < known.length()))))) {
                     lost.add(known.name());
                 }
             } else if (now.nullable() != known.nullable()) {
                 changes.add("column " + known.name() + " became " + (now.nullable() ? "nullable" : "NOT NULL"));
             }
         }
-        List<Column> added = real.columns().stream().filter(column -> table.findColumn(column.name()).isEmpty()).toList();
+        List<Column> added = real.columns().stream()
+                .filter(column -> table.findColumn(column.name()).isEmpty())
+                .toList();
         boolean additive = changes.isEmpty() && added.stream().allMatch(Column::nullable);
         added.forEach(column -> changes.add("column " + column.name() + " was added"));
         return new ShapeDrift(table, changes, lost, additive);
@@ -57,6 +71,7 @@ public record ShapeDrift(PolicedTable table, List<String> changes, List<String> 
     }
 
     public String describe() {
-        return "Policed table " + table.name() + " was changed outside a declared migration: " + String.join("; ", changes) + ".";
+        return "Policed table " + table.name() + " was changed outside a declared migration: "
+                + String.join("; ", changes) + ".";
     }
 }

@@ -1,12 +1,12 @@
 package dev.tenure.internal.lock;
 
-import java.util.ArrayList;
 import dev.tenure.internal.dialect.Dialect;
-import java.util.stream.IntStream;
+import dev.tenure.internal.sql.SqlTokens;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import dev.tenure.internal.sql.SqlTokens;
+import java.util.stream.IntStream;
 
 /**
  * What a piece of SQL does to tables, as far as its words tell. It is no parser: where it cannot be sure that a statement is
@@ -38,8 +38,17 @@ public final class StatementText {
     public List<List<String>> written() {
         List<List<String>> names = new ArrayList<>();
         for (int i = 0; i < tokens.size(); i++) {
-            boolean clause = i > 0 && (is(i - 1, "for") || is(i - 1, "do") || is(i - 1, "key") || is(i - 1, "on") || is(i - 1, "then") || is(i - 1, "."));
-            if (!clause && (is(i, "update") || is(i, "delete") || ((is(i, "insert") || is(i, "merge") || is(i, "replace")) && is(i + 1, "into")))) {
+            boolean clause = i > 0
+                    && (is(i - 1, "for")
+                            || is(i - 1, "do")
+                            || is(i - 1, "key")
+                            || is(i - 1, "on")
+                            || is(i - 1, "then")
+                            || is(i - 1, "."));
+            if (!clause
+                    && (is(i, "update")
+                            || is(i, "delete")
+                            || ((is(i, "insert") || is(i, "merge") || is(i, "replace")) && is(i + 1, "into")))) {
                 names.add(nameAt(skipFillers(i + 1)));
             }
         }
@@ -62,28 +71,37 @@ public final class StatementText {
     /** The names of the tables that it alters, drops or truncates. Adding a constraint changes no value, and does not count. */
     public List<List<String>> reshaped() {
         List<List<String>> names = new ArrayList<>();
-        starts().filter(i -> is(i, "truncate") || ((is(i, "alter") || is(i, "drop")) && is(i + 1, "table"))).forEach(start -> {
-            int i = skipFillers(start + 1);
-            while (true) {
-                List<String> name = nameAt(i);
-                i += Math.max(1, 2 * name.size() - 1);
-                boolean constraint = is(i, "add") && (is(i + 1, "constraint") || is(i + 1, "foreign")) && !hasAtTopLevel(",");
-                if (!name.isEmpty() && !constraint) {
-                    names.add(name);
-                }
-                if (!is(i, ",")) {
-                    return;
-                }
-                i = skipFillers(i + 1);
-            }
-        });
+        starts().filter(i -> is(i, "truncate") || ((is(i, "alter") || is(i, "drop")) && is(i + 1, "table")))
+                .forEach(start -> {
+                    int i = skipFillers(start + 1);
+                    while (true) {
+                        List<String> name = nameAt(i);
+                        i += Math.max(1, 2 * name.size() - 1);
+                        boolean constraint = is(i, "add")
+                                && (is(i + 1, "constraint") || is(i + 1, "foreign"))
+                                && !hasAtTopLevel(",");
+                        if (!name.isEmpty() && !constraint) {
+                            names.add(name);
+                        }
+                        if (!is(i, ",")) {
+                            return;
+                        }
+                        i = skipFillers(i + 1);
+                    }
+                });
         return names;
     }
 
     /** Whether it drops every table of a schema, if that is the one named, or of the database. */
     public boolean dropsAllIn(String schema) {
-        return starts().anyMatch(i -> is(i, "drop") && (is(i + 1, "all") || is(i + 1, "owned")
-                || (is(i + 1, "schema") && tokens.stream().skip(i + 2L).anyMatch(token -> token.isName() && dialect.spell(token).equals(schema)))));
+        return starts().anyMatch(i -> is(i, "drop")
+                && (is(i + 1, "all")
+                        || is(i + 1, "owned")
+                        || (is(i + 1, "schema")
+                                && tokens.stream()
+                                        .skip(i + 2L)
+                                        .anyMatch(token -> token.isName()
+                                                && dialect.spell(token).equals(schema)))));
     }
 
     public boolean truncatesChildren() {
@@ -92,14 +110,20 @@ public final class StatementText {
 
     /** Whether it is one INSERT, UPDATE or DELETE of one table that sets none of these columns, so that it can return them. */
     public boolean canReturn(List<String> key) {
-        if (written().size() != 1 || has("returning") || has("using") || has(";") || !(inserts() || is(0, "update") || (is(0, "delete") && dialect.returnsDeletedRows()))) {
+        if (written().size() != 1
+                || has("returning")
+                || has("using")
+                || has(";")
+                || !(inserts() || is(0, "update") || (is(0, "delete") && dialect.returnsDeletedRows()))) {
             return false;
         }
         if (inserts() || is(0, "delete")) {
             return !has("update");
         }
         for (int i = 0; i < tokens.size() && !(is(i, "where") && depthAt(i) == 0); i++) {
-            if (tokens.get(i).isName() && key.contains(dialect.spell(tokens.get(i))) && (is(i + 1, "=") || is(i + 1, ",") || is(i + 1, ")"))) {
+            if (tokens.get(i).isName()
+                    && key.contains(dialect.spell(tokens.get(i)))
+                    && (is(i + 1, "=") || is(i + 1, ",") || is(i + 1, ")"))) {
                 return false;
             }
         }
@@ -120,7 +144,9 @@ public final class StatementText {
 
     private int skipFillers(int start) {
         int i = start;
-        while (i < tokens.size() && tokens.get(i).type() == SqlTokens.Type.WORD && FILLERS.contains(tokens.get(i).text().toLowerCase(Locale.ROOT))) {
+        while (i < tokens.size()
+                && tokens.get(i).type() == SqlTokens.Type.WORD
+                && FILLERS.contains(tokens.get(i).text().toLowerCase(Locale.ROOT))) {
             i++;
         }
         return i;
@@ -135,7 +161,9 @@ public final class StatementText {
     }
 
     private int depthAt(int index) {
-        return IntStream.range(0, index).map(i -> is(i, "(") ? 1 : is(i, ")") ? -1 : 0).sum();
+        return IntStream.range(0, index)
+                .map(i -> is(i, "(") ? 1 : is(i, ")") ? -1 : 0)
+                .sum();
     }
 
     private boolean is(int index, String word) {

@@ -1,5 +1,6 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -9,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import dev.tenure.policy.Policy;
 import java.util.Set;
 
 /** A definition, indexed for the questions that settling and sweeping ask. */
@@ -37,7 +37,9 @@ public final class Catalog {
             rule.draft().inputs().forEach(input -> input.path().forEach(step -> dateLinks.add(step.link())));
             for (Cover cover : rule.covers()) {
                 covers.put(cover.id(), cover);
-                coversByTable.computeIfAbsent(cover.table(), t -> new ArrayList<>()).add(cover);
+                coversByTable
+                        .computeIfAbsent(cover.table(), t -> new ArrayList<>())
+                        .add(cover);
                 if (rule.purges() && !cover.isRoot()) {
                     dateLinks.add(cover.step().link());
                 }
@@ -63,7 +65,11 @@ public final class Catalog {
     }
 
     public List<Policy> policies() {
-        return rules().stream().map(Rule::policy).distinct().sorted(Comparator.comparing(Policy::name)).toList();
+        return rules().stream()
+                .map(Rule::policy)
+                .distinct()
+                .sorted(Comparator.comparing(Policy::name))
+                .toList();
     }
 
     /** A policed or retired table. */
@@ -84,7 +90,9 @@ public final class Catalog {
     }
 
     public List<Reference> referencesTo(TableName parent) {
-        return references.values().stream().filter(reference -> reference.link().parent().equals(parent)).toList();
+        return references.values().stream()
+                .filter(reference -> reference.link().parent().equals(parent))
+                .toList();
     }
 
     public Rule rule(Cover cover) {
@@ -104,7 +112,9 @@ public final class Catalog {
     }
 
     public List<Cover> children(Cover cover) {
-        return rule(cover).covers().stream().filter(child -> cover.id().equals(child.parent())).toList();
+        return rule(cover).covers().stream()
+                .filter(child -> cover.id().equals(child.parent()))
+                .toList();
     }
 
     /** Whether a date is read or passed along this link. */

@@ -1,9 +1,9 @@
 package dev.tenure.internal.model;
 
+import jakarta.annotation.Nullable;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
-import jakarta.annotation.Nullable;
 
 /**
  * The columns of one table that a rule covers, in the rows that a path from the root leads to.
@@ -11,7 +11,13 @@ import jakarta.annotation.Nullable;
  * @param id names the clock that each such row keeps for it
  * @param parent the id of the cover one step nearer the root; null at the root
  */
-public record Cover(String id, String rule, @Nullable String parent, List<Step> path, TableName table, List<String> columns,
+public record Cover(
+        String id,
+        String rule,
+        @Nullable String parent,
+        List<Step> path,
+        TableName table,
+        List<String> columns,
         boolean wholeRow) {
 
     public boolean isRoot() {

@@ -6,6 +6,9 @@ import java.util.List;
 public record Declarations(List<Draft> drafts, List<TableFacts> tables, String zone, String yearEnd) {
 
     public TableFacts facts(TableName table) {
-        return tables.stream().filter(facts -> facts.table().equals(table)).findFirst().orElseGet(() -> TableFacts.unmapped(table));
+        return tables.stream()
+                .filter(facts -> facts.table().equals(table))
+                .findFirst()
+                .orElseGet(() -> TableFacts.unmapped(table));
     }
 }

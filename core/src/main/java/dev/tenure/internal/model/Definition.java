@@ -9,10 +9,23 @@ import java.util.List;
  * @param retired tables that are no longer policed, whose snapshots stay
  * @param superseded fingerprints of earlier policy sets, by which an old node is recognised
  */
-public record Definition(int version, int nextId, Declarations declarations, List<Rule> rules, List<PolicedTable> tables,
-        List<PolicedTable> retired, List<String> superseded) {
+public record Definition(
+        int version,
+        int nextId,
+        Declarations declarations,
+        List<Rule> rules,
+        List<PolicedTable> tables,
+        List<PolicedTable> retired,
+        List<String> superseded) {
 
     public static Definition empty(String zone, String yearEnd) {
-        return new Definition(0, 1, new Declarations(List.of(), List.of(), zone, yearEnd), List.of(), List.of(), List.of(), List.of());
+        return new Definition(
+                0,
+                1,
+                new Declarations(List.of(), List.of(), zone, yearEnd),
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of());
     }
 }

@@ -1,10 +1,10 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.List;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
-import dev.tenure.policy.Policy;
 import java.util.stream.Stream;
 
 /**
@@ -13,8 +13,14 @@ import java.util.stream.Stream;
  * @param entity the entity it is bound to; a mapped superclass gives one draft for each
  * @param scope which of the table's rows are that entity; unlike {@code when}, it also limits erasure
  */
-public record Draft(Policy policy, String entity, TableName table, @Nullable Anchor anchor, @Nullable Condition scope,
-        @Nullable Condition when, List<Part> parts) {
+public record Draft(
+        Policy policy,
+        String entity,
+        TableName table,
+        @Nullable Anchor anchor,
+        @Nullable Condition scope,
+        @Nullable Condition when,
+        List<Part> parts) {
 
     /** How much of a row a part covers. */
     public enum Extent {
@@ -45,6 +51,7 @@ public record Draft(Policy policy, String entity, TableName table, @Nullable Anc
     }
 
     public static String place(String entity, Policy policy) {
-        return entity + (policy.kind() == Policy.Kind.PURGE ? ", @PurgePolicy \"" : ", @RetainPolicy \"") + policy.name() + "\"";
+        return entity + (policy.kind() == Policy.Kind.PURGE ? ", @PurgePolicy \"" : ", @RetainPolicy \"")
+                + policy.name() + "\"";
     }
 }

@@ -1,9 +1,8 @@
 package dev.tenure.internal.model;
 
-import java.util.Map;
-
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -14,8 +13,18 @@ import java.util.Optional;
  * @param keyless whether equal rows may occur, as in a bag; they are then found through their owner
  * @param segments the row segment first
  */
-public record PolicedTable(int id, int layout, TableName name, TableName shadow, TableName archive, List<Column> columns,
-        List<String> key, boolean keyless, List<Reference> references, List<Segment> segments, TableFacts facts) {
+public record PolicedTable(
+        int id,
+        int layout,
+        TableName name,
+        TableName shadow,
+        TableName archive,
+        List<Column> columns,
+        List<String> key,
+        boolean keyless,
+        List<Reference> references,
+        List<Segment> segments,
+        TableFacts facts) {
 
     public Optional<Column> findColumn(String column) {
         return columns.stream().filter(c -> c.name().equals(column)).findFirst();
@@ -40,8 +49,12 @@ public record PolicedTable(int id, int layout, TableName name, TableName shadow,
 
     /** The segment in which a reference's link travels. */
     public Segment segmentOf(Reference reference) {
-        return segments.stream().filter(segment -> !segment.row() && !Collections.disjoint(segment.columns(), reference.link().columns()))
-                .findFirst().orElse(rowSegment());
+        return segments.stream()
+                .filter(segment -> !segment.row()
+                        && !Collections.disjoint(
+                                segment.columns(), reference.link().columns()))
+                .findFirst()
+                .orElse(rowSegment());
     }
 
     /** A table is used as a map key often, and its id and layout tell it from others. */
@@ -61,7 +74,9 @@ public record PolicedTable(int id, int layout, TableName name, TableName shadow,
 
     /** The reference to the entity that its rows are a piece of, if they are. */
     public Optional<Reference> owner() {
-        return references.stream().filter(r -> r.role() == Role.TWIN || r.role() == Role.PART).findFirst();
+        return references.stream()
+                .filter(r -> r.role() == Role.TWIN || r.role() == Role.PART)
+                .findFirst();
     }
 
     /** The columns by which its rows are looked up. */
@@ -76,7 +91,8 @@ public record PolicedTable(int id, int layout, TableName name, TableName shadow,
 
     /** A key as the values of its columns. */
     public RowValues keyValues(RowKey rowKey) {
-        return new RowValues(Map.of(), 1).with(key.subList(0, Math.min(key.size(), rowKey.parts().size())), rowKey);
+        return new RowValues(Map.of(), 1)
+                .with(key.subList(0, Math.min(key.size(), rowKey.parts().size())), rowKey);
     }
 
     public String attribute(String column) {
@@ -88,6 +104,7 @@ public record PolicedTable(int id, int layout, TableName name, TableName shadow,
     }
 
     public PolicedTable withLayout(int newLayout) {
-        return new PolicedTable(id, newLayout, name, shadow, archive, columns, key, keyless, references, segments, facts);
+        return new PolicedTable(
+                id, newLayout, name, shadow, archive, columns, key, keyless, references, segments, facts);
     }
 }

@@ -1,12 +1,12 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.PolicyException;
+import dev.tenure.TenureException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import dev.tenure.PolicyException;
 import java.util.Set;
 import java.util.function.Supplier;
-import dev.tenure.TenureException;
 
 /** Collects every mistake in the policies, so that they come in one report. */
 public final class Problems {

@@ -1,10 +1,10 @@
 package dev.tenure.internal.model;
 
+import jakarta.annotation.Nullable;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 
 /**
  * Column values in their text form, by column name. Never prints them.
@@ -38,7 +38,8 @@ public record RowValues(Map<String, String> byColumn, int copies) {
     public RowValues with(List<String> columns, RowKey key) {
         Map<String, String> changes = new LinkedHashMap<>();
         for (int i = 0; i < columns.size(); i++) {
-            changes.put(columns.get(i), key.parts().isEmpty() ? null : key.parts().get(i));
+            changes.put(
+                    columns.get(i), key.parts().isEmpty() ? null : key.parts().get(i));
         }
         return with(changes);
     }

@@ -1,7 +1,7 @@
 package dev.tenure.internal.model;
 
-import java.util.List;
 import dev.tenure.policy.Policy;
+import java.util.List;
 
 /**
  * A compiled policy on one root table.

@@ -1,11 +1,11 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.TenureException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import dev.tenure.TenureException;
 
 /**
  * The database's real tables.
@@ -26,14 +26,19 @@ public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreign
     public Optional<TableName> find(List<String> parts) {
         String name = parts.get(parts.size() - 1);
         List<String> schemas = parts.size() == 1 ? searchPath : List.of(parts.get(parts.size() - 2));
-        return schemas.stream().map(schema -> new TableName(schema, name)).filter(tables::containsKey).findFirst();
+        return schemas.stream()
+                .map(schema -> new TableName(schema, name))
+                .filter(tables::containsKey)
+                .findFirst();
     }
 
     /** Identifies rows by their mapped ids, which in a partitioned table are narrower than the primary key. */
     public Schema withKeys(Map<TableName, List<String>> keys) {
         Map<TableName, TableShape> changed = new LinkedHashMap<>(tables);
-        keys.forEach((name, key) -> changed.computeIfPresent(name, (n, shape) ->
-                key.isEmpty() || Set.copyOf(key).equals(Set.copyOf(shape.key())) ? shape
+        keys.forEach((name, key) -> changed.computeIfPresent(
+                name,
+                (n, shape) -> key.isEmpty() || Set.copyOf(key).equals(Set.copyOf(shape.key()))
+                        ? shape
                         : new TableShape(n, shape.columns(), key, shape.unique(), shape.obstacle())));
         return new Schema(changed, foreignKeys, searchPath);
     }
@@ -45,7 +50,9 @@ public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreign
             return Optional.empty();
         }
         List<String> columns = parent.key().stream()
-                .map(column -> foreignKey.columns().get(foreignKey.parentColumns().indexOf(column))).toList();
+                .map(column ->
+                        foreignKey.columns().get(foreignKey.parentColumns().indexOf(column)))
+                .toList();
         return Optional.of(new Link(foreignKey.child(), columns, foreignKey.parent()));
     }
 }

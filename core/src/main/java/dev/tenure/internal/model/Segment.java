@@ -12,7 +12,13 @@ import java.util.List;
  * @param shareable whether its date is certain enough for a day or month key
  * @param replaces the ids of all earlier segments that held any of its columns
  */
-public record Segment(int id, boolean row, List<String> columns, List<String> purgedBy, List<String> retainedBy, boolean shareable,
+public record Segment(
+        int id,
+        boolean row,
+        List<String> columns,
+        List<String> purgedBy,
+        List<String> retainedBy,
+        boolean shareable,
         List<Integer> replaces) {
 
     public boolean datesOnly() {

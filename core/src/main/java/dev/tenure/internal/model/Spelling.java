@@ -1,9 +1,9 @@
 package dev.tenure.internal.model;
 
 import java.util.Comparator;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 
 /** Helps with a name that was mistyped. */
 public final class Spelling {
@@ -13,9 +13,11 @@ public final class Spelling {
     /** A sentence that offers the nearest known name, or lists them if none is near. */
     public static String suggest(String given, List<String> known) {
         String lower = given.toLowerCase(Locale.ROOT);
-        return known.stream().min(Comparator.comparingInt(name -> distance(lower, name.toLowerCase(Locale.ROOT))))
+        return known.stream()
+                .min(Comparator.comparingInt(name -> distance(lower, name.toLowerCase(Locale.ROOT))))
                 .filter(name -> distance(lower, name.toLowerCase(Locale.ROOT)) <= Math.max(2, given.length() / 3))
-                .map(name -> "Did you mean \"" + name + "\"?").orElse("Choose from " + known + ".");
+                .map(name -> "Did you mean \"" + name + "\"?")
+                .orElse("Choose from " + known + ".");
     }
 
     private static int distance(String a, String b) {

@@ -1,8 +1,8 @@
 package dev.tenure.internal.model;
 
+import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 
 /**
  * What the mapping knows of a table and the database does not.
@@ -13,8 +13,15 @@ import jakarta.annotation.Nullable;
  * @param mappedTypes the type that schema generation would give each mapped column
  * @param required columns that the entity cannot load as NULL
  */
-public record TableFacts(TableName table, String label, List<String> key, Map<String, String> attributes,
-        Map<String, String> mappedTypes, Map<String, String> purgedValues, List<String> required, @Nullable String version,
+public record TableFacts(
+        TableName table,
+        String label,
+        List<String> key,
+        Map<String, String> attributes,
+        Map<String, String> mappedTypes,
+        Map<String, String> purgedValues,
+        List<String> required,
+        @Nullable String version,
         List<Association> associations) {
 
     /**
@@ -27,6 +34,7 @@ public record TableFacts(TableName table, String label, List<String> key, Map<St
     public record Association(ForeignKey key, Role role, boolean subject, boolean cascades, boolean writtenByParent) {}
 
     public static TableFacts unmapped(TableName table) {
-        return new TableFacts(table, table.toString(), List.of(), Map.of(), Map.of(), Map.of(), List.of(), null, List.of());
+        return new TableFacts(
+                table, table.toString(), List.of(), Map.of(), Map.of(), Map.of(), List.of(), null, List.of());
     }
 }

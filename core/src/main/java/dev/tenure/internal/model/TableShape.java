@@ -10,7 +10,8 @@ import java.util.Optional;
  * @param unique the column sets that must be unique
  * @param obstacle why it cannot be policed, or empty
  */
-public record TableShape(TableName name, List<Column> columns, List<String> key, List<List<String>> unique, String obstacle) {
+public record TableShape(
+        TableName name, List<Column> columns, List<String> key, List<List<String>> unique, String obstacle) {
 
     public Optional<Column> column(String column) {
         return columns.stream().filter(c -> c.name().equals(column)).findFirst();

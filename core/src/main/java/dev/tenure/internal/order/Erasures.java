@@ -1,28 +1,28 @@
 package dev.tenure.internal.order;
 
-import dev.tenure.internal.archive.ArchiveIndex;
-import java.util.Collection;
 import dev.tenure.ErasureReceipt;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import dev.tenure.internal.shadow.Locator;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.keystore.Order;
-import dev.tenure.internal.settle.Patience;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.retain.Reach;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Segment;
-import java.util.Set;
-import java.util.stream.Stream;
-import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
+import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.keystore.Order;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sweep.Sweep;
+import jakarta.annotation.Nullable;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Erases one row and what is about it. */
 public final class Erasures {
@@ -44,15 +44,23 @@ public final class Erasures {
         new Orders(spaces).publish();
         SweepReport swept = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL).only(marked.rows);
         if (!swept.isComplete()) {
-            throw new TenureException("Erasure " + marked.order.id() + " is recorded, but not finished. The next sweep tries again. "
-                    + String.join(" ", swept.failures()));
+            throw new TenureException(
+                    "Erasure " + marked.order.id() + " is recorded, but not finished. The next sweep tries again. "
+                            + String.join(" ", swept.failures()));
         }
         remember(hash, marked.order.id());
-        return new ErasureReceipt(marked.order.id(), marked.order.at(), reason, swept.purged(), swept.kept(), swept.keysDestroyed(),
+        return new ErasureReceipt(
+                marked.order.id(),
+                marked.order.at(),
+                reason,
+                swept.purged(),
+                swept.kept(),
+                swept.keysDestroyed(),
                 Stream.concat(marked.notes.stream(), swept.notes().stream()).toList());
     }
 
-    private static Marked mark(Workspace space, PolicedTable table, RowKey key, String reason, @Nullable String earlier) {
+    private static Marked mark(
+            Workspace space, PolicedTable table, RowKey key, String reason, @Nullable String earlier) {
         Orders.requireOwner(space, "erase");
         Collection<TrackedRow> reached = Orders.reach(space, table, List.of(key), Reach::ofErasure);
         Set<Long> rows = new LinkedHashSet<>(TrackedRow.ids(reached));
@@ -63,20 +71,30 @@ public final class Erasures {
                 throw Orders.unknown(table);
             }
             notes.add("Erasure " + earlier + " had already removed this row.");
-        } else if (!reached.isEmpty() && reached.stream().allMatch(row -> row.live() ? Orders.covered(space, row).isEmpty()
-                : space.table(row).segments().stream().allMatch(segment -> segment.purgedBy().isEmpty()))) {
-            throw new TenureException("No purge policy covers this " + table.facts().label() + " or a row about it, so nothing can be erased."
+        } else if (!reached.isEmpty()
+                && reached.stream()
+                        .allMatch(row -> row.live()
+                                ? Orders.covered(space, row).isEmpty()
+                                : space.table(row).segments().stream()
+                                        .allMatch(segment -> segment.purgedBy().isEmpty()))) {
+            throw new TenureException("No purge policy covers this "
+                    + table.facts().label() + " or a row about it, so nothing can be erased."
                     + " Add a @PurgePolicy; one with no period purges only on erasure.");
         }
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
             List<Segment> covered = Orders.covered(space, row);
-            List<String> others = its.segments().stream().filter(segment -> !covered.contains(segment)).flatMap(segment -> segment.columns().stream()).toList();
+            List<String> others = its.segments().stream()
+                    .filter(segment -> !covered.contains(segment))
+                    .flatMap(segment -> segment.columns().stream())
+                    .toList();
             if (row.live() && !others.isEmpty()) {
-                notes.add("No purge policy covers " + its.facts().label() + " " + its.attributes(others) + ", so erasure leaves them.");
+                notes.add("No purge policy covers " + its.facts().label() + " " + its.attributes(others)
+                        + ", so erasure leaves them.");
             }
             if (covered.stream().anyMatch(segment -> segment.shareable() && row.holds(segment))) {
-                notes.add("Older backups may hold " + its.facts().label() + " under a day or month key. Restore leaves the erased values out,"
+                notes.add("Older backups may hold " + its.facts().label()
+                        + " under a day or month key. Restore leaves the erased values out,"
                         + " but that key can read them until its bucket ends.");
             }
         }

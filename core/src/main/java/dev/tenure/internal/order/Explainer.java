@@ -1,48 +1,53 @@
 package dev.tenure.internal.order;
 
+import dev.tenure.Explanation;
+import dev.tenure.Kept;
+import dev.tenure.ShadowEntity;
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.retain.Retentions;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.Shadow;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sweep.Judge;
+import dev.tenure.internal.sweep.Verdict;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.time.LocalTime;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Comparator;
-import dev.tenure.internal.model.Cover;
-import dev.tenure.internal.shadow.Dates;
-import dev.tenure.Explanation;
-import dev.tenure.internal.retain.HeldRows;
-import java.time.Instant;
-import dev.tenure.internal.sweep.Judge;
-import dev.tenure.Kept;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.time.LocalTime;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.retain.Retentions;
-import dev.tenure.internal.model.Role;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.shadow.Shadow;
-import dev.tenure.ShadowEntity;
-import dev.tenure.TenureException;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.sweep.Verdict;
-import dev.tenure.internal.shadow.Workspace;
-import java.time.ZonedDateTime;
 
 /** Says why each value of a row stays or goes. */
 public record Explainer(Workspace space) {
 
     /** The live row with a key, or else the newest of its tombstones. */
     public TrackedRow find(PolicedTable table, RowKey key) {
-        return space.locator().byKeys(table, List.of(key)).stream().max(Comparator.comparing(TrackedRow::live).thenComparing(TrackedRow::id))
-                .orElseThrow(() -> space.liveRows().keys(table, table.key(), List.of(key), Lock.NONE).isEmpty() ? Orders.unknown(table)
-                        : new TenureException("That " + table.facts().label() + " has no shadow yet: its transaction is still open, or it was written"
+        return space.locator().byKeys(table, List.of(key)).stream()
+                .max(Comparator.comparing(TrackedRow::live).thenComparing(TrackedRow::id))
+                .orElseThrow(() -> space.liveRows()
+                                .keys(table, table.key(), List.of(key), Lock.NONE)
+                                .isEmpty()
+                        ? Orders.unknown(table)
+                        : new TenureException("That " + table.facts().label()
+                                + " has no shadow yet: its transaction is still open, or it was written"
                                 + " outside Hibernate. Commit, or run `tenure verify --repair`."));
     }
 
@@ -57,59 +62,136 @@ public record Explainer(Workspace space) {
     private void add(TrackedRow row, RowGraph graph, Map<String, Explanation.Attribute> attributes) {
         PolicedTable table = space.table(row);
         Retentions retentions = new Retentions(space, graph, List.of(row));
-        List<String> holds = new HeldRows(space, graph).of(List.of(row)).getOrDefault(row.id(), List.of()).stream().map(HeldRows.Held::name).distinct().toList();
+        List<String> holds = new HeldRows(space, graph)
+                .of(List.of(row)).getOrDefault(row.id(), List.of()).stream()
+                        .map(HeldRows.Held::name)
+                        .distinct()
+                        .toList();
         for (Segment segment : table.segments()) {
             Instant due = space.dates().due(row, segment).at();
-            Verdict.Stay stay = !row.holds(segment) || due.equals(Schedule.NEVER) ? null : Objects.requireNonNull(
-                    new Judge(space, graph, due.isAfter(space.now()) ? due : space.now()).judge(List.of(row)).get(row.id())).staying().get(segment);
+            Verdict.Stay stay = !row.holds(segment) || due.equals(Schedule.NEVER)
+                    ? null
+                    : Objects.requireNonNull(new Judge(space, graph, due.isAfter(space.now()) ? due : space.now())
+                                    .judge(List.of(row))
+                                    .get(row.id()))
+                            .staying()
+                            .get(segment);
             for (String column : segment.columns()) {
                 Optional<Retentions.Retention> retention = retentions.beyond(space.now(), row, List.of(column));
-                attributes.putIfAbsent(table.attribute(column), describe(table.attribute(column), policies(row, column, retentions), row, segment, stay, holds, retention));
+                attributes.putIfAbsent(
+                        table.attribute(column),
+                        describe(
+                                table.attribute(column),
+                                policies(row, column, retentions),
+                                row,
+                                segment,
+                                stay,
+                                holds,
+                                retention));
             }
         }
-        space.catalog().referencesTo(table.name()).stream().filter(reference -> reference.role() == Role.TWIN || reference.role() == Role.PART)
-                .forEach(reference -> graph.follow(List.of(row), reference.link().down()).all().stream().filter(piece -> piece.live() == row.live()).findFirst()
-                        .ifPresent(piece -> add(piece, graph, attributes)));
+        space.catalog().referencesTo(table.name()).stream()
+                .filter(reference -> reference.role() == Role.TWIN || reference.role() == Role.PART)
+                .forEach(
+                        reference -> graph.follow(List.of(row), reference.link().down()).all().stream()
+                                .filter(piece -> piece.live() == row.live())
+                                .findFirst()
+                                .ifPresent(piece -> add(piece, graph, attributes)));
     }
 
     private List<Explanation.PolicyDate> policies(TrackedRow row, String column, Retentions retentions) {
         List<Explanation.PolicyDate> dates = new ArrayList<>();
         for (Cover cover : space.catalog().covers(space.table(row).name())) {
             Policy policy = space.catalog().rule(cover).policy();
-            RowClock clock = policy.kind() == Policy.Kind.PURGE ? row.clocks().get(cover.id())
-                    : retentions.of(row).stream().filter(r -> r.cover().equals(cover)).map(Retentions.Retention::clock).findFirst().orElse(null);
+            RowClock clock = policy.kind() == Policy.Kind.PURGE
+                    ? row.clocks().get(cover.id())
+                    : retentions.of(row).stream()
+                            .filter(r -> r.cover().equals(cover))
+                            .map(Retentions.Retention::clock)
+                            .findFirst()
+                            .orElse(null);
             if (clock != null && cover.columns().contains(column)) {
-                dates.add(new Explanation.PolicyDate(policy.name(), policy.kind(), clock.matches(), Schedule.shown(policy.kind() == Policy.Kind.PURGE
-                        ? space.schedule().purgeDate(policy, clock) : space.schedule().retainedUntil(policy, clock))));
+                dates.add(new Explanation.PolicyDate(
+                        policy.name(),
+                        policy.kind(),
+                        clock.matches(),
+                        Schedule.shown(
+                                policy.kind() == Policy.Kind.PURGE
+                                        ? space.schedule().purgeDate(policy, clock)
+                                        : space.schedule().retainedUntil(policy, clock))));
             }
         }
         return dates.stream().distinct().toList();
     }
 
-    private Explanation.Attribute describe(String name, List<Explanation.PolicyDate> policies, TrackedRow row, Segment segment, @Nullable Verdict.Stay stay,
-            List<String> holds, Optional<Retentions.Retention> retention) {
+    private Explanation.Attribute describe(
+            String name,
+            List<Explanation.PolicyDate> policies,
+            TrackedRow row,
+            Segment segment,
+            @Nullable Verdict.Stay stay,
+            List<String> holds,
+            Optional<Retentions.Retention> retention) {
         if (segment.sealed() && !row.holds(segment)) {
             return new Explanation.Attribute(name, policies, true, null, "", "It has been purged.");
         }
         Dates.Due due = space.dates().due(row, segment);
-        String shared = segment.shareable() ? " Backups that hold it under a day or month key lose it when that bucket ends, even if its date moves." : "";
-        String dueBy = due.policy() == null ? "An erasure has made it due" : "\"" + due.cause() + "\" makes it due " + (due.at().equals(Schedule.ALWAYS) ? "at once, as its anchor is null" : "on " + date(due.at()));
+        String shared = segment.shareable()
+                ? " Backups that hold it under a day or month key lose it when that bucket ends, even if its date moves."
+                : "";
+        String dueBy = due.policy() == null
+                ? "An erasure has made it due"
+                : "\"" + due.cause() + "\" makes it due "
+                        + (due.at().equals(Schedule.ALWAYS)
+                                ? "at once, as its anchor is null"
+                                : "on " + date(due.at()));
         if (!holds.isEmpty()) {
-            return new Explanation.Attribute(name, policies, false, null, holds.get(0), "It is held by " + holds + ", which stops every purge." + shared);
+            return new Explanation.Attribute(
+                    name,
+                    policies,
+                    false,
+                    null,
+                    holds.get(0),
+                    "It is held by " + holds + ", which stops every purge." + shared);
         }
         if (stay != null) {
-            String keeper = stay.reason() == Kept.Reason.RETAINED ? "\"" + stay.by() + "\" retains it"
-                    : stay.by().isEmpty() ? "a row that is not due needs it" : "values that \"" + stay.by() + "\" keeps need it";
-            return new Explanation.Attribute(name, policies, false, Schedule.shown(stay.until()), stay.by(), dueBy + ", but " + keeper + until(stay.until()) + ".");
+            String keeper = stay.reason() == Kept.Reason.RETAINED
+                    ? "\"" + stay.by() + "\" retains it"
+                    : stay.by().isEmpty()
+                            ? "a row that is not due needs it"
+                            : "values that \"" + stay.by() + "\" keeps need it";
+            return new Explanation.Attribute(
+                    name,
+                    policies,
+                    false,
+                    Schedule.shown(stay.until()),
+                    stay.by(),
+                    dueBy + ", but " + keeper + until(stay.until()) + ".");
         }
         if (!due.at().equals(Schedule.NEVER)) {
-            return new Explanation.Attribute(name, policies, false, due.at().equals(Schedule.ALWAYS) ? space.now() : due.at(), due.cause(),
-                    dueBy + (policies.size() > 1 ? "; no purge date is earlier and no retention lasts longer." : ".") + shared);
+            return new Explanation.Attribute(
+                    name,
+                    policies,
+                    false,
+                    due.at().equals(Schedule.ALWAYS) ? space.now() : due.at(),
+                    due.cause(),
+                    dueBy
+                            + (policies.size() > 1 ? "; no purge date is earlier and no retention lasts longer." : ".")
+                            + shared);
         }
-        String undated = policies.stream().noneMatch(p -> p.kind() == Policy.Kind.PURGE) ? "No purge policy covers it"
+        String undated = policies.stream().noneMatch(p -> p.kind() == Policy.Kind.PURGE)
+                ? "No purge policy covers it"
                 : "It has no purge date: each purge policy waits for its anchor, its condition or an erasure";
-        return new Explanation.Attribute(name, policies, false, null, retention.map(r -> r.policy().name()).orElse(""),
-                undated + retention.map(r -> "; \"" + r.policy().name() + "\" retains it" + until(r.until())).orElse("") + ".");
+        return new Explanation.Attribute(
+                name,
+                policies,
+                false,
+                null,
+                retention.map(r -> r.policy().name()).orElse(""),
+                undated
+                        + retention
+                                .map(r -> "; \"" + r.policy().name() + "\" retains it" + until(r.until()))
+                                .orElse("") + ".");
     }
 
     private String until(Instant end) {
@@ -118,16 +200,33 @@ public record Explainer(Workspace space) {
 
     private String date(Instant instant) {
         ZonedDateTime at = instant.atZone(space.schedule().zone());
-        return at.toLocalTime().equals(LocalTime.MIDNIGHT) ? at.toLocalDate().toString() : at.toOffsetDateTime().toString();
+        return at.toLocalTime().equals(LocalTime.MIDNIGHT)
+                ? at.toLocalDate().toString()
+                : at.toOffsetDateTime().toString();
     }
 
     public ShadowEntity shadowOf(PolicedTable table, RowKey key) {
         TrackedRow row = find(table, key);
-        Shadow shadow = space.shadows().read(table, List.of(row.id())).stream().findFirst()
-                .orElseThrow(() -> new TenureException("The shadow of row " + row.id() + " is missing. Run `tenure verify --repair`."));
-        List<Segment> layout = space.history().apply(shadow.layout()).table(table.id()).segments();
-        return new ShadowEntity(table.shadow().toString(), row.id(), shadow.layout(), !shadow.live(), shadow.parts().stream()
-                .map(part -> new ShadowEntity.Segment(layout.stream().filter(segment -> segment.id() == part.segmentId()).flatMap(segment -> segment.columns().stream()).toList(),
-                        part.state().keyId() == 0 ? null : part.state().keyId(), part.state().purged(), Base64.getEncoder().encodeToString(part.content()))).toList());
+        Shadow shadow = space.shadows().read(table, List.of(row.id())).stream()
+                .findFirst()
+                .orElseThrow(() -> new TenureException(
+                        "The shadow of row " + row.id() + " is missing. Run `tenure verify --repair`."));
+        List<Segment> layout =
+                space.history().apply(shadow.layout()).table(table.id()).segments();
+        return new ShadowEntity(
+                table.shadow().toString(),
+                row.id(),
+                shadow.layout(),
+                !shadow.live(),
+                shadow.parts().stream()
+                        .map(part -> new ShadowEntity.Segment(
+                                layout.stream()
+                                        .filter(segment -> segment.id() == part.segmentId())
+                                        .flatMap(segment -> segment.columns().stream())
+                                        .toList(),
+                                part.state().keyId() == 0 ? null : part.state().keyId(),
+                                part.state().purged(),
+                                Base64.getEncoder().encodeToString(part.content())))
+                        .toList());
     }
 }

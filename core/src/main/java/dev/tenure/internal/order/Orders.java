@@ -1,32 +1,32 @@
 package dev.tenure.internal.order;
 
-import java.util.function.BiFunction;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import dev.tenure.internal.sql.DatabaseException;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
-import dev.tenure.internal.settle.Mode;
+import dev.tenure.TenureException;
+import dev.tenure.UnknownRowException;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.keystore.OrderBook;
-import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.retain.Reach;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.shadow.SegmentState;
-import java.util.Set;
+import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.sql.Sql;
-import java.util.function.Supplier;
-import dev.tenure.TenureException;
+import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.UnknownRowException;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** Keeps the database's holds and erasures and the key store's the same, and applies them to rows. */
 public record Orders(Workspaces spaces) {
@@ -88,54 +88,82 @@ public record Orders(Workspaces spaces) {
     public static void apply(Workspace space, Order order, Collection<Long> rowIds) {
         for (List<Long> chunk : Sql.chunks(order.released() ? List.<Long>of() : rowIds)) {
             Set<Long> ids = Set.copyOf(chunk);
-            new Settler(space).settle(new ChangedRows().tracked(ids), Mode.REPAIR, row -> !ids.contains(row.id()) ? row
-                    : order.holds() ? row.withStates(space.table(row).segments(), SegmentState::unshared)
-                    : row.withStates(covered(space, row), SegmentState::asErased), Set.of());
+            new Settler(space)
+                    .settle(
+                            new ChangedRows().tracked(ids),
+                            Mode.REPAIR,
+                            row -> !ids.contains(row.id())
+                                    ? row
+                                    : order.holds()
+                                            ? row.withStates(space.table(row).segments(), SegmentState::unshared)
+                                            : row.withStates(covered(space, row), SegmentState::asErased),
+                            Set.of());
         }
     }
 
     /** The segments that a purge policy covers in this row. A policy on a subclass leaves the table's other rows no clock. */
     static List<Segment> covered(Workspace space, TrackedRow row) {
-        return space.table(row).segments().stream().filter(segment -> segment.purgedBy().stream().anyMatch(row.clocks()::containsKey)).toList();
+        return space.table(row).segments().stream()
+                .filter(segment -> segment.purgedBy().stream().anyMatch(row.clocks()::containsKey))
+                .toList();
     }
 
     /** The rows with these keys and all that are reached from them, with any that were written behind Tenure's back. */
-    static Collection<TrackedRow> reach(Workspace space, PolicedTable table, Collection<RowKey> keys, BiFunction<Reach, Collection<TrackedRow>, Collection<TrackedRow>> walk) {
+    static Collection<TrackedRow> reach(
+            Workspace space,
+            PolicedTable table,
+            Collection<RowKey> keys,
+            BiFunction<Reach, Collection<TrackedRow>, Collection<TrackedRow>> walk) {
         ChangedRows notes = new ChangedRows();
         keys.forEach(key -> notes.rows(table.name(), table.key(), key));
         Set<Long> checked = new HashSet<>();
         Collection<TrackedRow> reached = List.of();
-        for (ChangedRows next = notes; !next.isEmpty(); next = children(space, reached.stream().filter(row -> checked.add(row.id())).toList())) {
+        for (ChangedRows next = notes;
+                !next.isEmpty();
+                next = children(
+                        space,
+                        reached.stream().filter(row -> checked.add(row.id())).toList())) {
             new Settler(space).settle(next, Mode.REPAIR);
-            reached = walk.apply(new Reach(space, space.graph()), space.locator().byKeys(table, keys));
+            reached =
+                    walk.apply(new Reach(space, space.graph()), space.locator().byKeys(table, keys));
         }
         return reached;
     }
 
     private static ChangedRows children(Workspace space, List<TrackedRow> rows) {
         ChangedRows notes = new ChangedRows().tracked(TrackedRow.ids(rows));
-        space.byTable(rows).forEach((table, group) -> space.catalog().referencesTo(table.name()).stream()
-                .filter(reference -> reference.subject() || reference.role() != Role.PLAIN || space.catalog().carriesDates(reference.link()))
-                .forEach(reference -> group.stream().filter(TrackedRow::live).forEach(row -> notes.rows(reference.link().child(), reference.link().columns(), row.key()))));
+        space.byTable(rows)
+                .forEach((table, group) -> space.catalog().referencesTo(table.name()).stream()
+                        .filter(reference -> reference.subject()
+                                || reference.role() != Role.PLAIN
+                                || space.catalog().carriesDates(reference.link()))
+                        .forEach(reference -> group.stream()
+                                .filter(TrackedRow::live)
+                                .forEach(row -> notes.rows(
+                                        reference.link().child(),
+                                        reference.link().columns(),
+                                        row.key()))));
         return notes;
     }
 
     static void requireText(String text, String what) {
         if (text == null || text.isBlank() || text.indexOf('\0') >= 0) {
-            throw new TenureException("The " + what + " is empty or holds a NUL character. Give one; it goes into the ledger.");
+            throw new TenureException(
+                    "The " + what + " is empty or holds a NUL character. Give one; it goes into the ledger.");
         }
     }
 
     static void requireOwner(Workspace space, String action) {
         if (!space.keys().ownership().isOwner(space.instance())) {
-            throw new TenureException("This database is a copy, so it cannot " + action + ". Do that on the primary, or make this the"
-                    + " primary with `tenure restore --take-over`.");
+            throw new TenureException("This database is a copy, so it cannot " + action
+                    + ". Do that on the primary, or make this the" + " primary with `tenure restore --take-over`.");
         }
     }
 
     public static UnknownRowException unknown(PolicedTable table) {
-        return new UnknownRowException("No live or deleted " + table.facts().label() + " has that id. Check the id. A row that has been"
-                + " purged whole, or erased before, leaves no trace of its id.");
+        return new UnknownRowException(
+                "No live or deleted " + table.facts().label() + " has that id. Check the id. A row that has been"
+                        + " purged whole, or erased before, leaves no trace of its id.");
     }
 
     private static Map<String, Order> byId(List<Order> orders) {

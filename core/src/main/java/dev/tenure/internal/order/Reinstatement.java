@@ -1,49 +1,71 @@
 package dev.tenure.internal.order;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveStore;
-import java.util.ArrayList;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.Comparator;
-import dev.tenure.internal.sql.DatabaseException;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
-import java.util.Set;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.archive.StoredSnapshot;
-import java.util.stream.Stream;
-import dev.tenure.TenureException;
 import dev.tenure.internal.shadow.TrackedRow;
-import java.util.TreeMap;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Lock;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Inserts a snapshot's rows into the live tables again. */
 public record Reinstatement(Workspace space) {
 
     public void reinstate(long snapshotId) {
-        StoredSnapshot snapshot = new ArchiveStore(space).read(List.of(snapshotId)).get(0).orThrow();
+        StoredSnapshot snapshot =
+                new ArchiveStore(space).read(List.of(snapshotId)).get(0).orThrow();
         Map<PolicedTable, List<StoredSnapshot.Row>> missing = missing(snapshot);
         ChangedRows notes = new ChangedRows();
         try {
             // Rows of one record may point to each other, so links that can be NULL are set once all rows are there.
-            missing.forEach((table, rows) -> space.liveWrites().insert(table, rows.stream().map(row -> {
-                RowValues values = row.valuesIn(table);
-                return values.with(PurgedValues.of(table, optionalLinks(table, values)));
-            }).toList()));
+            missing.forEach((table, rows) -> space.liveWrites()
+                    .insert(
+                            table,
+                            rows.stream()
+                                    .map(row -> {
+                                        RowValues values = row.valuesIn(table);
+                                        return values.with(PurgedValues.of(table, optionalLinks(table, values)));
+                                    })
+                                    .toList()));
             missing.forEach((table, rows) -> {
-                rows.forEach(row -> notes.rows(table.name(), table.lookup(), row.valuesIn(table).key(table.lookup())));
-                space.liveWrites().update(table, rows.stream().map(row -> row.valuesIn(table)).filter(values -> !optionalLinks(table, values).isEmpty())
-                        .map(values -> values.only(Stream.concat(table.key().stream(), optionalLinks(table, values).stream()).toList())).toList(), false);
+                rows.forEach(row -> notes.rows(
+                        table.name(), table.lookup(), row.valuesIn(table).key(table.lookup())));
+                space.liveWrites()
+                        .update(
+                                table,
+                                rows.stream()
+                                        .map(row -> row.valuesIn(table))
+                                        .filter(values ->
+                                                !optionalLinks(table, values).isEmpty())
+                                        .map(values -> values.only(Stream.concat(
+                                                        table.key().stream(), optionalLinks(table, values).stream())
+                                                .toList()))
+                                        .toList(),
+                                false);
             });
         } catch (DatabaseException e) {
-            throw !e.aboutValues() ? e : new TenureException("Snapshot " + snapshotId + " was not reinstated, and nothing changed. A unique value of it"
-                    + " is in use, a row that it points to is gone, or its policy left out a required column. " + e.getMessage(), e);
+            throw !e.aboutValues()
+                    ? e
+                    : new TenureException(
+                            "Snapshot " + snapshotId + " was not reinstated, and nothing changed. A unique value of it"
+                                    + " is in use, a row that it points to is gone, or its policy left out a required column. "
+                                    + e.getMessage(),
+                            e);
         }
         new Settler(space).settle(notes, Mode.REPAIR);
         missing.forEach((table, rows) -> rows.forEach(row -> carryOrders(table, row)));
@@ -51,28 +73,40 @@ public record Reinstatement(Workspace space) {
     }
 
     private static List<String> optionalLinks(PolicedTable table, RowValues values) {
-        return table.keyless() ? List.of() : table.references().stream().filter(reference -> !reference.required())
-                .flatMap(reference -> reference.link().columns().stream()).filter(column -> values.get(column) != null).distinct().toList();
+        return table.keyless()
+                ? List.of()
+                : table.references().stream()
+                        .filter(reference -> !reference.required())
+                        .flatMap(reference -> reference.link().columns().stream())
+                        .filter(column -> values.get(column) != null)
+                        .distinct()
+                        .toList();
     }
 
     /** The rows that are not live, parents first. A key that another row has taken is a conflict. */
     private Map<PolicedTable, List<StoredSnapshot.Row>> missing(StoredSnapshot snapshot) {
-        Map<PolicedTable, List<StoredSnapshot.Row>> missing = new TreeMap<>(Comparator.comparing(space.catalog().tables()::indexOf));
+        Map<PolicedTable, List<StoredSnapshot.Row>> missing =
+                new TreeMap<>(Comparator.comparing(space.catalog().tables()::indexOf));
         StoredSnapshot.Row root = snapshot.rows().get(0);
         for (StoredSnapshot.Row row : snapshot.rows()) {
             PolicedTable table = space.catalog().table(row.tableId());
             if (!space.catalog().tables().contains(table)) {
-                throw new TenureException(table.name() + " is no longer policed, so Tenure does not write to it. Insert the snapshot's rows yourself.");
+                throw new TenureException(
+                        table.name()
+                                + " is no longer policed, so Tenure does not write to it. Insert the snapshot's rows yourself.");
             }
             RowValues values = row.valuesIn(table);
             RowKey key = values.key(table.key());
-            RowValues live = space.liveRows().read(table, table.lookup(), List.of(values.key(table.lookup())), Lock.NO_WAIT).get(key);
+            RowValues live = space.liveRows()
+                    .read(table, table.lookup(), List.of(values.key(table.lookup())), Lock.NO_WAIT)
+                    .get(key);
             if (live == null) {
                 missing.computeIfAbsent(table, t -> new ArrayList<>()).add(row);
                 continue;
             }
             TrackedRow tracked = space.locator().live(table, List.of(key)).get(key);
-            if (!live.only(values.byColumn().keySet()).equals(values) && (row.equals(root) || tracked == null || tracked.id() != row.rowId())) {
+            if (!live.only(values.byColumn().keySet()).equals(values)
+                    && (row.equals(root) || tracked == null || tracked.id() != row.rowId())) {
                 throw conflict(snapshot, table);
             }
         }
@@ -83,19 +117,27 @@ public record Reinstatement(Workspace space) {
     }
 
     private static TenureException conflict(StoredSnapshot snapshot, PolicedTable table) {
-        return new TenureException("Snapshot " + snapshot.header().sequence() + " was not reinstated: a live row of " + table.name()
-                + " has the same primary key. Delete that row first, or copy the values you need from the snapshot.");
+        return new TenureException(
+                "Snapshot " + snapshot.header().sequence() + " was not reinstated: a live row of " + table.name()
+                        + " has the same primary key. Delete that row first, or copy the values you need from the snapshot.");
     }
 
     /** A row that was held or erased is so again. */
     private void carryOrders(PolicedTable table, StoredSnapshot.Row row) {
-        Set<String> ids = Set.copyOf(space.sql().strings("select order_id from " + space.home().table(OwnTable.ORDER_ROW) + " where row_id = ?", row.rowId()));
+        Set<String> ids = Set.copyOf(space.sql()
+                .strings(
+                        "select order_id from " + space.home().table(OwnTable.ORDER_ROW) + " where row_id = ?",
+                        row.rowId()));
         if (!ids.isEmpty()) {
-            List<Long> reborn = TrackedRow.ids(space.locator().live(table, List.of(row.valuesIn(table).key(table.key()))).values());
-            space.orders().all().stream().filter(order -> ids.contains(order.id())).forEach(order -> {
-                space.orders().addRows(order.id(), reborn);
-                Orders.apply(space, order, reborn);
-            });
+            List<Long> reborn = TrackedRow.ids(space.locator()
+                    .live(table, List.of(row.valuesIn(table).key(table.key())))
+                    .values());
+            space.orders().all().stream()
+                    .filter(order -> ids.contains(order.id()))
+                    .forEach(order -> {
+                        space.orders().addRows(order.id(), reborn);
+                        Orders.apply(space, order, reborn);
+                    });
         }
     }
 }

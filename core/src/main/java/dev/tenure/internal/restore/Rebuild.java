@@ -1,38 +1,38 @@
 package dev.tenure.internal.restore;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BiConsumer;
+import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.CatalogStore;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.Collection;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import dev.tenure.internal.settle.Mode;
-import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.shadow.Shadow;
-import dev.tenure.internal.verify.ShadowIntake;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.archive.StoredSnapshot;
-import java.util.stream.Stream;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.Shadow;
 import dev.tenure.internal.shadow.TrackedRow;
-import java.util.TreeMap;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.verify.ShadowIntake;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Rebuilds the locator and the live tables from the shadows, going by the keys. */
 public final class Rebuild {
@@ -45,7 +45,14 @@ public final class Rebuild {
      * @param orphans rows that stay out because a row that they cannot do without is gone
      * @param losses what could not be read although it was not purged
      */
-    public record Result(long rows, long rowsPurged, long rowsPurgedInPart, long snapshots, long snapshotsExpired, List<String> orphans, List<String> losses) {}
+    public record Result(
+            long rows,
+            long rowsPurged,
+            long rowsPurgedInPart,
+            long snapshots,
+            long snapshotsExpired,
+            List<String> orphans,
+            List<String> losses) {}
 
     private final Workspace space;
     private final List<String> losses = new ArrayList<>();
@@ -61,46 +68,77 @@ public final class Rebuild {
         List<PolicedTable> tables = space.catalog().tables();
         for (PolicedTable table : tables) {
             if (!space.liveRows().page(table, RowKey.NONE).isEmpty()) {
-                throw new TenureException(table.name() + " has live rows already, so this is not a backup made Tenure's way, and it may hold"
+                throw new TenureException(table.name()
+                        + " has live rows already, so this is not a backup made Tenure's way, and it may hold"
                         + " purged values. Make backups with `tenure backup`, or as `tenure backup --plan` says.");
             }
         }
-        if (new CatalogStore(space.sql(), space.home()).backfilled() != space.catalog().version()) {
-            losses.add("the backup was taken while a policy change was being applied, so rows may have had no shadow yet");
+        if (new CatalogStore(space.sql(), space.home()).backfilled()
+                != space.catalog().version()) {
+            losses.add(
+                    "the backup was taken while a policy change was being applied, so rows may have had no shadow yet");
         }
-        Stream.of(OwnTable.LOCATOR, OwnTable.LINK, OwnTable.SNAPSHOT_LOCATOR).forEach(table -> space.sql().update("delete from " + space.home().table(table)));
-        
+        Stream.of(OwnTable.LOCATOR, OwnTable.LINK, OwnTable.SNAPSHOT_LOCATOR)
+                .forEach(table ->
+                        space.sql().update("delete from " + space.home().table(table)));
+
         ShadowIntake intake = new ShadowIntake(space);
         for (PolicedTable table : tables) {
-            for (List<Shadow> page = space.shadows().page(table, 0); !page.isEmpty(); page = space.shadows().page(table, page.get(page.size() - 1).rowId())) {
+            for (List<Shadow> page = space.shadows().page(table, 0);
+                    !page.isEmpty();
+                    page = space.shadows().page(table, page.get(page.size() - 1).rowId())) {
                 intake.take(table, page);
             }
         }
         losses.addAll(intake.losses());
         indexSnapshots();
         if (!losses.isEmpty() && !acceptLosses) {
-            throw new TenureException("The restore stopped, because " + losses.size() + " things cannot be read that were never purged:\n  "
-                    + String.join("\n  ", losses.subList(0, Math.min(LISTED, losses.size())))
-                    + "\nUse the current key store and an undamaged backup, or give --accept-losses to restore without them.");
+            throw new TenureException(
+                    "The restore stopped, because " + losses.size()
+                            + " things cannot be read that were never purged:\n  "
+                            + String.join("\n  ", losses.subList(0, Math.min(LISTED, losses.size())))
+                            + "\nUse the current key store and an undamaged backup, or give --accept-losses to restore without them.");
         }
-        space.home().dialect().analyze(space.sql(), List.of(space.home().name(OwnTable.LOCATOR), space.home().name(OwnTable.LINK)));
+        space.home()
+                .dialect()
+                .analyze(
+                        space.sql(),
+                        List.of(
+                                space.home().name(OwnTable.LOCATOR),
+                                space.home().name(OwnTable.LINK)));
         dropOrphans();
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
-        space.home().dialect().withoutConstraints(space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page))));
+        space.home()
+                .dialect()
+                .withoutConstraints(
+                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page))));
         space.home().dialect().analyze(space.sql(), names);
-        eachLivePage((table, page) -> new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(page)), Mode.RESTORE));
-        return new Result(rows.get(), intake.rowsPurged(), intake.rowsPurgedInPart(), snapshots, snapshotsExpired, orphans, losses);
+        eachLivePage((table, page) ->
+                new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(page)), Mode.RESTORE));
+        return new Result(
+                rows.get(),
+                intake.rowsPurged(),
+                intake.rowsPurgedInPart(),
+                snapshots,
+                snapshotsExpired,
+                orphans,
+                losses);
     }
 
     private void indexSnapshots() {
         ArchiveStore store = new ArchiveStore(space);
         for (List<Long> page = store.page(0); !page.isEmpty(); page = store.page(page.get(page.size() - 1))) {
             List<ArchiveStore.Reading> readings = store.read(page);
-            List<StoredSnapshot> whole = readings.stream().map(ArchiveStore.Reading::snapshot).filter(Objects::nonNull).toList();
+            List<StoredSnapshot> whole = readings.stream()
+                    .map(ArchiveStore.Reading::snapshot)
+                    .filter(Objects::nonNull)
+                    .toList();
             new ArchiveIndex(space).add(whole);
             snapshots += whole.size();
-            List<ArchiveStore.Reading> unreadable = readings.stream().filter(reading -> reading.snapshot() == null).toList();
+            List<ArchiveStore.Reading> unreadable = readings.stream()
+                    .filter(reading -> reading.snapshot() == null)
+                    .toList();
             for (ArchiveStore.Reading reading : unreadable) {
                 if (reading.fault() == OpenShadow.Fault.KEY_DESTROYED) {
                     snapshotsExpired++;
@@ -114,9 +152,12 @@ public final class Rebuild {
 
     /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. */
     private void dropOrphans() {
-        String dangling = "select distinct child_id from " + space.home().table(OwnTable.LINK) + " k where not exists (select 1 from "
-                + space.home().table(OwnTable.LOCATOR) + " l where l.row_id = k.parent_id)";
-        for (List<Long> ids = space.sql().longs(dangling); !ids.isEmpty(); ids = space.sql().longs(dangling)) {
+        String dangling = "select distinct child_id from " + space.home().table(OwnTable.LINK)
+                + " k where not exists (select 1 from " + space.home().table(OwnTable.LOCATOR)
+                + " l where l.row_id = k.parent_id)";
+        for (List<Long> ids = space.sql().longs(dangling);
+                !ids.isEmpty();
+                ids = space.sql().longs(dangling)) {
             for (List<Long> chunk : Sql.chunks(ids)) {
                 RowGraph graph = space.graph();
                 Collection<TrackedRow> rows = graph.rows(chunk).values();
@@ -128,17 +169,23 @@ public final class Rebuild {
 
     private void unlink(PolicedTable today, List<TrackedRow> rows, RowGraph graph) {
         List<TrackedRow> gone = new ArrayList<>();
-        for (Map.Entry<Integer, List<TrackedRow>> layout : rows.stream().collect(Collectors.groupingBy(TrackedRow::layout)).entrySet()) {
+        for (Map.Entry<Integer, List<TrackedRow>> layout :
+                rows.stream().collect(Collectors.groupingBy(TrackedRow::layout)).entrySet()) {
             PolicedTable table = space.history().apply(layout.getKey()).table(today.id());
             Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(layout.getValue()));
             Map<TrackedRow, RowValues> kept = new LinkedHashMap<>();
             for (TrackedRow row : layout.getValue()) {
-                List<Reference> broken = table.references().stream().filter(r -> row.links().containsKey(r.id())
-                        && graph.rows(List.of(row.links().get(r.id()))).isEmpty()).toList();
-                if (broken.stream().anyMatch(r -> r.required() && (row.live() || !Collections.disjoint(r.link().columns(), table.key())))) {
+                List<Reference> broken = table.references().stream()
+                        .filter(r -> row.links().containsKey(r.id())
+                                && graph.rows(List.of(row.links().get(r.id()))).isEmpty())
+                        .toList();
+                if (broken.stream()
+                        .anyMatch(r -> r.required()
+                                && (row.live() || !Collections.disjoint(r.link().columns(), table.key())))) {
                     gone.add(row);
                     if (row.live()) {
-                        orphans.add(table.name() + ", row " + row.id() + ": the " + broken.get(0).link().parent() + " that it pointed to is gone");
+                        orphans.add(table.name() + ", row " + row.id() + ": the "
+                                + broken.get(0).link().parent() + " that it pointed to is gone");
                     }
                     continue;
                 }
@@ -151,7 +198,13 @@ public final class Rebuild {
                 kept.put(row.withLinks(links), values);
             }
             space.shadows().write(table, List.copyOf(kept.keySet()), row -> Objects.requireNonNull(kept.get(row)));
-            space.locator().write(layout.getValue().stream().filter(row -> !gone.contains(row)).toList(), kept.keySet(), space.dates());
+            space.locator()
+                    .write(
+                            layout.getValue().stream()
+                                    .filter(row -> !gone.contains(row))
+                                    .toList(),
+                            kept.keySet(),
+                            space.dates());
         }
         space.forget(gone);
     }
@@ -160,14 +213,19 @@ public final class Rebuild {
         RowGraph graph = space.graph();
         graph.readParents(rows);
         Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(rows));
-        List<RowValues> values = rows.stream().map(row -> graph.withParentKeys(table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links())).toList();
+        List<RowValues> values = rows.stream()
+                .map(row -> graph.withParentKeys(
+                        table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links()))
+                .toList();
         space.liveWrites().insert(table, values);
         return values.stream().mapToLong(RowValues::copies).sum();
     }
 
     private void eachLivePage(BiConsumer<PolicedTable, List<TrackedRow>> visitor) {
         for (PolicedTable table : space.catalog().tables()) {
-            for (List<TrackedRow> page = space.locator().page(table, 0); !page.isEmpty(); page = space.locator().page(table, page.get(page.size() - 1).id())) {
+            for (List<TrackedRow> page = space.locator().page(table, 0);
+                    !page.isEmpty();
+                    page = space.locator().page(table, page.get(page.size() - 1).id())) {
                 visitor.accept(table, page.stream().filter(TrackedRow::live).toList());
             }
         }

@@ -1,19 +1,19 @@
 package dev.tenure.internal.retain;
 
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.HashMap;
 import dev.tenure.internal.catalog.Home;
-import java.util.List;
-import java.util.Map;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.shadow.RowGraph;
-import java.util.Set;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Finds the holds on rows. A row is held if a hold names it, or names a row from which it is reached today. */
 public record HeldRows(Workspace space, RowGraph graph) {
@@ -24,14 +24,22 @@ public record HeldRows(Workspace space, RowGraph graph) {
     /** The holds on each row that has any, by row id. */
     public Map<Long, List<Held>> of(Collection<TrackedRow> rows) {
         Map<Long, List<Held>> held = new HashMap<>();
-        if (rows.isEmpty() || space.sql().longs("select 1 from " + space.home().table(OwnTable.ORDER) + " where kind = 'HOLD' and released = 0 limit 1").isEmpty()) {
+        if (rows.isEmpty()
+                || space.sql()
+                        .longs("select 1 from " + space.home().table(OwnTable.ORDER)
+                                + " where kind = 'HOLD' and released = 0 limit 1")
+                        .isEmpty()) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);
-        Map<Long, List<Held>> named = named(origins.values().stream().flatMap(Set::stream).collect(Collectors.toSet()));
+        Map<Long, List<Held>> named =
+                named(origins.values().stream().flatMap(Set::stream).collect(Collectors.toSet()));
         origins.forEach((id, from) -> {
-            List<Held> holds = from.stream().flatMap(origin -> named.getOrDefault(origin, List.of()).stream()).distinct()
-                    .sorted(Comparator.comparing(Held::name)).toList();
+            List<Held> holds = from.stream()
+                    .flatMap(origin -> named.getOrDefault(origin, List.of()).stream())
+                    .distinct()
+                    .sorted(Comparator.comparing(Held::name))
+                    .toList();
             if (!holds.isEmpty()) {
                 held.put(id, holds);
             }
@@ -50,9 +58,15 @@ public record HeldRows(Workspace space, RowGraph graph) {
         Home home = space.home();
         Map<Long, List<Held>> named = new HashMap<>();
         for (List<Long> chunk : Sql.chunks(ids)) {
-            space.sql().each("select r.row_id, o.id, o.name from " + home.table(OwnTable.ORDER_ROW) + " r join " + home.table(OwnTable.ORDER)
-                            + " o on o.id = r.order_id where o.kind = 'HOLD' and o.released = 0 and r.row_id = any(" + home.array("bigint") + ")",
-                    row -> named.computeIfAbsent(row.getLong(1), id -> new ArrayList<>()).add(new Held(row.getString(2), row.getString(3))), Sql.ids(chunk));
+            space.sql()
+                    .each(
+                            "select r.row_id, o.id, o.name from " + home.table(OwnTable.ORDER_ROW) + " r join "
+                                    + home.table(OwnTable.ORDER)
+                                    + " o on o.id = r.order_id where o.kind = 'HOLD' and o.released = 0 and r.row_id = any("
+                                    + home.array("bigint") + ")",
+                            row -> named.computeIfAbsent(row.getLong(1), id -> new ArrayList<>())
+                                    .add(new Held(row.getString(2), row.getString(3))),
+                            Sql.ids(chunk));
         }
         return named;
     }

@@ -1,5 +1,15 @@
 package dev.tenure.internal.retain;
 
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -10,17 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.shadow.Neighbours;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.model.Role;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.model.Rule;
 import java.util.Set;
-import dev.tenure.internal.model.Step;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
 
 /** The rows that an erasure or a hold reaches from a row, live and deleted. */
 public record Reach(Workspace space, RowGraph graph) {
@@ -41,13 +41,21 @@ public record Reach(Workspace space, RowGraph graph) {
     /** For each row's id, the ids of the rows from which a hold would reach it, its own among them. */
     Map<Long, Set<Long>> holdOrigins(Collection<TrackedRow> rows) {
         Map<Long, List<Long>> next = new HashMap<>();
-        walk(rows, edges(true).stream().map(edge -> new Edge(edge.step.reversed(), null)).distinct().toList(), next);
+        walk(
+                rows,
+                edges(true).stream()
+                        .map(edge -> new Edge(edge.step.reversed(), null))
+                        .distinct()
+                        .toList(),
+                next);
         Map<Long, Set<Long>> origins = new HashMap<>();
         for (TrackedRow row : rows) {
             Set<Long> seen = new HashSet<>(Set.of(row.id()));
             Deque<Long> open = new ArrayDeque<>(seen);
             while (!open.isEmpty()) {
-                next.getOrDefault(open.remove(), List.of()).stream().filter(seen::add).forEach(open::add);
+                next.getOrDefault(open.remove(), List.of()).stream()
+                        .filter(seen::add)
+                        .forEach(open::add);
             }
             origins.put(row.id(), seen);
         }
@@ -58,13 +66,21 @@ public record Reach(Workspace space, RowGraph graph) {
         Map<Long, TrackedRow> reached = new LinkedHashMap<>();
         Collection<TrackedRow> frontier = start;
         while (!frontier.isEmpty()) {
-            List<TrackedRow> fresh = frontier.stream().filter(row -> reached.putIfAbsent(row.id(), row) == null).toList();
+            List<TrackedRow> fresh = frontier.stream()
+                    .filter(row -> reached.putIfAbsent(row.id(), row) == null)
+                    .toList();
             frontier = new ArrayList<>();
             for (Edge edge : edges) {
                 int table = space.catalog().table(edge.step.from()).id();
-                Neighbours found = graph.follow(fresh.stream()
-                        .filter(row -> row.table() == table && (edge.cover == null || row.clocks().containsKey(edge.cover))).toList(), edge.step);
-                found.byOrigin().forEach((id, rows) -> next.computeIfAbsent(id, i -> new ArrayList<>()).addAll(TrackedRow.ids(rows)));
+                Neighbours found = graph.follow(
+                        fresh.stream()
+                                .filter(row -> row.table() == table
+                                        && (edge.cover == null || row.clocks().containsKey(edge.cover)))
+                                .toList(),
+                        edge.step);
+                found.byOrigin()
+                        .forEach((id, rows) ->
+                                next.computeIfAbsent(id, i -> new ArrayList<>()).addAll(TrackedRow.ids(rows)));
                 frontier.addAll(found.all());
             }
         }
@@ -73,11 +89,16 @@ public record Reach(Workspace space, RowGraph graph) {
 
     private List<Edge> edges(boolean forHold) {
         Set<Edge> edges = new LinkedHashSet<>();
-        space.catalog().rules().stream().filter(Rule::purges).flatMap(rule -> rule.covers().stream()).filter(cover -> !cover.isRoot())
+        space.catalog().rules().stream()
+                .filter(Rule::purges)
+                .flatMap(rule -> rule.covers().stream())
+                .filter(cover -> !cover.isRoot())
                 .forEach(cover -> edges.add(new Edge(cover.step(), forHold ? null : cover.parent())));
         for (PolicedTable table : space.catalog().tables()) {
             for (Reference reference : table.references()) {
-                if (reference.subject() || reference.role() == Role.TWIN || (forHold && reference.role() == Role.PART)) {
+                if (reference.subject()
+                        || reference.role() == Role.TWIN
+                        || (forHold && reference.role() == Role.PART)) {
                     edges.add(new Edge(reference.link().down(), null));
                 }
                 if (reference.role() == Role.TWIN) {

@@ -1,23 +1,23 @@
 package dev.tenure.internal.retain;
 
-import java.util.Collection;
-import java.util.Comparator;
 import dev.tenure.internal.model.Cover;
-import java.util.HashMap;
-import java.time.Instant;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import dev.tenure.internal.shadow.Neighbours;
-import java.util.Objects;
-import java.util.Optional;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
-import java.util.stream.Stream;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.policy.Policy;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * What retains some rows. An included row can belong to many records, so it stores no date of its own; its roots are asked
@@ -37,11 +37,20 @@ public final class Retentions {
                 Neighbours roots = graph.followLive(group, Step.back(cover.path()));
                 for (TrackedRow row : group) {
                     // A tombstone keeps the clock that it had when it was deleted.
-                    Stream.concat(Stream.of(row.clocks().get(cover.id())), roots.of(row).stream().map(root -> root.clocks().get(rule.root().id())))
+                    Stream.concat(
+                                    Stream.of(row.clocks().get(cover.id())),
+                                    roots.of(row).stream()
+                                            .map(root -> root.clocks()
+                                                    .get(rule.root().id())))
                             .filter(Objects::nonNull)
-                            .map(clock -> new Retention(cover, rule.policy(), clock, space.schedule().retainedUntil(rule.policy(), clock)))
+                            .map(clock -> new Retention(
+                                    cover,
+                                    rule.policy(),
+                                    clock,
+                                    space.schedule().retainedUntil(rule.policy(), clock)))
                             .max(Comparator.comparing(Retention::until))
-                            .ifPresent(longest -> byRow.computeIfAbsent(row.id(), id -> new LinkedHashMap<>()).put(cover.id(), longest));
+                            .ifPresent(longest -> byRow.computeIfAbsent(row.id(), id -> new LinkedHashMap<>())
+                                    .put(cover.id(), longest));
                 }
             }
         });
@@ -53,7 +62,8 @@ public final class Retentions {
 
     /** The latest retention of any of these columns, if it lasts beyond an instant. */
     public Optional<Retention> beyond(Instant instant, TrackedRow row, Collection<String> columns) {
-        return of(row).stream().filter(retention -> retention.cover.coversAny(columns) && retention.until.isAfter(instant))
+        return of(row).stream()
+                .filter(retention -> retention.cover.coversAny(columns) && retention.until.isAfter(instant))
                 .max(Comparator.comparing(Retention::until));
     }
 }

@@ -1,7 +1,7 @@
 package dev.tenure.internal.schedule;
 
-import java.time.Instant;
 import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.util.Objects;
 
 /**
@@ -16,7 +16,12 @@ import java.util.Objects;
  * @param seenAnchor the anchor last read
  * @param seenInputs a digest of the condition's inputs as last read
  */
-public record RowClock(@Nullable Instant anchor, boolean matches, boolean spent, @Nullable Instant seenAnchor, String seenInputs) {
+public record RowClock(
+        @Nullable Instant anchor,
+        boolean matches,
+        boolean spent,
+        @Nullable Instant seenAnchor,
+        String seenInputs) {
 
     /** A clock that is passed on from elsewhere, not read. */
     public static RowClock of(@Nullable Instant anchor, boolean matches) {
@@ -27,8 +32,12 @@ public record RowClock(@Nullable Instant anchor, boolean matches, boolean spent,
     public RowClock following(RowClock read) {
         boolean moved = !Objects.equals(seenAnchor, read.anchor);
         boolean rewritten = !seenInputs.equals(read.seenInputs);
-        return new RowClock(moved ? read.anchor : anchor, rewritten ? read.matches : matches,
-                spent && !moved && !(rewritten && anchor != null), read.anchor, read.seenInputs);
+        return new RowClock(
+                moved ? read.anchor : anchor,
+                rewritten ? read.matches : matches,
+                spent && !moved && !(rewritten && anchor != null),
+                read.anchor,
+                read.seenInputs);
     }
 
     /** Takes note of a reading, and moves no date. */

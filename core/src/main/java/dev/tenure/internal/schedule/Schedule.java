@@ -1,24 +1,24 @@
 package dev.tenure.internal.schedule;
 
-import dev.tenure.internal.model.Anchor;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.tenure.internal.model.Declarations;
+import dev.tenure.TenureException;
 import dev.tenure.annotations.IfNull;
-import java.time.Instant;
 import dev.tenure.annotations.KeyScope;
+import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalTime;
-import java.util.Map;
-import java.util.regex.Matcher;
 import java.time.MonthDay;
-import jakarta.annotation.Nullable;
-import java.util.regex.Pattern;
-import dev.tenure.policy.Policy;
-import dev.tenure.TenureException;
-import dev.tenure.internal.model.ValueKind;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Turns anchors into dates, by the calendar of one zone. */
 public final class Schedule {
@@ -79,12 +79,19 @@ public final class Schedule {
         ZonedDateTime start = switch (policy.startAt()) {
             case ANCHOR -> at;
             case MONTH_END -> day.withDayOfMonth(1).plusMonths(1).atStartOfDay(zone);
-            case YEAR_END -> yearEnd.atYear(day.getYear() + (day.isAfter(yearEnd.atYear(day.getYear())) ? 1 : 0)).plusDays(1).atStartOfDay(zone);
+            case YEAR_END ->
+                yearEnd.atYear(day.getYear() + (day.isAfter(yearEnd.atYear(day.getYear())) ? 1 : 0))
+                        .plusDays(1)
+                        .atStartOfDay(zone);
         };
         Span span = spans.computeIfAbsent(policy.period(), Span::parse);
         // Where daylight saving skips midnight a day starts at 01:00, and that hour must not be carried along.
         if (start.equals(start.toLocalDate().atStartOfDay(zone))) {
-            return start.toLocalDate().plus(span.calendar()).atStartOfDay(zone).plus(span.clock()).toInstant();
+            return start.toLocalDate()
+                    .plus(span.calendar())
+                    .atStartOfDay(zone)
+                    .plus(span.clock())
+                    .toInstant();
         }
         return span.addTo(start).toInstant();
     }
@@ -92,7 +99,9 @@ public final class Schedule {
     /** When the day or month that holds a date ends. */
     public Instant bucketEnd(KeyScope scope, Instant date) {
         LocalDate day = date.atZone(zone).toLocalDate();
-        return (scope == KeyScope.DAY ? day.plusDays(1) : day.withDayOfMonth(1).plusMonths(1)).atStartOfDay(zone).toInstant();
+        return (scope == KeyScope.DAY ? day.plusDays(1) : day.withDayOfMonth(1).plusMonths(1))
+                .atStartOfDay(zone)
+                .toInstant();
     }
 
     /** The instant that an anchor column's text stands for. */
@@ -102,11 +111,13 @@ public final class Schedule {
             return switch (text) {
                 case "infinity" -> NEVER;
                 case "-infinity" -> ALWAYS;
-                default -> throw new TenureException("Column " + anchor.input().column() + " holds a date that Tenure cannot read."
-                        + " Set the database's date style to ISO.");
+                default ->
+                    throw new TenureException("Column " + anchor.input().column()
+                            + " holds a date that Tenure cannot read." + " Set the database's date style to ISO.");
             };
         }
-        int year = Integer.parseInt(parts.group(1)) * (parts.group(6) == null ? 1 : -1) + (parts.group(6) == null ? 0 : 1);
+        int year =
+                Integer.parseInt(parts.group(1)) * (parts.group(6) == null ? 1 : -1) + (parts.group(6) == null ? 0 : 1);
         if (Math.abs(year) > MAX_YEAR) {
             return year > 0 ? NEVER : ALWAYS;
         }
@@ -114,9 +125,11 @@ public final class Schedule {
         if (parts.group(4) == null) {
             return day.atStartOfDay(zone).toInstant();
         }
-        ZoneId storedIn = parts.group(5) != null ? ZoneOffset.of(parts.group(5))
-                : kind == ValueKind.TIMESTAMP_TZ ? ZoneOffset.UTC
-                : anchor.storedIn() == null ? zone : ZoneId.of(anchor.storedIn());
+        ZoneId storedIn = parts.group(5) != null
+                ? ZoneOffset.of(parts.group(5))
+                : kind == ValueKind.TIMESTAMP_TZ
+                        ? ZoneOffset.UTC
+                        : anchor.storedIn() == null ? zone : ZoneId.of(anchor.storedIn());
         return day.atTime(LocalTime.parse(parts.group(4))).atZone(storedIn).toInstant();
     }
 

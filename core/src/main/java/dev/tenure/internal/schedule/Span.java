@@ -1,14 +1,14 @@
 package dev.tenure.internal.schedule;
 
-import java.time.format.DateTimeParseException;
-import java.time.Duration;
-import java.util.stream.IntStream;
-import java.time.LocalDate;
-import java.util.Locale;
-import java.time.Period;
 import dev.tenure.TenureException;
+import java.time.Duration;
+import java.time.LocalDate;
+import java.time.Period;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.format.DateTimeParseException;
+import java.util.Locale;
+import java.util.stream.IntStream;
 
 /** An ISO-8601 period or duration: a part counted by the calendar and a part counted by the clock. */
 public record Span(Period calendar, Duration clock) {
@@ -20,14 +20,19 @@ public record Span(Period calendar, Duration clock) {
         int time = upper.indexOf('T');
         String date = time < 0 ? upper : upper.substring(0, time);
         try {
-            Span span = new Span(time > 0 && date.equals("P") ? Period.ZERO : Period.parse(date),
+            Span span = new Span(
+                    time > 0 && date.equals("P") ? Period.ZERO : Period.parse(date),
                     time < 0 ? Duration.ZERO : Duration.parse("P" + upper.substring(time)));
-            if (text.contains("-") || span.calendar.toTotalMonths() / 12 + (span.calendar.getDays() + span.clock.toDays()) / 365 > MAX_YEARS) {
-                throw new TenureException("the period \"" + text + "\" is negative or above 10,000 years. Give one such as P5Y.");
+            if (text.contains("-")
+                    || span.calendar.toTotalMonths() / 12 + (span.calendar.getDays() + span.clock.toDays()) / 365
+                            > MAX_YEARS) {
+                throw new TenureException(
+                        "the period \"" + text + "\" is negative or above 10,000 years. Give one such as P5Y.");
             }
             return span;
         } catch (DateTimeParseException | ArithmeticException e) {
-            throw new TenureException("\"" + text + "\" is not an ISO-8601 period or duration. Write it like P5Y, P90D or PT12H.", e);
+            throw new TenureException(
+                    "\"" + text + "\" is not an ISO-8601 period or duration. Write it like P5Y, P90D or PT12H.", e);
         }
     }
 
@@ -38,6 +43,8 @@ public record Span(Period calendar, Duration clock) {
     /** Whether it ends before the other for some start. Months differ in length, so every start in four years is tried. */
     public boolean canEndBefore(Span other) {
         ZonedDateTime first = LocalDate.of(2023, 1, 1).atStartOfDay(ZoneOffset.UTC);
-        return IntStream.range(0, 4 * 366).mapToObj(first::plusDays).anyMatch(day -> addTo(day).isBefore(other.addTo(day)));
+        return IntStream.range(0, 4 * 366)
+                .mapToObj(first::plusDays)
+                .anyMatch(day -> addTo(day).isBefore(other.addTo(day)));
     }
 }

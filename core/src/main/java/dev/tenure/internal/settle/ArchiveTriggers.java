@@ -1,26 +1,26 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.archive.Archiver;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.stream.Collectors;
+import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Input;
-import java.time.Instant;
-import java.util.List;
-import java.util.Objects;
-import java.util.function.Predicate;
 import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.retain.Retentions;
 import dev.tenure.internal.model.Role;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.model.Rule;
-import java.util.Set;
 import dev.tenure.internal.model.Step;
-import java.util.stream.Stream;
+import dev.tenure.internal.retain.Retentions;
+import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Decides which writes take a snapshot first. */
 record ArchiveTriggers(Workspace space, WorkingSet rows) {
@@ -31,12 +31,19 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
                 archiver.retained(cover, touched(rows.of(cover.table()), change -> archives(rule, cover, change)));
                 if (rule.policy().exact() && !cover.isRoot() && cover.step().down()) {
                     Reference reference = space.catalog().reference(cover.step().link());
-                    archiver.retained(space.catalog().cover(Objects.requireNonNull(cover.parent())), grown(rows.of(cover.table()), reference));
+                    archiver.retained(
+                            space.catalog().cover(Objects.requireNonNull(cover.parent())),
+                            grown(rows.of(cover.table()), reference));
                 }
             }
         }
-        List<TrackedRow> written = new ArrayList<>(touched(rows.all(), change -> change.deleted() || change.changed(change.table().storedNames())));
-        space.catalog().tables().forEach(table -> table.owner().ifPresent(owner -> written.addAll(grown(rows.of(table.name()), owner))));
+        List<TrackedRow> written = new ArrayList<>(touched(
+                rows.all(),
+                change -> change.deleted() || change.changed(change.table().storedNames())));
+        space.catalog()
+                .tables()
+                .forEach(table ->
+                        table.owner().ifPresent(owner -> written.addAll(grown(rows.of(table.name()), owner))));
         archiver.held(written);
     }
 
@@ -45,7 +52,8 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
         Retentions retentions = new Retentions(space, rows.stored(), touched(rows.all(), RowChange::deleted));
         for (RowChange change : rows.all()) {
             for (Retentions.Retention retention : retentions.of(change.after())) {
-                change.become(change.after().withClock(retention.cover().id(), retention.clock().started(space.now())));
+                change.become(change.after()
+                        .withClock(retention.cover().id(), retention.clock().started(space.now())));
             }
         }
     }
@@ -55,9 +63,13 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
             return true;
         }
         // A row that leaves the record is no longer retained by it.
-        Stream<Step> ownLinks = Stream.concat(Stream.of(cover).filter(c -> !c.isRoot() && c.step().down()),
-                space.catalog().children(cover).stream().filter(child -> !child.step().down())).map(Cover::step);
-        return ownLinks.anyMatch(step -> change.unlinked(space.catalog().reference(step.link()))) || (cover.isRoot() && shortens(rule, change));
+        Stream<Step> ownLinks = Stream.concat(
+                        Stream.of(cover).filter(c -> !c.isRoot() && c.step().down()),
+                        space.catalog().children(cover).stream()
+                                .filter(child -> !child.step().down()))
+                .map(Cover::step);
+        return ownLinks.anyMatch(step -> change.unlinked(space.catalog().reference(step.link())))
+                || (cover.isRoot() && shortens(rule, change));
     }
 
     private boolean shortens(Rule rule, RowChange root) {
@@ -66,12 +78,18 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
         RowClock clock = before.clocks().get(cover);
         Anchor anchor = rule.draft().anchor();
         // While a policy change is being applied, only a change to the row's own inputs is the user's doing.
-        if (clock == null || (root.migrated() && !root.changed(rule.draft().inputs().stream().map(Input::column).toList()))) {
+        if (clock == null
+                || (root.migrated()
+                        && !root.changed(rule.draft().inputs().stream()
+                                .map(Input::column)
+                                .toList()))) {
             return false;
         }
         Instant until = space.dates().retainedUntil(cover, root.after());
         // Starting a clock is the ordinary course of things, unless it ends the retention at once.
-        return anchor != null && clock.anchor() == null ? !until.isAfter(space.now()) : until.isBefore(space.dates().retainedUntil(cover, before));
+        return anchor != null && clock.anchor() == null
+                ? !until.isAfter(space.now())
+                : until.isBefore(space.dates().retainedUntil(cover, before));
     }
 
     /** The stored owners of new collection rows: to its owner, a new element is an update. */
@@ -79,15 +97,38 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
         if (reference.role() != Role.PART && reference.role() != Role.TWIN) {
             return List.of();
         }
-        List<TrackedRow> owners = rows.pending().follow(changes.stream().filter(RowChange::inserted).map(RowChange::after).toList(), reference.link().up()).all()
-                .stream().toList();
-        Set<Long> fresh = rows.all().stream().filter(RowChange::inserted).map(change -> change.after().id()).collect(Collectors.toSet());
-        return rows.stored().rows(owners.stream().map(TrackedRow::id).filter(id -> !fresh.contains(id)).toList()).values().stream()
-                .filter(owner -> owner.live() && owner.layout() == space.table(owner).layout()).toList();
+        List<TrackedRow> owners = rows
+                .pending()
+                .follow(
+                        changes.stream()
+                                .filter(RowChange::inserted)
+                                .map(RowChange::after)
+                                .toList(),
+                        reference.link().up())
+                .all()
+                .stream()
+                .toList();
+        Set<Long> fresh = rows.all().stream()
+                .filter(RowChange::inserted)
+                .map(change -> change.after().id())
+                .collect(Collectors.toSet());
+        return rows
+                .stored()
+                .rows(owners.stream()
+                        .map(TrackedRow::id)
+                        .filter(id -> !fresh.contains(id))
+                        .toList())
+                .values()
+                .stream()
+                .filter(owner ->
+                        owner.live() && owner.layout() == space.table(owner).layout())
+                .toList();
     }
 
     private static List<TrackedRow> touched(Collection<RowChange> changes, Predicate<RowChange> test) {
-        return changes.stream().filter(change -> change.before() != null && change.before().live() && test.test(change))
-                .map(change -> Objects.requireNonNull(change.before())).toList();
+        return changes.stream()
+                .filter(change -> change.before() != null && change.before().live() && test.test(change))
+                .map(change -> Objects.requireNonNull(change.before()))
+                .toList();
     }
 }

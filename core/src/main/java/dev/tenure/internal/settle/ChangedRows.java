@@ -1,14 +1,14 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.TableName;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.model.RowKey;
 import java.util.Set;
-import dev.tenure.internal.model.TableName;
 
 /** Notes of which rows may have changed. They say where to look; the rows themselves say what happened. */
 public final class ChangedRows {
@@ -21,7 +21,7 @@ public final class ChangedRows {
 
     private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
     private final Set<Long> ids = new LinkedHashSet<>();
-    
+
     private final Set<Identity> inserted = new HashSet<>();
     private final Set<Identity> updated = new HashSet<>();
     private final Set<Identity> deleted = new HashSet<>();
@@ -29,7 +29,9 @@ public final class ChangedRows {
 
     /** The rows whose key, or whose columns of one reference, hold this value. */
     public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
-        selections.computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>()).add(value);
+        selections
+                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>())
+                .add(value);
         return this;
     }
 
@@ -37,8 +39,6 @@ public final class ChangedRows {
         ids.addAll(rowIds);
         return this;
     }
-
-    
 
     /** Says that this transaction updated a noted row, and so holds its lock. */
     public void updated(TableName table, RowKey key) {
@@ -60,12 +60,13 @@ public final class ChangedRows {
     }
 
     public void addAll(ChangedRows other) {
-        other.selections.forEach((selection, values) -> values.forEach(value -> rows(selection.table, selection.columns, value)));
+        other.selections.forEach(
+                (selection, values) -> values.forEach(value -> rows(selection.table, selection.columns, value)));
         ids.addAll(other.ids);
     }
 
     public boolean isEmpty() {
-        return selections.isEmpty() && ids.isEmpty() ;
+        return selections.isEmpty() && ids.isEmpty();
     }
 
     Map<Selection, Set<RowKey>> selections() {

@@ -1,31 +1,31 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.ValueForms;
 import dev.tenure.internal.model.Anchor;
-import java.util.ArrayList;
-import java.util.Collection;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Condition;
-import dev.tenure.internal.dialect.Dialect;
-import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Draft;
-import java.util.HashMap;
 import dev.tenure.internal.model.Input;
-import java.time.Instant;
-import java.util.List;
-import dev.tenure.internal.shadow.LiveRows;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Optional;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
-import java.util.stream.Stream;
-import dev.tenure.internal.dialect.ValueForms;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.LiveRows;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Reads anchors and conditions from the live tables. */
 public record ClockReader(Workspace space) {
@@ -37,8 +37,12 @@ public record ClockReader(Workspace space) {
         ValueForms forms = space.home().dialect().values();
         Anchor anchor = draft.anchor();
         Condition when = draft.when();
-        List<Input> inputs = Stream.concat(Stream.ofNullable(anchor).map(Anchor::input), when == null ? Stream.empty() : when.inputs().stream().distinct()).toList();
-        List<Column> columns = inputs.stream().map(input -> column(table, input)).toList();
+        List<Input> inputs = Stream.concat(
+                        Stream.ofNullable(anchor).map(Anchor::input),
+                        when == null ? Stream.empty() : when.inputs().stream().distinct())
+                .toList();
+        List<Column> columns =
+                inputs.stream().map(input -> column(table, input)).toList();
         List<String> selected = new ArrayList<>(List.of(test(table, draft.scope()), test(table, when)));
         inputs.forEach(input -> selected.add(forms.select(column(table, input), expression(table, input))));
         Map<RowKey, RowClock> readings = new HashMap<>();
@@ -46,11 +50,20 @@ public record ClockReader(Workspace space) {
         live.each(table, selected, table.key(), roots, Lock.NONE, row -> {
             if (row.getInt(1) == 1) {
                 List<String> texts = live.key(columns, row, 3).parts();
-                Instant at = anchor == null || texts.get(0) == null ? null : space.schedule().anchor(anchor, columns.get(0).kind(), texts.get(0));
+                Instant at = anchor == null || texts.get(0) == null
+                        ? null
+                        : space.schedule().anchor(anchor, columns.get(0).kind(), texts.get(0));
                 boolean matches = row.getInt(2) == 1;
-                String seen = when == null ? "" : Digests.of(Stream.concat(Stream.of(draft.policy().when(), String.valueOf(matches)),
-                        texts.stream().skip(anchor == null ? 0 : 1)).toList()).substring(0, 16);
-                readings.put(live.key(table.columns(table.key()), row, selected.size() + 1), new RowClock(at, matches, false, at, seen));
+                String seen = when == null
+                        ? ""
+                        : Digests.of(Stream.concat(
+                                                Stream.of(draft.policy().when(), String.valueOf(matches)),
+                                                texts.stream().skip(anchor == null ? 0 : 1))
+                                        .toList())
+                                .substring(0, 16);
+                readings.put(
+                        live.key(table.columns(table.key()), row, selected.size() + 1),
+                        new RowClock(at, matches, false, at, seen));
             }
         });
         return readings;
@@ -60,12 +73,17 @@ public record ClockReader(Workspace space) {
     Optional<RowClock> readOwn(Rule rule, PolicedTable table, RowValues values) {
         Draft draft = rule.draft();
         Anchor anchor = draft.anchor();
-        if (draft.scope() != null || draft.when() != null
-                || (anchor != null && (!anchor.input().path().isEmpty() || !values.byColumn().containsKey(anchor.input().column())))) {
+        if (draft.scope() != null
+                || draft.when() != null
+                || (anchor != null
+                        && (!anchor.input().path().isEmpty()
+                                || !values.byColumn().containsKey(anchor.input().column())))) {
             return Optional.empty();
         }
         String text = anchor == null ? null : values.get(anchor.input().column());
-        Instant at = anchor == null || text == null ? null : space.schedule().anchor(anchor, column(table, anchor.input()).kind(), text);
+        Instant at = anchor == null || text == null
+                ? null
+                : space.schedule().anchor(anchor, column(table, anchor.input()).kind(), text);
         return Optional.of(new RowClock(at, true, false, at, ""));
     }
 
@@ -73,7 +91,8 @@ public record ClockReader(Workspace space) {
     public String sql(PolicedTable root, Condition condition) {
         StringBuilder sql = new StringBuilder("(").append(condition.text().get(0));
         for (int i = 0; i < condition.inputs().size(); i++) {
-            sql.append(expression(root, condition.inputs().get(i))).append(condition.text().get(i + 1));
+            sql.append(expression(root, condition.inputs().get(i)))
+                    .append(condition.text().get(i + 1));
         }
         return sql.append(")").toString();
     }
@@ -95,18 +114,28 @@ public record ClockReader(Workspace space) {
         for (Step step : input.path()) {
             String next = "s" + tables.size();
             tables.add(dialect.quote(step.to()) + " " + next);
-            List<String> key = space.catalog().find(step.link().parent()).map(PolicedTable::key)
-                    .orElseGet(() -> dialect.readSchema(space.sql()).table(step.link().parent()).key());
+            List<String> key = space.catalog()
+                    .find(step.link().parent())
+                    .map(PolicedTable::key)
+                    .orElseGet(() -> dialect.readSchema(space.sql())
+                            .table(step.link().parent())
+                            .key());
             for (int i = 0; i < key.size(); i++) {
-                joins.add((step.down() ? next : alias) + "." + dialect.quote(step.link().columns().get(i)) + " = "
-                        + (step.down() ? alias : next) + "." + dialect.quote(key.get(i)));
+                joins.add((step.down() ? next : alias) + "."
+                        + dialect.quote(step.link().columns().get(i)) + " = " + (step.down() ? alias : next) + "."
+                        + dialect.quote(key.get(i)));
             }
             alias = next;
         }
         String value = alias + "." + dialect.quote(input.column());
-        boolean latest = input.path().stream().anyMatch(Step::down) && space.catalog().find(input.table(root.name()))
-                .map(table -> table.column(input.column()).kind().isDate()).orElse(false);
-        return tables.isEmpty() ? value
-                : "(select " + (latest ? "max(" + value + ")" : value) + " from " + String.join(", ", tables) + " where " + String.join(" and ", joins) + ")";
+        boolean latest = input.path().stream().anyMatch(Step::down)
+                && space.catalog()
+                        .find(input.table(root.name()))
+                        .map(table -> table.column(input.column()).kind().isDate())
+                        .orElse(false);
+        return tables.isEmpty()
+                ? value
+                : "(select " + (latest ? "max(" + value + ")" : value) + " from " + String.join(", ", tables)
+                        + " where " + String.join(" and ", joins) + ")";
     }
 }

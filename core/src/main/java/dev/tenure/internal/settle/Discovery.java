@@ -1,27 +1,27 @@
 package dev.tenure.internal.settle;
 
-import java.util.ArrayList;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
 import java.util.Collection;
-import java.util.stream.Collectors;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
 
 /** Follows notes to the rows that they name, and to the rows that the database may have changed along with those. */
 final class Discovery {
@@ -31,7 +31,12 @@ final class Discovery {
      *
      * @param replaced whether the live row is a new one under the key of the tracked one
      */
-    record Sighting(PolicedTable table, RowKey key, @Nullable TrackedRow before, @Nullable RowValues current, boolean replaced) {}
+    record Sighting(
+            PolicedTable table,
+            RowKey key,
+            @Nullable TrackedRow before,
+            @Nullable RowValues current,
+            boolean replaced) {}
 
     private final Workspace space;
     private final Catalog catalog;
@@ -55,7 +60,9 @@ final class Discovery {
             next = new ChangedRows();
             List<Sighting> found = new ArrayList<>();
             note(space.locator().byIds(round.ids().stream().filter(seenIds::add).toList(), Lock.NONE), round);
-            round.selections().forEach((selection, values) -> catalog.find(selection.table()).ifPresent(table -> found.addAll(look(table, selection, values))));
+            round.selections()
+                    .forEach((selection, values) -> catalog.find(selection.table())
+                            .ifPresent(table -> found.addAll(look(table, selection, values))));
             noteChildrenOfDeleted(found);
             findParents(found);
         }
@@ -75,13 +82,17 @@ final class Discovery {
     }
 
     private void note(List<TrackedRow> rows, ChangedRows into) {
-        space.byTable(rows).forEach((table, group) -> group.forEach(row -> {
-            if (row.live()) {
-                into.rows(table.name(), table.lookup(), asKeyed(table, row).lookupOf(row.key()));
-            } else {
-                tombstones.put(row.id(), row);
-            }
-        }));
+        space.byTable(rows)
+                .forEach((table, group) -> group.forEach(row -> {
+                    if (row.live()) {
+                        into.rows(
+                                table.name(),
+                                table.lookup(),
+                                asKeyed(table, row).lookupOf(row.key()));
+                    } else {
+                        tombstones.put(row.id(), row);
+                    }
+                }));
     }
 
     /** A table without a key is keyed by all its columns, which an older layout may have had fewer of. */
@@ -89,48 +100,77 @@ final class Discovery {
         if (row.layout() > catalog.version()) {
             throw new StaleCatalogException();
         }
-        return row.layout() == table.layout() || !table.keyless() ? table : space.history().apply(row.layout()).table(table.id());
+        return row.layout() == table.layout() || !table.keyless()
+                ? table
+                : space.history().apply(row.layout()).table(table.id());
     }
 
     private List<Sighting> look(PolicedTable table, ChangedRows.Selection selection, Set<RowKey> values) {
         Set<RowKey> seen = done.computeIfAbsent(selection, s -> new HashSet<>());
-        List<RowKey> wanted = values.stream().filter(value -> !value.hasNull() && seen.add(value)).toList();
+        List<RowKey> wanted = values.stream()
+                .filter(value -> !value.hasNull() && seen.add(value))
+                .toList();
         List<String> by = selection.columns();
         if (!by.equals(table.lookup())) {
-            space.liveRows().keys(table, by, wanted, Lock.NONE).forEach(key -> next.rows(table.name(), table.lookup(), key));
-            table.references().stream().filter(reference -> reference.link().columns().equals(by))
+            space.liveRows()
+                    .keys(table, by, wanted, Lock.NONE)
+                    .forEach(key -> next.rows(table.name(), table.lookup(), key));
+            table.references().stream()
+                    .filter(reference -> reference.link().columns().equals(by))
                     .forEach(reference -> note(trackedChildren(reference, wanted), next));
             return List.of();
         }
-        // The locator is read first. A commit between the two reads then shows when the locator is read again under lock.
-        Map<RowKey, TrackedRow> tracked = !table.keyless() ? space.locator().live(table, wanted)
-                : trackedChildren(table.owner().orElseThrow(), wanted).stream().collect(Collectors.toMap(TrackedRow::key, row -> row));
+        // The locator is read first. A commit between the two reads then shows when the locator is read again under
+        // lock.
+        Map<RowKey, TrackedRow> tracked = !table.keyless()
+                ? space.locator().live(table, wanted)
+                : trackedChildren(table.owner().orElseThrow(), wanted).stream()
+                        .collect(Collectors.toMap(TrackedRow::key, row -> row));
         Map<RowKey, RowValues> live = space.liveRows().read(table, by, wanted, mode.liveLock());
         if (table.keyless()) {
-            tracked.putAll(space.locator().live(table, live.keySet().stream().filter(key -> !tracked.containsKey(key)).toList()));
+            tracked.putAll(space.locator()
+                    .live(
+                            table,
+                            live.keySet().stream()
+                                    .filter(key -> !tracked.containsKey(key))
+                                    .toList()));
         }
         List<Sighting> found = new ArrayList<>();
-        Stream.concat(tracked.keySet().stream(), live.keySet().stream()).distinct().forEach(key -> {
-            ChangedRows.Identity identity = new ChangedRows.Identity(table.name(), key);
-            Sighting sighting = new Sighting(table, key, tracked.get(key), live.get(key), notes.isReplaced(identity));
-            if (sightings.putIfAbsent(identity, sighting) == null) {
-                found.add(sighting);
-            }
-        });
+        Stream.concat(tracked.keySet().stream(), live.keySet().stream())
+                .distinct()
+                .forEach(key -> {
+                    ChangedRows.Identity identity = new ChangedRows.Identity(table.name(), key);
+                    Sighting sighting =
+                            new Sighting(table, key, tracked.get(key), live.get(key), notes.isReplaced(identity));
+                    if (sightings.putIfAbsent(identity, sighting) == null) {
+                        found.add(sighting);
+                    }
+                });
         return found;
     }
 
     private List<TrackedRow> trackedChildren(Reference reference, List<RowKey> parentKeys) {
         // A deleted parent counts too: without a constraint, rows can outlive it.
-        List<TrackedRow> owners = space.locator().byKeys(catalog.table(reference.link().parent()), parentKeys);
-        return space.graph().follow(owners, reference.link().down()).all().stream().filter(TrackedRow::live).toList();
+        List<TrackedRow> owners =
+                space.locator().byKeys(catalog.table(reference.link().parent()), parentKeys);
+        return space.graph().follow(owners, reference.link().down()).all().stream()
+                .filter(TrackedRow::live)
+                .toList();
     }
 
     /** The database cascades deletes and sets keys to NULL with no word to anyone. */
     private void noteChildrenOfDeleted(List<Sighting> found) {
-        List<TrackedRow> deleted = found.stream().filter(s -> s.current == null || s.replaced).map(Sighting::before).filter(Objects::nonNull).toList();
-        space.byTable(deleted).forEach((table, rows) -> catalog.referencesTo(table.name())
-                .forEach(reference -> space.locator().children(TrackedRow.ids(rows), reference).values().forEach(next::tracked)));
+        List<TrackedRow> deleted = found.stream()
+                .filter(s -> s.current == null || s.replaced)
+                .map(Sighting::before)
+                .filter(Objects::nonNull)
+                .toList();
+        space.byTable(deleted)
+                .forEach((table, rows) -> catalog.referencesTo(table.name())
+                        .forEach(reference -> space.locator()
+                                .children(TrackedRow.ids(rows), reference)
+                                .values()
+                                .forEach(next::tracked)));
     }
 
     /** A parent that the locator does not know was written behind Tenure's back, and is settled too. */
@@ -139,18 +179,26 @@ final class Discovery {
         for (Sighting sighting : found) {
             RowValues current = sighting.current;
             for (Reference reference : current == null ? List.<Reference>of() : sighting.table.references()) {
-                ChangedRows.Identity parent = new ChangedRows.Identity(reference.link().parent(), Objects.requireNonNull(current).key(reference.link().columns()));
+                ChangedRows.Identity parent = new ChangedRows.Identity(
+                        reference.link().parent(),
+                        Objects.requireNonNull(current).key(reference.link().columns()));
                 if (!parent.key().hasNull() && !sightings.containsKey(parent) && !parents.containsKey(parent)) {
-                    wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>()).add(parent.key());
+                    wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>())
+                            .add(parent.key());
                 }
             }
         }
         wanted.forEach((name, keys) -> {
             PolicedTable table = catalog.table(name);
             Map<RowKey, TrackedRow> tracked = new HashMap<>();
-            space.locator().byKeys(table, keys).forEach(row -> tracked.merge(row.key(), row, (a, b) -> a.live() ? a : b));
+            space.locator()
+                    .byKeys(table, keys)
+                    .forEach(row -> tracked.merge(row.key(), row, (a, b) -> a.live() ? a : b));
             tracked.forEach((key, row) -> parents.put(new ChangedRows.Identity(name, key), row));
-            keys.stream().filter(key -> !tracked.containsKey(key) || !tracked.get(key).live()).forEach(key -> next.rows(name, table.key(), key));
+            keys.stream()
+                    .filter(key ->
+                            !tracked.containsKey(key) || !tracked.get(key).live())
+                    .forEach(key -> next.rows(name, table.key(), key));
         });
     }
 }

@@ -1,23 +1,23 @@
 package dev.tenure.internal.settle;
 
-import java.util.ArrayList;
-import java.util.Collection;
-import dev.tenure.internal.shadow.Dates;
-import java.util.Deque;
-import java.time.Duration;
-import java.util.HashMap;
-import dev.tenure.internal.retain.HeldRows;
-import java.time.Instant;
-import java.util.List;
-import java.util.Map;
-import dev.tenure.internal.shadow.OpenShadow;
-import java.util.Optional;
-import dev.tenure.policy.Policy;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.SegmentState;
-import java.util.Set;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.policy.Policy;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /** Gives each segment that holds values the key it is to be sealed under. */
 record KeyChoice(Workspace space, WorkingSet rows) {
@@ -30,18 +30,28 @@ record KeyChoice(Workspace space, WorkingSet rows) {
     private record Wanted(RowChange row, Segment segment) {}
 
     void assign(Collection<RowChange> changes) {
-        Set<Long> held = new HeldRows(space, rows.pending()).of(changes.stream()
-                .filter(change -> change.table().segments().stream().anyMatch(Segment::shareable)).map(RowChange::after).toList()).keySet();
+        Set<Long> held = new HeldRows(space, rows.pending())
+                .of(changes.stream()
+                        .filter(change -> change.table().segments().stream().anyMatch(Segment::shareable))
+                        .map(RowChange::after)
+                        .toList())
+                .keySet();
         Map<Bucket, Optional<Long>> buckets = new HashMap<>();
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
-            for (Segment segment : change.table().segments().stream().filter(change.after()::holds).toList()) {
+            for (Segment segment : change.table().segments().stream()
+                    .filter(change.after()::holds)
+                    .toList()) {
                 SegmentState state = change.after().state(segment);
                 OpenShadow.Fault fault = change.faults().get(segment.id());
                 boolean lost = fault == OpenShadow.Fault.KEY_DESTROYED || fault == OpenShadow.Fault.KEY_UNKNOWN;
                 // A segment that has had a record key keeps it: that key is in older backups, and must follow its date.
-                Optional<Long> shared = state.shared() && segment.shareable() && !lost && !held.contains(change.after().id())
-                        ? sharedKey(change, segment, buckets) : Optional.empty();
+                Optional<Long> shared = state.shared()
+                                && segment.shareable()
+                                && !lost
+                                && !held.contains(change.after().id())
+                        ? sharedKey(change, segment, buckets)
+                        : Optional.empty();
                 if (shared.isPresent()) {
                     change.become(change.after().withState(segment, state.withKey(shared.get(), true)));
                 } else if (state.shared() || state.keyId() == 0 || lost) {
@@ -50,20 +60,25 @@ record KeyChoice(Workspace space, WorkingSet rows) {
             }
         }
         Deque<Long> keys = space.keys().leases().keys(wanted.size());
-        wanted.forEach(w -> w.row.become(w.row.after().withState(w.segment, w.row.after().state(w.segment).withKey(keys.remove(), false))));
+        wanted.forEach(w -> w.row.become(w.row.after()
+                .withState(w.segment, w.row.after().state(w.segment).withKey(keys.remove(), false))));
     }
 
     private Optional<Long> sharedKey(RowChange change, Segment segment, Map<Bucket, Optional<Long>> buckets) {
         Dates.Due due = space.dates().due(change.after(), segment);
         Policy policy = due.policy();
         if (policy != null && due.at().isAfter(space.now().plus(MARGIN))) {
-            return buckets.computeIfAbsent(new Bucket(policy.name(), space.schedule().bucketEnd(policy.keys(), due.at())),
+            return buckets.computeIfAbsent(
+                    new Bucket(policy.name(), space.schedule().bucketEnd(policy.keys(), due.at())),
                     bucket -> space.keys().sharedKey(space.instance().databaseId(), bucket.policy, bucket.end));
         }
         // A value that is about to go, or has been erased, needs no key of its own just to be purged.
         TrackedRow before = change.before();
-        boolean stands = before != null && !change.migrated() && !change.changed(segment.columns())
-                && (change.after().state(segment).erased() || due.equals(space.dates().due(before, segment)));
+        boolean stands = before != null
+                && !change.migrated()
+                && !change.changed(segment.columns())
+                && (change.after().state(segment).erased()
+                        || due.equals(space.dates().due(before, segment)));
         return Optional.of(change.after().state(segment).keyId()).filter(key -> stands && key != 0);
     }
 }

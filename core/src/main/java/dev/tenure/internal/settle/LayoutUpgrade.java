@@ -2,22 +2,22 @@ package dev.tenure.internal.settle;
 
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Draft;
-import java.util.function.Function;
-import java.util.List;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import java.util.Optional;
 import dev.tenure.internal.model.PolicedTable;
-import java.util.function.Predicate;
 import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
-import java.util.TreeMap;
 import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** Brings a tracked row from the layout it was sealed under to today's. */
 record LayoutUpgrade(Workspace space) {
@@ -34,10 +34,16 @@ record LayoutUpgrade(Workspace space) {
         links.keySet().retainAll(table.references().stream().map(Reference::id).toList());
         Map<String, RowClock> clocks = new TreeMap<>();
         for (Cover cover : space.catalog().covers(table.name())) {
-            clocks.compute(cover.id(), (id, none) -> row.clocks().containsKey(id) || row.live() || !cover.isRoot() ? row.clocks().get(id) : clockForTombstone(row, cover));
+            clocks.compute(
+                    cover.id(),
+                    (id, none) -> row.clocks().containsKey(id) || row.live() || !cover.isRoot()
+                            ? row.clocks().get(id)
+                            : clockForTombstone(row, cover));
         }
         Map<Integer, SegmentState> segments = new TreeMap<>();
-        table.segments().stream().filter(Segment::sealed).forEach(segment -> segments.put(segment.id(), state(row, segment)));
+        table.segments().stream()
+                .filter(Segment::sealed)
+                .forEach(segment -> segments.put(segment.id(), state(row, segment)));
         return new TrackedRow(row.id(), row.table(), table.layout(), row.live(), row.key(), links, clocks, segments);
     }
 
@@ -46,13 +52,24 @@ record LayoutUpgrade(Workspace space) {
         if (row.segments().containsKey(segment.id())) {
             return row.state(segment);
         }
-        List<SegmentState> earlier = segment.replaces().stream().map(row.segments()::get).filter(Objects::nonNull).toList();
-        List<SegmentState> holding = earlier.stream().filter(state -> !state.purged()).toList();
+        List<SegmentState> earlier = segment.replaces().stream()
+                .map(row.segments()::get)
+                .filter(Objects::nonNull)
+                .toList();
+        List<SegmentState> holding =
+                earlier.stream().filter(state -> !state.purged()).toList();
         if (holding.isEmpty() && !segment.row() && (!earlier.isEmpty() || !row.live())) {
             return SegmentState.PURGED;
         }
-        return new SegmentState(0, holding.stream().allMatch(SegmentState::shared), false, holding.stream().anyMatch(SegmentState::erased),
-                holding.stream().flatMap(state -> state.recordKeys().stream()).distinct().toList());
+        return new SegmentState(
+                0,
+                holding.stream().allMatch(SegmentState::shared),
+                false,
+                holding.stream().anyMatch(SegmentState::erased),
+                holding.stream()
+                        .flatMap(state -> state.recordKeys().stream())
+                        .distinct()
+                        .toList());
     }
 
     /**
@@ -61,13 +78,26 @@ record LayoutUpgrade(Workspace space) {
      */
     private @Nullable RowClock clockForTombstone(TrackedRow row, Cover cover) {
         Draft draft = space.catalog().rule(cover).draft();
-        List<Rule> earlier = space.history().apply(row.layout()).rules().stream().filter(rule -> row.clocks().containsKey(rule.root().id())).toList();
-        Function<Predicate<Draft>, Optional<RowClock>> clockOf = same -> earlier.stream().filter(rule -> same.test(rule.draft()))
-                .map(rule -> row.clocks().get(rule.root().id())).findFirst();
-        if (!draft.purges() || (draft.scope() != null && clockOf.apply(other -> Objects.equals(other.scope(), draft.scope())).isEmpty())) {
+        List<Rule> earlier = space.history().apply(row.layout()).rules().stream()
+                .filter(rule -> row.clocks().containsKey(rule.root().id()))
+                .toList();
+        Function<Predicate<Draft>, Optional<RowClock>> clockOf = same -> earlier.stream()
+                .filter(rule -> same.test(rule.draft()))
+                .map(rule -> row.clocks().get(rule.root().id()))
+                .findFirst();
+        if (!draft.purges()
+                || (draft.scope() != null
+                        && clockOf.apply(other -> Objects.equals(other.scope(), draft.scope()))
+                                .isEmpty())) {
             return null;
         }
-        return RowClock.of(clockOf.apply(other -> Objects.equals(other.anchor(), draft.anchor())).map(RowClock::anchor).orElse(space.now()),
-                draft.when() == null || clockOf.apply(other -> Objects.equals(other.when(), draft.when())).map(RowClock::matches).orElse(false));
+        return RowClock.of(
+                clockOf.apply(other -> Objects.equals(other.anchor(), draft.anchor()))
+                        .map(RowClock::anchor)
+                        .orElse(space.now()),
+                draft.when() == null
+                        || clockOf.apply(other -> Objects.equals(other.when(), draft.when()))
+                                .map(RowClock::matches)
+                                .orElse(false));
     }
 }

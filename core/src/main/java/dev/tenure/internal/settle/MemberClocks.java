@@ -1,19 +1,19 @@
 package dev.tenure.internal.settle;
 
-import java.util.Comparator;
-import dev.tenure.internal.model.Cover;
 import dev.tenure.annotations.IfNull;
-import java.util.List;
-import dev.tenure.internal.shadow.Neighbours;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import dev.tenure.policy.Policy;
+import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.schedule.RowClock;
-import java.util.Set;
 import dev.tenure.internal.model.Step;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.Neighbours;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 
 /** Passes a purge policy's clock from each root to the rows that it includes, one step at a time. */
 record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
@@ -22,17 +22,41 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
         Cover parent = space.catalog().cover(Objects.requireNonNull(cover.parent()));
         Step step = cover.step();
         Reference reference = space.catalog().reference(step.link());
-        List<RowChange> moved = rows.of(parent.table()).stream().filter(holder -> !Objects.equals(passedOn(holder.before(), parent), passedOn(holder.after(), parent))
-                || (!step.down() && holder.relinked(reference))).toList();
+        List<RowChange> moved = rows.of(parent.table()).stream()
+                .filter(holder -> !Objects.equals(passedOn(holder.before(), parent), passedOn(holder.after(), parent))
+                        || (!step.down() && holder.relinked(reference)))
+                .toList();
         // No stored row can point to one that is new.
-        rows.add(rows.pending().follow(moved.stream().filter(holder -> !step.down() || !holder.inserted()).map(RowChange::after).toList(), step).all());
-        rows.add(rows.stored().follow(moved.stream().map(RowChange::before).filter(Objects::nonNull).toList(), step).all());
+        rows.add(rows.pending()
+                .follow(
+                        moved.stream()
+                                .filter(holder -> !step.down() || !holder.inserted())
+                                .map(RowChange::after)
+                                .toList(),
+                        step)
+                .all());
+        rows.add(rows.stored()
+                .follow(
+                        moved.stream()
+                                .map(RowChange::before)
+                                .filter(Objects::nonNull)
+                                .toList(),
+                        step)
+                .all());
         List<RowChange> members = rows.of(cover.table());
-        Neighbours holders = rows.pending().follow(members.stream().map(RowChange::after).toList(), step.reversed());
-        Neighbours former = rows.stored().follow(members.stream().map(RowChange::before).filter(Objects::nonNull).toList(), step.reversed());
+        Neighbours holders =
+                rows.pending().follow(members.stream().map(RowChange::after).toList(), step.reversed());
+        Neighbours former = rows.stored()
+                .follow(
+                        members.stream()
+                                .map(RowChange::before)
+                                .filter(Objects::nonNull)
+                                .toList(),
+                        step.reversed());
         for (RowChange member : members) {
             TrackedRow row = member.after();
-            boolean rehomed = !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
+            boolean rehomed =
+                    !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
             RowClock clock = next(cover, parent, member, holders.of(row), rehomed);
             RowClock own = row.clocks().get(cover.id());
             if (!row.live() && clock != null && clock.anchor() == null) {
@@ -42,7 +66,8 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
     }
 
-    private @Nullable RowClock next(Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
+    private @Nullable RowClock next(
+            Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
         Policy policy = space.catalog().rule(cover).policy();
         RowClock own = member.after().clocks().get(cover.id());
         boolean waits = own != null && RootClocks.carries(member, cover);
@@ -55,8 +80,12 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
             return !mode.followsData() ? alone.asSpent() : own == null || rehomed ? alone : own;
         }
         boolean anyLive = holders.stream().anyMatch(TrackedRow::live);
-        RowClock passed = holders.stream().filter(holder -> holder.live() || !anyLive).map(holder -> passedOn(holder, parent)).filter(Objects::nonNull)
-                .max(Comparator.comparing(clock -> space.schedule().purgeDate(policy, clock))).orElse(null);
+        RowClock passed = holders.stream()
+                .filter(holder -> holder.live() || !anyLive)
+                .map(holder -> passedOn(holder, parent))
+                .filter(Objects::nonNull)
+                .max(Comparator.comparing(clock -> space.schedule().purgeDate(policy, clock)))
+                .orElse(null);
         if (passed == null) {
             return rehomed ? null : own;
         }

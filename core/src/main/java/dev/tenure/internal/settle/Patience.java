@@ -1,16 +1,15 @@
 package dev.tenure.internal.settle;
 
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.TenureException;
 import dev.tenure.internal.sql.DatabaseException;
 import java.time.Duration;
-import dev.tenure.KeyStoreUnreachableException;
 import java.util.List;
 import java.util.Random;
-import java.util.function.Supplier;
-import dev.tenure.TenureException;
-
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Maintenance gives way to the application's locks. This tries it again, in smaller pieces, for a limited time. */
 public final class Patience {
@@ -49,7 +48,8 @@ public final class Patience {
                 work.accept(items);
             }
         } catch (TenureException e) {
-            if (e instanceof KeyStoreUnreachableException || (e instanceof DatabaseException failure && !failure.contended() && !failure.aboutValues())) {
+            if (e instanceof KeyStoreUnreachableException
+                    || (e instanceof DatabaseException failure && !failure.contended() && !failure.aboutValues())) {
                 throw e;
             }
             if (items.size() == 1) {

@@ -1,17 +1,17 @@
 package dev.tenure.internal.settle;
 
-import java.util.Collection;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Shadows;
 import dev.tenure.internal.shadow.TrackedRow;
+import jakarta.annotation.Nullable;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 
 /** One row on its way from its stored state to its new one. */
@@ -26,7 +26,12 @@ final class RowChange {
     private @Nullable RowValues previous;
 
     /** The current values are null for a deleted row, and for a live row that is only being given new dates. */
-    RowChange(PolicedTable table, @Nullable TrackedRow before, TrackedRow after, @Nullable RowValues current, RowGraph pending) {
+    RowChange(
+            PolicedTable table,
+            @Nullable TrackedRow before,
+            TrackedRow after,
+            @Nullable RowValues current,
+            RowGraph pending) {
         this.table = table;
         this.before = before;
         this.current = current;
@@ -39,7 +44,8 @@ final class RowChange {
         return table;
     }
 
-    @Nullable TrackedRow before() {
+    @Nullable
+    TrackedRow before() {
         return before;
     }
 
@@ -73,7 +79,8 @@ final class RowChange {
         previous = complete;
     }
 
-    @Nullable OpenShadow shadow() {
+    @Nullable
+    OpenShadow shadow() {
         return shadow;
     }
 
@@ -93,15 +100,22 @@ final class RowChange {
     boolean changed(Collection<String> columns) {
         RowValues was = previous;
         RowValues is = current;
-        return was != null && is != null && (was.copies() != is.copies()
-                || columns.stream().anyMatch(column -> was.byColumn().containsKey(column) && !Objects.equals(was.get(column), is.get(column))));
+        return was != null
+                && is != null
+                && (was.copies() != is.copies()
+                        || columns.stream()
+                                .anyMatch(column -> was.byColumn().containsKey(column)
+                                        && !Objects.equals(was.get(column), is.get(column))));
     }
 
     /** Whether any of these columns holds a value that the shadow is not known to hold. */
     boolean holdsNew(Collection<String> columns) {
         RowValues was = previous;
         RowValues is = current;
-        return is != null && columns.stream().anyMatch(column -> is.get(column) != null && (was == null || !Objects.equals(was.get(column), is.get(column))));
+        return is != null
+                && columns.stream()
+                        .anyMatch(column -> is.get(column) != null
+                                && (was == null || !Objects.equals(was.get(column), is.get(column))));
     }
 
     boolean lostCopies() {
@@ -109,7 +123,9 @@ final class RowChange {
     }
 
     boolean relinked(Reference reference) {
-        return !Objects.equals(before == null ? null : before.links().get(reference.id()), after.links().get(reference.id()));
+        return !Objects.equals(
+                before == null ? null : before.links().get(reference.id()),
+                after.links().get(reference.id()));
     }
 
     /** Whether it no longer points to the parent that it pointed to. */
@@ -121,8 +137,13 @@ final class RowChange {
     boolean shadowIsCurrent() {
         OpenShadow open = shadow;
         TrackedRow was = before;
-        if (open == null || was == null || !open.faults().isEmpty() || migrated() || deleted()
-                || !open.links().equals(after.links()) || !open.segments().equals(after.segments())) {
+        if (open == null
+                || was == null
+                || !open.faults().isEmpty()
+                || migrated()
+                || deleted()
+                || !open.links().equals(after.links())
+                || !open.segments().equals(after.segments())) {
             return false;
         }
         Map<String, RowClock> carried = new TreeMap<>();

@@ -1,28 +1,29 @@
 package dev.tenure.internal.settle;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
-import java.util.stream.Collectors;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.shadow.SegmentState;
-import java.util.Set;
-import dev.tenure.TenureException;
-import dev.tenure.TenureSettings;
 import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import dev.tenure.internal.model.ValueKind;
-import dev.tenure.internal.shadow.Workspace;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.stream.Collectors;
 
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
 public record Settler(Workspace space, Archived archived) {
@@ -79,16 +80,21 @@ public record Settler(Workspace space, Archived archived) {
 
     private void prepare(RowChange change, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
         if (gone.contains(change.after().id()) && change.wasRead()) {
-            throw new TenureException("A purged row of " + change.table().name() + " is still there. Remove the trigger or rule that keeps it.");
+            throw new TenureException("A purged row of " + change.table().name()
+                    + " is still there. Remove the trigger or rule that keeps it.");
         }
         TrackedRow unedited = change.after();
         Map<Integer, Long> links = new TreeMap<>(unedited.links());
         links.values().removeAll(gone);
         TrackedRow row = edit.apply(unedited.withLinks(links));
-        for (Segment segment : change.table().segments().stream().filter(s -> s.sealed() && !s.datesOnly()).toList()) {
+        for (Segment segment : change.table().segments().stream()
+                .filter(s -> s.sealed() && !s.datesOnly())
+                .toList()) {
             if (unedited.holds(segment) && !row.holds(segment)) {
                 checkPurged(change, segment);
-                change.table().references().stream().filter(r -> change.table().segmentOf(r).equals(segment)).forEach(r -> links.remove(r.id()));
+                change.table().references().stream()
+                        .filter(r -> change.table().segmentOf(r).equals(segment))
+                        .forEach(r -> links.remove(r.id()));
             } else if (!row.holds(segment) && change.holdsNew(segment.columns()) && !stillPurged(change, segment)) {
                 // A value written into a purged column is a new value, with a new key.
                 row = row.withState(segment, SegmentState.UNSEALED.unshared());
@@ -98,15 +104,20 @@ public record Settler(Workspace space, Archived archived) {
     }
 
     private static boolean stillPurged(RowChange change, Segment segment) {
-        return !change.faults().isEmpty() && segment.columns().stream().allMatch(column -> change.table().column(column).kind() == ValueKind.TEXT
-                && PurgedValues.looksPurged(change.table(), column, change.values().get(column)));
+        return !change.faults().isEmpty()
+                && segment.columns().stream()
+                        .allMatch(column -> change.table().column(column).kind() == ValueKind.TEXT
+                                && PurgedValues.looksPurged(
+                                        change.table(), column, change.values().get(column)));
     }
 
     /** What a purge leaves goes into the shadow in the clear, so it had better be nothing. */
     private static void checkPurged(RowChange change, Segment segment) {
         for (String column : change.wasRead() ? segment.columns() : List.<String>of()) {
-            if (!PurgedValues.looksPurged(change.table(), column, change.values().get(column))) {
-                throw new TenureException(change.table().name() + "." + column + " got a value back when it was purged. Change the trigger that sets it.");
+            if (!PurgedValues.looksPurged(
+                    change.table(), column, change.values().get(column))) {
+                throw new TenureException(change.table().name() + "." + column
+                        + " got a value back when it was purged. Change the trigger that sets it.");
             }
         }
     }
@@ -122,24 +133,35 @@ public record Settler(Workspace space, Archived archived) {
             for (Segment segment : change.table().segments()) {
                 // A segment that only carries a retention date needs a key only while there is such a date.
                 if (segment.datesOnly() && change.after().state(segment).keyId() == 0) {
-                    boolean retains = space.dates().due(change.after(), segment).at().isAfter(space.now());
-                    change.become(change.after().withState(segment, retains ? SegmentState.UNSEALED.unshared() : SegmentState.PURGED));
+                    boolean retains =
+                            space.dates().due(change.after(), segment).at().isAfter(space.now());
+                    change.become(change.after()
+                            .withState(segment, retains ? SegmentState.UNSEALED.unshared() : SegmentState.PURGED));
                 }
             }
         }
     }
 
     private static List<RowChange> differing(WorkingSet rows, Set<Long> gone) {
-        List<RowChange> kept = rows.all().stream().filter(change -> !gone.contains(change.after().id())).toList();
-        rows.open(kept.stream().filter(change -> !change.after().equals(change.before())).toList());
-        return kept.stream().filter(change -> !change.after().equals(change.before()) || (change.shadow() != null && !change.shadowIsCurrent())).toList();
+        List<RowChange> kept = rows.all().stream()
+                .filter(change -> !gone.contains(change.after().id()))
+                .toList();
+        rows.open(kept.stream()
+                .filter(change -> !change.after().equals(change.before()))
+                .toList());
+        return kept.stream()
+                .filter(change -> !change.after().equals(change.before())
+                        || (change.shadow() != null && !change.shadowIsCurrent()))
+                .toList();
     }
 
     private void replace(WorkingSet rows, List<RowChange> differing, Mode mode) {
         for (RowChange change : differing) {
             if (change.after().live() && !change.wasRead() && !change.faults().isEmpty()) {
                 RowKey lookup = change.table().lookupOf(change.after().key());
-                RowValues live = space.liveRows().read(change.table(), change.table().lookup(), List.of(lookup), Lock.NONE).get(change.after().key());
+                RowValues live = space.liveRows()
+                        .read(change.table(), change.table().lookup(), List.of(lookup), Lock.NONE)
+                        .get(change.after().key());
                 change.opened(Objects.requireNonNull(change.shadow()), live != null ? live : change.values());
             }
             if (mode == Mode.WRITE && change.wasRead()) {
@@ -147,35 +169,67 @@ public record Settler(Workspace space, Archived archived) {
             }
         }
         new KeyChoice(space, rows).assign(differing);
-        Map<Long, RowChange> stale = differing.stream().filter(change -> !change.shadowIsCurrent()).collect(Collectors.toMap(change -> change.after().id(), change -> change));
+        Map<Long, RowChange> stale = differing.stream()
+                .filter(change -> !change.shadowIsCurrent())
+                .collect(Collectors.toMap(change -> change.after().id(), change -> change));
         space.byTable(stale.values().stream().map(RowChange::after).toList())
-                .forEach((table, group) -> space.shadows().write(table, group, row -> Objects.requireNonNull(stale.get(row.id())).values()));
-        List<RowChange> moved = differing.stream().filter(change -> !change.after().equals(change.before())).toList();
-        space.locator().write(moved.stream().map(RowChange::before).filter(Objects::nonNull).toList(), moved.stream().map(RowChange::after).toList(), space.dates());
+                .forEach((table, group) -> space.shadows()
+                        .write(
+                                table,
+                                group,
+                                row -> Objects.requireNonNull(stale.get(row.id()))
+                                        .values()));
+        List<RowChange> moved = differing.stream()
+                .filter(change -> !change.after().equals(change.before()))
+                .toList();
+        space.locator()
+                .write(
+                        moved.stream()
+                                .map(RowChange::before)
+                                .filter(Objects::nonNull)
+                                .toList(),
+                        moved.stream().map(RowChange::after).toList(),
+                        space.dates());
     }
 
     private void checkSize(RowChange change) {
-        long bytes = change.table().stored().stream().mapToLong(column -> {
-            String text = Objects.requireNonNullElse(change.values().get(column.name()), "");
-            return column.kind() == ValueKind.BINARY ? text.length() / 2 : text.getBytes(UTF_8).length;
-        }).sum();
+        long bytes = change.table().stored().stream()
+                .mapToLong(column -> {
+                    String text = Objects.requireNonNullElse(change.values().get(column.name()), "");
+                    return column.kind() == ValueKind.BINARY ? text.length() / 2 : text.getBytes(UTF_8).length;
+                })
+                .sum();
         if (bytes > space.maxRowBytes()) {
-            throw new TenureException("A row of " + change.table().name() + " is above the limit of " + space.maxRowBytes() + " bytes, so the write was"
+            throw new TenureException("A row of " + change.table().name() + " is above the limit of "
+                    + space.maxRowBytes() + " bytes, so the write was"
                     + " rolled back. Store less in one row, or raise " + TenureSettings.MAX_ROW_BYTES + ".");
         }
     }
 
     private static Finding finding(RowChange change) {
         PolicedTable table = change.table();
-        String problem = change.inserted() ? "the live row has no shadow"
-                : change.deleted() ? "the live row is gone, and its shadow does not say so"
-                : !change.faults().isEmpty() ? change.faults().values().iterator().next().words()
-                : change.migrated() ? "its shadow has an older layout"
-                : change.changed(table.storedNames()) ? "the live row differs from its shadow in "
-                        + table.storedNames().stream().filter(column -> change.changed(List.of(column))).toList()
-                : "its dates or links are not those that the live rows give";
+        String problem = change.inserted()
+                ? "the live row has no shadow"
+                : change.deleted()
+                        ? "the live row is gone, and its shadow does not say so"
+                        : !change.faults().isEmpty()
+                                ? change.faults().values().iterator().next().words()
+                                : change.migrated()
+                                        ? "its shadow has an older layout"
+                                        : change.changed(table.storedNames())
+                                                ? "the live row differs from its shadow in "
+                                                        + table.storedNames().stream()
+                                                                .filter(column -> change.changed(List.of(column)))
+                                                                .toList()
+                                                : "its dates or links are not those that the live rows give";
         boolean live = change.after().live();
-        return new Finding(table, Math.max(0, change.after().id()),
-                change.migrated() && table.keyless() && !live ? RowKey.NONE : table.lookupOf(change.after().key()), live, problem);
+        return new Finding(
+                table,
+                Math.max(0, change.after().id()),
+                change.migrated() && table.keyless() && !live
+                        ? RowKey.NONE
+                        : table.lookupOf(change.after().key()),
+                live,
+                problem);
     }
 }

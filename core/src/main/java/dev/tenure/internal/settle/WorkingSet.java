@@ -1,31 +1,31 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.stream.Collectors;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.stream.LongStream;
 import java.util.Map;
-import jakarta.annotation.Nullable;
 import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
 import java.util.Set;
-import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.TenureException;
-import dev.tenure.internal.shadow.TrackedRow;
 import java.util.TreeMap;
-import dev.tenure.internal.shadow.Workspace;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** The rows that one settling works on, locked, with the graph as it is stored and as it will be. */
 final class WorkingSet {
@@ -56,7 +56,8 @@ final class WorkingSet {
                 return rows;
             }
         }
-        throw new TenureException("Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
+        throw new TenureException(
+                "Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
     }
 
     RowGraph stored() {
@@ -72,13 +73,17 @@ final class WorkingSet {
     }
 
     List<RowChange> of(TableName table) {
-        return changes.values().stream().filter(change -> change.table().name().equals(table)).toList();
+        return changes.values().stream()
+                .filter(change -> change.table().name().equals(table))
+                .toList();
     }
 
     /** Locks and adds rows whose dates may move. Those with an older layout are left to the backfill. */
     List<RowChange> add(Collection<TrackedRow> rows) {
-        List<TrackedRow> fresh = rows.stream().filter(row -> !changes.containsKey(row.id())).toList();
-        List<TrackedRow> unlocked = fresh.stream().filter(row -> locked.add(row.id())).toList();
+        List<TrackedRow> fresh =
+                rows.stream().filter(row -> !changes.containsKey(row.id())).toList();
+        List<TrackedRow> unlocked =
+                fresh.stream().filter(row -> locked.add(row.id())).toList();
         Set<Long> vanished = new HashSet<>(TrackedRow.ids(unlocked));
         List<TrackedRow> read = space.lock(unlocked, mode.locatorLock());
         TrackedRow.ids(read).forEach(vanished::remove);
@@ -88,18 +93,27 @@ final class WorkingSet {
                 changes.put(row.id(), new RowChange(space.table(row), row, row, null, pending));
             }
         }
-        return rows.stream().map(row -> changes.get(row.id())).filter(Objects::nonNull).distinct().toList();
+        return rows.stream()
+                .map(row -> changes.get(row.id()))
+                .filter(Objects::nonNull)
+                .distinct()
+                .toList();
     }
 
     /** Opens the stored shadows of those of these rows that have one and have not been opened. */
     void open(Collection<RowChange> which) {
-        List<TrackedRow> rows = which.stream().filter(change -> change.shadow() == null).map(RowChange::before).filter(Objects::nonNull).toList();
+        List<TrackedRow> rows = which.stream()
+                .filter(change -> change.shadow() == null)
+                .map(RowChange::before)
+                .filter(Objects::nonNull)
+                .toList();
         stored.readParents(rows);
         space.byTable(rows).forEach((table, group) -> {
             Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(group));
             for (TrackedRow row : group) {
                 OpenShadow shadow = Objects.requireNonNull(shadows.get(row.id()));
-                Objects.requireNonNull(changes.get(row.id())).opened(shadow, stored.withParentKeys(table, shadow.values(), row.links()));
+                Objects.requireNonNull(changes.get(row.id()))
+                        .opened(shadow, stored.withParentKeys(table, shadow.values(), row.links()));
             }
         });
     }
@@ -116,13 +130,22 @@ final class WorkingSet {
             RowValues current = sighting.current();
             if (sighting.before() != null) {
                 noted.add(sighting.before());
-            } else if (!sighting.table().keyless() && !notes.isInserted(new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
-                untracked.computeIfAbsent(sighting.table(), t -> new ArrayList<>()).add(sighting.key());
+            } else if (!sighting.table().keyless()
+                    && !notes.isInserted(
+                            new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
+                untracked
+                        .computeIfAbsent(sighting.table(), t -> new ArrayList<>())
+                        .add(sighting.key());
             }
             if (current != null) {
-                sighting.table().references().stream().filter(reference -> space.catalog().carriesDates(reference.link()))
-                        .map(reference -> found.parents().get(new ChangedRows.Identity(reference.link().parent(), current.key(reference.link().columns()))))
-                        .filter(Objects::nonNull).forEach(parent -> parents.add(parent.id()));
+                sighting.table().references().stream()
+                        .filter(reference -> space.catalog().carriesDates(reference.link()))
+                        .map(reference -> found.parents()
+                                .get(new ChangedRows.Identity(
+                                        reference.link().parent(),
+                                        current.key(reference.link().columns()))))
+                        .filter(Objects::nonNull)
+                        .forEach(parent -> parents.add(parent.id()));
             }
         }
         stored.remember(found.parents().values());
@@ -132,17 +155,26 @@ final class WorkingSet {
         }
         for (Map.Entry<PolicedTable, List<RowKey>> entry : untracked.entrySet()) {
             PolicedTable table = entry.getKey();
-            if (space.liveRows().keys(table, table.key(), entry.getValue(), mode.locatorLock()).size() != entry.getValue().size()
+            if (space.liveRows()
+                                    .keys(table, table.key(), entry.getValue(), mode.locatorLock())
+                                    .size()
+                            != entry.getValue().size()
                     || !space.locator().live(table, entry.getValue()).isEmpty()) {
                 return false;
             }
         }
         Map<Long, TrackedRow> wanted = new HashMap<>();
-        Collection<TrackedRow> frontier = Stream.concat(noted.stream(), stored.rows(parents).values().stream()).toList();
+        Collection<TrackedRow> frontier = Stream.concat(noted.stream(), stored.rows(parents).values().stream())
+                .toList();
         while (!frontier.isEmpty()) {
-            frontier = stored.rows(frontier.stream().filter(row -> wanted.putIfAbsent(row.id(), row) == null).flatMap(this::dateParents).toList()).values();
+            frontier = stored.rows(frontier.stream()
+                            .filter(row -> wanted.putIfAbsent(row.id(), row) == null)
+                            .flatMap(this::dateParents)
+                            .toList())
+                    .values();
         }
-        Map<Long, TrackedRow> now = space.lock(wanted.values(), mode.locatorLock()).stream().collect(Collectors.toMap(TrackedRow::id, row -> row));
+        Map<Long, TrackedRow> now = space.lock(wanted.values(), mode.locatorLock()).stream()
+                .collect(Collectors.toMap(TrackedRow::id, row -> row));
         locked.addAll(wanted.keySet());
         stored.remember(now.values());
         return noted.stream().allMatch(row -> row.equals(now.get(row.id())))
@@ -154,22 +186,32 @@ final class WorkingSet {
         Map<PolicedTable, Map<RowKey, RowValues>> others = new LinkedHashMap<>();
         for (Discovery.Sighting sighting : found.sightings()) {
             PolicedTable table = sighting.table();
-            if (sighting.current() != null && !table.keyless()
+            if (sighting.current() != null
+                    && !table.keyless()
                     && !notes.isWritten(new ChangedRows.Identity(table.name(), sighting.key()))) {
                 others.computeIfAbsent(table, t -> new HashMap<>()).put(sighting.key(), sighting.current());
             }
         }
-        return others.entrySet().stream().allMatch(e -> space.liveRows().read(e.getKey(), e.getKey().key(), e.getValue().keySet(), Lock.NONE).equals(e.getValue()));
+        return others.entrySet().stream()
+                .allMatch(e -> space.liveRows()
+                        .read(e.getKey(), e.getKey().key(), e.getValue().keySet(), Lock.NONE)
+                        .equals(e.getValue()));
     }
 
     private Stream<Long> dateParents(TrackedRow row) {
-        return space.table(row).references().stream().filter(reference -> space.catalog().carriesDates(reference.link()))
-                .map(reference -> row.links().get(reference.id())).filter(Objects::nonNull);
+        return space.table(row).references().stream()
+                .filter(reference -> space.catalog().carriesDates(reference.link()))
+                .map(reference -> row.links().get(reference.id()))
+                .filter(Objects::nonNull);
     }
 
     private void fill(Discovery found) {
-        int newRows = (int) found.sightings().stream().filter(s -> s.current() != null && (s.before() == null || s.replaced())).count();
-        Deque<Long> ids = mode.writes() ? space.keys().leases().rows(newRows) : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
+        int newRows = (int) found.sightings().stream()
+                .filter(s -> s.current() != null && (s.before() == null || s.replaced()))
+                .count();
+        Deque<Long> ids = mode.writes()
+                ? space.keys().leases().rows(newRows)
+                : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
         Map<ChangedRows.Identity, Long> byKey = new HashMap<>();
         found.parents().forEach((identity, row) -> byKey.put(identity, row.id()));
         LayoutUpgrade upgrade = new LayoutUpgrade(space);
@@ -179,18 +221,27 @@ final class WorkingSet {
             TrackedRow after = null;
             if (before != null) {
                 boolean gone = sighting.current() == null || sighting.replaced();
-                after = gone ? put(before, upgrade.of(before.deleted()), null) : put(before, upgrade.of(before), sighting.current());
+                after = gone
+                        ? put(before, upgrade.of(before.deleted()), null)
+                        : put(before, upgrade.of(before), sighting.current());
             }
             if (sighting.current() != null && (before == null || sighting.replaced())) {
                 after = put(null, TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()), sighting.current());
             }
-            byKey.put(new ChangedRows.Identity(sighting.table().name(), sighting.key()), Objects.requireNonNull(after).id());
+            byKey.put(
+                    new ChangedRows.Identity(sighting.table().name(), sighting.key()),
+                    Objects.requireNonNull(after).id());
         }
         for (RowChange change : changes.values()) {
             if (change.wasRead()) {
                 Map<Integer, Long> links = new TreeMap<>();
-                change.table().references().forEach(reference -> links.compute(reference.id(), (id, none) ->
-                        byKey.get(new ChangedRows.Identity(reference.link().parent(), change.values().key(reference.link().columns())))));
+                change.table()
+                        .references()
+                        .forEach(reference -> links.compute(
+                                reference.id(),
+                                (id, none) -> byKey.get(new ChangedRows.Identity(
+                                        reference.link().parent(),
+                                        change.values().key(reference.link().columns())))));
                 change.become(change.after().withLinks(links));
             }
         }

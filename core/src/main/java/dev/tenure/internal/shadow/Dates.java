@@ -1,13 +1,13 @@
 package dev.tenure.internal.shadow;
 
 import dev.tenure.internal.model.Catalog;
-import java.util.Comparator;
-import java.time.Instant;
-import java.util.List;
-import jakarta.annotation.Nullable;
-import dev.tenure.policy.Policy;
-import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
 
 /** The purge dates of a row's segments, before retention and holds are taken into account. */
 public record Dates(Catalog catalog, Schedule schedule) {
@@ -53,12 +53,19 @@ public record Dates(Catalog catalog, Schedule schedule) {
     }
 
     /** The row's earliest date, as the locator's index holds it. */
-    @Nullable Long indexed(TrackedRow row) {
-        List<Segment> held = catalog.table(row.table()).segments().stream().filter(row::holds).toList();
+    @Nullable
+    Long indexed(TrackedRow row) {
+        List<Segment> held = catalog.table(row.table()).segments().stream()
+                .filter(row::holds)
+                .toList();
         if (held.isEmpty() && !row.live()) {
             return Locator.SPENT;
         }
-        return held.stream().map(segment -> due(row, segment).at).filter(Schedule.NEVER::isAfter).min(Comparator.naturalOrder())
-                .map(Instant::toEpochMilli).orElse(null);
+        return held.stream()
+                .map(segment -> due(row, segment).at)
+                .filter(Schedule.NEVER::isAfter)
+                .min(Comparator.naturalOrder())
+                .map(Instant::toEpochMilli)
+                .orElse(null);
     }
 }

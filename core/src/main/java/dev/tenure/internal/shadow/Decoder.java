@@ -1,15 +1,15 @@
 package dev.tenure.internal.shadow;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.time.Instant;
-import java.util.List;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.TreeMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import jakarta.annotation.Nullable;
 import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** Reads what {@link Encoder} wrote. Bytes that end too soon give a {@link BufferUnderflowException}. */
 final class Decoder {
@@ -53,7 +53,8 @@ final class Decoder {
         return bytes;
     }
 
-    @Nullable String text() {
+    @Nullable
+    String text() {
         long length = number();
         if (length == -2) {
             StringBuilder units = new StringBuilder();
@@ -67,7 +68,8 @@ final class Decoder {
         return new String(bytes(), UTF_8);
     }
 
-    @Nullable Instant instant() {
+    @Nullable
+    Instant instant() {
         return flag() ? Instant.ofEpochSecond(number(), number()) : null;
     }
 

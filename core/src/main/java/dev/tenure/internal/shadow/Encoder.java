@@ -1,13 +1,14 @@
 package dev.tenure.internal.shadow;
 
-import java.io.ByteArrayOutputStream;
-import java.util.Collection;
-import java.util.function.Consumer;
-import java.time.Instant;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.TreeMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.annotation.Nullable;
+import java.io.ByteArrayOutputStream;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
 
 /** Writes the pieces of the stored formats. {@link Decoder} reads them back. */
 final class Encoder {
@@ -49,7 +50,9 @@ final class Encoder {
     }
 
     Encoder instant(@Nullable Instant value) {
-        return value == null ? flag(false) : flag(true).number(value.getEpochSecond()).number(value.getNano());
+        return value == null
+                ? flag(false)
+                : flag(true).number(value.getEpochSecond()).number(value.getNano());
     }
 
     <T> Encoder each(Collection<T> items, Consumer<T> writer) {
@@ -59,11 +62,16 @@ final class Encoder {
     }
 
     Encoder links(Map<Integer, Long> links) {
-        return each(new TreeMap<>(links).entrySet(), link -> number(link.getKey()).number(link.getValue()));
+        return each(
+                new TreeMap<>(links).entrySet(), link -> number(link.getKey()).number(link.getValue()));
     }
 
     Encoder state(SegmentState state) {
-        return number(state.keyId()).flag(state.shared()).flag(state.purged()).flag(state.erased()).each(state.olderKeys(), this::number);
+        return number(state.keyId())
+                .flag(state.shared())
+                .flag(state.purged())
+                .flag(state.erased())
+                .each(state.olderKeys(), this::number);
     }
 
     byte[] toBytes() {

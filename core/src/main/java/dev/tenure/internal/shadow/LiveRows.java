@@ -1,31 +1,29 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Collections;
-
+import dev.tenure.TenureException;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.ValueForms;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.Column;
-import dev.tenure.internal.dialect.Dialect;
+import java.util.Collections;
 import java.util.HashSet;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.PolicedTable;
-import java.sql.ResultSet;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
-import java.sql.SQLException;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import dev.tenure.TenureException;
-import dev.tenure.internal.dialect.ValueForms;
-import dev.tenure.internal.model.ValueKind;
 
 /** Reads the live tables. */
 public final class LiveRows {
@@ -52,7 +50,8 @@ public final class LiveRows {
             RowValues read = new RowValues(values, 1);
             rows.merge(read.key(table.key()), read, (first, again) -> {
                 if (!table.keyless()) {
-                    throw new TenureException("Two rows of " + table.name() + " have the same id. Remove one, and add a primary key.");
+                    throw new TenureException(
+                            "Two rows of " + table.name() + " have the same id. Remove one, and add a primary key.");
                 }
                 return new RowValues(values, first.copies() + 1);
             });
@@ -72,14 +71,20 @@ public final class LiveRows {
     public List<RowKey> page(PolicedTable table, RowKey after) {
         List<Column> lookup = table.columns(table.lookup());
         String names = lookup.stream().map(this::name).collect(Collectors.joining(", "));
-        String where = after.equals(RowKey.NONE) ? ""
-                : " where (" + names + ") > (" + lookup.stream().map(forms::placeholder).collect(Collectors.joining(", ")) + ")";
-        List<RowKey> keys = sql.list("select " + String.join(", ", selected(lookup)) + " from " + dialect.quote(table.name()) + " r" + where
-                        + (table.keyless() ? " group by " + names : "") + " order by " + names + " limit " + Sql.CHUNK, row -> key(lookup, row, 1),
-                IntStream.range(0, after.parts().size()).mapToObj(i -> forms.bind(lookup.get(i), after.parts().get(i))).toArray());
+        String where = after.equals(RowKey.NONE)
+                ? ""
+                : " where (" + names + ") > ("
+                        + lookup.stream().map(forms::placeholder).collect(Collectors.joining(", ")) + ")";
+        List<RowKey> keys = sql.list(
+                "select " + String.join(", ", selected(lookup)) + " from " + dialect.quote(table.name()) + " r" + where
+                        + (table.keyless() ? " group by " + names : "") + " order by " + names + " limit " + Sql.CHUNK,
+                row -> key(lookup, row, 1),
+                IntStream.range(0, after.parts().size())
+                        .mapToObj(i -> forms.bind(lookup.get(i), after.parts().get(i)))
+                        .toArray());
         if (keys.stream().anyMatch(RowKey::hasNull)) {
-            throw new TenureException("A row of " + table.name() + " has NULL in " + table.lookup() + ", so it cannot be backed up."
-                    + " Fill that in, and make it NOT NULL.");
+            throw new TenureException("A row of " + table.name() + " has NULL in " + table.lookup()
+                    + ", so it cannot be backed up." + " Fill that in, and make it NOT NULL.");
         }
         return keys;
     }
@@ -87,25 +92,48 @@ public final class LiveRows {
     /** The keys of the rows that meet a condition over the alias {@code r}. */
     public List<RowKey> keysWhere(PolicedTable table, String condition) {
         List<Column> key = table.columns(table.key());
-        return sql.list("select " + String.join(", ", selected(key)) + " from " + dialect.quote(table.name()) + " r where " + condition, row -> key(key, row, 1));
+        return sql.list(
+                "select " + String.join(", ", selected(key)) + " from " + dialect.quote(table.name()) + " r where "
+                        + condition,
+                row -> key(key, row, 1));
     }
 
     /** Selects expressions over the alias {@code r} from the rows whose columns hold one of these values. */
-    public void each(PolicedTable table, List<String> expressions, List<String> by, Collection<RowKey> wanted, Lock lock, Sql.RowVisitor visitor) {
+    public void each(
+            PolicedTable table,
+            List<String> expressions,
+            List<String> by,
+            Collection<RowKey> wanted,
+            Lock lock,
+            Sql.RowVisitor visitor) {
         List<Column> columns = table.columns(by);
-        String query = "select " + Stream.concat(expressions.stream(), selected(columns).stream()).collect(Collectors.joining(", "))
+        String query = "select "
+                + Stream.concat(expressions.stream(), selected(columns).stream())
+                        .collect(Collectors.joining(", "))
                 + " from " + dialect.quote(table.name()) + " r where "
-                + columns.stream().map(column -> forms.isAnyOf(column, name(column))).collect(Collectors.joining(" and ")) + lock.clause();
+                + columns.stream()
+                        .map(column -> forms.isAnyOf(column, name(column)))
+                        .collect(Collectors.joining(" and "))
+                + lock.clause();
         for (List<RowKey> chunk : Sql.chunks(wanted)) {
             Set<RowKey> exact = new HashSet<>(chunk);
             Object[] arrays = IntStream.range(0, columns.size())
-                    .mapToObj(i -> forms.bindAll(columns.get(i), chunk.stream().map(key -> key.parts().get(i)).distinct().toList())).toArray();
+                    .mapToObj(i -> forms.bindAll(
+                            columns.get(i),
+                            chunk.stream()
+                                    .map(key -> key.parts().get(i))
+                                    .distinct()
+                                    .toList()))
+                    .toArray();
             // With several columns the query also finds their other combinations.
-            sql.each(query, row -> {
-                if (columns.size() == 1 || exact.contains(key(columns, row, expressions.size() + 1))) {
-                    visitor.visit(row);
-                }
-            }, arrays);
+            sql.each(
+                    query,
+                    row -> {
+                        if (columns.size() == 1 || exact.contains(key(columns, row, expressions.size() + 1))) {
+                            visitor.visit(row);
+                        }
+                    },
+                    arrays);
         }
     }
 
@@ -120,13 +148,35 @@ public final class LiveRows {
 
     /** The text forms that a column gives values, which are not always the values' own. */
     public List<String> spell(Column column, List<Sql.Parameter> values) {
-        String one = forms.select(column, "cast(? as " + (column.kind() == ValueKind.TEXT || column.kind() == ValueKind.BINARY ? column.castType() : column.type()) + ")");
-        return Sql.chunks(values).stream().flatMap(chunk -> sql.list("select " + String.join(", ", Collections.nCopies(chunk.size(), one)),
-                row -> key(Collections.nCopies(chunk.size(), column), row, 1), chunk.toArray()).get(0).parts().stream()).toList();
+        String one = forms.select(
+                column,
+                "cast(? as "
+                        + (column.kind() == ValueKind.TEXT || column.kind() == ValueKind.BINARY
+                                ? column.castType()
+                                : column.type())
+                        + ")");
+        return Sql.chunks(values).stream()
+                .flatMap(chunk -> sql
+                        .list(
+                                "select " + String.join(", ", Collections.nCopies(chunk.size(), one)),
+                                row -> key(Collections.nCopies(chunk.size(), column), row, 1),
+                                chunk.toArray())
+                        .get(0)
+                        .parts()
+                        .stream())
+                .toList();
+    }
+
+    /** The text form of a value as someone typed it. */
+    public String parse(Column column, String typed) {
+        return column.kind() == ValueKind.TEXT ? typed : sql.list("select " + forms.select(column, "cast(" + forms.placeholder(column) + " as " + column.type() + ")"),
+                row -> key(List.of(column), row, 1), forms.bind(column, typed)).get(0).parts().get(0);
     }
 
     private List<String> selected(List<Column> columns) {
-        return columns.stream().map(column -> forms.select(column, name(column))).toList();
+        return columns.stream()
+                .map(column -> forms.select(column, name(column)))
+                .toList();
     }
 
     private String name(Column column) {

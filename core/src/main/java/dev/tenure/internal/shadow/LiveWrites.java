@@ -1,23 +1,23 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.ValueForms;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.Column;
-import dev.tenure.internal.dialect.Dialect;
-import java.util.function.Function;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.sql.Sql;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import dev.tenure.TenureException;
-import dev.tenure.internal.dialect.ValueForms;
-import dev.tenure.internal.model.ValueKind;
 
 /** Writes the live tables, for purging, restoring and reinstating. */
 public final class LiveWrites {
@@ -34,48 +34,83 @@ public final class LiveWrites {
 
     /** Inserts rows. A column that a row does not have gets its default. */
     public void insert(PolicedTable table, List<RowValues> rows) {
-        byColumns(rows, table).forEach((columns, group) -> sql.batch("insert into " + dialect.quote(table.name()) + " ("
-                        + join(columns, column -> dialect.quote(column.name()), ", ") + ") overriding system value values ("
-                        + join(columns, forms::placeholder, ", ") + ")",
-                group.stream().flatMap(row -> Collections.nCopies(row.copies(), bound(columns, row)).stream()).toList()));
+        byColumns(rows, table)
+                .forEach((columns, group) -> sql.batch(
+                        "insert into " + dialect.quote(table.name()) + " ("
+                                + join(columns, column -> dialect.quote(column.name()), ", ")
+                                + ") overriding system value values ("
+                                + join(columns, forms::placeholder, ", ") + ")",
+                        group.stream()
+                                .flatMap(row -> Collections.nCopies(row.copies(), bound(columns, row)).stream())
+                                .toList()));
     }
 
     /** Sets the columns that each row has, other than its key, and raises its version if that is asked for. */
     public void update(PolicedTable table, List<RowValues> rows, boolean raiseVersion) {
         List<Column> key = table.columns(table.key());
         byColumns(rows, table).forEach((columns, group) -> {
-            List<Column> set = columns.stream().filter(column -> !key.contains(column)).toList();
-            String statement = "update " + dialect.quote(table.name()) + " set " + Stream.concat(set.stream().map(this::equal),
-                    raiseVersion ? raise(table).stream() : Stream.empty()).collect(Collectors.joining(", ")) + " where " + join(key, this::equal, " and ");
-            expectAll(table, sql.batch(statement, group.stream().map(row -> bound(Stream.concat(set.stream(), key.stream()).toList(), row)).toList()));
+            List<Column> set =
+                    columns.stream().filter(column -> !key.contains(column)).toList();
+            String statement = "update " + dialect.quote(table.name()) + " set "
+                    + Stream.concat(
+                                    set.stream().map(this::equal),
+                                    raiseVersion ? raise(table).stream() : Stream.empty())
+                            .collect(Collectors.joining(", "))
+                    + " where " + join(key, this::equal, " and ");
+            expectAll(
+                    table,
+                    sql.batch(
+                            statement,
+                            group.stream()
+                                    .map(row -> bound(
+                                            Stream.concat(set.stream(), key.stream())
+                                                    .toList(),
+                                            row))
+                                    .toList()));
         });
     }
 
     /** Deletes rows, if they are still there: the database may have taken them with a row deleted before. */
     public void delete(PolicedTable table, List<RowKey> keys) {
         List<Column> key = table.columns(table.key());
-        String where = join(key, column -> table.lookup().contains(column.name()) ? equal(column)
-                : forms.select(column, dialect.quote(column.name())) + " is not distinct from " + forms.select(column, forms.placeholder(column)), " and ");
-        sql.batch("delete from " + dialect.quote(table.name()) + " where " + where,
+        String where = join(
+                key,
+                column -> table.lookup().contains(column.name())
+                        ? equal(column)
+                        : forms.select(column, dialect.quote(column.name())) + " is not distinct from "
+                                + forms.select(column, forms.placeholder(column)),
+                " and ");
+        sql.batch(
+                "delete from " + dialect.quote(table.name()) + " where " + where,
                 keys.stream().map(k -> bound(key, table.keyValues(k))).toList());
     }
 
     private Optional<String> raise(PolicedTable table) {
-        return Optional.ofNullable(table.facts().version()).flatMap(table::findColumn).filter(column -> column.kind().isDate() || column.kind() == ValueKind.INTEGER
+        return Optional.ofNullable(table.facts().version())
+                .flatMap(table::findColumn)
+                .filter(column -> column.kind().isDate()
+                        || column.kind() == ValueKind.INTEGER
                         || column.type().matches("(?i)numeric.*"))
-                .map(column -> dialect.quote(column.name()) + " = " + dialect.quote(column.name()) + (column.kind().isDate() ? " + interval '1' second" : " + 1"));
+                .map(column -> dialect.quote(column.name()) + " = " + dialect.quote(column.name())
+                        + (column.kind().isDate() ? " + interval '1' second" : " + 1"));
     }
 
     private static void expectAll(PolicedTable table, int[] counts) {
         if (Arrays.stream(counts).anyMatch(count -> count == 0)) {
-            throw new TenureException("An update of " + table.name() + " changed no row. Remove the trigger or rule that stops it.");
+            throw new TenureException(
+                    "An update of " + table.name() + " changed no row. Remove the trigger or rule that stops it.");
         }
     }
 
     private static Map<List<Column>, List<RowValues>> byColumns(List<RowValues> rows, PolicedTable table) {
         List<Column> stored = table.stored();
-        return rows.stream().collect(Collectors.groupingBy(
-                row -> stored.stream().filter(column -> row.byColumn().containsKey(column.name())).toList(), LinkedHashMap::new, Collectors.toList()));
+        return rows.stream()
+                .collect(Collectors.groupingBy(
+                        row -> stored.stream()
+                                .filter(column -> row.byColumn().containsKey(column.name()))
+                                .toList(),
+                        LinkedHashMap::new,
+                        Collectors.toList()));
     }
 
     private String equal(Column column) {
@@ -83,7 +118,9 @@ public final class LiveWrites {
     }
 
     private List<Object> bound(List<Column> columns, RowValues row) {
-        return columns.stream().<Object>map(column -> forms.bind(column, row.get(column.name()))).toList();
+        return columns.stream()
+                .<Object>map(column -> forms.bind(column, row.get(column.name())))
+                .toList();
     }
 
     private static String join(List<Column> columns, Function<Column, String> each, String separator) {

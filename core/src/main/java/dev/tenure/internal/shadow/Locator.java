@@ -1,31 +1,31 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import dev.tenure.internal.crypto.Digests;
 import java.util.HashMap;
 import java.util.HexFormat;
-import dev.tenure.internal.catalog.Home;
-import java.time.Instant;
-import java.util.stream.IntStream;
 import java.util.LinkedHashSet;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.model.RowKey;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
-import java.util.stream.Stream;
-import dev.tenure.TenureException;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Finds a row's id, keys and dates by its primary key, and the rows that point to it. Backups leave it out. */
 public final class Locator {
@@ -52,24 +52,36 @@ public final class Locator {
 
     /** A key's hash, as the index holds it. */
     public static String hash(int table, RowKey key) {
-        String digest = Digests.of(Stream.concat(Stream.of(Integer.toString(table)), key.parts().stream()).toList());
-        return new UUID(HexFormat.fromHexDigitsToLong(digest, 0, 16), HexFormat.fromHexDigitsToLong(digest, 16, 32)).toString();
+        String digest = Digests.of(Stream.concat(Stream.of(Integer.toString(table)), key.parts().stream())
+                .toList());
+        return new UUID(HexFormat.fromHexDigitsToLong(digest, 0, 16), HexFormat.fromHexDigitsToLong(digest, 16, 32))
+                .toString();
     }
 
     /** Rows are locked in the order of their ids. */
     public List<TrackedRow> byIds(Collection<Long> ids, Lock lock) {
         return Sql.chunks(new TreeSet<>(ids)).stream()
-                .flatMap(chunk -> select("row_id = any(" + home.array("bigint") + ") order by row_id" + lock.clause(), Sql.ids(chunk)).stream()).toList();
+                .flatMap(
+                        chunk -> select(
+                                "row_id = any(" + home.array("bigint") + ") order by row_id" + lock.clause(),
+                                Sql.ids(chunk))
+                                .stream())
+                .toList();
     }
 
     /** The live rows and tombstones that have these keys. */
     public List<TrackedRow> byKeys(PolicedTable table, Collection<RowKey> keys) {
-        return Sql.chunks(keys).stream().flatMap(chunk -> select("key_hash = any(" + home.array("uuid") + ")",
-                (Object) chunk.stream().map(key -> hash(table.id(), key)).toArray(String[]::new)).stream()).toList();
+        return Sql.chunks(keys).stream()
+                .flatMap(chunk -> select("key_hash = any(" + home.array("uuid") + ")", (Object)
+                                chunk.stream().map(key -> hash(table.id(), key)).toArray(String[]::new))
+                        .stream())
+                .toList();
     }
 
     public Map<RowKey, TrackedRow> live(PolicedTable table, Collection<RowKey> keys) {
-        return byKeys(table, keys).stream().filter(TrackedRow::live).collect(Collectors.toMap(TrackedRow::key, row -> row));
+        return byKeys(table, keys).stream()
+                .filter(TrackedRow::live)
+                .collect(Collectors.toMap(TrackedRow::key, row -> row));
     }
 
     /** The next rows of a table in the order of their ids. */
@@ -84,16 +96,27 @@ public final class Locator {
 
     /** The next rows that have something due. */
     public List<Due> due(Instant asOf, Due after) {
-        return sql.list("select due_at, row_id from " + locator + " where due_at between ? and ? and (due_at, row_id) > (?, ?)"
-                + " order by due_at, row_id limit " + Sql.CHUNK, row -> new Due(row.getLong(1), row.getLong(2)), after.at, asOf.toEpochMilli(), after.at, after.rowId);
+        return sql.list(
+                "select due_at, row_id from " + locator + " where due_at between ? and ? and (due_at, row_id) > (?, ?)"
+                        + " order by due_at, row_id limit " + Sql.CHUNK,
+                row -> new Due(row.getLong(1), row.getLong(2)),
+                after.at,
+                asOf.toEpochMilli(),
+                after.at,
+                after.rowId);
     }
 
     /** The ids of the rows that point to each of these by a reference. */
     public Map<Long, List<Long>> children(Collection<Long> parents, Reference reference) {
         Map<Long, List<Long>> children = new HashMap<>();
         for (List<Long> chunk : Sql.chunks(parents)) {
-            sql.each("select parent_id, child_id from " + link + " where parent_id = any(" + home.array("bigint") + ") and reference_id = ?",
-                    row -> children.computeIfAbsent(row.getLong(1), p -> new ArrayList<>()).add(row.getLong(2)), Sql.ids(chunk), reference.id());
+            sql.each(
+                    "select parent_id, child_id from " + link + " where parent_id = any(" + home.array("bigint")
+                            + ") and reference_id = ?",
+                    row -> children.computeIfAbsent(row.getLong(1), p -> new ArrayList<>())
+                            .add(row.getLong(2)),
+                    Sql.ids(chunk),
+                    reference.id());
         }
         return children;
     }
@@ -102,29 +125,50 @@ public final class Locator {
     public void write(Collection<TrackedRow> before, Collection<TrackedRow> after, Dates dates) {
         // A key that is used again must be given up by its old row first.
         for (boolean live : List.of(false, true)) {
-            for (List<TrackedRow> chunk : Sql.chunks(after.stream().filter(row -> row.live() == live).toList())) {
-                sql.update(home.dialect().upsert(locator, List.of("row_id", "table_id", "key_hash", "live", "due_at", "state"),
-                        "select * from " + unnest("bigint", "integer", "uuid", "boolean", "bigint", home.dialect().bytesType())),
-                        Sql.ids(TrackedRow.ids(chunk)), chunk.stream().map(TrackedRow::table).toArray(Integer[]::new),
+            for (List<TrackedRow> chunk :
+                    Sql.chunks(after.stream().filter(row -> row.live() == live).toList())) {
+                sql.update(
+                        home.dialect()
+                                .upsert(
+                                        locator,
+                                        List.of("row_id", "table_id", "key_hash", "live", "due_at", "state"),
+                                        "select * from "
+                                                + unnest(
+                                                        "bigint",
+                                                        "integer",
+                                                        "uuid",
+                                                        "boolean",
+                                                        "bigint",
+                                                        home.dialect().bytesType())),
+                        Sql.ids(TrackedRow.ids(chunk)),
+                        chunk.stream().map(TrackedRow::table).toArray(Integer[]::new),
                         chunk.stream().map(row -> hash(row.table(), row.key())).toArray(String[]::new),
                         // NULL for a tombstone, so that the unique index allows any number of them for one key.
                         chunk.stream().map(row -> live ? Boolean.TRUE : null).toArray(Boolean[]::new),
-                        chunk.stream().map(dates::indexed).toArray(Long[]::new), chunk.stream().map(Locator::encode).toArray(byte[][]::new));
+                        chunk.stream().map(dates::indexed).toArray(Long[]::new),
+                        chunk.stream().map(Locator::encode).toArray(byte[][]::new));
             }
         }
         Set<List<Long>> had = links(before);
         Set<List<Long>> has = links(after);
         delete(had.stream().filter(l -> !has.contains(l)).toList());
-        for (List<List<Long>> chunk : Sql.chunks(has.stream().filter(l -> !had.contains(l)).toList())) {
-            sql.update("insert into " + link + " select * from " + unnest("bigint", "bigint", "bigint"),
-                    IntStream.range(0, 3).mapToObj(i -> Sql.ids(chunk.stream().map(l -> l.get(i)).toList())).toArray());
+        for (List<List<Long>> chunk :
+                Sql.chunks(has.stream().filter(l -> !had.contains(l)).toList())) {
+            sql.update(
+                    "insert into " + link + " select * from " + unnest("bigint", "bigint", "bigint"),
+                    IntStream.range(0, 3)
+                            .mapToObj(i ->
+                                    Sql.ids(chunk.stream().map(l -> l.get(i)).toList()))
+                            .toArray());
         }
     }
 
     /** Removes rows and the links from them. */
     void remove(Collection<TrackedRow> rows) {
-        Sql.chunks(TrackedRow.ids(rows)).forEach(chunk ->
-                sql.update("delete from " + locator + " where row_id = any(" + home.array("bigint") + ")", Sql.ids(chunk)));
+        Sql.chunks(TrackedRow.ids(rows))
+                .forEach(chunk -> sql.update(
+                        "delete from " + locator + " where row_id = any(" + home.array("bigint") + ")",
+                        Sql.ids(chunk)));
         unlink(rows);
     }
 
@@ -134,7 +178,9 @@ public final class Locator {
     }
 
     private void delete(Collection<List<Long>> links) {
-        sql.batch("delete from " + link + " where parent_id = ? and reference_id = ? and child_id = ?", links.stream().map(List::<Object>copyOf).toList());
+        sql.batch(
+                "delete from " + link + " where parent_id = ? and reference_id = ? and child_id = ?",
+                links.stream().map(List::<Object>copyOf).toList());
     }
 
     private String unnest(String... types) {
@@ -143,23 +189,35 @@ public final class Locator {
 
     private static Set<List<Long>> links(Collection<TrackedRow> rows) {
         Set<List<Long>> links = new LinkedHashSet<>();
-        rows.forEach(row -> row.links().forEach((reference, parent) -> links.add(List.of(parent, (long) reference, row.id()))));
+        rows.forEach(row ->
+                row.links().forEach((reference, parent) -> links.add(List.of(parent, (long) reference, row.id()))));
         return links;
     }
 
     private List<TrackedRow> select(String where, Object... values) {
-        return sql.list("select row_id, table_id, state from " + locator + " where " + where,
-                row -> decode(row.getLong(1), row.getInt(2), new Decoder(row.getBytes(3))), values);
+        return sql.list(
+                "select row_id, table_id, state from " + locator + " where " + where,
+                row -> decode(row.getLong(1), row.getInt(2), new Decoder(row.getBytes(3))),
+                values);
     }
 
     private static byte[] encode(TrackedRow row) {
         Encoder out = new Encoder().number(FORMAT).number(row.layout()).flag(row.live());
-        return out.each(row.key().parts(), out::text).links(row.links())
+        return out.each(row.key().parts(), out::text)
+                .links(row.links())
                 .each(row.clocks().entrySet(), entry -> {
                     RowClock clock = entry.getValue();
-                    out.text(entry.getKey()).instant(clock.anchor()).flag(clock.matches()).flag(clock.spent()).instant(clock.seenAnchor()).text(clock.seenInputs());
+                    out.text(entry.getKey())
+                            .instant(clock.anchor())
+                            .flag(clock.matches())
+                            .flag(clock.spent())
+                            .instant(clock.seenAnchor())
+                            .text(clock.seenInputs());
                 })
-                .each(row.segments().entrySet(), entry -> out.number(entry.getKey()).state(entry.getValue())).toBytes();
+                .each(
+                        row.segments().entrySet(),
+                        entry -> out.number(entry.getKey()).state(entry.getValue()))
+                .toBytes();
     }
 
     private static TrackedRow decode(long id, int table, Decoder in) {

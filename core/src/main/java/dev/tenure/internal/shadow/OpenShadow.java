@@ -1,8 +1,8 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Map;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.schedule.RowClock;
+import java.util.Map;
 
 /**
  * What could be read of a shadow.
@@ -10,7 +10,11 @@ import dev.tenure.internal.model.RowValues;
  * @param values by today's column names; a foreign key that is held as a row id is left out
  * @param faults why each unreadable segment is so, by its id; under id 0 if the whole shadow is unreadable
  */
-public record OpenShadow(RowValues values, Map<Integer, Long> links, Map<String, RowClock> clocks, Map<Integer, SegmentState> segments,
+public record OpenShadow(
+        RowValues values,
+        Map<Integer, Long> links,
+        Map<String, RowClock> clocks,
+        Map<Integer, SegmentState> segments,
         Map<Integer, Fault> faults) {
 
     /** Why a segment cannot be read. */

@@ -1,22 +1,22 @@
 package dev.tenure.internal.shadow;
 
-import java.util.ArrayList;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.sql.Lock;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import dev.tenure.internal.sql.Lock;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.model.RowValues;
 import java.util.Set;
-import dev.tenure.internal.model.Step;
 import java.util.stream.Stream;
 
 /** Follows links between tracked rows, and remembers what it has read. */
@@ -35,7 +35,11 @@ public final class RowGraph {
         this(locator, catalog, new HashMap<>(), new HashMap<>());
     }
 
-    private RowGraph(Locator locator, Catalog catalog, Map<Long, Optional<TrackedRow>> stored, Map<Family, List<Long>> families) {
+    private RowGraph(
+            Locator locator,
+            Catalog catalog,
+            Map<Long, Optional<TrackedRow>> stored,
+            Map<Family, List<Long>> families) {
         this.locator = locator;
         this.catalog = catalog;
         this.stored = stored;
@@ -62,13 +66,17 @@ public final class RowGraph {
 
     /** Those of the rows that exist. */
     public Map<Long, TrackedRow> rows(Collection<Long> ids) {
-        List<Long> unread = ids.stream().filter(id -> !pending.containsKey(id) && !stored.containsKey(id)).toList();
+        List<Long> unread = ids.stream()
+                .filter(id -> !pending.containsKey(id) && !stored.containsKey(id))
+                .toList();
         unread.forEach(id -> stored.put(id, Optional.empty()));
         remember(locator.byIds(unread, Lock.NONE));
         Map<Long, TrackedRow> rows = new LinkedHashMap<>();
         for (long id : ids) {
-            Optional.ofNullable(pending.get(id)).or(() -> stored.getOrDefault(id, Optional.empty()))
-                    .filter(row -> !removed.contains(id)).ifPresent(row -> rows.put(id, row));
+            Optional.ofNullable(pending.get(id))
+                    .or(() -> stored.getOrDefault(id, Optional.empty()))
+                    .filter(row -> !removed.contains(id))
+                    .ifPresent(row -> rows.put(id, row));
         }
         return rows;
     }
@@ -78,11 +86,20 @@ public final class RowGraph {
         Reference reference = catalog.reference(step.link());
         Map<Long, List<TrackedRow>> found = new HashMap<>();
         if (!step.down()) {
-            Map<Long, TrackedRow> parents = rows(from.stream().map(row -> row.links().get(reference.id())).filter(Objects::nonNull).toList());
-            from.forEach(row -> found.put(row.id(), Stream.ofNullable(parents.get(row.links().get(reference.id()))).toList()));
+            Map<Long, TrackedRow> parents = rows(from.stream()
+                    .map(row -> row.links().get(reference.id()))
+                    .filter(Objects::nonNull)
+                    .toList());
+            from.forEach(row -> found.put(
+                    row.id(),
+                    Stream.ofNullable(parents.get(row.links().get(reference.id())))
+                            .toList()));
             return new Neighbours(found);
         }
-        List<Long> unread = from.stream().map(TrackedRow::id).filter(id -> !families.containsKey(new Family(id, reference.id()))).toList();
+        List<Long> unread = from.stream()
+                .map(TrackedRow::id)
+                .filter(id -> !families.containsKey(new Family(id, reference.id())))
+                .toList();
         Map<Long, List<Long>> read = locator.children(unread, reference);
         unread.forEach(id -> families.put(new Family(id, reference.id()), read.getOrDefault(id, List.of())));
         Set<Long> candidates = new LinkedHashSet<>();
@@ -106,7 +123,11 @@ public final class RowGraph {
         from.forEach(row -> reached.put(row.id(), List.of(row)));
         for (Step step : path) {
             Neighbours next = follow(new Neighbours(reached).all(), step);
-            reached.replaceAll((id, rows) -> rows.stream().flatMap(row -> next.of(row).stream()).filter(TrackedRow::live).distinct().toList());
+            reached.replaceAll((id, rows) -> rows.stream()
+                    .flatMap(row -> next.of(row).stream())
+                    .filter(TrackedRow::live)
+                    .distinct()
+                    .toList());
         }
         return new Neighbours(reached);
     }
@@ -117,7 +138,8 @@ public final class RowGraph {
         RowValues complete = values;
         for (Reference reference : table.references()) {
             TrackedRow parent = parents.get(links.get(reference.id()));
-            if (parent != null && !values.byColumn().keySet().containsAll(reference.link().columns())) {
+            if (parent != null
+                    && !values.byColumn().keySet().containsAll(reference.link().columns())) {
                 complete = complete.with(reference.link().columns(), parent.key());
             }
         }

@@ -1,25 +1,24 @@
 package dev.tenure.internal.shadow;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.Column;
+import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.keystore.KeyLookup;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.schedule.RowClock;
+import java.nio.BufferUnderflowException;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.security.MessageDigest;
 import java.util.Optional;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Segment;
-import dev.tenure.TenureException;
 import java.util.TreeMap;
-
-import java.nio.BufferUnderflowException;
+import java.util.stream.Collectors;
 
 /** Turns a row into a shadow and back. */
 final class Sealer {
@@ -35,8 +34,11 @@ final class Sealer {
     /** The values as a shadow holds them: without the foreign keys for which a row id stands. */
     static RowValues asStored(PolicedTable table, RowValues values, Map<Integer, Long> links) {
         Map<String, String> stored = new LinkedHashMap<>(values.byColumn());
-        table.references().stream().filter(reference -> reference.byRowId() && links.containsKey(reference.id()))
-                .flatMap(reference -> reference.link().columns().stream()).filter(column -> !table.key().contains(column)).forEach(stored::remove);
+        table.references().stream()
+                .filter(reference -> reference.byRowId() && links.containsKey(reference.id()))
+                .flatMap(reference -> reference.link().columns().stream())
+                .filter(column -> !table.key().contains(column))
+                .forEach(stored::remove);
         return new RowValues(stored, values.copies());
     }
 
@@ -48,11 +50,21 @@ final class Sealer {
             byte[] context = context(table, segment.id(), row.id(), row.layout(), row.live());
             SegmentState state = segment.sealed() ? row.state(segment) : CLEAR;
             if (!row.holds(segment)) {
-                parts.add(new Shadow.Part(segment.id(), state, new Encoder().bytes(content).bytes(check(content, context)).toBytes()));
+                parts.add(new Shadow.Part(
+                        segment.id(),
+                        state,
+                        new Encoder()
+                                .bytes(content)
+                                .bytes(check(content, context))
+                                .toBytes()));
             } else if (keys.get(state.keyId()) instanceof KeyLookup.Found found) {
-                parts.add(new Shadow.Part(segment.id(), state, found.key().seal(Arrays.copyOf(content, (content.length / PADDING + 1) * PADDING), context)));
+                parts.add(new Shadow.Part(
+                        segment.id(),
+                        state,
+                        found.key().seal(Arrays.copyOf(content, (content.length / PADDING + 1) * PADDING), context)));
             } else {
-                throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name() + ", so the write was"
+                throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name()
+                        + ", so the write was"
                         + " rolled back. Put the current key store back, and restart the application.");
             }
         }
@@ -61,11 +73,24 @@ final class Sealer {
 
     private static byte[] content(PolicedTable table, Segment segment, TrackedRow row, RowValues values) {
         Map<Integer, Long> links = new TreeMap<>(row.links());
-        links.keySet().retainAll(table.references().stream().filter(r -> table.segmentOf(r).equals(segment)).map(Reference::id).toList());
+        links.keySet()
+                .retainAll(table.references().stream()
+                        .filter(r -> table.segmentOf(r).equals(segment))
+                        .map(Reference::id)
+                        .toList());
         Encoder out = new Encoder().number(values.copies());
-        return out.each(values.byColumn().entrySet(), value -> out.number(table.column(value.getKey()).id()).text(value.getValue())).links(links)
-                .each(row.clocks().entrySet().stream().filter(clock -> row.holds(segment) && segment.carries(clock.getKey())).toList(),
-                        clock -> out.text(clock.getKey()).instant(clock.getValue().anchor()).flag(clock.getValue().matches()).flag(clock.getValue().spent()))
+        return out.each(
+                        values.byColumn().entrySet(),
+                        value -> out.number(table.column(value.getKey()).id()).text(value.getValue()))
+                .links(links)
+                .each(
+                        row.clocks().entrySet().stream()
+                                .filter(clock -> row.holds(segment) && segment.carries(clock.getKey()))
+                                .toList(),
+                        clock -> out.text(clock.getKey())
+                                .instant(clock.getValue().anchor())
+                                .flag(clock.getValue().matches())
+                                .flag(clock.getValue().spent()))
                 .toBytes();
     }
 
@@ -86,11 +111,19 @@ final class Sealer {
             }
             KeyLookup key = keys.get(part.state().keyId());
             byte[] context = context(table, part.segmentId(), shadow.rowId(), shadow.layout(), shadow.live());
-            Optional<byte[]> content = part.state().keyId() == 0 ? checked(part.content(), context)
-                    : key instanceof KeyLookup.Found found ? found.key().open(part.content(), context) : Optional.empty();
+            Optional<byte[]> content = part.state().keyId() == 0
+                    ? checked(part.content(), context)
+                    : key instanceof KeyLookup.Found found
+                            ? found.key().open(part.content(), context)
+                            : Optional.empty();
             if (content.isEmpty()) {
-                faults.put(part.segmentId(), key instanceof KeyLookup.Destroyed ? OpenShadow.Fault.KEY_DESTROYED
-                        : key instanceof KeyLookup.Unknown ? OpenShadow.Fault.KEY_UNKNOWN : OpenShadow.Fault.DAMAGED);
+                faults.put(
+                        part.segmentId(),
+                        key instanceof KeyLookup.Destroyed
+                                ? OpenShadow.Fault.KEY_DESTROYED
+                                : key instanceof KeyLookup.Unknown
+                                        ? OpenShadow.Fault.KEY_UNKNOWN
+                                        : OpenShadow.Fault.DAMAGED);
                 continue;
             }
             Decoder in = new Decoder(content.get());
@@ -121,6 +154,13 @@ final class Sealer {
     }
 
     private static byte[] context(PolicedTable table, int segment, long rowId, int layout, boolean live) {
-        return new Encoder().text("shadow").number(table.id()).number(rowId).number(segment).number(layout).flag(live).toBytes();
+        return new Encoder()
+                .text("shadow")
+                .number(table.id())
+                .number(rowId)
+                .number(segment)
+                .number(layout)
+                .flag(live)
+                .toBytes();
     }
 }

@@ -35,6 +35,8 @@ public record SegmentState(long keyId, boolean shared, boolean purged, boolean e
 
     /** The keys that are destroyed when it is purged. */
     public List<Long> recordKeys() {
-        return keyId == 0 || shared ? olderKeys : Stream.concat(Stream.of(keyId), olderKeys.stream()).toList();
+        return keyId == 0 || shared
+                ? olderKeys
+                : Stream.concat(Stream.of(keyId), olderKeys.stream()).toList();
     }
 }

@@ -1,9 +1,8 @@
 package dev.tenure.internal.shadow;
 
+import java.nio.BufferUnderflowException;
 import java.util.ArrayList;
 import java.util.List;
-
-import java.nio.BufferUnderflowException;
 
 /**
  * A row of a shadow table, with its segments still sealed.
@@ -24,7 +23,10 @@ public record Shadow(long rowId, int layout, boolean live, List<Part> parts) {
 
     byte[] encode() {
         Encoder out = new Encoder().number(FORMAT).flag(live);
-        return out.each(parts, part -> out.number(part.segmentId).state(part.state).bytes(part.content)).toBytes();
+        return out.each(
+                        parts,
+                        part -> out.number(part.segmentId).state(part.state).bytes(part.content))
+                .toBytes();
     }
 
     static Shadow decode(long rowId, int layout, byte[] bytes) {

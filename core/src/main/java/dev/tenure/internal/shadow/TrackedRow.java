@@ -1,13 +1,13 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.schedule.RowClock;
+import jakarta.annotation.Nullable;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Segment;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 
@@ -21,7 +21,14 @@ import java.util.function.UnaryOperator;
  * @param clocks by cover id
  * @param segments by segment id; only those that are sealed
  */
-public record TrackedRow(long id, int table, int layout, boolean live, RowKey key, Map<Integer, Long> links, Map<String, RowClock> clocks,
+public record TrackedRow(
+        long id,
+        int table,
+        int layout,
+        boolean live,
+        RowKey key,
+        Map<Integer, Long> links,
+        Map<String, RowClock> clocks,
         Map<Integer, SegmentState> segments) {
 
     public static TrackedRow fresh(long id, PolicedTable table, RowKey key) {

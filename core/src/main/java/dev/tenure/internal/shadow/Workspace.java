@@ -1,22 +1,22 @@
 package dev.tenure.internal.shadow;
 
-import dev.tenure.internal.model.Catalog;
-import java.util.Collection;
-import java.util.stream.Collectors;
 import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.keystore.Instance;
-import java.time.Instant;
-import java.util.function.IntFunction;
-import dev.tenure.internal.keystore.KeyStore;
-import java.util.LinkedHashMap;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import dev.tenure.internal.keystore.OrderBook;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.keystore.Instance;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.OrderBook;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
 
 /**
  * Everything that work inside one transaction needs.
@@ -24,8 +24,16 @@ import dev.tenure.internal.sql.Sql;
  * @param history gives an earlier version of the catalog
  * @param maxRowBytes the largest row that may be written
  */
-public record Workspace(Sql sql, Home home, Catalog catalog, IntFunction<Catalog> history, Schedule schedule, KeyStore keys, Instance instance,
-        Instant now, long maxRowBytes) {
+public record Workspace(
+        Sql sql,
+        Home home,
+        Catalog catalog,
+        IntFunction<Catalog> history,
+        Schedule schedule,
+        KeyStore keys,
+        Instance instance,
+        Instant now,
+        long maxRowBytes) {
 
     public Locator locator() {
         return new Locator(sql, home);
@@ -64,18 +72,24 @@ public record Workspace(Sql sql, Home home, Catalog catalog, IntFunction<Catalog
     public Map<PolicedTable, List<TrackedRow>> byTable(Collection<TrackedRow> rows) {
         Map<Integer, List<TrackedRow>> groups = rows.stream().collect(Collectors.groupingBy(TrackedRow::table));
         Map<PolicedTable, List<TrackedRow>> ordered = new LinkedHashMap<>();
-        catalog.tables().stream().filter(table -> groups.containsKey(table.id())).forEach(table -> ordered.put(table, groups.get(table.id())));
+        catalog.tables().stream()
+                .filter(table -> groups.containsKey(table.id()))
+                .forEach(table -> ordered.put(table, groups.get(table.id())));
         return ordered;
     }
 
     /** Locks rows in the one order that all writers use, and returns those that exist, as they now stand. */
     public List<TrackedRow> lock(Collection<TrackedRow> rows, Lock lock) {
-        return byTable(rows).values().stream().flatMap(group -> locator().byIds(TrackedRow.ids(group), lock).stream()).toList();
+        return byTable(rows).values().stream()
+                .flatMap(group -> locator().byIds(TrackedRow.ids(group), lock).stream())
+                .toList();
     }
 
     /** Removes every trace of these rows from the locator and the shadows. */
     public void forget(Collection<TrackedRow> rows) {
         locator().remove(rows);
-        rows.stream().collect(Collectors.groupingBy(TrackedRow::table)).forEach((id, group) -> shadows().remove(catalog.table(id), TrackedRow.ids(group)));
+        rows.stream()
+                .collect(Collectors.groupingBy(TrackedRow::table))
+                .forEach((id, group) -> shadows().remove(catalog.table(id), TrackedRow.ids(group)));
     }
 }

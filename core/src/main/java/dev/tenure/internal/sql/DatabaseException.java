@@ -1,10 +1,10 @@
 package dev.tenure.internal.sql;
 
+import dev.tenure.TenureException;
+import java.sql.SQLException;
 import java.util.Map;
 import java.util.Objects;
-import java.sql.SQLException;
 import java.util.Set;
-import dev.tenure.TenureException;
 
 /** A failed statement. Databases quote row values in their messages, so most of those messages are left behind. */
 public final class DatabaseException extends TenureException {
@@ -37,11 +37,14 @@ public final class DatabaseException extends TenureException {
         boolean safe = state.length() < 2 || SAFE.contains(state.substring(0, 2));
         String cause = safe && !(e instanceof java.sql.BatchUpdateException)
                 ? String.valueOf(e.getMessage()).lines().findFirst().orElse("").replace("; SQL statement:", "")
-                : CONTENDED.contains(state) ? "another transaction holds the rows; try again"
-                : MEANINGS.getOrDefault(state, "the database refused; its own log has the details");
+                : CONTENDED.contains(state)
+                        ? "another transaction holds the rows; try again"
+                        : MEANINGS.getOrDefault(state, "the database refused; its own log has the details");
         String brief = statement.length() > 120 ? statement.substring(0, 120) + "..." : statement;
-        return new DatabaseException("Could not run [" + brief + "]: " + cause + " (SQL state " + state + ").",
-                new SQLException(cause, state, e.getErrorCode()), state);
+        return new DatabaseException(
+                "Could not run [" + brief + "]: " + cause + " (SQL state " + state + ").",
+                new SQLException(cause, state, e.getErrorCode()),
+                state);
     }
 
     /** Whether it lost a race for locks, so that trying again may work. */

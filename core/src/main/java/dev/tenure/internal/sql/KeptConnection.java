@@ -1,10 +1,12 @@
 package dev.tenure.internal.sql;
 
+import java.util.Locale;
+
+import dev.tenure.TenureException;
+import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import jakarta.annotation.Nullable;
 import java.sql.SQLException;
-import dev.tenure.TenureException;
 
 /** One connection to a URL, opened when it is first needed, for a program with one thread. */
 public final class KeptConnection implements OwnTransactions.Connections, AutoCloseable {
@@ -16,6 +18,15 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
         this.url = url;
     }
 
+    /** H2 would otherwise create an empty database for a mistyped path. */
+    public static KeptConnection toExisting(String url) {
+        return new KeptConnection(url.startsWith("jdbc:h2:") && !url.toUpperCase(Locale.ROOT).contains("IFEXISTS") ? url.replaceFirst(";*$", ";IFEXISTS=TRUE") : url);
+    }
+
+    public static String withoutPasswords(String text) {
+        return text.replaceAll("(?i)(password=)[^&;\\s]*", "$1...").replaceAll("(://[^:/@\\s]*:)[^@\\s]*@", "$1...@");
+    }
+
     @Override
     public Connection take() {
         if (connection == null) {
@@ -23,8 +34,11 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
                 connection = DriverManager.getConnection(url);
             } catch (SQLException e) {
                 // Drivers quote the URL, and it may hold a password.
-                String reason = String.valueOf(e.getMessage()).replace(url, "the URL").replaceAll("(?i)(password=)[^&;\\s]*", "$1...").lines().findFirst().orElse("");
-                throw new TenureException("Could not connect to the database: " + reason + " Check the JDBC URL, and that the database is running.");
+                String reason = withoutPasswords(String.valueOf(e.getMessage()).replace(url, "the URL")).lines()
+                        .findFirst()
+                        .orElse("");
+                throw new TenureException("Could not connect to the database: " + reason
+                        + " Check the JDBC URL, and that the database is running.");
             }
         }
         return connection;

@@ -1,8 +1,8 @@
 package dev.tenure.internal.sql;
 
 import java.sql.Connection;
-import java.util.function.Function;
 import java.sql.SQLException;
+import java.util.function.Function;
 
 /** Runs each piece of work in a transaction of its own, on a borrowed connection. */
 public final class OwnTransactions implements Transactions {

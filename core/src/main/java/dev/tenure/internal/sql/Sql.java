@@ -1,21 +1,20 @@
 package dev.tenure.internal.sql;
 
-import java.sql.Savepoint;
-import java.util.function.Supplier;
 import dev.tenure.TenureException;
-
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collection;
-import java.sql.Connection;
-import java.util.List;
 import jakarta.annotation.Nullable;
-import java.util.Objects;
-import java.util.Optional;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Savepoint;
 import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Runs statements on one connection, with bound values, and turns failures into errors that hold no row value. */
 public final class Sql {
@@ -103,15 +102,17 @@ public final class Sql {
 
     /** Runs one statement for many rows in one batch, and returns how many rows each changed. */
     public int[] batch(String sql, List<List<Object>> rows) {
-        return rows.isEmpty() ? new int[0] : with(sql, c -> {
-            try (PreparedStatement statement = c.prepareStatement(sql)) {
-                for (List<Object> row : rows) {
-                    bind(statement, row);
-                    statement.addBatch();
-                }
-                return statement.executeBatch();
-            }
-        });
+        return rows.isEmpty()
+                ? new int[0]
+                : with(sql, c -> {
+                    try (PreparedStatement statement = c.prepareStatement(sql)) {
+                        for (List<Object> row : rows) {
+                            bind(statement, row);
+                            statement.addBatch();
+                        }
+                        return statement.executeBatch();
+                    }
+                });
     }
 
     /** Runs a statement that takes no values, such as DDL. */

@@ -42,11 +42,14 @@ public final class SqlTokens {
         Matcher match = TOKEN.matcher(sql);
         while (match.find()) {
             if (match.group("quoted") != null) {
-                tokens.add(new Token(Type.QUOTED, match.group("quoted").replace("\"\"", "\""), match.start(), match.end()));
+                tokens.add(new Token(
+                        Type.QUOTED, match.group("quoted").replace("\"\"", "\""), match.start(), match.end()));
             } else if (match.group("ticked") != null) {
                 tokens.add(new Token(Type.QUOTED, match.group("ticked"), match.start(), match.end()));
             } else if (match.group("skip") == null) {
-                Type type = match.group("literal") != null ? Type.LITERAL : match.group("word") != null ? Type.WORD : Type.SIGN;
+                Type type = match.group("literal") != null
+                        ? Type.LITERAL
+                        : match.group("word") != null ? Type.WORD : Type.SIGN;
                 tokens.add(new Token(type, match.group(), match.start(), match.end()));
             }
         }

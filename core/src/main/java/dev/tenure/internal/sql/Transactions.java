@@ -9,8 +9,6 @@ public interface Transactions {
     /** Runs work atomically. If it throws, none of it stays. */
     <T> T run(Function<Sql, T> work);
 
-    
-
     /** Runs an action once everything so far has committed, and never if it rolls back. */
     default void afterCommit(Consumer<Transactions> action) {
         action.accept(this);

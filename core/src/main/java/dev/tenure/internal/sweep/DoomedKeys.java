@@ -1,17 +1,17 @@
 package dev.tenure.internal.sweep;
 
-import java.util.ArrayList;
-import dev.tenure.internal.shadow.Dates;
-import java.util.HashMap;
+import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.SegmentState;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.shadow.SegmentState;
-import dev.tenure.internal.sql.Sql;
 import java.util.stream.Stream;
-import dev.tenure.internal.shadow.Workspace;
 
 /**
  * The keys whose values have been purged. They are queued in the purge's own transaction and destroyed after it, so a crash
@@ -31,7 +31,8 @@ record DoomedKeys(Workspace space) {
                 SegmentState state = verdict.row().state(segment);
                 state.recordKeys().forEach(key -> keys.add(List.of(key, row)));
                 if (state.erased() || cause.equals(Dates.ERASURE)) {
-                    Stream.concat(Stream.of(segment.id()), segment.replaces().stream()).forEach(id -> erased.add(List.of(row, id)));
+                    Stream.concat(Stream.of(segment.id()), segment.replaces().stream())
+                            .forEach(id -> erased.add(List.of(row, id)));
                 }
             });
         }
@@ -48,29 +49,49 @@ record DoomedKeys(Workspace space) {
     Optional<Round> destroy(long afterKey) {
         String table = space.home().table(OwnTable.DOOMED_KEY);
         String anyKey = " where key_id = any(" + space.home().array("bigint") + ")";
-        List<Long> keys = space.sql().longs("select distinct key_id from " + table + " where key_id > ? order by 1 limit " + 10 * Sql.CHUNK, afterKey);
+        List<Long> keys = space.sql()
+                .longs(
+                        "select distinct key_id from " + table + " where key_id > ? order by 1 limit " + 10 * Sql.CHUNK,
+                        afterKey);
         if (keys.isEmpty()) {
             return Optional.empty();
         }
         Map<Long, List<Long>> rows = new HashMap<>();
-        Sql.chunks(keys).forEach(chunk -> space.sql().each("select key_id, row_id from " + table + anyKey,
-                row -> rows.computeIfAbsent(row.getLong(1), key -> new ArrayList<>()).add(row.getLong(2)), Sql.ids(chunk)));
+        Sql.chunks(keys)
+                .forEach(chunk -> space.sql()
+                        .each(
+                                "select key_id, row_id from " + table + anyKey,
+                                row -> rows.computeIfAbsent(row.getLong(1), key -> new ArrayList<>())
+                                        .add(row.getLong(2)),
+                                Sql.ids(chunk)));
         return space.keys().destroy(space.instance(), rows).map(result -> {
-            Sql.chunks(keys.stream().filter(key -> !result.pinned().contains(key)).toList())
+            Sql.chunks(keys.stream()
+                            .filter(key -> !result.pinned().contains(key))
+                            .toList())
                     .forEach(chunk -> space.sql().update("delete from " + table + anyKey, Sql.ids(chunk)));
-            return new Round(keys.get(keys.size() - 1), result.destroyed(), result.pinned().size());
+            return new Round(
+                    keys.get(keys.size() - 1),
+                    result.destroyed(),
+                    result.pinned().size());
         });
     }
 
     /** Tells the key store of the next erasures that are complete. Returns whether there were any. */
     boolean recordErased() {
         String table = space.home().table(OwnTable.ERASED_SEGMENT);
-        List<KeyStore.ErasedSegment> done = space.sql().list("select row_id, segment_id from " + table + " limit " + Sql.CHUNK,
-                row -> new KeyStore.ErasedSegment(row.getLong(1), row.getInt(2)));
+        List<KeyStore.ErasedSegment> done = space.sql()
+                .list(
+                        "select row_id, segment_id from " + table + " limit " + Sql.CHUNK,
+                        row -> new KeyStore.ErasedSegment(row.getLong(1), row.getInt(2)));
         if (done.isEmpty() || !space.keys().recordErased(space.instance(), done)) {
             return false;
         }
-        space.sql().batch("delete from " + table + " where row_id = ? and segment_id = ?", done.stream().map(s -> List.<Object>of(s.rowId(), s.segmentId())).toList());
+        space.sql()
+                .batch(
+                        "delete from " + table + " where row_id = ? and segment_id = ?",
+                        done.stream()
+                                .map(s -> List.<Object>of(s.rowId(), s.segmentId()))
+                                .toList());
         return true;
     }
 }

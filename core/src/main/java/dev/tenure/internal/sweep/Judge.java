@@ -1,29 +1,29 @@
 package dev.tenure.internal.sweep;
 
-import java.util.ArrayList;
-import java.util.function.BiFunction;
-import java.util.Collection;
+import dev.tenure.Kept;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.retain.Retentions;
+import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
-import dev.tenure.internal.retain.HeldRows;
-import java.time.Instant;
-import dev.tenure.Kept;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.shadow.Neighbours;
 import java.util.Optional;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.retain.Retentions;
-import dev.tenure.internal.model.Role;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.model.Segment;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
 
 /** Decides, value by value, what is due and what stays. It changes nothing. */
 public final class Judge {
@@ -48,26 +48,41 @@ public final class Judge {
     /** The verdicts on these rows, and on the rows that must go if they do, by row id. */
     public Map<Long, Verdict> judge(Collection<TrackedRow> candidates) {
         gather(candidates);
-        List<TrackedRow> involved = Stream.concat(rows.values().stream(),
-                mentions.values().stream().flatMap(m -> m.values().stream()).flatMap(List::stream)).distinct().toList();
+        List<TrackedRow> involved = Stream.concat(
+                        rows.values().stream(),
+                        mentions.values().stream()
+                                .flatMap(m -> m.values().stream())
+                                .flatMap(List::stream))
+                .distinct()
+                .toList();
         Retentions retentions = new Retentions(space, graph, involved);
         Map<Long, List<HeldRows.Held>> held = new HeldRows(space, graph).of(involved);
-        BiFunction<TrackedRow, List<String>, Optional<Verdict.Stay>> protection = (row, columns) -> held.containsKey(row.id())
-                ? Optional.of(new Verdict.Stay(Kept.Reason.HELD, held.get(row.id()).get(0).name(), Schedule.NEVER))
-                : retentions.beyond(asOf, row, columns).map(r -> new Verdict.Stay(Kept.Reason.RETAINED, r.policy().name(), r.until()));
+        BiFunction<TrackedRow, List<String>, Optional<Verdict.Stay>> protection =
+                (row, columns) -> held.containsKey(row.id())
+                        ? Optional.of(new Verdict.Stay(
+                                Kept.Reason.HELD, held.get(row.id()).get(0).name(), Schedule.NEVER))
+                        : retentions
+                                .beyond(asOf, row, columns)
+                                .map(r -> new Verdict.Stay(
+                                        Kept.Reason.RETAINED, r.policy().name(), r.until()));
         Map<Long, Verdict.Stay> keysKept = keysKept(protection);
         Map<Long, String> causes = causes(keysKept.keySet());
         Map<Long, Verdict> verdicts = new LinkedHashMap<>();
         for (TrackedRow row : rows.values()) {
             Verdict verdict = new Verdict(space.table(row), row);
             String whole = causes.get(row.id());
-            for (Segment segment : verdict.table().segments().stream().filter(row::holds).toList()) {
+            for (Segment segment :
+                    verdict.table().segments().stream().filter(row::holds).toList()) {
                 Dates.Due due = space.dates().due(row, segment);
                 if (whole != null) {
                     verdict.going().put(segment, whole);
                 } else if (!due.at().isAfter(asOf)) {
-                    (segment.row() ? Optional.of(keysKept.getOrDefault(row.id(), IN_USE)) : protection.apply(row, segment.columns()))
-                            .ifPresentOrElse(stay -> verdict.staying().put(segment, stay), () -> verdict.going().put(segment, due.cause()));
+                    (segment.row()
+                                    ? Optional.of(keysKept.getOrDefault(row.id(), IN_USE))
+                                    : protection.apply(row, segment.columns()))
+                            .ifPresentOrElse(
+                                    stay -> verdict.staying().put(segment, stay),
+                                    () -> verdict.going().put(segment, due.cause()));
                 }
             }
             verdicts.put(row.id(), verdict);
@@ -79,34 +94,61 @@ public final class Judge {
     private void gather(Collection<TrackedRow> candidates) {
         candidates.forEach(row -> rows.put(row.id(), row));
         Set<Long> expanded = new HashSet<>();
-        Collection<TrackedRow> frontier = candidates.stream().filter(this::keyIsDue).toList();
+        Collection<TrackedRow> frontier =
+                candidates.stream().filter(this::keyIsDue).toList();
         while (!frontier.isEmpty()) {
             List<TrackedRow> next = new ArrayList<>();
-            space.byTable(frontier.stream().filter(row -> expanded.add(row.id())).toList()).forEach((table, group) -> {
-                for (Reference reference : space.catalog().referencesTo(table.name())) {
-                    Neighbours children = graph.follow(group, reference.link().down());
-                    boolean takesAlong = space.catalog().covers(reference.link().child()).stream().anyMatch(cover -> cover.wholeRow() && !cover.isRoot()
-                            && space.catalog().rule(cover).purges() && cover.step().equals(reference.link().down()));
-                    for (TrackedRow parent : group) {
-                        if (!reference.required()) {
-                            mentions.computeIfAbsent(parent.id(), id -> new HashMap<>()).put(reference, children.of(parent));
-                            continue;
+            space.byTable(frontier.stream()
+                            .filter(row -> expanded.add(row.id()))
+                            .toList())
+                    .forEach((table, group) -> {
+                        for (Reference reference : space.catalog().referencesTo(table.name())) {
+                            Neighbours children =
+                                    graph.follow(group, reference.link().down());
+                            boolean takesAlong = space
+                                    .catalog()
+                                    .covers(reference.link().child())
+                                    .stream()
+                                    .anyMatch(cover -> cover.wholeRow()
+                                            && !cover.isRoot()
+                                            && space.catalog().rule(cover).purges()
+                                            && cover.step()
+                                                    .equals(reference.link().down()));
+                            for (TrackedRow parent : group) {
+                                if (!reference.required()) {
+                                    mentions.computeIfAbsent(parent.id(), id -> new HashMap<>())
+                                            .put(reference, children.of(parent));
+                                    continue;
+                                }
+                                List<TrackedRow> bound = children.of(parent).stream()
+                                        .filter(child -> child.live()
+                                                || space.table(child).purgeable())
+                                        .toList();
+                                needs.computeIfAbsent(parent.id(), id -> new ArrayList<>())
+                                        .addAll(bound);
+                                bound.stream()
+                                        .filter(child -> takesAlong)
+                                        .forEach(child -> takenAlongBy
+                                                .computeIfAbsent(child.id(), id -> new ArrayList<>())
+                                                .add(parent.id()));
+                                bound.forEach(child -> rows.putIfAbsent(child.id(), child));
+                                next.addAll(bound.stream()
+                                        .filter(child -> takesAlong || keyIsDue(child))
+                                        .toList());
+                            }
                         }
-                        List<TrackedRow> bound = children.of(parent).stream().filter(child -> child.live() || space.table(child).purgeable()).toList();
-                        needs.computeIfAbsent(parent.id(), id -> new ArrayList<>()).addAll(bound);
-                        bound.stream().filter(child -> takesAlong).forEach(child -> takenAlongBy.computeIfAbsent(child.id(), id -> new ArrayList<>()).add(parent.id()));
-                        bound.forEach(child -> rows.putIfAbsent(child.id(), child));
-                        next.addAll(bound.stream().filter(child -> takesAlong || keyIsDue(child)).toList());
-                    }
-                }
-                // The tables of one entity go together or not at all.
-                table.references().stream().filter(reference -> reference.role() == Role.TWIN).forEach(twin -> graph.follow(group, twin.link().up()).byOrigin()
-                        .forEach((id, owners) -> owners.forEach(owner -> {
-                            needs.computeIfAbsent(id, i -> new ArrayList<>()).add(owner);
-                            rows.putIfAbsent(owner.id(), owner);
-                            next.add(owner);
-                        })));
-            });
+                        // The tables of one entity go together or not at all.
+                        table.references().stream()
+                                .filter(reference -> reference.role() == Role.TWIN)
+                                .forEach(twin -> graph.follow(group, twin.link().up())
+                                        .byOrigin()
+                                        .forEach((id, owners) -> owners.forEach(owner -> {
+                                            needs.computeIfAbsent(id, i -> new ArrayList<>())
+                                                    .add(owner);
+                                            rows.putIfAbsent(owner.id(), owner);
+                                            next.add(owner);
+                                        })));
+                    });
             frontier = next;
         }
     }
@@ -116,8 +158,10 @@ public final class Judge {
         Map<Long, Verdict.Stay> kept = new HashMap<>();
         for (TrackedRow row : rows.values()) {
             protection.apply(row, space.table(row).storedNames()).ifPresent(stay -> extend(kept, row, stay));
-            mentions.getOrDefault(row.id(), Map.of()).forEach((reference, children) -> children.forEach(child ->
-                    protection.apply(child, reference.link().columns()).ifPresent(stay -> extend(kept, row, stay.asNeeded()))));
+            mentions.getOrDefault(row.id(), Map.of())
+                    .forEach((reference, children) -> children.forEach(child -> protection
+                            .apply(child, reference.link().columns())
+                            .ifPresent(stay -> extend(kept, row, stay.asNeeded()))));
         }
         boolean changed = true;
         while (changed) {
@@ -131,7 +175,9 @@ public final class Judge {
             if (!changed) {
                 Set<Long> going = causes(kept.keySet()).keySet();
                 for (TrackedRow row : rows.values()) {
-                    changed |= going.contains(row.id()) && !going.containsAll(TrackedRow.ids(needs.getOrDefault(row.id(), List.of()))) && extend(kept, row, IN_USE);
+                    changed |= going.contains(row.id())
+                            && !going.containsAll(TrackedRow.ids(needs.getOrDefault(row.id(), List.of())))
+                            && extend(kept, row, IN_USE);
                 }
             }
         }
@@ -150,13 +196,19 @@ public final class Judge {
     /** The cause for each row that goes whole: its own date, or that of a row which takes it along. */
     private Map<Long, String> causes(Set<Long> kept) {
         Map<Long, String> causes = new HashMap<>();
-        rows.values().stream().filter(row -> keyIsDue(row) && !kept.contains(row.id()))
-                .forEach(row -> causes.put(row.id(), space.dates().due(row, space.table(row).rowSegment()).cause()));
+        rows.values().stream()
+                .filter(row -> keyIsDue(row) && !kept.contains(row.id()))
+                .forEach(row -> causes.put(
+                        row.id(),
+                        space.dates().due(row, space.table(row).rowSegment()).cause()));
         int size = -1;
         while (size != causes.size()) {
             size = causes.size();
-            takenAlongBy.forEach((child, parents) -> parents.stream().map(causes::get).filter(cause -> cause != null && !kept.contains(child))
-                    .findFirst().ifPresent(cause -> causes.putIfAbsent(child, cause)));
+            takenAlongBy.forEach((child, parents) -> parents.stream()
+                    .map(causes::get)
+                    .filter(cause -> cause != null && !kept.contains(child))
+                    .findFirst()
+                    .ifPresent(cause -> causes.putIfAbsent(child, cause)));
         }
         return causes;
     }

@@ -1,26 +1,26 @@
 package dev.tenure.internal.sweep;
 
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.stream.Collectors;
+import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Cover;
-import java.util.HashSet;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.SegmentState;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
 import java.time.Instant;
-import java.util.stream.IntStream;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.settle.Mode;
 import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.catalog.PurgedValues;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.shadow.SegmentState;
 import java.util.Set;
-import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.model.Step;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Carries out verdicts in one transaction. Keys are only queued; they are destroyed after the commit. */
 record Purge(Workspace space, Instant asOf, boolean queueKeys) {
@@ -33,8 +33,12 @@ record Purge(Workspace space, Instant asOf, boolean queueKeys) {
         Set<Long> checked = new HashSet<>();
         while (true) {
             RowGraph graph = space.graph();
-            Map<Long, Verdict> verdicts = new Judge(space, graph, asOf).judge(graph.rows(ids).values());
-            List<Verdict> unchecked = verdicts.values().stream().filter(verdict -> verdict.acts() && checked.add(verdict.row().id())).toList();
+            Map<Long, Verdict> verdicts =
+                    new Judge(space, graph, asOf).judge(graph.rows(ids).values());
+            List<Verdict> unchecked = verdicts.values().stream()
+                    .filter(verdict ->
+                            verdict.acts() && checked.add(verdict.row().id()))
+                    .toList();
             if (unchecked.isEmpty()) {
                 return verdicts;
             }
@@ -45,17 +49,26 @@ record Purge(Workspace space, Instant asOf, boolean queueKeys) {
     /** The rows themselves, the records that they belong to, and the rows that could retain them or must let go of them. */
     private ChangedRows surroundings(RowGraph graph, List<Verdict> verdicts) {
         ChangedRows notes = new ChangedRows();
-        Set<Long> whole = verdicts.stream().filter(Verdict::goesWhole).map(verdict -> verdict.row().id()).collect(Collectors.toSet());
+        Set<Long> whole = verdicts.stream()
+                .filter(Verdict::goesWhole)
+                .map(verdict -> verdict.row().id())
+                .collect(Collectors.toSet());
         space.byTable(verdicts.stream().map(Verdict::row).toList()).forEach((table, rows) -> {
             notes.tracked(TrackedRow.ids(rows));
             for (Cover cover : space.catalog().covers(table.name())) {
                 List<Step> back = Step.back(cover.path());
-                IntStream.rangeClosed(1, back.size()).forEach(depth -> notes.tracked(TrackedRow.ids(graph.followLive(rows, back.subList(0, depth)).all())));
+                IntStream.rangeClosed(1, back.size())
+                        .forEach(depth -> notes.tracked(TrackedRow.ids(
+                                graph.followLive(rows, back.subList(0, depth)).all())));
             }
             for (Reference reference : space.catalog().referencesTo(table.name())) {
-                boolean retains = space.catalog().retainCovers(table.name()).stream().anyMatch(cover -> !cover.isRoot() && cover.step().equals(reference.link().up()));
-                rows.stream().filter(row -> row.live() && (retains || whole.contains(row.id())))
-                        .forEach(row -> notes.rows(reference.link().child(), reference.link().columns(), row.key()));
+                boolean retains = space.catalog().retainCovers(table.name()).stream()
+                        .anyMatch(cover -> !cover.isRoot()
+                                && cover.step().equals(reference.link().up()));
+                rows.stream()
+                        .filter(row -> row.live() && (retains || whole.contains(row.id())))
+                        .forEach(row -> notes.rows(
+                                reference.link().child(), reference.link().columns(), row.key()));
             }
         });
         return notes;
@@ -66,37 +79,69 @@ record Purge(Workspace space, Instant asOf, boolean queueKeys) {
         if (acting.isEmpty()) {
             return;
         }
-        List<TrackedRow> gone = acting.stream().filter(Verdict::goesWhole).map(Verdict::row).toList();
+        List<TrackedRow> gone =
+                acting.stream().filter(Verdict::goesWhole).map(Verdict::row).toList();
         Set<Long> goneIds = Set.copyOf(TrackedRow.ids(gone));
-        ChangedRows notes = new ChangedRows().tracked(acting.stream().map(verdict -> verdict.row().id()).toList());
+        ChangedRows notes = new ChangedRows()
+                .tracked(acting.stream().map(verdict -> verdict.row().id()).toList());
         Map<TrackedRow, Set<String>> blanked = new LinkedHashMap<>();
-        acting.stream().filter(verdict -> verdict.row().live() && !verdict.goesWhole()).forEach(verdict -> verdict.going().keySet()
-                .forEach(segment -> blanked.computeIfAbsent(verdict.row(), row -> new HashSet<>()).addAll(segment.columns())));
+        acting.stream()
+                .filter(verdict -> verdict.row().live() && !verdict.goesWhole())
+                .forEach(verdict -> verdict.going()
+                        .keySet()
+                        .forEach(segment -> blanked.computeIfAbsent(verdict.row(), row -> new HashSet<>())
+                                .addAll(segment.columns())));
         RowGraph graph = space.graph();
         List<PolicedTable> order = space.catalog().tables();
         Map<PolicedTable, List<TrackedRow>> goneByTable = space.byTable(gone);
-        goneByTable.forEach((table, rows) -> space.catalog().referencesTo(table.name()).forEach(reference -> {
-            boolean deletedFirst = order.indexOf(space.catalog().table(reference.link().child())) > order.indexOf(table);
-            for (TrackedRow child : graph.follow(rows, reference.link().down()).all()) {
-                notes.tracked(List.of(child.id()));
-                if (child.live() && !reference.required() && !(deletedFirst && goneIds.contains(child.id()))) {
-                    blanked.computeIfAbsent(child, row -> new HashSet<>()).addAll(reference.link().columns());
-                }
-            }
-        }));
+        goneByTable.forEach((table, rows) -> space.catalog()
+                .referencesTo(table.name())
+                .forEach(reference -> {
+                    boolean deletedFirst =
+                            order.indexOf(space.catalog().table(reference.link().child())) > order.indexOf(table);
+                    for (TrackedRow child :
+                            graph.follow(rows, reference.link().down()).all()) {
+                        notes.tracked(List.of(child.id()));
+                        if (child.live() && !reference.required() && !(deletedFirst && goneIds.contains(child.id()))) {
+                            blanked.computeIfAbsent(child, row -> new HashSet<>())
+                                    .addAll(reference.link().columns());
+                        }
+                    }
+                }));
         blanked.values().removeIf(Set::isEmpty);
-        space.byTable(blanked.keySet()).forEach((table, rows) -> space.liveWrites().update(table, rows.stream()
-                .map(row -> table.keyValues(row.key()).with(PurgedValues.of(table, List.copyOf(Objects.requireNonNull(blanked.get(row)))))).toList(), true));
+        space.byTable(blanked.keySet())
+                .forEach((table, rows) -> space.liveWrites()
+                        .update(
+                                table,
+                                rows.stream()
+                                        .map(row -> table.keyValues(row.key())
+                                                .with(PurgedValues.of(
+                                                        table, List.copyOf(Objects.requireNonNull(blanked.get(row))))))
+                                        .toList(),
+                                true));
         for (int i = order.size() - 1; i >= 0; i--) {
-            space.liveWrites().delete(order.get(i), goneByTable.getOrDefault(order.get(i), List.of()).stream().filter(TrackedRow::live).map(TrackedRow::key).toList());
+            space.liveWrites()
+                    .delete(
+                            order.get(i),
+                            goneByTable.getOrDefault(order.get(i), List.of()).stream()
+                                    .filter(TrackedRow::live)
+                                    .map(TrackedRow::key)
+                                    .toList());
         }
         if (queueKeys) {
             new DoomedKeys(space).add(acting);
         }
-        new Settler(space).settle(notes, Mode.PURGE, row -> {
-            Verdict verdict = verdicts.get(row.id());
-            return verdict == null || verdict.goesWhole() ? row
-                    : row.withStates(verdict.going().keySet(), state -> SegmentState.PURGED).withStates(verdict.staying().keySet(), SegmentState::unshared);
-        }, goneIds);
+        new Settler(space)
+                .settle(
+                        notes,
+                        Mode.PURGE,
+                        row -> {
+                            Verdict verdict = verdicts.get(row.id());
+                            return verdict == null || verdict.goesWhole()
+                                    ? row
+                                    : row.withStates(verdict.going().keySet(), state -> SegmentState.PURGED)
+                                            .withStates(verdict.staying().keySet(), SegmentState::unshared);
+                        },
+                        goneIds);
     }
 }

@@ -1,28 +1,28 @@
 package dev.tenure.internal.sweep;
 
+import dev.tenure.Kept;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
-import java.util.ArrayList;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.stream.Collectors;
-import java.util.Comparator;
+import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.retain.HeldRows;
-import java.time.Instant;
-import dev.tenure.Kept;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
+import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.archive.StoredSnapshot;
-import java.util.stream.Stream;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Removes the snapshots that are no longer kept. */
 record SnapshotExpiry(Workspace space, Instant asOf) {
@@ -38,11 +38,20 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
             store.keyIds(ids, Lock.NO_WAIT);
             members = new ArchiveIndex(space).rowsOf(ids);
         }
-        List<ArchiveStore.Reading> readings = store.read(ids.stream().filter(members::containsKey).toList());
+        List<ArchiveStore.Reading> readings =
+                store.read(ids.stream().filter(members::containsKey).toList());
         List<ArchiveStore.Reading> going = judge(readings, members, new Tally());
         if (effect != Sweep.Effect.NONE && !going.isEmpty()) {
-            new Settler(space).settle(new ChangedRows().tracked(going.stream().map(ArchiveStore.Reading::snapshot).filter(Objects::nonNull)
-                    .map(snapshot -> snapshot.rows().get(0).rowId()).toList()), Mode.REPAIR);
+            new Settler(space)
+                    .settle(
+                            new ChangedRows()
+                                    .tracked(going.stream()
+                                            .map(ArchiveStore.Reading::snapshot)
+                                            .filter(Objects::nonNull)
+                                            .map(snapshot ->
+                                                    snapshot.rows().get(0).rowId())
+                                            .toList()),
+                            Mode.REPAIR);
         }
         Tally tally = new Tally();
         going = judge(readings, members, tally);
@@ -60,21 +69,30 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
         return tally;
     }
 
-    private List<ArchiveStore.Reading> judge(List<ArchiveStore.Reading> readings, Map<Long, List<Long>> members, Tally tally) {
+    private List<ArchiveStore.Reading> judge(
+            List<ArchiveStore.Reading> readings, Map<Long, List<Long>> members, Tally tally) {
         RowGraph graph = space.graph();
-        Map<Long, List<HeldRows.Held>> held = new HeldRows(space, graph).ofIds(members.values().stream().flatMap(List::stream).collect(Collectors.toSet()));
+        Map<Long, List<HeldRows.Held>> held = new HeldRows(space, graph)
+                .ofIds(members.values().stream().flatMap(List::stream).collect(Collectors.toSet()));
         List<ArchiveStore.Reading> going = new ArrayList<>();
         for (ArchiveStore.Reading reading : readings) {
             StoredSnapshot snapshot = reading.snapshot();
             if (snapshot == null && reading.fault() != OpenShadow.Fault.KEY_DESTROYED) {
-                tally.fail("Snapshot " + reading.id() + " was left alone, because " + reading.problem() + ". Run `tenure verify`.");
+                tally.fail("Snapshot " + reading.id() + " was left alone, because " + reading.problem()
+                        + ". Run `tenure verify`.");
                 continue;
             }
             Verdict.Stay stay = snapshot == null ? null : stay(snapshot, graph, held);
             if (snapshot == null || stay == null) {
                 going.add(reading);
             } else {
-                tally.kept(space.catalog().table(snapshot.rows().get(0).tableId()).archive().toString(), List.of(), stay);
+                tally.kept(
+                        space.catalog()
+                                .table(snapshot.rows().get(0).tableId())
+                                .archive()
+                                .toString(),
+                        List.of(),
+                        stay);
             }
         }
         return going;
@@ -88,10 +106,17 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
             }
         }
         String policy = snapshot.header().policy();
-        Instant until = Stream.concat(Stream.of(snapshot.header().until()), graph.rows(List.of(snapshot.rows().get(0).rowId())).values().stream()
-                        .filter(TrackedRow::live).flatMap(root -> space.catalog().rules().stream().filter(rule -> !rule.purges() && rule.name().equals(policy))
-                                .map(rule -> space.dates().retainedUntil(rule.root().id(), root))))
-                .max(Comparator.naturalOrder()).orElseThrow();
+        Instant until = Stream.concat(
+                        Stream.of(snapshot.header().until()),
+                        graph.rows(List.of(snapshot.rows().get(0).rowId())).values().stream()
+                                .filter(TrackedRow::live)
+                                .flatMap(root -> space.catalog().rules().stream()
+                                        .filter(rule ->
+                                                !rule.purges() && rule.name().equals(policy))
+                                        .map(rule -> space.dates()
+                                                .retainedUntil(rule.root().id(), root))))
+                .max(Comparator.naturalOrder())
+                .orElseThrow();
         return until.isAfter(asOf) ? new Verdict.Stay(Kept.Reason.RETAINED, policy, until) : null;
     }
 }

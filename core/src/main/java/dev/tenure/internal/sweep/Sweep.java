@@ -1,25 +1,25 @@
 package dev.tenure.internal.sweep;
 
-import dev.tenure.internal.archive.ArchiveIndex;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.HashSet;
-import java.time.Instant;
-import java.util.List;
-import dev.tenure.internal.shadow.Locator;
-import java.util.Map;
-import java.util.Optional;
-import dev.tenure.internal.settle.Patience;
 import dev.tenure.Purged;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.schedule.Schedule;
-import java.util.Set;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.SweepReport;
-import java.util.TreeMap;
+import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.Locator;
+import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
 
 /** Purges what is due, in chunks that each commit: live values, then snapshots, then keys. */
 public final class Sweep {
@@ -51,7 +51,10 @@ public final class Sweep {
     public SweepReport everything() {
         Locator.Due cursor = new Locator.Due(Long.MIN_VALUE, 0);
         for (List<Locator.Due> page = due(cursor); !page.isEmpty(); page = due(page.get(page.size() - 1))) {
-            rows(page.stream().map(Locator.Due::rowId).filter(id -> !done.remove(id)).toList());
+            rows(page.stream()
+                    .map(Locator.Due::rowId)
+                    .filter(id -> !done.remove(id))
+                    .toList());
         }
         boolean allRowsDone = tally.report(asOf).isComplete();
         for (List<Long> page = dueSnapshots(0); !page.isEmpty(); page = dueSnapshots(page.get(page.size() - 1))) {
@@ -67,12 +70,18 @@ public final class Sweep {
     /** Sweeps only these rows and their snapshots, and reports every snapshot that stays. */
     public SweepReport only(Collection<Long> rowIds) {
         Sql.chunks(rowIds).forEach(this::rows);
-        Sql.chunks(spaces.run(space -> new ArchiveIndex(space).withRows(rowIds))).forEach(this::snapshots);
+        Sql.chunks(spaces.run(space -> new ArchiveIndex(space).withRows(rowIds)))
+                .forEach(this::snapshots);
         return finish(false);
     }
 
     private List<Locator.Due> due(Locator.Due after) {
-        return spaces.run(space -> space.locator().due(asOf.isAfter(Schedule.NEVER) ? Schedule.NEVER : asOf.isBefore(Schedule.ALWAYS) ? Schedule.ALWAYS : asOf, after));
+        return spaces.run(space -> space.locator()
+                .due(
+                        asOf.isAfter(Schedule.NEVER)
+                                ? Schedule.NEVER
+                                : asOf.isBefore(Schedule.ALWAYS) ? Schedule.ALWAYS : asOf,
+                        after));
     }
 
     private List<Long> dueSnapshots(long after) {
@@ -80,22 +89,29 @@ public final class Sweep {
     }
 
     private void rows(List<Long> ids) {
-        patience.each(ids, chunk -> {
-            Map<Long, Verdict> verdicts = spaces.run(space -> purge(space, chunk));
-            Set<Long> candidates = Set.copyOf(chunk);
-            for (Verdict verdict : verdicts.values()) {
-                tally.going(verdict);
-                if (candidates.contains(verdict.row().id())) {
-                    tally.staying(verdict);
-                    if (effect != Effect.NONE && !verdict.going().isEmpty() && !verdict.staying().isEmpty()) {
-                        done.add(verdict.row().id());
+        patience.each(
+                ids,
+                chunk -> {
+                    Map<Long, Verdict> verdicts = spaces.run(space -> purge(space, chunk));
+                    Set<Long> candidates = Set.copyOf(chunk);
+                    for (Verdict verdict : verdicts.values()) {
+                        tally.going(verdict);
+                        if (candidates.contains(verdict.row().id())) {
+                            tally.staying(verdict);
+                            if (effect != Effect.NONE
+                                    && !verdict.going().isEmpty()
+                                    && !verdict.staying().isEmpty()) {
+                                done.add(verdict.row().id());
+                            }
+                        }
                     }
-                }
-            }
-            if (effect != Effect.NONE && verdicts.values().stream().anyMatch(verdict -> !verdict.going().isEmpty())) {
-                spaces.liveRowsChanged();
-            }
-        }, (id, failure) -> tally.fail("Row " + id + " was not purged. " + failure.getMessage()));
+                    if (effect != Effect.NONE
+                            && verdicts.values().stream()
+                                    .anyMatch(verdict -> !verdict.going().isEmpty())) {
+                        spaces.liveRowsChanged();
+                    }
+                },
+                (id, failure) -> tally.fail("Row " + id + " was not purged. " + failure.getMessage()));
     }
 
     /** A row that is only here because another needs it is left to its own turn, unless it goes with that one now. */
@@ -103,9 +119,16 @@ public final class Sweep {
         Set<Long> candidates = Set.copyOf(ids);
         if (effect == Effect.NONE) {
             RowGraph graph = space.graph();
-            Map<Long, Verdict> verdicts = new Judge(space, graph, asOf).judge(graph.rows(ids).values());
-            verdicts.values().removeIf(verdict -> !candidates.contains(verdict.row().id()) && (!verdict.goesWhole()
-                    || verdict.going().keySet().stream().anyMatch(segment -> !space.dates().due(verdict.row(), segment).at().isAfter(asOf))));
+            Map<Long, Verdict> verdicts =
+                    new Judge(space, graph, asOf).judge(graph.rows(ids).values());
+            verdicts.values()
+                    .removeIf(verdict -> !candidates.contains(verdict.row().id())
+                            && (!verdict.goesWhole()
+                                    || verdict.going().keySet().stream()
+                                            .anyMatch(segment -> !space.dates()
+                                                    .due(verdict.row(), segment)
+                                                    .at()
+                                                    .isAfter(asOf))));
             return verdicts;
         }
         Purge purge = new Purge(space, asOf, effect == Effect.ALL);
@@ -116,7 +139,9 @@ public final class Sweep {
     }
 
     private void snapshots(List<Long> ids) {
-        patience.each(ids, chunk -> tally.add(spaces.run(space -> new SnapshotExpiry(space, asOf).expire(chunk, effect))),
+        patience.each(
+                ids,
+                chunk -> tally.add(spaces.run(space -> new SnapshotExpiry(space, asOf).expire(chunk, effect))),
                 (id, failure) -> tally.fail("Snapshot " + id + " was not removed. " + failure.getMessage()));
     }
 
@@ -137,8 +162,9 @@ public final class Sweep {
 
     private void destroyKeys(Workspaces later, boolean endBuckets) {
         if (!later.run(space -> space.keys().ownership().isOwner(space.instance()))) {
-            tally.note("This database is a copy, so no key was destroyed and backups keep what it purged. If it is to be the"
-                    + " primary, run `tenure restore --take-over`.");
+            tally.note(
+                    "This database is a copy, so no key was destroyed and backups keep what it purged. If it is to be the"
+                            + " primary, run `tenure restore --take-over`.");
             return;
         }
         boolean more = true;
@@ -146,7 +172,9 @@ public final class Sweep {
             more = patience.retry(() -> later.run(space -> new DoomedKeys(space).recordErased()));
         }
         long pinned = 0;
-        for (Optional<DoomedKeys.Round> round = destroy(later, 0); round.isPresent(); round = destroy(later, round.get().lastKey())) {
+        for (Optional<DoomedKeys.Round> round = destroy(later, 0);
+                round.isPresent();
+                round = destroy(later, round.get().lastKey())) {
             tally.keysDestroyed(round.get().destroyed());
             pinned += round.get().pinned();
         }
@@ -157,9 +185,22 @@ public final class Sweep {
             tally.keysDestroyed(later.run(space -> space.keys().destroyShared(space.instance(), asOf)));
         }
         SweepReport report = tally.report(asOf);
-        Map<String, Long> byCause = report.purged().stream().collect(Collectors.groupingBy(Purged::cause, TreeMap::new, Collectors.summingLong(Purged::rows)));
-        later.execute(space -> space.keys().ledger().append(asOf, "sweep", Map.of("rowsByCause", byCause, "snapshots", report.snapshotsRemoved(),
-                "keys", report.keysDestroyed(), "failures", report.failures().size())));
+        Map<String, Long> byCause = report.purged().stream()
+                .collect(Collectors.groupingBy(Purged::cause, TreeMap::new, Collectors.summingLong(Purged::rows)));
+        later.execute(space -> space.keys()
+                .ledger()
+                .append(
+                        asOf,
+                        "sweep",
+                        Map.of(
+                                "rowsByCause",
+                                byCause,
+                                "snapshots",
+                                report.snapshotsRemoved(),
+                                "keys",
+                                report.keysDestroyed(),
+                                "failures",
+                                report.failures().size())));
     }
 
     private Optional<DoomedKeys.Round> destroy(Workspaces later, long afterKey) {

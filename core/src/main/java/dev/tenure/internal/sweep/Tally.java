@@ -1,21 +1,21 @@
 package dev.tenure.internal.sweep;
 
+import dev.tenure.Kept;
+import dev.tenure.Purged;
+import dev.tenure.SweepReport;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.TrackedRow;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.time.Instant;
-import dev.tenure.Kept;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.Purged;
-import dev.tenure.internal.schedule.Schedule;
 import java.util.Set;
-import dev.tenure.SweepReport;
-import dev.tenure.internal.shadow.TrackedRow;
 
 /** Counts what a sweep does, so that its report stays small however many rows it takes. */
 public final class Tally {
@@ -35,22 +35,30 @@ public final class Tally {
     void going(Verdict verdict) {
         PolicedTable table = verdict.table();
         Map<String, List<String>> byCause = new LinkedHashMap<>();
-        verdict.going().forEach((segment, cause) -> byCause.computeIfAbsent(cause, c -> new ArrayList<>()).addAll(segment.columns()));
+        verdict.going()
+                .forEach((segment, cause) ->
+                        byCause.computeIfAbsent(cause, c -> new ArrayList<>()).addAll(segment.columns()));
         byCause.forEach((cause, columns) -> purged(table, columns, verdict.goesWhole(), verdict.row(), cause));
     }
 
     /** Counts one row's columns as gone. */
     public void purged(PolicedTable table, List<String> columns, boolean wholeRow, TrackedRow row, String cause) {
         if (!columns.isEmpty()) {
-            purged.merge(new Purged(table.name().toString(), table.attributes(columns), wholeRow, !row.live(), cause, 0), 1L, Long::sum);
+            purged.merge(
+                    new Purged(table.name().toString(), table.attributes(columns), wholeRow, !row.live(), cause, 0),
+                    1L,
+                    Long::sum);
         }
     }
 
     void staying(Verdict verdict) {
         Map<Verdict.Stay, List<String>> byStay = new LinkedHashMap<>();
-        verdict.staying().forEach((segment, stay) -> byStay.computeIfAbsent(stay, s -> new ArrayList<>()).addAll(segment.columns()));
+        verdict.staying()
+                .forEach((segment, stay) ->
+                        byStay.computeIfAbsent(stay, s -> new ArrayList<>()).addAll(segment.columns()));
         byStay.values().removeIf(List::isEmpty);
-        byStay.forEach((stay, columns) -> kept(verdict.table().name().toString(), verdict.table().attributes(columns), stay));
+        byStay.forEach((stay, columns) ->
+                kept(verdict.table().name().toString(), verdict.table().attributes(columns), stay));
     }
 
     void kept(String table, List<String> attributes, Verdict.Stay stay) {
@@ -93,11 +101,21 @@ public final class Tally {
 
     public SweepReport report(Instant asOf) {
         List<Purged> went = new ArrayList<>();
-        purged.forEach((p, rows) -> went.add(new Purged(p.table(), p.attributes(), p.wholeRow(), p.deletedEarlier(), p.cause(), rows)));
-        went.sort(Comparator.comparing(Purged::table).thenComparing(Purged::cause).thenComparing(Purged::toString));
+        purged.forEach((p, rows) ->
+                went.add(new Purged(p.table(), p.attributes(), p.wholeRow(), p.deletedEarlier(), p.cause(), rows)));
+        went.sort(
+                Comparator.comparing(Purged::table).thenComparing(Purged::cause).thenComparing(Purged::toString));
         List<Kept> stayed = new ArrayList<>();
-        kept.forEach((k, rows) -> stayed.add(new Kept(k.table, k.attributes, k.reason, k.by, Schedule.shown(Objects.requireNonNull(until.get(k))), rows)));
+        kept.forEach((k, rows) -> stayed.add(new Kept(
+                k.table, k.attributes, k.reason, k.by, Schedule.shown(Objects.requireNonNull(until.get(k))), rows)));
         stayed.sort(Comparator.comparing(Kept::table).thenComparing(Kept::by).thenComparing(Kept::toString));
-        return new SweepReport(asOf, List.copyOf(went), List.copyOf(stayed), snapshots, keys, List.copyOf(failures), List.copyOf(notes));
+        return new SweepReport(
+                asOf,
+                List.copyOf(went),
+                List.copyOf(stayed),
+                snapshots,
+                keys,
+                List.copyOf(failures),
+                List.copyOf(notes));
     }
 }

@@ -1,12 +1,12 @@
 package dev.tenure.internal.sweep;
 
-import java.time.Instant;
 import dev.tenure.Kept;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.shadow.TrackedRow;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
 
 /** What a sweep does with one row. */
 public final class Verdict {
@@ -53,6 +53,8 @@ public final class Verdict {
 
     /** Whether the sweep has anything to do: a segment that stays past its date must leave its shared key. */
     boolean acts() {
-        return !going.isEmpty() || staying.keySet().stream().anyMatch(segment -> row.state(segment).shared());
+        return !going.isEmpty()
+                || staying.keySet().stream()
+                        .anyMatch(segment -> row.state(segment).shared());
     }
 }

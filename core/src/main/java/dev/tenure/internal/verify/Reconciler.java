@@ -1,22 +1,22 @@
 package dev.tenure.internal.verify;
 
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.function.Consumer;
-import java.util.LinkedHashMap;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Map;
-import dev.tenure.internal.settle.Mode;
-import dev.tenure.internal.settle.Patience;
+import dev.tenure.TenureException;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
-import java.util.Set;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
-import dev.tenure.TenureException;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Lock;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Compares whole tables with their shadows, a chunk at a time, and settles what differs if it is asked to. */
 public final class Reconciler {
@@ -44,11 +44,14 @@ public final class Reconciler {
         scan(tables, notes -> {
             List<Settler.Finding> suspects = settle(notes, Mode.GLANCE);
             List<Settler.Finding> confirmed = new ArrayList<>(mode == Mode.GLANCE ? suspects : List.of());
-            patience.each(mode == Mode.GLANCE ? List.of() : suspects, some -> {
-                ChangedRows again = new ChangedRows();
-                some.forEach(finding -> finding.noteIn(again));
-                confirmed.addAll(settle(again, mode));
-            }, Reconciler::giveUp);
+            patience.each(
+                    mode == Mode.GLANCE ? List.of() : suspects,
+                    some -> {
+                        ChangedRows again = new ChangedRows();
+                        some.forEach(finding -> finding.noteIn(again));
+                        confirmed.addAll(settle(again, mode));
+                    },
+                    Reconciler::giveUp);
             confirmed.forEach(f -> found.putIfAbsent(List.of(f.table().id(), f.rowId(), f.lookup()), f));
         });
         return List.copyOf(found.values());
@@ -56,28 +59,51 @@ public final class Reconciler {
 
     /** Settles every row. Rows that are settled already are not written, so it can stop and start again. */
     public void backfill(List<PolicedTable> tables) {
-        pages(tables, (table, keys) -> patience.each(keys, some -> settle(notes(table, some), Mode.REPAIR), Reconciler::giveUp),
-                ids -> patience.each(ids, some -> settle(new ChangedRows().tracked(some), Mode.REPAIR), Reconciler::giveUp));
+        pages(
+                tables,
+                (table, keys) ->
+                        patience.each(keys, some -> settle(notes(table, some), Mode.REPAIR), Reconciler::giveUp),
+                ids -> patience.each(
+                        ids, some -> settle(new ChangedRows().tracked(some), Mode.REPAIR), Reconciler::giveUp));
     }
 
     private void scan(List<PolicedTable> tables, Consumer<ChangedRows> visitor) {
-        pages(tables, (table, keys) -> visitor.accept(notes(table, keys)), ids -> visitor.accept(new ChangedRows().tracked(ids)));
+        pages(
+                tables,
+                (table, keys) -> visitor.accept(notes(table, keys)),
+                ids -> visitor.accept(new ChangedRows().tracked(ids)));
     }
 
     /** First the live rows; then the tracked rows that those did not lead to. */
-    private void pages(List<PolicedTable> tables, BiConsumer<PolicedTable, List<RowKey>> live, Consumer<List<Long>> tracked) {
+    private void pages(
+            List<PolicedTable> tables, BiConsumer<PolicedTable, List<RowKey>> live, Consumer<List<Long>> tracked) {
         for (PolicedTable table : tables) {
-            for (List<RowKey> page = page(table, RowKey.NONE); !page.isEmpty(); page = page(table, page.get(page.size() - 1))) {
+            for (List<RowKey> page = page(table, RowKey.NONE);
+                    !page.isEmpty();
+                    page = page(table, page.get(page.size() - 1))) {
                 rows += page.size();
                 live.accept(table, page);
             }
         }
         for (PolicedTable table : tables) {
-            for (List<TrackedRow> page = tracked(table, 0); !page.isEmpty(); page = tracked(table, page.get(page.size() - 1).id())) {
+            for (List<TrackedRow> page = tracked(table, 0);
+                    !page.isEmpty();
+                    page = tracked(table, page.get(page.size() - 1).id())) {
                 List<TrackedRow> all = page;
-                Set<RowKey> exist = table.keyless() ? Set.of() : spaces.run(space -> space.liveRows()
-                        .keys(table, table.key(), all.stream().filter(TrackedRow::live).map(TrackedRow::key).toList(), Lock.NONE));
-                tracked.accept(TrackedRow.ids(all.stream().filter(row -> !row.live() || !exist.contains(row.key())).toList()));
+                Set<RowKey> exist = table.keyless()
+                        ? Set.of()
+                        : spaces.run(space -> space.liveRows()
+                                .keys(
+                                        table,
+                                        table.key(),
+                                        all.stream()
+                                                .filter(TrackedRow::live)
+                                                .map(TrackedRow::key)
+                                                .toList(),
+                                        Lock.NONE));
+                tracked.accept(TrackedRow.ids(all.stream()
+                        .filter(row -> !row.live() || !exist.contains(row.key()))
+                        .toList()));
             }
         }
     }

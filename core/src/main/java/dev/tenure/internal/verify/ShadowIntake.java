@@ -1,25 +1,25 @@
 package dev.tenure.internal.verify;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import java.util.HashSet;
-import dev.tenure.internal.keystore.KeyStore;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.SegmentState;
-import java.util.Set;
 import dev.tenure.internal.shadow.Shadow;
 import dev.tenure.internal.shadow.TrackedRow;
-import java.util.TreeMap;
 import dev.tenure.internal.shadow.Workspace;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** Makes locator entries from shadows alone. What the keys no longer open is recorded as purged. */
 public final class ShadowIntake {
@@ -49,7 +49,8 @@ public final class ShadowIntake {
     }
 
     public void take(PolicedTable today, List<Shadow> shadows) {
-        Set<KeyStore.ErasedSegment> erased = space.keys().erasedSegments(shadows.stream().map(Shadow::rowId).toList());
+        Set<KeyStore.ErasedSegment> erased =
+                space.keys().erasedSegments(shadows.stream().map(Shadow::rowId).toList());
         shadows.stream().collect(Collectors.groupingBy(Shadow::layout)).forEach((layout, group) -> {
             boolean known = layout > 0 && layout < today.layout();
             take(known ? space.history().apply(layout).table(today.id()) : today, group, erased);
@@ -69,17 +70,33 @@ public final class ShadowIntake {
                 rowsPurged += shadow.live() ? 1 : 0;
                 continue;
             }
-            TrackedRow row = without(table, missing, new TrackedRow(shadow.rowId(), table.id(), shadow.layout(), shadow.live(),
-                    open.values().key(table.key()), open.links(), open.clocks(), open.segments()));
+            TrackedRow row = without(
+                    table,
+                    missing,
+                    new TrackedRow(
+                            shadow.rowId(),
+                            table.id(),
+                            shadow.layout(),
+                            shadow.live(),
+                            open.values().key(table.key()),
+                            open.links(),
+                            open.clocks(),
+                            open.segments()));
             rows.add(row);
             if (!missing.isEmpty()) {
-                List<String> columns = missing.stream().flatMap(segment -> segment.columns().stream()).toList();
-                rewritten.put(row.id(), row.live() ? open.values().with(PurgedValues.of(table, columns)) : open.values());
+                List<String> columns = missing.stream()
+                        .flatMap(segment -> segment.columns().stream())
+                        .toList();
+                rewritten.put(
+                        row.id(), row.live() ? open.values().with(PurgedValues.of(table, columns)) : open.values());
                 segmentsPurged += row.live() && !columns.isEmpty() ? 1 : 0;
             }
         }
-        // A row that has been tracked again under a new id leaves its old shadow as a tombstone, whose keys go on their dates.
-        Set<RowKey> taken = new HashSet<>(space.locator().live(table, rows.stream().map(TrackedRow::key).toList()).keySet());
+        // A row that has been tracked again under a new id leaves its old shadow as a tombstone, whose keys go on their
+        // dates.
+        Set<RowKey> taken = new HashSet<>(space.locator()
+                .live(table, rows.stream().map(TrackedRow::key).toList())
+                .keySet());
         rows.replaceAll(row -> {
             if (!row.live() || taken.add(row.key())) {
                 return row;
@@ -88,22 +105,35 @@ public final class ShadowIntake {
             return row.deleted();
         });
         space.shadows().remove(table, gone);
-        space.shadows().write(table, rows.stream().filter(row -> rewritten.containsKey(row.id())).toList(), row -> Objects.requireNonNull(rewritten.get(row.id())));
+        space.shadows()
+                .write(
+                        table,
+                        rows.stream()
+                                .filter(row -> rewritten.containsKey(row.id()))
+                                .toList(),
+                        row -> Objects.requireNonNull(rewritten.get(row.id())));
         space.locator().unlink(rows);
         space.locator().write(List.of(), rows, space.dates());
     }
 
-    private List<Segment> missing(PolicedTable table, Shadow shadow, OpenShadow open, Set<KeyStore.ErasedSegment> erased) {
+    private List<Segment> missing(
+            PolicedTable table, Shadow shadow, OpenShadow open, Set<KeyStore.ErasedSegment> erased) {
         List<Segment> missing = new ArrayList<>();
-        Set<Integer> stored = shadow.parts().stream().map(Shadow.Part::segmentId).collect(Collectors.toSet());
+        Set<Integer> stored =
+                shadow.parts().stream().map(Shadow.Part::segmentId).collect(Collectors.toSet());
         for (Segment segment : table.segments()) {
-            OpenShadow.Fault fault = stored.contains(segment.id()) ? open.faults().get(segment.id()) : OpenShadow.Fault.DAMAGED;
-            boolean shared = open.segments().getOrDefault(segment.id(), SegmentState.PURGED).shared();
-            if (fault != null || (shared && erased.contains(new KeyStore.ErasedSegment(shadow.rowId(), segment.id())))) {
+            OpenShadow.Fault fault =
+                    stored.contains(segment.id()) ? open.faults().get(segment.id()) : OpenShadow.Fault.DAMAGED;
+            boolean shared = open.segments()
+                    .getOrDefault(segment.id(), SegmentState.PURGED)
+                    .shared();
+            if (fault != null
+                    || (shared && erased.contains(new KeyStore.ErasedSegment(shadow.rowId(), segment.id())))) {
                 missing.add(segment);
             }
             if (fault != null && fault != OpenShadow.Fault.KEY_DESTROYED) {
-                losses.add(table.name() + ", row " + shadow.rowId() + ", " + table.attributes(segment.columns()) + ": " + fault.words());
+                losses.add(table.name() + ", row " + shadow.rowId() + ", " + table.attributes(segment.columns()) + ": "
+                        + fault.words());
             }
         }
         return missing;
@@ -111,8 +141,11 @@ public final class ShadowIntake {
 
     private static TrackedRow without(PolicedTable table, List<Segment> missing, TrackedRow row) {
         Map<Integer, Long> links = new TreeMap<>(row.links());
-        table.references().stream().filter(reference -> missing.contains(table.segmentOf(reference))).forEach(reference -> links.remove(reference.id()));
-        TrackedRow result = row.withStates(missing, state -> SegmentState.PURGED).withLinks(links);
+        table.references().stream()
+                .filter(reference -> missing.contains(table.segmentOf(reference)))
+                .forEach(reference -> links.remove(reference.id()));
+        TrackedRow result =
+                row.withStates(missing, state -> SegmentState.PURGED).withLinks(links);
         for (String cover : row.clocks().keySet()) {
             if (table.segments().stream().filter(result::holds).noneMatch(segment -> segment.carries(cover))) {
                 result = result.withClock(cover, null);

@@ -1,20 +1,20 @@
 package dev.tenure.internal.verify;
 
+import dev.tenure.Verification;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
+import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.settle.Mode;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.PolicedTable;
 import java.util.Set;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.archive.StoredSnapshot;
 import java.util.stream.Stream;
-import dev.tenure.Verification;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
 
 /** Checks live rows, shadows, snapshots and the ledger. */
 public record Verifier(Workspaces spaces) {
@@ -27,26 +27,36 @@ public record Verifier(Workspaces spaces) {
         List<Verification.Difference> lasting = new ArrayList<>();
         List<PolicedTable> tables = spaces.run(space -> space.catalog().tables());
         for (PolicedTable table : tables) {
-            for (List<Long> strays : Sql.chunks(spaces.run(space -> space.shadows().strays(table)))) {
-                strays.forEach(id -> repairable.add(new Verification.Difference(table.name().toString(), id, "the locator does not know its shadow")));
+            for (List<Long> strays :
+                    Sql.chunks(spaces.run(space -> space.shadows().strays(table)))) {
+                strays.forEach(id -> repairable.add(new Verification.Difference(
+                        table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
-                    spaces.execute(space -> new ShadowIntake(space).take(table, space.shadows().read(table, strays)));
+                    spaces.execute(space ->
+                            new ShadowIntake(space).take(table, space.shadows().read(table, strays)));
                 }
             }
         }
         Reconciler reconciler = new Reconciler(spaces);
-        reconciler.compare(tables, repair ? Mode.REPAIR : Mode.CHECK)
-                .forEach(finding -> repairable.add(new Verification.Difference(finding.table().name().toString(), finding.rowId(), finding.problem())));
+        reconciler
+                .compare(tables, repair ? Mode.REPAIR : Mode.CHECK)
+                .forEach(finding -> repairable.add(new Verification.Difference(
+                        finding.table().name().toString(), finding.rowId(), finding.problem())));
         long snapshots = 0;
         for (List<Long> page = page(0); !page.isEmpty(); page = page(page.get(page.size() - 1))) {
             snapshots += page.size();
             List<Long> ids = page;
             spaces.execute(space -> checkSnapshots(space, ids, repair, repairable, lasting));
         }
-        spaces.run(space -> space.keys()).ledger().check().ifPresent(problem -> lasting.add(new Verification.Difference("ledger", 0, problem)));
-        List<Verification.Difference> all = Stream.concat(repairable.stream(), lasting.stream()).toList();
+        spaces.run(space -> space.keys())
+                .ledger()
+                .check()
+                .ifPresent(problem -> lasting.add(new Verification.Difference("ledger", 0, problem)));
+        List<Verification.Difference> all =
+                Stream.concat(repairable.stream(), lasting.stream()).toList();
         if (repair && !repairable.isEmpty()) {
-            spaces.execute(space -> space.keys().ledger().append(space.now(), "repair", Map.of("differences", repairable.size())));
+            spaces.execute(space ->
+                    space.keys().ledger().append(space.now(), "repair", Map.of("differences", repairable.size())));
         }
         return new Result(new Verification(reconciler.rows(), snapshots, all), repair ? lasting : all);
     }
@@ -55,7 +65,12 @@ public record Verifier(Workspaces spaces) {
         return spaces.run(space -> new ArchiveStore(space).page(after));
     }
 
-    private static void checkSnapshots(Workspace space, List<Long> ids, boolean repair, List<Verification.Difference> repairable, List<Verification.Difference> lasting) {
+    private static void checkSnapshots(
+            Workspace space,
+            List<Long> ids,
+            boolean repair,
+            List<Verification.Difference> repairable,
+            List<Verification.Difference> lasting) {
         ArchiveStore store = new ArchiveStore(space);
         ArchiveIndex index = new ArchiveIndex(space);
         Set<Long> indexed = index.rowsOf(ids).keySet();
@@ -63,13 +78,15 @@ public record Verifier(Workspaces spaces) {
         for (ArchiveStore.Reading reading : store.read(ids)) {
             StoredSnapshot snapshot = reading.snapshot();
             // A sweep may have removed it since it was listed, and then no trace of it is left.
-            if ((snapshot != null && indexed.contains(reading.id())) || !store.page(reading.id() - 1).contains(reading.id())) {
+            if ((snapshot != null && indexed.contains(reading.id()))
+                    || !store.page(reading.id() - 1).contains(reading.id())) {
                 continue;
             }
             if (snapshot == null) {
                 lasting.add(new Verification.Difference(table, reading.id(), "snapshot: " + reading.problem()));
             } else {
-                repairable.add(new Verification.Difference(table, reading.id(), "snapshot: the locator does not know it"));
+                repairable.add(
+                        new Verification.Difference(table, reading.id(), "snapshot: the locator does not know it"));
                 index.add(repair ? List.of(snapshot) : List.of());
             }
         }

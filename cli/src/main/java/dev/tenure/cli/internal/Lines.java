@@ -1,0 +1,48 @@
+package dev.tenure.cli.internal;
+
+import java.util.ArrayList;
+import dev.tenure.Kept;
+import java.util.List;
+import dev.tenure.Purged;
+
+/** The lines that several reports have in common. */
+final class Lines {
+
+    private final List<String> lines = new ArrayList<>();
+
+    Lines(String headline) {
+        lines.add(headline);
+    }
+
+    Lines add(String line) {
+        lines.add(line);
+        return this;
+    }
+
+    Lines each(String label, List<String> items) {
+        items.forEach(item -> lines.add("  " + label + item));
+        return this;
+    }
+
+    Lines purged(String label, List<Purged> purged) {
+        return each(label + ": ", purged.stream().map(p -> p.table() + ", " + count(p.rows(), p.deletedEarlier() ? "deleted row" : "row")
+                + (p.wholeRow() ? ", whole" : ", " + p.attributes()) + (p.cause().isEmpty() ? "" : " (" + p.cause() + ")")).toList());
+    }
+
+    Lines kept(List<Kept> kept) {
+        return each("kept: ", kept.stream().map(k -> k.table() + ", " + (k.attributes().isEmpty() ? count(k.rows(), "snapshot") : count(k.rows(), "row") + ", " + k.attributes())
+                + ", " + switch (k.reason()) {
+                    case RETAINED -> "retained by " + k.by();
+                    case HELD -> "held by " + k.by();
+                    case NEEDED -> "needed by " + (k.by().isEmpty() ? "rows that are not due" : "values under " + k.by());
+                } + (k.until() == null ? "" : " until " + k.until())).toList());
+    }
+
+    List<String> list() {
+        return lines;
+    }
+
+    static String count(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
+    }
+}

@@ -1,0 +1,72 @@
+package dev.tenure.cli.internal;
+
+import java.time.Clock;
+import picocli.CommandLine.Command;
+import picocli.CommandLine;
+import dev.tenure.internal.sql.KeptConnection;
+import java.util.Map;
+import java.util.Optional;
+import java.io.OutputStreamWriter;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import picocli.CommandLine.ScopeType;
+import dev.tenure.TenureException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** The entry point of {@code tenure.jar}. */
+@Command(name = "tenure", mixinStandardHelpOptions = true, scope = ScopeType.INHERIT, versionProvider = Main.Version.class,
+        description = "Backs up, restores and purges a database under Tenure's policies.",
+        subcommands = {BackupCommand.class, RestoreCommand.class, SweepCommand.class, VerifyCommand.class, StatusCommand.class,
+            EraseCommand.class, ExplainCommand.class, HoldCommand.class, LedgerCommand.class})
+public final class Main {
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"Tenure " + Main.class.getPackage().getImplementationVersion()};
+        }
+    }
+
+    private final Map<String, String> environment;
+    private final Clock clock;
+
+    private Main(Map<String, String> environment, Clock clock) {
+        this.environment = environment;
+        this.clock = clock;
+    }
+
+    public static void main(String[] arguments) {
+        System.exit(run(System.getenv(), Clock.systemUTC(), writer(System.out), writer(System.err), arguments));
+    }
+
+    /** Returns the exit status: 0 done, 1 failed or differences found, 2 wrong usage. */
+    static int run(Map<String, String> environment, Clock clock, PrintWriter out, PrintWriter err, String... arguments) {
+        // An id that begins with @ is an id, not the name of a file of arguments.
+        return new CommandLine(new Main(environment, clock)).setExpandAtFiles(false).setOut(out).setErr(err)
+                .setParameterExceptionHandler((wrong, given) -> {
+                    err.println(KeptConnection.withoutPasswords(String.valueOf(wrong.getMessage())));
+                    CommandLine.UnmatchedArgumentException.printSuggestions(wrong, err);
+                    err.println("Try: " + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help");
+                    return CommandLine.ExitCode.USAGE;
+                })
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    if (!(failure instanceof TenureException)) {
+                        throw failure;
+                    }
+                    err.println(failure.getMessage());
+                    return CommandLine.ExitCode.SOFTWARE;
+                }).execute(arguments);
+    }
+
+    Optional<String> variable(String name) {
+        return Optional.ofNullable(environment.get(name));
+    }
+
+    Clock clock() {
+        return clock;
+    }
+
+    private static PrintWriter writer(PrintStream stream) {
+        return new PrintWriter(new OutputStreamWriter(stream, UTF_8), true);
+    }
+}
