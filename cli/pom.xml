@@ -96,6 +96,7 @@
             </goals>
             <configuration>
               <outputFile>${project.build.directory}/tenure.jar</outputFile>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <filters>
                 <filter>
                   <artifact>*:*</artifact>

@@ -1,5 +1,7 @@
 package dev.tenure.internal.engine;
 
+import java.util.Objects;
+
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.catalog.OwnTable;
@@ -31,18 +33,19 @@ public record Backup(Engine engine, DumpFormat format) {
 
     public Report write(Path target) {
         Path file = target.toAbsolutePath();
-        if (Files.exists(file) || !Files.isDirectory(file.getParent())) {
+        Path directory = Objects.requireNonNullElse(file.getParent(), file);
+        if (Files.exists(file) || !Files.isDirectory(directory)) {
             throw new TenureException(
                     Files.exists(file)
                             ? file + " exists already, and a backup never replaces a file. Choose another name."
-                            : "The directory " + file.getParent() + " does not exist. Create it, or choose another.");
+                            : "The directory " + directory + " does not exist. Create it, or choose another.");
         }
         engine.checkSettled("back up");
         Catalog catalog = engine.spaces().run(Workspace::catalog);
         Verifier.Result checked = engine.verify(true);
         try {
             // The file gets its name only when it is whole.
-            Path partial = Files.createTempFile(file.getParent(), ".tenure-", ".partial");
+            Path partial = Files.createTempFile(directory, ".tenure-", ".partial");
             try {
                 format.dump(partial, excluded(catalog));
                 engine.checkSettled("back up");

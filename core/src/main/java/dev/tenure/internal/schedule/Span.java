@@ -1,5 +1,7 @@
 package dev.tenure.internal.schedule;
 
+import java.time.DateTimeException;
+
 import dev.tenure.TenureException;
 import java.time.Duration;
 import java.time.LocalDate;
@@ -24,13 +26,12 @@ public record Span(Period calendar, Duration clock) {
                     time > 0 && date.equals("P") ? Period.ZERO : Period.parse(date),
                     time < 0 ? Duration.ZERO : Duration.parse("P" + upper.substring(time)));
             if (text.contains("-")
-                    || span.calendar.toTotalMonths() / 12 + (span.calendar.getDays() + span.clock.toDays()) / 365
-                            > MAX_YEARS) {
+                    || span.addTo(LocalDate.of(0, 1, 1).atStartOfDay(ZoneOffset.UTC)).getYear() > MAX_YEARS) {
                 throw new TenureException(
                         "the period \"" + text + "\" is negative or above 10,000 years. Give one such as P5Y.");
             }
             return span;
-        } catch (DateTimeParseException | ArithmeticException e) {
+        } catch (DateTimeException | ArithmeticException e) {
             throw new TenureException(
                     "\"" + text + "\" is not an ISO-8601 period or duration. Write it like P5Y, P90D or PT12H.", e);
         }

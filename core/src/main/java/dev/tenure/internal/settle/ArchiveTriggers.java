@@ -87,8 +87,8 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
         }
         Instant until = space.dates().retainedUntil(cover, root.after());
         // Starting a clock is the ordinary course of things, unless it ends the retention at once.
-        return anchor != null && clock.anchor() == null
-                ? !until.isAfter(space.now())
+        boolean starts = anchor != null && clock.anchor() == null;
+return starts ? !until.isAfter(space.now())
                 : until.isBefore(space.dates().retainedUntil(cover, before));
     }
 

@@ -60,7 +60,7 @@ public record Settler(Workspace space, Archived archived) {
         WorkingSet rows = WorkingSet.of(space, changed, mode);
         rows.open(rows.all());
         gone.forEach(rows.pending()::remove);
-        rows.all().forEach(change -> prepare(change, mode, edit, gone));
+        rows.all().forEach(change -> prepare(change, edit, gone));
         moveDates(rows, mode);
         List<RowChange> differing = differing(rows, gone);
         List<Finding> findings = differing.stream().map(Settler::finding).toList();
@@ -78,7 +78,7 @@ public record Settler(Workspace space, Archived archived) {
         return findings;
     }
 
-    private void prepare(RowChange change, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+    private void prepare(RowChange change, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
         if (gone.contains(change.after().id()) && change.wasRead()) {
             throw new TenureException("A purged row of " + change.table().name()
                     + " is still there. Remove the trigger or rule that keeps it.");

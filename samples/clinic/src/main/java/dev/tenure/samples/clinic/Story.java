@@ -117,7 +117,7 @@ public final class Story {
 
     private void print(String database, String query) {
         database(database).queryForList(query).forEach(row -> out.println("   " + row.values().stream()
-                .map(cell -> cell instanceof String text && text.length() <= 3 || cell instanceof Number ? cell.toString() : "%-15s".formatted(Objects.toString(cell, "NULL")))
+                .map(cell -> (cell instanceof String text && text.length() <= 3) || cell instanceof Number ? cell.toString() : "%-15s".formatted(Objects.toString(cell, "NULL")))
                 .collect(Collectors.joining("  ")).stripTrailing()));
     }
 

@@ -1,0 +1,43 @@
+package dev.tenure;
+
+import org.junit.jupiter.api.Test;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+
+/** The dependency rules. */
+class ArchitectureTest {
+
+    private static final JavaClasses MAIN = new ClassFileImporter().withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("dev.tenure");
+
+    @Test
+    void packagesFormNoCycle() {
+        slices().matching("dev.(**)").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void publicTypesExposeNoInternalOnes() {
+        noClasses().that().resideOutsideOfPackage("..internal..").should().dependOnClassesThat().resideInAPackage("dev.tenure.internal..").check(MAIN);
+    }
+
+    @Test
+    void onlyTheHibernatePackageKnowsHibernate() {
+        noClasses().that().resideOutsideOfPackage("..internal.hibernate").and().doNotHaveSimpleName("Tenure")
+                .should().dependOnClassesThat().resideInAnyPackage("org.hibernate..", "jakarta.persistence..").check(MAIN);
+    }
+
+    @Test
+    void onlyTheDialectPackageKnowsOneDatabaseFromAnother() {
+        noClasses().that().resideOutsideOfPackage("..internal.dialect").should().dependOnClassesThat().haveNameMatching(".*\\.(H2|Postgre)\\w*|org\\.(h2|postgresql)\\..*").check(MAIN);
+    }
+
+    @Test
+    void noStaticFieldCanBeReassigned() {
+        fields().that().areStatic().should().beFinal().check(MAIN);
+    }
+}

@@ -1,0 +1,227 @@
+package dev.tenure;
+
+import dev.tenure.support.App;
+import java.util.Arrays;
+import dev.tenure.internal.engine.Backup;
+import dev.tenure.internal.dialect.DumpFormat;
+import jakarta.persistence.Entity;
+import java.nio.file.Files;
+import jakarta.persistence.GeneratedValue;
+import jakarta.persistence.GenerationType;
+import java.io.IOException;
+import jakarta.persistence.Id;
+import java.util.List;
+import java.time.LocalDate;
+import jakarta.persistence.ManyToOne;
+import dev.tenure.support.OnBoth;
+import java.nio.file.Path;
+import dev.tenure.support.Programs;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.internal.engine.Restore;
+import java.sql.SQLException;
+import java.nio.file.StandardCopyOption;
+import java.util.stream.Stream;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+/** Backup and restore when things go wrong, and who owns the keys afterwards. */
+class RestoreTest {
+
+    @Entity(name = "Person")
+    @PurgePolicy(name = "emails", attributes = "email", from = "since", after = "P1Y")
+    static class Person {
+        @Id @GeneratedValue(strategy = GenerationType.IDENTITY) Long id;
+        LocalDate since = LocalDate.parse("2024-06-01");
+        String email = "mail";
+        @ManyToOne Team team;
+    }
+
+    @Entity(name = "Team")
+    static class Team {
+        @Id @GeneratedValue Long id;
+        @ManyToOne Person captain;
+    }
+
+    private static Path start(App app) {
+        Team team = new Team();
+        team.captain = new Person();
+        app.start(Person.class, Team.class).tx(session -> {
+            session.persist(team.captain);
+            session.persist(team);
+            team.captain.team = team;
+            session.persist(new Person());
+        });
+        return app.backup();
+    }
+
+    private static Restore.Request from(Path backup) {
+        return new Restore.Request(backup, null, false, false);
+    }
+
+    private static List<String> emails(TestDatabase database) {
+        return database.rows("select email from Person order by id");
+    }
+
+    @OnBoth
+    void cycleWithAnUnpolicedTableComesBackWithConstraintsAndSequences(App app) {
+        TestDatabase restored = app.restore(start(app));
+        assertThat(restored.contents()).isEqualTo(app.db.contents());
+        app.factory(restored, Person.class, Team.class).inTransaction(session -> {
+            session.persist(new Person());
+            session.persist(new Team());
+        });
+        assertThat(restored.count("Person") + restored.count("Team")).isEqualTo(5);
+        assertThatThrownBy(() -> restored.execute("update Team set captain_id = 99")).hasCauseInstanceOf(SQLException.class);
+        assertThatThrownBy(() -> restored.execute("update Person set team_id = 99")).hasCauseInstanceOf(SQLException.class);
+    }
+
+    @OnBoth
+    void targetThatIsNotEmptyIsRefusedAndUntouched(App app) {
+        Path backup = start(app);
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        target.execute("create table precious (id int)", "insert into precious values (1)");
+        assertThatThrownBy(() -> app.restoreInto(target, from(backup))).hasMessageContaining("not empty");
+        assertThat(target.contents().values()).containsExactly(List.of("1"));
+    }
+
+    @OnBoth
+    void backupThatWasCutShortLeavesNothing(App app) throws IOException {
+        Path backup = start(app);
+        byte[] bytes = Files.readAllBytes(backup);
+        Files.write(backup, Arrays.copyOf(bytes, bytes.length - 200));
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        assertThatThrownBy(() -> app.restoreInto(target, from(backup))).isInstanceOf(TenureException.class);
+        assertThat(target.tables()).isEmpty();
+    }
+
+    @OnBoth
+    void unknownKeysStopTheRestoreUnlessLossesAreAccepted(App app) throws IOException {
+        app.start(Person.class, Team.class).stop();
+        Path older = Files.copy(app.keys().resolve("keys.db"), app.directory.resolve("older.db"));
+        Path backup = start(app);
+        app.stop();
+        Files.copy(older, app.keys().resolve("keys.db"), StandardCopyOption.REPLACE_EXISTING);
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        assertThatThrownBy(() -> app.restoreInto(target, from(backup))).hasMessageContainingAll("does not know its key", "--accept-losses");
+        assertThat(target.tables()).isEmpty();
+        app.restoreInto(target, new Restore.Request(backup, null, false, true));
+        assertThat(app.lastRestore().rebuilt().losses()).hasSize(2);
+        assertThat(emails(target)).containsExactly("null", "null");
+    }
+
+    @OnBoth
+    void unreachableKeysAreNeverTakenForPurgedOnes(App app) {
+        Path backup = start(app);
+        app.set(TenureSettings.KEYS_LOCATION, app.directory.resolve("elsewhere"));
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        assertThatThrownBy(() -> app.restoreInto(target, new Restore.Request(backup, null, false, true))).isInstanceOf(KeyStoreUnreachableException.class);
+        assertThat(target.tables()).isEmpty();
+    }
+
+    /** Loads a backup with the database's own tools, as someone with a backup job of their own would. */
+    private static TestDatabase load(App app, Path backup) {
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        if (target.isPostgres()) {
+            Programs.run("pg_restore", "--section=pre-data", "--section=data", "--dbname=" + target.url().substring("jdbc:".length()), backup.toString());
+            target.execute("alter table tenure_locator add primary key (row_id)", "alter table Person_shadow add primary key (row_id)");
+        } else {
+            target.execute("runscript from '" + backup + "'");
+        }
+        return target;
+    }
+
+    @OnBoth
+    void loadedDumpIsRebuiltInPlaceAndNothingStartsOnItBefore(App app) {
+        TestDatabase target = load(app, start(app));
+        assertThatThrownBy(() -> app.factory(target, Person.class, Team.class)).hasMessageContaining("have not been rebuilt");
+        app.restoreInto(target, from(null));
+        assertThat(target.contents()).isEqualTo(app.db.contents());
+    }
+
+    @OnBoth
+    void shadowMovedToAnotherRowFailsItsCheck(App app) {
+        TestDatabase target = load(app, start(app));
+        target.execute("update Person_shadow set segments = (select segments from Person_shadow order by row_id limit 1)");
+        assertThatThrownBy(() -> app.restoreInto(target, from(null))).hasMessageContaining("fails its check");
+        assertThat(target.count("Person")).isZero();
+    }
+
+    @OnBoth
+    void failedBackupLeavesNoFileAndAnExistingOneIsNeverReplaced(App app) throws IOException {
+        Path existing = start(app);
+        DumpFormat failing = new DumpFormat() {
+            @Override
+            public void dump(Path file, List<TableName> excluded) {
+                throw new TenureException("disk full");
+            }
+
+            @Override
+            public String plan(List<TableName> excluded) {
+                throw new AssertionError();
+            }
+
+            @Override
+            public List<String> load(Path file, Runnable rebuild) {
+                throw new AssertionError();
+            }
+        };
+        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(app.directory.resolve("new")))).hasMessage("disk full");
+        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(existing))).hasMessageContaining("exists already");
+        try (Stream<Path> files = Files.list(app.directory)) {
+            assertThat(files).containsExactlyInAnyOrder(existing, app.keys());
+        }
+    }
+
+    @OnBoth
+    void whatIsMerelyDueComesBackAndAsOfLeavesItOutWithoutTouchingAKey(App app) {
+        Path backup = start(app);
+        assertThat(emails(app.restore(new Restore.Request(backup, zone -> TestClock.at("2025-06-01"), false, false)))).containsOnly("null");
+        app.clock.set("2026-01-01");
+        assertThat(emails(app.restore(backup))).containsOnly("mail");
+        assertThat(app.lastRestore().due()).extracting(Purged::rows).containsExactly(2L);
+    }
+
+    @OnBoth
+    void copyDestroysNoKeyUntilItTakesOverAndThenTheOldOwnerDestroysNone(App app) {
+        Path backup = start(app);
+        app.persist(new Person());
+        Path later = app.backup();
+        TestDatabase copy = app.restore(backup);
+        app.clock.set("2026-01-01");
+        assertThat(app.engine(copy, engine -> engine.sweep(true)).notes()).singleElement().asString().contains("was restored");
+        assertThat(app.engine(copy, engine -> engine.sweep(false)).notes()).singleElement().asString().contains("is a copy");
+        assertThat(emails(copy)).containsOnly("null");
+        assertThat(emails(app.restore(backup))).containsOnly("mail");
+
+        app.stop();
+        app.restoreInto(copy, new Restore.Request(null, null, true, false));
+        assertThat(app.lastRestore().keysNoLongerKnown()).isEqualTo(1);
+        assertThat(app.start(Person.class, Team.class).tenure().sweep().keysDestroyed()).isZero();
+        assertThat(app.engine(copy, engine -> engine.sweep(true)).keysDestroyed()).isEqualTo(2);
+        assertThat(emails(app.restore(later))).containsExactly("null", "null", "mail");
+    }
+
+    @OnBoth
+    void writesOutsideHibernateAreFoundByVerifyAndSettledByBackup(App app) {
+        start(app);
+        app.db.execute("update Person set email = 'other' where id = 1", "delete from Person where id = 2", "insert into Person (id, email) values (7, 'new')");
+        assertThat(app.tenure().verify().differences()).extracting(Verification.Difference::problem).hasSize(3).noneMatch(problem -> problem.contains("other"));
+        assertThat(emails(app.restore(app.backup(app.db)))).containsExactly("other", "new");
+        app.assertClean();
+    }
+
+    @OnBoth
+    void lostShadowsAndLocatorEntriesAreRepairedAndOldBackupsStillLoseTheirValues(App app) {
+        Path backup = start(app);
+        long first = app.tenure().shadowOf(Person.class, 1).rowId();
+        app.db.execute("delete from Person_shadow where row_id = " + first, "delete from tenure_locator where row_id <> " + first);
+        assertThat(app.tenure().verify().isClean()).isFalse();
+        assertThat(app.engine(app.db, engine -> engine.verify(true)).unrepaired()).isEmpty();
+        app.assertRestoresWhole();
+        app.sweepOn("2026-01-01");
+        assertThat(emails(app.restore(backup))).containsExactly("null", "null");
+    }
+}
