@@ -73,6 +73,16 @@ public interface Tenure {
      */
     ShadowEntity shadowOf(Class<?> entity, Object id);
 
+    /**
+     * Runs a declared migration, which the schema lock lets through. It is logged, archives the retained and held values
+     * that it drops or converts, and seals the rows again. It always commits by itself.
+     *
+     * @param name goes into the ledger
+     * @param statements SQL, which may add, rename, retype and drop columns, rename tables and change rows
+     * @return each change to a policed table, in words
+     */
+    List<String> migrate(String name, String... statements);
+
     /** Compares live rows with their shadows, and checks every snapshot and the ledger. Changes nothing. */
     Verification verify();
 }

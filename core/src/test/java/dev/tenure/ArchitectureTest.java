@@ -1,7 +1,5 @@
 package dev.tenure;
 
-import org.junit.jupiter.api.Test;
-
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -9,11 +7,14 @@ import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.sli
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
 
 /** The dependency rules. */
 class ArchitectureTest {
 
-    private static final JavaClasses MAIN = new ClassFileImporter().withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("dev.tenure");
+    private static final JavaClasses MAIN = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.tenure");
 
     @Test
     void packagesFormNoCycle() {
@@ -22,18 +23,37 @@ class ArchitectureTest {
 
     @Test
     void publicTypesExposeNoInternalOnes() {
-        noClasses().that().resideOutsideOfPackage("..internal..").should().dependOnClassesThat().resideInAPackage("dev.tenure.internal..").check(MAIN);
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..internal..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("dev.tenure.internal..")
+                .check(MAIN);
     }
 
     @Test
     void onlyTheHibernatePackageKnowsHibernate() {
-        noClasses().that().resideOutsideOfPackage("..internal.hibernate").and().doNotHaveSimpleName("Tenure")
-                .should().dependOnClassesThat().resideInAnyPackage("org.hibernate..", "jakarta.persistence..").check(MAIN);
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..internal.hibernate")
+                .and()
+                .doNotHaveSimpleName("Tenure")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.hibernate..", "jakarta.persistence..")
+                .check(MAIN);
     }
 
     @Test
     void onlyTheDialectPackageKnowsOneDatabaseFromAnother() {
-        noClasses().that().resideOutsideOfPackage("..internal.dialect").should().dependOnClassesThat().haveNameMatching(".*\\.(H2|Postgre)\\w*|org\\.(h2|postgresql)\\..*").check(MAIN);
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..internal.dialect")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(".*\\.(H2|Postgre)\\w*|org\\.(h2|postgresql)\\..*")
+                .check(MAIN);
     }
 
     @Test

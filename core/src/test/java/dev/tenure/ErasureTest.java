@@ -1,29 +1,29 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import dev.tenure.internal.engine.Engine;
-import jakarta.persistence.Entity;
-import jakarta.persistence.Id;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Locale;
-import java.util.Map;
-import dev.tenure.support.OnBoth;
-import java.nio.file.Path;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.support.Shop;
-import java.util.stream.Stream;
-import dev.tenure.support.TestClock;
-import dev.tenure.support.TestDatabase;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Restore;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.Shop;
 import dev.tenure.support.Shop.Invoice;
 import dev.tenure.support.Shop.Person;
 import dev.tenure.support.Shop.Review;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /** Erasing one person. */
 class ErasureTest {
@@ -39,10 +39,15 @@ class ErasureTest {
         Path backup = app.backup();
         ErasureReceipt receipt = tenure.erase(Person.class, 2L, "request 4711");
         assertThat(receipt.isComplete()).isTrue();
-        assertThat(receipt.purged()).extracting(purged -> purged.table().toLowerCase(Locale.ROOT), Purged::rows).containsExactly(tuple("person", 1L), tuple("person_phones", 1L), tuple("review", 2L));
-        assertThat(Shop.left(app.db)).containsExactlyInAnyOrder("name-1", "phone-1", "body-1", "name-3", "phone-3", "body-3");
+        assertThat(receipt.purged())
+                .extracting(purged -> purged.table().toLowerCase(Locale.ROOT), Purged::rows)
+                .containsExactly(tuple("person", 1L), tuple("person_phones", 1L), tuple("review", 2L));
+        assertThat(Shop.left(app.db))
+                .containsExactlyInAnyOrder("name-1", "phone-1", "body-1", "name-3", "phone-3", "body-3");
         assertThat(app.restore(backup).contents()).isEqualTo(app.db.contents());
-        assertThat(app.db.everything() + tenure.ledger().entries(0, 100)).contains("request 4711").doesNotContain("name-2", "phone-2", "body-2");
+        assertThat(app.db.everything() + tenure.ledger().entries(0, 100))
+                .contains("request 4711")
+                .doesNotContain("name-2", "phone-2", "body-2");
     }
 
     @OnBoth
@@ -50,11 +55,16 @@ class ErasureTest {
         Tenure tenure = Shop.start(app, null, 1, 2);
         Path backup = app.backup();
         ErasureReceipt receipt = tenure.erase(Person.class, 1L, "request");
-        assertThat(receipt.kept()).extracting(kept -> kept.table().toLowerCase(Locale.ROOT), Kept::reason, Kept::by, Kept::until).containsExactly(
-                tuple("invoice", Kept.Reason.RETAINED, "tax", TestClock.at("2034-03-01")), tuple("person", Kept.Reason.NEEDED, "tax", TestClock.at("2034-03-01")));
+        assertThat(receipt.kept())
+                .extracting(kept -> kept.table().toLowerCase(Locale.ROOT), Kept::reason, Kept::by, Kept::until)
+                .containsExactly(
+                        tuple("invoice", Kept.Reason.RETAINED, "tax", TestClock.at("2034-03-01")),
+                        tuple("person", Kept.Reason.NEEDED, "tax", TestClock.at("2034-03-01")));
         TestDatabase restored = app.restore(backup);
         for (TestDatabase database : List.of(app.db, restored)) {
-            assertThat(database.rows("select i.id, address, remark, person_id, name from Invoice i join Person p on p.id = person_id order by 1"))
+            assertThat(
+                            database.rows(
+                                    "select i.id, address, remark, person_id, name from Invoice i join Person p on p.id = person_id order by 1"))
                     .containsExactly("1|address-1|null|1|null", "2|address-2|remark|2|name-2");
         }
         app.sweepOn("2034-02-28");
@@ -74,28 +84,39 @@ class ErasureTest {
     void rowDeletedEarlierIsErasedFromOlderBackupsAndItsSnapshotStays(App app) {
         Tenure tenure = Shop.start(app, null, 1);
         Path backup = app.backup();
-        app.tx(session -> Stream.of(Review.class, Invoice.class, Person.class).forEach(type -> session.remove(session.find(type, 1))));
+        app.tx(session -> Stream.of(Review.class, Invoice.class, Person.class)
+                .forEach(type -> session.remove(session.find(type, 1))));
         ErasureReceipt receipt = tenure.erase(Person.class, 1L, "request");
         assertThat(receipt.purged()).isNotEmpty().allMatch(Purged::deletedEarlier);
-        assertThat(receipt.kept()).anyMatch(kept -> kept.table().equalsIgnoreCase("Invoice_archive_shadow") && kept.until().equals(TestClock.at("2034-03-01")));
+        assertThat(receipt.kept())
+                .anyMatch(kept -> kept.table().equalsIgnoreCase("Invoice_archive_shadow")
+                        && kept.until().equals(TestClock.at("2034-03-01")));
         assertThat(Shop.left(app.restore(backup))).contains("address-1").doesNotContain("name-1", "phone-1", "body-1");
-        assertThat(tenure.archive().history(Invoice.class, 1L)).extracting(snapshot -> snapshot.entity().address).containsExactly("address-1");
+        assertThat(tenure.archive().history(Invoice.class, 1L))
+                .extracting(snapshot -> snapshot.entity().address)
+                .containsExactly("address-1");
         app.sweepOn("2034-03-01");
-        assertThat(app.restore(backup).rows("select id from Person union select id from Invoice order by 1")).containsExactly("2", "3");
+        assertThat(app.restore(backup).rows("select id from Person union select id from Invoice order by 1"))
+                .containsExactly("2", "3");
         assertThat(tenure.archive().history(Invoice.class, 1L)).isEmpty();
     }
 
     @OnBoth
     void unknownIdIsAnErrorAndRepeatingIsHarmless(App app) {
         Tenure tenure = Shop.start(app, null, 1);
-        assertThatThrownBy(() -> tenure.erase(Person.class, 987654L, "request")).isInstanceOf(UnknownRowException.class).hasMessageNotContaining("987654");
+        assertThatThrownBy(() -> tenure.erase(Person.class, 987654L, "request"))
+                .isInstanceOf(UnknownRowException.class)
+                .hasMessageNotContaining("987654");
         assertThatThrownBy(() -> tenure.erase(Person.class, "1", "request")).hasMessageContaining("is a Long");
         assertThatThrownBy(() -> tenure.erase(Person.class, 1L, " ")).hasMessageContaining("reason");
         tenure.erase(Person.class, 1L, "request");
         tenure.erase(Person.class, 2L, "request");
         Map<String, List<String>> once = app.db.contents();
         assertThat(tenure.erase(Person.class, 1L, "again").purged()).isEmpty();
-        assertThat(tenure.erase(Person.class, 2L, "again").notes()).singleElement().asString().contains("already removed");
+        assertThat(tenure.erase(Person.class, 2L, "again").notes())
+                .singleElement()
+                .asString()
+                .contains("already removed");
         assertThat(app.db.contents()).isEqualTo(once);
     }
 
@@ -116,7 +137,9 @@ class ErasureTest {
     @OnBoth
     void erasureReachesRowsWrittenOutsideHibernate(App app) {
         Tenure tenure = Shop.start(app, null);
-        app.db.execute("insert into Review (id, author_id, body) values (9, 1, 'outside')", "update Review set author_id = 2 where id = 1");
+        app.db.execute(
+                "insert into Review (id, author_id, body) values (9, 1, 'outside')",
+                "update Review set author_id = 2 where id = 1");
         tenure.erase(Person.class, 1L, "request");
         assertThat(app.db.rows("select id from Review order by 1")).containsExactly("1", "2", "3");
     }
@@ -132,7 +155,9 @@ class ErasureTest {
     @PurgePolicy(name = "loans", from = "endedOn", after = "P1Y")
     @RetainPolicy(name = "amounts", attributes = "amount", from = "endedOn", period = "P6Y")
     static class Loan {
-        @Id long id = 7;
+        @Id
+        long id = 7;
+
         LocalDate endedOn = LocalDate.parse("2024-06-01");
         Integer amount = 500;
         String borrower = "borrower";
@@ -143,18 +168,30 @@ class ErasureTest {
         app.start(Loan.class).persist(new Loan());
         Path backup = app.backup();
         Explanation explanation = app.tenure().explain(Loan.class, 7);
-        assertThat(explanation.attributes()).extracting(Explanation.Attribute::name, Explanation.Attribute::winner, Explanation.Attribute::goesAt).containsExactlyInAnyOrder(
-                tuple("id", "amounts", TestClock.at("2030-06-01")), tuple("amount", "amounts", TestClock.at("2030-06-01")),
-                tuple("endedOn", "loans", TestClock.at("2025-06-01")), tuple("borrower", "loans", TestClock.at("2025-06-01")));
-        assertThat(explanation.attribute("amount").reason()).isEqualTo("\"loans\" makes it due on 2025-06-01, but \"amounts\" retains it until 2030-06-01.");
-        assertThat(app.sweepOn("2025-06-01").kept()).extracting(Kept::attributes, Kept::by).singleElement()
+        assertThat(explanation.attributes())
+                .extracting(Explanation.Attribute::name, Explanation.Attribute::winner, Explanation.Attribute::goesAt)
+                .containsExactlyInAnyOrder(
+                        tuple("id", "amounts", TestClock.at("2030-06-01")),
+                                tuple("amount", "amounts", TestClock.at("2030-06-01")),
+                        tuple("endedOn", "loans", TestClock.at("2025-06-01")),
+                                tuple("borrower", "loans", TestClock.at("2025-06-01")));
+        assertThat(explanation.attribute("amount").reason())
+                .isEqualTo("\"loans\" makes it due on 2025-06-01, but \"amounts\" retains it until 2030-06-01.");
+        assertThat(app.sweepOn("2025-06-01").kept())
+                .extracting(Kept::attributes, Kept::by)
+                .singleElement()
                 .satisfies(kept -> assertThat(kept.toString()).contains("id", "amount", "amounts"));
         app.sweepOn("2030-05-31");
         for (TestDatabase database : List.of(app.db, app.restore(backup))) {
-            assertThat(database.rows("select id, amount, endedOn, borrower from Loan")).containsExactly("7|500|null|null");
+            assertThat(database.rows("select id, amount, endedOn, borrower from Loan"))
+                    .containsExactly("7|500|null|null");
         }
-        assertThat(app.tenure().explain(Loan.class, 7).attribute("borrower").purged()).isTrue();
-        assertThat(app.engine(app.db, Engine::status).overlaps()).singleElement().asString().contains("\"loans\" and \"amounts\" conflict");
+        assertThat(app.tenure().explain(Loan.class, 7).attribute("borrower").purged())
+                .isTrue();
+        assertThat(app.engine(app.db, Engine::status).overlaps())
+                .singleElement()
+                .asString()
+                .contains("\"loans\" and \"amounts\" conflict");
         app.sweepOn("2030-06-01");
         assertThat(app.restore(backup).count("Loan")).isZero();
     }

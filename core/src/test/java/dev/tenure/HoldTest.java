@@ -1,25 +1,25 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import java.sql.Connection;
-import java.sql.DriverManager;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import dev.tenure.support.OnBoth;
-import java.nio.file.Path;
-import dev.tenure.internal.engine.Restore;
-import java.sql.SQLException;
-import dev.tenure.support.Shop;
-import java.nio.file.StandardCopyOption;
-import java.sql.Statement;
-import dev.tenure.support.TestDatabase;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.tenure.internal.engine.Restore;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.Shop;
 import dev.tenure.support.Shop.Person;
 import dev.tenure.support.Shop.Review;
+import dev.tenure.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
 
 /** Legal holds, and the ledger that records them. */
 class HoldTest {
@@ -28,11 +28,15 @@ class HoldTest {
     void holdKeepsRowReadableInOlderBackupWhileItsNeighboursGo(App app) {
         Holds holds = Shop.start(app, "2024-06-01").holds();
         Path backup = app.backup();
-        assertThat(holds.place("case-17", Person.class, 2L, "litigation").rows()).isEqualTo(3);
+        assertThat(holds.place("case-17", Person.class, 2L, "litigation").rows())
+                .isEqualTo(3);
         holds.place("case-18", Person.class, 2L, "audit");
-        assertThat(app.sweepOn("2030-01-01").kept()).hasSize(3).allMatch(kept -> kept.reason() == Kept.Reason.HELD && kept.until() == null);
+        assertThat(app.sweepOn("2030-01-01").kept())
+                .hasSize(3)
+                .allMatch(kept -> kept.reason() == Kept.Reason.HELD && kept.until() == null);
         assertThat(Shop.left(app.restore(backup))).containsExactlyInAnyOrder("name-2", "phone-2", "body-2");
-        assertThat(app.tenure().explain(Person.class, 2L).attribute("phones").reason()).contains("case-17", "case-18");
+        assertThat(app.tenure().explain(Person.class, 2L).attribute("phones").reason())
+                .contains("case-17", "case-18");
 
         holds.release("case-17", "settled");
         assertThat(app.sweepOn("2030-01-02").purged()).isEmpty();
@@ -65,7 +69,11 @@ class HoldTest {
         app.stop();
         Files.copy(older, app.keys().resolve("keys.db"), StandardCopyOption.REPLACE_EXISTING);
         app.start(Shop.ENTITIES);
-        assertThat(Tenure.of(app.factory(app.restore(backup), Shop.ENTITIES)).holds().list()).extracting(Hold::name).containsExactly("case");
+        assertThat(Tenure.of(app.factory(app.restore(backup), Shop.ENTITIES))
+                        .holds()
+                        .list())
+                .extracting(Hold::name)
+                .containsExactly("case");
     }
 
     @OnBoth
@@ -77,8 +85,10 @@ class HoldTest {
         Path backup = app.backup();
         app.sweepOn("2030-01-01");
         assertThat(Shop.left(app.restore(backup))).containsExactlyInAnyOrder("name-1", "phone-1", "body-1", "body-9");
-        assertThatThrownBy(() -> holds.placeWhere("none", Person.class, "name = 'nobody'", "court")).isInstanceOf(UnknownRowException.class);
-        assertThatThrownBy(() -> holds.place("none", Person.class, 2L, "court")).isInstanceOf(UnknownRowException.class);
+        assertThatThrownBy(() -> holds.placeWhere("none", Person.class, "name = 'nobody'", "court"))
+                .isInstanceOf(UnknownRowException.class);
+        assertThatThrownBy(() -> holds.place("none", Person.class, 2L, "court"))
+                .isInstanceOf(UnknownRowException.class);
     }
 
     @OnBoth
@@ -90,9 +100,14 @@ class HoldTest {
         app.change(Person.class, 2, person -> person.name = "not held");
         app.remove(Review.class, 1);
         app.sweepOn("2040-01-01");
-        assertThat(tenure.archive().history(Person.class, 1L)).extracting(Snapshot::policy, s -> s.entity().name, s -> s.entity().phones)
-                .containsExactly(tuple("hold:case", "name-1", List.of("phone-1")), tuple("hold:case", "renamed", List.of("phone-1")));
-        assertThat(tenure.archive().history(Review.class, 1L)).extracting(snapshot -> snapshot.entity().body).containsExactly("body-1");
+        assertThat(tenure.archive().history(Person.class, 1L))
+                .extracting(Snapshot::policy, s -> s.entity().name, s -> s.entity().phones)
+                .containsExactly(
+                        tuple("hold:case", "name-1", List.of("phone-1")),
+                        tuple("hold:case", "renamed", List.of("phone-1")));
+        assertThat(tenure.archive().history(Review.class, 1L))
+                .extracting(snapshot -> snapshot.entity().body)
+                .containsExactly("body-1");
         assertThat(tenure.archive().history(Person.class, 2L)).isEmpty();
         tenure.holds().release("case", "settled");
         assertThat(tenure.sweep().snapshotsRemoved()).isEqualTo(3);
@@ -103,7 +118,9 @@ class HoldTest {
         Tenure tenure = Shop.start(app, null, 1);
         Path backup = app.backup();
         tenure.erase(Person.class, 1L, "first");
-        assertThat(tenure.holds().place("late", Person.class, 1L, "court").alreadyGone()).flatExtracting(Purged::attributes).contains("name", "remark");
+        assertThat(tenure.holds().place("late", Person.class, 1L, "court").alreadyGone())
+                .flatExtracting(Purged::attributes)
+                .contains("name", "remark");
         tenure.holds().place("case", Person.class, 2L, "court");
         assertThat(tenure.erase(Person.class, 2L, "second").purged()).isEmpty();
         assertThat(Shop.left(app.restore(backup))).contains("name-2", "body-2");
@@ -117,7 +134,9 @@ class HoldTest {
         Shop.start(app, "2024-06-01").holds().place("case", Review.class, 1L, "libel");
         Path backup = app.backup();
         app.sweepOn("2030-01-01");
-        assertThat(app.restore(backup).rows("select r.body, p.id, p.name from Review r left join Person p on p.id = author_id")).containsExactly("body-1|1|null");
+        assertThat(app.restore(backup)
+                        .rows("select r.body, p.id, p.name from Review r left join Person p on p.id = author_id"))
+                .containsExactly("body-1|1|null");
     }
 
     @OnBoth
@@ -129,7 +148,10 @@ class HoldTest {
         app.engine(successor, engine -> engine.sweep(false));
         app.tenure().holds().place("case", Person.class, 2L, "court");
         app.restoreInto(successor, new Restore.Request(null, null, true, false));
-        assertThat(app.engine(successor, engine -> engine.sweep(false)).notes()).singleElement().asString().contains("pinned by a hold");
+        assertThat(app.engine(successor, engine -> engine.sweep(false)).notes())
+                .singleElement()
+                .asString()
+                .contains("pinned by a hold");
         assertThat(Shop.left(app.restore(backup))).containsExactlyInAnyOrder("name-2", "phone-2", "body-2");
     }
 
@@ -141,10 +163,14 @@ class HoldTest {
         tenure.erase(Person.class, 2L, "request");
         app.restore(app.backup());
         Ledger ledger = tenure.ledger();
-        assertThat(ledger.entries(0, 100)).extracting(Ledger.Entry::kind).containsExactly("policy-change", "hold-placed", "hold-released", "erasure", "sweep", "restore");
+        assertThat(ledger.entries(0, 100))
+                .extracting(Ledger.Entry::kind)
+                .containsExactly("policy-change", "hold-placed", "hold-released", "erasure", "sweep", "restore");
         String head = ledger.head();
         assertThat(ledger.check(head)).isEmpty();
-        try (Connection keys = DriverManager.getConnection("jdbc:sqlite:" + app.keys().resolve("keys.db")); Statement statement = keys.createStatement()) {
+        try (Connection keys =
+                        DriverManager.getConnection("jdbc:sqlite:" + app.keys().resolve("keys.db"));
+                Statement statement = keys.createStatement()) {
             statement.execute("delete from ledger where sequence = 6");
             assertThat(ledger.check()).isEmpty();
             assertThat(ledger.check(head)).isPresent();

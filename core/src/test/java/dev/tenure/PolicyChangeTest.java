@@ -1,26 +1,29 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import java.util.stream.Collectors;
-import jakarta.persistence.Entity;
-import jakarta.persistence.Id;
-import java.util.stream.IntStream;
-import java.time.LocalDate;
-import jakarta.persistence.MappedSuperclass;
-import dev.tenure.support.OnBoth;
-import java.nio.file.Path;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.support.TestClock;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestClock;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.MappedSuperclass;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Adopting Tenure, and changing policies afterwards. Each class is one release of the same entity. */
 class PolicyChangeTest {
 
     @MappedSuperclass
     static class Person {
-        @Id long id;
+        @Id
+        long id;
+
         LocalDate since = LocalDate.parse("2024-01-01");
         String email = "secret-mail";
         String phone = "secret-phone";
@@ -30,15 +33,27 @@ class PolicyChangeTest {
     static class Before extends Person {}
 
     @Entity(name = "Person")
-    @PurgePolicy(name = "contact", attributes = {"email", "phone"}, from = "since", after = "P5Y")
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"email", "phone"},
+            from = "since",
+            after = "P5Y")
     static class FiveYears extends Person {}
 
     @Entity(name = "Person")
-    @PurgePolicy(name = "contact", attributes = {"email", "phone"}, from = "since", after = "P9Y")
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"email", "phone"},
+            from = "since",
+            after = "P9Y")
     static class NineYears extends Person {}
 
     @Entity(name = "Person")
-    @PurgePolicy(name = "contact", attributes = {"email", "phone"}, from = "since", after = "P5Y")
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"email", "phone"},
+            from = "since",
+            after = "P5Y")
     @PurgePolicy(name = "phones", attributes = "phone", from = "since", after = "P6M")
     static class Split extends Person {}
 
@@ -53,8 +68,11 @@ class PolicyChangeTest {
     private static final String CONTACT = "select email, phone from Person order by id";
 
     private static void insert(App app, int rows) {
-        app.start(Before.class).db.execute(IntStream.range(0, rows).mapToObj(i -> "(" + i + ", date '2024-01-01', 'secret-mail', 'secret-phone')")
-                .collect(Collectors.joining(", ", "insert into Person (id, since, email, phone) values ", "")));
+        app.start(Before.class)
+                .db
+                .execute(IntStream.range(0, rows)
+                        .mapToObj(i -> "(" + i + ", date '2024-01-01', 'secret-mail', 'secret-phone')")
+                        .collect(Collectors.joining(", ", "insert into Person (id, since, email, phone) values ", "")));
     }
 
     @OnBoth
@@ -73,8 +91,10 @@ class PolicyChangeTest {
         Path backup = app.start(FiveYears.class).backup();
         app.remove(FiveYears.class, 1);
         app.start(NineYears.class).sweepOn("2032-12-31");
-        assertThat(app.restore(backup).rows(CONTACT)).containsExactly("secret-mail|secret-phone", "secret-mail|secret-phone");
-        assertThatThrownBy(() -> app.factory(app.db, FiveYears.class)).hasMessageContaining("\"contact\" would return to a form that was replaced");
+        assertThat(app.restore(backup).rows(CONTACT))
+                .containsExactly("secret-mail|secret-phone", "secret-mail|secret-phone");
+        assertThatThrownBy(() -> app.factory(app.db, FiveYears.class))
+                .hasMessageContaining("\"contact\" would return to a form that was replaced");
         app.sweepOn("2033-01-01");
         assertThat(app.restore(backup).rows(CONTACT)).containsExactly("null|null", "null|null");
     }
@@ -85,7 +105,8 @@ class PolicyChangeTest {
         Tenure newer = Tenure.of(app.factory(app.db, NineYears.class));
         app.persist(new FiveYears());
         assertThat(newer.verify().isClean()).isTrue();
-        assertThat(newer.explain(NineYears.class, 0).attribute("email").goesAt()).isEqualTo(TestClock.at("2033-01-01"));
+        assertThat(newer.explain(NineYears.class, 0).attribute("email").goesAt())
+                .isEqualTo(TestClock.at("2033-01-01"));
     }
 
     @OnBoth
@@ -94,7 +115,10 @@ class PolicyChangeTest {
         Path older = app.start(FiveYears.class).backup();
         app.tenure().holds().place("case", FiveYears.class, 1, "court");
         Path newer = app.start(Split.class).backup();
-        assertThat(app.tenure().scheduledSweep().notes()).singleElement().asString().contains("a policy change made existing values due");
+        assertThat(app.tenure().scheduledSweep().notes())
+                .singleElement()
+                .asString()
+                .contains("a policy change made existing values due");
         assertThat(app.db.rows(CONTACT)).containsOnly("secret-mail|secret-phone");
         app.tenure().sweep();
         assertThat(app.restore(newer).rows(CONTACT)).containsExactly("secret-mail|null", "secret-mail|secret-phone");
@@ -111,7 +135,11 @@ class PolicyChangeTest {
         app.sweepOn("2040-01-01");
         assertThat(app.restore(backup).rows(CONTACT)).containsExactly("secret-mail|secret-phone");
         app.assertRestoresWhole();
-        assertThat(app.tenure().ledger().entries(0, 10)).filteredOn(entry -> entry.kind().equals("policy-change")).last().asString().contains("\"removed\":[\"contact\"]");
+        assertThat(app.tenure().ledger().entries(0, 10))
+                .filteredOn(entry -> entry.kind().equals("policy-change"))
+                .last()
+                .asString()
+                .contains("\"removed\":[\"contact\"]");
     }
 
     @OnBoth
@@ -123,7 +151,9 @@ class PolicyChangeTest {
         app.sweepOn("2028-12-31");
         assertThat(app.tenure().archive().history(KeptShort.class, 1)).isEmpty();
         app.startAccepting(Before.class);
-        assertThat(app.tenure().archive().history(Before.class, 0)).singleElement().satisfies(snapshot -> assertThat(snapshot.entity().email).isEqualTo("secret-mail"));
+        assertThat(app.tenure().archive().history(Before.class, 0))
+                .singleElement()
+                .satisfies(snapshot -> assertThat(snapshot.entity().email).isEqualTo("secret-mail"));
         assertThat(app.sweepOn("2029-01-01").snapshotsRemoved()).isEqualTo(1);
     }
 
@@ -139,8 +169,10 @@ class PolicyChangeTest {
     @OnBoth
     void interruptedBackfillStopsBackupsAndResumes(App app) {
         insert(app, 1100);
-        app.start(FiveYears.class).db.execute("alter table Person_shadow add constraint interrupt check (layout = 1 or row_id <> "
-                + app.tenure().shadowOf(FiveYears.class, 1050).rowId() + ")");
+        app.start(FiveYears.class)
+                .db
+                .execute("alter table Person_shadow add constraint interrupt check (layout = 1 or row_id <> "
+                        + app.tenure().shadowOf(FiveYears.class, 1050).rowId() + ")");
         assertThatThrownBy(() -> app.start(Split.class)).isInstanceOf(TenureException.class);
         assertThat(app.db.count("Person_shadow where layout = 2")).isEqualTo(1050);
         assertThatThrownBy(() -> app.backup(app.db)).hasMessageContaining("while a policy change is being applied");

@@ -1,21 +1,23 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import jakarta.persistence.Column;
-import dev.tenure.annotations.DataSubject;
-import jakarta.persistence.Entity;
-import jakarta.persistence.Id;
-import java.time.LocalDate;
-import jakarta.persistence.ManyToOne;
-import dev.tenure.support.OnBoth;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.PurgedValue;
-import dev.tenure.annotations.RetainPolicy;
-import org.junit.jupiter.api.Test;
-import dev.tenure.support.TestDatabase;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+
+import dev.tenure.annotations.DataSubject;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.PurgedValue;
+import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Column;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import java.time.LocalDate;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
 
 /** What startup refuses, and how it says so. */
 class PolicyErrorsTest {
@@ -24,59 +26,91 @@ class PolicyErrorsTest {
     @PurgePolicy(name = "typo", attributes = "emial", from = "since", after = "P1Y")
     @PurgePolicy(name = "period", attributes = "email", from = "since", after = "5 years")
     @PurgePolicy(name = "condition", attributes = "email", from = "since", after = "P1Y", when = "colour = 'red'")
-    @PurgePolicy(name = "syntax", attributes = "email", from = "since", after = "P1Y", when = "email = 'a' order by email")
+    @PurgePolicy(
+            name = "syntax",
+            attributes = "email",
+            from = "since",
+            after = "P1Y",
+            when = "email = 'a' order by email")
     @PurgePolicy(name = "timely", attributes = "email", from = "since", after = "P1Y", when = "since < current_date")
-    @PurgePolicy(name = "nested", attributes = "email", from = "since", after = "P1Y", when = "exists (select 1 from Other)")
+    @PurgePolicy(
+            name = "nested",
+            attributes = "email",
+            from = "since",
+            after = "P1Y",
+            when = "exists (select 1 from Other)")
     @PurgePolicy(name = "noDate", attributes = "email", from = "phone", after = "P1Y")
     @PurgePolicy(name = "noPeriod", attributes = "email", from = "since")
     @PurgePolicy(name = "noAnchor", attributes = "email", after = "P1Y")
-    @PurgePolicy(name = "contact", attributes = {"phone", "age", "code", "count", "brief"})
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"phone", "age", "code", "count", "brief"})
     @PurgePolicy(name = "shared", include = "other")
     @PurgePolicy(name = "both", attributes = "email", exclude = "phone")
     @RetainPolicy(name = "twice")
     static class Wrong {
-        @Id long id;
+        @Id
+        long id;
+
         LocalDate since;
         String email;
-        @Column(nullable = false) String phone;
+
+        @Column(nullable = false)
+        String phone;
+
         int age;
-        @Column(unique = true) @PurgedValue("gone") String code;
-        @PurgedValue("many") Integer count;
-        @Column(length = 5) @PurgedValue("{random}") String brief;
-        @DataSubject String subject;
-        @ManyToOne(optional = false) Other other;
+
+        @Column(unique = true)
+        @PurgedValue("gone")
+        String code;
+
+        @PurgedValue("many")
+        Integer count;
+
+        @Column(length = 5)
+        @PurgedValue("{random}")
+        String brief;
+
+        @DataSubject
+        String subject;
+
+        @ManyToOne(optional = false)
+        Other other;
     }
 
     @Entity(name = "Other")
     @PurgePolicy(name = "others")
     @RetainPolicy(name = "twice")
     static class Other {
-        @Id long id;
+        @Id
+        long id;
     }
 
     @OnBoth
     void allMistakesComeInOneReportWithPlaceCauseAndFix(App app) {
         Throwable refusal = catchThrowable(() -> app.start(Wrong.class, Other.class));
-        assertThat(refusal).isInstanceOf(PolicyException.class).hasMessageContainingAll(
-                "Wrong, @PurgePolicy \"typo\": attribute \"emial\" does not exist. Did you mean \"email\"?",
-                "\"period\": \"5 years\" is not an ISO-8601 period",
-                "\"condition\": the condition \"colour = 'red'\" is not valid HQL",
-                "\"syntax\": the condition",
-                "\"timely\": the condition depends on the time",
-                "\"nested\": the condition uses a subquery",
-                "\"noDate\": the anchor \"phone\" is no date",
-                "\"noPeriod\": it has an anchor but no period",
-                "\"noAnchor\": it has a period but no anchor",
-                "Wrong.phone is NOT NULL, so \"contact\" cannot purge it. Make it nullable or add @PurgedValue.",
-                "Wrong.age is NOT NULL",
-                "Wrong.code, @PurgedValue: the column is unique",
-                "Wrong.count, @PurgedValue: \"many\" is not a value",
-                "Wrong.brief, @PurgedValue: it needs 16 characters",
-                "Wrong.subject, @DataSubject",
-                "\"shared\": it includes \"other\", whose rows others may share",
-                "\"both\": it has both attributes and exclude",
-                "Other, @PurgePolicy \"others\": it purges whole rows",
-                "has the same name");
+        assertThat(refusal)
+                .isInstanceOf(PolicyException.class)
+                .hasMessageContainingAll(
+                        "Wrong, @PurgePolicy \"typo\": attribute \"emial\" does not exist. Did you mean \"email\"?",
+                        "\"period\": \"5 years\" is not an ISO-8601 period",
+                        "\"condition\": the condition \"colour = 'red'\" is not valid HQL",
+                        "\"syntax\": the condition",
+                        "\"timely\": the condition depends on the time",
+                        "\"nested\": the condition uses a subquery",
+                        "\"noDate\": the anchor \"phone\" is no date",
+                        "\"noPeriod\": it has an anchor but no period",
+                        "\"noAnchor\": it has a period but no anchor",
+                        "Wrong.phone is NOT NULL, so \"contact\" cannot purge it. Make it nullable or add @PurgedValue.",
+                        "Wrong.age is NOT NULL",
+                        "Wrong.code, @PurgedValue: the column is unique",
+                        "Wrong.count, @PurgedValue: \"many\" is not a value",
+                        "Wrong.brief, @PurgedValue: it needs 16 characters",
+                        "Wrong.subject, @DataSubject",
+                        "\"shared\": it includes \"other\", whose rows others may share",
+                        "\"both\": it has both attributes and exclude",
+                        "Other, @PurgePolicy \"others\": it purges whole rows",
+                        "has the same name");
         assertThat(app.db.tables()).as("nothing was set up").hasSize(2);
         assertThat(app.keys()).doesNotExist();
     }
@@ -84,26 +118,32 @@ class PolicyErrorsTest {
     @Entity(name = "Plain")
     @PurgePolicy(name = "plain")
     static class Plain {
-        @Id long id;
+        @Id
+        long id;
     }
 
     @Entity(name = "Free")
     static class Free {
-        @Id long id;
+        @Id
+        long id;
     }
 
     @Test
     void unsupportedDatabaseIsRefused() throws Exception {
         try (App app = new App(TestDatabase.Kind.H2)) {
             app.set("hibernate.dialect", "org.hibernate.dialect.HSQLDialect");
-            assertThatThrownBy(() -> app.adopt(Plain.class)).hasMessageContaining("HSQLDialect is for a database that Tenure does not support");
+            assertThatThrownBy(() -> app.adopt(Plain.class))
+                    .hasMessageContaining("HSQLDialect is for a database that Tenure does not support");
         }
     }
 
     @OnBoth
     void wrongSettingsAreNamed(App app) {
-        app.set(TenureSettings.ZONE, "Mars/Olympus").set(TenureSettings.YEAR_END, "31.12.").set(TenureSettings.SCHEMA_LOCK, "off");
-        assertThatThrownBy(() -> app.start(Plain.class)).hasMessageContainingAll("3 problems", "tenure.zone", "tenure.year-end", "tenure.schema-lock");
+        app.set(TenureSettings.ZONE, "Mars/Olympus")
+                .set(TenureSettings.YEAR_END, "31.12.")
+                .set(TenureSettings.SCHEMA_LOCK, "off");
+        assertThatThrownBy(() -> app.start(Plain.class))
+                .hasMessageContainingAll("3 problems", "tenure.zone", "tenure.year-end", "tenure.schema-lock");
     }
 
     @OnBoth
@@ -117,24 +157,35 @@ class PolicyErrorsTest {
 
     @OnBoth
     void hookThatWasReplacedStopsStartup(App app) {
-        app.set("hibernate.schema_management_tool", new org.hibernate.tool.schema.internal.HibernateSchemaManagementTool() {});
+        app.set(
+                "hibernate.schema_management_tool",
+                new org.hibernate.tool.schema.internal.HibernateSchemaManagementTool() {});
         assertThatThrownBy(() -> app.adopt(Plain.class)).hasMessageContaining("SchemaManagementTool is not Tenure's");
     }
 
     @Entity(name = "Enversed")
     @org.hibernate.envers.Audited
-    @PurgePolicy(name = "enversed", attributes = {"email", "phone"})
+    @PurgePolicy(
+            name = "enversed",
+            attributes = {"email", "phone"})
     static class Enversed {
-        @Id long id;
+        @Id
+        long id;
+
         String email;
-        @org.hibernate.envers.NotAudited String phone;
+
+        @org.hibernate.envers.NotAudited
+        String phone;
     }
 
     @OnBoth
     void enversCopyOfPurgedValuesIsRefusedUnlessAccepted(App app) {
         app.set("hibernate.integration.envers.enabled", "true");
-        assertThatThrownBy(() -> app.start(Enversed.class)).hasMessageContainingAll("Enversed: @Audited", "[email]", "tenure.accept-plaintext-copies");
-        app.set(TenureSettings.ACCEPT_PLAINTEXT_COPIES, "Enversed").start(Enversed.class).persist(new Enversed());
+        assertThatThrownBy(() -> app.start(Enversed.class))
+                .hasMessageContainingAll("Enversed: @Audited", "[email]", "tenure.accept-plaintext-copies");
+        app.set(TenureSettings.ACCEPT_PLAINTEXT_COPIES, "Enversed")
+                .start(Enversed.class)
+                .persist(new Enversed());
         app.assertRestoresWhole();
     }
 
@@ -142,7 +193,9 @@ class PolicyErrorsTest {
     @org.hibernate.annotations.Audited
     @PurgePolicy(name = "versioned", attributes = "email")
     static class Versioned {
-        @Id long id;
+        @Id
+        long id;
+
         String email;
     }
 
@@ -150,12 +203,18 @@ class PolicyErrorsTest {
     @org.hibernate.annotations.Temporal
     @PurgePolicy(name = "timed", attributes = "email")
     static class Timed {
-        @Id long id;
+        @Id
+        long id;
+
         String email;
     }
 
     @OnBoth
     void hibernatesOwnHistoryOfPurgedValuesIsRefused(App app) {
-        assertThatThrownBy(() -> app.start(Versioned.class, Timed.class)).hasMessageContainingAll("Versioned: @Audited or @Temporal", "Timed: @Audited or @Temporal");
+        Assumptions.assumeFalse(
+                org.hibernate.Version.getVersionString().startsWith("7.2"),
+                "Hibernate 7.2 keeps no history of its own");
+        assertThatThrownBy(() -> app.start(Versioned.class, Timed.class))
+                .hasMessageContainingAll("Versioned: @Audited or @Temporal", "Timed: @Audited or @Temporal");
     }
 }

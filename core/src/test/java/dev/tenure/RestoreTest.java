@@ -1,31 +1,32 @@
 package dev.tenure;
 
-import dev.tenure.support.App;
-import java.util.Arrays;
-import dev.tenure.internal.engine.Backup;
-import dev.tenure.internal.dialect.DumpFormat;
-import jakarta.persistence.Entity;
-import java.nio.file.Files;
-import jakarta.persistence.GeneratedValue;
-import jakarta.persistence.GenerationType;
-import java.io.IOException;
-import jakarta.persistence.Id;
-import java.util.List;
-import java.time.LocalDate;
-import jakarta.persistence.ManyToOne;
-import dev.tenure.support.OnBoth;
-import java.nio.file.Path;
-import dev.tenure.support.Programs;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.engine.Restore;
-import java.sql.SQLException;
-import java.nio.file.StandardCopyOption;
-import java.util.stream.Stream;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.support.TestClock;
-import dev.tenure.support.TestDatabase;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.internal.dialect.DumpFormat;
+import dev.tenure.internal.engine.Backup;
+import dev.tenure.internal.engine.Restore;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.Programs;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Entity;
+import jakarta.persistence.GeneratedValue;
+import jakarta.persistence.GenerationType;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.sql.SQLException;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** Backup and restore when things go wrong, and who owns the keys afterwards. */
 class RestoreTest {
@@ -33,16 +34,25 @@ class RestoreTest {
     @Entity(name = "Person")
     @PurgePolicy(name = "emails", attributes = "email", from = "since", after = "P1Y")
     static class Person {
-        @Id @GeneratedValue(strategy = GenerationType.IDENTITY) Long id;
+        @Id
+        @GeneratedValue(strategy = GenerationType.IDENTITY)
+        Long id;
+
         LocalDate since = LocalDate.parse("2024-06-01");
         String email = "mail";
-        @ManyToOne Team team;
+
+        @ManyToOne
+        Team team;
     }
 
     @Entity(name = "Team")
     static class Team {
-        @Id @GeneratedValue Long id;
-        @ManyToOne Person captain;
+        @Id
+        @GeneratedValue
+        Long id;
+
+        @ManyToOne
+        Person captain;
     }
 
     private static Path start(App app) {
@@ -74,8 +84,10 @@ class RestoreTest {
             session.persist(new Team());
         });
         assertThat(restored.count("Person") + restored.count("Team")).isEqualTo(5);
-        assertThatThrownBy(() -> restored.execute("update Team set captain_id = 99")).hasCauseInstanceOf(SQLException.class);
-        assertThatThrownBy(() -> restored.execute("update Person set team_id = 99")).hasCauseInstanceOf(SQLException.class);
+        assertThatThrownBy(() -> restored.execute("update Team set captain_id = 99"))
+                .hasCauseInstanceOf(SQLException.class);
+        assertThatThrownBy(() -> restored.execute("update Person set team_id = 99"))
+                .hasCauseInstanceOf(SQLException.class);
     }
 
     @OnBoth
@@ -105,7 +117,8 @@ class RestoreTest {
         app.stop();
         Files.copy(older, app.keys().resolve("keys.db"), StandardCopyOption.REPLACE_EXISTING);
         TestDatabase target = app.emptyDatabase(app.db.kind());
-        assertThatThrownBy(() -> app.restoreInto(target, from(backup))).hasMessageContainingAll("does not know its key", "--accept-losses");
+        assertThatThrownBy(() -> app.restoreInto(target, from(backup)))
+                .hasMessageContainingAll("does not know its key", "--accept-losses");
         assertThat(target.tables()).isEmpty();
         app.restoreInto(target, new Restore.Request(backup, null, false, true));
         assertThat(app.lastRestore().rebuilt().losses()).hasSize(2);
@@ -117,7 +130,8 @@ class RestoreTest {
         Path backup = start(app);
         app.set(TenureSettings.KEYS_LOCATION, app.directory.resolve("elsewhere"));
         TestDatabase target = app.emptyDatabase(app.db.kind());
-        assertThatThrownBy(() -> app.restoreInto(target, new Restore.Request(backup, null, false, true))).isInstanceOf(KeyStoreUnreachableException.class);
+        assertThatThrownBy(() -> app.restoreInto(target, new Restore.Request(backup, null, false, true)))
+                .isInstanceOf(KeyStoreUnreachableException.class);
         assertThat(target.tables()).isEmpty();
     }
 
@@ -125,8 +139,15 @@ class RestoreTest {
     private static TestDatabase load(App app, Path backup) {
         TestDatabase target = app.emptyDatabase(app.db.kind());
         if (target.isPostgres()) {
-            Programs.run("pg_restore", "--section=pre-data", "--section=data", "--dbname=" + target.url().substring("jdbc:".length()), backup.toString());
-            target.execute("alter table tenure_locator add primary key (row_id)", "alter table Person_shadow add primary key (row_id)");
+            Programs.run(
+                    "pg_restore",
+                    "--section=pre-data",
+                    "--section=data",
+                    "--dbname=" + target.url().substring("jdbc:".length()),
+                    backup.toString());
+            target.execute(
+                    "alter table tenure_locator add primary key (row_id)",
+                    "alter table Person_shadow add primary key (row_id)");
         } else {
             target.execute("runscript from '" + backup + "'");
         }
@@ -136,7 +157,8 @@ class RestoreTest {
     @OnBoth
     void loadedDumpIsRebuiltInPlaceAndNothingStartsOnItBefore(App app) {
         TestDatabase target = load(app, start(app));
-        assertThatThrownBy(() -> app.factory(target, Person.class, Team.class)).hasMessageContaining("have not been rebuilt");
+        assertThatThrownBy(() -> app.factory(target, Person.class, Team.class))
+                .hasMessageContaining("have not been rebuilt");
         app.restoreInto(target, from(null));
         assertThat(target.contents()).isEqualTo(app.db.contents());
     }
@@ -144,7 +166,8 @@ class RestoreTest {
     @OnBoth
     void shadowMovedToAnotherRowFailsItsCheck(App app) {
         TestDatabase target = load(app, start(app));
-        target.execute("update Person_shadow set segments = (select segments from Person_shadow order by row_id limit 1)");
+        target.execute(
+                "update Person_shadow set segments = (select segments from Person_shadow order by row_id limit 1)");
         assertThatThrownBy(() -> app.restoreInto(target, from(null))).hasMessageContaining("fails its check");
         assertThat(target.count("Person")).isZero();
     }
@@ -168,8 +191,11 @@ class RestoreTest {
                 throw new AssertionError();
             }
         };
-        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(app.directory.resolve("new")))).hasMessage("disk full");
-        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(existing))).hasMessageContaining("exists already");
+        assertThatThrownBy(() ->
+                        app.engine(app.db, engine -> new Backup(engine, failing).write(app.directory.resolve("new"))))
+                .hasMessage("disk full");
+        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(existing)))
+                .hasMessageContaining("exists already");
         try (Stream<Path> files = Files.list(app.directory)) {
             assertThat(files).containsExactlyInAnyOrder(existing, app.keys());
         }
@@ -178,7 +204,8 @@ class RestoreTest {
     @OnBoth
     void whatIsMerelyDueComesBackAndAsOfLeavesItOutWithoutTouchingAKey(App app) {
         Path backup = start(app);
-        assertThat(emails(app.restore(new Restore.Request(backup, zone -> TestClock.at("2025-06-01"), false, false)))).containsOnly("null");
+        assertThat(emails(app.restore(new Restore.Request(backup, zone -> TestClock.at("2025-06-01"), false, false))))
+                .containsOnly("null");
         app.clock.set("2026-01-01");
         assertThat(emails(app.restore(backup))).containsOnly("mail");
         assertThat(app.lastRestore().due()).extracting(Purged::rows).containsExactly(2L);
@@ -191,24 +218,38 @@ class RestoreTest {
         Path later = app.backup();
         TestDatabase copy = app.restore(backup);
         app.clock.set("2026-01-01");
-        assertThat(app.engine(copy, engine -> engine.sweep(true)).notes()).singleElement().asString().contains("was restored");
-        assertThat(app.engine(copy, engine -> engine.sweep(false)).notes()).singleElement().asString().contains("is a copy");
+        assertThat(app.engine(copy, engine -> engine.sweep(true)).notes())
+                .singleElement()
+                .asString()
+                .contains("was restored");
+        assertThat(app.engine(copy, engine -> engine.sweep(false)).notes())
+                .singleElement()
+                .asString()
+                .contains("is a copy");
         assertThat(emails(copy)).containsOnly("null");
         assertThat(emails(app.restore(backup))).containsOnly("mail");
 
         app.stop();
         app.restoreInto(copy, new Restore.Request(null, null, true, false));
         assertThat(app.lastRestore().keysNoLongerKnown()).isEqualTo(1);
-        assertThat(app.start(Person.class, Team.class).tenure().sweep().keysDestroyed()).isZero();
-        assertThat(app.engine(copy, engine -> engine.sweep(true)).keysDestroyed()).isEqualTo(2);
+        assertThat(app.start(Person.class, Team.class).tenure().sweep().keysDestroyed())
+                .isZero();
+        assertThat(app.engine(copy, engine -> engine.sweep(true)).keysDestroyed())
+                .isEqualTo(2);
         assertThat(emails(app.restore(later))).containsExactly("null", "null", "mail");
     }
 
     @OnBoth
     void writesOutsideHibernateAreFoundByVerifyAndSettledByBackup(App app) {
         start(app);
-        app.db.execute("update Person set email = 'other' where id = 1", "delete from Person where id = 2", "insert into Person (id, email) values (7, 'new')");
-        assertThat(app.tenure().verify().differences()).extracting(Verification.Difference::problem).hasSize(3).noneMatch(problem -> problem.contains("other"));
+        app.db.execute(
+                "update Person set email = 'other' where id = 1",
+                "delete from Person where id = 2",
+                "insert into Person (id, email) values (7, 'new')");
+        assertThat(app.tenure().verify().differences())
+                .extracting(Verification.Difference::problem)
+                .hasSize(3)
+                .noneMatch(problem -> problem.contains("other"));
         assertThat(emails(app.restore(app.backup(app.db)))).containsExactly("other", "new");
         app.assertClean();
     }
@@ -217,9 +258,12 @@ class RestoreTest {
     void lostShadowsAndLocatorEntriesAreRepairedAndOldBackupsStillLoseTheirValues(App app) {
         Path backup = start(app);
         long first = app.tenure().shadowOf(Person.class, 1).rowId();
-        app.db.execute("delete from Person_shadow where row_id = " + first, "delete from tenure_locator where row_id <> " + first);
+        app.db.execute(
+                "delete from Person_shadow where row_id = " + first,
+                "delete from tenure_locator where row_id <> " + first);
         assertThat(app.tenure().verify().isClean()).isFalse();
-        assertThat(app.engine(app.db, engine -> engine.verify(true)).unrepaired()).isEmpty();
+        assertThat(app.engine(app.db, engine -> engine.verify(true)).unrepaired())
+                .isEmpty();
         app.assertRestoresWhole();
         app.sweepOn("2026-01-01");
         assertThat(emails(app.restore(backup))).containsExactly("null", "null");

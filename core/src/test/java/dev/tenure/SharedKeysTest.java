@@ -1,18 +1,19 @@
 package dev.tenure;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
-import dev.tenure.annotations.KeyScope;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.stream.LongStream;
-import dev.tenure.support.OnBoth;
 import java.nio.file.Path;
-import dev.tenure.annotations.PurgePolicy;
+import java.time.LocalDate;
+import java.util.List;
 import java.util.Set;
-import dev.tenure.support.TestDatabase;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.LongStream;
 
 /** Day and month keys. */
 class SharedKeysTest {
@@ -21,7 +22,9 @@ class SharedKeysTest {
     @PurgePolicy(name = "clicks", attributes = "address", from = "seenOn", after = "P1Y", keys = KeyScope.MONTH)
     @PurgePolicy(name = "agents", attributes = "agent", from = "seenOn", after = "P2Y", keys = KeyScope.DAY)
     static class Click {
-        @Id long id;
+        @Id
+        long id;
+
         LocalDate seenOn;
         String address = "address";
         String agent = "agent";
@@ -40,8 +43,13 @@ class SharedKeysTest {
     }
 
     private static List<Long> keys(App app, int segment, long... ids) {
-        return LongStream.of(ids).mapToObj(id -> app.tenure().shadowOf(Click.class, id).segments().stream()
-                .filter(s -> s.columns().get(0).equalsIgnoreCase(segment == 0 ? "address" : "agent")).findFirst().orElseThrow().keyId()).toList();
+        return LongStream.of(ids)
+                .mapToObj(id -> app.tenure().shadowOf(Click.class, id).segments().stream()
+                        .filter(s -> s.columns().get(0).equalsIgnoreCase(segment == 0 ? "address" : "agent"))
+                        .findFirst()
+                        .orElseThrow()
+                        .keyId())
+                .toList();
     }
 
     private static List<String> addresses(TestDatabase database) {
@@ -70,19 +78,26 @@ class SharedKeysTest {
     void movedOrHeldValueIsSealedAgainAndOlderBackupsFollowTheOldDate(App app) {
         Path older = start(app, "2024-06-01", "2024-06-01", "2024-06-01");
         app.change(Click.class, 1, click -> click.seenOn = LocalDate.parse("2024-12-01"));
-        assertThat(app.tenure().holds().place("case", Click.class, 2, "court").notes()).singleElement().asString().contains("day or month key");
+        assertThat(app.tenure().holds().place("case", Click.class, 2, "court").notes())
+                .singleElement()
+                .asString()
+                .contains("day or month key");
         Path newer = app.backup();
         app.sweepOn("2025-07-01");
-        assertThat(addresses(app.db)).containsExactly("address", "address", "null").isEqualTo(addresses(app.restore(newer)));
+        assertThat(addresses(app.db))
+                .containsExactly("address", "address", "null")
+                .isEqualTo(addresses(app.restore(newer)));
         assertThat(addresses(app.restore(older))).containsOnly("null");
-        assertThat(app.tenure().explain(Click.class, 1).attribute("address").reason()).contains("day or month key");
+        assertThat(app.tenure().explain(Click.class, 1).attribute("address").reason())
+                .contains("day or month key");
         app.assertRestoresWhole();
     }
 
     @OnBoth
     void restoreLeavesOutAnErasedValueThoughItsSharedKeyLivesOn(App app) {
         Path backup = start(app, "2024-06-01", "2024-06-01");
-        assertThat(app.tenure().erase(Click.class, 1, "request").notes()).anyMatch(note -> note.contains("until its bucket ends"));
+        assertThat(app.tenure().erase(Click.class, 1, "request").notes())
+                .anyMatch(note -> note.contains("until its bucket ends"));
         assertThat(addresses(app.restore(backup))).containsExactly("null", "address");
         app.change(Click.class, 1, click -> click.address = "new");
         assertThat(addresses(app.restore(app.backup()))).containsExactly("new", "address");

@@ -1,25 +1,26 @@
 package dev.tenure.papers;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
-import java.util.ArrayList;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CascadeType;
-import java.util.Collections;
-import java.util.function.Consumer;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.time.LocalDate;
 import jakarta.persistence.ManyToOne;
-import dev.tenure.support.OnBoth;
 import jakarta.persistence.OneToMany;
 import java.nio.file.Path;
-import dev.tenure.annotations.PurgePolicy;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.hibernate.Session;
-import dev.tenure.support.TestDatabase;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The experiment of Scope et al., "Purging Data from Backups by Encryption" (DEXA 2021), section 4. */
 class PurgingExperimentTest {
@@ -27,18 +28,26 @@ class PurgingExperimentTest {
     @Entity(name = "Alpha")
     @PurgePolicy(name = "policy1", from = "alphaDate", after = "P5Y", when = "alphaGroup = 'a'", include = "betas")
     static class Alpha {
-        @Id long id;
+        @Id
+        long id;
+
         LocalDate alphaDate;
         String alphaGroup;
         String alphaValue;
-        @OneToMany(mappedBy = "alpha", cascade = CascadeType.REMOVE) List<Beta> betas = new ArrayList<>();
+
+        @OneToMany(mappedBy = "alpha", cascade = CascadeType.REMOVE)
+        List<Beta> betas = new ArrayList<>();
     }
 
     @Entity(name = "Beta")
     @PurgePolicy(name = "policy2", from = "betaDate", after = "P5Y", when = "betaGroup = 'a'")
     static class Beta {
-        @Id long id;
-        @ManyToOne(optional = false, fetch = FetchType.LAZY) Alpha alpha;
+        @Id
+        long id;
+
+        @ManyToOne(optional = false, fetch = FetchType.LAZY)
+        Alpha alpha;
+
         LocalDate betaDate;
         String betaGroup;
         String betaValue;
@@ -51,7 +60,8 @@ class PurgingExperimentTest {
         app.clock.set("2019-02-01");
         app.start(Alpha.class, Beta.class).tx(session -> {
             IntStream.range(0, 1000).forEach(id -> session.persist(alpha(id)));
-            IntStream.range(0, 1490).forEach(id -> session.persist(beta(id, session.getReference(Alpha.class, random.nextInt(1000)))));
+            IntStream.range(0, 1490)
+                    .forEach(id -> session.persist(beta(id, session.getReference(Alpha.class, random.nextInt(1000)))));
         });
         List<Consumer<Session>> changes = new ArrayList<>();
         for (int i = 0; i < 25; i++) {
@@ -61,7 +71,8 @@ class PurgingExperimentTest {
                 session.persist(alpha);
                 session.persist(beta(id, alpha));
             });
-            changes.add(session -> session.remove(random.nextBoolean() ? any(session, Alpha.class) : any(session, Beta.class)));
+            changes.add(session ->
+                    session.remove(random.nextBoolean() ? any(session, Alpha.class) : any(session, Beta.class)));
             changes.add(session -> {
                 fill(any(session, Alpha.class));
                 fill(any(session, Beta.class));
@@ -87,7 +98,10 @@ class PurgingExperimentTest {
     }
 
     private <T> T any(Session session, Class<T> type) {
-        return session.createQuery("from " + type.getSimpleName() + " order by id", type).setFirstResult(random.nextInt(900)).setMaxResults(1).getSingleResult();
+        return session.createQuery("from " + type.getSimpleName() + " order by id", type)
+                .setFirstResult(random.nextInt(900))
+                .setMaxResults(1)
+                .getSingleResult();
     }
 
     private Alpha alpha(long id) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.PolicyException;
+import dev.tenure.Snapshot;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
@@ -27,6 +28,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -113,7 +115,9 @@ public final class App implements AutoCloseable {
     private SessionFactory factory(TestDatabase on, String action, Class<?>... entities) {
         Configuration configuration = new Configuration();
         configuration.getProperties().put("hibernate.hbm2ddl.auto", action);
-        configuration.getProperties().put("hibernate.connection.url", on.url());
+        if (settings.keySet().stream().noneMatch(name -> name.endsWith("DataSource"))) {
+            configuration.getProperties().put("hibernate.connection.url", on.url());
+        }
         configuration.getProperties().putAll(settings);
         Arrays.stream(entities).forEach(configuration::addAnnotatedClass);
         SessionFactory built = configuration.buildSessionFactory();
@@ -219,6 +223,31 @@ public final class App implements AutoCloseable {
         assertThat(restore(backup()).contents()).isEqualTo(db.contents());
     }
 
+    /**
+     * The life of an entity under policies that retain and purge it whole: each write is shadowed, the delete is archived, the
+     * snapshot is the entity and can be reinstated, and in the end the first backup gives none of it back.
+     */
+    public <T> void assertLifeCycle(Class<T> type, Object id, Consumer<T> change, Function<T, ?> state) {
+        Path first = backup();
+        assertThat(restore(first).contents()).isEqualTo(db.contents());
+        change(type, id, change);
+        assertRestoresWhole();
+        Map<String, List<String>> changed = db.contents();
+        Object expected = factory.fromTransaction(session -> state.apply(session.find(type, id)));
+        remove(type, id);
+        assertClean();
+        List<Snapshot<T>> history = tenure().archive().history(type, id);
+        Snapshot<T> last = history.get(history.size() - 1);
+        assertThat((Object) state.apply(last.entity())).isEqualTo(expected);
+        tenure().archive().reinstate(last);
+        assertThat(db.contents()).isEqualTo(changed);
+        assertClean();
+        sweepOn("2100-01-01");
+        assertThat(factory.<T>fromTransaction(session -> session.find(type, id)))
+                .isNull();
+        assertThat(restore(first).contents()).isEqualTo(db.contents());
+    }
+
     /** Works on a database as the command line does, without the entities. */
     public <T> T engine(TestDatabase on, Function<Engine, T> work) {
         return engine(on, settings(), work);
@@ -243,7 +272,7 @@ public final class App implements AutoCloseable {
         return Settings.of(settings, new Problems());
     }
 
-    private Transactions transactions(TestDatabase of) {
+    public Transactions transactions(TestDatabase of) {
         KeptConnection connection = new KeptConnection(of.url());
         opened.push(connection);
         return new OwnTransactions(connection);

@@ -1,16 +1,16 @@
 package dev.tenure.support;
 
-import java.util.ArrayList;
+import dev.tenure.Tenure;
 import dev.tenure.annotations.DataSubject;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
-import java.util.List;
-import java.time.LocalDate;
 import jakarta.persistence.ManyToOne;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.Tenure;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.List;
 
 /** People and their invoices, for the tests of erasure and holds. */
 public final class Shop {
@@ -20,18 +20,27 @@ public final class Shop {
     @Entity(name = "Person")
     @PurgePolicy(name = "people", from = "leftOn", after = "P1Y")
     public static class Person {
-        @Id public long id;
+        @Id
+        public long id;
+
         public String name;
         public LocalDate leftOn;
-        @ElementCollection public List<String> phones = new ArrayList<>();
+
+        @ElementCollection
+        public List<String> phones = new ArrayList<>();
     }
 
     @Entity(name = "Invoice")
     @RetainPolicy(name = "tax", from = "issuedOn", period = "P10Y", exclude = "remark")
     @PurgePolicy(name = "invoices")
     public static class Invoice {
-        @Id public long id;
-        @ManyToOne @DataSubject public Person person;
+        @Id
+        public long id;
+
+        @ManyToOne
+        @DataSubject
+        public Person person;
+
         public LocalDate issuedOn = LocalDate.parse("2024-03-01");
         public String address;
         public String remark = "remark";
@@ -40,9 +49,17 @@ public final class Shop {
     @Entity(name = "Review")
     @PurgePolicy(name = "reviews", from = "writtenOn", after = "P3Y")
     public static class Review {
-        @Id public long id;
-        @ManyToOne @DataSubject public Person author;
-        @ManyToOne @DataSubject public Review inReplyTo;
+        @Id
+        public long id;
+
+        @ManyToOne
+        @DataSubject
+        public Person author;
+
+        @ManyToOne
+        @DataSubject
+        public Review inReplyTo;
+
         public LocalDate writtenOn = LocalDate.parse("2024-03-01");
         public String body;
     }
@@ -82,7 +99,11 @@ public final class Shop {
 
     /** Every value that is left in the live tables. */
     public static List<String> left(TestDatabase database) {
-        return database.rows("select name from Person union all select phones from Person_phones union all select body from Review union all select address from Invoice")
-                .stream().filter(value -> !value.equals("null")).toList();
+        return database
+                .rows(
+                        "select name from Person union all select phones from Person_phones union all select body from Review union all select address from Invoice")
+                .stream()
+                .filter(value -> !value.equals("null"))
+                .toList();
     }
 }

@@ -1,48 +1,54 @@
 package dev.tenure.cli.internal;
 
-import java.util.function.BiFunction;
-import java.util.concurrent.Callable;
-import picocli.CommandLine;
-import java.time.format.DateTimeParseException;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.order.Erasures;
-import java.util.function.Function;
-import dev.tenure.internal.engine.Installation;
-import java.time.Instant;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.keystore.KeyStore;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.Objects;
-import java.time.OffsetDateTime;
-import picocli.CommandLine.Option;
-import java.util.Optional;
-import dev.tenure.internal.sql.OwnTransactions;
-import picocli.CommandLine.ParameterException;
-import java.io.PrintWriter;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.engine.Settings;
-import picocli.CommandLine.Spec;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Installation;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.model.Json;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.order.Erasures;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
 import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.io.PrintWriter;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
 import java.time.ZoneId;
-
+import java.time.format.DateTimeParseException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
 
 /** A command that works on a database and its key store. */
 abstract class DatabaseCommand implements Callable<Integer> {
 
-    @Spec @Nullable CommandSpec spec;
+    @Spec
+    @Nullable
+    CommandSpec spec;
 
     @Option(names = "--db", paramLabel = "JDBC_URL", description = "The database. Default: $TENURE_DB.")
-    @Nullable String db;
+    @Nullable
+    String db;
 
-    @Option(names = "--keys", paramLabel = "LOCATION", description = "The key store's directory. Default: $TENURE_KEYS.")
-    @Nullable String keys;
+    @Option(
+            names = "--keys",
+            paramLabel = "LOCATION",
+            description = "The key store's directory. Default: $TENURE_KEYS.")
+    @Nullable
+    String keys;
 
     @Option(names = "--json", description = "Print the report as JSON.")
     boolean json;
@@ -52,9 +58,16 @@ abstract class DatabaseCommand implements Callable<Integer> {
         Settings settings = settings();
         try (KeptConnection connection = KeptConnection.toExisting(url())) {
             Transactions transactions = new OwnTransactions(connection);
-            try (Installation installation = transactions.run(sql -> Installation.open(sql, Installation.find(sql).orElseThrow(() -> new TenureException(
-                    "Tenure is not set up in this database. Check the URL, or start the application once with its policies.")), settings))) {
-                return work.apply(new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()), transactions);
+            try (Installation installation = transactions.run(sql -> Installation.open(
+                    sql,
+                    Installation.find(sql)
+                            .orElseThrow(
+                                    () -> new TenureException(
+                                            "Tenure is not set up in this database. Check the URL, or start the application once with its policies.")),
+                    settings))) {
+                return work.apply(
+                        new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()),
+                        transactions);
             }
         }
     }
@@ -70,9 +83,11 @@ abstract class DatabaseCommand implements Callable<Integer> {
     final Settings settings() {
         String location = given(keys, "--keys", "TENURE_KEYS");
         if (location.equals(KeyStore.MEMORY)) {
-            throw usage("A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
+            throw usage(
+                    "A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
         }
-        return Settings.of(Map.of(TenureSettings.KEYS_LOCATION, location, TenureSettings.CLOCK, main().clock()), new Problems());
+        return Settings.of(
+                Map.of(TenureSettings.KEYS_LOCATION, location, TenureSettings.CLOCK, main().clock()), new Problems());
     }
 
     /** Prints a report, and returns the exit status. */
@@ -85,6 +100,12 @@ abstract class DatabaseCommand implements Callable<Integer> {
             lines.forEach(line -> out.println(line.replaceAll("\\p{Cc}", " ")));
         }
         return succeeded ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
+    }
+
+    /** Prints statements exactly, since they are to be run. */
+    final int printScript(List<String> statements) {
+        spec().commandLine().getOut().println(json ? Json.pretty(statements) : String.join(";\n", statements) + ";");
+        return CommandLine.ExitCode.OK;
     }
 
     /** A date stands for the start of its day in the database's calendar. */
@@ -106,7 +127,10 @@ abstract class DatabaseCommand implements Callable<Integer> {
     }
 
     private String given(@Nullable String option, String name, String variable) {
-        return Optional.ofNullable(option).or(() -> main().variable(variable)).map(String::strip).filter(value -> !value.isEmpty())
+        return Optional.ofNullable(option)
+                .or(() -> main().variable(variable))
+                .map(String::strip)
+                .filter(value -> !value.isEmpty())
                 .orElseThrow(() -> usage("Give " + name + ", or set " + variable + "."));
     }
 

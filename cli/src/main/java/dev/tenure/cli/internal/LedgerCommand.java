@@ -1,25 +1,35 @@
 package dev.tenure.cli.internal;
 
-import picocli.CommandLine.Command;
 import dev.tenure.Ledger;
+import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
-import jakarta.annotation.Nullable;
-import picocli.CommandLine.Option;
 import java.util.Optional;
 import java.util.TreeMap;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-@Command(name = "ledger", description = "Check the ledger's chain, and print its entries and head digest.", footer = "%nExample: tenure ledger --head \"$(cat last-head.txt)\" --limit 0")
+@Command(
+        name = "ledger",
+        description = "Check the ledger's chain, and print its entries and head digest.",
+        footer = "%nExample: tenure ledger --head \"$(cat last-head.txt)\" --limit 0")
 final class LedgerCommand extends DatabaseCommand {
 
     @Option(names = "--after", paramLabel = "N", description = "Print the entries after this number.")
     long after;
 
-    @Option(names = "--limit", paramLabel = "N", description = "Print at most this many entries. Default: ${DEFAULT-VALUE}.")
+    @Option(
+            names = "--limit",
+            paramLabel = "N",
+            description = "Print at most this many entries. Default: ${DEFAULT-VALUE}.")
     int limit = 1000;
 
-    @Option(names = "--head", paramLabel = "DIGEST", description = "A head kept from earlier, through which the chain must pass.")
-    @Nullable String head;
+    @Option(
+            names = "--head",
+            paramLabel = "DIGEST",
+            description = "A head kept from earlier, through which the chain must pass.")
+    @Nullable
+    String head;
 
     @Override
     public Integer call() {
@@ -27,12 +37,22 @@ final class LedgerCommand extends DatabaseCommand {
             Ledger ledger = engine.installation().keys().ledger();
             Optional<String> problem = head == null ? ledger.check() : ledger.check(head);
             List<Ledger.Entry> entries = ledger.entries(after, limit);
-            Lines lines = new Lines(problem.map(text -> "The chain is broken: " + text + ".").orElse("The chain is whole.")).add("Head: " + ledger.head())
-                    .each("", entries.stream().map(entry -> entry.sequence() + " " + entry.at() + " " + entry.kind() + " " + entry.detail()).toList());
+            Lines lines = new Lines(problem.map(text -> "The chain is broken: " + text + ".")
+                            .orElse("The chain is whole."))
+                    .add("Head: " + ledger.head())
+                    .each(
+                            "",
+                            entries.stream()
+                                    .map(entry -> entry.sequence() + " " + entry.at() + " " + entry.kind() + " "
+                                            + entry.detail())
+                                    .toList());
             if (limit > 0 && entries.size() == limit) {
                 lines.add("For more, give --after " + entries.get(limit - 1).sequence() + ".");
             }
-            return print(new TreeMap<>(Map.of("head", ledger.head(), "problem", problem.orElse(""), "entries", entries)), lines.list(), problem.isEmpty());
+            return print(
+                    new TreeMap<>(Map.of("head", ledger.head(), "problem", problem.orElse(""), "entries", entries)),
+                    lines.list(),
+                    problem.isEmpty());
         });
     }
 }

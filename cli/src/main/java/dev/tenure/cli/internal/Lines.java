@@ -1,9 +1,9 @@
 package dev.tenure.cli.internal;
 
-import java.util.ArrayList;
 import dev.tenure.Kept;
-import java.util.List;
 import dev.tenure.Purged;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The lines that several reports have in common. */
 final class Lines {
@@ -25,17 +25,35 @@ final class Lines {
     }
 
     Lines purged(String label, List<Purged> purged) {
-        return each(label + ": ", purged.stream().map(p -> p.table() + ", " + count(p.rows(), p.deletedEarlier() ? "deleted row" : "row")
-                + (p.wholeRow() ? ", whole" : ", " + p.attributes()) + (p.cause().isEmpty() ? "" : " (" + p.cause() + ")")).toList());
+        return each(
+                label + ": ",
+                purged.stream()
+                        .map(p -> p.table() + ", " + count(p.rows(), p.deletedEarlier() ? "deleted row" : "row")
+                                + (p.wholeRow() ? ", whole" : ", " + p.attributes())
+                                + (p.cause().isEmpty() ? "" : " (" + p.cause() + ")"))
+                        .toList());
     }
 
     Lines kept(List<Kept> kept) {
-        return each("kept: ", kept.stream().map(k -> k.table() + ", " + (k.attributes().isEmpty() ? count(k.rows(), "snapshot") : count(k.rows(), "row") + ", " + k.attributes())
-                + ", " + switch (k.reason()) {
-                    case RETAINED -> "retained by " + k.by();
-                    case HELD -> "held by " + k.by();
-                    case NEEDED -> "needed by " + (k.by().isEmpty() ? "rows that are not due" : "values under " + k.by());
-                } + (k.until() == null ? "" : " until " + k.until())).toList());
+        return each(
+                "kept: ",
+                kept.stream()
+                        .map(k -> k.table() + ", "
+                                + (k.attributes().isEmpty()
+                                        ? count(k.rows(), "snapshot")
+                                        : count(k.rows(), "row") + ", " + k.attributes())
+                                + ", "
+                                + switch (k.reason()) {
+                                    case RETAINED -> "retained by " + k.by();
+                                    case HELD -> "held by " + k.by();
+                                    case NEEDED ->
+                                        "needed by "
+                                                + (k.by().isEmpty()
+                                                        ? "rows that are not due"
+                                                        : "values under " + k.by());
+                                }
+                                + (k.until() == null ? "" : " until " + k.until()))
+                        .toList());
     }
 
     List<String> list() {

@@ -1,23 +1,40 @@
 package dev.tenure.cli.internal;
 
-import java.time.Clock;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.TenureException;
 import dev.tenure.internal.sql.KeptConnection;
-import java.util.Map;
-import java.util.Optional;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.time.Clock;
+import java.util.Map;
+import java.util.Optional;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
-import dev.tenure.TenureException;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** The entry point of {@code tenure.jar}. */
-@Command(name = "tenure", mixinStandardHelpOptions = true, scope = ScopeType.INHERIT, versionProvider = Main.Version.class,
+@Command(
+        name = "tenure",
+        mixinStandardHelpOptions = true,
+        scope = ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
         description = "Backs up, restores and purges a database under Tenure's policies.",
-        subcommands = {BackupCommand.class, RestoreCommand.class, SweepCommand.class, VerifyCommand.class, StatusCommand.class,
-            EraseCommand.class, ExplainCommand.class, HoldCommand.class, LedgerCommand.class})
+        subcommands = {
+            BackupCommand.class,
+            RestoreCommand.class,
+            SweepCommand.class,
+            VerifyCommand.class,
+            StatusCommand.class,
+            EraseCommand.class,
+            ExplainCommand.class,
+            HoldCommand.class,
+            LedgerCommand.class,
+            MigrateCommand.class,
+            GuardCommand.class,
+            DdlCommand.class
+        })
 public final class Main {
 
     static final class Version implements CommandLine.IVersionProvider {
@@ -40,13 +57,18 @@ public final class Main {
     }
 
     /** Returns the exit status: 0 done, 1 failed or differences found, 2 wrong usage. */
-    static int run(Map<String, String> environment, Clock clock, PrintWriter out, PrintWriter err, String... arguments) {
+    static int run(
+            Map<String, String> environment, Clock clock, PrintWriter out, PrintWriter err, String... arguments) {
         // An id that begins with @ is an id, not the name of a file of arguments.
-        return new CommandLine(new Main(environment, clock)).setExpandAtFiles(false).setOut(out).setErr(err)
+        return new CommandLine(new Main(environment, clock))
+                .setExpandAtFiles(false)
+                .setOut(out)
+                .setErr(err)
                 .setParameterExceptionHandler((wrong, given) -> {
                     err.println(KeptConnection.withoutPasswords(String.valueOf(wrong.getMessage())));
                     CommandLine.UnmatchedArgumentException.printSuggestions(wrong, err);
-                    err.println("Try: " + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help");
+                    err.println(
+                            "Try: " + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help");
                     return CommandLine.ExitCode.USAGE;
                 })
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
@@ -55,7 +77,8 @@ public final class Main {
                     }
                     err.println(failure.getMessage());
                     return CommandLine.ExitCode.SOFTWARE;
-                }).execute(arguments);
+                })
+                .execute(arguments);
     }
 
     Optional<String> variable(String name) {

@@ -1,30 +1,44 @@
 package dev.tenure.cli.internal;
 
-import picocli.CommandLine.Command;
-import dev.tenure.internal.sql.KeptConnection;
-import java.util.List;
-import jakarta.annotation.Nullable;
-import picocli.CommandLine.Option;
-import dev.tenure.internal.sql.OwnTransactions;
-import java.nio.file.Path;
-import dev.tenure.internal.restore.Rebuild;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.restore.Rebuild;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-@Command(name = "restore", description = "Restore a backup into an empty database, without what has been purged since.",
+@Command(
+        name = "restore",
+        description = "Restore a backup into an empty database, without what has been purged since.",
         footer = "%nExample: tenure restore --from monday.dump --take-over")
 final class RestoreCommand extends DatabaseCommand {
 
-    @Option(names = "--from", paramLabel = "FILE", description = "The backup. Without it, rebuild the live tables from shadows that are already there.")
-    @Nullable Path from;
+    @Option(
+            names = "--from",
+            paramLabel = "FILE",
+            description = "The backup. Without it, rebuild the live tables from shadows that are already there.")
+    @Nullable
+    Path from;
 
-    @Option(names = "--as-of", paramLabel = "DATE", description = "Also leave out what is due by this date. No key is touched.")
-    @Nullable String asOf;
+    @Option(
+            names = "--as-of",
+            paramLabel = "DATE",
+            description = "Also leave out what is due by this date. No key is touched.")
+    @Nullable
+    String asOf;
 
-    @Option(names = "--take-over", description = "Make this database the one that destroys keys. The former owner then destroys none.")
+    @Option(
+            names = "--take-over",
+            description = "Make this database the one that destroys keys. The former owner then destroys none.")
     boolean takeOver;
 
-    @Option(names = "--accept-losses", description = "Go on without values whose key is unknown or whose shadow is damaged, and list them.")
+    @Option(
+            names = "--accept-losses",
+            description = "Go on without values whose key is unknown or whose shadow is damaged, and list them.")
     boolean acceptLosses;
 
     @Override
@@ -42,19 +56,29 @@ final class RestoreCommand extends DatabaseCommand {
 
     private static List<String> lines(Restore.Report report) {
         Rebuild.Result rebuilt = report.rebuilt();
-        Lines lines = new Lines(rebuilt == null ? "Took over the keys." : "Restored " + Lines.count(rebuilt.rows(), "policed row") + " and " + Lines.count(rebuilt.snapshots(), "snapshot") + ".");
+        Lines lines = new Lines(
+                rebuilt == null
+                        ? "Took over the keys."
+                        : "Restored " + Lines.count(rebuilt.rows(), "policed row") + " and "
+                                + Lines.count(rebuilt.snapshots(), "snapshot") + ".");
         if (rebuilt != null) {
-            lines.add("  Left out as purged: " + Lines.count(rebuilt.rowsPurged(), "whole row") + ", values of " + Lines.count(rebuilt.rowsPurgedInPart(), "more row")
-                            + ", and " + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
-                    .each("not restored: ", rebuilt.orphans()).each("LOST: ", rebuilt.losses()).purged("left out by --as-of", report.leftOutAsOf())
+            lines.add("  Left out as purged: " + Lines.count(rebuilt.rowsPurged(), "whole row") + ", values of "
+                            + Lines.count(rebuilt.rowsPurgedInPart(), "more row") + ", and "
+                            + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
+                    .each("not restored: ", rebuilt.orphans())
+                    .each("LOST: ", rebuilt.losses())
+                    .purged("left out by --as-of", report.leftOutAsOf())
                     .purged("restored, though due by the backup's dates", report.due());
         }
         if (report.ordersReplayed() > 0) {
             lines.add("  Applied the holds and erasures made since the backup: " + report.ordersReplayed() + ".");
         }
         lines.each("warning: ", report.warnings());
-        return (!report.owner() ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
-                : lines.add("  This database now owns the keys. It has no row for " + Lines.count(report.keysNoLongerKnown(), "key")
-                        + " (made after the backup, or leased and unused); those never fall due.")).list();
+        return (!report.owner()
+                        ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
+                        : lines.add("  This database now owns the keys. It has no row for "
+                                + Lines.count(report.keysNoLongerKnown(), "key")
+                                + " (made after the backup, or leased and unused); those never fall due."))
+                .list();
     }
 }

@@ -1,16 +1,16 @@
 package dev.tenure.cli.internal;
 
-import java.util.ArrayList;
-import dev.tenure.internal.model.Column;
-import dev.tenure.internal.sql.DatabaseException;
-import dev.tenure.internal.engine.Engine;
-import java.util.List;
-import dev.tenure.internal.model.PolicedTable;
-import java.util.function.Predicate;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Spelling;
 import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Spelling;
+import dev.tenure.internal.sql.DatabaseException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
 
 /** A table and a row of it, as they were typed. */
 record RowName(PolicedTable table, RowKey key) {
@@ -18,14 +18,16 @@ record RowName(PolicedTable table, RowKey key) {
     static RowName of(Engine engine, String name, List<String> id) {
         PolicedTable table = table(engine, name);
         if (id.size() != table.key().size()) {
-            throw new TenureException("The id of " + table.name() + " has the parts " + table.key() + ". Give each as an argument, in that order.");
+            throw new TenureException("The id of " + table.name() + " has the parts " + table.key()
+                    + ". Give each as an argument, in that order.");
         }
         List<String> parts = new ArrayList<>();
         for (Column column : table.columns(table.key())) {
             try {
                 parts.add(engine.spaces().run(space -> space.liveRows().parse(column, id.get(parts.size()))));
             } catch (DatabaseException | IllegalArgumentException e) {
-                throw new UnknownRowException("The id is not a value of " + column.name() + ", whose type is " + column.type() + ". Check the id.");
+                throw new UnknownRowException("The id is not a value of " + column.name() + ", whose type is "
+                        + column.type() + ". Check the id.");
             }
         }
         return new RowName(table, new RowKey(parts));
@@ -36,16 +38,21 @@ record RowName(PolicedTable table, RowKey key) {
         List<PolicedTable> tables = engine.installation().catalog().tables();
         for (Predicate<PolicedTable> test : List.<Predicate<PolicedTable>>of(
                 table -> table.name().toString().equals(name),
-                table -> (table.name().schema() + "." + table.name().name()).equalsIgnoreCase(name) || table.name().name().equalsIgnoreCase(name),
+                table -> (table.name().schema() + "." + table.name().name()).equalsIgnoreCase(name)
+                        || table.name().name().equalsIgnoreCase(name),
                 table -> table.owner().isEmpty() && table.facts().label().equalsIgnoreCase(name))) {
             List<PolicedTable> found = tables.stream().filter(test).toList();
             if (found.size() > 1) {
-                throw new TenureException("\"" + name + "\" could be any of " + found.stream().map(PolicedTable::name).toList() + ". Write it as one of these.");
+                throw new TenureException("\"" + name + "\" could be any of "
+                        + found.stream().map(PolicedTable::name).toList() + ". Write it as one of these.");
             }
             if (found.size() == 1) {
                 return found.get(0);
             }
         }
-        throw new TenureException("\"" + name + "\" is not a policed table. " + Spelling.suggest(name, tables.stream().map(table -> table.name().toString()).toList()));
+        throw new TenureException("\"" + name + "\" is not a policed table. "
+                + Spelling.suggest(
+                        name,
+                        tables.stream().map(table -> table.name().toString()).toList()));
     }
 }

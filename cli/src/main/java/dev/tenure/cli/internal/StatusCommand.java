@@ -1,9 +1,9 @@
 package dev.tenure.cli.internal;
 
-import picocli.CommandLine.Command;
-import dev.tenure.policy.Policy;
 import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.engine.Status;
+import dev.tenure.policy.Policy;
+import picocli.CommandLine.Command;
 
 @Command(name = "status", description = "Show the policies, the policed tables and what is pending.")
 final class StatusCommand extends DatabaseCommand {
@@ -12,15 +12,28 @@ final class StatusCommand extends DatabaseCommand {
     public Integer call() {
         return withEngine((engine, transactions) -> {
             Status status = engine.status();
-            Lines lines = new Lines("Database " + status.databaseId() + (status.owner() ? " owns" : " is a copy, and destroys no key in") + " key store " + status.keyStoreId() + ".")
-                    .add("Catalog version " + status.catalogVersion() + (status.backfilled() ? "" : ", not yet applied to all rows") + "; dates in zone " + status.zone() + ".")
-                    .add("Policies:").each("", status.policies().stream().map(StatusCommand::describe).toList())
-                    .add("Policed tables:").each("", status.policedTables());
+            Lines lines = new Lines("Database " + status.databaseId()
+                            + (status.owner() ? " owns" : " is a copy, and destroys no key in") + " key store "
+                            + status.keyStoreId() + ".")
+                    .add("Catalog version " + status.catalogVersion()
+                            + (status.backfilled() ? "" : ", not yet applied to all rows") + "; dates in zone "
+                            + status.zone() + ".")
+                    .add("Policies:")
+                    .each(
+                            "",
+                            status.policies().stream()
+                                    .map(StatusCommand::describe)
+                                    .toList())
+                    .add("Policed tables:")
+                    .each("", status.policedTables());
             if (!status.overlaps().isEmpty()) {
                 lines.add("Overlaps:").each("", status.overlaps());
             }
-            lines.add("Rows: " + status.liveRows() + " live, " + status.deletedRows() + " deleted, " + status.dueRows() + " due. Snapshots: " + status.snapshots()
-                    + ". Holds: " + status.holds() + ". Keys waiting to be destroyed: " + status.keysToDestroy() + ".").add("Ledger head: " + status.ledgerHead());
+            lines.add("Rows: " + status.liveRows() + " live, " + status.deletedRows() + " deleted, " + status.dueRows()
+                            + " due. Snapshots: " + status.snapshots() + ". Holds: " + status.holds()
+                            + ". Keys waiting to be destroyed: " + status.keysToDestroy() + ".")
+                    .add("The guard is " + (status.guarded() ? "installed." : "not installed."))
+                    .add("Ledger head: " + status.ledgerHead());
             if (!status.sweepsWait().isEmpty()) {
                 lines.add("Scheduled sweeps wait for one by hand, because " + status.sweepsWait() + ".");
             }
@@ -30,10 +43,15 @@ final class StatusCommand extends DatabaseCommand {
 
     private static String describe(Policy policy) {
         boolean purges = policy.kind() == Policy.Kind.PURGE;
-        return policy.name() + ": " + (purges ? "purge " : "retain ") + policy.declaredOn() + (policy.attributes().isEmpty() ? "" : " " + policy.attributes())
-                + (policy.exclude().isEmpty() ? "" : " but " + policy.exclude()) + (policy.include().isEmpty() ? "" : " with " + policy.include())
-                + (policy.period().isEmpty() ? (purges ? " on erasure" : " permanently") : " " + policy.period() + (purges ? " after " : " from ")
-                        + (policy.startAt() == StartAt.ANCHOR ? "" : "the " + policy.startAt() + " of ") + policy.from())
+        return policy.name() + ": " + (purges ? "purge " : "retain ") + policy.declaredOn()
+                + (policy.attributes().isEmpty() ? "" : " " + policy.attributes())
+                + (policy.exclude().isEmpty() ? "" : " but " + policy.exclude())
+                + (policy.include().isEmpty() ? "" : " with " + policy.include())
+                + (policy.period().isEmpty()
+                        ? (purges ? " on erasure" : " permanently")
+                        : " " + policy.period() + (purges ? " after " : " from ")
+                                + (policy.startAt() == StartAt.ANCHOR ? "" : "the " + policy.startAt() + " of ")
+                                + policy.from())
                 + (policy.when().isEmpty() ? "" : " when " + policy.when()) + (policy.exact() ? ", exact" : "");
     }
 }

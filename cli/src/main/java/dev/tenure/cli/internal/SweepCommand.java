@@ -1,23 +1,29 @@
 package dev.tenure.cli.internal;
 
-import picocli.CommandLine.Command;
-import java.util.function.Function;
-import java.time.Instant;
-import jakarta.annotation.Nullable;
-import picocli.CommandLine.Option;
 import dev.tenure.SweepReport;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.time.ZoneId;
+import java.util.function.Function;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-@Command(name = "sweep", description = "Purge what is due: live values, snapshots, then keys.", footer = "%nExample: tenure sweep --dry-run --as-of 2031-01-01")
+@Command(
+        name = "sweep",
+        description = "Purge what is due: live values, snapshots, then keys.",
+        footer = "%nExample: tenure sweep --dry-run --as-of 2031-01-01")
 final class SweepCommand extends DatabaseCommand {
 
     @Option(names = "--dry-run", description = "Only report.")
     boolean dryRun;
 
     @Option(names = "--as-of", paramLabel = "DATE", description = "With --dry-run, report for this date.")
-    @Nullable String asOf;
+    @Nullable
+    String asOf;
 
-    @Option(names = "--scheduled", description = "For cron: after a restore or a policy change, wait until someone has swept by hand.")
+    @Option(
+            names = "--scheduled",
+            description = "For cron: after a restore or a policy change, wait until someone has swept by hand.")
     boolean scheduled;
 
     @Override
@@ -27,12 +33,30 @@ final class SweepCommand extends DatabaseCommand {
         }
         Function<ZoneId, Instant> date = asOf == null ? null : date(asOf);
         return withEngine((engine, transactions) -> {
-            SweepReport report = !dryRun ? engine.sweep(scheduled) : engine.preview(engine.spaces().run(space -> date == null ? space.now() : date.apply(space.schedule().zone())));
-            return print(report, new Lines((dryRun ? "Dry run as of " : "Sweep as of ") + report.asOf() + (report.purged().isEmpty() ? ": no values to purge." : ":"))
-                    .purged(dryRun ? "would purge" : "purged", report.purged()).kept(report.kept())
-                    .add(dryRun ? "  Would remove " + Lines.count(report.snapshotsRemoved(), "snapshot") + "."
-                            : "  Removed " + Lines.count(report.snapshotsRemoved(), "snapshot") + " and destroyed " + Lines.count(report.keysDestroyed(), "key") + ".")
-                    .each("FAILED: ", report.failures()).each("", report.notes()).list(), report.isComplete());
+            SweepReport report = !dryRun
+                    ? engine.sweep(scheduled)
+                    : engine.preview(engine.spaces()
+                            .run(space -> date == null
+                                    ? space.now()
+                                    : date.apply(space.schedule().zone())));
+            return print(
+                    report,
+                    new Lines((dryRun ? "Dry run as of " : "Sweep as of ")
+                                    + report.asOf()
+                                    + (report.purged().isEmpty() ? ": no values to purge." : ":"))
+                            .purged(dryRun ? "would purge" : "purged", report.purged())
+                            .kept(report.kept())
+                            .add(
+                                    dryRun
+                                            ? "  Would remove " + Lines.count(report.snapshotsRemoved(), "snapshot")
+                                                    + "."
+                                            : "  Removed " + Lines.count(report.snapshotsRemoved(), "snapshot")
+                                                    + " and destroyed " + Lines.count(report.keysDestroyed(), "key")
+                                                    + ".")
+                            .each("FAILED: ", report.failures())
+                            .each("", report.notes())
+                            .list(),
+                    report.isComplete());
         });
     }
 }

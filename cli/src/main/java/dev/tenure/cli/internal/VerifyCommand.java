@@ -1,17 +1,22 @@
 package dev.tenure.cli.internal;
 
-import picocli.CommandLine.Command;
-import java.util.Map;
-import picocli.CommandLine.Option;
-import java.util.Set;
-import java.util.TreeMap;
 import dev.tenure.Verification;
 import dev.tenure.internal.verify.Verifier;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-@Command(name = "verify", description = "Compare live rows with their shadows, and check the snapshots and the ledger.", footer = "%nExample: tenure verify --repair")
+@Command(
+        name = "verify",
+        description = "Compare live rows with their shadows, and check the snapshots and the ledger.",
+        footer = "%nExample: tenure verify --repair")
 final class VerifyCommand extends DatabaseCommand {
 
-    @Option(names = "--repair", description = "Settle the differences, archiving from the shadows. Exits with 0 if none is left.")
+    @Option(
+            names = "--repair",
+            description = "Settle the differences, archiving from the shadows. Exits with 0 if none is left.")
     boolean repair;
 
     @Override
@@ -20,11 +25,29 @@ final class VerifyCommand extends DatabaseCommand {
             Verifier.Result result = engine.verify(repair);
             Verification found = result.found();
             Set<Verification.Difference> left = Set.copyOf(result.unrepaired());
-            return print(new TreeMap<>(Map.of("rows", found.rows(), "snapshots", found.snapshots(), "differences", found.differences(), "unrepaired", result.unrepaired())),
-                    new Lines("Checked " + Lines.count(found.rows(), "row") + " and " + Lines.count(found.snapshots(), "snapshot") + ": "
-                                    + (found.isClean() ? "clean." : Lines.count(found.differences().size(), "difference") + "."))
-                            .each("", found.differences().stream().map(d -> (left.contains(d) ? "" : "repaired: ") + d.table() + (d.id() == 0 ? "" : " " + d.id()) + ": " + d.problem()).toList())
-                            .list(), left.isEmpty());
+            return print(
+                    new TreeMap<>(Map.of(
+                            "rows",
+                            found.rows(),
+                            "snapshots",
+                            found.snapshots(),
+                            "differences",
+                            found.differences(),
+                            "unrepaired",
+                            result.unrepaired())),
+                    new Lines("Checked " + Lines.count(found.rows(), "row") + " and "
+                                    + Lines.count(found.snapshots(), "snapshot") + ": "
+                                    + (found.isClean()
+                                            ? "clean."
+                                            : Lines.count(found.differences().size(), "difference") + "."))
+                            .each(
+                                    "",
+                                    found.differences().stream()
+                                            .map(d -> (left.contains(d) ? "" : "repaired: ") + d.table()
+                                                    + (d.id() == 0 ? "" : " " + d.id()) + ": " + d.problem())
+                                            .toList())
+                            .list(),
+                    left.isEmpty());
         });
     }
 }

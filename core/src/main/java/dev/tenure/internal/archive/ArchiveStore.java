@@ -199,8 +199,8 @@ public final class ArchiveStore {
 
     public void remove(Collection<Long> ids) {
         Sql.chunks(ids)
-                .forEach(
-                        chunk -> tables().forEach(table -> sql.update("delete from " + table + anyId, Sql.ids(chunk))));
+                .forEach(chunk -> space.unguarded(
+                        () -> tables().forEach(table -> sql.update("delete from " + table + anyId, Sql.ids(chunk)))));
     }
 
     private List<String> tables() {

@@ -48,7 +48,10 @@ final class CatalogChecks {
                 rule.covers().stream()
                         .filter(cover -> !cover.wholeRow())
                         .forEach(cover -> checkPurgedAlone(rule, cover));
-                if (rule.covers().stream().allMatch(cover -> cover.columns().isEmpty())) {
+                if (rule.covers().stream()
+                        .allMatch(cover -> cover.columns().isEmpty()
+                                && catalog.table(cover.table()).segments().stream()
+                                        .noneMatch(s -> s.carries(cover.id())))) {
                     problems.add(
                             rule.draft().place(),
                             "it covers no stored value. Name an attribute that is not computed, or exclude fewer.");
@@ -86,11 +89,13 @@ final class CatalogChecks {
                 problems.add(
                         name(table, column.name()),
                         "Tenure cannot shadow the type " + column.type() + ". Store it in another type.");
-            } else if (column.kind() == ValueKind.LARGE_OBJECT) {
+            } else if (column.kind() == ValueKind.LARGE_OBJECT
+                    ? table.key().contains(column.name())
+                    : "oid".equals(table.facts().mappedTypes().get(column.name()))) {
                 problems.add(
                         name(table, column.name()),
-                        "a PostgreSQL large object would stay readable in every dump. Store it as text or"
-                                + " bytea: replace @Lob with @Column(length = Length.LONG32).");
+                        "it is a large object in a key or in a column that is not of type oid, so it would stay readable in"
+                                + " every dump. Give it an oid column in a table with a primary key, or replace @Lob with @Column(length = Length.LONG32).");
             } else if (table.lookup().contains(column.name())
                     && (column.generated() || column.kind() == ValueKind.CASELESS)) {
                 problems.add(
@@ -172,7 +177,7 @@ final class CatalogChecks {
                     place,
                     "it needs " + sample.length() + " characters and the column takes " + real.length()
                             + ". Shorten it.");
-        } else if (!fits.test(real, sample)) {
+        } else if (real.kind() != ValueKind.LARGE_OBJECT && !fits.test(real, sample)) {
             problems.add(
                     place,
                     "\"" + template + "\" is not a value of the type " + real.type()

@@ -69,7 +69,7 @@ public final class CatalogCompiler {
                         .thenComparing(Draft::entity))
                 .map(draft -> new RecordShape(draft, schema, relations, problems))
                 .toList();
-        List<TableName> policed = records.isEmpty() ? List.of() : PolicedSet.of(records, relations);
+        List<TableName> policed = records.isEmpty() ? List.of() : PolicedSet.of(records, relations, schema);
         Set<TableName> purgeable = records.stream()
                 .filter(record -> record.draft().purges())
                 .flatMap(record -> record.members().stream())

@@ -89,6 +89,21 @@ public record Home(Dialect dialect, String schema) {
                         "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
     }
 
+    /** All of that for a catalog, and with a role the grants that keep these tables from everyone else. */
+    public List<String> script(Definition definition, @Nullable String role) {
+        List<String> script = new ArrayList<>(ownDdl());
+        Stream.concat(definition.tables().stream(), definition.retired().stream())
+                .forEach(table -> script.addAll(ddl(table)));
+        if (role != null) {
+            script.addAll(dialect.grantOnlyTo(
+                    dialect.quote(
+                            String.join("", dialect.spell(role.matches("\\w+|\".*\"") ? role : dialect.quote(role)))),
+                    allTables(definition),
+                    sequence()));
+        }
+        return script;
+    }
+
     /** Every table that Tenure made. */
     public List<TableName> allTables(Definition definition) {
         return Stream.concat(
@@ -99,6 +114,7 @@ public record Home(Dialect dialect, String schema) {
     }
 
     public void dropAll(Sql sql, Definition definition) {
+        dialect.guard().remove(sql, schema, true);
         allTables(definition).forEach(table -> sql.execute("drop table if exists " + dialect.quote(table)));
         sql.execute("drop sequence if exists " + dialect.quote(sequence()));
     }

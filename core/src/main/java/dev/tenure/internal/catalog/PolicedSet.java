@@ -2,8 +2,10 @@ package dev.tenure.internal.catalog;
 
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -16,7 +18,7 @@ final class PolicedSet {
     private PolicedSet() {}
 
     /** The policed tables, parents before their children as far as cycles allow. */
-    static List<TableName> of(List<RecordShape> records, Relations relations) {
+    static List<TableName> of(List<RecordShape> records, Relations relations, Schema schema) {
         Set<TableName> policed = new HashSet<>();
         for (RecordShape record : records) {
             for (RecordShape.Member member : record.members()) {
@@ -29,9 +31,14 @@ final class PolicedSet {
             }
             record.draft().inputs().forEach(input -> input.path().forEach(step -> policed.add(step.to())));
         }
+        List<TableName> withLargeObjects = schema.withLargeObjects();
         int size = 0;
         while (size != policed.size()) {
             size = policed.size();
+            // A dump has all large objects or none, so if one table's must stay out, shadows carry every table's.
+            if (!Collections.disjoint(policed, withLargeObjects)) {
+                policed.addAll(withLargeObjects);
+            }
             for (Relations.Relation relation : relations.all()) {
                 Link link = relation.link();
                 boolean piece = relation.role() == Role.TWIN || relation.role() == Role.PART;

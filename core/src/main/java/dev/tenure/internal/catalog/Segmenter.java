@@ -72,6 +72,16 @@ final class Segmenter {
                 segments.add(segment(table, previous, false, List.of(), new Signature(List.of(), List.of(cover.id()))));
             }
         }
+        for (Segment old : previous == null ? List.<Segment>of() : previous.segments()) {
+            List<String> purgedBy = old.purgedBy().stream()
+                    .filter(ids(covers, cover -> true)::contains)
+                    .toList();
+            if (previous != null
+                    && !purgedBy.isEmpty()
+                    && surviving(old, previous, table).isEmpty()) {
+                segments.add(new Segment(old.id(), false, List.of(), purgedBy, List.of(), false, old.replaces()));
+            }
+        }
         return segments;
     }
 

@@ -27,6 +27,11 @@ public interface Dialect {
         });
     }
 
+    /** Whether a name, such as that of a Hibernate dialect, is of a database that has a dialect here. */
+    static boolean supports(String name) {
+        return name.startsWith("H2") || name.startsWith("PostgreSQL");
+    }
+
     default String quote(String name) {
         return '"' + name.replace("\"", "\"\"") + '"';
     }
@@ -70,6 +75,17 @@ public interface Dialect {
 
     /** Whether the driver gives back chosen columns of the rows that a DELETE removed, as it does for INSERT and UPDATE. */
     boolean returnsDeletedRows();
+
+    /** Keeps writers out of these tables until the transaction ends, where the database can. */
+    void lockTables(Sql sql, Collection<TableName> tables);
+
+    Guard guard();
+
+    /** The statements that let a role, given quoted, use these tables, and nobody else but their owner. */
+    List<String> grantOnlyTo(String role, List<TableName> tables, TableName sequence);
+
+    /** Unlinks the large objects whose ids a table lists and to which no row points, and takes them off the list. */
+    void unlinkUnused(Sql sql, String list);
 
     boolean inMemory(Sql sql);
 

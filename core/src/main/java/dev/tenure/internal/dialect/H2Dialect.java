@@ -60,6 +60,28 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     }
 
     @Override
+    public void lockTables(Sql sql, Collection<TableName> tables) {
+        // Each DDL statement commits, which would release any lock.
+    }
+
+    @Override
+    public Guard guard() {
+        return new H2Guard(this);
+    }
+
+    @Override
+    public List<String> grantOnlyTo(String role, List<TableName> tables, TableName sequence) {
+        return tables.stream()
+                .map(table -> "grant select, insert, update, delete on " + quote(table) + " to " + role)
+                .toList();
+    }
+
+    @Override
+    public void unlinkUnused(Sql sql, String list) {
+        // A large value is part of its row here, so nothing is ever listed.
+    }
+
+    @Override
     public boolean inMemory(Sql sql) {
         return sql.first("select database_path()", row -> row.getString(1)).isEmpty();
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import java.util.ArrayList;
@@ -68,6 +69,46 @@ final class PostgresDialect implements Dialect {
     @Override
     public boolean returnsDeletedRows() {
         return true;
+    }
+
+    @Override
+    public void lockTables(Sql sql, Collection<TableName> tables) {
+        tables.forEach(table -> sql.execute("lock table " + quote(table) + " in exclusive mode"));
+    }
+
+    @Override
+    public Guard guard() {
+        return new PostgresGuard(this);
+    }
+
+    @Override
+    public List<String> grantOnlyTo(String role, List<TableName> tables, TableName sequence) {
+        String names = tables.stream().map(this::quote).collect(Collectors.joining(", "));
+        // Default privileges may have given the new tables to other roles already.
+        return List.of(
+                "do "
+                        + PostgresGuard.literal(
+                                "declare r record; begin for r in select distinct c.oid::regclass t, a.grantee from pg_class c, aclexplode(c.relacl) a where c.oid = any(array["
+                                        + tables.stream()
+                                                .map(table -> PostgresGuard.literal(quote(table)))
+                                                .collect(Collectors.joining(", "))
+                                        + "]::regclass[]) and a.grantee <> c.relowner loop"
+                                        + " execute format('revoke all on %s from %s', r.t, case r.grantee when 0 then 'public' else r.grantee::regrole::text end); end loop; end"),
+                "grant select, insert, update, delete on " + names + " to " + role,
+                "grant usage on sequence " + quote(sequence) + " to " + role);
+    }
+
+    @Override
+    public void unlinkUnused(Sql sql, String list) {
+        String unused = readSchema(sql).tables().values().stream()
+                .flatMap(table -> table.columns().stream()
+                        .filter(column -> column.kind() == ValueKind.LARGE_OBJECT)
+                        .map(column -> " and not exists (select from " + quote(table.name()) + " where "
+                                + quote(column.name()) + " = k.object_id::oid)"))
+                .collect(Collectors.joining());
+        sql.number(
+                "with gone as (delete from " + list + " k where true" + unused + " returning object_id)"
+                        + " select count(lo_unlink(oid)) from pg_largeobject_metadata where oid in (select object_id::oid from gone)");
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.tenure.internal.dialect;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Transactions;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,10 +22,10 @@ final class PostgresDump implements DumpFormat {
 
     /** What must wait for the live rows. Keys and indexes come first, because the rebuild looks rows up. */
     private static final Pattern LATE =
-            Pattern.compile(ENTRY + "(FK CONSTRAINT|TRIGGER|EVENT TRIGGER|RULE|MATERIALIZED VIEW DATA) .*");
+            Pattern.compile(ENTRY + "(FK CONSTRAINT|TRIGGER|RULE|MATERIALIZED VIEW DATA) .*");
 
     /** What may name roles that the target lacks, or objects that the restoring user does not own. */
-    private static final Pattern OPTIONAL = Pattern.compile(ENTRY + "(ACL|DEFAULT ACL|COMMENT) .*");
+    private static final Pattern OPTIONAL = Pattern.compile(ENTRY + "(ACL|DEFAULT ACL|COMMENT|EVENT TRIGGER) .*");
 
     private static final String OBJECTS = """
             select 'drop ' || o.type || ' if exists ' || o.identity || ' cascade'
@@ -68,8 +69,14 @@ final class PostgresDump implements DumpFormat {
                 select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p
                      join pg_class c on c.oid = p.relid join pg_namespace n on n.oid = c.relnamespace
                 where p.level > 0 order by 1, 2""", row -> SchemaBuilder.table(row, 1), names));
+        // A dump has all large objects or none. If a policed table has one, every table with one is policed, and
+        // shadows hold them.
+        boolean largeObjects = transactions.run(dialect::readSchema).tables().values().stream()
+                .filter(table -> excluded.contains(table.name()))
+                .flatMap(table -> table.columns().stream())
+                .anyMatch(column -> column.kind() == ValueKind.LARGE_OBJECT);
         return Stream.concat(
-                        Stream.of("--format=custom"),
+                        largeObjects ? Stream.of("--format=custom", "--no-blobs") : Stream.of("--format=custom"),
                         Stream.concat(excluded.stream(), partitions.stream())
                                 .map(table -> "--exclude-table-data=" + dialect.quote(table)))
                 .toList();
@@ -104,7 +111,8 @@ final class PostgresDump implements DumpFormat {
             restore(file, entries.stream().filter(optional).toList(), "--no-data-for-failed-tables");
             return List.of();
         } catch (TenureException e) {
-            return List.of("The data is whole, but some grants or comments were not restored. " + e.getMessage());
+            return List.of("The data is whole, but some grants, comments or event triggers were not restored. "
+                    + e.getMessage());
         }
     }
 

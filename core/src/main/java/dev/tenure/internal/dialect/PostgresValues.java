@@ -15,6 +15,7 @@ final class PostgresValues implements ValueForms {
         return switch (column.kind()) {
             case TIMESTAMP_TZ -> "(" + expression + " at time zone 'UTC')::text";
             case BINARY -> "encode(" + expression + ", 'hex')";
+            case LARGE_OBJECT -> "encode(lo_get(" + expression + "), 'hex')";
             default -> "(" + expression + ")::text";
         };
     }
@@ -49,6 +50,7 @@ final class PostgresValues implements ValueForms {
         return switch (column.kind()) {
             case TIMESTAMP_TZ -> "(" + text + "::timestamp at time zone 'UTC')";
             case BINARY -> "decode(" + text + ", 'hex')";
+            case LARGE_OBJECT -> "lo_from_bytea(0, decode(" + text + ", 'hex'))";
             default -> "cast(" + text + " as " + column.castType() + ")";
         };
     }

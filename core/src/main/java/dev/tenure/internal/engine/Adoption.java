@@ -9,10 +9,14 @@ import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.Leases;
+import dev.tenure.internal.lock.GuardTriggers;
+import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
@@ -28,6 +32,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 
 /** Makes an application's policies the ones in force: compiles them, reviews the change, stores it and applies it to all rows. */
 public record Adoption(Transactions transactions, Settings settings, Home home) {
@@ -75,7 +80,10 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         found.ifPresent(definition -> opened.set(Installation.open(sql, home, settings)));
         Definition previous = found.orElseGet(() -> Definition.empty(settings.zone(), settings.yearEnd()));
         Schema schema = dialect.readSchema(sql);
-        List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema);
+        Declarations declarations = source.read(sql, schema);
+        Renames renames = Renames.seenIn(previous, declarations, schema);
+        declarations = withOrphanedPolicies(declarations, renames.of(previous.declarations()), schema);
+        List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema, renames);
         drifts.stream()
                 .filter(drift -> !(settings.additive() && drift.additive())
                         && !settings.acceptedChanges().contains(drift.token())
@@ -83,7 +91,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                 .forEach(drift -> problems.add(
                         drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
                                 + ChangeReview.declare(drift.token())));
-        Definition next = new CatalogCompiler(dialect, schema, source.read(sql, schema), previous, problems)
+        Definition next = new CatalogCompiler(dialect, schema, declarations, renames.of(previous), problems)
                 .compile(CatalogChange.typeCheck(sql, dialect));
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.
@@ -92,7 +100,8 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         }
         problems.throwIfAny();
         if (found.isEmpty()) {
-            opened.set(Installation.create(sql, home, settings, disposable));
+            opened.set(CatalogChange.withDdlRights(
+                    home, next, () -> Installation.create(sql, home, settings, disposable)));
         }
         Installation installation = Objects.requireNonNull(opened.get());
         Workspace space = installation.workspace(sql);
@@ -102,7 +111,34 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         }
         long dueBefore = found.isEmpty() ? 0 : Backfill.due(Workspaces.within(space));
         new CatalogChange(space).store(next, schema, drifts, "policy-change", Map.of());
+        new GuardTriggers(space).renew(next, false);
         return new Stored(installation, dueBefore);
+    }
+
+    /** An annotation cannot name an attribute that is gone, but its dropped columns must still leave old backups on their dates. */
+    private static Declarations withOrphanedPolicies(Declarations now, Declarations before, Schema schema) {
+
+        Stream<Draft> orphaned = before.drafts().stream()
+                .filter(draft -> draft.purges()
+                        && now.drafts().stream()
+                                .noneMatch(other -> other.policy()
+                                        .name()
+                                        .equals(draft.policy().name()))
+                        && draft.inputs().stream().allMatch(input -> exists(schema, draft, input))
+                        && draft.parts().stream()
+                                .allMatch(part -> part.extent() == Draft.Extent.ONLY
+                                        && schema.tables().containsKey(new Input(part.path(), "").table(draft.table()))
+                                        && part.columns().stream()
+                                                .noneMatch(column ->
+                                                        exists(schema, draft, new Input(part.path(), column)))));
+        return new Declarations(
+                Stream.concat(now.drafts().stream(), orphaned).toList(), now.tables(), now.zone(), now.yearEnd());
+    }
+
+    private static boolean exists(Schema schema, Draft draft, Input input) {
+        return Optional.ofNullable(schema.tables().get(input.table(draft.table())))
+                .flatMap(table -> table.column(input.column()))
+                .isPresent();
     }
 
     private static void checkKeysAreCurrent(Workspace space) {

@@ -1,7 +1,5 @@
 package dev.tenure.internal.engine;
 
-import java.util.Objects;
-
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.catalog.OwnTable;
@@ -18,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
@@ -42,6 +41,7 @@ public record Backup(Engine engine, DumpFormat format) {
         }
         engine.checkSettled("back up");
         Catalog catalog = engine.spaces().run(Workspace::catalog);
+        checkLargeObjects(catalog);
         Verifier.Result checked = engine.verify(true);
         try {
             // The file gets its name only when it is whole.
@@ -84,7 +84,22 @@ public record Backup(Engine engine, DumpFormat format) {
                 + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies change.";
     }
 
-    private List<TableName> excluded(Catalog catalog) {
+    /** A table that was made since startup would lose its large objects, since the dump leaves all of them out. */
+    private void checkLargeObjects(Catalog catalog) {
+        List<TableName> tables = engine.spaces()
+                .run(space -> space.home().dialect().readSchema(space.sql()))
+                .withLargeObjects();
+        List<TableName> unpoliced =
+                tables.stream().filter(table -> catalog.find(table).isEmpty()).toList();
+        if (!unpoliced.isEmpty() && unpoliced.size() < tables.size()) {
+            throw new TenureException(
+                    "The large objects of " + unpoliced
+                            + " have no shadows yet, so a backup would lose them. Restart the application, or run `tenure migrate NAME`.");
+        }
+    }
+
+    /** The tables whose rows a backup leaves out. */
+    public List<TableName> excluded(Catalog catalog) {
         return Stream.concat(
                         catalog.tables().stream().map(PolicedTable::name),
                         Arrays.stream(OwnTable.values())

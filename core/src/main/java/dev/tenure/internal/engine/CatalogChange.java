@@ -5,6 +5,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.Catalog;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Stores the next version of the catalog. The workspace still has the version before it. */
 record CatalogChange(Workspace space) {
@@ -42,6 +44,21 @@ record CatalogChange(Workspace space) {
         };
     }
 
+    /** Runs DDL. If the database user may not, the error has the statements for someone who may. */
+    static <T> T withDdlRights(Home home, Definition next, Supplier<T> ddl) {
+        try {
+            return ddl.get();
+        } catch (DatabaseException e) {
+            throw !e.denied()
+                    ? e
+                    : new TenureException(
+                            "This database user may not create Tenure's tables. Have their owner run the statements below, and grant"
+                                    + " the tables to this user. `tenure ddl --grant-to ROLE` prints both, from any database with the same policies.\n"
+                                    + String.join(";\n", home.script(next, null)) + ";",
+                            e);
+        }
+    }
+
     void store(Definition next, Schema schema, List<ShapeDrift> drifts, String event, Map<String, String> detail) {
         Catalog before = space.catalog();
         Catalog after = new Catalog(next);
@@ -52,7 +69,10 @@ record CatalogChange(Workspace space) {
         next.tables().stream()
                 .filter(table -> !schema.tables().containsKey(table.shadow())
                         || !schema.tables().containsKey(table.archive()))
-                .forEach(table -> space.home().ddl(table).forEach(space.sql()::execute));
+                .forEach(table -> withDdlRights(space.home(), next, () -> {
+                    space.home().ddl(table).forEach(space.sql()::execute);
+                    return table;
+                }));
         Archived archived = new Archived();
         drifts.stream().filter(drift -> !drift.lost().isEmpty()).forEach(drift -> archiveLosses(drift, archived));
         for (PolicedTable table : retiring) {

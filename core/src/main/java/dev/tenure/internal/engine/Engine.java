@@ -9,6 +9,9 @@ import dev.tenure.Verification;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.lock.GuardTriggers;
+import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
@@ -17,7 +20,10 @@ import dev.tenure.internal.order.Explainer;
 import dev.tenure.internal.order.HoldDesk;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.order.Reinstatement;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
@@ -74,6 +80,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
 
     /** Reads snapshots, and logs that it did. */
     public List<StoredSnapshot> snapshots(Function<ArchiveIndex, List<Long>> which) {
+        catchUp();
         return spaces.run(space -> {
             List<Long> ids = which.apply(new ArchiveIndex(space));
             space.keys().ledger().append(space.now(), "archive-read", Map.of("snapshots", ids));
@@ -107,10 +114,37 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             return new Verifier.Result(new Verification(0, 0, drifts), drifts);
         }
         if (repair) {
+            catchUp();
             new Backfill(spaces).run(0);
             new Orders(spaces).replay();
         }
         return new Verifier(spaces).verify(repair);
+    }
+
+    /** The journal continues from the shadows, so they are brought up to date before it starts and again after. */
+    public List<String> installGuard() {
+        checkSettled("install the guard");
+        verify(true);
+        List<String> limits = spaces.run(space -> new GuardTriggers(space).install());
+        spaces.execute(space -> space.keys().ledger().append(space.now(), "guard-installed", Map.of()));
+        verify(true);
+        return limits;
+    }
+
+    public void removeGuard() {
+        verify(true);
+        spaces.execute(space -> {
+            new GuardTriggers(space).remove();
+            space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
+            space.keys().ledger().append(space.now(), "guard-removed", Map.of());
+        });
+    }
+
+    /** Settles what outside writers have journalled, so that what follows sees it. */
+    public void catchUp() {
+        new Patience()
+                .retry(() -> spaces.run(space ->
+                        space.guarded() ? new Settler(space).settle(new ChangedRows(), Mode.REPAIR) : List.of()));
     }
 
     public Status status() {
@@ -130,12 +164,12 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     private static String howToKeep() {
-        return " Undo that, or keep it by starting the application, which says how to declare it.";
+        return " Undo that, or keep it with `tenure migrate NAME`.";
     }
 
     private List<ShapeDrift> drifts() {
         return spaces.run(space ->
-                ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql())));
+                ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql()), new Renames()));
     }
 
     private Instant readyToPurge() {
@@ -152,6 +186,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             }
             return space.now();
         });
+        catchUp();
         new Orders(spaces).replay();
         return now;
     }

@@ -29,6 +29,8 @@ public final class Installation implements AutoCloseable {
 
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
+    private record Standing(String databaseId, int version, boolean guarded) {}
+
     private final Home home;
 
     private final Settings settings;
@@ -85,7 +87,7 @@ public final class Installation implements AutoCloseable {
                 home.ownDdl().forEach(sql::execute);
             }
             sql.update(
-                    "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?)",
+                    "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?, '')",
                     databaseId,
                     keys.id(),
                     disposable);
@@ -185,16 +187,16 @@ public final class Installation implements AutoCloseable {
     public Workspace workspace(Sql sql) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
-        Map.Entry<String, Integer> stored = sql.list(
-                        "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG) + ") from "
-                                + home.table(OwnTable.IDENTITY),
-                        row -> Map.entry(row.getString(1), row.getInt(2)))
+        Standing stored = sql.list(
+                        "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG)
+                                + "), guard <> '' from " + home.table(OwnTable.IDENTITY),
+                        row -> new Standing(row.getString(1), row.getInt(2), row.getBoolean(3)))
                 .get(0);
-        int version = stored.getValue();
+        int version = stored.version;
         Catalog catalog;
         Schedule dates;
         synchronized (this) {
-            if (!stored.getKey().equals(instance.databaseId())) {
+            if (!stored.databaseId.equals(instance.databaseId())) {
                 // Test contexts that share a database with create-drop each make it anew, under the others.
                 Installation successor = open(sql, home, settings);
                 close();
@@ -222,7 +224,8 @@ public final class Installation implements AutoCloseable {
                 keys,
                 instance,
                 settings.clock().instant(),
-                settings.maxRowBytes());
+                settings.maxRowBytes(),
+                stored.guarded);
     }
 
     /** Workspaces in these transactions. The listener hears when Tenure has changed live rows. */

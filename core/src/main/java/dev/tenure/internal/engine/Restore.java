@@ -8,6 +8,7 @@ import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.order.Orders;
@@ -128,7 +129,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             String instanceId = UUID.randomUUID().toString();
             try (Installation installation = Installation.open(sql, home, settings, instanceId)) {
                 Workspace space = installation.workspace(sql);
-                ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(sql)).stream()
+                ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(sql), new Renames()).stream()
                         .findFirst()
                         .ifPresent(drift -> {
                             throw new TenureException("The shadows do not fit their table. " + drift.describe()

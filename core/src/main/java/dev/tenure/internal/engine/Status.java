@@ -32,6 +32,7 @@ public record Status(
         long holds,
         long keysToDestroy,
         String sweepsWait,
+        boolean guarded,
         String ledgerHead) {
 
     static Status of(Workspace space) {
@@ -59,6 +60,7 @@ public record Status(
                         .count(),
                 sql.number("select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY)),
                 new Brake(space).reason(),
+                space.guarded(),
                 space.keys().ledger().head());
     }
 }

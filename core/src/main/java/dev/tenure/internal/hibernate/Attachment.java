@@ -69,7 +69,7 @@ final class Attachment {
     }
 
     Transactions transactions() {
-        return Databases.transactions(factory.getJdbcServices());
+        return Databases.transactions(factory.getServiceRegistry());
     }
 
     void start() {

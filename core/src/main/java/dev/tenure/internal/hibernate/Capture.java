@@ -46,8 +46,12 @@ final class Capture {
      * it was given, has no commit to wait for, and is settled at once.
      */
     <T> T write(SharedSessionContractImplementor session, Function<UnitOfWork, T> work) {
-        if (session.isTransactionInProgress()) {
-            return work.apply(unit(session));
+        // A stateless session claims a transaction whenever it was given its connection, so the coordinator is asked.
+        if (session.getTransactionCoordinator().isTransactionActive()) {
+            UnitOfWork unit = unit(session);
+            T result = work.apply(unit);
+            unit.settleIfLate();
+            return result;
         }
         if (new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection())
                 .with("read auto-commit", Connection::getAutoCommit)) {

@@ -1,6 +1,8 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.OwnTransactions;
 import dev.tenure.internal.sql.Sql;
@@ -8,12 +10,17 @@ import dev.tenure.internal.sql.Transactions;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.hibernate.HibernateException;
 import org.hibernate.cfg.MappingSettings;
-import org.hibernate.dialect.PostgreSQLDialect;
 import org.hibernate.engine.jdbc.connections.spi.JdbcConnectionAccess;
 import org.hibernate.engine.jdbc.spi.JdbcServices;
+import org.hibernate.engine.transaction.jta.platform.spi.JtaPlatform;
+import org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder;
+import org.hibernate.service.ServiceRegistry;
 
 /** Reaches a factory's database without a session. */
 final class Databases {
@@ -21,11 +28,42 @@ final class Databases {
     private Databases() {}
 
     static boolean isSupported(JdbcServices services) {
-        return services.getDialect() instanceof org.hibernate.dialect.H2Dialect
-                || services.getDialect() instanceof PostgreSQLDialect;
+        return Stream.<Class<?>>iterate(services.getDialect().getClass(), Objects::nonNull, Class::getSuperclass)
+                .anyMatch(type -> Dialect.supports(type.getSimpleName()));
     }
 
-    static Transactions transactions(JdbcServices services) {
+    /** Under JTA a connection would be enlisted in the thread's transaction, so that is suspended meanwhile. */
+    static Transactions transactions(ServiceRegistry registry) {
+        Transactions own = transactions(registry.requireService(JdbcServices.class));
+        jakarta.transaction.TransactionManager manager =
+                registry.requireService(TransactionCoordinatorBuilder.class).isJta()
+                        ? registry.requireService(JtaPlatform.class).retrieveTransactionManager()
+                        : null;
+        return manager == null
+                ? own
+                : new Transactions() {
+                    @Override
+                    public <T> T run(Function<Sql, T> work) {
+                        try {
+                            jakarta.transaction.Transaction suspended = manager.suspend();
+                            try {
+                                return own.run(work);
+                            } finally {
+                                if (suspended != null) {
+                                    manager.resume(suspended);
+                                }
+                            }
+                        } catch (jakarta.transaction.SystemException
+                                | jakarta.transaction.InvalidTransactionException e) {
+                            throw new TenureException(
+                                    "The JTA transaction could not be suspended and resumed. Call Tenure outside it.",
+                                    e);
+                        }
+                    }
+                };
+    }
+
+    private static Transactions transactions(JdbcServices services) {
         JdbcConnectionAccess access = services.getBootstrapJdbcConnectionAccess();
         return new OwnTransactions(new OwnTransactions.Connections() {
             @Override

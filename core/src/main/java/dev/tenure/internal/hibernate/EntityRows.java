@@ -17,6 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
+import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
 import org.hibernate.persister.entity.EntityPersister;
 
@@ -94,7 +95,10 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
 
     private Map<String, BoundValue> parts(EntityPersister entity, @Nullable Object id) {
         EntityIdentifierMapping mapping = entity.getRootEntityDescriptor().getIdentifierMapping();
-        Class<?> expected = mapping.getJavaType().getJavaTypeClass();
+        Class<?> expected = (mapping instanceof CompositeIdentifierMapping composite
+                        ? composite.getMappedIdEmbeddableTypeDescriptor().getJavaType()
+                        : mapping.getJavaType())
+                .getJavaTypeClass();
         boolean whole = (id instanceof Integer || id instanceof Long)
                 && (expected == Long.class || expected == Integer.class || expected == Short.class);
         if (id == null || !(expected.isInstance(id) || whole)) {

@@ -1,5 +1,7 @@
 package dev.tenure.internal.hibernate;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgedValue;
 import dev.tenure.internal.model.Column;
@@ -13,6 +15,7 @@ import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -188,17 +191,21 @@ final class FactsReader {
                 && mapping.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
     }
 
-    /** The name of an enum constant stands for what its column stores. */
+    /** The name of an enum constant stands for what its column stores, and the text of a large object for its bytes. */
     private String stored(Attribute attribute, String template) {
+        Optional<ValueKind> kind = mappings.schema()
+                .table(attribute.table())
+                .column(attribute.columns().get(0))
+                .map(Column::kind);
+        if (kind.equals(Optional.of(ValueKind.LARGE_OBJECT))
+                && attribute.part().getSingleJdbcMapping().getJdbcType().isStringLike()) {
+            return HexFormat.of().formatHex(template.getBytes(UTF_8));
+        }
         Object[] constants = attribute.part().getJavaType().getJavaTypeClass().getEnumConstants();
         for (Object constant : constants == null ? new Object[0] : constants) {
             if (((Enum<?>) constant).name().equals(template)) {
                 Object relational = attribute.part().getSingleJdbcMapping().convertToRelationalValue(constant);
-                boolean ordinal = mappings.schema()
-                        .table(attribute.table())
-                        .column(attribute.columns().get(0))
-                        .map(Column::kind)
-                        .equals(Optional.of(ValueKind.INTEGER));
+                boolean ordinal = kind.equals(Optional.of(ValueKind.INTEGER));
                 return relational instanceof Enum<?> plain
                         ? (ordinal ? String.valueOf(Arrays.asList(constants).indexOf(plain)) : plain.name())
                         : String.valueOf(relational);

@@ -13,6 +13,7 @@ import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Migration;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
@@ -128,6 +129,15 @@ final class HibernateTenure implements Tenure {
     }
 
     @Override
+    public List<String> migrate(String name, String... statements) {
+        if (joinable().isPresent()) {
+            throw new TenureException(
+                    "A migration commits by itself, and would wait for the locks of the open transaction. Call it outside one.");
+        }
+        return call((engine, rows) -> new Migration(engine).run(name, String.join("\n;\n", statements), List.of()));
+    }
+
+    @Override
     public Verification verify() {
         return attachment.running().isEmpty()
                 ? new Verification(0, 0, List.of())
@@ -137,15 +147,7 @@ final class HibernateTenure implements Tenure {
     /** Runs an operation in the application's transaction if Spring has one open, and else in transactions of its own. */
     <T> T call(BiFunction<Engine, EntityRows, T> operation) {
         Attachment.Running running = running();
-        SessionFactoryImplementor factory = attachment.factory();
-        Optional<SessionImplementor> joined = factory.getProperties().get(OpenSessions.SETTING)
-                        instanceof OpenSessions open
-                ? open.current().stream()
-                        .map(manager -> manager.unwrap(SessionImplementor.class))
-                        .filter(session -> session.getFactory().getUuid().equals(factory.getUuid())
-                                && session.isTransactionInProgress())
-                        .findFirst()
-                : Optional.empty();
+        Optional<SessionImplementor> joined = joinable();
         Transactions transactions = joined.<Transactions>map(
                         session -> new JoinedTransactions(session, running.capture(), attachment.transactions()))
                 .orElseGet(attachment::transactions);
@@ -160,6 +162,17 @@ final class HibernateTenure implements Tenure {
         });
         return operation.apply(
                 new Engine(running.installation(), spaces, erasures), new EntityRows(running.mappings(), spaces));
+    }
+
+    private Optional<SessionImplementor> joinable() {
+        SessionFactoryImplementor factory = attachment.factory();
+        return factory.getProperties().get(OpenSessions.SETTING) instanceof OpenSessions open
+                ? open.current().stream()
+                        .map(manager -> manager.unwrap(SessionImplementor.class))
+                        .filter(session -> session.getFactory().getUuid().equals(factory.getUuid())
+                                && session.isTransactionInProgress())
+                        .findFirst()
+                : Optional.empty();
     }
 
     private void evict(Attachment.Running running) {

@@ -151,7 +151,7 @@ final class SchemaHook extends HibernateSchemaManagementTool {
         if (!target.getTargetTypes().contains(TargetType.DATABASE) || !Databases.isSupported(services)) {
             return;
         }
-        Transactions transactions = Databases.transactions(services);
+        Transactions transactions = Databases.transactions(getServiceRegistry());
         if (Databases.ifReachable(
                 () -> transactions.run(sql -> Databases.home(sql, options).hasTables(sql)))) {
             transactions.run(sql -> {

@@ -50,6 +50,8 @@ final class UnitOfWork implements TransactionObserver {
     private final List<Note> notes = new ArrayList<>();
     private final Set<TableName> wholeTables = new LinkedHashSet<>();
 
+    private boolean completing;
+
     UnitOfWork(Installation installation, SharedSessionContractImplementor session, Runnable onEnd) {
         this.installation = installation;
         this.session = session;
@@ -72,6 +74,13 @@ final class UnitOfWork implements TransactionObserver {
                     .filter(finding -> !finding.live())
                     .forEach(finding ->
                             note(finding.table().name(), finding.table().lookup(), finding.lookup(), Write.DELETE));
+        }
+    }
+
+    /** Under JTA another synchronization can still write after this one has had its turn. */
+    void settleIfLate() {
+        if (completing) {
+            settle();
         }
     }
 
@@ -145,6 +154,7 @@ final class UnitOfWork implements TransactionObserver {
 
     @Override
     public void beforeCompletion() {
+        completing = true;
         settle();
     }
 

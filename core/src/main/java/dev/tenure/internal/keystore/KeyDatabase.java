@@ -8,6 +8,7 @@ import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Function;
@@ -20,7 +21,7 @@ final class KeyDatabase implements AutoCloseable {
     private static final int BUSY_MILLIS = 30_000;
 
     private static final List<String> TABLES = List.of(
-            "store (format integer not null, id text not null, next_page integer not null, next_row_block integer not null)",
+            "store (format integer not null, id text not null, guard_token text not null, next_page integer not null, next_row_block integer not null)",
             "page (id integer primary key, sealed blob not null)",
             "shared_key (database_id text, policy text, ends_at integer, key_id integer not null, destroyed integer not null,"
                     + " primary key (database_id, policy, ends_at))",
@@ -142,9 +143,10 @@ final class KeyDatabase implements AutoCloseable {
         TABLES.forEach(table -> sql.execute("create table " + table));
         sql.execute("create index order_row_order on order_row (order_id)");
         sql.update(
-                "insert into store values (?, ?, 1, 1)",
+                "insert into store values (?, ?, ?, 1, 1)",
                 FORMAT,
-                UUID.randomUUID().toString());
+                UUID.randomUUID().toString(),
+                HexFormat.of().formatHex(Key.randomBytes(Key.BYTES)));
         return true;
     }
 

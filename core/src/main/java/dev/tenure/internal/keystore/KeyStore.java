@@ -49,6 +49,11 @@ public final class KeyStore implements AutoCloseable {
         return database.id();
     }
 
+    /** What the guard's triggers know Tenure by. It seals nothing. */
+    public String guardToken() {
+        return database.read(sql -> sql.strings("select guard_token from store").get(0));
+    }
+
     public Leases leases() {
         return leases;
     }

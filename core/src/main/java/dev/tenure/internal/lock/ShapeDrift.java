@@ -20,27 +20,33 @@ import java.util.List;
 public record ShapeDrift(PolicedTable table, List<String> changes, List<String> lost, boolean additive) {
 
     /** The tables that differ. */
-    public static List<ShapeDrift> of(List<PolicedTable> tables, Schema schema) {
+    public static List<ShapeDrift> of(List<PolicedTable> tables, Schema schema, Renames renames) {
         return tables.stream()
-                .map(table -> of(table, schema.tables().get(table.name())))
+                .map(table -> of(table, schema.tables().get(renames.of(table.name())), renames))
                 .filter(drift -> !drift.changes.isEmpty())
                 .toList();
     }
 
-    private static ShapeDrift of(PolicedTable table, @Nullable TableShape real) {
+    private static ShapeDrift of(PolicedTable table, @Nullable TableShape real, Renames renames) {
         if (real == null) {
             return new ShapeDrift(
                     table,
-                    List.of("it was dropped or renamed"),
+                    List.of("it is gone"),
                     table.columns().stream().map(Column::name).toList(),
                     false);
         }
         List<String> changes = new ArrayList<>();
         List<String> lost = new ArrayList<>();
+        if (!real.name().equals(table.name())) {
+            changes.add("it was renamed to " + real.name());
+        }
         for (Column known : table.columns()) {
-            Column now = real.column(known.name()).orElse(null);
+            Column now = real.column(renames.of(table.name(), known.name())).orElse(null);
+            if (now != null && !now.name().equals(known.name())) {
+                changes.add("column " + known.name() + " was renamed to " + now.name());
+            }
             if (now == null) {
-                changes.add("column " + known.name() + " was dropped or renamed");
+                changes.add("column " + known.name() + " is gone");
                 lost.add(known.name());
             } else if (!now.type().equals(known.type()) || now.generated() != known.generated()) {
                 changes.add("column " + known.name() + " changed from " + known.type() + " to " + now.type()
@@ -58,7 +64,9 @@ public record ShapeDrift(PolicedTable table, List<String> changes, List<String> 
             }
         }
         List<Column> added = real.columns().stream()
-                .filter(column -> table.findColumn(column.name()).isEmpty())
+                .filter(column -> table.columns().stream()
+                        .noneMatch(
+                                known -> renames.of(table.name(), known.name()).equals(column.name())))
                 .toList();
         boolean additive = changes.isEmpty() && added.stream().allMatch(Column::nullable);
         added.forEach(column -> changes.add("column " + column.name() + " was added"));

@@ -1,6 +1,9 @@
 package dev.tenure.internal.lock;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.SqlTokens;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,6 +35,53 @@ public final class StatementText {
         }
         // H2 can select from the rows that a change touched: OLD TABLE (DELETE ...).
         return !sql.contains("table") && !sql.contains("TABLE") && !sql.contains("Table");
+    }
+
+    /** The statements of a script. Tenure begins and commits the transaction itself, so a script's own BEGIN and COMMIT go. */
+    public static List<String> split(String script) {
+        List<String> statements = new ArrayList<>();
+        List<SqlTokens.Token> open = new ArrayList<>();
+        for (SqlTokens.Token token : SqlTokens.of(script + "\n;")) {
+            if (token.type() == SqlTokens.Type.WORD
+                    && token.text().matches("(?s).*[\\u2018-\\u201F\\u00A0\\u200B\\u202F\\u3000].*")) {
+                throw new TenureException(
+                        "Line " + script.substring(0, token.start() + 1).split("\n", -1).length
+                                + " has a typographic quote or a no-break"
+                                + " space, as word processors write them. Type it as a plain one.");
+            } else if (!token.is(";")) {
+                open.add(token);
+            } else if (!open.isEmpty()) {
+                statements.add(script.substring(
+                        open.get(0).start(),
+                        Math.min(script.length(), open.get(open.size() - 1).end())));
+                open.clear();
+            }
+        }
+        statements.removeIf(statement -> statement.matches("(?i)(begin|start|commit|end)(\\s+(work|transaction))?"));
+        return statements;
+    }
+
+    /** Notes the table or column that it renames, if it does. */
+    public void noteRename(Schema schema, Renames renames) {
+        int start = skipFillers(1);
+        List<String> name = is(0, "alter") && is(1, "table") ? nameAt(start) : List.of();
+        int end = tokens.size();
+        int rest = start + 2 * name.size() - 1;
+        if (name.isEmpty() || end - rest < 3) {
+            return;
+        }
+        String last = dialect.spell(tokens.get(end - 1));
+        schema.find(name).ifPresent(table -> {
+            if (is(rest, "rename") && is(rest + 1, "to")) {
+                renames.table(table, new TableName(table.schema(), last));
+            } else if (is(rest, "set") && is(rest + 1, "schema")) {
+                renames.table(table, new TableName(last, table.name()));
+            } else if (is(end - 2, "to") && is(rest, "rename") && !is(rest + 1, "constraint")) {
+                renames.column(table, dialect.spell(tokens.get(end - 3)), last);
+            } else if (is(end - 2, "to") && is(rest, "alter") && is(end - 3, "rename")) {
+                renames.column(table, dialect.spell(tokens.get(end - 4)), last);
+            }
+        });
     }
 
     /** The names of the tables whose rows it writes. */

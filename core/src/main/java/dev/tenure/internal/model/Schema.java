@@ -43,6 +43,15 @@ public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreign
         return new Schema(changed, foreignKeys, searchPath);
     }
 
+    /** The tables that store ids of large objects. Views and partitions only show those of other tables. */
+    public List<TableName> withLargeObjects() {
+        return tables.values().stream()
+                .filter(table -> !table.obstacle().matches("it is a (view|partition).*")
+                        && table.columns().stream().anyMatch(column -> column.kind() == ValueKind.LARGE_OBJECT))
+                .map(TableShape::name)
+                .toList();
+    }
+
     /** The foreign key as a link, if it points to its parent's key. */
     public Optional<Link> link(ForeignKey foreignKey) {
         TableShape parent = tables.get(foreignKey.parent());

@@ -4,7 +4,7 @@ import java.util.List;
 
 /**
  * The columns of a row that the same policies cover. One with no columns carries only a retention date whose inputs may
- * be purged before it ends.
+ * be purged before it ends, or is the remnant of dropped columns, whose keys must still go on their dates.
  *
  * @param row whether it holds the key and the columns that last as long as the key
  * @param purgedBy the ids of the purge covers
@@ -22,7 +22,11 @@ public record Segment(
         List<Integer> replaces) {
 
     public boolean datesOnly() {
-        return columns.isEmpty();
+        return columns.isEmpty() && purgedBy.isEmpty();
+    }
+
+    public boolean remnant() {
+        return columns.isEmpty() && !purgedBy.isEmpty();
     }
 
     public boolean sealed() {

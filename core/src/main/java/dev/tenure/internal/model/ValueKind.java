@@ -1,7 +1,5 @@
 package dev.tenure.internal.model;
 
-import java.util.UUID;
-
 /** The differences between column types that matter for reading, comparing and writing back their text form. */
 public enum ValueKind {
     INTEGER,

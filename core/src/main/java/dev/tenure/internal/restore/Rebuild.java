@@ -78,7 +78,7 @@ public final class Rebuild {
             losses.add(
                     "the backup was taken while a policy change was being applied, so rows may have had no shadow yet");
         }
-        Stream.of(OwnTable.LOCATOR, OwnTable.LINK, OwnTable.SNAPSHOT_LOCATOR)
+        Stream.of(OwnTable.LOCATOR, OwnTable.LINK, OwnTable.SNAPSHOT_LOCATOR, OwnTable.LARGE_OBJECT)
                 .forEach(table ->
                         space.sql().update("delete from " + space.home().table(table)));
 
@@ -109,10 +109,11 @@ public final class Rebuild {
         dropOrphans();
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
-        space.home()
+        space.unguarded(() -> space.home()
                 .dialect()
                 .withoutConstraints(
-                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page))));
+                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page)))));
+        space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
         eachLivePage((table, page) ->
                 new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(page)), Mode.RESTORE));

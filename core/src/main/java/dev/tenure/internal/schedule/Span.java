@@ -1,14 +1,12 @@
 package dev.tenure.internal.schedule;
 
-import java.time.DateTimeException;
-
 import dev.tenure.TenureException;
+import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.time.Period;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
-import java.time.format.DateTimeParseException;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
@@ -26,7 +24,9 @@ public record Span(Period calendar, Duration clock) {
                     time > 0 && date.equals("P") ? Period.ZERO : Period.parse(date),
                     time < 0 ? Duration.ZERO : Duration.parse("P" + upper.substring(time)));
             if (text.contains("-")
-                    || span.addTo(LocalDate.of(0, 1, 1).atStartOfDay(ZoneOffset.UTC)).getYear() > MAX_YEARS) {
+                    || span.addTo(LocalDate.of(0, 1, 1).atStartOfDay(ZoneOffset.UTC))
+                                    .getYear()
+                            > MAX_YEARS) {
                 throw new TenureException(
                         "the period \"" + text + "\" is negative or above 10,000 years. Give one such as P5Y.");
             }

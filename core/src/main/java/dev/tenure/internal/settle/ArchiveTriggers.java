@@ -88,7 +88,8 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
         Instant until = space.dates().retainedUntil(cover, root.after());
         // Starting a clock is the ordinary course of things, unless it ends the retention at once.
         boolean starts = anchor != null && clock.anchor() == null;
-return starts ? !until.isAfter(space.now())
+        return starts
+                ? !until.isAfter(space.now())
                 : until.isBefore(space.dates().retainedUntil(cover, before));
     }
 

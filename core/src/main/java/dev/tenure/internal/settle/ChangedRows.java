@@ -1,6 +1,7 @@
 package dev.tenure.internal.settle;
 
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import java.util.Collection;
 import java.util.HashSet;
@@ -8,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** Notes of which rows may have changed. They say where to look; the rows themselves say what happened. */
@@ -22,6 +24,7 @@ public final class ChangedRows {
     private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
     private final Set<Long> ids = new LinkedHashSet<>();
 
+    private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
     private final Set<Identity> inserted = new HashSet<>();
     private final Set<Identity> updated = new HashSet<>();
     private final Set<Identity> deleted = new HashSet<>();
@@ -71,6 +74,11 @@ public final class ChangedRows {
 
     Map<Selection, Set<RowKey>> selections() {
         return selections;
+    }
+
+    /** For a replay: each row as its transaction left it, in place of the live one; empty if it was deleted. */
+    Map<Identity, Optional<RowValues>> versions() {
+        return versions;
     }
 
     Set<Long> ids() {

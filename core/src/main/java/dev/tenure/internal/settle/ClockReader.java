@@ -17,6 +17,7 @@ import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.LiveRows;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -25,6 +26,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /** Reads anchors and conditions from the live tables. */
@@ -32,6 +34,21 @@ public record ClockReader(Workspace space) {
 
     /** The reading for each of these roots that the rule applies to, by its key. */
     Map<RowKey, RowClock> read(Rule rule, Collection<RowKey> roots) {
+        PolicedTable table = space.catalog().table(rule.draft().table());
+        return read(
+                rule,
+                (selected, visitor) -> space.liveRows().each(table, selected, table.key(), roots, Lock.NONE, visitor));
+    }
+
+    /** The same for a version of a root that is no longer the live one. Related rows are read as they are now. */
+    Map<RowKey, RowClock> readVersion(Rule rule, RowValues values) {
+        return read(
+                rule,
+                (selected, visitor) -> space.liveRows()
+                        .asIfLive(space.catalog().table(rule.draft().table()), selected, values, visitor));
+    }
+
+    private Map<RowKey, RowClock> read(Rule rule, BiConsumer<List<String>, Sql.RowVisitor> query) {
         Draft draft = rule.draft();
         PolicedTable table = space.catalog().table(draft.table());
         ValueForms forms = space.home().dialect().values();
@@ -47,7 +64,7 @@ public record ClockReader(Workspace space) {
         inputs.forEach(input -> selected.add(forms.select(column(table, input), expression(table, input))));
         Map<RowKey, RowClock> readings = new HashMap<>();
         LiveRows live = space.liveRows();
-        live.each(table, selected, table.key(), roots, Lock.NONE, row -> {
+        query.accept(selected, row -> {
             if (row.getInt(1) == 1) {
                 List<String> texts = live.key(columns, row, 3).parts();
                 Instant at = anchor == null || texts.get(0) == null

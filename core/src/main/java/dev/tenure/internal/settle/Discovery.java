@@ -19,6 +19,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -55,7 +56,29 @@ final class Discovery {
         this.notes = notes;
         this.mode = mode;
         next.addAll(notes);
-        while (!next.isEmpty()) {
+        notes.versions().keySet().stream()
+                .collect(Collectors.groupingBy(ChangedRows.Identity::table))
+                .forEach((name, rows) -> {
+                    PolicedTable table = catalog.table(name);
+                    Map<RowKey, TrackedRow> tracked = space.locator()
+                            .live(
+                                    table,
+                                    rows.stream().map(ChangedRows.Identity::key).toList());
+                    rows.forEach(row -> sightings.put(
+                            row,
+                            new Sighting(
+                                    table,
+                                    row.key(),
+                                    tracked.get(row.key()),
+                                    notes.versions()
+                                            .getOrDefault(row, Optional.empty())
+                                            .orElse(null),
+                                    notes.isReplaced(row))));
+                });
+        // A row that came and went within one transaction was never there.
+        sightings.values().removeIf(sighting -> sighting.before == null && sighting.current == null);
+        findParents(List.copyOf(sightings.values()));
+        while (mode != Mode.REPLAY && !next.isEmpty()) {
             ChangedRows round = next;
             next = new ChangedRows();
             List<Sighting> found = new ArrayList<>();

@@ -8,6 +8,8 @@ public enum Mode {
     WRITE(Lock.NONE, Lock.WAIT),
     /** They may have been written behind Tenure's back. */
     REPAIR(Lock.NO_WAIT, Lock.NO_WAIT),
+    /** They are taken from the guard's journal, as an earlier transaction left them. */
+    REPLAY(Lock.NONE, Lock.WAIT),
     /** A quick comparison, which a concurrent write can mislead. Nothing is written. */
     GLANCE(Lock.NONE, Lock.NONE),
     /** A comparison under locks. Nothing is written. */

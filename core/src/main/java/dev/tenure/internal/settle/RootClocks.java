@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Sets the clocks of records' roots: those that were written, and those whose dates are read from a row that was. */
 record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
@@ -40,6 +41,25 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
                     .ifPresentOrElse(reading -> readings.put(key, reading), () -> unread.add(key));
         }
         readings.putAll(reader.read(rule, unread));
+        if (mode == Mode.REPLAY) {
+            // The live tables are ahead of the journal, so a root is read from its journalled values, and only if it
+            // must be.
+            List<String> inputs = rule.draft().inputs().stream()
+                    .flatMap(input -> input.path().isEmpty()
+                            ? Stream.of(input.column())
+                            : input.path().get(0).link().columns().stream())
+                    .toList();
+            for (RowChange root : List.copyOf(roots)) {
+                RowKey key = root.after().key();
+                if (root.wasRead() && (root.inserted() || root.changed(inputs))) {
+                    readings.compute(
+                            key,
+                            (k, live) -> reader.readVersion(rule, root.values()).get(key));
+                } else if (root.wasRead() || !readings.containsKey(key)) {
+                    roots.remove(root);
+                }
+            }
+        }
         roots.forEach(root -> root.become(root.after()
                 .withClock(
                         cover.id(), next(rule, root, readings.get(root.after().key())))));

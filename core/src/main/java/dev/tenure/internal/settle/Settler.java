@@ -13,6 +13,7 @@ import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -57,6 +58,13 @@ public record Settler(Workspace space, Archived archived) {
      * @param gone the ids of rows that were purged whole, and leave no tombstone
      */
     public List<Finding> settle(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.PURGE)) {
+            Journal journal = new Journal(space);
+            if (mode.followsData()) {
+                journal.replay(changed, mode);
+            }
+            journal.takeOwn(changed);
+        }
         WorkingSet rows = WorkingSet.of(space, changed, mode);
         rows.open(rows.all());
         gone.forEach(rows.pending()::remove);
@@ -69,11 +77,17 @@ public record Settler(Workspace space, Archived archived) {
                 Archiver archiver = new Archiver(space, rows.stored(), archived);
                 ArchiveTriggers triggers = new ArchiveTriggers(space, rows);
                 triggers.keepRetained(archiver);
-                archiver.write(mode == Mode.REPAIR);
+                archiver.write(mode != Mode.WRITE);
                 triggers.freezeRetention();
             }
             replace(rows, differing, mode);
             space.forget(rows.stored().rows(gone).values());
+            space.byTable(rows.all().stream()
+                            .filter(RowChange::wasRead)
+                            .map(RowChange::after)
+                            .toList())
+                    .forEach((table, read) -> new LargeObjects(space)
+                            .register(table, read.stream().map(TrackedRow::key).toList()));
         }
         return findings;
     }
@@ -131,6 +145,9 @@ public record Settler(Workspace space, Archived archived) {
         }
         for (RowChange change : rows.all()) {
             for (Segment segment : change.table().segments()) {
+                if (segment.remnant() && change.after().state(segment).equals(SegmentState.UNSEALED)) {
+                    change.become(change.after().withState(segment, SegmentState.PURGED));
+                }
                 // A segment that only carries a retention date needs a key only while there is such a date.
                 if (segment.datesOnly() && change.after().state(segment).keyId() == 0) {
                     boolean retains =
@@ -196,7 +213,9 @@ public record Settler(Workspace space, Archived archived) {
         long bytes = change.table().stored().stream()
                 .mapToLong(column -> {
                     String text = Objects.requireNonNullElse(change.values().get(column.name()), "");
-                    return column.kind() == ValueKind.BINARY ? text.length() / 2 : text.getBytes(UTF_8).length;
+                    return column.kind() == ValueKind.BINARY || column.kind() == ValueKind.LARGE_OBJECT
+                            ? text.length() / 2
+                            : text.getBytes(UTF_8).length;
                 })
                 .sum();
         if (bytes > space.maxRowBytes()) {

@@ -130,7 +130,8 @@ final class WorkingSet {
             RowValues current = sighting.current();
             if (sighting.before() != null) {
                 noted.add(sighting.before());
-            } else if (!sighting.table().keyless()
+            } else if (mode != Mode.REPLAY
+                    && !sighting.table().keyless()
                     && !notes.isInserted(
                             new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
                 untracked

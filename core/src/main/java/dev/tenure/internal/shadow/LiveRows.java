@@ -137,6 +137,24 @@ public final class LiveRows {
         }
     }
 
+    /** Selects the expressions, and then the key, from a row that is given and not stored. */
+    public void asIfLive(PolicedTable table, List<String> expressions, RowValues values, Sql.RowVisitor visitor) {
+        sql.each(
+                "select "
+                        + Stream.concat(expressions.stream(), selected(table.columns(table.key())).stream())
+                                .collect(Collectors.joining(", "))
+                        + " from (select "
+                        + table.columns().stream()
+                                .map(column -> forms.placeholder(column) + " as " + dialect.quote(column.name()))
+                                .collect(Collectors.joining(", "))
+                        + ") r",
+                visitor,
+                table.columns().stream()
+                        .map(column -> forms.bind(
+                                column, column.kind() == ValueKind.LARGE_OBJECT ? null : values.get(column.name())))
+                        .toArray());
+    }
+
     /** Reads a key from the columns that start at an index. */
     public RowKey key(List<Column> columns, ResultSet row, int first) throws SQLException {
         List<String> parts = new ArrayList<>();
@@ -169,8 +187,18 @@ public final class LiveRows {
 
     /** The text form of a value as someone typed it. */
     public String parse(Column column, String typed) {
-        return column.kind() == ValueKind.TEXT ? typed : sql.list("select " + forms.select(column, "cast(" + forms.placeholder(column) + " as " + column.type() + ")"),
-                row -> key(List.of(column), row, 1), forms.bind(column, typed)).get(0).parts().get(0);
+        return column.kind() == ValueKind.TEXT
+                ? typed
+                : sql.list(
+                                "select "
+                                        + forms.select(
+                                                column,
+                                                "cast(" + forms.placeholder(column) + " as " + column.type() + ")"),
+                                row -> key(List.of(column), row, 1),
+                                forms.bind(column, typed))
+                        .get(0)
+                        .parts()
+                        .get(0);
     }
 
     private List<String> selected(List<Column> columns) {

@@ -23,6 +23,7 @@ import java.util.stream.Collectors;
  *
  * @param history gives an earlier version of the catalog
  * @param maxRowBytes the largest row that may be written
+ * @param guarded whether the guard's triggers are installed
  */
 public record Workspace(
         Sql sql,
@@ -33,7 +34,19 @@ public record Workspace(
         KeyStore keys,
         Instance instance,
         Instant now,
-        long maxRowBytes) {
+        long maxRowBytes,
+        boolean guarded) {
+
+    /** Runs work that the guard would refuse to anyone else. */
+    public void unguarded(Runnable work) {
+        if (guarded) {
+            home.dialect().guard().show(sql, keys.guardToken());
+        }
+        work.run();
+        if (guarded) {
+            home.dialect().guard().show(sql, "");
+        }
+    }
 
     public Locator locator() {
         return new Locator(sql, home);

@@ -52,6 +52,11 @@ public final class DatabaseException extends TenureException {
         return CONTENDED.contains(state);
     }
 
+    /** Whether the database user lacks a right. */
+    public boolean denied() {
+        return state.equals("42501") || state.equals("90096");
+    }
+
     /** Whether the values were at fault, not the connection or the schema. */
     public boolean aboutValues() {
         return state.startsWith("22") || state.startsWith("23") || state.startsWith("P0");

@@ -1,12 +1,11 @@
 package dev.tenure.internal.sql;
 
-import java.util.Locale;
-
 import dev.tenure.TenureException;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.Locale;
 
 /** One connection to a URL, opened when it is first needed, for a program with one thread. */
 public final class KeptConnection implements OwnTransactions.Connections, AutoCloseable {
@@ -20,7 +19,10 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
 
     /** H2 would otherwise create an empty database for a mistyped path. */
     public static KeptConnection toExisting(String url) {
-        return new KeptConnection(url.startsWith("jdbc:h2:") && !url.toUpperCase(Locale.ROOT).contains("IFEXISTS") ? url.replaceFirst(";*$", ";IFEXISTS=TRUE") : url);
+        return new KeptConnection(
+                url.startsWith("jdbc:h2:") && !url.toUpperCase(Locale.ROOT).contains("IFEXISTS")
+                        ? url.replaceFirst(";*$", ";IFEXISTS=TRUE")
+                        : url);
     }
 
     public static String withoutPasswords(String text) {
@@ -34,7 +36,8 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
                 connection = DriverManager.getConnection(url);
             } catch (SQLException e) {
                 // Drivers quote the URL, and it may hold a password.
-                String reason = withoutPasswords(String.valueOf(e.getMessage()).replace(url, "the URL")).lines()
+                String reason = withoutPasswords(String.valueOf(e.getMessage()).replace(url, "the URL"))
+                        .lines()
                         .findFirst()
                         .orElse("");
                 throw new TenureException("Could not connect to the database: " + reason

@@ -5,6 +5,7 @@ import dev.tenure.SweepReport;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Workspace;
@@ -147,6 +148,12 @@ public final class Sweep {
 
     /** A shared key may go only when every row that was due has been purged or sealed again. */
     private SweepReport finish(boolean endBuckets) {
+        if (effect != Effect.NONE) {
+            patience.retry(() -> spaces.run(space -> {
+                new LargeObjects(space).unlinkReleased();
+                return true;
+            }));
+        }
         if (effect == Effect.ALL) {
             AtomicBoolean committed = new AtomicBoolean();
             spaces.afterCommit(later -> {

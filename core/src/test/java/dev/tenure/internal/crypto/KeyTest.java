@@ -1,17 +1,20 @@
 package dev.tenure.internal.crypto;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.Arrays;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class KeyTest {
 
     /** Test case 14 of McGrew and Viega, "The Galois/Counter Mode of Operation". */
     @Test
     void opensThePublishedVector() {
-        byte[] sealed = HexFormat.of().parseHex("00".repeat(12) + "cea7403d4d606b6e074ec5d3baf39d18" + "d0d1c8a799996bf0265b98b5d48ab919");
-        assertThat(new Key(new byte[32]).open(sealed, new byte[0]).orElseThrow()).isEqualTo(new byte[16]);
+        byte[] sealed = HexFormat.of()
+                .parseHex("00".repeat(12) + "cea7403d4d606b6e074ec5d3baf39d18" + "d0d1c8a799996bf0265b98b5d48ab919");
+        assertThat(new Key(new byte[32]).open(sealed, new byte[0]).orElseThrow())
+                .isEqualTo(new byte[16]);
     }
 
     @Test

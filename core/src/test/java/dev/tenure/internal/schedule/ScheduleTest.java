@@ -1,21 +1,22 @@
 package dev.tenure.internal.schedule;
 
-import dev.tenure.internal.model.Anchor;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.tenure.internal.model.Declarations;
-import dev.tenure.annotations.IfNull;
-import dev.tenure.internal.model.Input;
-import java.time.Instant;
-import dev.tenure.annotations.KeyScope;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.tenure.policy.Policy;
-import dev.tenure.annotations.StartAt;
-import dev.tenure.TenureException;
-import dev.tenure.internal.model.ValueKind;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tenure.TenureException;
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.StartAt;
+import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Input;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.policy.Policy;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ScheduleTest {
 
@@ -35,10 +36,24 @@ class ScheduleTest {
         "UTC, 12-31, ANCHOR, P100Y, 0044-03-15 BC, 0057-03-15T00:00:00Z",
         "UTC, 12-31, ANCHOR, P1Y, infinity, +200000-01-01T00:00:00Z"
     })
-    void dateIsAnchorPlusPeriodByTheCalendar(String zone, String yearEnd, StartAt startAt, String period, String stored, Instant expected) {
+    void dateIsAnchorPlusPeriodByTheCalendar(
+            String zone, String yearEnd, StartAt startAt, String period, String stored, Instant expected) {
         Schedule schedule = new Schedule(new Declarations(List.of(), List.of(), zone, yearEnd));
         Instant anchor = schedule.anchor(new Anchor(new Input(List.of(), "at"), null), ValueKind.TIMESTAMP, stored);
-        Policy policy = new Policy("p", Policy.Kind.PURGE, "E", "at", period, startAt, "", List.of(), List.of(), List.of(), IfNull.WAIT, KeyScope.RECORD, false);
+        Policy policy = new Policy(
+                "p",
+                Policy.Kind.PURGE,
+                "E",
+                "at",
+                period,
+                startAt,
+                "",
+                List.of(),
+                List.of(),
+                List.of(),
+                IfNull.WAIT,
+                KeyScope.RECORD,
+                false);
         assertThat(schedule.purgeDate(policy, RowClock.of(anchor, true))).isEqualTo(expected);
     }
 

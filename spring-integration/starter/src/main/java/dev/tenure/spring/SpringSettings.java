@@ -1,12 +1,11 @@
 package dev.tenure.spring;
 
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.hibernate.OpenSessions;
+import jakarta.persistence.EntityManager;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
-import dev.tenure.internal.hibernate.OpenSessions;
-import dev.tenure.TenureSettings;
-
-import jakarta.persistence.EntityManager;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -21,7 +20,12 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
     @Override
     public void customize(Map<String, Object> hibernate) {
         Binder binder = Binder.get(environment);
-        for (String name : List.of(TenureSettings.KEYS_LOCATION, TenureSettings.ZONE, TenureSettings.YEAR_END, TenureSettings.SCHEMA_LOCK, TenureSettings.MAX_ROW_BYTES)) {
+        for (String name : List.of(
+                TenureSettings.KEYS_LOCATION,
+                TenureSettings.ZONE,
+                TenureSettings.YEAR_END,
+                TenureSettings.SCHEMA_LOCK,
+                TenureSettings.MAX_ROW_BYTES)) {
             binder.bind(name, String.class).ifBound(value -> hibernate.put(name, value));
         }
         for (String name : List.of(TenureSettings.ACCEPT_CHANGES, TenureSettings.ACCEPT_PLAINTEXT_COPIES)) {
@@ -29,7 +33,9 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
         }
         Object clock = environment.getProperty(TenureSettings.CLOCK, Object.class);
         if (clock != null) {
-            hibernate.put(TenureSettings.CLOCK, clock instanceof String name && beans.containsBean(name) ? beans.getBean(name) : clock);
+            hibernate.put(
+                    TenureSettings.CLOCK,
+                    clock instanceof String name && beans.containsBean(name) ? beans.getBean(name) : clock);
         } else {
             beans.getBeanProvider(Clock.class).ifUnique(bean -> hibernate.putIfAbsent(TenureSettings.CLOCK, bean));
         }
@@ -37,7 +43,11 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
     }
 
     private static List<EntityManager> inTransaction() {
-        return !TransactionSynchronizationManager.isActualTransactionActive() ? List.of() : TransactionSynchronizationManager.getResourceMap().values().stream()
-                .filter(EntityManagerHolder.class::isInstance).map(holder -> ((EntityManagerHolder) holder).getEntityManager()).toList();
+        return !TransactionSynchronizationManager.isActualTransactionActive()
+                ? List.of()
+                : TransactionSynchronizationManager.getResourceMap().values().stream()
+                        .filter(EntityManagerHolder.class::isInstance)
+                        .map(holder -> ((EntityManagerHolder) holder).getEntityManager())
+                        .toList();
     }
 }

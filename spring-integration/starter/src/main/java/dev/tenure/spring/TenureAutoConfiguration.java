@@ -1,7 +1,6 @@
 package dev.tenure.spring;
 
 import dev.tenure.Tenure;
-
 import jakarta.persistence.EntityManagerFactory;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;

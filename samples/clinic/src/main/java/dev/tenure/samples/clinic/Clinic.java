@@ -1,11 +1,10 @@
 package dev.tenure.samples.clinic;
 
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.LocalDate;
-import java.util.Map;
-import java.nio.file.Path;
 import java.time.ZoneOffset;
-
+import java.util.Map;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -20,6 +19,7 @@ public class Clinic {
         Clock clock = Clock.fixed(today.atStartOfDay(ZoneOffset.UTC).toInstant(), ZoneOffset.UTC);
         return new SpringApplicationBuilder(Clinic.class)
                 .initializers((GenericApplicationContext context) -> context.registerBean(Clock.class, () -> clock))
-                .properties(Map.of("spring.datasource.url", url, "tenure.keys.location", keys.toString())).run();
+                .properties(Map.of("spring.datasource.url", url, "tenure.keys.location", keys.toString()))
+                .run();
     }
 }

@@ -1,28 +1,39 @@
 package dev.tenure.samples.clinic;
 
-import java.util.ArrayList;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import jakarta.annotation.Nullable;
 import jakarta.persistence.CascadeType;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Locale;
-import jakarta.annotation.Nullable;
 import jakarta.persistence.OneToMany;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.RetainPolicy;
 import jakarta.persistence.Version;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 
 /** A patient's record is kept for ten years after the last discharge, and then goes. The email is no part of it. */
 @Entity
-@RetainPolicy(name = "records", from = "visits.dischargedOn", period = "P10Y", include = "visits.vitals", exclude = "email")
+@RetainPolicy(
+        name = "records",
+        from = "visits.dischargedOn",
+        period = "P10Y",
+        include = "visits.vitals",
+        exclude = "email")
 @PurgePolicy(name = "patients", from = "visits.dischargedOn", after = "P10Y", include = "visits.vitals")
 public class Patient {
 
-    @Id long id;
-    @Version int version;
+    @Id
+    long id;
+
+    @Version
+    int version;
+
     String name = "";
-    @Nullable String email;
+
+    @Nullable
+    String email;
 
     @OneToMany(mappedBy = "patient", cascade = CascadeType.ALL, orphanRemoval = true)
     List<Visit> visits = new ArrayList<>();

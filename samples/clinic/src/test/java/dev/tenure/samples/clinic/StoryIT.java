@@ -1,25 +1,37 @@
 package dev.tenure.samples.clinic;
 
-import java.io.ByteArrayOutputStream;
-import java.time.LocalDate;
-import java.nio.file.Path;
-import java.io.PrintStream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.time.ZoneOffset;
-import static org.assertj.core.api.Assertions.assertThat;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class StoryIT {
 
     @Test
     void oldBackupComesBackWithoutWhatWasPurgedOrErased(@TempDir Path directory) throws Exception {
         ByteArrayOutputStream printed = new ByteArrayOutputStream();
-        new Story(Path.of("../../cli/target/tenure.jar"), directory, new PrintStream(printed, true, UTF_8), LocalDate.now(ZoneOffset.UTC)).tell();
+        new Story(
+                        Path.of("../../cli/target/tenure.jar"),
+                        directory,
+                        new PrintStream(printed, true, UTF_8),
+                        LocalDate.now(ZoneOffset.UTC))
+                .tell();
         String story = printed.toString(UTF_8);
         assertThat(story.lines().toList()).as("one screen").hasSizeLessThan(40).allMatch(line -> line.length() <= 100);
-        assertThat(story).contains("Diagnoses readable in it: 0", "snapshot of Dia with [angina, sprain]", "gone now: [email]", "HELD by case-17");
-        assertThat(story.substring(story.indexOf("\n8. "))).contains("ben@example.org", "fracture", "migraine", "sprain", "angina")
+        assertThat(story)
+                .contains(
+                        "Diagnoses readable in it: 0",
+                        "snapshot of Dia with [angina, sprain]",
+                        "gone now: [email]",
+                        "HELD by case-17");
+        assertThat(story.substring(story.indexOf("\n8. ")))
+                .contains("ben@example.org", "fracture", "migraine", "sprain", "angina")
                 .doesNotContain("ada@", "asthma", "cem@");
     }
 }

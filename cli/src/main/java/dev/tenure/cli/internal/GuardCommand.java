@@ -1,0 +1,50 @@
+package dev.tenure.cli.internal;
+
+import dev.tenure.internal.lock.GuardTriggers;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "guard",
+        description =
+                "The triggers that journal writes from outside Hibernate, and protect policed tables and snapshots.",
+        subcommands = {GuardCommand.Install.class, GuardCommand.Remove.class, GuardCommand.Script.class})
+final class GuardCommand {
+
+    @Command(name = "install", description = "Settle outside writes, then install or renew the guard.")
+    static final class Install extends DatabaseCommand {
+        @Override
+        public Integer call() {
+            return withEngine((engine, transactions) -> {
+                List<String> limits = engine.installGuard();
+                return print(
+                        Map.of("limits", limits),
+                        new Lines("The guard is installed.").each("", limits).list(),
+                        true);
+            });
+        }
+    }
+
+    @Command(name = "remove", description = "Settle the journal, then remove the guard.")
+    static final class Remove extends DatabaseCommand {
+        @Override
+        public Integer call() {
+            return withEngine((engine, transactions) -> {
+                engine.removeGuard();
+                return print(Map.of("removed", true), List.of("The guard is removed."), true);
+            });
+        }
+    }
+
+    @Command(
+            name = "sql",
+            description = "Print the statements that install the guard in this database, for an administrator to run.")
+    static final class Script extends DatabaseCommand {
+        @Override
+        public Integer call() {
+            return withEngine((engine, transactions) ->
+                    printScript(engine.spaces().run(space -> new GuardTriggers(space).script())));
+        }
+    }
+}

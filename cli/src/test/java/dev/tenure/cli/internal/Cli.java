@@ -1,0 +1,55 @@
+package dev.tenure.cli.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import dev.tenure.support.App;
+import dev.tenure.support.Programs;
+import dev.tenure.support.TestDatabase;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Map;
+
+/** Runs the command line in this JVM, on an application's database and with its clock. */
+record Cli(App app, TestDatabase database) {
+
+    record Result(int status, String out, String err) {
+
+        JsonObject json() {
+            assertThat(status).as(err).isZero();
+            return JsonParser.parseString(out).getAsJsonObject();
+        }
+    }
+
+    Result run(String... arguments) {
+        if (database.isPostgres() && List.of("backup", "restore").contains(arguments[0])) {
+            Programs.require("pg_dump");
+        }
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        int status = Main.run(
+                Map.of("TENURE_DB", database.url(), "TENURE_KEYS", app.keys().toString()),
+                app.clock,
+                new PrintWriter(out, true),
+                new PrintWriter(err, true),
+                arguments);
+        assertThat(err.toString()).as("no stack trace").doesNotContain("\tat ");
+        return new Result(status, out.toString(), err.toString());
+    }
+
+    /** What a command that must succeed printed. */
+    String ok(String... arguments) {
+        Result result = run(arguments);
+        assertThat(result.status).as(result.out + result.err).isZero();
+        return result.out;
+    }
+
+    /** The error of a command that must end with this status. */
+    String fails(int status, String... arguments) {
+        Result result = run(arguments);
+        assertThat(result.status).as(result.out + result.err).isEqualTo(status);
+        return result.out + result.err;
+    }
+}

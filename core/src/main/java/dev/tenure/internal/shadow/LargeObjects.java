@@ -1,0 +1,64 @@
+package dev.tenure.internal.shadow;
+
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * Keeps track of the large objects that policed rows have pointed to. Hibernate makes a new one on each update and leaves
+ * the old one behind, and so does a purge; a sweep unlinks those that no row points to any more.
+ */
+public record LargeObjects(Workspace space) {
+
+    public static List<Column> columns(PolicedTable table) {
+        return table.columns().stream()
+                .filter(column -> column.kind() == ValueKind.LARGE_OBJECT)
+                .toList();
+    }
+
+    public void register(PolicedTable table, Collection<RowKey> keys) {
+        Set<Long> ids = new TreeSet<>();
+        List<Column> columns = columns(table);
+        if (columns.isEmpty()) {
+            return;
+        }
+        space.liveRows()
+                .each(
+                        table,
+                        columns.stream()
+                                .map(column -> "r." + space.home().dialect().quote(column.name()))
+                                .toList(),
+                        table.key(),
+                        keys,
+                        Lock.NONE,
+                        row -> {
+                            for (int i = 1; i <= columns.size(); i++) {
+                                ids.add(row.getLong(i));
+                            }
+                        });
+        ids.remove(0L);
+        String known = space.home().table(OwnTable.LARGE_OBJECT);
+        Sql.chunks(ids)
+                .forEach(chunk -> space.sql()
+                        .update(
+                                "insert into " + known + " select id from unnest("
+                                        + space.home().array("bigint") + ") n(id) where not exists (select 1 from "
+                                        + known + " where object_id = id)",
+                                Sql.ids(chunk)));
+    }
+
+    public void unlinkReleased() {
+        String known = space.home().table(OwnTable.LARGE_OBJECT);
+        if (!space.sql().longs("select 1 from " + known + " limit 1").isEmpty()) {
+            space.home().dialect().unlinkUnused(space.sql(), known);
+        }
+    }
+}
