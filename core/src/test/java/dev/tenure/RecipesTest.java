@@ -51,7 +51,7 @@ class RecipesTest {
     }
 
     @Entity(name = "Stay")
-    @RetainPolicy(name = "openStays", when = "dischargedOn is null", include = "patient.stays")
+    @RetainPolicy(name = "stays", from = "dischargedOn", period = "P10Y", include = "patient.stays")
     static class Stay {
         @Id
         @GeneratedValue
