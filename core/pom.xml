@@ -126,6 +126,12 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <!-- The other modules' tests start their databases with the same code. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

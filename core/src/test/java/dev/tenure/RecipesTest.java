@@ -169,7 +169,7 @@ class RecipesTest {
 
     @Test
     void docsShowTheseAnnotations() throws IOException {
-        Function<String, List<String>> policies = text -> Pattern.compile("@(Purge|Retain)Policy\\(name[^)]*\\)")
+        Function<String, List<String>> policies = text -> Pattern.compile("@(Purge|Retain)Policy\\(\\s*name[^)]*\\)")
                 .matcher(text)
                 .results()
                 .map(match -> match.group().replaceAll("\\s", ""))

@@ -31,7 +31,8 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
     public static TestDatabase create(Kind kind) {
         String name = "t" + UUID.randomUUID().toString().replace("-", "");
         if (kind == Kind.H2) {
-            return new TestDatabase(kind, name, "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1;LOCK_TIMEOUT=20000");
+            return new TestDatabase(
+                    kind, name, "jdbc:h2:mem:" + name + ";USER=sa;DB_CLOSE_DELAY=-1;LOCK_TIMEOUT=20000");
         }
         server().execute("create database " + name);
         return new TestDatabase(kind, name, PostgresServer.url(name));

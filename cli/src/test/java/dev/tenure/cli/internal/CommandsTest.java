@@ -88,8 +88,9 @@ class CommandsTest {
                 .containsIgnoringCase("Did you mean \"person\"?");
         assertThat(cli.fails(1, "erase", "person", "1 or 1=1", "--reason", "r")).contains("not a value of");
         assertThat(cli.fails(1, "erase", "person", "99", "--reason", "r")).contains("No live or deleted Person");
-        assertThat(new Cli(app, app.emptyDatabase(app.db.kind())).fails(1, "verify"))
-                .contains("not set up");
+        TestDatabase other = app.emptyDatabase(app.db.kind());
+        other.execute("create table other (id int)");
+        assertThat(new Cli(app, other).fails(1, "verify")).contains("not set up");
         assertThat(app.db.count("Person")).isEqualTo(3);
     }
 
