@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.internal.engine.Engine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestClock;
@@ -297,6 +298,9 @@ class ArchiveTest {
                         tuple(ids.get(1), "snapshot: it was removed, in whole or in part"),
                         tuple(ids.get(2), "snapshot: it was removed, in whole or in part"));
         assertThatThrownBy(() -> archive.history(Shipment.class, 1)).hasMessageContaining("altered");
+        assertThat(app.engine(app.db, Engine::giveUpLostSnapshots)).isEqualTo(ids.subList(0, 3));
+        assertThat(archive.search(SnapshotQuery.all())).hasSize(1);
+        app.assertClean();
     }
 
     @OnBoth

@@ -145,6 +145,35 @@ class ErasureTest {
     }
 
     @OnBoth
+    void foreignKeyInARetainedSnapshotKeepsThePrimaryKeyAndTheReceiptSaysSo(App app) {
+        Tenure tenure = Shop.start(app, null, 1);
+        app.change(Invoice.class, 1L, invoice -> invoice.issuedOn = LocalDate.parse("2000-01-01"));
+        app.change(Invoice.class, 1L, invoice -> invoice.person = null);
+        assertThat(tenure.erase(Person.class, 1L, "request").kept())
+                .extracting(Kept::reason, Kept::until)
+                .containsExactly(tuple(Kept.Reason.NEEDED, TestClock.at("2034-03-01")));
+        assertThat(app.db.rows("select name from Person where id = 1")).containsExactly("null");
+        app.sweepOn("2034-03-01");
+        assertThat(app.db.count("Person where id = 1")).isZero();
+    }
+
+    @OnBoth
+    void reinstatedRecordCarriesOnWithItsSnapshotAndOlderBackups(App app) {
+        Archive archive = Shop.start(app, null, 1).archive();
+        Path backup = app.backup();
+        app.remove(Invoice.class, 1L);
+        app.tenure().erase(Invoice.class, 1L, "request");
+        archive.reinstate(archive.history(Invoice.class, 1L).get(0));
+        app.change(Invoice.class, 1L, invoice -> invoice.issuedOn = LocalDate.parse("2026-01-01"));
+        app.sweepOn("2035-12-31");
+        assertThat(archive.history(Invoice.class, 1L)).hasSize(1);
+        assertThat(Shop.left(app.restore(backup))).contains("address-1");
+        app.sweepOn("2036-01-01");
+        assertThat(app.restore(backup).count("Invoice") + app.db.count("Invoice"))
+                .isZero();
+    }
+
+    @OnBoth
     void copyRefusesToErase(App app) {
         Shop.start(app, null);
         Tenure copy = Tenure.of(app.factory(app.restore(app.backup()), Shop.ENTITIES));

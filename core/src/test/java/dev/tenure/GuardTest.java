@@ -136,6 +136,7 @@ class GuardTest {
                         "alter table Entry disable trigger all",
                         "alter table Line set schema information_schema",
                         "drop table Line",
+                        "drop schema public cascade",
                         "truncate Line",
                         "truncate Clerk cascade",
                         "drop table Entry_shadow",

@@ -61,6 +61,18 @@ class HoldTest {
     }
 
     @OnBoth
+    void holdThatOnlyTheKeyStoreKnowsArchivesAtOnce(App app) {
+        Tenure tenure = Shop.start(app, null);
+        Tenure.of(app.factory(app.restore(app.backup()), Shop.ENTITIES))
+                .holds()
+                .place("case", Person.class, 1L, "placed on a copy");
+        app.change(Person.class, 1, person -> person.name = "renamed");
+        assertThat(tenure.archive().history(Person.class, 1L))
+                .extracting(snapshot -> snapshot.entity().name)
+                .containsExactly("name-1");
+    }
+
+    @OnBoth
     void holdIsReplayedIntoAKeyStoreThatWasRestored(App app) throws IOException {
         Shop.start(app, "2024-06-01");
         Path older = Files.copy(app.start(Shop.ENTITIES).keys().resolve("keys.db"), app.directory.resolve("older.db"));

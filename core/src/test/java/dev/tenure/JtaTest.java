@@ -89,6 +89,7 @@ class JtaTest {
             postgres.setUrl(database.url());
         } else {
             h2.setURL(database.url());
+            h2.setUser("sa");
         }
         XADataSource source = database.isPostgres() ? postgres : h2;
         Map<Transaction, Connection> enlisted = new HashMap<>();

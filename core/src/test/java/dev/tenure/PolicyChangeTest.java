@@ -142,6 +142,29 @@ class PolicyChangeTest {
                 .contains("\"removed\":[\"contact\"]");
     }
 
+    @Entity(name = "Person")
+    @RetainPolicy(name = "people", attributes = "since")
+    @PurgePolicy(
+            name = "contact",
+            attributes = {"email", "phone"})
+    static class Covered extends Person {}
+
+    @Entity(name = "Person")
+    @RetainPolicy(name = "people", attributes = "since")
+    static class Uncovered extends Person {}
+
+    @OnBoth
+    void policyThatReturnsReachesBackupsFromBeforeItsRemovalAndTheReceiptNamesTheGap(App app) {
+        insert(app, 1);
+        Path sealed = app.start(Covered.class).backup();
+        app.startAccepting(Uncovered.class);
+        app.startAccepting(Covered.class);
+        assertThat(app.tenure().erase(Covered.class, 0, "request").notes())
+                .anyMatch(note -> note.contains("while no purge policy covered"));
+        assertThat(app.restore(sealed).rows(CONTACT)).containsExactly("null|null");
+        assertThat(app.lastRestore().warnings()).singleElement().asString().contains("changed after this backup");
+    }
+
     @OnBoth
     void shorterRetentionMustBeDeclaredAndSnapshotsKeepTheirDates(App app) {
         insert(app, 2);

@@ -14,8 +14,12 @@ import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.Lob;
 import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OneToMany;
 import java.time.LocalDate;
+import java.util.List;
+import org.hibernate.annotations.SQLRestriction;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 
@@ -113,6 +117,49 @@ class PolicyErrorsTest {
                         "has the same name");
         assertThat(app.db.tables()).as("nothing was set up").hasSize(2);
         assertThat(app.keys()).doesNotExist();
+    }
+
+    @Entity(name = "Keeper")
+    @PurgePolicy(name = "dogs", include = "dogs")
+    @PurgePolicy(name = "strays", attributes = "notes", from = "strays.foundOn", after = "P1Y")
+    static class Keeper {
+        @Id
+        long id;
+
+        @Lob
+        @Column(columnDefinition = "text")
+        String notes;
+
+        @OneToMany(mappedBy = "keeper")
+        List<Dog> dogs;
+
+        @OneToMany(mappedBy = "keeper")
+        @SQLRestriction("foundOn is not null")
+        List<Pet> strays;
+    }
+
+    @Entity(name = "Pet")
+    static class Pet {
+        @Id
+        long id;
+
+        LocalDate foundOn;
+
+        @ManyToOne
+        Keeper keeper;
+    }
+
+    @Entity(name = "Dog")
+    static class Dog extends Pet {}
+
+    @OnBoth
+    void mappingsThatTheSchemaDoesNotShowAreRefused(App app) {
+        Throwable refusal = catchThrowable(() -> app.start(Keeper.class, Pet.class, Dog.class));
+        assertThat(refusal)
+                .hasMessageContainingAll(
+                        "\"dogs\" holds only some of the rows", "\"strays\" holds only some of the rows");
+        assertThat(refusal.getMessage().contains("Keeper.notes: @Lob makes a large object"))
+                .isEqualTo(app.db.isPostgres());
     }
 
     @Entity(name = "Plain")

@@ -1,6 +1,7 @@
 package dev.tenure;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
@@ -13,6 +14,7 @@ import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
+import jakarta.persistence.JoinColumn;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.OneToOne;
@@ -274,6 +276,28 @@ class RelatedRowsTest {
         assertThat(app.restore(backup).rows("select * from remark order by id"))
                 .containsExactly("1|null|old", "2|2|new")
                 .isEqualTo(app.db.rows("select * from remark order by id"));
+    }
+
+    @Entity(name = "Loose")
+    static class Loose {
+        @Id
+        long id;
+
+        @ManyToOne
+        @JoinColumn(foreignKey = @jakarta.persistence.ForeignKey(jakarta.persistence.ConstraintMode.NO_CONSTRAINT))
+        Thing thing;
+    }
+
+    @OnBoth
+    void keyThatPointsToNoPurgeableRowIsRefusedSinceNothingWouldPurgeIt(App app) {
+        app.start(Thing.class, Loose.class);
+        assertThatThrownBy(() -> app.tx(session -> {
+                    Loose loose = new Loose();
+                    loose.thing = session.getReference(Thing.class, 7L);
+                    session.persist(loose);
+                }))
+                .hasStackTraceContaining("points to no row of");
+        assertThat(app.db.count("Loose")).isZero();
     }
 
     @Entity(name = "Unpoliced")

@@ -91,6 +91,48 @@ class RestoreTest {
     }
 
     @OnBoth
+    void oldVersionThatBreaksACheckOnceItIsPurgedComesBackAndIsReported(App app) {
+        start(app);
+        app.db.execute(
+                "alter table Person add constraint reachable check (email is not null or since < date '2024-01-01')");
+        Path backup = app.backup();
+        app.tx(session -> session.createMutationQuery("update Person set since = date 2020-01-01")
+                .executeUpdate());
+        app.tenure().sweep();
+        TestDatabase restored = app.restore(backup);
+        assertThat(emails(restored)).containsExactly("null", "null");
+        assertThat(app.lastRestore().rebuilt().brokenConstraints())
+                .singleElement()
+                .asString()
+                .containsIgnoringCase("reachable");
+        assertThatThrownBy(() -> restored.execute("insert into Person (id, since) values (9, date '2025-01-01')"))
+                .hasMessageMatching("(?is).*reachable.*");
+    }
+
+    @OnBoth
+    void backupOfACopyDoesNotBringBackWhatTheOwnerHasPurgedSince(App app) {
+        TestDatabase copy = app.restore(start(app));
+        app.change(Person.class, 1, person -> person.since = LocalDate.parse("2020-01-01"));
+        app.tenure().sweep();
+        app.tenure().erase(Person.class, 2L, "request");
+        assertThat(emails(app.restore(app.backup(copy)))).containsExactly("null", "null");
+        assertThat(app.engine(copy, engine -> engine.verify(false)).found().differences())
+                .isEmpty();
+        app.engine(copy, engine -> engine.sweep(false));
+        assertThat(emails(copy)).containsExactly("null", "null");
+    }
+
+    @OnBoth
+    void databaseRestoredForAPretendedDateNeverTakesOver(App app) {
+        TestDatabase pretended =
+                app.restore(new Restore.Request(start(app), zone -> TestClock.at("2040-01-01"), false, false));
+        assertThatThrownBy(() -> app.restoreInto(pretended, new Restore.Request(null, null, true, false)))
+                .hasMessageContaining("pretended date");
+        assertThatThrownBy(() -> app.restore(new Restore.Request(app.backup(pretended), null, true, false)))
+                .hasMessageContaining("pretended date");
+    }
+
+    @OnBoth
     void targetThatIsNotEmptyIsRefusedAndUntouched(App app) {
         Path backup = start(app);
         TestDatabase target = app.emptyDatabase(app.db.kind());

@@ -116,7 +116,9 @@ class SchemaLockTest {
                         "/* x */ truncate table Line",
                         "drop table Entry_archive_shadow",
                         "delete from Scratch; drop table Line",
-                        "drop schema public cascade")
+                        "drop schema public cascade",
+                        "do $$ begin truncate Line; end $$",
+                        "alter table Entry add constraint late foreign key (id) references Scratch on delete cascade")
                 .forEach(sql -> assertThatThrownBy(() -> run.accept(sql), sql).hasMessageContaining("schema lock"));
         Stream.of(
                         "alter table Scratch add column x int",
@@ -155,6 +157,33 @@ class SchemaLockTest {
                 .satisfies(
                         snapshot -> assertThat(snapshot.rows().get(0).values()).containsValue("fax-1"));
         app.assertRestoresWhole();
+    }
+
+    @OnBoth
+    void columnThatIsDroppedAndAddedAgainIsArchivedInAMigrationOrBehindTenuresBack(App app) {
+        String[] again = {"alter table Person drop column fax", "alter table Person add column fax varchar(255)"};
+        app.start(First.class).persist(new First());
+        app.tenure().migrate("again", again[0], again[1], "update Person set fax = 'fax-2'");
+        app.db.execute(again);
+        app.backup(app.db);
+        assertThat(app.tenure().archive().history(First.class, 0L))
+                .extracting(snapshot -> snapshot.entity().fax)
+                .containsExactly("fax-1", "fax-2");
+    }
+
+    @OnBoth
+    void tableThatIsRebuiltUnderItsOwnNameKeepsItsKeys(App app) {
+        Path older = twoPeopleOneDeleted(app);
+        app.tenure()
+                .migrate(
+                        "rebuild",
+                        "alter table Person rename to old",
+                        "create table Person (id bigint primary key, since date, email varchar(255), fax varchar(255))",
+                        "insert into Person select id, since, email, fax from old",
+                        "drop table old");
+        app.sweepOn("2029-01-01");
+        assertThat(app.restore(older).rows("select email, fax from Person"))
+                .containsExactly("null|fax-1", "null|fax-1");
     }
 
     private static void assertOlderDataStillOpensAndIsPurged(App app, Path older) {
@@ -296,6 +325,9 @@ class SchemaLockTest {
         factory.inTransaction(session -> session.persist(new First()));
         factory.inTransaction(session -> session.remove(session.find(First.class, 0L)));
         assertThat(as.apply(role).count("Person_archive_shadow")).isEqualTo(1);
+        if (production.isPostgres()) {
+            assertThat(app.backup(as.apply(role))).isNotEmptyFile();
+        }
         assertThatThrownBy(() -> as.apply("other_" + role).count("Person_archive_shadow"))
                 .hasMessageMatching("(?s).*(permission denied|Not enough rights).*");
         app.clock.set("2030-01-01");

@@ -128,6 +128,21 @@ class WritePathsTest {
     }
 
     @OnBoth
+    void nativeDmlInUnusualSpellings(App app) {
+        Books.start(app);
+        for (String sql : app.db.isPostgres()
+                ? List.of(
+                        "update only (Entry) set memo = memo || '+' where id = 1",
+                        "do $$ begin update Entry set memo = memo || '+' where id = 1; end $$")
+                : List.of(
+                        "update `entry` set memo = memo || '+' where id = 1",
+                        "execute immediate 'update Entry set memo = memo || ''+'' where id = 1'")) {
+            app.tx(session -> session.createNativeMutationQuery(sql).executeUpdate());
+        }
+        assertSettled(app, "v1[1]", "v1+[1]");
+    }
+
+    @OnBoth
     void idUsedAgainAfterABulkDeleteIsANewRow(App app) {
         Books.start(app);
         long rowId = app.tenure().shadowOf(Entry.class, 1L).rowId();

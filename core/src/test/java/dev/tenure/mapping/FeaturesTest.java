@@ -236,6 +236,7 @@ class FeaturesTest {
                         }
                         org.h2.jdbcx.JdbcDataSource source = new org.h2.jdbcx.JdbcDataSource();
                         source.setURL(app.db.url());
+                        source.setUser("sa");
                         return source;
                     }
 

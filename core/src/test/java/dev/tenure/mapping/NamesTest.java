@@ -104,6 +104,12 @@ class NamesTest {
                     "create table new_events partition of Event default");
             app.adopt(Event.class).persist(new Event());
             assertThat(app.expand(app.backup())).doesNotContain("first");
+            app.tx(session -> session.createNativeMutationQuery("update old_events set label = 'direct'")
+                    .executeUpdate());
+            app.assertClean();
+            assertThatThrownBy(() -> app.tx(session -> session.createNativeMutationQuery("truncate old_events")
+                            .executeUpdate()))
+                    .hasMessageContaining("schema lock");
             app.engine(app.db, Engine::installGuard);
             assertThatThrownBy(() -> app.db.execute("truncate old_events")).hasMessageContaining("guard refuses");
             assertThatThrownBy(() -> app.db.execute("drop table old_events")).hasMessageContaining("guard refuses");

@@ -82,21 +82,25 @@ final class Model {
                 item.rowGone |= !retained(item);
             }
         }
-        versions.removeIf(version -> someItems.contains(version.item)
-                && !held(version.item.owner)
-                && !version.until.isAfter(today)
-                && !(version.item.live && !version.item.rowGone && retained(version.item)));
+        versions.removeIf(version -> someItems.contains(version.item) && !kept(version));
         for (Owner owner : someOwners) {
             if (!held(owner)) {
                 owner.nameGone |= owner.erased || due(owner.closedOn, ownerYears);
                 owner.emailGone |= owner.nameGone || due(owner.closedOn, 1);
                 owner.rowGone |= owner.nameGone
-                        && items.stream().noneMatch(item -> item.owner == owner && !item.rowGone && retained(item));
+                        && items.stream().noneMatch(item -> item.owner == owner && !item.rowGone && retained(item))
+                        && versions.stream().noneMatch(version -> version.item.owner == owner && kept(version));
             }
         }
     }
 
-    boolean held(Owner owner) {
+    private boolean kept(Version version) {
+        return held(version.item.owner)
+                || version.until.isAfter(today)
+                || (version.item.live && !version.item.rowGone && retained(version.item));
+    }
+
+    private boolean held(Owner owner) {
         return !owner.rowGone && holds.containsValue(owner);
     }
 

@@ -67,6 +67,9 @@ final class RestoreCommand extends DatabaseCommand {
                             + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
                     .each("not restored: ", rebuilt.orphans())
                     .each("LOST: ", rebuilt.losses())
+                    .each(
+                            "some restored rows break this constraint, so it applies only to later writes: ",
+                            rebuilt.brokenConstraints())
                     .purged("left out by --as-of", report.leftOutAsOf())
                     .purged("restored, though due by the backup's dates", report.due());
         }

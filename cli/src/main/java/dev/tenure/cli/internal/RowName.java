@@ -7,6 +7,7 @@ import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Spelling;
+import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.sql.DatabaseException;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +24,10 @@ record RowName(PolicedTable table, RowKey key) {
         }
         List<String> parts = new ArrayList<>();
         for (Column column : table.columns(table.key())) {
+            if (column.length() > 0
+                    && id.get(parts.size()).stripTrailing().codePoints().count() > column.length()) {
+                throw Orders.unknown(table);
+            }
             try {
                 parts.add(engine.spaces().run(space -> space.liveRows().parse(column, id.get(parts.size()))));
             } catch (DatabaseException | IllegalArgumentException e) {

@@ -2,6 +2,7 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.Verification;
 import dev.tenure.internal.verify.Verifier;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -19,9 +20,18 @@ final class VerifyCommand extends DatabaseCommand {
             description = "Settle the differences, archiving from the shadows. Exits with 0 if none is left.")
     boolean repair;
 
+    @Option(
+            names = "--accept-losses",
+            description = "With --repair, also remove the snapshots that cannot be read, and log that.")
+    boolean acceptLosses;
+
     @Override
     public Integer call() {
+        if (acceptLosses && !repair) {
+            throw usage("--accept-losses removes snapshots, so it needs --repair.");
+        }
         return withEngine((engine, transactions) -> {
+            List<Long> lost = acceptLosses ? engine.giveUpLostSnapshots() : List.of();
             Verifier.Result result = engine.verify(repair);
             Verification found = result.found();
             Set<Verification.Difference> left = Set.copyOf(result.unrepaired());
@@ -34,7 +44,9 @@ final class VerifyCommand extends DatabaseCommand {
                             "differences",
                             found.differences(),
                             "unrepaired",
-                            result.unrepaired())),
+                            result.unrepaired(),
+                            "lostSnapshots",
+                            lost)),
                     new Lines("Checked " + Lines.count(found.rows(), "row") + " and "
                                     + Lines.count(found.snapshots(), "snapshot") + ": "
                                     + (found.isClean()
@@ -46,6 +58,9 @@ final class VerifyCommand extends DatabaseCommand {
                                             .map(d -> (left.contains(d) ? "" : "repaired: ") + d.table()
                                                     + (d.id() == 0 ? "" : " " + d.id()) + ": " + d.problem())
                                             .toList())
+                            .each(
+                                    "LOST: snapshot ",
+                                    lost.stream().map(String::valueOf).toList())
                             .list(),
                     left.isEmpty());
         });

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** Finds snapshots by row, policy, time and date. Backups leave it out, and restore rebuilds it. */
@@ -51,6 +52,28 @@ public final class ArchiveIndex {
             }
         }
         sql.batch("insert into " + index + " values (?, ?, ?, cast(? as uuid), ?, ?, ?)", entries);
+        sql.batch(
+                "insert into " + home.table(OwnTable.SNAPSHOT_LINK) + " values (?, ?)",
+                snapshots.stream()
+                        .flatMap(snapshot -> snapshot.rows().stream()
+                                .flatMap(row -> row.parents().stream())
+                                .distinct()
+                                .filter(parent -> snapshot.rows().stream().noneMatch(row -> row.rowId() == parent))
+                                .map(parent -> List.<Object>of(snapshot.header().sequence(), parent)))
+                        .toList());
+    }
+
+    /** For each snapshot that points to some of these rows without holding them, those rows. */
+    public Map<Long, List<Long>> pointingTo(Collection<Long> rowIds) {
+        Map<Long, List<Long>> rows = new TreeMap<>();
+        Sql.chunks(rowIds)
+                .forEach(chunk -> sql.each(
+                        "select snapshot_id, row_id from " + home.table(OwnTable.SNAPSHOT_LINK) + " where row_id = any("
+                                + home.array("bigint") + ")",
+                        row -> rows.computeIfAbsent(row.getLong(1), id -> new ArrayList<>())
+                                .add(row.getLong(2)),
+                        Sql.ids(chunk)));
+        return rows;
     }
 
     /** The snapshots that hold a row with this key, oldest first. */

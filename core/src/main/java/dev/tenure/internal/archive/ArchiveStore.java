@@ -41,8 +41,9 @@ public final class ArchiveStore {
 
         public StoredSnapshot orThrow() {
             if (snapshot == null) {
-                throw new TenureException("Snapshot " + id + " cannot be read: " + problem()
-                        + ". Run `tenure verify`, and restore a backup to get it back.");
+                throw new TenureException(
+                        "Snapshot " + id + " cannot be read: " + problem()
+                                + ". A backup or the current key store may still have it. If not, `tenure verify --repair --accept-losses` gives it up.");
             }
             return snapshot;
         }
@@ -206,7 +207,10 @@ public final class ArchiveStore {
     private List<String> tables() {
         Definition definition = space.catalog().definition();
         return Stream.concat(
-                        Stream.of(home.table(OwnTable.SNAPSHOT), home.table(OwnTable.SNAPSHOT_LOCATOR)),
+                        Stream.of(
+                                home.table(OwnTable.SNAPSHOT),
+                                home.table(OwnTable.SNAPSHOT_LOCATOR),
+                                home.table(OwnTable.SNAPSHOT_LINK)),
                         Stream.concat(definition.tables().stream(), definition.retired().stream())
                                 .map(table -> archive(table.id())))
                 .toList();

@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Takes snapshots from the stored shadows, which show each record as it stood before the transaction. */
@@ -176,6 +178,26 @@ public final class Archiver {
         values.byColumn()
                 .keySet()
                 .forEach(column -> ids.put(column, table.column(column).id()));
-        return new StoredSnapshot.Row(table.id(), row.id(), table.name(), row.key(), values, ids);
+        return new StoredSnapshot.Row(
+                table.id(),
+                row.id(),
+                table.name(),
+                row.key(),
+                values,
+                ids,
+                linked(
+                        table,
+                        row,
+                        reference -> reference.byRowId()
+                                && columns.containsAll(reference.link().columns())),
+                linked(table, row, Reference::subject));
+    }
+
+    private static List<Long> linked(PolicedTable table, TrackedRow row, Predicate<Reference> which) {
+        return table.references().stream()
+                .filter(which)
+                .map(reference -> row.links().get(reference.id()))
+                .filter(Objects::nonNull)
+                .toList();
     }
 }

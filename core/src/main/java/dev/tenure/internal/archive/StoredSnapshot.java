@@ -42,9 +42,18 @@ public record StoredSnapshot(Header header, List<Row> rows) {
      * One row. It names its own table and columns, so it needs no catalog to be read.
      *
      * @param columnIds by which a renamed column is found again
+     * @param parents the ids of the purgeable rows that its covered foreign keys point to
+     * @param subjects the ids of the rows that it is about
      */
     public record Row(
-            int tableId, long rowId, TableName table, RowKey key, RowValues values, Map<String, Integer> columnIds) {
+            int tableId,
+            long rowId,
+            TableName table,
+            RowKey key,
+            RowValues values,
+            Map<String, Integer> columnIds,
+            List<Long> parents,
+            List<Long> subjects) {
 
         /** The values under today's column names; those of dropped columns are left out. */
         public RowValues valuesIn(PolicedTable today) {

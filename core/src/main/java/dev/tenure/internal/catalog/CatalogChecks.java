@@ -89,13 +89,10 @@ final class CatalogChecks {
                 problems.add(
                         name(table, column.name()),
                         "Tenure cannot shadow the type " + column.type() + ". Store it in another type.");
-            } else if (column.kind() == ValueKind.LARGE_OBJECT
-                    ? table.key().contains(column.name())
-                    : "oid".equals(table.facts().mappedTypes().get(column.name()))) {
+            } else if (column.kind() == ValueKind.LARGE_OBJECT && table.key().contains(column.name())) {
                 problems.add(
                         name(table, column.name()),
-                        "it is a large object in a key or in a column that is not of type oid, so it would stay readable in"
-                                + " every dump. Give it an oid column in a table with a primary key, or replace @Lob with @Column(length = Length.LONG32).");
+                        "it is a large object in a key, or in a table with no primary key. Give the table a key of its own.");
             } else if (table.lookup().contains(column.name())
                     && (column.generated() || column.kind() == ValueKind.CASELESS)) {
                 problems.add(

@@ -84,7 +84,10 @@ public final class ChangeReview {
 
     private static String weakening(Catalog before, List<Rule> old, Catalog after, List<Rule> now) {
         if (now.isEmpty()) {
-            return "is in force in this database, and the application no longer has it";
+            return "is in force in this database, and the application no longer has it"
+                    + (old.get(0).purges()
+                            ? ", so its values would stay in old backups, even those whose erasure is waiting"
+                            : "");
         }
         Policy is = now.get(0).policy();
         if (before.definition().superseded().contains(fingerprint(is))) {

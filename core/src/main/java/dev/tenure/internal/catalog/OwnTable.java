@@ -11,7 +11,8 @@ public enum OwnTable {
             "(version integer primary key, format integer not null, definition varchar not null, backfilled boolean not null)"),
     IDENTITY(
             true,
-            "(database_id varchar(36) primary key, key_store_id varchar(36) not null, disposable boolean not null, guard varchar(64) not null)"),
+            "(database_id varchar(36) primary key, key_store_id varchar(36) not null, disposable boolean not null, guard varchar(64) not null,"
+                    + " pretended boolean not null)"),
     /** Empty in a restored dump, which is how a database that has yet to be rebuilt is recognised. */
     INSTANCE(false, "(instance_id varchar(36) primary key, brake varchar not null)"),
     LOCATOR(
@@ -30,6 +31,7 @@ public enum OwnTable {
             "key_hash",
             "row_id",
             "due_at"),
+    SNAPSHOT_LINK(false, "(snapshot_id bigint, row_id bigint, primary key (snapshot_id, row_id))", "row_id"),
     DOOMED_KEY(true, "(key_id bigint not null, row_id bigint not null)", "key_id"),
     ERASED_SEGMENT(true, "(row_id bigint not null, segment_id integer not null)", "row_id"),
     JOURNAL(

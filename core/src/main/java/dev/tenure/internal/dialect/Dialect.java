@@ -92,8 +92,15 @@ public interface Dialect {
     /** Tells a database from a full copy of it, as far as the database can. */
     String fingerprint(Sql sql);
 
-    /** Lets rows go into these empty tables in any order, and checks the constraints afterwards. A failure leaves them empty. */
-    void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts);
+    /** Whether a LOB is stored apart from its row. */
+    boolean hasLargeObjects();
+
+    /**
+     * Lets rows go into these empty tables in any order, and checks the constraints afterwards. A failure leaves them empty.
+     *
+     * @return the constraints that some of the rows break, which apply only to later writes
+     */
+    List<String> withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts);
 
     /** Tells the planner of tables that were just filled. */
     void analyze(Sql sql, Collection<TableName> tables);

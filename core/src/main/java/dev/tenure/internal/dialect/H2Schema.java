@@ -5,6 +5,7 @@ import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
+import java.util.Map;
 import java.util.Objects;
 
 /** Reads H2's information schema. Its names are in upper case here, which works with every case setting. */
@@ -59,7 +60,7 @@ final class H2Schema {
         });
         sql.each(UNIQUE, schema::uniqueColumn);
         sql.each(FOREIGN_KEYS, schema::foreignKeyColumn);
-        return schema.build(sql.strings("SELECT CURRENT_SCHEMA"));
+        return schema.build(sql.strings("SELECT CURRENT_SCHEMA"), Map.of());
     }
 
     private static ValueKind kind(String base, String type) {

@@ -13,6 +13,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** H2's text forms. Bytes are written in hexadecimal, and an array as a JSON array of its elements' texts. */
 final class H2Values implements ValueForms {
@@ -59,8 +62,17 @@ final class H2Values implements ValueForms {
     }
 
     @Override
-    public String isAnyOf(Column column, String expression) {
-        return expression + " = any(cast(? as " + column.castType() + " array))";
+    public String rowsWith(String table, List<Column> columns, Function<Column, String> name) {
+        // With ANY, H2 uses an index only for a single column.
+        return columns.stream()
+                        .map(column -> "cast(? as " + column.castType() + " array)")
+                        .collect(Collectors.joining(", ", " from unnest(", ")"))
+                + IntStream.range(0, columns.size())
+                        .mapToObj(i -> "k" + i)
+                        .collect(Collectors.joining(", ", " u(", ") join " + table + " r on "))
+                + IntStream.range(0, columns.size())
+                        .mapToObj(i -> name.apply(columns.get(i)) + " = u.k" + i)
+                        .collect(Collectors.joining(" and "));
     }
 
     @Override

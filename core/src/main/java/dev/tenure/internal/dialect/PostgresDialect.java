@@ -5,11 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** PostgreSQL. */
@@ -95,7 +98,9 @@ final class PostgresDialect implements Dialect {
                                         + "]::regclass[]) and a.grantee <> c.relowner loop"
                                         + " execute format('revoke all on %s from %s', r.t, case r.grantee when 0 then 'public' else r.grantee::regrole::text end); end loop; end"),
                 "grant select, insert, update, delete on " + names + " to " + role,
-                "grant usage on sequence " + quote(sequence) + " to " + role);
+                // A dump reads every sequence.
+                "grant usage, select on sequence " + quote(sequence) + ", "
+                        + quote(new TableName(sequence.schema(), "tenure_journal_entry_id_seq")) + " to " + role);
     }
 
     @Override
@@ -123,29 +128,50 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public void withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
+    public boolean hasLargeObjects() {
+        return true;
+    }
+
+    @Override
+    public List<String> withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
         Object names = tables.stream().map(this::quote).toArray(String[]::new);
         List<String> suspend = new ArrayList<>();
-        List<String> resume = new ArrayList<>();
+        Map<String, String> resume = new LinkedHashMap<>();
         sql.each(
                 """
                 select format('alter table %s drop constraint %I', conrelid::regclass, conname),
-                       format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
-                from pg_constraint where contype = 'f' and conparentid = 0 and conrelid = any(?::text[]::regclass[])
+                       format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid)),
+                       format('%I on %s', conname, conrelid::regclass)
+                from pg_constraint where contype in ('f', 'c') and conparentid = 0 and conrelid = any(?::text[]::regclass[])
                 union all
                 select format('alter table %s disable trigger %I', tgrelid::regclass, tgname),
                        format('alter table %s enable %s trigger %I', tgrelid::regclass,
-                              case tgenabled when 'A' then 'always' else '' end, tgname)
+                              case tgenabled when 'A' then 'always' else '' end, tgname), tgname
                 from pg_trigger where not tgisinternal and tgenabled in ('O', 'A') and tgrelid = any(?::text[]::regclass[])""",
                 row -> {
                     suspend.add(row.getString(1));
-                    resume.add(row.getString(2));
+                    resume.put(row.getString(2), row.getString(3));
                 },
                 names,
                 names);
         suspend.forEach(sql::execute);
         inserts.run();
-        resume.forEach(sql::execute);
+        List<String> broken = new ArrayList<>();
+        resume.forEach((statement, name) -> {
+            try {
+                sql.atomically(() -> {
+                    sql.execute(statement);
+                    return true;
+                });
+            } catch (DatabaseException e) {
+                if (!e.aboutValues()) {
+                    throw e;
+                }
+                sql.execute(statement + " not valid");
+                broken.add(name);
+            }
+        });
+        return broken;
     }
 
     @Override

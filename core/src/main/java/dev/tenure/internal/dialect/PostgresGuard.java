@@ -59,10 +59,17 @@ record PostgresGuard(Dialect dialect) implements Guard {
     @Override
     public List<String> ddlRefusal(Plan plan) {
         String guarded = "exists (select from pg_trigger where tgrelid = objid and tgname ^@ '" + PREFIX + "')";
+        // The function has a schema of its own, or dropping the application's would take it along before it could
+        // refuse.
+        String function = ddlFunction(plan.schema());
+        String refuse =
+                "raise exception using errcode = '42501', message = format('Tenure''s guard refuses %s on %s. Use tenure migrate.', tg_tag,"
+                        + " regexp_replace(hit, '^\\w+ on ', ''));";
         return List.of(
+                "create schema if not exists " + PREFIX,
                 function(
-                        plan.schema(),
-                        "ddl",
+                        PREFIX,
+                        function,
                         "event_trigger",
                         "declare hit text; begin if tg_event = 'sql_drop' then"
                                 + " select object_identity into hit from pg_event_trigger_dropped_objects() where (object_type = 'trigger' and address_names[3] ^@ '"
@@ -70,23 +77,23 @@ record PostgresGuard(Dialect dialect) implements Guard {
                                 + "') or (object_type = 'table column' and " + guarded + ");"
                                 + " else select object_identity into hit from pg_event_trigger_ddl_commands() where classid = 'pg_class'::regclass and command_tag = 'ALTER TABLE' and "
                                 + guarded + ";"
-                                + " end if; if hit is not null then if not " + unlocked(plan)
-                                + " then raise exception using errcode = '42501', message = "
-                                + "format('Tenure''s guard refuses %s on %s. Use tenure migrate.', tg_tag, regexp_replace(hit, '^\\w+ on ', '')); end if; end if; end"),
+                                + " end if; if hit is null then return; end if; if to_regclass("
+                                + literal(dialect.quote(plan.identity())) + ") is null then " + refuse
+                                + " end if; if not " + unlocked(plan) + " then " + refuse + " end if; end"),
                 "drop event trigger if exists " + event(plan.schema(), "alter"),
                 "drop event trigger if exists " + event(plan.schema(), "drop"),
                 "create event trigger " + event(plan.schema(), "alter") + " on ddl_command_end execute function "
-                        + name(plan.schema(), "ddl") + "()",
+                        + name(PREFIX, function) + "()",
                 "create event trigger " + event(plan.schema(), "drop") + " on sql_drop execute function "
-                        + name(plan.schema(), "ddl") + "()");
+                        + name(PREFIX, function) + "()");
     }
 
     @Override
     public void remove(Sql sql, String schema, boolean all) {
         sql.strings(
                         "select format('drop function %s cascade', p.oid::regprocedure) from pg_proc p join pg_namespace n on n.oid = pronamespace"
-                                + " where nspname = ? and proname ^@ ? and (? or proname <> ?) order by proname",
-                        schema, PREFIX + "_", all, PREFIX + "_ddl")
+                                + " where (nspname = ? and proname ^@ ?) or (? and nspname = ? and proname = ?) order by nspname = ?",
+                        schema, PREFIX + "_", all, PREFIX, PREFIX + "_" + ddlFunction(schema), schema)
                 .forEach(sql::execute);
     }
 
@@ -127,6 +134,10 @@ record PostgresGuard(Dialect dialect) implements Guard {
 
     private String name(String schema, String name) {
         return dialect.quote(new TableName(schema, PREFIX + "_" + name));
+    }
+
+    private static String ddlFunction(String schema) {
+        return event(schema, "ddl").substring(PREFIX.length() + 1);
     }
 
     /** Event triggers belong to no schema. */

@@ -5,6 +5,8 @@ import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
+import java.util.HashMap;
+import java.util.Map;
 
 /** Reads PostgreSQL's system catalog. A partitioned table counts as one table. */
 final class PostgresSchema {
@@ -71,7 +73,12 @@ final class PostgresSchema {
         });
         sql.each(UNIQUE, schema::uniqueColumn);
         sql.each(FOREIGN_KEYS, schema::foreignKeyColumn);
-        return schema.build(sql.strings("select unnest(current_schemas(false))"));
+        Map<TableName, TableName> partitions = new HashMap<>();
+        sql.each(
+                "select n.nspname, c.relname, rn.nspname, r.relname from pg_class c join pg_namespace n on n.oid = c.relnamespace"
+                        + " join pg_class r on r.oid = pg_partition_root(c.oid) join pg_namespace rn on rn.oid = r.relnamespace where c.relispartition",
+                row -> partitions.put(SchemaBuilder.table(row, 1), SchemaBuilder.table(row, 3)));
+        return schema.build(sql.strings("select unnest(current_schemas(false))"), partitions);
     }
 
     private static ValueKind kind(String type) {

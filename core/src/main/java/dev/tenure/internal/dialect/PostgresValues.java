@@ -6,6 +6,8 @@ import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
 final class PostgresValues implements ValueForms {
@@ -36,9 +38,12 @@ final class PostgresValues implements ValueForms {
     }
 
     @Override
-    public String isAnyOf(Column column, String expression) {
+    public String rowsWith(String table, List<Column> columns, Function<Column, String> name) {
         // The subquery hides the array's size from the planner, which then keeps one plan for the statement.
-        return expression + " = any(array(select " + fromText(column, "x") + " from unnest((select ?::text[])) x))";
+        return columns.stream()
+                .map(column -> name.apply(column) + " = any(array(select " + fromText(column, "x")
+                        + " from unnest((select ?::text[])) x))")
+                .collect(Collectors.joining(" and ", " from " + table + " r where ", ""));
     }
 
     @Override

@@ -64,7 +64,7 @@ final class SchemaBuilder {
         key.parentColumns().add(row.getString(7));
     }
 
-    Schema build(List<String> searchPath) {
+    Schema build(List<String> searchPath, Map<TableName, TableName> partitions) {
         Map<TableName, TableShape> tables = new LinkedHashMap<>();
         columns.forEach((name, list) -> tables.put(
                 name,
@@ -74,6 +74,6 @@ final class SchemaBuilder {
                         keys.getOrDefault(name, List.of()),
                         List.copyOf(unique.getOrDefault(name, Map.of()).values()),
                         obstacles.getOrDefault(name, ""))));
-        return new Schema(tables, List.copyOf(foreignKeys.values()), searchPath);
+        return new Schema(tables, List.copyOf(foreignKeys.values()), searchPath, partitions);
     }
 }

@@ -6,6 +6,7 @@ import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * Turns column values into text and back. The text is the database's own, so unknown types survive, and it does not
@@ -24,8 +25,11 @@ public interface ValueForms {
 
     Sql.Parameter bind(Column column, @Nullable String text);
 
-    /** A test that an expression is one of the values bound by {@link #bindAll}. */
-    String isAnyOf(Column column, String expression);
+    /**
+     * A FROM clause with the rows of a table, as {@code r}, whose columns hold one of the combinations bound by {@link #bindAll},
+     * one array for each column. It may also find other combinations of those values.
+     */
+    String rowsWith(String table, List<Column> columns, Function<Column, String> name);
 
     Object bindAll(Column column, List<String> texts);
 }

@@ -88,9 +88,9 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                 .filter(drift -> !(settings.additive() && drift.additive())
                         && !settings.acceptedChanges().contains(drift.token())
                         && !source.declares(drift.table().name()))
-                .forEach(drift -> problems.add(
-                        drift.describe() + " Undo that, or keep it, and Tenure archives retained values that it lost."
-                                + ChangeReview.declare(drift.token())));
+                .forEach(drift -> problems.add(drift.describe()
+                        + " Accepting that archives the retained values that it lost; adding a dropped column back does not bring them back."
+                        + ChangeReview.declare(drift.token())));
         Definition next = new CatalogCompiler(dialect, schema, declarations, renames.of(previous), problems)
                 .compile(CatalogChange.typeCheck(sql, dialect));
         source.check(new Catalog(next));
@@ -110,6 +110,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
             return new Stored(installation, 0);
         }
         long dueBefore = found.isEmpty() ? 0 : Backfill.due(Workspaces.within(space));
+        new CatalogChange(space).archiveLosses(drifts);
         new CatalogChange(space).store(next, schema, drifts, "policy-change", Map.of());
         new GuardTriggers(space).renew(next, false);
         return new Stored(installation, dueBefore);

@@ -73,8 +73,7 @@ record CatalogChange(Workspace space) {
                     space.home().ddl(table).forEach(space.sql()::execute);
                     return table;
                 }));
-        Archived archived = new Archived();
-        drifts.stream().filter(drift -> !drift.lost().isEmpty()).forEach(drift -> archiveLosses(drift, archived));
+
         for (PolicedTable table : retiring) {
             for (List<TrackedRow> page = space.locator().page(table, 0);
                     !page.isEmpty();
@@ -84,6 +83,7 @@ record CatalogChange(Workspace space) {
         }
         new CatalogStore(space.sql(), space.home()).add(next);
         Map<String, Object> entry = new HashMap<>(detail);
+        entry.put("database", space.instance().databaseId());
         entry.put("version", next.version());
         entry.put(
                 "added",
@@ -105,7 +105,15 @@ record CatalogChange(Workspace space) {
         space.keys().ledger().append(space.now(), event, entry);
     }
 
-    /** The shadows still hold what the table lost. */
+    /** The shadows still hold what the tables lost. */
+    void archiveLosses(List<ShapeDrift> drifts) {
+        Archived archived = new Archived();
+        drifts.stream()
+                .filter(drift -> !drift.lost().isEmpty())
+                .distinct()
+                .forEach(drift -> archiveLosses(drift, archived));
+    }
+
     private void archiveLosses(ShapeDrift drift, Archived archived) {
         PolicedTable table = drift.table();
         eachPage(table, page -> {

@@ -32,6 +32,7 @@ import dev.tenure.internal.verify.Verifier;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -121,6 +122,22 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return new Verifier(spaces).verify(repair);
     }
 
+    /** Removes the snapshots that cannot be read, which nothing else does, and returns their numbers. */
+    public List<Long> giveUpLostSnapshots() {
+        return spaces.run(space -> {
+            ArchiveStore store = new ArchiveStore(space);
+            List<Long> lost = new ArrayList<>();
+            for (List<Long> page = store.page(0); !page.isEmpty(); page = store.page(page.get(page.size() - 1))) {
+                store.read(page).stream()
+                        .filter(reading -> reading.snapshot() == null)
+                        .forEach(reading -> lost.add(reading.id()));
+            }
+            store.remove(lost);
+            space.keys().ledger().append(space.now(), "snapshots-lost", Map.of("snapshots", lost));
+            return lost;
+        });
+    }
+
     /** The journal continues from the shadows, so they are brought up to date before it starts and again after. */
     public List<String> installGuard() {
         checkSettled("install the guard");
@@ -164,7 +181,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     private static String howToKeep() {
-        return " Undo that, or keep it with `tenure migrate NAME`.";
+        return " Accept that with `tenure migrate NAME`, which archives the retained values that it lost; adding a dropped column back does not bring them back.";
     }
 
     private List<ShapeDrift> drifts() {

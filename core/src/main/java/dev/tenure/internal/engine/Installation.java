@@ -87,7 +87,7 @@ public final class Installation implements AutoCloseable {
                 home.ownDdl().forEach(sql::execute);
             }
             sql.update(
-                    "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?, '')",
+                    "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?, '', false)",
                     databaseId,
                     keys.id(),
                     disposable);

@@ -21,6 +21,7 @@ import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
 import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -47,6 +48,7 @@ public record Migration(Engine engine) {
         long dueBefore = Backfill.due(engine.spaces());
         List<String> changes = engine.spaces().run(space -> apply(space, name, statements, renamed));
         new Backfill(engine.spaces()).run(dueBefore);
+        engine.verify(true);
         engine.spaces().liveRowsChanged();
         return changes;
     }
@@ -69,8 +71,12 @@ public record Migration(Engine engine) {
             new Settler(space).settle(new ChangedRows(), Mode.REPAIR);
         }
         guard.suspend();
+        // A column can be dropped and its name used again, so losses are noted between the statements.
+        List<ShapeDrift> onTheWay = new ArrayList<>();
         space.unguarded(() -> IntStream.range(0, statements.size()).forEach(i -> {
-            new StatementText(dialect, statements.get(i)).noteRename(dialect.readSchema(sql), renames);
+            Schema sofar = dialect.readSchema(sql);
+            onTheWay.addAll(ShapeDrift.of(space.catalog().tables(), sofar, renames));
+            new StatementText(dialect, statements.get(i)).noteRename(sofar, renames);
             sql.with("statement " + (i + 1) + " of the migration", connection -> {
                 try (Statement statement = connection.createStatement()) {
                     return statement.execute(statements.get(i));
@@ -79,6 +85,8 @@ public record Migration(Engine engine) {
         }));
         Schema schema = dialect.readSchema(sql);
         Definition previous = space.catalog().definition();
+        onTheWay.addAll(ShapeDrift.of(previous.tables(), schema, renames));
+        renames.forgetDeadEnds(schema);
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema, renames);
         Problems problems = new Problems();
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
@@ -87,6 +95,7 @@ public record Migration(Engine engine) {
                         dialect, schema, renames.of(previous.declarations()), renames.of(previous), problems)
                 .compile(CatalogChange.typeCheck(sql, dialect));
         problems.throwIfAny();
+        new CatalogChange(space).archiveLosses(onTheWay);
         if (next.version() == previous.version()) {
             space.keys().ledger().append(space.now(), "migration", Map.of("name", name));
         } else {

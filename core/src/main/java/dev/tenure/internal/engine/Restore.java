@@ -102,7 +102,26 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                         result.losses().size()));
             }
             return new Report(
-                    result, report.ordersReplayed, report.leftOutAsOf, report.due, request.takeOver, unknown, warnings);
+                    result,
+                    report.ordersReplayed,
+                    report.leftOutAsOf,
+                    report.due,
+                    request.takeOver,
+                    unknown,
+                    Stream.concat(
+                                    warnings.stream(),
+                                    installation
+                                                            .keys()
+                                                            .ledger()
+                                                            .catalogVersion(installation
+                                                                    .instance()
+                                                                    .databaseId())
+                                                    <= installation.catalog().version()
+                                            ? Stream.empty()
+                                            : Stream.of(
+                                                    "The policies or tables changed after this backup. Start the current application on this database before any sweep,"
+                                                            + " which would go by the backup's policies."))
+                            .toList());
         }
     }
 
@@ -142,7 +161,13 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                         ? List.of()
                         : pretend(spaces, request.asOf.apply(space.schedule().zone()));
                 new CatalogStore(sql, home).markBackfilled(space.catalog().version());
-                sql.update("update " + home.table(OwnTable.IDENTITY) + " set disposable = false");
+                sql.update(
+                        "update " + home.table(OwnTable.IDENTITY)
+                                + " set disposable = false, pretended = pretended or ?",
+                        request.asOf != null);
+                if (request.takeOver) {
+                    checkNotPretended(space);
+                }
                 Installation.addInstance(
                         sql, home, instanceId, "the database was restored, and its dates may be out of date");
                 return new Report(
@@ -170,6 +195,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
 
     /** Returns how many keys it has no row for. Those never fall due here. */
     private static long takeOver(Workspace space) {
+        checkNotPretended(space);
         LongStream.Builder known = LongStream.builder();
         for (PolicedTable table : space.catalog().tables()) {
             for (List<TrackedRow> page = space.locator().page(table, 0);
@@ -194,6 +220,15 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                         "take-over",
                         Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
         return unknown.get();
+    }
+
+    private static void checkNotPretended(Workspace space) {
+        if (space.sql().number("select count(*) from " + space.home().table(OwnTable.IDENTITY) + " where pretended")
+                > 0) {
+            throw new TenureException(
+                    "This database was restored for a pretended date, and lacks values that must be kept, so it cannot take over."
+                            + " Restore the backup again without --as-of.");
+        }
     }
 
     private static Home home(Sql sql) {

@@ -10,6 +10,8 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.lang.annotation.Annotation;
@@ -24,6 +26,7 @@ import java.util.stream.Stream;
 import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
 import org.hibernate.persister.entity.EntityPersister;
 
@@ -108,6 +111,28 @@ final class ApplicationSource implements Adoption.Source {
                             && (attribute.target() != null
                                     || attribute.part() instanceof DiscriminatedAssociationModelPart))
                     .forEach(attribute -> checkLooseReference(catalog, name, attribute));
+            mappings().attributes(entity).stream()
+                    .flatMap(attribute -> Stream.concat(Stream.of(attribute), attribute.elements().stream()))
+                    .forEach(attribute -> checkLargeObject(catalog, name, attribute));
+        }
+    }
+
+    /** With another column type, Hibernate still makes a large object, and nothing in the schema shows that the column holds its id. */
+    private void checkLargeObject(Catalog catalog, String entity, Attribute attribute) {
+        boolean matters = catalog.find(attribute.table()).isPresent()
+                || catalog.tables().stream()
+                        .anyMatch(table -> !LargeObjects.columns(table).isEmpty());
+        if (matters
+                && home.dialect().hasLargeObjects()
+                && attribute.part() instanceof BasicValuedModelPart basic
+                && basic.getJdbcMapping().getJdbcType().isLob()
+                && attribute.columns().stream()
+                        .flatMap(column -> mappings().schema().table(attribute.table()).column(column).stream())
+                        .anyMatch(column -> column.kind() != ValueKind.LARGE_OBJECT)) {
+            problems.add(
+                    entity + "." + attribute.path(),
+                    "@Lob makes a large object, but its column is not of type oid, so a backup could neither purge nor keep it."
+                            + " Change the column to oid, or move the content into the column and replace @Lob with @Column(length = Length.LONG32).");
         }
     }
 

@@ -30,7 +30,9 @@ record BoundValue(@Nullable Object value, JdbcMapping mapping, WrapperOptions op
                 || switch (column.kind()) {
                     case INTEGER ->
                         bound.value instanceof Long || bound.value instanceof Integer || bound.value instanceof Short;
-                    case TEXT -> bound.value instanceof String;
+                    case TEXT ->
+                        bound.value instanceof String text
+                                && (column.length() == 0 || text.length() <= column.length());
                     case UUID -> bound.value instanceof UUID;
                     default -> false;
                 };

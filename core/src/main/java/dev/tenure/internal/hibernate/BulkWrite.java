@@ -11,6 +11,7 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -50,16 +51,25 @@ final class BulkWrite {
 
     /** A simple statement is asked for the keys that it wrote. For any other, its tables are compared with their shadows. */
     <T> T run(Supplier<T> plain, @Nullable Returning<T> returning) {
-        if (text.isDdl()) {
+        if (text.mayCommit()) {
             checkSchemaLock();
-            // On H2 any DDL commits, and rows must not commit ahead of their shadows.
+            // On H2 any DDL commits too, and rows must not commit ahead of their shadows.
             if (session instanceof SessionImplementor stateful && session.isTransactionInProgress()) {
                 stateful.flush();
             }
             capture.settle(session);
         }
-        List<PolicedTable> tables = text.written().stream()
-                .flatMap(name -> capture.names().schema().find(name).flatMap(catalog::find).stream())
+        Schema schema = capture.names().schema();
+        // Where the words do not tell which table is written, any that they mention may be. Hibernate's own temporary
+        // tables are known.
+        boolean unclear = text.isOpaque()
+                || text.written().stream()
+                        .anyMatch(name -> schema.find(name).isEmpty()
+                                && !name.get(name.size() - 1).matches("(?i)hte?_.*"));
+        List<PolicedTable> tables = Stream.concat(
+                        text.written().stream()
+                                .flatMap(name -> schema.find(name).map(schema::whole).flatMap(catalog::find).stream()),
+                        catalog.tables().stream().filter(table -> unclear && text.mayConcern(table.name())))
                 .distinct()
                 .toList();
         if (tables.isEmpty()) {
@@ -68,6 +78,7 @@ final class BulkWrite {
         PolicedTable first = tables.get(0);
         return capture.write(session, unit -> {
             if (returning != null
+                    && !unclear
                     && text.canReturn(first.lookup())
                     && first.columns(first.lookup()).stream().map(Column::kind).allMatch(PLAIN_KEYS::contains)) {
                 return returning.run(
@@ -103,7 +114,12 @@ final class BulkWrite {
 
     private void checkSchemaLock() {
         Home home = capture.installation().home();
-        Schema schema = capture.names().schema();
+        Schema schema = text.reshaped().isEmpty()
+                ? capture.names().schema()
+                : home.dialect()
+                        .readSchema(new Sql(session.getJdbcCoordinator()
+                                .getLogicalConnection()
+                                .getPhysicalConnection()));
         Set<TableName> named = new LinkedHashSet<>();
         text.reshaped()
                 .forEach(name -> (name.size() > 1
@@ -111,7 +127,7 @@ final class BulkWrite {
                                 : schema.find(name)
                                         .map(found -> List.of(found.schema()))
                                         .orElse(schema.searchPath()))
-                        .forEach(in -> named.add(new TableName(in, name.get(name.size() - 1)))));
+                        .forEach(in -> named.add(schema.whole(new TableName(in, name.get(name.size() - 1))))));
         int size = 0;
         while (text.truncatesChildren() && size != named.size()) {
             size = named.size();
@@ -122,7 +138,7 @@ final class BulkWrite {
                     .forEach(named::add);
         }
         Stream.concat(catalog.tables().stream().map(PolicedTable::name), home.allTables(catalog.definition()).stream())
-                .filter(table -> named.contains(table) || text.dropsAllIn(table.schema()))
+                .filter(table -> named.contains(table) || text.dropsAllIn(table.schema()) || text.mayHideDdlOn(table))
                 .findFirst()
                 .ifPresent(table -> {
                     throw new TenureException(

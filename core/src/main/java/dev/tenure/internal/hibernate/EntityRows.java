@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.settle.ClockReader;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
@@ -52,6 +53,14 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
         EntityPersister entity = entity(type);
         Map<String, BoundValue> values = parts(entity, id);
         return spaces.run(space -> {
+            // A cast would cut an id that is too long down to another row's.
+            if (table.key().stream()
+                    .anyMatch(name -> Objects.requireNonNull(values.get(name)).value() instanceof String text
+                            && table.column(name).length() > 0
+                            && text.stripTrailing().codePoints().count()
+                                    > table.column(name).length())) {
+                throw Orders.unknown(table);
+            }
             RowKey key = new RowKey(table.key().stream()
                     .map(column -> BoundValue.spell(
                                     space.liveRows(),

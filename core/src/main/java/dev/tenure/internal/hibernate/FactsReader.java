@@ -176,9 +176,10 @@ final class FactsReader {
             CollectionPersister collection =
                     attribute.part() instanceof PluralAttributeMapping plural ? plural.getCollectionDescriptor() : null;
             boolean cascades = ((AttributeMapping) attribute.part())
-                    .getAttributeMetadata()
-                    .getCascadeStyle()
-                    .doCascade(CascadingActions.REMOVE);
+                            .getAttributeMetadata()
+                            .getCascadeStyle()
+                            .doCascade(CascadingActions.REMOVE)
+                    && !mappings.holdsOnlySome(attribute);
             facts(key.child(), entity)
                     .associations
                     .add(new TableFacts.Association(

@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import org.hibernate.annotations.SQLJoinTableRestriction;
+import org.hibernate.annotations.SQLRestriction;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
@@ -127,6 +129,36 @@ final class Mappings {
 
     List<Attribute> attributes(EntityPersister entity) {
         return attributes.computeIfAbsent(entity, e -> new AttributeReader(this, e).read());
+    }
+
+    /** Whether an association holds only some of the rows that point to its owner. A foreign key alone cannot tell which. */
+    boolean holdsOnlySome(Attribute association) {
+        EntityPersister target = association.target();
+        boolean sharedWithSiblings = target != null
+                && association.hops().size() == 1
+                && association.hops().get(0).down()
+                && entities.stream()
+                        .filter(other -> !target.isSubclassEntityName(other.getEntityName())
+                                && other.getRootEntityName().equals(target.getRootEntityName())
+                                && !other.isAbstract())
+                        .anyMatch(other -> attributes(other).stream()
+                                .anyMatch(attribute -> attribute
+                                                .table()
+                                                .equals(association
+                                                        .hops()
+                                                        .get(0)
+                                                        .key()
+                                                        .child())
+                                        && attribute
+                                                .columns()
+                                                .equals(association
+                                                        .hops()
+                                                        .get(0)
+                                                        .key()
+                                                        .columns())));
+        return sharedWithSiblings
+                || association.annotation(SQLRestriction.class).isPresent()
+                || association.annotation(SQLJoinTableRestriction.class).isPresent();
     }
 
     Step step(Attribute.Hop hop) {

@@ -26,7 +26,8 @@ final class Names {
                 schema.tables(),
                 List.of(),
                 Stream.concat(Stream.of(home.schema()), schema.searchPath().stream())
-                        .toList());
+                        .toList(),
+                Map.of());
     }
 
     Dialect dialect() {

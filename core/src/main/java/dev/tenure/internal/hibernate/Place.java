@@ -34,6 +34,12 @@ record Place(Mappings mappings, String name, EntityPersister entity, List<Step> 
 
     /** The steps from the root along an attribute's first few foreign keys. */
     List<Step> stepsAlong(Attribute attribute, int hops) {
+        if (mappings.holdsOnlySome(attribute)) {
+            throw new TenureException(
+                    "\"" + nameOf(attribute)
+                            + "\" holds only some of the rows with its foreign key, by a restriction or a subclass, and Tenure"
+                            + " would take them all. Use an association that holds them all, or put a policy with a condition on the other entity.");
+        }
         return Step.join(
                 stepsTo(attribute.table()),
                 attribute.hops().stream().limit(hops).map(mappings::step).toList());

@@ -142,6 +142,7 @@ final class KeyDatabase implements AutoCloseable {
         }
         TABLES.forEach(table -> sql.execute("create table " + table));
         sql.execute("create index order_row_order on order_row (order_id)");
+        sql.execute("create index orders_kind on orders (kind, released)");
         sql.update(
                 "insert into store values (?, ?, ?, 1, 1)",
                 FORMAT,

@@ -4,13 +4,16 @@ import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
@@ -105,6 +108,29 @@ public final class KeyStore implements AutoCloseable {
         return known.stream().filter(id -> id != 0).findFirst();
     }
 
+    public boolean hasHolds(String databaseId) {
+        return database.read(sql -> !sql.longs(
+                        "select 1 from orders where kind = 'HOLD' and released = 0 and database_id = ? limit 1",
+                        databaseId)
+                .isEmpty());
+    }
+
+    /** For each of these rows that is pinned, the names of its holds by their ids. */
+    public Map<Long, Map<String, String>> pins(Collection<Long> rowIds) {
+        return database.read(sql -> pins(sql, rowIds));
+    }
+
+    private static Map<Long, Map<String, String>> pins(Sql sql, Collection<Long> rowIds) {
+        Map<Long, Map<String, String>> pins = new HashMap<>();
+        sql.each(
+                "select row_id, order_id, name from order_row join orders on orders.id = order_id where kind = 'HOLD' and released = 0"
+                        + " and row_id in (select value from json_each(?))",
+                row -> pins.computeIfAbsent(row.getLong(1), id -> new TreeMap<>())
+                        .put(row.getString(2), row.getString(3)),
+                Json.write(new ArrayList<>(rowIds)));
+        return pins;
+    }
+
     /**
      * Destroys keys, each unless a hold pins one of its rows. Pins and ownership are checked in the same transaction.
      *
@@ -113,10 +139,10 @@ public final class KeyStore implements AutoCloseable {
     public Optional<Destruction> destroy(Instance instance, Map<Long, List<Long>> rowsByKey) {
         return asOwner(instance, sql -> {
             KeyTree tree = new KeyTree(sql, database.master());
-            Set<Long> held = new HashSet<>(sql.longs(
-                    "select row_id from order_row join orders on orders.id = order_id"
-                            + " where kind = 'HOLD' and released = 0 and row_id in (select value from json_each(?))",
-                    Json.write(rowsByKey.values().stream().flatMap(List::stream).toList())));
+            Set<Long> held = pins(
+                            sql,
+                            rowsByKey.values().stream().flatMap(List::stream).toList())
+                    .keySet();
             Set<Long> pinned = new HashSet<>();
             long destroyed = 0;
             for (Map.Entry<Long, List<Long>> key : rowsByKey.entrySet()) {

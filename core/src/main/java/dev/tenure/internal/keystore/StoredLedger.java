@@ -54,6 +54,14 @@ public final class StoredLedger implements Ledger {
                 Math.max(0, limit)));
     }
 
+    /** The highest version of a database's catalog that has been logged. */
+    public long catalogVersion(String databaseId) {
+        return database.read(sql -> sql.number(
+                "select coalesce(max(detail ->> 'version'), 0) from ledger where kind in ('policy-change', 'migration')"
+                        + " and json_valid(detail) and detail ->> 'database' = ?",
+                databaseId));
+    }
+
     @Override
     public String head() {
         return database.read(StoredLedger::head);

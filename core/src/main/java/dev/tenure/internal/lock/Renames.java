@@ -21,6 +21,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -84,6 +85,15 @@ public final class Renames {
                         .findFirst()
                         .orElse(new ColumnName(original, from)),
                 to);
+    }
+
+    /** A table or column that was renamed out of the way, replaced and dropped has kept its name after all. */
+    public void forgetDeadEnds(Schema schema) {
+        tables.entrySet().removeIf(rename -> !schema.tables().containsKey(rename.getValue()));
+        columns.entrySet()
+                .removeIf(rename -> Optional.ofNullable(schema.tables().get(of(rename.getKey().table)))
+                        .flatMap(table -> table.column(rename.getValue()))
+                        .isEmpty());
     }
 
     private TableName original(TableName current) {

@@ -9,7 +9,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What a piece of SQL does to tables, as far as its words tell. It is no parser: where it cannot be sure that a statement is
@@ -17,7 +19,7 @@ import java.util.stream.IntStream;
  */
 public final class StatementText {
 
-    private static final Set<String> DDL = Set.of("alter", "drop", "truncate", "create");
+    private static final Set<String> DDL = Set.of("alter", "drop", "truncate", "create", "commit", "do", "execute");
     private static final Set<String> FILLERS = Set.of("only", "table", "if", "exists", "into", "from");
 
     private final Dialect dialect;
@@ -99,7 +101,8 @@ public final class StatementText {
                     && (is(i, "update")
                             || is(i, "delete")
                             || ((is(i, "insert") || is(i, "merge") || is(i, "replace")) && is(i + 1, "into")))) {
-                names.add(nameAt(skipFillers(i + 1)));
+                int name = skipFillers(i + 1);
+                names.add(nameAt(is(name, "(") ? name + 1 : name));
             }
         }
         names.removeIf(List::isEmpty);
@@ -107,18 +110,40 @@ public final class StatementText {
     }
 
     public boolean deletes() {
-        return has("delete");
+        return has("delete") || isOpaque();
     }
 
     public boolean inserts() {
         return is(0, "insert");
     }
 
-    public boolean isDdl() {
+    /** Whether it runs SQL that is in a literal, or was prepared earlier. */
+    public boolean isOpaque() {
+        return starts().anyMatch(i -> is(i, "do") || is(i, "execute"));
+    }
+
+    /** Whether it mentions a table anywhere, even in a literal, or runs a statement whose text is not at hand. */
+    public boolean mayConcern(TableName table) {
+        return (is(0, "execute") && !is(1, "immediate")) || has("&") || mentions(table.name());
+    }
+
+    public boolean mayHideDdlOn(TableName table) {
+        return isOpaque()
+                && mentions(table.name())
+                && Stream.of("alter", "drop", "truncate").anyMatch(this::mentions);
+    }
+
+    private boolean mentions(String word) {
+        Pattern pattern = Pattern.compile("(?iu)(?<!\\w)" + Pattern.quote(word) + "(?!\\w)");
+        return tokens.stream().anyMatch(token -> pattern.matcher(token.text()).find());
+    }
+
+    /** Whether it is DDL or a commit, or could hide one. */
+    public boolean mayCommit() {
         return starts().anyMatch(i -> DDL.stream().anyMatch(word -> is(i, word)));
     }
 
-    /** The names of the tables that it alters, drops or truncates. Adding a constraint changes no value, and does not count. */
+    /** The names of the tables that it alters, drops or truncates. Adding a constraint that changes no row does not count. */
     public List<List<String>> reshaped() {
         List<List<String>> names = new ArrayList<>();
         starts().filter(i -> is(i, "truncate") || ((is(i, "alter") || is(i, "drop")) && is(i + 1, "table")))
@@ -129,7 +154,9 @@ public final class StatementText {
                         i += Math.max(1, 2 * name.size() - 1);
                         boolean constraint = is(i, "add")
                                 && (is(i + 1, "constraint") || is(i + 1, "foreign"))
-                                && !hasAtTopLevel(",");
+                                && !hasAtTopLevel(",")
+                                && !has("cascade")
+                                && !has("set");
                         if (!name.isEmpty() && !constraint) {
                             names.add(name);
                         }

@@ -11,8 +11,13 @@ import java.util.Set;
  * The database's real tables.
  *
  * @param searchPath the schemas in which an unqualified name is looked up, in order
+ * @param partitions the partitioned table that each partition belongs to
  */
-public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreignKeys, List<String> searchPath) {
+public record Schema(
+        Map<TableName, TableShape> tables,
+        List<ForeignKey> foreignKeys,
+        List<String> searchPath,
+        Map<TableName, TableName> partitions) {
 
     public TableShape table(TableName name) {
         TableShape shape = tables.get(name);
@@ -32,6 +37,11 @@ public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreign
                 .findFirst();
     }
 
+    /** The table itself, or the one that it is a partition of. */
+    public TableName whole(TableName table) {
+        return partitions.getOrDefault(table, table);
+    }
+
     /** Identifies rows by their mapped ids, which in a partitioned table are narrower than the primary key. */
     public Schema withKeys(Map<TableName, List<String>> keys) {
         Map<TableName, TableShape> changed = new LinkedHashMap<>(tables);
@@ -40,7 +50,7 @@ public record Schema(Map<TableName, TableShape> tables, List<ForeignKey> foreign
                 (n, shape) -> key.isEmpty() || Set.copyOf(key).equals(Set.copyOf(shape.key()))
                         ? shape
                         : new TableShape(n, shape.columns(), key, shape.unique(), shape.obstacle())));
-        return new Schema(changed, foreignKeys, searchPath);
+        return new Schema(changed, foreignKeys, searchPath, partitions);
     }
 
     /** The tables that store ids of large objects. Views and partitions only show those of other tables. */

@@ -5,6 +5,7 @@ import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.keystore.Order;
+import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
@@ -17,11 +18,15 @@ import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sweep.Sweep;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Erases one row and what is about it. */
@@ -81,6 +86,7 @@ public final class Erasures {
                     + table.facts().label() + " or a row about it, so nothing can be erased."
                     + " Add a @PurgePolicy; one with no period purges only on erasure.");
         }
+        Map<Integer, Boolean> coveredLater = new HashMap<>();
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
             List<Segment> covered = Orders.covered(space, row);
@@ -92,6 +98,10 @@ public final class Erasures {
                 notes.add("No purge policy covers " + its.facts().label() + " " + its.attributes(others)
                         + ", so erasure leaves them.");
             }
+            if (coveredLater.computeIfAbsent(its.id(), id -> wasOnceUncovered(space, its))) {
+                notes.add("Backups taken while no purge policy covered these values of "
+                        + its.facts().label() + " keep them. Delete those backups.");
+            }
             if (covered.stream().anyMatch(segment -> segment.shareable() && row.holds(segment))) {
                 notes.add("Older backups may hold " + its.facts().label()
                         + " under a day or month key. Restore leaves the erased values out,"
@@ -102,6 +112,25 @@ public final class Erasures {
         space.orders().add(order, rows);
         Orders.apply(space, order, rows);
         return new Marked(order, rows, notes);
+    }
+
+    /** Whether an earlier catalog left a column in the clear that is sealed today. */
+    private static boolean wasOnceUncovered(Workspace space, PolicedTable table) {
+        Function<PolicedTable, Set<Integer>> sealed = t -> t.segments().stream()
+                .filter(Segment::sealed)
+                .flatMap(s -> t.columns(s.columns()).stream())
+                .map(Column::id)
+                .collect(Collectors.toSet());
+        return IntStream.range(1, space.catalog().version())
+                .mapToObj(space.history())
+                .anyMatch(earlier -> earlier.tables().stream()
+                        .filter(t -> t.id() == table.id())
+                        .findFirst()
+                        .map(t -> t.stored().stream()
+                                .map(Column::id)
+                                .anyMatch(id -> sealed.apply(table).contains(id)
+                                        && !sealed.apply(t).contains(id)))
+                        .orElse(!sealed.apply(table).isEmpty()));
     }
 
     private synchronized @Nullable String earlier(String hash) {

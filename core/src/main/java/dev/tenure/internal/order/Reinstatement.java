@@ -45,6 +45,8 @@ public record Reinstatement(Workspace space) {
             missing.forEach((table, rows) -> {
                 rows.forEach(row -> notes.rows(
                         table.name(), table.lookup(), row.valuesIn(table).key(table.lookup())));
+                rows.forEach(row ->
+                        notes.reinstated(table.name(), row.valuesIn(table).key(table.key()), row.rowId()));
                 space.liveWrites()
                         .update(
                                 table,

@@ -44,6 +44,7 @@ public final class Rebuild {
      *
      * @param orphans rows that stay out because a row that they cannot do without is gone
      * @param losses what could not be read although it was not purged
+     * @param brokenConstraints those that an old version of a row breaks once its purged values are out; they apply to later writes
      */
     public record Result(
             long rows,
@@ -52,7 +53,8 @@ public final class Rebuild {
             long snapshots,
             long snapshotsExpired,
             List<String> orphans,
-            List<String> losses) {}
+            List<String> losses,
+            List<String> brokenConstraints) {}
 
     private final Workspace space;
     private final List<String> losses = new ArrayList<>();
@@ -78,7 +80,12 @@ public final class Rebuild {
             losses.add(
                     "the backup was taken while a policy change was being applied, so rows may have had no shadow yet");
         }
-        Stream.of(OwnTable.LOCATOR, OwnTable.LINK, OwnTable.SNAPSHOT_LOCATOR, OwnTable.LARGE_OBJECT)
+        Stream.of(
+                        OwnTable.LOCATOR,
+                        OwnTable.LINK,
+                        OwnTable.SNAPSHOT_LOCATOR,
+                        OwnTable.SNAPSHOT_LINK,
+                        OwnTable.LARGE_OBJECT)
                 .forEach(table ->
                         space.sql().update("delete from " + space.home().table(table)));
 
@@ -94,8 +101,8 @@ public final class Rebuild {
         indexSnapshots();
         if (!losses.isEmpty() && !acceptLosses) {
             throw new TenureException(
-                    "The restore stopped, because " + losses.size()
-                            + " things cannot be read that were never purged:\n  "
+                    "The restore stopped, because values that were never purged cannot be read (" + losses.size()
+                            + " in all):\n  "
                             + String.join("\n  ", losses.subList(0, Math.min(LISTED, losses.size())))
                             + "\nUse the current key store and an undamaged backup, or give --accept-losses to restore without them.");
         }
@@ -109,10 +116,11 @@ public final class Rebuild {
         dropOrphans();
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
-        space.unguarded(() -> space.home()
+        List<String> broken = new ArrayList<>();
+        space.unguarded(() -> broken.addAll(space.home()
                 .dialect()
                 .withoutConstraints(
-                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page)))));
+                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page))))));
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
         eachLivePage((table, page) ->
@@ -124,7 +132,8 @@ public final class Rebuild {
                 snapshots,
                 snapshotsExpired,
                 orphans,
-                losses);
+                losses,
+                broken);
     }
 
     private void indexSnapshots() {

@@ -25,10 +25,11 @@ public record HeldRows(Workspace space, RowGraph graph) {
     public Map<Long, List<Held>> of(Collection<TrackedRow> rows) {
         Map<Long, List<Held>> held = new HashMap<>();
         if (rows.isEmpty()
-                || space.sql()
-                        .longs("select 1 from " + space.home().table(OwnTable.ORDER)
-                                + " where kind = 'HOLD' and released = 0 limit 1")
-                        .isEmpty()) {
+                || (space.sql()
+                                .longs("select 1 from " + space.home().table(OwnTable.ORDER)
+                                        + " where kind = 'HOLD' and released = 0 limit 1")
+                                .isEmpty()
+                        && !space.keys().hasHolds(space.instance().databaseId()))) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);
@@ -68,6 +69,11 @@ public record HeldRows(Workspace space, RowGraph graph) {
                                     .add(new Held(row.getString(2), row.getString(3))),
                             Sql.ids(chunk));
         }
+        // A hold is in force once the key store has it, even if it was placed on a copy or its transaction rolled back.
+        space.keys()
+                .pins(ids)
+                .forEach((id, orders) -> orders.forEach((order, name) ->
+                        named.computeIfAbsent(id, i -> new ArrayList<>()).add(new Held(order, name))));
         return named;
     }
 }

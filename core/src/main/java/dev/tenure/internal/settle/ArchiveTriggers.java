@@ -2,12 +2,14 @@ package dev.tenure.internal.settle;
 
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.retain.Retentions;
 import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -23,7 +25,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Decides which writes take a snapshot first. */
-record ArchiveTriggers(Workspace space, WorkingSet rows) {
+record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
 
     void keepRetained(Archiver archiver) {
         for (Rule rule : space.catalog().rules()) {
@@ -59,7 +61,18 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
     }
 
     private boolean archives(Rule rule, Cover cover, RowChange change) {
-        if (change.deleted() || change.lostCopies() || (rule.policy().exact() && change.changed(cover.columns()))) {
+        if (change.deleted()
+                || change.lostCopies()
+                || (rule.policy().exact() && change.changed(unconverted(change, cover.columns())))) {
+            return true;
+        }
+        // A column that was dropped and added again behind Tenure's back looks just like this.
+        if (mode == Mode.REPAIR
+                && !change.migrated()
+                && change.wasRead()
+                && change.changed(cover.columns().stream()
+                        .filter(column -> change.values().get(column) == null)
+                        .toList())) {
             return true;
         }
         // A row that leaves the record is no longer retained by it.
@@ -70,6 +83,25 @@ record ArchiveTriggers(Workspace space, WorkingSet rows) {
                 .map(Cover::step);
         return ownLinks.anyMatch(step -> change.unlinked(space.catalog().reference(step.link())))
                 || (cover.isRoot() && shortens(rule, change));
+    }
+
+    /** The migration that converted a column has archived it already. */
+    private List<String> unconverted(RowChange change, List<String> columns) {
+        if (!change.migrated()) {
+            return columns;
+        }
+        List<Column> before = space.history()
+                .apply(Objects.requireNonNull(change.before()).layout())
+                .table(change.table().id())
+                .columns();
+        return change.table().columns(columns).stream()
+                .filter(now -> before.stream()
+                        .noneMatch(old -> old.id() == now.id()
+                                && !old.type().equals(now.type())
+                                && (old.kind() != now.kind()
+                                        || (old.kind() != ValueKind.INTEGER && old.kind() != ValueKind.TEXT))))
+                .map(Column::name)
+                .toList();
     }
 
     private boolean shortens(Rule rule, RowChange root) {

@@ -3,7 +3,9 @@ package dev.tenure.internal.settle;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
+import jakarta.annotation.Nullable;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -26,6 +28,7 @@ public final class ChangedRows {
 
     private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
     private final Set<Identity> inserted = new HashSet<>();
+    private final Map<Identity, Long> reinstated = new HashMap<>();
     private final Set<Identity> updated = new HashSet<>();
     private final Set<Identity> deleted = new HashSet<>();
     private final Set<Identity> replaced = new HashSet<>();
@@ -60,6 +63,16 @@ public final class ChangedRows {
     /** Says that this transaction deleted a noted row. */
     public void deleted(TableName table, RowKey key) {
         deleted.add(new Identity(table, key));
+    }
+
+    /** Says that a noted row is a deleted one put back, which carries on under its old id. */
+    public void reinstated(TableName table, RowKey key, long rowId) {
+        reinstated.put(new Identity(table, key), rowId);
+    }
+
+    @Nullable
+    Long formerId(Identity row) {
+        return reinstated.get(row);
     }
 
     public void addAll(ChangedRows other) {

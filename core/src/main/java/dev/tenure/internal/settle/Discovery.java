@@ -158,6 +158,14 @@ final class Discovery {
                                     .filter(key -> !tracked.containsKey(key))
                                     .toList()));
         }
+        space.locator()
+                .byIds(
+                        live.keySet().stream()
+                                .map(key -> notes.formerId(new ChangedRows.Identity(table.name(), key)))
+                                .filter(Objects::nonNull)
+                                .toList(),
+                        Lock.NONE)
+                .forEach(tombstone -> tracked.putIfAbsent(tombstone.key(), tombstone));
         List<Sighting> found = new ArrayList<>();
         Stream.concat(tracked.keySet().stream(), live.keySet().stream())
                 .distinct()

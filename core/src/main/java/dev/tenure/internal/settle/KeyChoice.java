@@ -40,7 +40,8 @@ record KeyChoice(Workspace space, WorkingSet rows) {
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
             for (Segment segment : change.table().segments().stream()
-                    .filter(change.after()::holds)
+                    .filter(s -> change.after().holds(s)
+                            && !(change.hasGivenUp(s) && change.after().state(s).keyId() != 0))
                     .toList()) {
                 SegmentState state = change.after().state(segment);
                 OpenShadow.Fault fault = change.faults().get(segment.id());

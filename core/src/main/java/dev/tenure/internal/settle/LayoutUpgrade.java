@@ -41,9 +41,16 @@ record LayoutUpgrade(Workspace space) {
                             : clockForTombstone(row, cover));
         }
         Map<Integer, SegmentState> segments = new TreeMap<>();
-        table.segments().stream()
-                .filter(Segment::sealed)
-                .forEach(segment -> segments.put(segment.id(), state(row, segment)));
+        for (Segment segment : table.segments()) {
+            SegmentState state = state(row, segment);
+            if (segment.sealed()) {
+                segments.put(segment.id(), state);
+            } else if (!state.olderKeys().isEmpty()) {
+                // Columns that are no longer covered remember their keys, so that a policy that returns reaches older
+                // backups.
+                segments.put(segment.id(), new SegmentState(0, false, false, state.erased(), state.olderKeys()));
+            }
+        }
         return new TrackedRow(row.id(), row.table(), table.layout(), row.live(), row.key(), links, clocks, segments);
     }
 

@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 /** Maintenance gives way to the application's locks. This tries it again, in smaller pieces, for a limited time. */
 public final class Patience {
 
-    private static final Duration BUDGET = Duration.ofSeconds(20);
+    private static final Duration BUDGET = Duration.ofSeconds(12);
     private static final Duration LONGEST_PAUSE = Duration.ofMillis(100);
     private static final int FREE_TRIES = 6;
 

@@ -3,9 +3,11 @@ package dev.tenure.internal.settle;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.Shadows;
 import dev.tenure.internal.shadow.TrackedRow;
 import jakarta.annotation.Nullable;
@@ -24,6 +26,7 @@ final class RowChange {
     private TrackedRow after;
     private @Nullable OpenShadow shadow;
     private @Nullable RowValues previous;
+    private boolean givenUp;
 
     /** The current values are null for a deleted row, and for a live row that is only being given new dates. */
     RowChange(
@@ -63,7 +66,7 @@ final class RowChange {
     }
 
     boolean inserted() {
-        return before == null;
+        return before == null || (!before.live() && after.live());
     }
 
     boolean deleted() {
@@ -85,7 +88,24 @@ final class RowChange {
     }
 
     Map<Integer, OpenShadow.Fault> faults() {
-        return shadow == null ? Map.of() : shadow.faults();
+        Map<Integer, OpenShadow.Fault> faults = new TreeMap<>(shadow == null ? Map.of() : shadow.faults());
+        faults.values().removeIf(fault -> givenUp && fault == OpenShadow.Fault.KEY_DESTROYED);
+        return faults;
+    }
+
+    /** Makes the segments whose keys are destroyed due, and leaves them unreadable. */
+    void giveUpDestroyed() {
+        Map<Integer, OpenShadow.Fault> faults = faults();
+        become(after.withStates(
+                table.segments().stream()
+                        .filter(segment -> faults.get(segment.id()) == OpenShadow.Fault.KEY_DESTROYED)
+                        .toList(),
+                SegmentState::asErased));
+        givenUp = true;
+    }
+
+    boolean hasGivenUp(Segment segment) {
+        return givenUp && shadow != null && shadow.faults().get(segment.id()) == OpenShadow.Fault.KEY_DESTROYED;
     }
 
     /** The values that the new shadow holds. A tombstone holds only its key. */
@@ -137,11 +157,15 @@ final class RowChange {
     boolean shadowIsCurrent() {
         OpenShadow open = shadow;
         TrackedRow was = before;
+        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) {
+            return after.equals(was);
+        }
         if (open == null
                 || was == null
                 || !open.faults().isEmpty()
                 || migrated()
                 || deleted()
+                || inserted()
                 || !open.links().equals(after.links())
                 || !open.segments().equals(after.segments())) {
             return false;

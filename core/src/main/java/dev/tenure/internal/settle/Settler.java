@@ -8,12 +8,15 @@ import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.shadow.LargeObjects;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -69,13 +72,17 @@ public record Settler(Workspace space, Archived archived) {
         rows.open(rows.all());
         gone.forEach(rows.pending()::remove);
         rows.all().forEach(change -> prepare(change, edit, gone));
+        rows.all().stream()
+                .filter(change -> mode == Mode.WRITE && change.wasRead())
+                .forEach(Settler::checkParents);
+        followDestroyedKeys(rows, mode);
         moveDates(rows, mode);
         List<RowChange> differing = differing(rows, gone);
         List<Finding> findings = differing.stream().map(Settler::finding).toList();
         if (mode.writes()) {
             if (mode.followsData()) {
                 Archiver archiver = new Archiver(space, rows.stored(), archived);
-                ArchiveTriggers triggers = new ArchiveTriggers(space, rows);
+                ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
                 triggers.keepRetained(archiver);
                 archiver.write(mode != Mode.WRITE);
                 triggers.freezeRetention();
@@ -115,6 +122,41 @@ public record Settler(Workspace space, Archived archived) {
             }
         }
         change.become(row.withLinks(links));
+    }
+
+    /** A key that points to no row has no row to die with. H2 also lets one in whose row a sweep has just deleted. */
+    private static void checkParents(RowChange change) {
+        for (Reference reference : change.table().references()) {
+            List<String> columns = reference.link().columns();
+            if (reference.byRowId()
+                    && !change.after().links().containsKey(reference.id())
+                    && !change.values().key(columns).hasNull()
+                    && change.holdsNew(columns)) {
+                throw new TenureException(
+                        reference.link() + " points to no row of "
+                                + reference.link().parent() + ", so the write was rolled back."
+                                + " That row has been purged, or is yet to be inserted. Insert it first, or leave the reference null.");
+            }
+        }
+    }
+
+    /**
+     * In a copy of a database, a key that the owner has destroyed means that the values are purged. They become due, and are
+     * not sealed again, or the copy's backups would bring them back. Values that are being written, or are held, get a new key.
+     */
+    private void followDestroyedKeys(WorkingSet rows, Mode mode) {
+        List<RowChange> affected = rows.all().stream()
+                .filter(change -> change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED))
+                .toList();
+        Set<Long> held = new HeldRows(space, rows.pending())
+                .of(affected.stream().map(RowChange::after).toList())
+                .keySet();
+        for (RowChange change : affected) {
+            if (!(mode == Mode.WRITE && change.wasRead())
+                    && !held.contains(change.after().id())) {
+                change.giveUpDestroyed();
+            }
+        }
     }
 
     private static boolean stillPurged(RowChange change, Segment segment) {

@@ -178,7 +178,11 @@ final class WorkingSet {
                 .collect(Collectors.toMap(TrackedRow::id, row -> row));
         locked.addAll(wanted.keySet());
         stored.remember(now.values());
+        // If a parent has gone or moved meanwhile, other rows must be locked.
         return noted.stream().allMatch(row -> row.equals(now.get(row.id())))
+                && wanted.values().stream()
+                        .allMatch(row -> now.containsKey(row.id())
+                                && now.get(row.id()).links().equals(row.links()))
                 && (mode != Mode.WRITE || valuesStand(found, notes));
     }
 
@@ -224,7 +228,7 @@ final class WorkingSet {
                 boolean gone = sighting.current() == null || sighting.replaced();
                 after = gone
                         ? put(before, upgrade.of(before.deleted()), null)
-                        : put(before, upgrade.of(before), sighting.current());
+                        : put(before, upgrade.of(before.live() ? before : before.revived()), sighting.current());
             }
             if (sighting.current() != null && (before == null || sighting.replaced())) {
                 after = put(null, TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()), sighting.current());

@@ -110,22 +110,15 @@ public final class LiveRows {
         String query = "select "
                 + Stream.concat(expressions.stream(), selected(columns).stream())
                         .collect(Collectors.joining(", "))
-                + " from " + dialect.quote(table.name()) + " r where "
-                + columns.stream()
-                        .map(column -> forms.isAnyOf(column, name(column)))
-                        .collect(Collectors.joining(" and "))
-                + lock.clause();
-        for (List<RowKey> chunk : Sql.chunks(wanted)) {
+                + forms.rowsWith(dialect.quote(table.name()), columns, this::name) + lock.clause();
+        for (List<RowKey> chunk : Sql.chunks(new LinkedHashSet<>(wanted))) {
             Set<RowKey> exact = new HashSet<>(chunk);
             Object[] arrays = IntStream.range(0, columns.size())
                     .mapToObj(i -> forms.bindAll(
                             columns.get(i),
-                            chunk.stream()
-                                    .map(key -> key.parts().get(i))
-                                    .distinct()
-                                    .toList()))
+                            chunk.stream().map(key -> key.parts().get(i)).toList()))
                     .toArray();
-            // With several columns the query also finds their other combinations.
+            // With several columns the query may also find their other combinations.
             sql.each(
                     query,
                     row -> {
@@ -167,12 +160,7 @@ public final class LiveRows {
     /** The text forms that a column gives values, which are not always the values' own. */
     public List<String> spell(Column column, List<Sql.Parameter> values) {
         String one = forms.select(
-                column,
-                "cast(? as "
-                        + (column.kind() == ValueKind.TEXT || column.kind() == ValueKind.BINARY
-                                ? column.castType()
-                                : column.type())
-                        + ")");
+                column, "cast(? as " + (column.kind() == ValueKind.BINARY ? column.castType() : column.type()) + ")");
         return Sql.chunks(values).stream()
                 .flatMap(chunk -> sql
                         .list(

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -109,10 +110,10 @@ public final class Locator {
     /** The ids of the rows that point to each of these by a reference. */
     public Map<Long, List<Long>> children(Collection<Long> parents, Reference reference) {
         Map<Long, List<Long>> children = new HashMap<>();
-        for (List<Long> chunk : Sql.chunks(parents)) {
+        for (List<Long> chunk : Sql.chunks(new HashSet<>(parents))) {
             sql.each(
-                    "select parent_id, child_id from " + link + " where parent_id = any(" + home.array("bigint")
-                            + ") and reference_id = ?",
+                    "select parent_id, child_id from " + unnest("bigint") + " p(id) join " + link
+                            + " on parent_id = id and reference_id = ?",
                     row -> children.computeIfAbsent(row.getLong(1), p -> new ArrayList<>())
                             .add(row.getLong(2)),
                     Sql.ids(chunk),

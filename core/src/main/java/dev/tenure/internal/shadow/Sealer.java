@@ -48,7 +48,8 @@ final class Sealer {
         for (Segment segment : table.segments()) {
             byte[] content = content(table, segment, row, stored.only(segment.columns()));
             byte[] context = context(table, segment.id(), row.id(), row.layout(), row.live());
-            SegmentState state = segment.sealed() ? row.state(segment) : CLEAR;
+            SegmentState state =
+                    segment.sealed() ? row.state(segment) : row.segments().getOrDefault(segment.id(), CLEAR);
             if (!row.holds(segment)) {
                 parts.add(new Shadow.Part(
                         segment.id(),
@@ -62,6 +63,8 @@ final class Sealer {
                         segment.id(),
                         state,
                         found.key().seal(Arrays.copyOf(content, (content.length / PADDING + 1) * PADDING), context)));
+            } else if (state.erased() && keys.get(state.keyId()) instanceof KeyLookup.Destroyed) {
+                parts.add(new Shadow.Part(segment.id(), state, new byte[0]));
             } else {
                 throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name()
                         + ", so the write was"

@@ -19,7 +19,7 @@ import java.util.function.UnaryOperator;
  * @param live false for a tombstone
  * @param links the parent's row id for each reference id
  * @param clocks by cover id
- * @param segments by segment id; only those that are sealed
+ * @param segments by segment id; those that are sealed, or once were
  */
 public record TrackedRow(
         long id,
@@ -46,6 +46,11 @@ public record TrackedRow(
 
     public TrackedRow deleted() {
         return new TrackedRow(id, table, layout, false, key, links, clocks, segments);
+    }
+
+    /** A tombstone as a live row again, with its keys. Its clocks are read anew. */
+    public TrackedRow revived() {
+        return new TrackedRow(id, table, layout, true, key, links, Map.of(), segments);
     }
 
     public TrackedRow withLinks(Map<Integer, Long> newLinks) {

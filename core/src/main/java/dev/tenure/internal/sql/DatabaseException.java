@@ -23,6 +23,8 @@ public final class DatabaseException extends TenureException {
             "23505", "a unique key is already in use",
             "23513", "a check constraint would be broken",
             "23514", "a check constraint would be broken",
+            "90023", "a primary key's column must be NOT NULL",
+            "90040", "this needs an H2 user with admin rights",
             "22001", "a value is too long for its column");
 
     private final String state;

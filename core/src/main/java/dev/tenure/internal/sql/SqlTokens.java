@@ -29,7 +29,7 @@ public final class SqlTokens {
     }
 
     private static final Pattern TOKEN = Pattern.compile(
-            "(?<skip>\\s++|--[^\\n\\r]*+|/\\*.*?\\*/)"
+            "(?<skip>\\s++|(?:--|//)[^\\n\\r]*+|/\\*.*?\\*/)"
                     + "|(?<literal>[eE]'(?:[^'\\\\]++|\\\\.|'')*+'|'(?:[^']++|'')*+'|(?<tag>\\$\\p{Alpha}*+\\$).*?\\k<tag>)"
                     + "|\"(?<quoted>(?:[^\"]++|\"\")*+)\"|`(?<ticked>[^`]*+)`"
                     + "|(?<word>[\\w$\\P{ASCII}]++)|.",

@@ -1,6 +1,7 @@
 package dev.tenure.internal.sweep;
 
 import dev.tenure.Kept;
+import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Segment;
@@ -20,6 +21,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -163,6 +165,15 @@ public final class Judge {
                             .apply(child, reference.link().columns())
                             .ifPresent(stay -> extend(kept, row, stay.asNeeded()))));
         }
+        Map<Long, List<Long>> archived = new ArchiveIndex(space)
+                .pointingTo(rows.values().stream()
+                        .filter(row -> keyIsDue(row) || takenAlongBy.containsKey(row.id()))
+                        .map(TrackedRow::id)
+                        .toList());
+        new SnapshotExpiry(space, asOf)
+                .stays(archived.keySet())
+                .forEach((snapshot, stay) -> archived.getOrDefault(snapshot, List.of())
+                        .forEach(id -> extend(kept, Objects.requireNonNull(rows.get(id)), stay.asNeeded())));
         boolean changed = true;
         while (changed) {
             changed = false;

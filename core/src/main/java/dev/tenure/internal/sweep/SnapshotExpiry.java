@@ -14,10 +14,13 @@ import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,7 +43,7 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
         }
         List<ArchiveStore.Reading> readings =
                 store.read(ids.stream().filter(members::containsKey).toList());
-        List<ArchiveStore.Reading> going = judge(readings, members, new Tally());
+        List<ArchiveStore.Reading> going = judge(readings, new Tally());
         if (effect != Sweep.Effect.NONE && !going.isEmpty()) {
             new Settler(space)
                     .settle(
@@ -54,7 +57,7 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
                             Mode.REPAIR);
         }
         Tally tally = new Tally();
-        going = judge(readings, members, tally);
+        going = judge(readings, tally);
         tally.snapshotsRemoved(going.size());
         if (effect != Sweep.Effect.NONE) {
             store.remove(going.stream().map(ArchiveStore.Reading::id).toList());
@@ -69,11 +72,37 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
         return tally;
     }
 
-    private List<ArchiveStore.Reading> judge(
-            List<ArchiveStore.Reading> readings, Map<Long, List<Long>> members, Tally tally) {
+    /** What keeps each of these snapshots, for those that stay. */
+    Map<Long, Verdict.Stay> stays(Collection<Long> ids) {
+        Map<Long, Verdict.Stay> stays = new HashMap<>();
+        for (List<Long> chunk : Sql.chunks(ids)) {
+            RowGraph graph = space.graph();
+            List<ArchiveStore.Reading> readings = new ArchiveStore(space).read(chunk);
+            Map<Long, List<HeldRows.Held>> held = holds(readings, graph);
+            readings.forEach(reading -> stays.compute(
+                    reading.id(),
+                    (id, none) -> reading.snapshot() == null ? null : stay(reading.snapshot(), graph, held)));
+        }
+        return stays;
+    }
+
+    private Map<Long, List<HeldRows.Held>> holds(List<ArchiveStore.Reading> readings, RowGraph graph) {
+        return new HeldRows(space, graph)
+                .ofIds(readings.stream()
+                        .map(ArchiveStore.Reading::snapshot)
+                        .filter(Objects::nonNull)
+                        .flatMap(SnapshotExpiry::concerned)
+                        .collect(Collectors.toSet()));
+    }
+
+    /** The rows whose hold covers a snapshot: its own, and those that they were about. */
+    private static Stream<Long> concerned(StoredSnapshot snapshot) {
+        return snapshot.rows().stream().flatMap(row -> Stream.concat(Stream.of(row.rowId()), row.subjects().stream()));
+    }
+
+    private List<ArchiveStore.Reading> judge(List<ArchiveStore.Reading> readings, Tally tally) {
         RowGraph graph = space.graph();
-        Map<Long, List<HeldRows.Held>> held = new HeldRows(space, graph)
-                .ofIds(members.values().stream().flatMap(List::stream).collect(Collectors.toSet()));
+        Map<Long, List<HeldRows.Held>> held = holds(readings, graph);
         List<ArchiveStore.Reading> going = new ArrayList<>();
         for (ArchiveStore.Reading reading : readings) {
             StoredSnapshot snapshot = reading.snapshot();
@@ -99,8 +128,8 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
     }
 
     private @Nullable Verdict.Stay stay(StoredSnapshot snapshot, RowGraph graph, Map<Long, List<HeldRows.Held>> held) {
-        for (StoredSnapshot.Row row : snapshot.rows()) {
-            List<HeldRows.Held> holds = held.get(row.rowId());
+        for (long row : concerned(snapshot).toList()) {
+            List<HeldRows.Held> holds = held.get(row);
             if (holds != null) {
                 return new Verdict.Stay(Kept.Reason.HELD, holds.get(0).name(), Schedule.NEVER);
             }

@@ -64,10 +64,12 @@ public final class ShadowIntake {
         Map<Long, RowValues> rewritten = new HashMap<>();
         for (Shadow shadow : shadows) {
             OpenShadow open = Objects.requireNonNull(opened.get(shadow.rowId()));
+            int lost = losses.size();
             List<Segment> missing = missing(table, shadow, open, erased);
+            boolean counts = shadow.live() && losses.size() == lost;
             if (missing.contains(table.rowSegment())) {
                 gone.add(shadow.rowId());
-                rowsPurged += shadow.live() ? 1 : 0;
+                rowsPurged += counts ? 1 : 0;
                 continue;
             }
             TrackedRow row = without(
@@ -89,7 +91,7 @@ public final class ShadowIntake {
                         .toList();
                 rewritten.put(
                         row.id(), row.live() ? open.values().with(PurgedValues.of(table, columns)) : open.values());
-                segmentsPurged += row.live() && !columns.isEmpty() ? 1 : 0;
+                segmentsPurged += counts && !columns.isEmpty() ? 1 : 0;
             }
         }
         // A row that has been tracked again under a new id leaves its old shadow as a tombstone, whose keys go on their
