@@ -108,6 +108,13 @@ class SchemaLockTest {
         Books.start(app);
         assertThatThrownBy(() -> app.factory().getSchemaManager().drop(false)).hasMessageContaining("schema lock");
         assertThatThrownBy(() -> app.factory().getSchemaManager().truncate()).hasMessageContaining("schema lock");
+        if (!org.hibernate.Version.getVersionString().startsWith("7.2")) {
+            assertThatThrownBy(() -> app.factory().getSchemaManager().truncateTable("Line"))
+                    .hasMessageContaining("schema lock");
+            app.persist(new Books.Scratch());
+            app.factory().getSchemaManager().truncateTable("Scratch");
+            assertThat(app.db.count("Scratch")).isZero();
+        }
         Consumer<String> run =
                 sql -> app.tx(session -> session.createNativeMutationQuery(sql).executeUpdate());
         Stream.of(

@@ -60,7 +60,8 @@ class HarmonizingValidationTest {
     @OnBoth
     void liveRowsSnapshotsAndPurgedValuesEqualAnIndependentCount(App app) {
         Random random = new Random(2022);
-        app.start(Shipping.class, Payment.class)
+        app.set("hibernate.order_inserts", "true")
+                .start(Shipping.class, Payment.class)
                 .tx(session -> IntStream.range(0, RECORDS).forEach(id -> {
                     Shipping shipping = new Shipping();
                     shipping.id = id;

@@ -34,7 +34,7 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
             return new TestDatabase(
                     kind, name, "jdbc:h2:mem:" + name + ";USER=sa;DB_CLOSE_DELAY=-1;LOCK_TIMEOUT=20000");
         }
-        server().execute("create database " + name);
+        server().execute("create database " + name + " strategy file_copy");
         return new TestDatabase(kind, name, PostgresServer.url(name));
     }
 

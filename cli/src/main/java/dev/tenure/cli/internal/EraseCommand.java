@@ -1,27 +1,14 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.ErasureReceipt;
-import java.util.ArrayList;
-import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 @Command(
         name = "erase",
         description = "Purge one row, and the rows about it, now. What is retained or held goes by itself later.",
         footer = "%nExample: tenure erase patient 17 --reason 'request 4711'")
-final class EraseCommand extends DatabaseCommand {
-
-    @Parameters(index = "0", paramLabel = "TABLE", description = "A policed table, or its entity's name.")
-    String table = "";
-
-    @Parameters(
-            index = "1..*",
-            arity = "1..*",
-            paramLabel = "ID",
-            description = "The primary key; one argument for each of its columns.")
-    List<String> id = new ArrayList<>();
+final class EraseCommand extends RowCommand {
 
     @Option(
             names = "--reason",
@@ -33,7 +20,7 @@ final class EraseCommand extends DatabaseCommand {
     @Override
     public Integer call() {
         return withEngine((engine, transactions) -> {
-            RowName row = RowName.of(engine, table, id);
+            RowName row = row(engine);
             ErasureReceipt receipt = engine.erase(row.table(), row.key(), reason);
             return print(
                     receipt,

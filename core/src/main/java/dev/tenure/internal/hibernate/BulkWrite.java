@@ -5,7 +5,6 @@ import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.lock.StatementText;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
-import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Schema;
@@ -128,14 +127,8 @@ final class BulkWrite {
                                         .map(found -> List.of(found.schema()))
                                         .orElse(schema.searchPath()))
                         .forEach(in -> named.add(schema.whole(new TableName(in, name.get(name.size() - 1))))));
-        int size = 0;
-        while (text.truncatesChildren() && size != named.size()) {
-            size = named.size();
-            schema.foreignKeys().stream()
-                    .filter(key -> named.contains(key.parent()))
-                    .map(ForeignKey::child)
-                    .toList()
-                    .forEach(named::add);
+        if (text.truncatesChildren()) {
+            named.addAll(schema.withChildren(named));
         }
         Stream.concat(catalog.tables().stream().map(PolicedTable::name), home.allTables(catalog.definition()).stream())
                 .filter(table -> named.contains(table) || text.dropsAllIn(table.schema()) || text.mayHideDdlOn(table))

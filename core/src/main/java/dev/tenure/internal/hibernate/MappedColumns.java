@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
 import org.hibernate.boot.Metadata;
+import org.hibernate.tool.schema.spi.SchemaFilter;
 
 /** The columns that schema generation would give each existing table. */
 final class MappedColumns {
@@ -14,13 +15,17 @@ final class MappedColumns {
     private MappedColumns() {}
 
     static Map<TableName, Map<String, Mapped>> of(Metadata metadata, Names names) {
+        return of(metadata, names, SchemaFilter.ALL);
+    }
+
+    static Map<TableName, Map<String, Mapped>> of(Metadata metadata, Names names, SchemaFilter filter) {
         org.hibernate.dialect.Dialect dialect = metadata.getDatabase().getDialect();
         Map<TableName, Map<String, Mapped>> tables = new HashMap<>();
         for (org.hibernate.mapping.Table table : metadata.collectTableMappings()) {
             String name = (table.getSchema() == null ? "" : table.getQuotedSchema(dialect) + ".")
                     + table.getQuotedName(dialect);
             names.table(name)
-                    .filter(found -> table.isPhysicalTable())
+                    .filter(found -> table.isPhysicalTable() && filter.includeTable(table))
                     .ifPresent(found -> table.getColumns()
                             .forEach(column -> tables.computeIfAbsent(found, t -> new TreeMap<>())
                                     .put(

@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.hibernate.boot.Metadata;
+import org.hibernate.cfg.SchemaToolingSettings;
 import org.hibernate.engine.jdbc.spi.JdbcServices;
 import org.hibernate.tool.schema.Action;
 import org.hibernate.tool.schema.TargetType;
@@ -31,6 +32,8 @@ import org.hibernate.tool.schema.spi.ContributableMatcher;
 import org.hibernate.tool.schema.spi.DelayedDropAction;
 import org.hibernate.tool.schema.spi.ExecutionOptions;
 import org.hibernate.tool.schema.spi.SchemaDropper;
+import org.hibernate.tool.schema.spi.SchemaFilter;
+import org.hibernate.tool.schema.spi.SchemaFilterProvider;
 import org.hibernate.tool.schema.spi.SchemaManagementToolCoordinator;
 import org.hibernate.tool.schema.spi.SchemaMigrator;
 import org.hibernate.tool.schema.spi.SchemaTruncator;
@@ -98,7 +101,19 @@ final class SchemaHook extends HibernateSchemaManagementTool {
         SchemaTruncator truncator = super.getSchemaTruncator(options);
         return (metadata, execution, filter, target) -> {
             check(metadata, options, target, (sql, home, policed, schema) -> {
-                throw refusal("truncate", policed.keySet());
+                // SchemaManager.truncateTable picks its one table with a filter.
+                SchemaFilter picked = options.get(SchemaToolingSettings.HBM2DDL_FILTER_PROVIDER)
+                                instanceof SchemaFilterProvider provider
+                        ? provider.getTruncatorFilter()
+                        : SchemaFilter.ALL;
+                Set<TableName> emptied = schema.withChildren(MappedColumns.of(metadata, new Names(home, schema), picked)
+                        .keySet());
+                List<PolicedTable> hit = policed.keySet().stream()
+                        .filter(table -> emptied.contains(table.name()))
+                        .toList();
+                if (!hit.isEmpty()) {
+                    throw refusal("truncate", hit);
+                }
             });
             truncator.doTruncate(metadata, execution, filter, target);
         };

@@ -2,6 +2,7 @@ package dev.tenure.internal.model;
 
 import dev.tenure.TenureException;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,6 +36,13 @@ public record Schema(
                 .map(schema -> new TableName(schema, name))
                 .filter(tables::containsKey)
                 .findFirst();
+    }
+
+    /** These tables, and all that a cascading TRUNCATE of them would empty too. */
+    public Set<TableName> withChildren(Set<TableName> parents) {
+        Set<TableName> all = new LinkedHashSet<>(parents);
+        foreignKeys.stream().filter(key -> parents.contains(key.parent())).forEach(key -> all.add(key.child()));
+        return all.size() == parents.size() ? all : withChildren(all);
     }
 
     /** The table itself, or the one that it is a partition of. */

@@ -72,8 +72,8 @@ public final class Locator {
 
     /** The live rows and tombstones that have these keys. */
     public List<TrackedRow> byKeys(PolicedTable table, Collection<RowKey> keys) {
-        return Sql.chunks(keys).stream()
-                .flatMap(chunk -> select("key_hash = any(" + home.array("uuid") + ")", (Object)
+        return Sql.chunks(new LinkedHashSet<>(keys)).stream()
+                .flatMap(chunk -> from(unnest("uuid") + " h(hash) join " + locator + " on key_hash = hash", (Object)
                                 chunk.stream().map(key -> hash(table.id(), key)).toArray(String[]::new))
                         .stream())
                 .toList();
@@ -196,8 +196,12 @@ public final class Locator {
     }
 
     private List<TrackedRow> select(String where, Object... values) {
+        return from(locator + " where " + where, values);
+    }
+
+    private List<TrackedRow> from(String source, Object... values) {
         return sql.list(
-                "select row_id, table_id, state from " + locator + " where " + where,
+                "select row_id, table_id, state from " + source,
                 row -> decode(row.getLong(1), row.getInt(2), new Decoder(row.getBytes(3))),
                 values);
     }
