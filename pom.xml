@@ -30,6 +30,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
 
+    <forks>2</forks>
+
     <assertj.version>3.27.7</assertj.version>
     <gson.version>2.15.0</gson.version>
     <h2.version>2.5.252</h2.version>

@@ -129,7 +129,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <forkCount>2</forkCount>
+          <forkCount>${forks}</forkCount>
         </configuration>
       </plugin>
       <!-- The other modules' tests start their databases with the same code. -->
