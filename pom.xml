@@ -190,6 +190,10 @@
             <configuration>
               <configLocation>${maven.multiModuleProjectDirectory}/src/lint/checkstyle.xml</configLocation>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
+              <testSourceDirectories>
+                <directory>src/test/java</directory>
+                <directory>src/it</directory>
+              </testSourceDirectories>
             </configuration>
             <dependencies>
               <dependency>

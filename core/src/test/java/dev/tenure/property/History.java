@@ -73,11 +73,10 @@ final class History {
                     writer.delete(app, itemClass, i.id);
                 });
             case DELETE_OWNER ->
-                owner.filter(o -> model.items.stream().noneMatch(i -> i.owner == o && i.live && !i.rowGone))
-                        .ifPresent(o -> {
-                            model.delete(o);
-                            writer.delete(app, ownerClass, o.id);
-                        });
+                owner.ifPresent(o -> {
+                    model.delete(o);
+                    writer.delete(app, ownerClass, o.id);
+                });
             case ROLL_BACK ->
                 app.tx(session -> {
                     session.createMutationQuery("delete from Item").executeUpdate();

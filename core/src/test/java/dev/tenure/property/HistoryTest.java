@@ -20,6 +20,8 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.ShrinkingMode;
+import org.hibernate.annotations.OnDelete;
+import org.hibernate.annotations.OnDeleteAction;
 
 /**
  * Random histories against {@link Model}. At the end of each, every backup that was taken is restored. {@code
@@ -55,6 +57,7 @@ class HistoryTest {
 
         @ManyToOne(fetch = FetchType.LAZY)
         @DataSubject
+        @OnDelete(action = OnDeleteAction.CASCADE)
         O owner;
 
         LocalDate bookedOn;

@@ -55,7 +55,14 @@ final class Model {
         }
     }
 
+    /** The database deletes an owner's items with it. */
     void delete(Owner owner) {
+        for (Item item : items) {
+            if (item.owner == owner && item.live && !item.rowGone) {
+                beforeChange(item, true);
+                item.live = false;
+            }
+        }
         owner.live = false;
         if (owner.closedOn == null) {
             owner.closedOn = today;

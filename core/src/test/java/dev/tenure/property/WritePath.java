@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.property.HistoryTest.Item;
 import dev.tenure.property.HistoryTest.Owner;
 import dev.tenure.support.App;
+import jakarta.persistence.criteria.CriteriaBuilder;
+import jakarta.persistence.criteria.CriteriaDelete;
+import jakarta.persistence.criteria.CriteriaUpdate;
 import java.time.LocalDate;
 import java.util.function.Consumer;
 
@@ -13,6 +16,7 @@ enum WritePath {
     SESSION,
     STATELESS,
     HQL,
+    CRITERIA,
     NATIVE,
     OUTSIDE;
 
@@ -44,6 +48,10 @@ enum WritePath {
                     change.accept(entity);
                     session.update(entity);
                 });
+            case CRITERIA ->
+                app.tx(session -> session.createMutationQuery(criteriaUpdate(session.getCriteriaBuilder(), type, id)
+                                .set(attribute, value))
+                        .executeUpdate());
             default ->
                 run(
                         app,
@@ -57,8 +65,21 @@ enum WritePath {
         switch (this) {
             case SESSION -> app.remove(type, id);
             case STATELESS -> app.factory().inStatelessTransaction(session -> session.delete(session.get(type, id)));
+            case CRITERIA ->
+                app.tx(session -> session.createMutationQuery(criteriaDelete(session.getCriteriaBuilder(), type, id))
+                        .executeUpdate());
             default -> run(app, delete, delete);
         }
+    }
+
+    private static <T> CriteriaUpdate<T> criteriaUpdate(CriteriaBuilder builder, Class<T> type, long id) {
+        CriteriaUpdate<T> update = builder.createCriteriaUpdate(type);
+        return update.where(builder.equal(update.from(type).get("id"), id));
+    }
+
+    private static <T> CriteriaDelete<T> criteriaDelete(CriteriaBuilder builder, Class<T> type, long id) {
+        CriteriaDelete<T> delete = builder.createCriteriaDelete(type);
+        return delete.where(builder.equal(delete.from(type).get("id"), id));
     }
 
     static String literal(Object value) {

@@ -23,7 +23,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiPredicate;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Stores the next version of the catalog. The workspace still has the version before it. */
@@ -74,13 +73,7 @@ record CatalogChange(Workspace space) {
                     return table;
                 }));
 
-        for (PolicedTable table : retiring) {
-            for (List<TrackedRow> page = space.locator().page(table, 0);
-                    !page.isEmpty();
-                    page = space.locator().page(table, 0)) {
-                space.forget(page);
-            }
-        }
+        retiring.forEach(table -> space.locator().eachPage(table, space::forget));
         new CatalogStore(space.sql(), space.home()).add(next);
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("database", space.instance().databaseId());
@@ -116,7 +109,7 @@ record CatalogChange(Workspace space) {
 
     private void archiveLosses(ShapeDrift drift, Archived archived) {
         PolicedTable table = drift.table();
-        eachPage(table, page -> {
+        space.locator().eachPage(table, page -> {
             Archiver archiver = new Archiver(space, space.graph(), archived);
             List<TrackedRow> live = page.stream().filter(TrackedRow::live).toList();
             space.catalog().retainCovers(table.name()).stream()
@@ -128,21 +121,14 @@ record CatalogChange(Workspace space) {
     }
 
     private void checkNotHeld(PolicedTable table) {
-        eachPage(
-                table,
-                page -> new HeldRows(space, space.graph())
-                        .of(page).values().stream().findFirst().ifPresent(holds -> {
-                            throw new TenureException(table.name() + " would no longer be policed, but hold \""
-                                    + holds.get(0).name() + "\" covers rows of it."
-                                    + " Keep a policy on it until that hold is released.");
-                        }));
-    }
-
-    private void eachPage(PolicedTable table, Consumer<List<TrackedRow>> visitor) {
-        for (List<TrackedRow> page = space.locator().page(table, 0);
-                !page.isEmpty();
-                page = space.locator().page(table, page.get(page.size() - 1).id())) {
-            visitor.accept(page);
-        }
+        space.locator()
+                .eachPage(
+                        table,
+                        page -> new HeldRows(space, space.graph())
+                                .of(page).values().stream().findFirst().ifPresent(holds -> {
+                                    throw new TenureException(table.name() + " would no longer be policed, but hold \""
+                                            + holds.get(0).name() + "\" covers rows of it."
+                                            + " Keep a policy on it until that hold is released.");
+                                }));
     }
 }

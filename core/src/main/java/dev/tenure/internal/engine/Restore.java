@@ -13,7 +13,6 @@ import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.restore.Rebuild;
-import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
@@ -198,13 +197,12 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         checkNotPretended(space);
         LongStream.Builder known = LongStream.builder();
         for (PolicedTable table : space.catalog().tables()) {
-            for (List<TrackedRow> page = space.locator().page(table, 0);
-                    !page.isEmpty();
-                    page = space.locator().page(table, page.get(page.size() - 1).id())) {
-                page.forEach(row -> row.segments()
-                        .values()
-                        .forEach(state -> state.recordKeys().forEach(known::add)));
-            }
+            space.locator()
+                    .eachPage(
+                            table,
+                            page -> page.stream()
+                                    .flatMap(row -> row.segments().values().stream())
+                                    .forEach(state -> state.recordKeys().forEach(known::add)));
         }
         Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY)
                 .forEach(table -> space.sql()

@@ -233,11 +233,12 @@ public final class Rebuild {
 
     private void eachLivePage(BiConsumer<PolicedTable, List<TrackedRow>> visitor) {
         for (PolicedTable table : space.catalog().tables()) {
-            for (List<TrackedRow> page = space.locator().page(table, 0);
-                    !page.isEmpty();
-                    page = space.locator().page(table, page.get(page.size() - 1).id())) {
-                visitor.accept(table, page.stream().filter(TrackedRow::live).toList());
-            }
+            space.locator()
+                    .eachPage(
+                            table,
+                            page -> visitor.accept(
+                                    table,
+                                    page.stream().filter(TrackedRow::live).toList()));
         }
     }
 }

@@ -24,6 +24,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -88,6 +89,15 @@ public final class Locator {
     /** The next rows of a table in the order of their ids. */
     public List<TrackedRow> page(PolicedTable table, long afterId) {
         return select("row_id > ? and table_id = ? order by row_id limit " + Sql.CHUNK, afterId, table.id());
+    }
+
+    /** Visits all rows of a table, a page at a time. */
+    public void eachPage(PolicedTable table, Consumer<List<TrackedRow>> visitor) {
+        for (List<TrackedRow> page = page(table, 0);
+                !page.isEmpty();
+                page = page(table, page.get(page.size() - 1).id())) {
+            visitor.accept(page);
+        }
     }
 
     /** The rows that were tracked last. */
