@@ -31,6 +31,7 @@
     <maven.compiler.release>17</maven.compiler.release>
 
     <forks>2</forks>
+    <skipTests>false</skipTests>
 
     <assertj.version>3.27.7</assertj.version>
     <gson.version>2.15.0</gson.version>
@@ -107,6 +108,9 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
+          <configuration>
+            <skipITs>${skipTests}</skipITs>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
