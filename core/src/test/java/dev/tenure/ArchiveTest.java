@@ -9,6 +9,7 @@ import dev.tenure.internal.engine.Engine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CascadeType;
 import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
@@ -276,6 +277,27 @@ class ArchiveTest {
         assertThat(app.db.contents()).isEqualTo(before);
         assertThatThrownBy(() -> archive.reinstate(snapshot)).hasMessageContaining("has the same primary key");
         app.assertRestoresWhole();
+    }
+
+    @OnBoth
+    void snapshotWithoutTheColumnsThatDatesDependOnIsNotReinstated(App app) {
+        Archive archive = start(app, 1);
+        app.change(Shipment.class, 1, shipment -> shipment.audited = true);
+        app.remove(Shipment.class, 1);
+        Snapshot<Object> partial =
+                archive.search(SnapshotQuery.all().ofPolicy("audit")).get(0);
+        assertThatThrownBy(() -> archive.reinstate(partial)).hasMessageContainingAll("left out", "paidOn", "audited");
+        assertThat(app.db.count("Shipment")).isZero();
+    }
+
+    @OnBoth
+    void snapshotThatTheOwnerHasRemovedIsNoDamageInACopy(App app) {
+        start(app, 1);
+        app.remove(Shipment.class, 1);
+        TestDatabase copy = app.restore(app.backup());
+        app.sweepOn("2030-01-01");
+        assertThat(app.engine(copy, engine -> engine.verify(true)).unrepaired()).isEmpty();
+        assertThat(copy.count("Shipment_archive_shadow")).isZero();
     }
 
     @OnBoth

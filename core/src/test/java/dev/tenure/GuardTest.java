@@ -12,7 +12,6 @@ import dev.tenure.support.App;
 import dev.tenure.support.Books;
 import dev.tenure.support.Books.Entry;
 import dev.tenure.support.OnBoth;
-import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
@@ -90,9 +89,7 @@ class GuardTest {
         guard(app);
         app.db.execute("update Entry set memo = 'secret'");
         assertThat(app.db.everything()).contains(":\"secret\"".replace(":", app.db.isPostgres() ? ": " : ":"));
-        if (app.db.isPostgres()) {
-            Programs.require("pg_dump");
-        }
+        app.requireDumps();
         Path planned = app.directory.resolve("planned");
         app.engine(app.db, engine -> {
             List<TableName> excluded =

@@ -191,6 +191,7 @@ class PolicyChangeTest {
 
     @OnBoth
     void interruptedBackfillStopsBackupsAndResumes(App app) {
+        app.requireDumps();
         insert(app, 1100);
         app.start(FiveYears.class)
                 .db

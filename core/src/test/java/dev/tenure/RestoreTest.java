@@ -115,6 +115,7 @@ class RestoreTest {
         app.change(Person.class, 1, person -> person.since = LocalDate.parse("2020-01-01"));
         app.tenure().sweep();
         app.tenure().erase(Person.class, 2L, "request");
+        app.factory(copy, Person.class, Team.class).inTransaction(session -> session.find(Person.class, 1).team = null);
         assertThat(emails(app.restore(app.backup(copy)))).containsExactly("null", "null");
         assertThat(app.engine(copy, engine -> engine.verify(false)).found().differences())
                 .isEmpty();

@@ -104,6 +104,15 @@ class SchemaLockTest {
     }
 
     @OnBoth
+    void updateIsStoppedFromNarrowingAColumnThatAMigrationWidened(App app) {
+        app.start(First.class).persist(new First());
+        app.tenure().migrate("wider", "alter table Person alter column fax set data type varchar(500)");
+        assertThatThrownBy(() -> app.set(DDL, "update").start(First.class)).hasMessageContaining("would change column");
+        app.start(Longer.class).change(Longer.class, 0L, person -> person.fax = "x".repeat(400));
+        app.assertClean();
+    }
+
+    @OnBoth
     void schemaManagerAndNativeDdlAreStoppedAndOtherTablesAreFree(App app) {
         Books.start(app);
         assertThatThrownBy(() -> app.factory().getSchemaManager().drop(false)).hasMessageContaining("schema lock");
@@ -152,6 +161,7 @@ class SchemaLockTest {
 
     @OnBoth
     void changeBehindTenuresBackIsNamedAndAcceptingItArchivesWhatWasLost(App app) {
+        app.requireDumps();
         app.start(First.class).persist(new First());
         app.db.execute("alter table Person drop column fax");
         assertThatThrownBy(() -> app.backup(app.db)).hasMessageContainingAll("is gone", "tenure migrate");

@@ -152,6 +152,15 @@ class TypesTest {
     }
 
     @OnBoth
+    void hibernatesUpdateOfAnUnchangedMappingIsNoChange(App app) {
+        app.set("hibernate.hbm2ddl.auto", "update")
+                .start(Typed.class, Scan.class)
+                .persist(new Typed(), new Scan());
+        app.start(Typed.class, Scan.class).assertClean();
+        assertThat(app.db.count("tenure_catalog")).isEqualTo(1);
+    }
+
+    @OnBoth
     void datesAndTimesDoNotDependOnTheZoneOfTheJvmThatRestores(App app) {
         TimeZone original = TimeZone.getDefault();
         try {

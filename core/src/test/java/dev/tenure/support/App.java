@@ -174,10 +174,15 @@ public final class App implements AutoCloseable {
         return backup(db);
     }
 
-    public Path backup(TestDatabase of) {
-        if (of.isPostgres()) {
+    /** Skips the test if this database cannot be dumped here. */
+    public void requireDumps() {
+        if (db.isPostgres()) {
             Programs.require("pg_dump");
         }
+    }
+
+    public Path backup(TestDatabase of) {
+        requireDumps();
         Path file = directory.resolve("backup-" + ++backups);
         return engine(of, engine -> {
             new Backup(engine, engine.installation().home().dialect().dumps(of.url(), transactions(of))).write(file);

@@ -79,7 +79,7 @@ final class ApplicationSource implements Adoption.Source {
                 policies.stream()
                         .flatMap(policy -> drafts.read(policy).stream())
                         .toList(),
-                new FactsReader(read, problems).read(MappedColumns.of(metadata, read.names())),
+                new FactsReader(read, problems).read(),
                 settings.zone(),
                 settings.yearEnd());
     }

@@ -61,7 +61,7 @@ final class FactsReader {
         this.problems = problems;
     }
 
-    List<TableFacts> read(Map<TableName, Map<String, MappedColumns.Mapped>> mapped) {
+    List<TableFacts> read() {
         for (EntityPersister entity : mappings.entities()) {
             for (TableName table : mappings.tables(entity)) {
                 Gathered facts = tables.computeIfAbsent(table, t -> new Gathered(Mappings.name(entity)));
@@ -85,14 +85,11 @@ final class FactsReader {
         }
         List<TableFacts> all = new ArrayList<>();
         tables.forEach((table, facts) -> {
-            Map<String, String> types = new TreeMap<>();
-            mapped.getOrDefault(table, Map.of()).forEach((column, type) -> types.put(column, type.type()));
             all.add(new TableFacts(
                     table,
                     facts.label,
                     mappings.key(table),
                     facts.attributes,
-                    types,
                     facts.purgedValues,
                     List.copyOf(facts.required),
                     facts.version,

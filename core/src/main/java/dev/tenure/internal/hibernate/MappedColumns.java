@@ -10,7 +10,7 @@ import org.hibernate.tool.schema.spi.SchemaFilter;
 /** The columns that schema generation would give each existing table. */
 final class MappedColumns {
 
-    record Mapped(String type, boolean nullable) {}
+    record Mapped(boolean nullable) {}
 
     private MappedColumns() {}
 
@@ -30,7 +30,7 @@ final class MappedColumns {
                             .forEach(column -> tables.computeIfAbsent(found, t -> new TreeMap<>())
                                     .put(
                                             names.column(column.getQuotedName(dialect)),
-                                            new Mapped(column.getSqlType(metadata), column.isNullable()))));
+                                            new Mapped(column.isNullable()))));
         }
         return tables;
     }

@@ -44,6 +44,11 @@ final class Names {
                 expression, e -> e.strip().startsWith("(") ? Optional.empty() : mapped.find(dialect.spell(e)));
     }
 
+    /** The same for a name that has been taken apart. */
+    Optional<TableName> table(List<String> parts) {
+        return mapped.find(parts);
+    }
+
     String column(String expression) {
         return columns.computeIfAbsent(expression, e -> String.join(".", dialect.spell(e)));
     }

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.hibernate.boot.Metadata;
 import org.hibernate.cfg.SchemaToolingSettings;
 import org.hibernate.engine.jdbc.spi.JdbcServices;
@@ -123,11 +124,23 @@ final class SchemaHook extends HibernateSchemaManagementTool {
     public SchemaMigrator getSchemaMigrator(Map<String, Object> options) {
         SchemaMigrator migrator = super.getSchemaMigrator(options);
         return (metadata, execution, filter, target) -> {
+            AtomicBoolean locked = new AtomicBoolean();
+            check(metadata, options, target, (sql, home, policed, schema) -> locked.set(true));
+            PlannedUpdate planned = new PlannedUpdate();
+            if (locked.get()) {
+                migrator.doMigration(metadata, execution, filter, planned);
+            }
             check(metadata, options, target, (sql, home, policed, schema) -> {
                 Problems problems = new Problems();
                 Settings settings = Settings.of(options, problems);
                 policed.forEach((table, mapped) -> checkUpdate(
-                        table, schema.table(table.name()), mapped, settings, Attachment.of(options), problems));
+                        table,
+                        schema.table(table.name()),
+                        mapped,
+                        planned.retypes(sql, new Names(home, schema), table),
+                        settings,
+                        Attachment.of(options),
+                        problems));
                 problems.throwIfAny();
             });
             migrator.doMigration(metadata, execution, filter, target);
@@ -138,16 +151,14 @@ final class SchemaHook extends HibernateSchemaManagementTool {
             PolicedTable table,
             TableShape real,
             Map<String, MappedColumns.Mapped> mapped,
+            List<String> retypes,
             Settings settings,
             @Nullable Attachment attachment,
             Problems problems) {
-        List<String> changes = new ArrayList<>();
+        List<String> changes = new ArrayList<>(retypes);
         mapped.forEach((column, wanted) -> {
-            String before = table.facts().mappedTypes().getOrDefault(column, wanted.type());
             if (real.column(column).isEmpty() && !(settings.additive() && wanted.nullable())) {
                 changes.add("add column " + column);
-            } else if (!before.equals(wanted.type())) {
-                changes.add("change column " + column + " from " + before + " to " + wanted.type());
             }
         });
         String token = ChangeReview.token(table.name().toString(), changes);

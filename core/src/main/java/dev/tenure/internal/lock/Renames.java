@@ -188,7 +188,6 @@ public final class Renames {
                         .toList());
     }
 
-    /** The mapped types are forgotten: whatever the next mapping wants, the migration has seen to it. */
     private TableFacts of(TableFacts f) {
         TableName table = f.table();
         UnaryOperator<Map<String, String>> keys = map -> new TreeMap<>(
@@ -198,7 +197,6 @@ public final class Renames {
                 f.label(),
                 of(table, f.key()),
                 keys.apply(f.attributes()),
-                Map.of(),
                 keys.apply(f.purgedValues()),
                 of(table, f.required()),
                 f.version() == null ? null : of(table, f.version()),

@@ -8,6 +8,7 @@ import dev.tenure.internal.sql.SqlTokens;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -23,10 +24,12 @@ public final class StatementText {
     private static final Set<String> FILLERS = Set.of("only", "table", "if", "exists", "into", "from");
 
     private final Dialect dialect;
+    private final String sql;
     private final List<SqlTokens.Token> tokens;
 
     public StatementText(Dialect dialect, String sql) {
         this.dialect = dialect;
+        this.sql = sql;
         this.tokens = SqlTokens.of(sql);
     }
 
@@ -61,6 +64,20 @@ public final class StatementText {
         }
         statements.removeIf(statement -> statement.matches("(?i)(begin|start|commit|end)(\\s+(work|transaction))?"));
         return statements;
+    }
+
+    /** A column and the type, as SQL, that a statement gives it. */
+    public record Retype(String column, String type) {}
+
+    public Optional<Retype> retype() {
+        int last = tokens.size() - (is(tokens.size() - 1, ";") ? 2 : 1);
+        return IntStream.range(1, last - 2)
+                .filter(i -> is(i, "set") && is(i + 1, "data") && is(i + 2, "type"))
+                .mapToObj(i -> new Retype(
+                        dialect.spell(tokens.get(i - 1)),
+                        sql.substring(
+                                tokens.get(i + 3).start(), tokens.get(last).end())))
+                .findFirst();
     }
 
     /** Notes the table or column that it renames, if it does. */

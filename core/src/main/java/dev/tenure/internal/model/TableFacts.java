@@ -10,7 +10,6 @@ import java.util.Map;
  * @param label the entity or collection that it stores
  * @param key the mapped id's columns; empty for a collection table
  * @param attributes the attribute path of each mapped column
- * @param mappedTypes the type that schema generation would give each mapped column
  * @param required columns that the entity cannot load as NULL
  */
 public record TableFacts(
@@ -18,7 +17,7 @@ public record TableFacts(
         String label,
         List<String> key,
         Map<String, String> attributes,
-        Map<String, String> mappedTypes,
+
         Map<String, String> purgedValues,
         List<String> required,
         @Nullable String version,
@@ -34,7 +33,6 @@ public record TableFacts(
     public record Association(ForeignKey key, Role role, boolean subject, boolean cascades, boolean writtenByParent) {}
 
     public static TableFacts unmapped(TableName table) {
-        return new TableFacts(
-                table, table.toString(), List.of(), Map.of(), Map.of(), Map.of(), List.of(), null, List.of());
+        return new TableFacts(table, table.toString(), List.of(), Map.of(), Map.of(), List.of(), null, List.of());
     }
 }

@@ -5,6 +5,9 @@ import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
@@ -39,7 +42,16 @@ public record Reinstatement(Workspace space) {
                             rows.stream()
                                     .map(row -> {
                                         RowValues values = row.valuesIn(table);
-                                        return values.with(PurgedValues.of(table, optionalLinks(table, values)));
+                                        List<String> leftOut = table.stored().stream()
+                                                .filter(column -> !column.nullable()
+                                                        && !values.byColumn().containsKey(column.name()))
+                                                .map(Column::name)
+                                                .filter(table.facts().purgedValues()::containsKey)
+                                                .toList();
+                                        return values.with(PurgedValues.of(
+                                                table,
+                                                Stream.concat(optionalLinks(table, values).stream(), leftOut.stream())
+                                                        .toList()));
                                     })
                                     .toList()));
             missing.forEach((table, rows) -> {
@@ -103,6 +115,7 @@ public record Reinstatement(Workspace space) {
                     .read(table, table.lookup(), List.of(values.key(table.lookup())), Lock.NO_WAIT)
                     .get(key);
             if (live == null) {
+                checkComplete(snapshot, table, values);
                 missing.computeIfAbsent(table, t -> new ArrayList<>()).add(row);
                 continue;
             }
@@ -116,6 +129,30 @@ public record Reinstatement(Workspace space) {
             throw conflict(snapshot, space.catalog().table(root.tableId()));
         }
         return missing;
+    }
+
+    /** NULL in place of an anchor, a condition's input or a link would move the row's dates, in old backups too, or hide it from erasure. */
+    private void checkComplete(StoredSnapshot snapshot, PolicedTable table, RowValues values) {
+        Catalog catalog = space.catalog();
+        List<String> leftOut = Stream.concat(
+                        catalog.rules().stream()
+                                .flatMap(rule -> rule.draft().inputs().stream()
+                                        .filter(input -> input.table(
+                                                        rule.draft().table())
+                                                .equals(table.name())))
+                                .map(Input::column),
+                        table.references().stream()
+                                .filter(reference -> reference.subject() || catalog.carriesDates(reference.link()))
+                                .flatMap(reference -> reference.link().columns().stream()))
+                .filter(column -> !values.byColumn().containsKey(column)
+                        && !table.column(column).generated())
+                .toList();
+        if (!leftOut.isEmpty()) {
+            throw new TenureException(
+                    "Snapshot " + snapshot.header().sequence() + " was not reinstated: its policy left out "
+                            + table.facts().label() + " " + table.attributes(leftOut)
+                            + ", which dates or erasure depend on. Make a new entity from the snapshot, and set those yourself.");
+        }
     }
 
     private static TenureException conflict(StoredSnapshot snapshot, PolicedTable table) {

@@ -142,7 +142,8 @@ public record Settler(Workspace space, Archived archived) {
 
     /**
      * In a copy of a database, a key that the owner has destroyed means that the values are purged. They become due, and are
-     * not sealed again, or the copy's backups would bring them back. Values that are being written, or are held, get a new key.
+     * not sealed again, or the copy's backups would bring them back. Held values get a new key, and so do those
+     * that are written once the copy has taken over.
      */
     private void followDestroyedKeys(WorkingSet rows, Mode mode) {
         List<RowChange> affected = rows.all().stream()
@@ -151,8 +152,11 @@ public record Settler(Workspace space, Archived archived) {
         Set<Long> held = new HeldRows(space, rows.pending())
                 .of(affected.stream().map(RowChange::after).toList())
                 .keySet();
+        boolean ownersWrite = mode == Mode.WRITE
+                && !affected.isEmpty()
+                && space.keys().ownership().isOwner(space.instance());
         for (RowChange change : affected) {
-            if (!(mode == Mode.WRITE && change.wasRead())
+            if (!(ownersWrite && change.wasRead())
                     && !held.contains(change.after().id())) {
                 change.giveUpDestroyed();
             }
@@ -275,14 +279,17 @@ public record Settler(Workspace space, Archived archived) {
                         ? "the live row is gone, and its shadow does not say so"
                         : !change.faults().isEmpty()
                                 ? change.faults().values().iterator().next().words()
-                                : change.migrated()
-                                        ? "its shadow has an older layout"
-                                        : change.changed(table.storedNames())
-                                                ? "the live row differs from its shadow in "
-                                                        + table.storedNames().stream()
-                                                                .filter(column -> change.changed(List.of(column)))
-                                                                .toList()
-                                                : "its dates or links are not those that the live rows give";
+                                : table.segments().stream().anyMatch(change::hasGivenUp)
+                                        ? "the owner of the keys has purged values of it since this copy was made"
+                                        : change.migrated()
+                                                ? "its shadow has an older layout"
+                                                : change.changed(table.storedNames())
+                                                        ? "the live row differs from its shadow in "
+                                                                + table.storedNames().stream()
+                                                                        .filter(column ->
+                                                                                change.changed(List.of(column)))
+                                                                        .toList()
+                                                        : "its dates or links are not those that the live rows give";
         boolean live = change.after().live();
         return new Finding(
                 table,

@@ -7,6 +7,7 @@ import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
@@ -82,7 +83,13 @@ public record Verifier(Workspaces spaces) {
                     || !store.page(reading.id() - 1).contains(reading.id())) {
                 continue;
             }
-            if (snapshot == null) {
+            if (reading.fault() == OpenShadow.Fault.KEY_DESTROYED) {
+                repairable.add(new Verification.Difference(
+                        table,
+                        reading.id(),
+                        "snapshot: the owner of the keys has removed it since this copy was made"));
+                store.remove(repair ? List.of(reading.id()) : List.of());
+            } else if (snapshot == null) {
                 lasting.add(new Verification.Difference(table, reading.id(), "snapshot: " + reading.problem()));
             } else {
                 repairable.add(
