@@ -26,6 +26,7 @@ import java.util.Objects;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -186,6 +187,13 @@ public final class ArchiveStore {
                 "select distinct snapshot_id from " + table + " where snapshot_id > ? order by 1 limit " + Sql.CHUNK,
                 afterId)));
         return ids.stream().limit(Sql.CHUNK).toList();
+    }
+
+    /** Opens every snapshot of which there is a trace, a page at a time. */
+    public void readAll(Consumer<List<Reading>> visitor) {
+        for (List<Long> page = page(0); !page.isEmpty(); page = page(page.get(page.size() - 1))) {
+            visitor.accept(read(page));
+        }
     }
 
     /** The key id of each of these snapshots that exists. */

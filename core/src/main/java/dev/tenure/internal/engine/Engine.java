@@ -127,11 +127,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return spaces.run(space -> {
             ArchiveStore store = new ArchiveStore(space);
             List<Long> lost = new ArrayList<>();
-            for (List<Long> page = store.page(0); !page.isEmpty(); page = store.page(page.get(page.size() - 1))) {
-                store.read(page).stream()
-                        .filter(reading -> reading.snapshot() == null)
-                        .forEach(reading -> lost.add(reading.id()));
-            }
+            store.readAll(readings -> readings.stream()
+                    .filter(reading -> reading.snapshot() == null)
+                    .forEach(reading -> lost.add(reading.id())));
             store.remove(lost);
             space.keys().ledger().append(space.now(), "snapshots-lost", Map.of("snapshots", lost));
             return lost;
@@ -158,7 +156,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     /** Settles what outside writers have journalled, so that what follows sees it. */
-    public void catchUp() {
+    private void catchUp() {
         new Patience()
                 .retry(() -> spaces.run(space ->
                         space.guarded() ? new Settler(space).settle(new ChangedRows(), Mode.REPAIR) : List.of()));

@@ -7,6 +7,7 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.settle.StaleCatalogException;
@@ -139,7 +140,7 @@ final class UnitOfWork implements TransactionObserver {
         return space.catalog().table(note.table).column(note.columns.get(index));
     }
 
-    private static List<Settler.Finding> differences(Workspace space, List<PolicedTable> tables) {
+    private static List<Finding> differences(Workspace space, List<PolicedTable> tables) {
         return new Reconciler(Workspaces.within(space)).compare(tables, Mode.GLANCE);
     }
 

@@ -138,8 +138,7 @@ public final class Rebuild {
 
     private void indexSnapshots() {
         ArchiveStore store = new ArchiveStore(space);
-        for (List<Long> page = store.page(0); !page.isEmpty(); page = store.page(page.get(page.size() - 1))) {
-            List<ArchiveStore.Reading> readings = store.read(page);
+        store.readAll(readings -> {
             List<StoredSnapshot> whole = readings.stream()
                     .map(ArchiveStore.Reading::snapshot)
                     .filter(Objects::nonNull)
@@ -157,7 +156,7 @@ public final class Rebuild {
                 }
             }
             store.remove(unreadable.stream().map(ArchiveStore.Reading::id).toList());
-        }
+        });
     }
 
     /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. */

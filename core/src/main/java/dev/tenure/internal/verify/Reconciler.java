@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
@@ -39,11 +40,11 @@ public final class Reconciler {
      *
      * @return the rows that differed then, each once
      */
-    public List<Settler.Finding> compare(List<PolicedTable> tables, Mode mode) {
-        Map<List<Object>, Settler.Finding> found = new LinkedHashMap<>();
+    public List<Finding> compare(List<PolicedTable> tables, Mode mode) {
+        Map<List<Object>, Finding> found = new LinkedHashMap<>();
         scan(tables, notes -> {
-            List<Settler.Finding> suspects = settle(notes, Mode.GLANCE);
-            List<Settler.Finding> confirmed = new ArrayList<>(mode == Mode.GLANCE ? suspects : List.of());
+            List<Finding> suspects = settle(notes, Mode.GLANCE);
+            List<Finding> confirmed = new ArrayList<>(mode == Mode.GLANCE ? suspects : List.of());
             patience.each(
                     mode == Mode.GLANCE ? List.of() : suspects,
                     some -> {
@@ -122,7 +123,7 @@ public final class Reconciler {
         return notes;
     }
 
-    private List<Settler.Finding> settle(ChangedRows notes, Mode mode) {
+    private List<Finding> settle(ChangedRows notes, Mode mode) {
         return notes.isEmpty() ? List.of() : spaces.run(space -> new Settler(space).settle(notes, mode));
     }
 

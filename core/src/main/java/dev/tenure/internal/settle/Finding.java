@@ -1,0 +1,51 @@
+package dev.tenure.internal.settle;
+
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import java.util.List;
+
+/** A row that differed from its shadow. */
+public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean live, String problem) {
+
+    static Finding of(RowChange change) {
+        PolicedTable table = change.table();
+        boolean live = change.after().live();
+        RowKey lookup = change.migrated() && table.keyless() && !live
+                ? RowKey.NONE
+                : table.lookupOf(change.after().key());
+        return new Finding(table, Math.max(0, change.after().id()), lookup, live, problem(change));
+    }
+
+    /** Notes the row for another settling. */
+    public void noteIn(ChangedRows notes) {
+        if (live) {
+            notes.rows(table.name(), table.lookup(), lookup);
+        } else {
+            notes.tracked(List.of(rowId));
+        }
+    }
+
+    private static String problem(RowChange change) {
+        if (change.inserted()) {
+            return "the live row has no shadow";
+        }
+        if (change.deleted()) {
+            return "the live row is gone, and its shadow does not say so";
+        }
+        if (!change.faults().isEmpty()) {
+            return change.faults().values().iterator().next().words();
+        }
+        if (change.table().segments().stream().anyMatch(change::hasGivenUp)) {
+            return "the owner of the keys has purged values of it since this copy was made";
+        }
+        if (change.migrated()) {
+            return "its shadow has an older layout";
+        }
+        List<String> columns = change.table().storedNames().stream()
+                .filter(column -> change.changed(List.of(column)))
+                .toList();
+        return columns.isEmpty()
+                ? "its dates or links are not those that the live rows give"
+                : "the live row differs from its shadow in " + columns;
+    }
+}

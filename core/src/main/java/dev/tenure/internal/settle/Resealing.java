@@ -1,0 +1,72 @@
+package dev.tenure.internal.settle;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+
+/** Writes the new shadows and locator entries of the rows that differ. */
+record Resealing(Workspace space, WorkingSet rows, Mode mode) {
+
+    void replace(List<RowChange> differing) {
+        for (RowChange change : differing) {
+            if (change.after().live() && !change.wasRead() && !change.faults().isEmpty()) {
+                RowKey lookup = change.table().lookupOf(change.after().key());
+                RowValues live = space.liveRows()
+                        .read(change.table(), change.table().lookup(), List.of(lookup), Lock.NONE)
+                        .get(change.after().key());
+                change.opened(Objects.requireNonNull(change.shadow()), live != null ? live : change.values());
+            }
+            if (mode == Mode.WRITE && change.wasRead()) {
+                checkSize(change);
+            }
+        }
+        new KeyChoice(space, rows).assign(differing);
+        Map<Long, RowChange> stale = differing.stream()
+                .filter(change -> !change.shadowIsCurrent())
+                .collect(Collectors.toMap(change -> change.after().id(), change -> change));
+        space.byTable(stale.values().stream().map(RowChange::after).toList())
+                .forEach((table, group) -> space.shadows()
+                        .write(
+                                table,
+                                group,
+                                row -> Objects.requireNonNull(stale.get(row.id()))
+                                        .values()));
+        List<RowChange> moved = differing.stream()
+                .filter(change -> !change.after().equals(change.before()))
+                .toList();
+        space.locator()
+                .write(
+                        moved.stream()
+                                .map(RowChange::before)
+                                .filter(Objects::nonNull)
+                                .toList(),
+                        moved.stream().map(RowChange::after).toList(),
+                        space.dates());
+    }
+
+    private void checkSize(RowChange change) {
+        long bytes = change.table().stored().stream()
+                .mapToLong(column -> {
+                    String text = Objects.requireNonNullElse(change.values().get(column.name()), "");
+                    return column.kind() == ValueKind.BINARY || column.kind() == ValueKind.LARGE_OBJECT
+                            ? text.length() / 2
+                            : text.getBytes(UTF_8).length;
+                })
+                .sum();
+        if (bytes > space.maxRowBytes()) {
+            throw new TenureException("A row of " + change.table().name() + " is above the limit of "
+                    + space.maxRowBytes() + " bytes, so the write was"
+                    + " rolled back. Store less in one row, or raise " + TenureSettings.MAX_ROW_BYTES + ".");
+        }
+    }
+}

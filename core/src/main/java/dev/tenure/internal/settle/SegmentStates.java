@@ -1,0 +1,111 @@
+package dev.tenure.internal.settle;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.SegmentState;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+
+/** Decides which segments of the rows being settled hold values, which are purged, and which are due. */
+record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
+
+    /** Applies the caller's marks, and what the live values and the key store say. */
+    void update(UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        rows.all().forEach(change -> prepare(change, edit, gone));
+        followDestroyedKeys();
+    }
+
+    /** Segments without columns go by dates alone, so this comes after those have moved. */
+    void updateEmpty() {
+        for (RowChange change : rows.all()) {
+            for (Segment segment : change.table().segments()) {
+                if (segment.remnant() && change.after().state(segment).equals(SegmentState.UNSEALED)) {
+                    change.become(change.after().withState(segment, SegmentState.PURGED));
+                }
+                // A segment that only carries a retention date needs a key only while there is such a date.
+                if (segment.datesOnly() && change.after().state(segment).keyId() == 0) {
+                    boolean retains =
+                            space.dates().due(change.after(), segment).at().isAfter(space.now());
+                    change.become(change.after()
+                            .withState(segment, retains ? SegmentState.UNSEALED.unshared() : SegmentState.PURGED));
+                }
+            }
+        }
+    }
+
+    private static void prepare(RowChange change, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        if (gone.contains(change.after().id()) && change.wasRead()) {
+            throw new TenureException("A purged row of " + change.table().name()
+                    + " is still there. Remove the trigger or rule that keeps it.");
+        }
+        TrackedRow unedited = change.after();
+        Map<Integer, Long> links = new TreeMap<>(unedited.links());
+        links.values().removeAll(gone);
+        TrackedRow row = edit.apply(unedited.withLinks(links));
+        for (Segment segment : change.table().segments().stream()
+                .filter(s -> s.sealed() && !s.datesOnly())
+                .toList()) {
+            if (unedited.holds(segment) && !row.holds(segment)) {
+                checkPurged(change, segment);
+                change.table().references().stream()
+                        .filter(r -> change.table().segmentOf(r).equals(segment))
+                        .forEach(r -> links.remove(r.id()));
+            } else if (!row.holds(segment) && change.holdsNew(segment.columns()) && !stillPurged(change, segment)) {
+                // A value written into a purged column is a new value, with a new key.
+                row = row.withState(segment, SegmentState.UNSEALED.unshared());
+            }
+        }
+        change.become(row.withLinks(links));
+    }
+
+    /**
+     * In a copy of a database, a key that the owner has destroyed means that the values are purged. They become due, and are
+     * not sealed again, or the copy's backups would bring them back. Held values get a new key, and so do those
+     * that are written once the copy has taken over.
+     */
+    private void followDestroyedKeys() {
+        List<RowChange> affected = rows.all().stream()
+                .filter(change -> change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED))
+                .toList();
+        Set<Long> held = new HeldRows(space, rows.pending())
+                .of(affected.stream().map(RowChange::after).toList())
+                .keySet();
+        boolean ownersWrite = mode == Mode.WRITE
+                && !affected.isEmpty()
+                && space.keys().ownership().isOwner(space.instance());
+        for (RowChange change : affected) {
+            if (!(ownersWrite && change.wasRead())
+                    && !held.contains(change.after().id())) {
+                change.giveUpDestroyed();
+            }
+        }
+    }
+
+    private static boolean stillPurged(RowChange change, Segment segment) {
+        return !change.faults().isEmpty()
+                && segment.columns().stream()
+                        .allMatch(column -> change.table().column(column).kind() == ValueKind.TEXT
+                                && PurgedValues.looksPurged(
+                                        change.table(), column, change.values().get(column)));
+    }
+
+    /** What a purge leaves goes into the shadow in the clear, so it had better be nothing. */
+    private static void checkPurged(RowChange change, Segment segment) {
+        for (String column : change.wasRead() ? segment.columns() : List.<String>of()) {
+            if (!PurgedValues.looksPurged(
+                    change.table(), column, change.values().get(column))) {
+                throw new TenureException(change.table().name() + "." + column
+                        + " got a value back when it was purged. Change the trigger that sets it.");
+            }
+        }
+    }
+}
