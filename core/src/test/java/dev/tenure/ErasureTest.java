@@ -9,6 +9,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.support.App;
+import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import dev.tenure.support.Shop.Invoice;
@@ -190,6 +191,19 @@ class ErasureTest {
         LocalDate endedOn = LocalDate.parse("2024-06-01");
         Integer amount = 500;
         String borrower = "borrower";
+    }
+
+    @OnBoth
+    void startupReportsPolicedTablesConflictsAndEntitiesThatCanWriteValuesBack(App app) {
+        try (CapturedLog log = new CapturedLog()) {
+            app.start(Loan.class, Person.class, Invoice.class, Review.class);
+            assertThat(log.text())
+                    .containsIgnoringCase("Person_phones: people")
+                    .contains(
+                            "\"loans\" and \"amounts\" conflict; the purge waits until retention ends",
+                            "Invoice has no @Version")
+                    .doesNotContain("Person has no @Version");
+        }
     }
 
     @OnBoth

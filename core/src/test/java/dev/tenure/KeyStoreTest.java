@@ -9,6 +9,7 @@ import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.support.App;
+import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
@@ -32,11 +33,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.logging.Handler;
-import java.util.logging.Level;
-import java.util.logging.LogRecord;
-import java.util.logging.Logger;
-import java.util.logging.SimpleFormatter;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -164,30 +160,15 @@ class KeyStoreTest {
 
     @OnBoth
     void keyBytesAreInNoFileOfTheDatabaseOrBackupAndInNoLog(App app) throws Exception {
-        StringBuffer log = new StringBuffer();
-        Handler handler = new Handler() {
-            @Override
-            public void publish(LogRecord record) {
-                log.append(new SimpleFormatter().format(record));
-            }
-
-            @Override
-            public void flush() {}
-
-            @Override
-            public void close() {}
-        };
-        Logger root = Logger.getLogger("");
-        Level level = root.getLevel();
-        root.addHandler(handler);
-        root.setLevel(Level.ALL);
+        CapturedLog log = new CapturedLog();
         TestDatabase database = app.db.isPostgres()
                 ? app.db
                 : new TestDatabase(TestDatabase.Kind.H2, "file", "jdbc:h2:" + app.directory.resolve("data/db"));
         List<byte[]> keys = new ArrayList<>();
         Path backup;
-        try (SessionFactory factory =
-                app.set("hibernate.hbm2ddl.auto", "create").factory(database, Note.class)) {
+        try (log;
+                SessionFactory factory =
+                        app.set("hibernate.hbm2ddl.auto", "create").factory(database, Note.class)) {
             factory.inTransaction(session -> IntStream.range(0, 20).forEach(i -> session.persist(new Note())));
             backup = app.backup(database);
             try (KeyStore store = KeyStore.open(app.keys().toString(), false)) {
@@ -202,9 +183,6 @@ class KeyStoreTest {
                         .forEach(key -> keys.add(((KeyLookup.Found) key).key().material()));
             }
             database.execute("checkpoint");
-        } finally {
-            root.removeHandler(handler);
-            root.setLevel(level);
         }
         keys.add(HexFormat.of()
                 .parseHex(Files.readString(app.keys().resolve("master.key"))
@@ -212,9 +190,9 @@ class KeyStoreTest {
                         .split(" ")[2]));
         String files = databaseFiles(app, database);
         assertThat(files).as("the search sees what the files hold").contains("confidential");
-        assertThat(log).contains("Tenure enforces [notes]");
+        assertThat(log.text()).contains("Tenure enforces [notes]");
         String searched = files
-                + log
+                + log.text()
                 + app.expand(backup)
                 + bytes(backup)
                 + database.everything()

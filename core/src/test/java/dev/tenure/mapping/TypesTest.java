@@ -25,6 +25,7 @@ import jakarta.persistence.Id;
 import jakarta.persistence.Lob;
 import java.math.BigDecimal;
 import java.nio.file.Path;
+import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -100,6 +101,10 @@ class TypesTest {
         ZonedDateTime zoned = ZonedDateTime.parse("2024-03-31T03:30:00+02:00[Europe/Berlin]");
         OffsetTime shiftedTime = OffsetTime.parse("10:00:00+02:00");
         Date legacy = new Date(1_700_000_000_123L);
+        java.sql.Date sqlDate = java.sql.Date.valueOf("2024-02-29");
+        java.sql.Time sqlTime = java.sql.Time.valueOf("01:30:00");
+        Timestamp sqlTimestamp = Timestamp.valueOf("2024-11-03 01:30:00.123456");
+        java.util.Calendar calendar = java.util.GregorianCalendar.from(ZonedDateTime.parse("2024-06-01T12:00:00Z"));
         Year annual = Year.of(2024);
         Duration nanos = Duration.parse("PT1.000000001S");
 
@@ -136,6 +141,10 @@ class TypesTest {
                     zoned,
                     shiftedTime,
                     legacy,
+                    sqlDate,
+                    sqlTime,
+                    sqlTimestamp,
+                    calendar.toInstant(),
                     annual,
                     nanos,
                     span,
