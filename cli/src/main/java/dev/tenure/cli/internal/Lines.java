@@ -6,25 +6,25 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** The lines that several reports have in common. */
-final class Lines {
+public final class Lines {
 
     private final List<String> lines = new ArrayList<>();
 
-    Lines(String headline) {
+    public Lines(String headline) {
         lines.add(headline);
     }
 
-    Lines add(String line) {
+    public Lines add(String line) {
         lines.add(line);
         return this;
     }
 
-    Lines each(String label, List<String> items) {
+    public Lines each(String label, List<String> items) {
         items.forEach(item -> lines.add("  " + label + item));
         return this;
     }
 
-    Lines purged(String label, List<Purged> purged) {
+    public Lines purged(String label, List<Purged> purged) {
         return each(
                 label + ": ",
                 purged.stream()
@@ -34,7 +34,7 @@ final class Lines {
                         .toList());
     }
 
-    Lines kept(List<Kept> kept) {
+    public Lines kept(List<Kept> kept) {
         return each(
                 "kept: ",
                 kept.stream()
@@ -56,11 +56,11 @@ final class Lines {
                         .toList());
     }
 
-    List<String> list() {
+    public List<String> list() {
         return lines;
     }
 
-    static String count(long count, String noun) {
+    public static String count(long count, String noun) {
         return count + " " + noun + (count == 1 ? "" : "s");
     }
 }

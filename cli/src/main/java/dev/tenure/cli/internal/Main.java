@@ -9,7 +9,6 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.time.Clock;
 import java.util.Map;
-import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -57,7 +56,7 @@ public final class Main {
     }
 
     /** Returns the exit status: 0 done, 1 failed or differences found, 2 wrong usage. */
-    static int run(
+    public static int run(
             Map<String, String> environment, Clock clock, PrintWriter out, PrintWriter err, String... arguments) {
         // An id that begins with @ is an id, not the name of a file of arguments.
         return new CommandLine(new Main(environment, clock))
@@ -81,8 +80,8 @@ public final class Main {
                 .execute(arguments);
     }
 
-    Optional<String> variable(String name) {
-        return Optional.ofNullable(environment.get(name));
+    Map<String, String> environment() {
+        return environment;
     }
 
     Clock clock() {

@@ -12,11 +12,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Reads text as editors save it. Where the encoding would be a guess, it refuses. */
-final class TextFiles {
+public final class TextFiles {
 
     private TextFiles() {}
 
-    static String read(Path file) {
+    public static String read(Path file) {
         try {
             byte[] bytes = Files.readAllBytes(file);
             boolean wide =

@@ -13,17 +13,17 @@ import java.util.List;
 import java.util.Map;
 
 /** Runs the command line in this JVM, on an application's database and with its clock. */
-record Cli(App app, TestDatabase database) {
+public record Cli(App app, TestDatabase database) {
 
-    record Result(int status, String out, String err) {
+    public record Result(int status, String out, String err) {
 
-        JsonObject json() {
+        public JsonObject json() {
             assertThat(status).as(err).isZero();
             return JsonParser.parseString(out).getAsJsonObject();
         }
     }
 
-    Result run(String... arguments) {
+    public Result run(String... arguments) {
         if (database.isPostgres() && List.of("backup", "restore").contains(arguments[0])) {
             Programs.require("pg_dump");
         }
@@ -40,14 +40,14 @@ record Cli(App app, TestDatabase database) {
     }
 
     /** What a command that must succeed printed. */
-    String ok(String... arguments) {
+    public String ok(String... arguments) {
         Result result = run(arguments);
         assertThat(result.status).as(result.out + result.err).isZero();
         return result.out;
     }
 
     /** The error of a command that must end with this status. */
-    String fails(int status, String... arguments) {
+    public String fails(int status, String... arguments) {
         Result result = run(arguments);
         assertThat(result.status).as(result.out + result.err).isEqualTo(status);
         return result.out + result.err;

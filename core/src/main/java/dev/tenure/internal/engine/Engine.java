@@ -187,7 +187,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                 ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql()), new Renames()));
     }
 
-    private Instant readyToPurge() {
+    Instant readyToPurge() {
         checkSettled("purge");
         Instant now = spaces.run(space -> {
             Instant database = space.sql()

@@ -48,6 +48,10 @@ final class KeyDatabase implements AutoCloseable {
                 transact("begin immediate", this::createIfEmpty);
             }
             this.id = transact("begin", this::readId);
+            transact(
+                    "begin",
+                    sql -> sql.update(
+                            "create table if not exists vault (kind text, id text, key_id integer not null unique, sealed blob not null, primary key (kind, id))"));
         } catch (RuntimeException e) {
             close();
             throw e;

@@ -69,6 +69,20 @@ public final class KeyStore implements AutoCloseable {
         return new StoredLedger(database);
     }
 
+    public <T> T readVault(Function<Vault, T> work) {
+        return database.read(sql -> work.apply(new Vault(sql, new KeyTree(sql, database.master()))));
+    }
+
+    /** Runs work in one transaction, which other writers wait for and which is durable once this returns. */
+    public <T> T writeVault(Function<Vault, T> work) {
+        return database.write(sql -> {
+            KeyTree tree = new KeyTree(sql, database.master());
+            T result = work.apply(new Vault(sql, tree));
+            tree.save();
+            return result;
+        });
+    }
+
     /** Looks keys up. The result has an entry for each id. */
     public Map<Long, KeyLookup> find(Collection<Long> keyIds) {
         return keyIds.isEmpty()
@@ -82,7 +96,8 @@ public final class KeyStore implements AutoCloseable {
     /** Visits the id of each key that exists and is not shared. */
     public void eachRecordKey(LongConsumer visitor) {
         database.read(sql -> {
-            Set<Long> shared = Set.copyOf(sql.longs("select key_id from shared_key"));
+            Set<Long> shared =
+                    Set.copyOf(sql.longs("select key_id from shared_key union all select key_id from vault"));
             new KeyTree(sql, database.master()).eachKey(id -> {
                 if (!shared.contains(id)) {
                     visitor.accept(id);

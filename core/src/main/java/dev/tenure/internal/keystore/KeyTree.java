@@ -85,6 +85,27 @@ final class KeyTree {
         return ids;
     }
 
+    /** Adds one key, to the page that the last such key went to if that has room. */
+    long addKey() {
+        for (long last : sql.longs("select key_id from vault order by key_id desc limit 1")) {
+            KeyPage page = page(leaf(last));
+            int slot = page.slots().lastKey() + 1;
+            if (slot < PAGE_SIZE) {
+                page.slots().put(slot, new KeyLookup.Found(Key.random()));
+                changed.add(leaf(last));
+                return keyId(leaf(last).index(), page, slot);
+            }
+        }
+        return addPage(1).get(0);
+    }
+
+    /** Destroys a key, and puts a new one under its id. */
+    long renew(long keyId) {
+        destroy(keyId);
+        page(leaf(keyId)).slots().put(slot(keyId), new KeyLookup.Found(Key.random()));
+        return keyId;
+    }
+
     /** Returns whether the key existed until now. */
     boolean destroy(long keyId) {
         if (!(find(keyId) instanceof KeyLookup.Found)) {

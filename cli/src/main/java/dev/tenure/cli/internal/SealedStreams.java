@@ -1,0 +1,41 @@
+package dev.tenure.cli.internal;
+
+import com.google.crypto.tink.StreamingAead;
+import com.google.crypto.tink.subtle.AesGcmHkdfStreaming;
+import dev.tenure.internal.crypto.Key;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.security.GeneralSecurityException;
+
+/**
+ * Streams of any length under Tink's AES-GCM-HKDF streaming AEAD, in segments of 1 MiB. A stream that was cut short,
+ * reordered or altered, or is read with another key or context, fails with an {@link IOException} at the first bad segment.
+ */
+public final class SealedStreams {
+    private static final int SEGMENT_BYTES = 1 << 20;
+
+    private SealedStreams() {}
+
+    /** Closing the result writes the last segment, and closes the target. */
+    public static OutputStream seal(Key key, byte[] context, OutputStream target) throws IOException {
+        try {
+            return cipher(key).newEncryptingStream(target, context);
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has AES-GCM and HMAC", e);
+        }
+    }
+
+    /** What was read is known to be whole only once the end has been reached. */
+    public static InputStream open(Key key, byte[] context, InputStream source) throws IOException {
+        try {
+            return cipher(key).newDecryptingStream(source, context);
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has AES-GCM and HMAC", e);
+        }
+    }
+
+    private static StreamingAead cipher(Key key) throws GeneralSecurityException {
+        return new AesGcmHkdfStreaming(key.material(), "HmacSha256", Key.BYTES, SEGMENT_BYTES, 0);
+    }
+}
