@@ -83,6 +83,16 @@ public interface Tenure {
      */
     List<String> migrate(String name, String... statements);
 
+    /**
+     * Runs statements of the policy language, such as {@code CREATE PURGE} or {@code SELECT ARCHIVE}. A change of policy
+     * commits by itself, and has been applied to all rows when this returns.
+     *
+     * @param script statements with semicolons between them; it is code, so never build it from untrusted input
+     * @return the answer to each
+     * @throws StatementException if a statement is refused
+     */
+    List<StatementResult> sql(String script);
+
     /** Compares live rows with their shadows, and checks every snapshot and the ledger. Changes nothing. */
     Verification verify();
 }

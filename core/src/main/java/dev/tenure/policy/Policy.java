@@ -4,13 +4,14 @@ import dev.tenure.annotations.IfNull;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.StartAt;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * A purge or retain policy as Tenure compiled it. Texts that were not given are empty.
  *
  * @param name the unique name
  * @param kind whether it purges or retains
- * @param declaredOn the simple name of the class that carries it
+ * @param declaredOn the simple name of the class that carries it; for a policy in SQL, the table of its records' roots
  * @param from the anchor's attribute path
  * @param period the {@code after} of a purge policy or the {@code period} of a retain policy
  * @param startAt where the count starts
@@ -21,6 +22,7 @@ import java.util.List;
  * @param ifNull what a null anchor means to a purge policy
  * @param keys which values of a purge policy share a key
  * @param exact whether a retain policy archives every update
+ * @param statement the SQL that created it, whose columns and tables stand in place of attributes and associations; empty for an annotation
  */
 public record Policy(
         String name,
@@ -35,7 +37,8 @@ public record Policy(
         List<String> include,
         IfNull ifNull,
         KeyScope keys,
-        boolean exact) {
+        boolean exact,
+        String statement) {
 
     /** What a policy does. */
     public enum Kind {
@@ -50,5 +53,38 @@ public record Policy(
         attributes = List.copyOf(attributes);
         exclude = List.copyOf(exclude);
         include = List.copyOf(include);
+        statement = Objects.requireNonNullElse(statement, "");
+    }
+
+    /** The policy of an annotation. */
+    public Policy(
+            String name,
+            Kind kind,
+            String declaredOn,
+            String from,
+            String period,
+            StartAt startAt,
+            String when,
+            List<String> attributes,
+            List<String> exclude,
+            List<String> include,
+            IfNull ifNull,
+            KeyScope keys,
+            boolean exact) {
+        this(
+                name,
+                kind,
+                declaredOn,
+                from,
+                period,
+                startAt,
+                when,
+                attributes,
+                exclude,
+                include,
+                ifNull,
+                keys,
+                exact,
+                "");
     }
 }

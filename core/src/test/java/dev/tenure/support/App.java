@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.PolicyException;
 import dev.tenure.Snapshot;
+import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
@@ -138,6 +139,13 @@ public final class App implements AutoCloseable {
 
     public Tenure tenure() {
         return Tenure.of(factory);
+    }
+
+    /** Runs the policy language in a factory of its own, as an administrator would beside the running application. */
+    public List<StatementResult> sql(String script) {
+        try (SessionFactory admin = factory(db)) {
+            return Tenure.of(admin).sql(script);
+        }
     }
 
     public void tx(Consumer<Session> work) {

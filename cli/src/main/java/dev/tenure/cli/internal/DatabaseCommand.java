@@ -2,9 +2,7 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.sql.KeptConnection;
 import dev.tenure.internal.sql.OwnTransactions;
 import dev.tenure.internal.sql.Transactions;
@@ -22,19 +20,14 @@ abstract class DatabaseCommand extends KeysOnlyCommand {
     /** Runs work on the installation in the database. */
     final int withEngine(BiFunction<Engine, Transactions, Integer> work) {
         Settings settings = settings();
-        try (KeptConnection connection = KeptConnection.toExisting(url())) {
-            Transactions transactions = new OwnTransactions(connection);
-            try (Installation installation = transactions.run(sql -> Installation.open(
-                    sql,
-                    Installation.find(sql)
+        try (KeptConnection connection = KeptConnection.toExisting(url());
+                CommandHost host = new CommandHost(new OwnTransactions(connection), settings)) {
+            return work.apply(
+                    host.engine()
                             .orElseThrow(
                                     () -> new TenureException(
-                                            "Tenure is not set up in this database. Check the URL, or start the application once with its policies.")),
-                    settings))) {
-                return work.apply(
-                        new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()),
-                        transactions);
-            }
+                                            "Tenure is not set up in this database. Check the URL, create a policy with `tenure sql`, or start the application once with its policies.")),
+                    host.transactions());
         }
     }
 

@@ -1,10 +1,12 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.PolicyException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Problems;
 import jakarta.annotation.Nullable;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
@@ -27,12 +29,25 @@ public abstract class KeysOnlyCommand extends ReportCommand {
     }
 
     protected final Settings settings() {
+        return settings(Map.of());
+    }
+
+    final Settings settings(Map<String, String> more) {
         String location = given(keys, "--keys", "TENURE_KEYS");
         if (location.equals(KeyStore.MEMORY)) {
             throw usage(
                     "A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
         }
-        return Settings.of(
-                Map.of(TenureSettings.KEYS_LOCATION, location, TenureSettings.CLOCK, clock()), new Problems());
+        Map<String, Object> values = new HashMap<>(more);
+        values.put(TenureSettings.KEYS_LOCATION, location);
+        values.put(TenureSettings.CLOCK, clock());
+        Problems problems = new Problems();
+        Settings settings = Settings.of(values, problems);
+        try {
+            problems.throwIfAny();
+        } catch (PolicyException e) {
+            throw usage(String.join("\n", e.problems()));
+        }
+        return settings;
     }
 }

@@ -21,6 +21,7 @@ import picocli.CommandLine.ScopeType;
         versionProvider = Main.Version.class,
         description = "Backs up, restores and purges a database under Tenure's policies.",
         subcommands = {
+            SqlCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
             SweepCommand.class,

@@ -9,6 +9,7 @@ import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -121,12 +122,19 @@ public final class ArchiveIndex {
                 millis(Objects.requireNonNullElse(query.to(), Schedule.NEVER)));
     }
 
-    /** The next snapshots whose own date has come. */
-    public List<Long> due(Instant asOf, long afterId) {
+    /** The names under which there are snapshots. */
+    public List<String> policies() {
+        return sql.strings("select distinct policy from " + index + " where policy is not null");
+    }
+
+    /** The next snapshots whose own date has come, of one policy or of any. */
+    public List<Long> due(Instant asOf, @Nullable String policy, long afterId) {
         return sql.longs(
                 "select snapshot_id from " + index
-                        + " where due_at <= ? and snapshot_id > ? order by snapshot_id limit " + Sql.CHUNK,
+                        + " where due_at <= ? and policy = coalesce(?, policy) and snapshot_id > ? order by snapshot_id limit "
+                        + Sql.CHUNK,
                 millis(asOf),
+                policy,
                 afterId);
     }
 

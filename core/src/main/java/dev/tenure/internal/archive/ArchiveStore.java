@@ -9,6 +9,7 @@ import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Json;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
@@ -158,6 +159,18 @@ public final class ArchiveStore {
                 .toList();
     }
 
+    /** Those of one chunk of snapshots that no sweep has removed meanwhile. One that is damaged is an error. */
+    public List<StoredSnapshot> kept(List<Long> ids) {
+        return read(ids).stream()
+                .filter(reading -> reading.fault() != OpenShadow.Fault.KEY_DESTROYED
+                        && (reading.snapshot() != null
+                                || !new ArchiveIndex(space)
+                                        .rowsOf(List.of(reading.id()))
+                                        .isEmpty()))
+                .map(Reading::orThrow)
+                .toList();
+    }
+
     private static Reading open(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
         StoredSnapshot.Header header = unseal(key, sealed.bytes, sealed.id, 0, StoredSnapshot.Header.class);
         if (header == null) {
@@ -183,10 +196,19 @@ public final class ArchiveStore {
     /** The next ids of which there is any trace: a header, an archived row or an entry in the index. */
     public List<Long> page(long afterId) {
         SortedSet<Long> ids = new TreeSet<>();
-        tables().forEach(table -> ids.addAll(sql.longs(
-                "select distinct snapshot_id from " + table + " where snapshot_id > ? order by 1 limit " + Sql.CHUNK,
-                afterId)));
+        tables().forEach(table -> ids.addAll(page(table, afterId)));
         return ids.stream().limit(Sql.CHUNK).toList();
+    }
+
+    /** The next ids of snapshots that hold a row of a table. */
+    public List<Long> page(PolicedTable table, long afterId) {
+        return page(archive(table.id()), afterId);
+    }
+
+    private List<Long> page(String table, long afterId) {
+        return sql.longs(
+                "select distinct snapshot_id from " + table + " where snapshot_id > ? order by 1 limit " + Sql.CHUNK,
+                afterId);
     }
 
     /** Opens every snapshot of which there is a trace, a page at a time. */

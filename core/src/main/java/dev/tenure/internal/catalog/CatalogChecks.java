@@ -44,6 +44,15 @@ final class CatalogChecks {
         }
         for (Rule rule : catalog.rules()) {
             checkInputs(rule);
+            catalog.tables()
+                    .forEach(table -> rule.draft().purgedValues(table.name()).forEach((column, value) -> {
+                        if (!value.equals(table.facts().purgedValues().get(column))) {
+                            problems.add(
+                                    name(table, column),
+                                    "\"" + rule.name()
+                                            + "\" gives it another purged value than an annotation or policy does, and a column has one. Select it plain.");
+                        }
+                    }));
             if (rule.purges()) {
                 rule.covers().stream()
                         .filter(cover -> !cover.wholeRow())
@@ -72,6 +81,7 @@ final class CatalogChecks {
         }
         if (table.keyless() && table.owner().isEmpty()) {
             problems.add(place, "the policies reach it, but it has no primary key. Add one.");
+            return;
         }
         for (TableName own : List.of(table.shadow(), table.archive())) {
             TableShape taken = schema.tables().get(own);
@@ -152,7 +162,10 @@ final class CatalogChecks {
             } else if (relations.lastsWithKey(schema.table(table.name()), column)) {
                 problems.add(name(table, column)
                         + (table.column(column).nullable() ? " is a primitive or is not optional" : " is NOT NULL")
-                        + ", so \"" + rule.name() + "\" cannot purge it. Make it nullable or add @PurgedValue.");
+                        + ", so \"" + rule.name() + "\" cannot purge it. Make it nullable or "
+                        + (rule.draft().inSql()
+                                ? "select a purged value for it, as in 'erased' AS " + column + "."
+                                : "add @PurgedValue."));
             }
         }
     }
@@ -167,7 +180,9 @@ final class CatalogChecks {
         if (real == null || segment == null || segment.row()) {
             return;
         }
-        String place = name(table, column) + ", @PurgedValue";
+        boolean inSql = catalog.rules().stream()
+                .anyMatch(rule -> rule.draft().purgedValues(table.name()).containsKey(column));
+        String place = name(table, column) + (inSql ? ", its purged value" : ", @PurgedValue");
         String sample = PurgedValues.fill(template);
         if (real.length() > 0 && sample.length() > real.length()) {
             problems.add(
@@ -183,7 +198,7 @@ final class CatalogChecks {
         if (relations.from(table.name()).stream()
                 .anyMatch(relation -> relation.link().columns().contains(column))) {
             problems.add(
-                    place, "a purged foreign key becomes NULL. Remove the annotation and make the column nullable.");
+                    place, "a purged foreign key becomes NULL. Remove the purged value and make the column nullable.");
         }
         for (List<String> unique : schema.table(table.name()).unique()) {
             Map<String, String> templates = table.facts().purgedValues();

@@ -16,7 +16,6 @@ import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.Step;
-import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
 import java.util.ArrayList;
@@ -49,8 +48,7 @@ public final class CatalogCompiler {
     public CatalogCompiler(
             Dialect dialect, Schema real, Declarations declarations, Definition previous, Problems problems) {
         this.dialect = dialect;
-        this.schema = real.withKeys(
-                declarations.tables().stream().collect(Collectors.toMap(TableFacts::table, TableFacts::key)));
+        this.schema = real.withKeys(declarations.keys());
         this.declarations = declarations;
         this.previous = previous;
         this.problems = problems;
@@ -108,11 +106,8 @@ public final class CatalogCompiler {
         Set<String> superseded = new TreeSet<>(previous.superseded());
         previous.rules().forEach(rule -> superseded.add(ChangeReview.fingerprint(rule.policy())));
         rules.forEach(rule -> superseded.remove(ChangeReview.fingerprint(rule.policy())));
-        Declarations kept = new Declarations(
-                rules.stream().map(Rule::draft).toList(),
-                tables.stream().map(PolicedTable::facts).toList(),
-                declarations.zone(),
-                declarations.yearEnd());
+        // What is known of the other mapped tables is kept too, for a policy that is created in SQL later.
+        Declarations kept = declarations.with(rules.stream().map(Rule::draft).toList(), declarations.subjects());
         return new Definition(
                 previous.version() + 1,
                 nextId,

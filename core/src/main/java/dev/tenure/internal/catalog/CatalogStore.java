@@ -9,7 +9,8 @@ import dev.tenure.internal.sql.Sql;
 /** The versions of the catalog in the database. */
 public record CatalogStore(Sql sql, Home home) {
 
-    private static final int FORMAT = 1;
+    /** Format 2 adds what is declared in SQL. A catalog with none of that is written as format 1, which older nodes still read. */
+    private static final int FORMAT = 2;
 
     /** The newest version's number, or 0. */
     public int newest() {
@@ -45,7 +46,7 @@ public record CatalogStore(Sql sql, Home home) {
         sql.update(
                 "insert into " + table() + " values (?, ?, ?, false)",
                 definition.version(),
-                FORMAT,
+                definition.declarations().usesSql() ? FORMAT : 1,
                 Json.write(definition));
     }
 

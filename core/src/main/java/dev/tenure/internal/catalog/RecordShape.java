@@ -110,7 +110,11 @@ final class RecordShape {
                         draft.place(),
                         "it purges whole rows of " + link.parent() + ", but " + link
                                 + " points to them and is NOT NULL."
-                                + " Make it nullable, include that association, or let the delete cascade.");
+                                + " Make it nullable, "
+                                + (draft.inSql()
+                                        ? "join " + link.child() + " and select all its columns"
+                                        : "include that association")
+                                + ", or let the delete cascade.");
             }
         }
         return added;

@@ -42,6 +42,19 @@ final class Relations {
                     key.onDelete() != ForeignKey.OnDelete.NOTHING));
         }
         declarations.tables().forEach(facts -> facts.associations().forEach(this::add));
+        declarations
+                .subjects()
+                .forEach(link -> add(new TableFacts.Association(
+                        new ForeignKey(
+                                link.child(),
+                                link.columns(),
+                                link.parent(),
+                                schema.table(link.parent()).key(),
+                                ForeignKey.OnDelete.NOTHING),
+                        Role.PLAIN,
+                        true,
+                        false,
+                        false)));
     }
 
     private void add(TableFacts.Association association) {

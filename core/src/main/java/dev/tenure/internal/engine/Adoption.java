@@ -19,6 +19,7 @@ import dev.tenure.internal.model.Draft;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.shadow.SegmentState;
@@ -27,6 +28,8 @@ import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import dev.tenure.policy.Policy;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -82,7 +85,8 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         Schema schema = dialect.readSchema(sql);
         Declarations declarations = source.read(sql, schema);
         Renames renames = Renames.seenIn(previous, declarations, schema);
-        declarations = withOrphanedPolicies(declarations, renames.of(previous.declarations()), schema);
+        Declarations before = renames.of(previous.declarations());
+        declarations = withOrphanedPolicies(withSql(declarations, before.fitting(schema), problems), before, schema);
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema, renames);
         drifts.stream()
                 .filter(drift -> !(settings.additive() && drift.additive())
@@ -116,6 +120,28 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         return new Stored(installation, dueBefore);
     }
 
+    /** What was declared in SQL stays. An application with no annotations also leaves what another said of tables that it does not map. */
+    private Declarations withSql(Declarations now, Declarations before, Problems problems) {
+        List<Draft> drafts = new ArrayList<>(now.drafts());
+        for (Draft draft : before.drafts().stream().filter(Draft::inSql).toList()) {
+            String name = draft.policy().name();
+            String token = ChangeReview.token(name, List.of(draft.policy().statement()));
+            if (now.policy(name).isEmpty()) {
+                drafts.add(draft);
+            } else if (!settings.acceptedChanges().contains(token)) {
+                problems.add("Policy \"" + name
+                        + "\" was created in SQL, and an annotation of that name would replace it. Rename the annotation."
+                        + ChangeReview.declare(token));
+            }
+        }
+        Map<TableName, TableFacts> tables = new LinkedHashMap<>();
+        if (before.drafts().stream().allMatch(Draft::inSql) && now.drafts().isEmpty()) {
+            before.tables().forEach(facts -> tables.put(facts.table(), facts));
+        }
+        now.tables().forEach(facts -> tables.put(facts.table(), facts));
+        return new Declarations(drafts, List.copyOf(tables.values()), now.zone(), now.yearEnd(), before.subjects());
+    }
+
     /** An annotation cannot name an attribute that is gone, but its dropped columns must still leave old backups on their dates. */
     private static Declarations withOrphanedPolicies(Declarations now, Declarations before, Schema schema) {
 
@@ -132,8 +158,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                                         && part.columns().stream()
                                                 .noneMatch(column ->
                                                         exists(schema, draft, new Input(part.path(), column)))));
-        return new Declarations(
-                Stream.concat(now.drafts().stream(), orphaned).toList(), now.tables(), now.zone(), now.yearEnd());
+        return now.with(Stream.concat(now.drafts().stream(), orphaned).toList(), now.subjects());
     }
 
     private static boolean exists(Schema schema, Draft draft, Input input) {

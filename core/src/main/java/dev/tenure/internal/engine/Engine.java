@@ -24,7 +24,6 @@ import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sweep.Sweep;
@@ -86,13 +85,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             List<Long> ids = which.apply(new ArchiveIndex(space));
             space.keys().ledger().append(space.now(), "archive-read", Map.of("snapshots", ids));
             return Sql.chunks(ids).stream()
-                    .flatMap(chunk -> new ArchiveStore(space).read(chunk).stream())
-                    .filter(reading -> reading.fault() != OpenShadow.Fault.KEY_DESTROYED
-                            && (reading.snapshot() != null
-                                    || !new ArchiveIndex(space)
-                                            .rowsOf(List.of(reading.id()))
-                                            .isEmpty()))
-                    .map(ArchiveStore.Reading::orThrow)
+                    .flatMap(chunk -> new ArchiveStore(space).kept(chunk).stream())
                     .toList();
         });
     }
@@ -156,7 +149,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     /** Settles what outside writers have journalled, so that what follows sees it. */
-    private void catchUp() {
+    void catchUp() {
         new Patience()
                 .retry(() -> spaces.run(space ->
                         space.guarded() ? new Settler(space).settle(new ChangedRows(), Mode.REPAIR) : List.of()));
@@ -166,11 +159,15 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return spaces.run(Status::of);
     }
 
-    /** Refuses while the catalog does not describe every row. */
-    void checkSettled(String action) {
+    void checkShapes(String action) {
         drifts().stream().findFirst().ifPresent(drift -> {
             throw new TenureException("Tenure cannot " + action + ". " + drift.describe() + howToKeep());
         });
+    }
+
+    /** Refuses while the catalog does not describe every row. */
+    void checkSettled(String action) {
+        checkShapes(action);
         if (spaces.run(Backfill::isPending)) {
             throw new TenureException(
                     "Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
@@ -182,7 +179,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return " Accept that with `tenure migrate NAME`, which archives the retained values that it lost; adding a dropped column back does not bring them back.";
     }
 
-    private List<ShapeDrift> drifts() {
+    List<ShapeDrift> drifts() {
         return spaces.run(space ->
                 ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql()), new Renames()));
     }

@@ -92,7 +92,11 @@ public record Migration(Engine engine) {
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
         problems.throwIfAny();
         Definition next = new CatalogCompiler(
-                        dialect, schema, renames.of(previous.declarations()), renames.of(previous), problems)
+                        dialect,
+                        schema,
+                        renames.of(previous.declarations()).fitting(schema),
+                        renames.of(previous),
+                        problems)
                 .compile(CatalogChange.typeCheck(sql, dialect));
         problems.throwIfAny();
         new CatalogChange(space).archiveLosses(onTheWay);

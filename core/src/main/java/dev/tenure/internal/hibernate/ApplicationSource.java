@@ -81,7 +81,8 @@ final class ApplicationSource implements Adoption.Source {
                         .toList(),
                 new FactsReader(read, problems).read(),
                 settings.zone(),
-                settings.yearEnd());
+                settings.yearEnd(),
+                List.of());
     }
 
     @Override

@@ -1,14 +1,19 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.Tenure;
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.engine.Adoption;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import jakarta.annotation.Nullable;
 import java.util.HashSet;
@@ -17,14 +22,15 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
 /** Tenure's life in one factory. */
 final class Attachment {
-
-    /** What exists once a factory with policies has started. */
+    /** What exists once policies are in force for a factory. */
     record Running(Installation installation, Mappings mappings, Capture capture) {}
 
     private static final System.Logger LOG = System.getLogger("dev.tenure");
@@ -32,8 +38,13 @@ final class Attachment {
     private final SessionFactoryImplementor factory;
     private final Set<TableName> declared = new HashSet<>();
     private @Nullable Metadata metadata;
+    private @Nullable Mappings mappings;
+    private volatile Set<TableName> mapped = Set.of();
+    private volatile @Nullable Capture capture;
     private volatile @Nullable Running running;
+    private volatile Catalog seen = new Catalog(Definition.empty("Z", "12-31"));
     private volatile boolean starting = true;
+    private volatile boolean stopped;
 
     Attachment(SessionFactoryImplementor factory, Metadata metadata) {
         this.factory = factory;
@@ -44,19 +55,24 @@ final class Attachment {
         return properties.get(Tenure.class.getName()) instanceof HibernateTenure tenure ? tenure.attachment() : null;
     }
 
-    /** The capture of a session's factory; null if that has no policies. */
+    /** The capture of a session's factory; null if that has no policies, and no key store with which to follow a new one. */
     static @Nullable Capture capture(SharedSessionContractImplementor session) {
         Attachment attachment = of(session.getFactory().getProperties());
-        Running now = attachment == null ? null : attachment.running;
-        return now == null ? null : now.capture;
+        return attachment == null ? null : attachment.capture;
     }
 
     SessionFactoryImplementor factory() {
         return factory;
     }
 
+    /** As it is known, without a look at the database. */
+    Optional<Installation> installation() {
+        return Optional.ofNullable(running).map(Running::installation);
+    }
+
+    /** Empty while no policy is in force for a table that it maps. */
     Optional<Running> running() {
-        return Optional.ofNullable(running);
+        return capture == null ? Optional.empty() : join(mapped::contains);
     }
 
     boolean starting() {
@@ -78,16 +94,10 @@ final class Attachment {
         Problems problems = new Problems();
         List<PolicyAnnotations.Bound> policies = PolicyAnnotations.read(factory, problems);
         if (problems.count() > 0 || !policies.isEmpty() || mapsPolicedTables(boot)) {
-            if (!Databases.isSupported(factory.getJdbcServices())) {
-                problems.add(factory.getJdbcServices().getDialect().getClass().getSimpleName()
-                        + " is for a database that Tenure does not support. Use PostgreSQL or H2.");
+            obstacle().ifPresent(obstacle -> {
+                problems.add(obstacle);
                 problems.throwIfAny();
-            }
-            if (factory.getSessionFactoryOptions().isMultiTenancyEnabled()) {
-                problems.add(
-                        "A schema or database per tenant is not supported. Use @TenantId, or a factory and a key store for each tenant.");
-                problems.throwIfAny();
-            }
+            });
             TenureServices.check(factory, problems);
             Settings settings = Settings.of(factory.getProperties(), problems);
             Home home = transactions().run(sql -> Databases.home(sql, factory.getProperties()));
@@ -95,37 +105,108 @@ final class Attachment {
                     new ApplicationSource(factory, boot, home, settings, policies, declared, problems);
             Installation installation = new Adoption(transactions(), settings, home)
                     .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
-            Mappings mappings = source.mappings();
             source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
-            running = new Running(installation, mappings, new Capture(installation, mappings.names()));
+            use(source.mappings());
+            run(installation);
         }
         starting = false;
     }
 
-    /** A factory without policies must not write to tables that have some, so that is treated as their removal. */
-    private boolean mapsPolicedTables(Metadata boot) {
-        if (!Databases.isSupported(factory.getJdbcServices())
-                || factory.getSessionFactoryOptions().isMultiTenancyEnabled()) {
-            return false;
+    private Optional<String> obstacle() {
+        if (!Databases.isSupported(factory.getJdbcServices())) {
+            return Optional.of(factory.getJdbcServices().getDialect().getClass().getSimpleName()
+                    + " is for a database that Tenure does not support. Use PostgreSQL or H2.");
         }
-        return Databases.ifReachable(() -> transactions().run(sql -> {
+        return Optional.of(
+                        "A schema or database per tenant is not supported. Use @TenantId, or a factory and a key store for each tenant.")
+                .filter(message -> factory.getSessionFactoryOptions().isMultiTenancyEnabled());
+    }
+
+    /**
+     * A factory without annotations must not write to policed tables unseen. If none is policed yet and it has a key store, it
+     * watches for a policy in SQL.
+     */
+    private boolean mapsPolicedTables(Metadata boot) {
+        boolean watches = Settings.of(factory.getProperties(), new Problems()).keysLocation() != null;
+        return obstacle().isEmpty()
+                && Databases.ifReachable(() -> transactions().run(sql -> {
+                    Home home = Databases.home(sql, factory.getProperties());
+                    Optional<Definition> definition = Installation.definition(sql, home);
+                    if (definition.isEmpty() && !watches) {
+                        return false;
+                    }
+                    mapped = MappedColumns.of(
+                                    boot, new Names(home, home.dialect().readSchema(sql)))
+                            .keySet();
+                    boolean policed = definition.stream()
+                            .flatMap(d -> d.tables().stream())
+                            .map(PolicedTable::name)
+                            .anyMatch(mapped::contains);
+                    if (!policed && watches) {
+                        use(mappings(sql));
+                    }
+                    return policed;
+                }));
+    }
+
+    synchronized Mappings mappings(Sql sql) {
+        obstacle().ifPresent(obstacle -> {
+            throw new TenureException(obstacle);
+        });
+        if (mappings == null) {
             Home home = Databases.home(sql, factory.getProperties());
-            return Installation.definition(sql, home)
-                    .filter(definition -> {
-                        Set<TableName> mapped = MappedColumns.of(
-                                        boot, new Names(home, home.dialect().readSchema(sql)))
-                                .keySet();
-                        return definition.tables().stream()
-                                .map(PolicedTable::name)
-                                .anyMatch(mapped::contains);
-                    })
-                    .isPresent();
-        }));
+            mappings = new Mappings(factory, new Names(home, home.dialect().readSchema(sql)));
+        }
+        return mappings;
+    }
+
+    private synchronized Capture use(Mappings read) {
+        mappings = read;
+        Capture used = capture != null ? capture : new Capture(this, read.names());
+        capture = used;
+        return used;
+    }
+
+    synchronized void run(Installation installation) {
+        if (running != null) {
+            installation.close();
+            return;
+        }
+        Mappings read = mappings != null ? mappings : transactions().run(this::mappings);
+        running = new Running(installation, read, use(read));
+    }
+
+    /** Joins an installation that was set up since the factory started, if that polices a table which matters. */
+    Optional<Running> join(Predicate<TableName> matters) {
+        return running != null || stopped
+                ? Optional.ofNullable(running)
+                : transactions().run(sql -> join(sql, matters));
+    }
+
+    Optional<Running> join(Sql sql, Predicate<TableName> matters) {
+        if (running == null && !stopped) {
+            Home home = Databases.home(sql, factory.getProperties());
+            CatalogStore store = new CatalogStore(sql, home);
+            int version = home.hasTables(sql) ? store.newest() : 0;
+            if (version > 0 && version != seen.version()) {
+                seen = new Catalog(store.read(version));
+            }
+            if (version > 0
+                    && Stream.concat(seen.tables().stream(), seen.definition().retired().stream())
+                            .map(PolicedTable::name)
+                            .anyMatch(matters)) {
+                mappings(sql);
+                run(Installation.open(sql, home, Settings.of(factory.getProperties(), new Problems())));
+            }
+        }
+        return Optional.ofNullable(running);
     }
 
     void stop() {
         Running was = running;
+        stopped = true;
         running = null;
+        capture = null;
         if (was == null) {
             return;
         }

@@ -2,6 +2,7 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.lock.StatementText;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
@@ -39,19 +40,17 @@ final class BulkWrite {
     private final Capture capture;
     private final SharedSessionContractImplementor session;
     private final StatementText text;
-    private final Catalog catalog;
 
     BulkWrite(Capture capture, SharedSessionContractImplementor session, String sql) {
         this.capture = capture;
         this.session = session;
         this.text = new StatementText(capture.names().dialect(), sql);
-        this.catalog = capture.installation().catalog();
     }
 
     /** A simple statement is asked for the keys that it wrote. For any other, its tables are compared with their shadows. */
     <T> T run(Supplier<T> plain, @Nullable Returning<T> returning) {
         if (text.mayCommit()) {
-            checkSchemaLock();
+            capture.installation().ifPresent(this::checkSchemaLock);
             // On H2 any DDL commits too, and rows must not commit ahead of their shadows.
             if (session instanceof SessionImplementor stateful && session.isTransactionInProgress()) {
                 stateful.flush();
@@ -65,18 +64,26 @@ final class BulkWrite {
                 || text.written().stream()
                         .anyMatch(name -> schema.find(name).isEmpty()
                                 && !name.get(name.size() - 1).matches("(?i)hte?_.*"));
-        List<PolicedTable> tables = Stream.concat(
-                        text.written().stream()
-                                .flatMap(name -> schema.find(name).map(schema::whole).flatMap(catalog::find).stream()),
-                        catalog.tables().stream().filter(table -> unclear && text.mayConcern(table.name())))
+        Stream<TableName> mentioned = !unclear
+                ? Stream.empty()
+                : Stream.concat(
+                                capture.installation().stream()
+                                        .flatMap(installation -> installation.catalog().tables().stream())
+                                        .map(PolicedTable::name),
+                                schema.tables().keySet().stream())
+                        .filter(text::mayConcern);
+        List<TableName> tables = Stream.concat(
+                        text.written().stream().flatMap(name -> schema.find(name).map(schema::whole).stream()),
+                        mentioned)
                 .distinct()
                 .toList();
         if (tables.isEmpty()) {
             return plain.get();
         }
-        PolicedTable first = tables.get(0);
-        return capture.write(session, unit -> {
+        return capture.write(session, tables, unit -> {
+            PolicedTable first = capture.policed(tables.get(0)).orElse(null);
             if (returning != null
+                    && first != null
                     && !unclear
                     && text.canReturn(first.lookup())
                     && first.columns(first.lookup()).stream().map(Column::kind).allMatch(PLAIN_KEYS::contains)) {
@@ -87,7 +94,10 @@ final class BulkWrite {
                         statement -> noteReturned(unit, first, statement));
             }
             T result = plain.get();
-            tables.forEach(table -> unit.noteAnyOf(table, text.deletes()));
+            tables.forEach(name -> capture.policed(name)
+                    .ifPresentOrElse(
+                            table -> unit.noteAnyOf(table, text.deletes()),
+                            () -> unit.noteIfPolicedLater(name, table -> unit.noteAnyOf(table, false))));
             return result;
         });
     }
@@ -111,8 +121,12 @@ final class BulkWrite {
         }
     }
 
-    private void checkSchemaLock() {
-        Home home = capture.installation().home();
+    private void checkSchemaLock(Installation installation) {
+        Home home = installation.home();
+        Catalog catalog = installation
+                .workspace(new Sql(
+                        session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection()))
+                .catalog();
         Schema schema = text.reshaped().isEmpty()
                 ? capture.names().schema()
                 : home.dialect()

@@ -3,9 +3,11 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import java.lang.ref.WeakReference;
 import java.sql.Connection;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
@@ -17,15 +19,15 @@ import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 /** Gives each write of a factory to the unit of work of its transaction. */
 final class Capture {
 
-    private final Installation installation;
+    private final Attachment attachment;
     private final Names names;
 
     /** The coordinator holds its unit of work, so a session that is abandoned takes both with it. */
     private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units =
             Collections.synchronizedMap(new WeakHashMap<>());
 
-    Capture(Installation installation, Names names) {
-        this.installation = installation;
+    Capture(Attachment attachment, Names names) {
+        this.attachment = attachment;
         this.names = names;
     }
 
@@ -33,19 +35,21 @@ final class Capture {
         return names;
     }
 
-    Installation installation() {
-        return installation;
+    /** Empty while the factory only watches for a first policy. */
+    Optional<Installation> installation() {
+        return attachment.installation();
     }
 
-    Optional<PolicedTable> policed(String expression) {
-        return names.table(expression).flatMap(installation.catalog()::find);
+    /** By the newest catalog that this factory has seen. Each commit looks for a newer one. */
+    Optional<PolicedTable> policed(TableName table) {
+        return installation().flatMap(installation -> installation.catalog().find(table));
     }
 
     /**
      * Runs a write that takes notes. A session that has no transaction of its own, but works in someone else's on a connection
      * it was given, has no commit to wait for, and is settled at once.
      */
-    <T> T write(SharedSessionContractImplementor session, Function<UnitOfWork, T> work) {
+    <T> T write(SharedSessionContractImplementor session, Collection<TableName> tables, Function<UnitOfWork, T> work) {
         // A stateless session claims a transaction whenever it was given its connection, so the coordinator is asked.
         if (session.getTransactionCoordinator().isTransactionActive()) {
             UnitOfWork unit = unit(session);
@@ -53,15 +57,24 @@ final class Capture {
             unit.settleIfLate();
             return result;
         }
-        if (new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection())
-                .with("read auto-commit", Connection::getAutoCommit)) {
+        Sql sql = new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
+        boolean autoCommit = sql.with("read auto-commit", Connection::getAutoCommit);
+        if (autoCommit
+                && attachment
+                        .join(sql, tables::contains)
+                        .map(running -> running.installation().workspace(sql).catalog())
+                        .filter(catalog -> tables.stream()
+                                .anyMatch(table -> catalog.find(table).isPresent()))
+                        .isPresent()) {
             throw new TenureException(
                     "A policed table was about to be written outside a transaction, where a row and its shadow cannot commit together."
                             + " Begin a transaction first.");
         }
-        UnitOfWork unit = new UnitOfWork(installation, session, () -> {});
+        UnitOfWork unit = new UnitOfWork(attachment, session, () -> {});
         T result = work.apply(unit);
-        unit.settle();
+        if (!autoCommit) {
+            unit.settle();
+        }
         return result;
     }
 
@@ -73,7 +86,7 @@ final class Capture {
     private UnitOfWork unit(SharedSessionContractImplementor session) {
         TransactionCoordinator coordinator = session.getTransactionCoordinator();
         return existing(coordinator).orElseGet(() -> {
-            UnitOfWork unit = new UnitOfWork(installation, session, () -> units.remove(coordinator));
+            UnitOfWork unit = new UnitOfWork(attachment, session, () -> units.remove(coordinator));
             coordinator.addObserver(unit);
             units.put(coordinator, new WeakReference<>(unit));
             return unit;

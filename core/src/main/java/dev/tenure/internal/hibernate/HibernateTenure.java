@@ -8,13 +8,19 @@ import dev.tenure.HoldReceipt;
 import dev.tenure.Holds;
 import dev.tenure.Ledger;
 import dev.tenure.ShadowEntity;
+import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
+import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Interpreter;
 import dev.tenure.internal.engine.Migration;
+import dev.tenure.internal.engine.PolicyHost;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.language.Instruction;
+import dev.tenure.internal.language.Script;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.RowKey;
@@ -32,7 +38,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 
 /** The public entry point for one factory. */
-final class HibernateTenure implements Tenure {
+final class HibernateTenure implements Tenure, Backstage {
 
     private final Attachment attachment;
     private final Erasures erasures = new Erasures();
@@ -138,6 +144,21 @@ final class HibernateTenure implements Tenure {
     }
 
     @Override
+    public List<StatementResult> sql(String script) {
+        List<Instruction> statements = Script.parse(script);
+        if (joinable().isPresent() && statements.stream().anyMatch(Instruction.Change.class::isInstance)) {
+            throw new TenureException(
+                    "A change of policy commits by itself, and would wait for the open transaction. Call it outside one.");
+        }
+        return new Interpreter(host(), false).run(statements, false);
+    }
+
+    @Override
+    public PolicyHost host() {
+        return new FactoryHost(attachment, () -> call((engine, rows) -> engine));
+    }
+
+    @Override
     public Verification verify() {
         return attachment.running().isEmpty()
                 ? new Verification(0, 0, List.of())
@@ -193,8 +214,9 @@ final class HibernateTenure implements Tenure {
     private Attachment.Running running() {
         return attachment
                 .running()
-                .orElseThrow(() -> new TenureException(
-                        "This factory is closed, or none of its entities has a @PurgePolicy or @RetainPolicy."));
+                .orElseThrow(
+                        () -> new TenureException(
+                                "This factory is closed, or none of its entities has a @PurgePolicy, a @RetainPolicy or a policy in SQL."));
     }
 
     private Instant now() {

@@ -1,14 +1,15 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import jakarta.annotation.Nullable;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.engine.jdbc.batch.spi.Batch;
@@ -19,6 +20,7 @@ import org.hibernate.engine.jdbc.mutation.ParameterUsage;
 import org.hibernate.engine.jdbc.mutation.TableInclusionChecker;
 import org.hibernate.engine.jdbc.mutation.group.PreparedStatementDetails;
 import org.hibernate.engine.jdbc.mutation.spi.BatchKeyAccess;
+import org.hibernate.engine.jdbc.mutation.spi.Binding;
 import org.hibernate.engine.jdbc.mutation.spi.BindingGroup;
 import org.hibernate.engine.jdbc.mutation.spi.MutationExecutorService;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -40,10 +42,10 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
             BatchKeyAccess batchKey, MutationOperationGroup operations, SharedSessionContractImplementor session) {
         MutationExecutor executor = delegate.createExecutor(batchKey, operations, session);
         Capture capture = Attachment.capture(session);
-        Map<String, PolicedTable> tables = new LinkedHashMap<>();
+        Map<String, TableName> tables = new LinkedHashMap<>();
         for (int i = 0; capture != null && i < operations.getNumberOfOperations(); i++) {
             String name = operations.getOperation(i).getTableDetails().getTableName();
-            capture.policed(name).ifPresent(table -> tables.put(name, table));
+            capture.names().table(name).ifPresent(table -> tables.put(name, table));
         }
         return capture == null || tables.isEmpty() ? executor : new Noting(executor, capture, operations, tables);
     }
@@ -52,7 +54,7 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
             MutationExecutor executor,
             Capture capture,
             MutationOperationGroup operations,
-            Map<String, PolicedTable> tables)
+            Map<String, TableName> tables)
             implements MutationExecutor {
 
         @Override
@@ -93,33 +95,36 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
 
         /** The bindings are read first, since running the statement clears them. */
         private GeneratedValues noting(SharedSessionContractImplementor session, Supplier<GeneratedValues> statement) {
-            return capture.write(session, unit -> {
-                List<PolicedTable> unnamed = new ArrayList<>();
+            return capture.write(session, tables.values(), unit -> {
+                Map<TableName, List<Binding>> bound = new LinkedHashMap<>();
                 tables.forEach((name, table) -> {
-                    if (!note(unit, table, executor.getJdbcValueBindings().getBindingGroup(name), session)) {
-                        unnamed.add(table);
-                    }
+                    BindingGroup group = executor.getJdbcValueBindings().getBindingGroup(name);
+                    bound.put(table, group == null ? List.of() : List.copyOf(group.getBindings()));
                 });
                 GeneratedValues generated = statement.get();
-                unnamed.forEach(table -> noteGenerated(unit, table, generated, session));
+                bound.forEach((name, bindings) -> {
+                    Consumer<PolicedTable> noting = table -> {
+                        if (!note(unit, table, bindings, session)) {
+                            noteGenerated(unit, table, generated, session);
+                        }
+                    };
+                    capture.policed(name).ifPresentOrElse(noting, () -> unit.noteIfPolicedLater(name, noting));
+                });
                 return generated;
             });
         }
 
         /** Returns false if the bindings do not tell which rows are written. */
         private boolean note(
-                UnitOfWork unit,
-                PolicedTable table,
-                @Nullable BindingGroup bindings,
-                SharedSessionContractImplementor session) {
+                UnitOfWork unit, PolicedTable table, List<Binding> bindings, SharedSessionContractImplementor session) {
             MutationType type = operations.getMutationType();
-            if (bindings == null || bindings.getBindings().isEmpty()) {
+            if (bindings.isEmpty()) {
                 // A table of the entity that this update leaves alone.
                 return type == MutationType.UPDATE;
             }
             Map<String, BoundValue> where = new HashMap<>();
             Map<String, BoundValue> set = new HashMap<>();
-            bindings.forEachBinding(
+            bindings.forEach(
                     binding -> (binding.getValueDescriptor().getUsage() == ParameterUsage.RESTRICT ? where : set)
                             .put(
                                     capture.names().column(binding.getColumnName()),

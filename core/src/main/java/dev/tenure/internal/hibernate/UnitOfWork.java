@@ -1,7 +1,6 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.archive.Archived;
-import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
@@ -18,11 +17,14 @@ import dev.tenure.internal.verify.Reconciler;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
@@ -44,17 +46,21 @@ final class UnitOfWork implements TransactionObserver {
 
     private record Note(TableName table, List<String> columns, List<BoundValue> values, RowKey key, Write write) {}
 
-    private final Installation installation;
+    /** How many writes to tables that are not policed are remembered one by one. */
+    private static final int REMEMBERED = 1000;
+
+    private final Attachment attachment;
     private final SharedSessionContractImplementor session;
     private final Runnable onEnd;
     private final Archived archived = new Archived();
     private final List<Note> notes = new ArrayList<>();
     private final Set<TableName> wholeTables = new LinkedHashSet<>();
 
+    private final Map<TableName, List<Consumer<PolicedTable>>> unpoliced = new LinkedHashMap<>();
     private boolean completing;
 
-    UnitOfWork(Installation installation, SharedSessionContractImplementor session, Runnable onEnd) {
-        this.installation = installation;
+    UnitOfWork(Attachment attachment, SharedSessionContractImplementor session, Runnable onEnd) {
+        this.attachment = attachment;
         this.session = session;
         this.onEnd = onEnd;
     }
@@ -71,10 +77,18 @@ final class UnitOfWork implements TransactionObserver {
     void noteAnyOf(PolicedTable table, boolean deletes) {
         wholeTables.add(table.name());
         if (deletes && !table.keyless()) {
-            differences(workspace(), List.of(table)).stream()
+            differences(workspace().orElseThrow(), List.of(table)).stream()
                     .filter(finding -> !finding.live())
                     .forEach(finding ->
                             note(finding.table().name(), finding.table().lookup(), finding.lookup(), Write.DELETE));
+        }
+    }
+
+    /** Keeps what would note a write, in case a policy reaches its table before the commit. */
+    void noteIfPolicedLater(TableName table, Consumer<PolicedTable> noting) {
+        List<Consumer<PolicedTable>> writes = unpoliced.computeIfAbsent(table, t -> new ArrayList<>());
+        if (writes.size() <= REMEMBERED) {
+            writes.add(writes.size() < REMEMBERED ? noting : policed -> noteAnyOf(policed, false));
         }
     }
 
@@ -87,20 +101,30 @@ final class UnitOfWork implements TransactionObserver {
 
     /** Settles what has been noted so far. */
     void settle() {
-        if (notes.isEmpty() && wholeTables.isEmpty()) {
+        if (notes.isEmpty() && wholeTables.isEmpty() && unpoliced.isEmpty()) {
             return;
         }
         try {
-            settle(workspace());
+            workspace().ifPresent(this::settle);
         } catch (StaleCatalogException e) {
-            settle(workspace());
+            workspace().ifPresent(this::settle);
         }
+        unpoliced.clear();
         notes.clear();
         wholeTables.clear();
         session.getJdbcCoordinator().afterStatementExecution();
     }
 
     private void settle(Workspace space) {
+        List<Note> later = List.copyOf(notes);
+        notes.clear();
+        unpoliced.forEach((name, writes) ->
+                space.catalog().find(name).ifPresent(table -> writes.forEach(noting -> noting.accept(table))));
+        unpoliced.keySet().removeIf(name -> space.catalog().find(name).isPresent());
+        notes.addAll(later);
+        if (notes.isEmpty() && wholeTables.isEmpty()) {
+            return;
+        }
         ChangedRows changed = new ChangedRows();
         List<Note> known = notes.stream()
                 .filter(note -> space.catalog().find(note.table).isPresent())
@@ -144,10 +168,12 @@ final class UnitOfWork implements TransactionObserver {
         return new Reconciler(Workspaces.within(space)).compare(tables, Mode.GLANCE);
     }
 
-    private Workspace workspace() {
+    private Optional<Workspace> workspace() {
         session.getJdbcCoordinator().executeBatch();
-        return installation.workspace(
-                new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection()));
+        Sql sql = new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
+        return attachment
+                .join(sql, unpoliced::containsKey)
+                .map(running -> running.installation().workspace(sql));
     }
 
     @Override

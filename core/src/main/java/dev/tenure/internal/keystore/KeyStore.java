@@ -3,6 +3,7 @@ package dev.tenure.internal.keystore;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -172,16 +173,23 @@ public final class KeyStore implements AutoCloseable {
         });
     }
 
-    /** Destroys the shared keys whose buckets have ended, if the instance is the owner. Returns how many. */
-    public long destroyShared(Instance instance, Instant now) {
-        String ended = " where database_id = ? and ends_at <= ? and destroyed = 0";
+    /** Destroys the shared keys whose buckets have ended, of one policy or of any, if the instance is the owner. Returns how many. */
+    public long destroyShared(Instance instance, Instant now, @Nullable String policy) {
+        String ended = " where database_id = ? and ends_at <= ? and policy = coalesce(?, policy) and destroyed = 0";
         return asOwner(instance, sql -> {
                     KeyTree tree = new KeyTree(sql, database.master());
-                    sql.longs("select key_id from shared_key" + ended, instance.databaseId(), now.toEpochMilli())
+                    sql.longs(
+                                    "select key_id from shared_key" + ended,
+                                    instance.databaseId(),
+                                    now.toEpochMilli(),
+                                    policy)
                             .forEach(tree::destroy);
                     tree.save();
                     return sql.update(
-                            "update shared_key set destroyed = 1" + ended, instance.databaseId(), now.toEpochMilli());
+                            "update shared_key set destroyed = 1" + ended,
+                            instance.databaseId(),
+                            now.toEpochMilli(),
+                            policy);
                 })
                 .orElse(0);
     }

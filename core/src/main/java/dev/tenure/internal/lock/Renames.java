@@ -23,8 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 
 /** New names for tables and columns, so that they keep their ids, and with those their shadows, keys and snapshots. */
 public final class Renames {
@@ -167,7 +165,8 @@ public final class Renames {
                 declarations.drafts().stream().map(this::of).toList(),
                 declarations.tables().stream().map(this::of).toList(),
                 declarations.zone(),
-                declarations.yearEnd());
+                declarations.yearEnd(),
+                declarations.subjects().stream().map(this::of).toList());
     }
 
     private Draft of(Draft d) {
@@ -184,20 +183,20 @@ public final class Renames {
                         .map(part -> new Draft.Part(
                                 path(part.path()),
                                 part.extent(),
-                                of(new Input(part.path(), "").table(root), part.columns())))
+                                of(new Input(part.path(), "").table(root), part.columns()),
+                                of(new Input(part.path(), "").table(root), part.purgedValues())))
                         .toList());
     }
 
     private TableFacts of(TableFacts f) {
         TableName table = f.table();
-        UnaryOperator<Map<String, String>> keys = map -> new TreeMap<>(
-                map.keySet().stream().collect(Collectors.toMap(column -> of(table, column), map::get, (a, b) -> a)));
+
         return new TableFacts(
                 of(table),
                 f.label(),
                 of(table, f.key()),
-                keys.apply(f.attributes()),
-                keys.apply(f.purgedValues()),
+                of(table, f.attributes()),
+                of(table, f.purgedValues()),
                 of(table, f.required()),
                 f.version() == null ? null : of(table, f.version()),
                 f.associations().stream()
@@ -235,6 +234,12 @@ public final class Renames {
 
     private Link of(Link link) {
         return new Link(of(link.child()), of(link.child(), link.columns()), of(link.parent()));
+    }
+
+    private Map<String, String> of(TableName table, Map<String, String> byColumn) {
+        Map<String, String> renamed = new TreeMap<>();
+        byColumn.forEach((column, value) -> renamed.putIfAbsent(of(table, column), value));
+        return renamed;
     }
 
     private List<String> of(TableName table, List<String> names) {

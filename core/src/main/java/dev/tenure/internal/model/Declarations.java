@@ -1,14 +1,82 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.policy.Policy;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 
-/** Everything that a catalog is compiled from, apart from the real schema. */
-public record Declarations(List<Draft> drafts, List<TableFacts> tables, String zone, String yearEnd) {
+/**
+ * Everything that a catalog is compiled from, apart from the real schema.
+ *
+ * @param tables what the application's mapping says
+ * @param subjects the subject links that were declared in SQL
+ */
+public record Declarations(
+        List<Draft> drafts, List<TableFacts> tables, String zone, String yearEnd, List<Link> subjects) {
+    /** A catalog of format 1 has no subjects. */
+    public Declarations {
+        subjects = Objects.requireNonNullElse(subjects, List.of());
+    }
 
+    public Declarations with(List<Draft> newDrafts, List<Link> newSubjects) {
+        return new Declarations(newDrafts, tables, zone, yearEnd, newSubjects);
+    }
+
+    /** Without what was known of tables that have since gone, or lost their key. */
+    public Declarations fitting(Schema schema) {
+        return new Declarations(
+                drafts,
+                tables.stream()
+                        .filter(facts -> schema.tables().containsKey(facts.table())
+                                && facts.key().stream()
+                                        .allMatch(column -> schema.table(facts.table())
+                                                .column(column)
+                                                .isPresent()))
+                        .toList(),
+                zone,
+                yearEnd,
+                subjects.stream()
+                        .filter(link -> schema.tables().containsKey(link.child())
+                                && schema.tables().containsKey(link.parent()))
+                        .toList());
+    }
+
+    public Map<TableName, List<String>> keys() {
+        return tables.stream().collect(Collectors.toMap(TableFacts::table, TableFacts::key));
+    }
+
+    /** A policy by its name, in any letter case. */
+    public Optional<Policy> policy(String name) {
+        return drafts.stream()
+                .map(Draft::policy)
+                .filter(policy -> policy.name().equalsIgnoreCase(name))
+                .max(Comparator.comparing(policy -> policy.name().equals(name)));
+    }
+
+    public boolean usesSql() {
+        return !subjects.isEmpty() || drafts.stream().anyMatch(Draft::inSql);
+    }
+
+    /** What the mapping says of a table, with the purged values that statements add. */
     public TableFacts facts(TableName table) {
-        return tables.stream()
-                .filter(facts -> facts.table().equals(table))
+        TableFacts facts = tables.stream()
+                .filter(f -> f.table().equals(table))
                 .findFirst()
                 .orElseGet(() -> TableFacts.unmapped(table));
+        Map<String, String> values = new TreeMap<>(facts.purgedValues());
+        drafts.forEach(draft -> draft.purgedValues(table).forEach(values::putIfAbsent));
+        return new TableFacts(
+                table,
+                facts.label(),
+                facts.key(),
+                facts.attributes(),
+                values,
+                facts.required(),
+                facts.version(),
+                facts.associations());
     }
 }

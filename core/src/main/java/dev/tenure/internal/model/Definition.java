@@ -22,7 +22,7 @@ public record Definition(
         return new Definition(
                 0,
                 1,
-                new Declarations(List.of(), List.of(), zone, yearEnd),
+                new Declarations(List.of(), List.of(), zone, yearEnd, List.of()),
                 List.of(),
                 List.of(),
                 List.of(),

@@ -4,7 +4,9 @@ import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -29,8 +31,33 @@ public record Draft(
         ONLY
     }
 
-    /** The rows at the end of a path, and which of their columns are covered. */
-    public record Part(List<Step> path, Extent extent, List<String> columns) {}
+    /**
+     * The rows at the end of a path, and which of their columns are covered.
+     *
+     * @param purgedValues those that a statement gives, by column; absent in a catalog of format 1
+     */
+    public record Part(List<Step> path, Extent extent, List<String> columns, Map<String, String> purgedValues) {
+        public Part {
+            purgedValues = Objects.requireNonNullElse(purgedValues, Map.of());
+        }
+
+        public Part(List<Step> path, Extent extent, List<String> columns) {
+            this(path, extent, columns, Map.of());
+        }
+    }
+
+    public boolean inSql() {
+        return !policy.statement().isEmpty();
+    }
+
+    /** The purged values that its statement gives to the columns of a table. */
+    public Map<String, String> purgedValues(TableName of) {
+        Map<String, String> values = new TreeMap<>();
+        parts.stream()
+                .filter(part -> new Input(part.path, "").table(table).equals(of))
+                .forEach(part -> values.putAll(part.purgedValues));
+        return values;
+    }
 
     public boolean purges() {
         return policy.kind() == Policy.Kind.PURGE;
@@ -47,7 +74,7 @@ public record Draft(
 
     /** How a problem report names it. */
     public String place() {
-        return place(entity, policy);
+        return inSql() ? "Policy \"" + policy.name() + "\"" : place(entity, policy);
     }
 
     public static String place(String entity, Policy policy) {

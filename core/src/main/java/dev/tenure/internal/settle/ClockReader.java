@@ -4,6 +4,7 @@ import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.ValueForms;
 import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Condition;
 import dev.tenure.internal.model.Draft;
@@ -14,6 +15,7 @@ import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.LiveRows;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
@@ -30,28 +32,32 @@ import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /** Reads anchors and conditions from the live tables. */
-public record ClockReader(Workspace space) {
+public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule schedule) {
+    public ClockReader(Workspace space) {
+        this(space.sql(), space.home().dialect(), space.catalog(), space.schedule());
+    }
 
     /** The reading for each of these roots that the rule applies to, by its key. */
-    Map<RowKey, RowClock> read(Rule rule, Collection<RowKey> roots) {
-        PolicedTable table = space.catalog().table(rule.draft().table());
+    public Map<RowKey, RowClock> read(Rule rule, Collection<RowKey> roots) {
+        PolicedTable table = catalog.table(rule.draft().table());
         return read(
                 rule,
-                (selected, visitor) -> space.liveRows().each(table, selected, table.key(), roots, Lock.NONE, visitor));
+                (selected, visitor) ->
+                        new LiveRows(sql, dialect).each(table, selected, table.key(), roots, Lock.NONE, visitor));
     }
 
     /** The same for a version of a root that is no longer the live one. Related rows are read as they are now. */
     Map<RowKey, RowClock> readVersion(Rule rule, RowValues values) {
         return read(
                 rule,
-                (selected, visitor) -> space.liveRows()
-                        .asIfLive(space.catalog().table(rule.draft().table()), selected, values, visitor));
+                (selected, visitor) -> new LiveRows(sql, dialect)
+                        .asIfLive(catalog.table(rule.draft().table()), selected, values, visitor));
     }
 
     private Map<RowKey, RowClock> read(Rule rule, BiConsumer<List<String>, Sql.RowVisitor> query) {
         Draft draft = rule.draft();
-        PolicedTable table = space.catalog().table(draft.table());
-        ValueForms forms = space.home().dialect().values();
+        PolicedTable table = catalog.table(draft.table());
+        ValueForms forms = dialect.values();
         Anchor anchor = draft.anchor();
         Condition when = draft.when();
         List<Input> inputs = Stream.concat(
@@ -63,13 +69,13 @@ public record ClockReader(Workspace space) {
         List<String> selected = new ArrayList<>(List.of(test(table, draft.scope()), test(table, when)));
         inputs.forEach(input -> selected.add(forms.select(column(table, input), expression(table, input))));
         Map<RowKey, RowClock> readings = new HashMap<>();
-        LiveRows live = space.liveRows();
+        LiveRows live = new LiveRows(sql, dialect);
         query.accept(selected, row -> {
             if (row.getInt(1) == 1) {
                 List<String> texts = live.key(columns, row, 3).parts();
                 Instant at = anchor == null || texts.get(0) == null
                         ? null
-                        : space.schedule().anchor(anchor, columns.get(0).kind(), texts.get(0));
+                        : schedule.anchor(anchor, columns.get(0).kind(), texts.get(0));
                 boolean matches = row.getInt(2) == 1;
                 String seen = when == null
                         ? ""
@@ -100,18 +106,18 @@ public record ClockReader(Workspace space) {
         String text = anchor == null ? null : values.get(anchor.input().column());
         Instant at = anchor == null || text == null
                 ? null
-                : space.schedule().anchor(anchor, column(table, anchor.input()).kind(), text);
+                : schedule.anchor(anchor, column(table, anchor.input()).kind(), text);
         return Optional.of(new RowClock(at, true, false, at, ""));
     }
 
     /** A condition as SQL over the alias {@code r}. */
     public String sql(PolicedTable root, Condition condition) {
-        StringBuilder sql = new StringBuilder("(").append(condition.text().get(0));
+        StringBuilder text = new StringBuilder("(").append(condition.text().get(0));
         for (int i = 0; i < condition.inputs().size(); i++) {
-            sql.append(expression(root, condition.inputs().get(i)))
+            text.append(expression(root, condition.inputs().get(i)))
                     .append(condition.text().get(i + 1));
         }
-        return sql.append(")").toString();
+        return text.append(")").toString();
     }
 
     private String test(PolicedTable root, @Nullable Condition condition) {
@@ -119,24 +125,21 @@ public record ClockReader(Workspace space) {
     }
 
     private Column column(PolicedTable root, Input input) {
-        return space.catalog().table(input.table(root.name())).column(input.column());
+        return catalog.table(input.table(root.name())).column(input.column());
     }
 
     /** A column of another row is a subquery, so that a missing row gives NULL and does not hide the root. */
     private String expression(PolicedTable root, Input input) {
-        Dialect dialect = space.home().dialect();
         List<String> tables = new ArrayList<>();
         List<String> joins = new ArrayList<>();
         String alias = "r";
         for (Step step : input.path()) {
             String next = "s" + tables.size();
             tables.add(dialect.quote(step.to()) + " " + next);
-            List<String> key = space.catalog()
-                    .find(step.link().parent())
+            List<String> key = catalog.find(step.link().parent())
                     .map(PolicedTable::key)
-                    .orElseGet(() -> dialect.readSchema(space.sql())
-                            .table(step.link().parent())
-                            .key());
+                    .orElseGet(() ->
+                            dialect.readSchema(sql).table(step.link().parent()).key());
             for (int i = 0; i < key.size(); i++) {
                 joins.add((step.down() ? next : alias) + "."
                         + dialect.quote(step.link().columns().get(i)) + " = " + (step.down() ? alias : next) + "."
@@ -146,8 +149,7 @@ public record ClockReader(Workspace space) {
         }
         String value = alias + "." + dialect.quote(input.column());
         boolean latest = input.path().stream().anyMatch(Step::down)
-                && space.catalog()
-                        .find(input.table(root.name()))
+                && catalog.find(input.table(root.name()))
                         .map(table -> table.column(input.column()).kind().isDate())
                         .orElse(false);
         return tables.isEmpty()

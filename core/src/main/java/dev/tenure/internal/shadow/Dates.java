@@ -27,6 +27,15 @@ public record Dates(Catalog catalog, Schedule schedule) {
         }
     }
 
+    /** By one policy alone, as if there were no other and no erasure. */
+    public Due dueBy(String name, TrackedRow row, Segment segment) {
+        return earliest(
+                row,
+                segment.purgedBy().stream()
+                        .filter(cover -> policy(cover).name().equals(name))
+                        .toList());
+    }
+
     public Due due(TrackedRow row, Segment segment) {
         if (row.state(segment).erased()) {
             return new Due(Schedule.ALWAYS, null);
@@ -34,8 +43,12 @@ public record Dates(Catalog catalog, Schedule schedule) {
         if (segment.datesOnly()) {
             return new Due(retainedUntil(segment.retainedBy().get(0), row), null);
         }
+        return earliest(row, segment.purgedBy());
+    }
+
+    private Due earliest(TrackedRow row, List<String> covers) {
         Due due = new Due(Schedule.NEVER, null);
-        for (String cover : segment.purgedBy()) {
+        for (String cover : covers) {
             Policy policy = policy(cover);
             Instant date = schedule.purgeDate(policy, row.clocks().get(cover));
             due = date.isBefore(due.at) ? new Due(date, policy) : due;

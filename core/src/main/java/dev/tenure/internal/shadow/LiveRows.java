@@ -32,7 +32,7 @@ public final class LiveRows {
     private final Dialect dialect;
     private final ValueForms forms;
 
-    LiveRows(Sql sql, Dialect dialect) {
+    public LiveRows(Sql sql, Dialect dialect) {
         this.sql = sql;
         this.dialect = dialect;
         this.forms = dialect.values();

@@ -17,15 +17,26 @@ public final class DatabaseException extends TenureException {
     private static final Set<String> CONTENDED = Set.of("40001", "40P01", "55P03", "HYT00", "90131");
 
     private static final Map<String, String> MEANINGS = Map.of(
-            "23502", "a required column would be NULL",
-            "23503", "a foreign key would point to no row",
-            "23506", "a foreign key would point to no row",
-            "23505", "a unique key is already in use",
-            "23513", "a check constraint would be broken",
-            "23514", "a check constraint would be broken",
-            "90023", "a primary key's column must be NOT NULL",
-            "90040", "this needs an H2 user with admin rights",
-            "22001", "a value is too long for its column");
+            "23502",
+            "a required column would be NULL",
+            "23503",
+            "a foreign key would point to no row",
+            "23506",
+            "a foreign key would point to no row",
+            "23505",
+            "a unique key is already in use",
+            "23513",
+            "a check constraint would be broken",
+            "23514",
+            "a check constraint would be broken",
+            "90023",
+            "a primary key's column must be NOT NULL",
+            "90040",
+            "this needs an H2 user with admin rights",
+            "22001",
+            "a value is too long for its column",
+            "22007",
+            "a text is not a date");
 
     private final String state;
 
@@ -47,6 +58,16 @@ public final class DatabaseException extends TenureException {
                 "Could not run [" + brief + "]: " + cause + " (SQL state " + state + ").",
                 new SQLException(cause, state, e.getErrorCode()),
                 state);
+    }
+
+    /** The cause alone, without the statement. */
+    public String reason() {
+        return String.valueOf(Objects.requireNonNull(getCause()).getMessage());
+    }
+
+    /** Whether the statement's own names, types or values were at fault, so that it would fail again. */
+    public boolean aboutStatement() {
+        return !denied() && !contended() && state.matches("(22|42|54|90|07|0A).*");
     }
 
     /** Whether it lost a race for locks, so that trying again may work. */

@@ -13,6 +13,7 @@ import dev.tenure.internal.shadow.Neighbours;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -36,12 +37,19 @@ public final class Judge {
     private final Workspace space;
     private final RowGraph graph;
     private final Instant asOf;
+    private final @Nullable String policy;
     private final Map<Long, TrackedRow> rows = new LinkedHashMap<>();
     private final Map<Long, List<TrackedRow>> needs = new HashMap<>();
     private final Map<Long, List<Long>> takenAlongBy = new HashMap<>();
     private final Map<Long, Map<Reference, List<TrackedRow>>> mentions = new HashMap<>();
 
     public Judge(Workspace space, RowGraph graph, Instant asOf) {
+        this(space, graph, asOf, null);
+    }
+
+    /** With a policy, only what that one makes due counts. */
+    Judge(Workspace space, RowGraph graph, Instant asOf, @Nullable String policy) {
+        this.policy = policy;
         this.space = space;
         this.graph = graph;
         this.asOf = asOf;
@@ -75,7 +83,7 @@ public final class Judge {
             String whole = causes.get(row.id());
             for (Segment segment :
                     verdict.table().segments().stream().filter(row::holds).toList()) {
-                Dates.Due due = space.dates().due(row, segment);
+                Dates.Due due = due(row, segment);
                 if (whole != null) {
                     verdict.going().put(segment, whole);
                 } else if (!due.at().isAfter(asOf)) {
@@ -210,8 +218,7 @@ public final class Judge {
         rows.values().stream()
                 .filter(row -> keyIsDue(row) && !kept.contains(row.id()))
                 .forEach(row -> causes.put(
-                        row.id(),
-                        space.dates().due(row, space.table(row).rowSegment()).cause()));
+                        row.id(), due(row, space.table(row).rowSegment()).cause()));
         int size = -1;
         while (size != causes.size()) {
             size = causes.size();
@@ -224,8 +231,12 @@ public final class Judge {
         return causes;
     }
 
+    private Dates.Due due(TrackedRow row, Segment segment) {
+        return policy == null ? space.dates().due(row, segment) : space.dates().dueBy(policy, row, segment);
+    }
+
     private boolean keyIsDue(TrackedRow row) {
         Segment segment = space.table(row).rowSegment();
-        return row.holds(segment) && !space.dates().due(row, segment).at().isAfter(asOf);
+        return row.holds(segment) && !due(row, segment).at().isAfter(asOf);
     }
 }

@@ -12,6 +12,7 @@ import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -23,7 +24,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Carries out verdicts in one transaction. Keys are only queued; they are destroyed after the commit. */
-record Purge(Workspace space, Instant asOf, boolean queueKeys) {
+record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean queueKeys) {
 
     /**
      * Judges rows again under locks and against the live tables, until every row that is acted on has been checked. A write
@@ -34,7 +35,7 @@ record Purge(Workspace space, Instant asOf, boolean queueKeys) {
         while (true) {
             RowGraph graph = space.graph();
             Map<Long, Verdict> verdicts =
-                    new Judge(space, graph, asOf).judge(graph.rows(ids).values());
+                    new Judge(space, graph, asOf, policy).judge(graph.rows(ids).values());
             List<Verdict> unchecked = verdicts.values().stream()
                     .filter(verdict ->
                             verdict.acts() && checked.add(verdict.row().id()))

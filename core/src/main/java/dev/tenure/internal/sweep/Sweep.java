@@ -11,6 +11,7 @@ import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.HashSet;
@@ -43,10 +44,18 @@ public final class Sweep {
     /** Rows that were purged in part and are still due, which may put them ahead of the sweep again. */
     private final Set<Long> done = new HashSet<>();
 
+    private @Nullable String policy;
+
     public Sweep(Workspaces spaces, Instant asOf, Effect effect) {
         this.spaces = spaces;
         this.asOf = asOf;
         this.effect = effect;
+    }
+
+    /** Sweeps only the values that one purge policy makes due, or the snapshots of one retain policy. */
+    public SweepReport ofPolicy(String name) {
+        policy = name;
+        return everything();
     }
 
     public SweepReport everything() {
@@ -86,7 +95,7 @@ public final class Sweep {
     }
 
     private List<Long> dueSnapshots(long after) {
-        return spaces.run(space -> new ArchiveIndex(space).due(asOf, after));
+        return spaces.run(space -> new ArchiveIndex(space).due(asOf, policy, after));
     }
 
     private void rows(List<Long> ids) {
@@ -121,7 +130,7 @@ public final class Sweep {
         if (effect == Effect.NONE) {
             RowGraph graph = space.graph();
             Map<Long, Verdict> verdicts =
-                    new Judge(space, graph, asOf).judge(graph.rows(ids).values());
+                    new Judge(space, graph, asOf, policy).judge(graph.rows(ids).values());
             verdicts.values()
                     .removeIf(verdict -> !candidates.contains(verdict.row().id())
                             && (!verdict.goesWhole()
@@ -132,7 +141,7 @@ public final class Sweep {
                                                     .isAfter(asOf))));
             return verdicts;
         }
-        Purge purge = new Purge(space, asOf, effect == Effect.ALL);
+        Purge purge = new Purge(space, asOf, policy, effect == Effect.ALL);
         Map<Long, Verdict> verdicts = purge.judgeLocked(ids);
         verdicts.values().removeIf(verdict -> !candidates.contains(verdict.row().id()) && !verdict.goesWhole());
         purge.apply(verdicts);
@@ -189,7 +198,7 @@ public final class Sweep {
             tally.note(pinned + " keys of purged values are pinned by a hold, and are destroyed after its release.");
         }
         if (endBuckets) {
-            tally.keysDestroyed(later.run(space -> space.keys().destroyShared(space.instance(), asOf)));
+            tally.keysDestroyed(later.run(space -> space.keys().destroyShared(space.instance(), asOf, policy)));
         }
         SweepReport report = tally.report(asOf);
         Map<String, Long> byCause = report.purged().stream()

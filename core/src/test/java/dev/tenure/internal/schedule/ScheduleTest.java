@@ -38,7 +38,7 @@ class ScheduleTest {
     })
     void dateIsAnchorPlusPeriodByTheCalendar(
             String zone, String yearEnd, StartAt startAt, String period, String stored, Instant expected) {
-        Schedule schedule = new Schedule(new Declarations(List.of(), List.of(), zone, yearEnd));
+        Schedule schedule = new Schedule(new Declarations(List.of(), List.of(), zone, yearEnd, List.of()));
         Instant anchor = schedule.anchor(new Anchor(new Input(List.of(), "at"), null), ValueKind.TIMESTAMP, stored);
         Policy policy = new Policy(
                 "p",

@@ -1,0 +1,172 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.Purged;
+import dev.tenure.StatementResult;
+import dev.tenure.SweepReport;
+import dev.tenure.TenureException;
+import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.language.Identifier;
+import dev.tenure.internal.language.Instruction;
+import dev.tenure.internal.language.PlainWords;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.query.ArchiveQuery;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sweep.Sweep;
+import dev.tenure.internal.verify.Reconciler;
+import dev.tenure.policy.Policy;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/**
+ * Runs scripts of the policy language.
+ *
+ * @param settleFirst whether to look for outside writes before reading the archive, which without the guard reads whole tables
+ */
+public record Interpreter(PolicyHost host, boolean settleFirst) {
+    /**
+     * Runs the statements in order. Every CREATE and DROP is checked before the first statement runs.
+     *
+     * @param dryRun whether to change nothing, and only say what would happen
+     */
+    public List<StatementResult> run(List<Instruction> script, boolean dryRun) {
+        PolicyChanges changes = new PolicyChanges(host);
+        List<Instruction.Change> all = changesIn(script);
+        Iterator<List<String>> said = (all.isEmpty() ? List.<List<String>>of() : changes.rehearse(all)).iterator();
+        List<StatementResult> results = new ArrayList<>();
+        while (results.size() < script.size()) {
+            List<Instruction> rest = script.subList(results.size(), script.size());
+            List<Instruction.Change> together = changesIn(rest.stream()
+                    .takeWhile(Instruction.Change.class::isInstance)
+                    .toList());
+            try {
+                if (together.isEmpty()) {
+                    results.add(answer(rest.get(0), dryRun));
+                } else if (!dryRun) {
+                    changes.apply(together);
+                }
+            } catch (TenureException e) {
+                throw dryRun || script.stream().limit(results.size()).noneMatch(Interpreter::changesAnything)
+                        ? e
+                        : new TenureException(
+                                e.getMessage() + " The statements before line "
+                                        + rest.get(0).at().line() + " have been carried out.",
+                                e);
+            }
+            together.forEach(
+                    change -> results.add(new StatementResult(List.copyOf(said.next()), List.of(), List.of())));
+        }
+        return results;
+    }
+
+    private static boolean changesAnything(Instruction statement) {
+        return statement instanceof Instruction.Change || statement instanceof Instruction.Purge;
+    }
+
+    private static List<Instruction.Change> changesIn(List<Instruction> statements) {
+        return statements.stream()
+                .filter(Instruction.Change.class::isInstance)
+                .map(Instruction.Change.class::cast)
+                .toList();
+    }
+
+    private StatementResult answer(Instruction statement, boolean dryRun) {
+        if (statement instanceof Instruction.ShowPolicies) {
+            return new StatementResult(
+                    List.of(),
+                    List.of("name", "kind", "source", "meaning", "statement"),
+                    host.engine()
+                            .map(engine -> listing(engine.spaces().run(Workspace::catalog)))
+                            .orElse(List.of()));
+        }
+        Engine engine = host.engine()
+                .orElseThrow(() -> statement.at().refuse("this database has no policy yet. Create one first."));
+        return statement instanceof Instruction.SelectArchive select
+                ? select(engine, select)
+                : purge(engine, ((Instruction.Purge) statement).name(), dryRun);
+    }
+
+    private static List<List<String>> listing(Catalog catalog) {
+        Stream<List<String>> policies = catalog.rules().stream()
+                .map(rule -> List.of(
+                        rule.name(),
+                        rule.purges() ? "purge" : "retain",
+                        rule.policy().statement().isEmpty()
+                                ? "annotation on " + rule.policy().declaredOn()
+                                : "SQL",
+                        new PlainWords(catalog).of(rule),
+                        rule.policy().statement()));
+        List<Link> inSql = catalog.definition().declarations().subjects();
+        Stream<List<String>> subjects = Stream.concat(
+                        inSql.stream(),
+                        catalog.tables().stream()
+                                .flatMap(table -> table.references().stream())
+                                .filter(Reference::subject)
+                                .map(Reference::link))
+                .distinct()
+                .map(link -> List.of(
+                        link.toString(),
+                        "subject",
+                        inSql.contains(link)
+                                ? "SQL"
+                                : "annotation on "
+                                        + catalog.table(link.child()).facts().label(),
+                        "A row of " + link.child() + " is about its " + link.parent() + ".",
+                        ""));
+        return Stream.concat(policies, subjects).toList();
+    }
+
+    private StatementResult select(Engine engine, Instruction.SelectArchive select) {
+        List<PolicedTable> feeding = engine.spaces().run(space -> new ArchiveQuery(space, select).feeding());
+        engine.catchUp();
+        if (settleFirst
+                && !engine.spaces().run(Workspace::guarded)
+                && engine.drifts().isEmpty()) {
+            new Reconciler(engine.spaces()).compare(feeding, Mode.REPAIR);
+        }
+        return engine.spaces().run(space -> new ArchiveQuery(space, select).run());
+    }
+
+    private static StatementResult purge(Engine engine, Identifier name, boolean dryRun) {
+        String policy = engine.spaces().run(space -> {
+            Declarations declarations = space.catalog().definition().declarations();
+            // The snapshots of a dropped policy still fall due under its name.
+            return declarations
+                    .policy(name.text())
+                    .map(Policy::name)
+                    .or(() -> new ArchiveIndex(space)
+                            .policies().stream()
+                                    .filter(name.text()::equalsIgnoreCase)
+                                    .findFirst())
+                    .orElseThrow(() -> PolicyPlan.unknown(name, declarations));
+        });
+        SweepReport report = new Sweep(
+                        engine.spaces(),
+                        dryRun ? engine.spaces().run(Workspace::now) : engine.readyToPurge(),
+                        dryRun ? Sweep.Effect.NONE : Sweep.Effect.ALL)
+                .ofPolicy(policy);
+        if (!report.isComplete()) {
+            throw new TenureException(
+                    "Not all that \"" + policy + "\" makes due was purged. " + String.join(" ", report.failures()));
+        }
+        List<String> messages = new ArrayList<>(
+                List.of("Policy \"" + policy + "\": " + (dryRun ? "would purge" : "purged") + " values of "
+                        + PlainWords.count(
+                                report.purged().stream().mapToLong(Purged::rows).sum(), "row") + " and "
+                        + PlainWords.count(report.snapshotsRemoved(), "snapshot")
+                        + (dryRun ? "." : ", and destroyed " + PlainWords.count(report.keysDestroyed(), "key") + ".")));
+        report.kept()
+                .forEach(kept -> messages.add("Due, but " + kept.reason().name().toLowerCase(Locale.ROOT)
+                        + (kept.by().isEmpty() ? "" : " under \"" + kept.by() + "\"") + ": "
+                        + PlainWords.count(kept.rows(), "row") + " of " + kept.table() + "."));
+        messages.addAll(report.notes());
+        return new StatementResult(List.copyOf(messages), List.of(), List.of());
+    }
+}

@@ -1,0 +1,151 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.language.Instruction;
+import dev.tenure.internal.lock.GuardTriggers;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** Carries out CREATE and DROP statements. Those that are given together make one change of the catalog. */
+final class PolicyChanges {
+    private final PolicyHost host;
+
+    PolicyChanges(PolicyHost host) {
+        this.host = host;
+    }
+
+    /** Refuses what cannot be done, and says what each statement would do. It changes nothing. */
+    List<List<String>> rehearse(List<Instruction.Change> changes) {
+        host.engine().ifPresent(engine -> engine.checkShapes("change its policies"));
+        return host.transactions().run(sql -> {
+            Home home = host.home(sql);
+            Optional<Definition> found = Installation.definition(sql, home);
+            Definition stored = found.orElseGet(this::empty);
+            PolicyPlan plan = plan(sql, home, stored);
+            List<List<String>> messages = new ArrayList<>();
+            for (Instruction.Change change : changes) {
+                PolicyPlan.Outcome outcome = plan.apply(change);
+                List<String> lines = new ArrayList<>(outcome.messages());
+                if (outcome.created() != null) {
+                    lines.add(new PolicyEffect(
+                                    sql,
+                                    home.dialect(),
+                                    new Catalog(plan.definition()),
+                                    host.settings().clock().instant())
+                            .of(outcome.created()));
+                }
+                messages.add(lines);
+            }
+            messages.get(messages.size() - 1).addAll(policing(stored, plan.definition()));
+            return messages;
+        });
+    }
+
+    private static List<String> policing(Definition before, Definition after) {
+        List<String> lines = new ArrayList<>();
+        List<TableName> added = missingFrom(before, after);
+        List<TableName> left = missingFrom(after, before);
+        if (!added.isEmpty()) {
+            lines.add("Newly policed: " + added
+                    + ". Their shape is locked, and only backups made Tenure's way from now on can be purged.");
+        }
+        if (!left.isEmpty()) {
+            lines.add(
+                    "No longer policed: " + left
+                            + ". Backups will hold them in the clear, and a later policy will not reach the backups taken so far.");
+        }
+        return lines;
+    }
+
+    private static List<TableName> missingFrom(Definition lacking, Definition having) {
+        Catalog catalog = new Catalog(lacking);
+        return having.tables().stream()
+                .map(PolicedTable::name)
+                .filter(name -> catalog.find(name).isEmpty())
+                .toList();
+    }
+
+    void apply(List<Instruction.Change> changes) {
+        // What outside writers did so far falls under the policies as they were.
+        long dueBefore = host.engine()
+                .map(engine -> {
+                    engine.verify(true);
+                    return Backfill.due(engine.spaces());
+                })
+                .orElse(0L);
+        AtomicReference<Installation> created = new AtomicReference<>();
+        Optional<Installation> existing = host.engine().map(Engine::installation);
+        try {
+            host.transactions().run(sql -> store(sql, changes, existing, created));
+        } catch (RuntimeException e) {
+            Optional.ofNullable(created.get()).ifPresent(Installation::close);
+            throw e;
+        }
+        Optional.ofNullable(created.get()).ifPresent(host::takeOn);
+        host.engine().ifPresent(engine -> {
+            engine.installation().keys().ownership().claim(engine.installation().instance(), host.disposable());
+            new Backfill(engine.spaces()).run(dueBefore);
+        });
+    }
+
+    private boolean store(
+            Sql sql,
+            List<Instruction.Change> changes,
+            Optional<Installation> existing,
+            AtomicReference<Installation> created) {
+        Home home = host.home(sql);
+        home.dialect().lockSetup(sql);
+        Optional<Definition> found = Installation.definition(sql, home);
+        Definition stored = found.orElseGet(this::empty);
+        PolicyPlan plan = plan(sql, home, stored);
+        changes.forEach(plan::apply);
+        Definition next = plan.definition();
+        if (next.version() == stored.version()
+                || (found.isEmpty()
+                        && next.rules().isEmpty()
+                        && next.declarations().subjects().isEmpty())) {
+            return false;
+        }
+        if (existing.isEmpty()) {
+            created.set(
+                    found.isPresent()
+                            ? Installation.open(sql, home, host.settings())
+                            : CatalogChange.withDdlRights(
+                                    home,
+                                    next,
+                                    () -> Installation.create(sql, home, host.settings(), host.disposable())));
+        }
+        Workspace space =
+                existing.orElseGet(() -> Objects.requireNonNull(created.get())).workspace(sql);
+        new CatalogChange(space).store(next, plan.schema(), List.of(), "policy-change", Map.of("by", "sql"));
+        new GuardTriggers(space).renew(next, false);
+        return true;
+    }
+
+    private PolicyPlan plan(Sql sql, Home home, Definition stored) {
+        Declarations known = stored.declarations();
+        return new PolicyPlan(
+                sql,
+                home,
+                stored,
+                stored.version() > 0
+                        ? known
+                        : new Declarations(
+                                List.of(), host.mappedTables(sql), known.zone(), known.yearEnd(), List.of()));
+    }
+
+    private Definition empty() {
+        return Definition.empty(host.settings().zone(), host.settings().yearEnd());
+    }
+}

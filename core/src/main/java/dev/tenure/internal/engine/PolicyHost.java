@@ -1,0 +1,31 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.model.TableFacts;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import java.util.List;
+import java.util.Optional;
+
+/** Where statements of the policy language run: an application or the command line. Tenure need not be set up there yet. */
+public interface PolicyHost {
+    /** Transactions that commit by themselves. */
+    Transactions transactions();
+
+    Settings settings();
+
+    /** Where Tenure's tables are, or are to be. */
+    Home home(Sql sql);
+
+    /** Empty until Tenure is set up. */
+    Optional<Engine> engine();
+
+    /** Takes on an installation that a statement has made, and closes it in the end. */
+    void takeOn(Installation installation);
+
+    /** What an application knows of its tables, for the first catalog. */
+    List<TableFacts> mappedTables(Sql sql);
+
+    /** Whether the database is to be dropped when the application ends. */
+    boolean disposable();
+}

@@ -1,0 +1,40 @@
+package dev.tenure.internal.language;
+
+import dev.tenure.policy.Policy;
+import java.util.List;
+import java.util.Map;
+
+/** A statement of the policy language. */
+public sealed interface Instruction {
+    Position at();
+
+    /** One that changes the catalog. */
+    sealed interface Change extends Instruction {}
+
+    /**
+     * CREATE PURGE or CREATE RETAIN.
+     *
+     * @param options by their names in lower case
+     * @param text the statement as it was written
+     */
+    record CreatePolicy(
+            Position at,
+            Policy.Kind kind,
+            boolean exact,
+            Identifier name,
+            Map<String, Identifier> options,
+            Query query,
+            String text)
+            implements Change {}
+
+    record DropPolicy(Position at, Policy.Kind kind, Identifier name, boolean ifExists) implements Change {}
+
+    /** CREATE SUBJECT or DROP SUBJECT: whether the rows of a table are about the rows that a foreign key points to. */
+    record Subject(Position at, boolean create, List<Identifier> table, List<Identifier> columns) implements Change {}
+
+    record ShowPolicies(Position at) implements Instruction {}
+
+    record Purge(Position at, Identifier name) implements Instruction {}
+
+    record SelectArchive(Position at, Query query) implements Instruction {}
+}

@@ -1,0 +1,120 @@
+package dev.tenure.internal.language;
+
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.internal.catalog.Overlaps;
+import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.Input;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.schedule.Span;
+import dev.tenure.policy.Policy;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Says what a compiled policy does. */
+public record PlainWords(Catalog catalog) {
+    /** One sentence. */
+    public String of(Rule rule) {
+        Policy policy = rule.policy();
+        String covered = rule.covers().stream()
+                .filter(cover -> !cover.columns().isEmpty())
+                .map(this::covered)
+                .distinct()
+                .collect(Collectors.joining(", with "));
+        String when = policy.when().isEmpty() ? "" : ", when " + policy.when();
+        Anchor anchor = rule.draft().anchor();
+        if (anchor == null) {
+            return (rule.purges() ? "Purges " + covered + " only on erasure" : "Retains " + covered + " permanently")
+                    + when + exactly(policy) + ".";
+        }
+        Input input = anchor.input();
+        String from = (input.path().stream().anyMatch(Step::down) ? "the latest " : "")
+                + input.table(rule.draft().table()) + "." + input.column();
+        return (rule.purges() ? "Purges " + covered + ", " : "Retains " + covered + ", until ")
+                + period(policy.period()) + " after "
+                + switch (policy.startAt()) {
+                    case ANCHOR -> "";
+                    case MONTH_END -> "the end of the month of ";
+                    case YEAR_END -> "the end of the year of ";
+                }
+                + from + when + exactly(policy) + ".";
+    }
+
+    /** What follows from it, a sentence each. */
+    public List<String> consequences(Rule rule) {
+        Set<String> lines = new LinkedHashSet<>();
+        Anchor anchor = rule.draft().anchor();
+        if (anchor != null
+                && (!anchor.input().path().isEmpty()
+                        || catalog.table(rule.draft().table())
+                                .column(anchor.input().column())
+                                .nullable())) {
+            lines.add("While the anchor is NULL, the values are "
+                    + (!rule.purges()
+                            ? "retained."
+                            : rule.policy().ifNull() == IfNull.WAIT ? "not due." : "due at once."));
+        }
+        for (Cover cover : rule.purges() ? rule.covers() : List.<Cover>of()) {
+            PolicedTable table = catalog.table(cover.table());
+            table.facts().purgedValues().forEach((column, value) -> {
+                if (cover.columns().contains(column)) {
+                    lines.add(table.name() + "." + column + " becomes " + SqlText.literal(value)
+                            + (cover.wholeRow() ? " if its row must stay." : "."));
+                }
+            });
+            catalog.referencesTo(table.name()).stream()
+                    .filter(reference -> cover.wholeRow() && !reference.required())
+                    .forEach(reference ->
+                            lines.add(reference.link() + " becomes NULL where it points to a purged row."));
+        }
+        if (rule.policy().keys() != KeyScope.RECORD) {
+            lines.add(
+                    "Values that fall due in one " + rule.policy().keys().name().toLowerCase(Locale.ROOT)
+                            + " share a key, and stay in backups until it ends.");
+        }
+        Overlaps.of(catalog).stream()
+                .filter(line -> line.contains("\"" + rule.name() + "\""))
+                .forEach(line -> lines.add(line + "."));
+        return List.copyOf(lines);
+    }
+
+    private String covered(Cover cover) {
+        return (cover.wholeRow() ? "whole rows" : String.join(", ", cover.columns())) + " of " + cover.table();
+    }
+
+    private static String exactly(Policy policy) {
+        return policy.exact() ? ", and archives every update" : "";
+    }
+
+    private static String period(String iso) {
+        Span span = Span.parse(iso);
+        Duration clock = span.clock();
+        long[] counts = {
+            span.calendar().getYears(),
+            span.calendar().getMonths(),
+            span.calendar().getDays(),
+            clock.toHours(),
+            clock.toMinutesPart(),
+            clock.toSecondsPart()
+        };
+        List<String> units = List.of("year", "month", "day", "hour", "minute", "second");
+        String words = IntStream.range(0, counts.length)
+                .filter(i -> counts[i] != 0)
+                .mapToObj(i -> count(counts[i], units.get(i)))
+                .collect(Collectors.joining(" and "));
+        return words.isEmpty() ? "0 days" : words;
+    }
+
+    public static String count(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
+    }
+}

@@ -1,0 +1,297 @@
+package dev.tenure.internal.language;
+
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.StartAt;
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.model.Anchor;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.Condition;
+import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Input;
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Binds a CREATE statement to the real tables, and gives the same draft as an annotation would.
+ *
+ * @param schema the tables that a policy may name
+ * @param links the foreign keys that the database or the mapping declares
+ */
+public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
+    private static final int MAX_NAME = 128;
+    private static final String ABSENT = "does not exist";
+
+    /**
+     * A draft, and what its author should know.
+     *
+     * @param columns where each column was selected, by table and name
+     * @param condition where the condition begins
+     */
+    public record Compiled(
+            Draft draft, List<String> notes, Map<TableName, Map<String, Position>> columns, Position condition) {}
+
+    public Compiled compile(Instruction.CreatePolicy create) {
+        Query query = create.query();
+        boolean purges = create.kind() == Policy.Kind.PURGE;
+        check(create);
+        Scope scope = new Scope(query, schema, dialect, ABSENT);
+        Age age = age(scope, purges);
+        Identifier chosen = create.options().get("root");
+        int root = chosen != null
+                ? scope.rangesOf(List.of(chosen)).get(0)
+                : age != null ? scope.field(age.anchor()).range() : 0;
+        RecordPaths paths = new RecordPaths(scope, schema, links, root);
+        Selection selection = new Selection(query, scope, paths, purges);
+        List<Draft.Part> parts = selection.parts();
+
+        List<Term> others =
+                scope.conditions().stream().filter(term -> !Age.isIn(term)).toList();
+        Position at = others.isEmpty() ? create.at() : others.get(0).at();
+        if (purges && age == null && !others.isEmpty()) {
+            throw at.refuse(
+                    "a purge policy with a condition needs an anchor too. Add an age, such as AND closed_on < now() - INTERVAL '2 years'."
+                            + " With no WHERE at all, it purges only on erasure.");
+        }
+        SqlText when = others.isEmpty()
+                ? null
+                : SqlText.of(others.size() == 1 ? others.get(0) : new Term.Call(at, "and", others), now -> "");
+        List<Term.Name> tested = when == null ? List.of() : when.names();
+        tested.forEach(name -> checkSingle(name, scope, paths));
+        if (!purges) {
+            Stream.concat(Stream.ofNullable(age).map(Age::anchor), tested.stream())
+                    .forEach(name -> selection.require(scope.field(name), name.at(), "every column of its condition"));
+        }
+        Function<Term.Name, Input> input = name -> new Input(
+                paths.to(scope.field(name).range()), scope.field(name).column().name());
+        TableName table = scope.ranges().get(root).table().name();
+        Policy policy = policy(
+                create,
+                table,
+                age,
+                input,
+                when == null ? "" : when.with(name -> label(input.apply(name), table)),
+                parts);
+        Map<TableName, Map<String, Position>> columns = new HashMap<>();
+        selection
+                .places()
+                .forEach((field, place) -> columns.computeIfAbsent(
+                                scope.ranges().get(field.range()).table().name(), t -> new HashMap<>())
+                        .put(field.column().name(), place));
+        return new Compiled(
+                new Draft(
+                        policy,
+                        table.toString(),
+                        table,
+                        age == null ? null : new Anchor(input.apply(age.anchor()), null),
+                        null,
+                        when == null
+                                ? null
+                                : new Condition(
+                                        when.pieces(),
+                                        tested.stream().map(input).toList()),
+                        parts),
+                notes(scope, paths, age, root),
+                columns,
+                at);
+    }
+
+    /** The foreign key that a SUBJECT statement names. */
+    public Link link(Instruction.Subject subject) {
+        TableShape table = Scope.table(subject.table(), schema, dialect, ABSENT);
+        Set<String> columns = subject.columns().stream()
+                .map(name -> name.pick(table.columns(), Column::name, dialect::fold).stream()
+                        .map(Column::name)
+                        .findFirst()
+                        .orElse(name.text()))
+                .collect(Collectors.toSet());
+        List<Link> from =
+                links.stream().filter(link -> link.child().equals(table.name())).toList();
+        return from.stream()
+                .filter(link -> Set.copyOf(link.columns()).equals(columns))
+                .findFirst()
+                .orElseThrow(() -> subject.columns()
+                        .get(0)
+                        .at()
+                        .refuse("these are not the columns of a foreign key from " + table.name()
+                                + " to a primary key. "
+                                + (from.isEmpty()
+                                        ? "Declare one first."
+                                        : "Choose from "
+                                                + from.stream()
+                                                        .map(Link::columns)
+                                                        .toList() + ".")));
+    }
+
+    private static void check(Instruction.CreatePolicy create) {
+        String name = create.name().text();
+        if (name.isBlank() || name.length() > MAX_NAME || name.matches("(?is)erasure|hold:.*|.*\\p{Cc}.*")) {
+            throw create.name()
+                    .at()
+                    .refuse(
+                            "the name is too long, holds a control character, or is one that reports use for erasures and holds. Choose another.");
+        }
+        Query query = create.query();
+        if (!query.order().isEmpty() || query.limit() != null || query.offset() != 0) {
+            throw (query.order().isEmpty()
+                            ? create.at()
+                            : query.order().get(0).term().at())
+                    .refuse("a policy covers every row that it selects. Remove ORDER BY, LIMIT and OFFSET.");
+        }
+    }
+
+    private static @Nullable Age age(Scope scope, boolean purges) {
+        List<Term> timed = scope.conditions().stream().filter(Age::isIn).toList();
+        if (timed.isEmpty()) {
+            return null;
+        }
+        if (timed.size() > 1) {
+            throw timed.get(1)
+                    .at()
+                    .refuse("a policy counts from one anchor, and this is a second age. Create a policy for each.");
+        }
+        Age age = Age.of(timed.get(0), (a, b) -> scope.field(a).equals(scope.field(b)));
+        Scope.Field anchor = scope.field(age.anchor());
+        if (!anchor.column().kind().isDate()) {
+            throw age.anchor()
+                    .at()
+                    .refuse("the anchor " + scope.describe(anchor) + " is no date; its type is "
+                            + anchor.column().type() + ". Use a date or timestamp column.");
+        }
+        if (age.older() != purges) {
+            throw timed.get(0)
+                    .at()
+                    .refuse(
+                            purges
+                                    ? "this selects young rows, but a purge policy selects those that are old enough to go. Turn the comparison round."
+                                    : "this selects old rows, but retention counts from its anchor, and selects the rows that are still young. Turn the comparison round.");
+        }
+        return age;
+    }
+
+    private static void checkSingle(Term.Name name, Scope scope, RecordPaths paths) {
+        Scope.Field field = scope.field(name);
+        if (paths.many(field.range())) {
+            Scope.Range range = scope.ranges().get(field.range());
+            throw name.at()
+                    .refuse("a record can have many rows of " + range.name() + ", so a condition on "
+                            + scope.describe(field) + " has no one answer. Make that table the root: WITH (root = "
+                            + range.source().name().brief() + ").");
+        }
+    }
+
+    private static Policy policy(
+            Instruction.CreatePolicy create,
+            TableName table,
+            @Nullable Age age,
+            Function<Term.Name, Input> input,
+            String when,
+            List<Draft.Part> parts) {
+        boolean purges = create.kind() == Policy.Kind.PURGE;
+        create.options().forEach((option, value) -> {
+            if (!option.equals("root") && (age == null || (!purges && !option.equals("start_at")))) {
+                throw value.at()
+                        .refuse(option + " has no effect on " + (age == null ? "a policy with no age" : "retention")
+                                + ". Remove it.");
+            }
+        });
+        IfNull implied = purges && age != null && age.orNull() ? IfNull.PURGE_NOW : IfNull.WAIT;
+        IfNull ifNull = option(create, "if_null", implied, IfNull.class);
+        if (implied == IfNull.PURGE_NOW && ifNull != implied) {
+            throw create.at()
+                    .refuse("if_null says to wait, and the condition selects the rows with no anchor. Keep one.");
+        }
+        boolean listed = parts.stream().anyMatch(part -> part.extent() == Draft.Extent.ONLY)
+                || parts.stream().noneMatch(part -> part.path().isEmpty());
+        return new Policy(
+                create.name().text(),
+                create.kind(),
+                table.toString(),
+                age == null ? "" : label(input.apply(age.anchor()), table),
+                age == null ? "" : age.period(),
+                option(create, "start_at", StartAt.ANCHOR, StartAt.class),
+                when,
+                !listed
+                        ? List.of()
+                        : parts.stream()
+                                .flatMap(part -> part.extent() == Draft.Extent.ONLY
+                                        ? labels(part, table)
+                                        : Stream.of(label(new Input(part.path(), "*"), table)))
+                                .sorted()
+                                .toList(),
+                parts.stream()
+                        .filter(part -> part.extent() == Draft.Extent.ALL_BUT)
+                        .flatMap(part -> labels(part, table))
+                        .sorted()
+                        .toList(),
+                parts.stream()
+                        .filter(part -> !part.path().isEmpty())
+                        .map(part -> new Input(part.path(), "").table(table).toString())
+                        .distinct()
+                        .sorted()
+                        .toList(),
+                ifNull,
+                option(create, "keys", KeyScope.RECORD, KeyScope.class),
+                create.exact(),
+                create.text());
+    }
+
+    private static Stream<String> labels(Draft.Part part, TableName root) {
+        return part.columns().stream().map(column -> label(new Input(part.path(), column), root));
+    }
+
+    private static String label(Input input, TableName root) {
+        return (input.path().isEmpty() ? "" : input.table(root) + ".") + input.column();
+    }
+
+    private static <E extends Enum<E>> E option(
+            Instruction.CreatePolicy create, String option, E absent, Class<E> type) {
+        Identifier value = create.options().get(option);
+        List<E> choices = List.of(type.getEnumConstants());
+        return value == null
+                ? absent
+                : choices.stream()
+                        .filter(choice -> choice.name().equalsIgnoreCase(value.text()))
+                        .findFirst()
+                        .orElseThrow(() -> value.at()
+                                .refuse(value + " is no value of " + option + ". Choose from "
+                                        + choices.toString().toLowerCase(Locale.ROOT) + "."));
+    }
+
+    /** Where the policy is not quite what the SELECT would return. */
+    private static List<String> notes(Scope scope, RecordPaths paths, @Nullable Age age, int root) {
+        List<String> notes = new ArrayList<>();
+        if (age != null && age.extended()) {
+            notes.add(
+                    "\"At most\" includes the last unit, so the period is one unit longer than written. A comparison without = gives the period itself.");
+        }
+        for (int i = 0; i < scope.ranges().size(); i++) {
+            Scope.Range range = scope.ranges().get(i);
+            boolean optional = paths.to(i).stream()
+                    .anyMatch(step -> step.down()
+                            || scope.ranges().stream()
+                                    .filter(other -> other.table().name().equals(step.from()))
+                                    .flatMap(other -> other.table().columns().stream())
+                                    .anyMatch(column -> column.nullable()
+                                            && step.link().columns().contains(column.name())));
+            if (optional && range.source().join() != Query.Join.LEFT) {
+                notes.add("A row of " + scope.ranges().get(root).name() + " is covered even if it has no row of "
+                        + range.name() + ".");
+            }
+        }
+        return notes;
+    }
+}

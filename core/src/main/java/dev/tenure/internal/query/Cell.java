@@ -1,0 +1,64 @@
+package dev.tenure.internal.query;
+
+import dev.tenure.internal.archive.StoredSnapshot;
+import dev.tenure.internal.dialect.ValueForms;
+import dev.tenure.internal.language.Scope;
+import dev.tenure.internal.language.Term;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Workspace;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * A column that an archive query can read.
+ *
+ * @param typed turns an expression for its text into one of its type; empty if it cannot be compared
+ */
+record Cell(String name, Function<JoinedRow, Optional<String>> value, Optional<UnaryOperator<String>> typed) {
+    private static final DateTimeFormatter UTC =
+            DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss'+00'", Locale.ROOT).withZone(ZoneOffset.UTC);
+    private static final String INSTANT = "timestamp with time zone";
+    private static final Set<ValueKind> OPAQUE =
+            Set.of(ValueKind.BINARY, ValueKind.JSON, ValueKind.ARRAY, ValueKind.BINARY_ARRAY, ValueKind.LARGE_OBJECT);
+
+    /** What is known of each snapshot as a whole. */
+    static final List<Cell> OF_SNAPSHOT = List.of(
+            header("archive_transaction", "bigint", header -> Optional.of(Long.toString(header.transaction()))),
+            header("archive_sequence", "bigint", header -> Optional.of(Long.toString(header.sequence()))),
+            header("archive_policy", "varchar", header -> Optional.of(header.policy())),
+            header("archive_taken_at", INSTANT, header -> Optional.of(UTC.format(header.takenAt()))),
+            header(
+                    "archive_retained_until",
+                    INSTANT,
+                    header ->
+                            Optional.ofNullable(Schedule.shown(header.until())).map(UTC::format)));
+
+    static Cell of(Scope.Field field, ValueForms forms) {
+        Column column = field.column();
+        UnaryOperator<String> typed = text -> forms.placeholder(column).replaceFirst("\\?", text);
+        return new Cell(
+                column.name(),
+                row -> Optional.ofNullable(row.value(field)),
+                Optional.of(typed).filter(t -> !OPAQUE.contains(column.kind())));
+    }
+
+    /** The current time by Tenure's clock, which in a test is not the database's. */
+    static String now(Term.Now term, Workspace space) {
+        return term.dateOnly()
+                ? "cast('" + space.now().atZone(space.schedule().zone()).toLocalDate() + "' as date)"
+                : "cast('" + UTC.format(space.now()) + "' as " + INSTANT + ")";
+    }
+
+    private static Cell header(String name, String type, Function<StoredSnapshot.Header, Optional<String>> value) {
+        return new Cell(
+                name, row -> value.apply(row.header()), Optional.of(text -> "cast(" + text + " as " + type + ")"));
+    }
+}

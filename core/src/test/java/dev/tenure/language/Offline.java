@@ -1,0 +1,43 @@
+package dev.tenure.language;
+
+import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.language.Instruction;
+import dev.tenure.internal.language.PolicyCompiler;
+import dev.tenure.internal.language.Script;
+import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.sql.Sql;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.Arrays;
+
+/** Compiles statements against the tables of {@link Store}, with no catalog. */
+final class Offline {
+    private final PolicyCompiler compiler;
+
+    Offline() {
+        try (Connection connection = DriverManager.getConnection("jdbc:h2:mem:")) {
+            Sql sql = new Sql(connection);
+            Arrays.stream(Store.TABLES).forEach(sql::execute);
+            Dialect dialect = Dialect.of(sql);
+            Schema schema = dialect.readSchema(sql);
+            compiler = new PolicyCompiler(
+                    dialect,
+                    schema,
+                    schema.foreignKeys().stream()
+                            .flatMap(key -> schema.link(key).stream())
+                            .toList());
+        } catch (SQLException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    Draft compile(String statement) {
+        return compile((Instruction.CreatePolicy) Script.parse(statement).get(0));
+    }
+
+    Draft compile(Instruction.CreatePolicy create) {
+        return compiler.compile(create).draft();
+    }
+}
