@@ -3,6 +3,7 @@ package dev.tenure.cli.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
+import dev.tenure.cli.internal.escrow.EscrowCommand;
 import dev.tenure.internal.sql.KeptConnection;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
@@ -32,6 +33,7 @@ import picocli.CommandLine.ScopeType;
             LedgerCommand.class,
             MigrateCommand.class,
             GuardCommand.class,
+            EscrowCommand.class,
             DdlCommand.class
         })
 public final class Main {

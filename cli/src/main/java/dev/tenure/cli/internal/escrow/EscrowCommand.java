@@ -1,0 +1,7 @@
+package dev.tenure.cli.internal.escrow;
+
+import picocli.CommandLine.Command;
+
+/** The commands of {@code tenure escrow}. */
+@Command(name = "escrow", description = "The escrow server for backup keys.")
+public final class EscrowCommand {}
