@@ -3,5 +3,8 @@ package dev.tenure.cli.internal.escrow;
 import picocli.CommandLine.Command;
 
 /** The commands of {@code tenure escrow}. */
-@Command(name = "escrow", description = "The escrow server for backup keys.")
+@Command(
+        name = "escrow",
+        description = "The escrow server for backup keys.",
+        subcommands = {EnrollCommand.class, ServeCommand.class})
 public final class EscrowCommand {}

@@ -1,0 +1,46 @@
+package dev.tenure.cli.internal.escrow;
+
+import com.google.gson.JsonObject;
+import dev.tenure.cli.internal.shares.Share;
+import dev.tenure.internal.crypto.Key;
+import java.time.LocalDate;
+import java.util.UUID;
+
+/**
+ * One server's part of an escrowed key.
+ *
+ * @param server a label by which the server is looked up in the site's file; nothing is ever sent to it
+ * @param until the server destroys its key when this day begins
+ * @param digest tells the true share from a lie
+ */
+record SealedShare(String server, int index, LocalDate until, Envelope envelope, String digest) {
+    static SealedShare of(Fields fields) {
+        return new SealedShare(
+                fields.matching("server", "\\p{Graph}{1,2000}", "a URL"),
+                fields.number("index", 1, Share.MOST),
+                fields.date("until"),
+                Envelope.of(fields),
+                fields.hex("digest", Key.BYTES));
+    }
+
+    static String digest(UUID backup, Share share) {
+        return Protocol.digest("share", backup.toString(), String.valueOf(share.index()), Protocol.hex(share.value()));
+    }
+
+    JsonObject envelopeJson() {
+        JsonObject json = new JsonObject();
+        json.addProperty("key", envelope.key());
+        json.addProperty("encapsulation", envelope.encapsulation());
+        json.addProperty("ciphertext", envelope.ciphertext());
+        return json;
+    }
+
+    JsonObject json() {
+        JsonObject json = envelopeJson();
+        json.addProperty("server", server);
+        json.addProperty("index", index);
+        json.addProperty("until", until.toString());
+        json.addProperty("digest", digest);
+        return json;
+    }
+}
