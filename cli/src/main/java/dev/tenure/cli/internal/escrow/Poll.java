@@ -3,9 +3,8 @@ package dev.tenure.cli.internal.escrow;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowException.Reason;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -28,7 +27,7 @@ record Poll<T>(List<T> answers, SortedMap<String, EscrowException> failures) {
         ExecutorService threads = Executors.newCachedThreadPool();
         try {
             CompletionService<T> finished = new ExecutorCompletionService<>(threads);
-            Map<Future<T>, Remote> waiting = new HashMap<>();
+            IdentityHashMap<Future<T>, Remote> waiting = new IdentityHashMap<>();
             servers.forEach(server -> waiting.put(finished.submit(() -> question.apply(server)), server));
             while (!waiting.isEmpty() && !enough.test(poll.answers)) {
                 Future<T> next = finished.take();
