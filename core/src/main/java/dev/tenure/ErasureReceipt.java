@@ -13,6 +13,7 @@ import java.util.List;
  * @param kept what stays for now, why and until when; it goes with no second request
  * @param keysDestroyed how many keys were destroyed; none before a joined transaction commits
  * @param notes limits that apply, in plain words
+ * @param keysFinal whether keys were destroyed, and no surviving master key or key backup opens them; if one does, the notes say so
  */
 public record ErasureReceipt(
         String id,
@@ -21,7 +22,19 @@ public record ErasureReceipt(
         List<Purged> purged,
         List<Kept> kept,
         long keysDestroyed,
-        List<String> notes) {
+        List<String> notes,
+        boolean keysFinal) {
+    /** A receipt whose keys are not final. */
+    public ErasureReceipt(
+            String id,
+            Instant at,
+            String reason,
+            List<Purged> purged,
+            List<Kept> kept,
+            long keysDestroyed,
+            List<String> notes) {
+        this(id, at, reason, purged, kept, keysDestroyed, notes, false);
+    }
 
     /** Whether retention and holds kept nothing. */
     public boolean isComplete() {

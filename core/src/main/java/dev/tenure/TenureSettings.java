@@ -3,8 +3,18 @@ package dev.tenure;
 /** The names of the settings. They are the same as Hibernate properties and as Spring properties. */
 public final class TenureSettings {
 
-    /** The key store's directory, or {@code memory}. Needed unless the database is in memory. */
+    /**
+     * The key store: a directory, the JDBC URL of a PostgreSQL database of its own, a {@link javax.sql.DataSource} for one, or
+     * {@code memory}. Needed unless the database is in memory.
+     */
     public static final String KEYS_LOCATION = "tenure.keys.location";
+
+    /**
+     * Who holds the master key: a {@link MasterKeyHolder}, or {@code file:PATH}, {@code env:VARIABLE}, {@code secret-file:PATH},
+     * {@code passphrase:TEXT}, {@code pkcs11:CONFIG} or {@code class:NAME}; several with commas between them, the newest first.
+     * By default a file in the key store's directory.
+     */
+    public static final String KEYS_MASTER = "tenure.keys.master";
 
     /** A {@link java.time.Clock}, or the name of a class that extends it. The system clock by default. */
     public static final String CLOCK = "tenure.clock";

@@ -144,7 +144,7 @@ class KeyStoreTest {
         app.start(Note.class).persist(new Note());
         Settings ahead = Settings.of(Map.of(TenureSettings.KEYS_LOCATION, app.keys()), new Problems());
         Settings wrong = new Settings(
-                ahead.keysLocation(),
+                ahead.keys(),
                 Clock.offset(Clock.systemUTC(), Duration.ofDays(2)),
                 ahead.systemClock(),
                 ahead.zone(),
@@ -152,7 +152,8 @@ class KeyStoreTest {
                 Set.of(),
                 Set.of(),
                 false,
-                ahead.maxRowBytes());
+                ahead.maxRowBytes(),
+                ahead.surroundings());
         assertThatThrownBy(() -> app.engine(app.db, wrong, engine -> engine.sweep(false)))
                 .hasMessageContaining("so nothing was purged");
         assertThat(app.db.count("Note")).isEqualTo(1);
@@ -187,7 +188,7 @@ class KeyStoreTest {
         keys.add(HexFormat.of()
                 .parseHex(Files.readString(app.keys().resolve("master.key"))
                         .strip()
-                        .split(" ")[2]));
+                        .split(" ")[3]));
         String files = databaseFiles(app, database);
         assertThat(files).as("the search sees what the files hold").contains("confidential");
         assertThat(log.text()).contains("Tenure enforces [notes]");

@@ -30,7 +30,8 @@ final class EraseCommand extends RowCommand {
                                             : " is recorded; what is kept goes by itself."))
                             .purged("purged", receipt.purged())
                             .kept(receipt.kept())
-                            .add("  Destroyed " + Lines.count(receipt.keysDestroyed(), "key") + ".")
+                            .add("  Destroyed " + Lines.count(receipt.keysDestroyed(), "key")
+                                    + (receipt.keysFinal() ? "; that is final." : "."))
                             .each("", receipt.notes())
                             .list(),
                     true);

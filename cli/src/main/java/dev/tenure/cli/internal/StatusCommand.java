@@ -2,7 +2,9 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.engine.Status;
+import dev.tenure.internal.keystore.Custody;
 import dev.tenure.policy.Policy;
+import java.util.Objects;
 import picocli.CommandLine.Command;
 
 @Command(name = "status", description = "Show the policies, the policed tables and what is pending.")
@@ -34,6 +36,15 @@ final class StatusCommand extends DatabaseCommand {
                             + ". Keys waiting to be destroyed: " + status.keysToDestroy() + ".")
                     .add("The guard is " + (status.guarded() ? "installed." : "not installed."))
                     .add("Ledger head: " + status.ledgerHead());
+            Custody keys = status.keys();
+            lines.add("Master key: " + keys.masterKey() + ". Last key backup: "
+                            + Objects.toString(keys.lastKeyBackup(), "none") + ".")
+                    .each("warning: ", keys.warnings())
+                    .add(
+                            keys.keysNotFinal() == 0
+                                    ? "Every destroyed key is final."
+                                    : "Destroyed, but not final: " + Lines.count(keys.keysNotFinal(), "key") + ".")
+                    .each("", keys.untilFinal());
             if (!status.sweepsWait().isEmpty()) {
                 lines.add("Scheduled sweeps wait for one by hand, because " + status.sweepsWait() + ".");
             }

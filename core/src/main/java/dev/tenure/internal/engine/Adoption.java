@@ -7,7 +7,6 @@ import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.Overlaps;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.Leases;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.lock.Renames;
@@ -198,7 +197,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                     System.Logger.Level.WARNING,
                     "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
         }
-        if (KeyStore.MEMORY.equals(installation.settings().keysLocation())) {
+        if (installation.settings().keys().inMemory()) {
             LOG.log(
                     System.Logger.Level.WARNING,
                     "The keys are in memory: no backup of this database can be restored once this process has ended.");

@@ -5,17 +5,20 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.KeyStoreDatabase;
 import dev.tenure.internal.keystore.Instance;
+import dev.tenure.internal.keystore.KeySource;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
@@ -78,9 +81,8 @@ public final class Installation implements AutoCloseable {
     static Installation create(Sql sql, Home home, Settings settings, boolean disposable) {
         String databaseId = UUID.randomUUID().toString();
         boolean memory = keysInMemory(sql, home, settings);
-        KeyStore keys = memory
-                ? KeyStore.inMemory(databaseId)
-                : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), true);
+        KeyStore keys =
+                memory ? KeyStore.inMemory(inMemory(settings), databaseId) : KeyStore.open(settings.keys(), true);
         return closingOnFailure(keys, () -> {
             keys.ownership().checkFree();
             if (!home.hasTables(sql)) {
@@ -115,8 +117,8 @@ public final class Installation implements AutoCloseable {
         Identity identity = identity(sql, home).orElseThrow();
         boolean memory = keysInMemory(sql, home, settings);
         KeyStore keys = memory
-                ? KeyStore.inMemory(identity.databaseId)
-                : KeyStore.open(Objects.requireNonNull(settings.keysLocation()), false);
+                ? KeyStore.inMemory(inMemory(settings), identity.databaseId)
+                : KeyStore.open(settings.keys(), false);
         return closingOnFailure(keys, () -> {
             if (!keys.id().equals(identity.keyStoreId)) {
                 throw new TenureException(
@@ -146,11 +148,20 @@ public final class Installation implements AutoCloseable {
     }
 
     private static boolean keysInMemory(Sql sql, Home home, Settings settings) {
-        if (settings.keysLocation() == null && !home.dialect().inMemory(sql)) {
+        if (KeyStoreDatabase.isInside(sql, home.dialect())) {
+            throw new TenureException(
+                    "This database holds a key store, which would go into its backups, so nothing would ever be purged."
+                            + " Move the keys to a database of their own with `tenure keys move`, and drop the schema tenure_keys.");
+        }
+        if (!settings.hasKeyLocation() && !home.dialect().inMemory(sql)) {
             throw new TenureException("This database outlives the process, so its keys must too. Set "
                     + TenureSettings.KEYS_LOCATION + " to a directory that no data backup includes.");
         }
-        return settings.keysLocation() == null || settings.keysLocation().equals(KeyStore.MEMORY);
+        return !settings.hasKeyLocation() || settings.keys().inMemory();
+    }
+
+    private static KeySource inMemory(Settings settings) {
+        return settings.keys().with(KeyStore.MEMORY, List.of());
     }
 
     private static Installation closingOnFailure(KeyStore keys, Supplier<Installation> work) {
@@ -225,7 +236,8 @@ public final class Installation implements AutoCloseable {
                 instance,
                 settings.clock().instant(),
                 settings.maxRowBytes(),
-                stored.guarded);
+                stored.guarded,
+                settings.surroundings().progress());
     }
 
     /** Workspaces in these transactions. The listener hears when Tenure has changed live rows. */
@@ -239,6 +251,11 @@ public final class Installation implements AutoCloseable {
             @Override
             public void afterCommit(Consumer<Workspaces> action) {
                 transactions.afterCommit(later -> action.accept(workspaces(later, listener)));
+            }
+
+            @Override
+            public Progress progress() {
+                return settings.surroundings().progress();
             }
 
             @Override

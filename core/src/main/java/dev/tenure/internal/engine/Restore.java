@@ -72,7 +72,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             if (!Files.isRegularFile(file)) {
                 throw new TenureException("There is no file " + file + ". Give the path of a backup.");
             }
-            KeyStore.open(String.valueOf(settings.keysLocation()), false).close();
+            KeyStore.open(settings.keys(), false).close();
             warnings = emptyTarget().dumps(url, transactions).load(file, () -> rebuilt.set(rebuild(request)));
         } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, home(sql)))) {
             rebuilt.set(rebuild(request));
@@ -209,7 +209,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                         .each("select key_id from " + space.home().table(table), row -> known.add(row.getLong(1))));
         long[] sorted = known.build().sorted().toArray();
         AtomicLong unknown = new AtomicLong();
-        space.keys().eachRecordKey(id -> unknown.addAndGet(Arrays.binarySearch(sorted, id) < 0 ? 1 : 0));
+        space.keys().inventory().eachRecordKey(id -> unknown.addAndGet(Arrays.binarySearch(sorted, id) < 0 ? 1 : 0));
         space.keys().ownership().takeOver(space.instance());
         space.keys()
                 .ledger()

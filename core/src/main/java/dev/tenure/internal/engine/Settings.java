@@ -1,28 +1,32 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.keystore.KeySource;
+import dev.tenure.internal.master.Holders;
 import dev.tenure.internal.model.Problems;
-import jakarta.annotation.Nullable;
 import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.MonthDay;
 import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import javax.sql.DataSource;
 
 /**
  * The settings, checked.
  *
- * @param keysLocation null if none was given
+ * @param keys with an empty location if none was given
  * @param systemClock whether the clock is the machine's, and so must agree with the database's
  */
 public record Settings(
-        @Nullable String keysLocation,
+        KeySource keys,
         Clock clock,
         boolean systemClock,
         String zone,
@@ -30,8 +34,8 @@ public record Settings(
         Set<String> acceptedChanges,
         Set<String> acceptedCopies,
         boolean additive,
-        long maxRowBytes) {
-
+        long maxRowBytes,
+        Surroundings surroundings) {
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
 
     /** Reads the settings; what is wrong with them is added to the problems. */
@@ -43,21 +47,28 @@ public record Settings(
                 problems,
                 "a java.time.Clock, or the name of a public class that extends it",
                 Settings::clock);
+        Surroundings surroundings =
+                values.get(Surroundings.SETTING) instanceof Surroundings given ? given : new Surroundings() {};
         Function<Object, Set<String>> names = value -> (value instanceof Collection<?> list
                         ? list.stream().map(String::valueOf)
                         : Arrays.stream(value.toString().split(",", -1)))
                 .map(String::strip)
                 .filter(name -> !name.isEmpty())
                 .collect(Collectors.toSet());
-        String location = read(
-                values,
-                TenureSettings.KEYS_LOCATION,
-                "",
-                problems,
-                "a directory",
-                value -> value.toString().strip());
+        Object location = values.get(TenureSettings.KEYS_LOCATION);
         return new Settings(
-                location.isEmpty() ? null : location,
+                new KeySource(
+                        location instanceof DataSource
+                                ? ""
+                                : Objects.toString(location, "").strip(),
+                        location instanceof DataSource pool ? pool : null,
+                        problems.attempt(
+                                        "Setting " + TenureSettings.KEYS_MASTER,
+                                        () -> Holders.of(
+                                                values.get(TenureSettings.KEYS_MASTER), surroundings.environment()))
+                                .orElse(List.of()),
+                        clock,
+                        surroundings::actor),
                 clock,
                 clock.getClass().equals(Clock.systemUTC().getClass()),
                 read(
@@ -96,7 +107,12 @@ public record Settings(
                         DEFAULT_MAX_ROW_BYTES,
                         problems,
                         "a number of bytes",
-                        value -> Long.parseUnsignedLong(value.toString().strip())));
+                        value -> Long.parseUnsignedLong(value.toString().strip())),
+                surroundings);
+    }
+
+    public boolean hasKeyLocation() {
+        return keys.pool() != null || !keys.location().isEmpty();
     }
 
     private static <T> T read(

@@ -2,6 +2,7 @@ package dev.tenure.internal.engine;
 
 import dev.tenure.internal.catalog.Overlaps;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.shadow.Workspace;
@@ -33,7 +34,8 @@ public record Status(
         long keysToDestroy,
         String sweepsWait,
         boolean guarded,
-        String ledgerHead) {
+        String ledgerHead,
+        Custody keys) {
 
     static Status of(Workspace space) {
         Sql sql = space.sql();
@@ -58,9 +60,11 @@ public record Status(
                         .map(Order::name)
                         .distinct()
                         .count(),
-                sql.number("select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY)),
+                sql.number("select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY)
+                        + " where key_id > 0"),
                 new Brake(space).reason(),
                 space.guarded(),
-                space.keys().ledger().head());
+                space.keys().ledger().head(),
+                space.keys().custody());
     }
 }

@@ -127,7 +127,7 @@ final class Attachment {
      * watches for a policy in SQL.
      */
     private boolean mapsPolicedTables(Metadata boot) {
-        boolean watches = Settings.of(factory.getProperties(), new Problems()).keysLocation() != null;
+        boolean watches = Settings.of(factory.getProperties(), new Problems()).hasKeyLocation();
         return obstacle().isEmpty()
                 && Databases.ifReachable(() -> transactions().run(sql -> {
                     Home home = Databases.home(sql, factory.getProperties());

@@ -1,186 +1,261 @@
 package dev.tenure.internal.keystore;
 
 import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.dialect.KeyStoreDatabase;
+import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.master.MemoryHolder;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
-import jakarta.annotation.Nullable;
-import java.sql.Connection;
-import java.sql.SQLException;
-import java.util.HexFormat;
+import java.nio.file.Files;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.UUID;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
-import org.sqlite.SQLiteConfig;
+import java.util.stream.Stream;
 
-/** The SQLite database under a key store, and its master key. One thread uses it at a time. */
+/** The transactions of a key store. Each finds out anew whether it is still the same store, and under which master key. */
 final class KeyDatabase implements AutoCloseable {
+    /** A reader can see a master key that a rotation destroys before the holder is asked for it. */
+    private static final int TRIES = 3;
 
-    private static final int FORMAT = 1;
-    private static final int BUSY_MILLIS = 30_000;
+    private final KeyStoreDatabase database;
+    private final KeySource source;
+    private final MasterKey master;
+    private String id = "";
 
-    private static final List<String> TABLES = List.of(
-            "store (format integer not null, id text not null, guard_token text not null, next_page integer not null, next_row_block integer not null)",
-            "page (id integer primary key, sealed blob not null)",
-            "shared_key (database_id text, policy text, ends_at integer, key_id integer not null, destroyed integer not null,"
-                    + " primary key (database_id, policy, ends_at))",
-            "erased_segment (row_id integer, segment_id integer, primary key (row_id, segment_id)) without rowid",
-            "owner (database_id text primary key, instance_id text not null, disposable integer not null)",
-            "ledger (sequence integer primary key, at text not null, kind text not null, detail text not null, digest text not null)",
-            "orders " + OrderBook.ORDER_COLUMNS,
-            "order_row " + OrderBook.ROW_COLUMNS);
+    private KeyDatabase(KeyStoreDatabase database, KeySource source, List<MasterKeyHolder> holders) {
+        this.database = database;
+        this.source = source;
+        this.master = new MasterKey(holders);
+    }
 
-    private final @Nullable KeyDirectory directory;
-    private final String url;
-    private final Key master;
-    private final String id;
-    private Connection connection;
-    private String fileIdentity = "";
+    /** A store that every factory of one in-memory database shares. */
+    static KeyDatabase inMemory(KeySource source, String name) {
+        return new KeyDatabase(KeyStoreDatabase.inMemory(name), source, List.of(new MemoryHolder()));
+    }
 
-    private KeyDatabase(@Nullable KeyDirectory directory, String url, Key master, boolean create) {
-        this.directory = directory;
-        this.url = url;
-        this.master = master;
-        this.connection = connect();
-        try {
-            if (create) {
-                transact("begin immediate", this::createIfEmpty);
+    /** It must then be opened or filled. */
+    static KeyDatabase at(KeySource source, boolean create) {
+        KeyDirectory directory = source.directory().map(KeyDirectory::new).orElse(null);
+        if (directory == null) {
+            if (source.holders().isEmpty()) {
+                throw new TenureException(
+                        "A key store in a database keeps its master key elsewhere. Name the holder in "
+                                + TenureSettings.KEYS_MASTER
+                                + ", or with --master, as in env:TENURE_SECRET. All nodes must share it.");
             }
-            this.id = transact("begin", this::readId);
-            transact(
-                    "begin",
-                    sql -> sql.update(
-                            "create table if not exists vault (kind text, id text, key_id integer not null unique, sealed blob not null, primary key (kind, id))"));
+            return new KeyDatabase(
+                    source.pool() != null
+                            ? KeyStoreDatabase.behind(source.pool())
+                            : KeyStoreDatabase.at(source.location()),
+                    source,
+                    source.holders());
+        }
+        if (create) {
+            directory.create();
+        } else if (!Files.exists(directory.database())) {
+            throw missing(source);
+        }
+        return new KeyDatabase(
+                KeyStoreDatabase.inFile(directory.database()),
+                source,
+                Stream.concat(source.holders().stream(), Stream.of(directory.master()))
+                        .toList());
+    }
+
+    private static KeyStoreUnreachableException missing(KeySource source) {
+        return new KeyStoreUnreachableException(
+                "There is no key store in " + source + ". Give the location of this database's key store."
+                        + " If that is lost, bring it back with `tenure keys restore`.",
+                null);
+    }
+
+    /** Makes a missing store if that is asked for, and upgrades an older one. */
+    KeyDatabase open(boolean create) {
+        return closingOnFailure(() -> {
+            if (raw(false, this::format) != StoreTables.FORMAT) {
+                raw(true, sql -> setUp(sql, create));
+            }
+            id = raw(false, StoreHead::read).id();
+        });
+    }
+
+    /** Makes a store in an empty place, and has it filled before it is committed. */
+    KeyDatabase fill(BiConsumer<Sql, KeyTree> content) {
+        return closingOnFailure(() -> id = raw(true, sql -> {
+            if (database.hasStore(sql)) {
+                throw new TenureException("There is a key store in " + source
+                        + " already, and it is never replaced. Give an empty place.");
+            }
+            create(sql, content);
+            return StoreHead.read(sql).id();
+        }));
+    }
+
+    private KeyDatabase closingOnFailure(Runnable work) {
+        try {
+            work.run();
+            return this;
         } catch (RuntimeException e) {
             close();
             throw e;
         }
     }
 
-    static KeyDatabase in(KeyDirectory directory, boolean create) {
-        Key master = directory.master(create);
-        return new KeyDatabase(directory, "jdbc:sqlite:" + directory.database().toUri(), master, create);
+    boolean exists() {
+        return raw(false, database::hasStore);
     }
 
-    /** A store that every factory of one in-memory database shares. Its pages never leave the process, so no key guards them. */
-    static KeyDatabase inMemory(String name) {
-        return new KeyDatabase(
-                null, "jdbc:sqlite:file:/tenure-" + name + "?vfs=memdb", new Key(new byte[Key.BYTES]), true);
+    private long format(Sql sql) {
+        long format = database.hasStore(sql) ? sql.number("select format from store") : 0;
+        if (format > StoreTables.FORMAT) {
+            throw new TenureException("The key store in " + this + " was written by a newer Tenure. Upgrade this one.");
+        }
+        return format;
+    }
+
+    private boolean setUp(Sql sql, boolean create) {
+        long format = format(sql);
+        if (format == 0 && !create) {
+            throw missing(source);
+        } else if (format == 0) {
+            create(sql, (created, tree) -> {});
+        } else if (format == 1) {
+            upgrade(sql);
+        }
+        return true;
+    }
+
+    private void create(Sql sql, BiConsumer<Sql, KeyTree> content) {
+        List<String> others = database.prepare(sql);
+        if (!others.isEmpty()) {
+            throw new TenureException(
+                    "The database in " + source + " holds other tables, such as " + others.get(0)
+                            + ". A key store inside the application's"
+                            + " database would go into its backups, and nothing would ever be purged. Create an empty database for the keys.");
+        }
+        new StoreTables(database, sql).create();
+        Key root = Key.random();
+        KeyTree tree = new KeyTree(sql, root);
+        content.accept(sql, tree);
+        tree.saveUnder(root);
+        MasterKey.wrap(sql, master.first(), root);
+        // A secret that was supplied may be the one that the content was under before.
+        sql.update("update store set rotated = forgotten");
+    }
+
+    /** The root key stays the same, so nodes of the release before go on until the first rotation. */
+    private void upgrade(Sql sql) {
+        FileHolder file = new KeyDirectory(source.directory().orElseThrow()).master();
+        Key root = file.firstFormat().orElseThrow(this::wrongMaster);
+        KeyTree tree = new KeyTree(sql, root);
+        List<Long> destroyed = new ArrayList<>();
+        tree.eachKey(0, (keyId, key) -> !(key instanceof KeyLookup.Destroyed) || destroyed.add(keyId));
+        new StoreTables(database, sql).upgrade();
+        MasterKey.wrap(sql, file, root);
+        Destructions.add(sql, destroyed);
+        Leases.cover(sql, 0, sql.number("select next_page - 1 from store"), now());
+        sql.update("update store set added = next_page - 1");
     }
 
     String id() {
         return id;
     }
 
-    Key master() {
+    MasterKey master() {
         return master;
     }
 
-    synchronized <T> T read(Function<Sql, T> work) {
-        checkStillThere();
-        return transact("begin", work);
+    KeySource source() {
+        return source;
+    }
+
+    Instant now() {
+        return source.clock().instant();
+    }
+
+    String place(Sql sql) {
+        return database.place(sql);
+    }
+
+    <T> T read(Function<StoreWork, T> work) {
+        return transact(false, false, work);
     }
 
     /** Returns only once the change is durable. */
-    synchronized <T> T write(Function<Sql, T> work) {
-        checkStillThere();
-        return transact("begin immediate", work);
+    <T> T write(Function<StoreWork, T> work) {
+        return transact(true, false, work);
     }
 
-    /** An open file goes on working after it is deleted or moved, and keys written to it would be lost. */
-    private void checkStillThere() {
-        if (directory != null && !directory.identity().equals(fileIdentity)) {
-            close();
-            connection = connect();
-            String seen = fileIdentity;
-            fileIdentity = "";
-            if (!transact("begin", this::readId).equals(id)) {
-                throw new KeyStoreUnreachableException(
-                        "The key store in " + this + " was replaced by another. Put the right one back.", null);
+    <T> T transact(boolean write, boolean evenIfMoving, Function<StoreWork, T> work) {
+        for (int tries = 0; tries < TRIES; tries++) {
+            List<T> result = raw(write, sql -> {
+                StoreHead head = StoreHead.read(sql);
+                check(head, evenIfMoving);
+                return master.open(head)
+                        .map(opened -> {
+                            KeyTree tree = new KeyTree(sql, opened.root());
+                            List<T> done = Collections.singletonList(work.apply(new StoreWork(sql, head, tree)));
+                            tree.save();
+                            return done;
+                        })
+                        .orElse(List.of());
+            });
+            if (!result.isEmpty()) {
+                return result.get(0);
             }
-            fileIdentity = seen;
+        }
+        throw wrongMaster();
+    }
+
+    private void check(StoreHead head, boolean evenIfMoving) {
+        if (!head.id().equals(id)) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this + " was replaced by another. Put the right one back.", null);
+        }
+        if (head.moved() > (evenIfMoving ? 1 : 0)) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this
+                            + (head.moved() == 1
+                                    ? " is being moved. If that was interrupted, run the same `tenure keys move` again."
+                                    : " has been moved. Give its new location."),
+                    null);
         }
     }
 
-    private Connection connect() {
-        SQLiteConfig config = new SQLiteConfig();
-        config.setBusyTimeout(BUSY_MILLIS);
-        config.setTempStore(SQLiteConfig.TempStore.MEMORY);
-        config.setPragma(SQLiteConfig.Pragma.SECURE_DELETE, "true");
-        try {
-            fileIdentity = directory == null ? "" : directory.identity();
-            Connection opened = config.createConnection(url);
-            // The rollback journal is kept, since a write-ahead log would hold destroyed pages until a checkpoint.
-            new Sql(opened).execute("pragma synchronous = extra");
-            return opened;
-        } catch (SQLException | DatabaseException e) {
-            throw unreachable(e);
-        }
-    }
-
-    private <T> T transact(String begin, Function<Sql, T> work) {
-        Sql sql = new Sql(connection);
-        try {
-            sql.execute(begin);
-            try {
-                T result = work.apply(sql);
-                sql.execute("commit");
-                return result;
-            } catch (RuntimeException e) {
-                try {
-                    sql.execute("rollback");
-                } catch (DatabaseException alreadyRolledBack) {
-                    e.addSuppressed(alreadyRolledBack);
-                }
-                throw e;
-            }
-        } catch (DatabaseException e) {
-            throw unreachable(e);
-        }
-    }
-
-    private boolean createIfEmpty(Sql sql) {
-        if (sql.number("select count(*) from sqlite_master") > 0) {
-            return false;
-        }
-        TABLES.forEach(table -> sql.execute("create table " + table));
-        sql.execute("create index order_row_order on order_row (order_id)");
-        sql.execute("create index orders_kind on orders (kind, released)");
-        sql.update(
-                "insert into store values (?, ?, ?, 1, 1)",
-                FORMAT,
-                UUID.randomUUID().toString(),
-                HexFormat.of().formatHex(Key.randomBytes(Key.BYTES)));
-        return true;
-    }
-
-    private String readId(Sql sql) {
-        if (sql.number("select format from store") > FORMAT) {
-            throw new TenureException("The key store in " + this + " was written by a newer Tenure. Upgrade this one.");
-        }
-        new KeyTree(sql, master).checkMaster();
-        return sql.strings("select id from store").get(0);
-    }
-
-    private KeyStoreUnreachableException unreachable(Exception cause) {
+    KeyStoreUnreachableException wrongMaster() {
         return new KeyStoreUnreachableException(
-                "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
-                        + " is there, whole and writable. " + cause.getMessage(),
-                cause);
+                "The master key does not open the key store in " + this + ". Tried: " + master
+                        + ". Name the holder that all"
+                        + " other nodes use. A copy of the store from before a rotation opens with no key; restore a key backup instead.",
+                null);
+    }
+
+    /** A transaction with no check and no key. */
+    <T> T raw(boolean write, Function<Sql, T> work) {
+        try {
+            return write ? database.write(work) : database.read(work);
+        } catch (DatabaseException e) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
+                            + " is there, whole and writable. " + e.getMessage(),
+                    e);
+        }
     }
 
     @Override
-    public synchronized void close() {
-        try {
-            connection.close();
-        } catch (SQLException e) {
-            throw unreachable(e);
-        }
+    public void close() {
+        database.close();
     }
 
     @Override
     public String toString() {
-        return directory == null ? "memory" : directory.path().toString();
+        return source.toString();
     }
 }

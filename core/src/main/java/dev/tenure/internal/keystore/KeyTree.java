@@ -13,11 +13,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.LongConsumer;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 
 /**
- * The pages of keys, within one transaction. Each page is sealed under a key in its parent, and the root under the master
- * key. A change rewrites its whole path under new keys, so an old copy of a page is of no use without the old root.
+ * The pages of keys, within one transaction. Each page is sealed under a key in its parent, and the root under a key that
+ * the master key wraps. A change rewrites its whole path under new keys, so an old copy of a page is of no use without the old root.
  *
  * <p>A key id is 35 bits of page number, 21 bits of the page's tag and 7 bits of slot.
  */
@@ -48,17 +49,23 @@ final class KeyTree {
     }
 
     private final Sql sql;
-    private final Key master;
     private final Map<Address, KeyPage> pages = new HashMap<>();
     private final Set<Address> changed = new HashSet<>();
+    private final List<Long> destroyed = new ArrayList<>();
+    private Key root;
+    private boolean added;
 
-    KeyTree(Sql sql, Key master) {
+    KeyTree(Sql sql, Key root) {
         this.sql = sql;
-        this.master = master;
+        this.root = root;
     }
 
-    void checkMaster() {
-        page(new Address(ROOT_LEVEL, 0));
+    boolean checkRoot() {
+        return page(new Address(ROOT_LEVEL, 0)).tag() == 0;
+    }
+
+    static long pageOf(long keyId) {
+        return leaf(keyId).index();
     }
 
     KeyLookup find(long keyId) {
@@ -69,20 +76,44 @@ final class KeyTree {
         return page.tag() == (keyId >> SLOT_BITS) % (1 << TAG_BITS) ? page.get(slot(keyId)) : new KeyLookup.Unknown();
     }
 
-    /** Adds a page of new random keys, and returns their ids. */
-    List<Long> addPage(int keys) {
-        long number = sql.number("select next_page from store");
-        sql.update("update store set next_page = next_page + 1");
-        KeyPage page =
-                KeyPage.empty(ByteBuffer.wrap(Key.randomBytes(Integer.BYTES)).getInt() >>> (Integer.SIZE - TAG_BITS));
+    /** Adds pages of new random keys, and returns their ids. */
+    List<Long> addPages(int count, int keysEach) {
+        long first = sql.number("select next_page from store");
+        sql.update("update store set next_page = next_page + ?", count);
         List<Long> ids = new ArrayList<>();
-        for (int slot = 0; slot < keys; slot++) {
-            page.slots().put(slot, new KeyLookup.Found(Key.random()));
-            ids.add(keyId(number, page, slot));
+        for (long number = first; number < first + count; number++) {
+            ByteBuffer random = ByteBuffer.wrap(Key.randomBytes(Integer.BYTES + keysEach * Key.BYTES));
+            KeyPage page = KeyPage.empty(random.getInt() >>> (Integer.SIZE - TAG_BITS));
+            byte[] material = new byte[Key.BYTES];
+            for (int slot = 0; slot < keysEach; slot++) {
+                random.get(material);
+                page.slots().put(slot, new KeyLookup.Found(new Key(material)));
+                ids.add(keyId(number, page, slot));
+            }
+            put(number, page);
         }
+        neededByData();
+        return ids;
+    }
+
+    /** Says that there is something new, which the last key backup lacks. */
+    void neededByData() {
+        added = true;
+    }
+
+    /** Takes that back for the key of a key backup, on which no data depends. */
+    void notNeededByData() {
+        added = false;
+    }
+
+    /** Adds a page that {@link #eachLeaf} gave. */
+    void putLeaf(long number, byte[] encoded) {
+        put(number, KeyPage.decode(encoded));
+    }
+
+    private void put(long number, KeyPage page) {
         pages.put(new Address(0, number), page);
         changed.add(new Address(0, number));
-        return ids;
     }
 
     /** Adds one key, to the page that the last such key went to if that has room. */
@@ -96,7 +127,7 @@ final class KeyTree {
                 return keyId(leaf(last).index(), page, slot);
             }
         }
-        return addPage(1).get(0);
+        return addPages(1, 1).get(0);
     }
 
     /** Destroys a key, and puts a new one under its id. */
@@ -113,6 +144,7 @@ final class KeyTree {
         }
         page(leaf(keyId)).slots().put(slot(keyId), new KeyLookup.Destroyed());
         changed.add(leaf(keyId));
+        destroyed.add(keyId);
         return true;
     }
 
@@ -124,20 +156,36 @@ final class KeyTree {
         }
     }
 
-    void eachKey(LongConsumer visitor) {
-        for (long number : sql.longs("select id / 8 from page where id % 8 = 0")) {
-            Address address = new Address(0, number);
-            KeyPage page = page(address);
-            page.slots().forEach((slot, entry) -> {
-                if (entry instanceof KeyLookup.Found) {
-                    visitor.accept(keyId(number, page, slot));
+    /** Visits the keys after an id, destroyed ones too, in the order of their ids and until the visitor answers false. */
+    void eachKey(long afterId, BiPredicate<Long, KeyLookup> visitor) {
+        checkRoot();
+        for (long number : leaves(pageOf(afterId))) {
+            KeyPage page = load(new Address(0, number));
+            for (Map.Entry<Integer, KeyLookup> slot : page.slots().entrySet()) {
+                long id = keyId(number, page, slot.getKey());
+                if (id > afterId && !visitor.test(id, slot.getValue())) {
+                    return;
                 }
-            });
-            pages.remove(address);
+            }
         }
     }
 
-    /** Writes the changed pages and all above them. */
+    /** Visits each page of keys in the clear, with some keys shown as destroyed. */
+    void eachLeaf(Set<Long> withheld, BiConsumer<Long, byte[]> visitor) {
+        for (long number : leaves(0)) {
+            KeyPage page = load(new Address(0, number));
+            page.slots()
+                    .replaceAll((slot, key) ->
+                            withheld.contains(keyId(number, page, slot)) ? new KeyLookup.Destroyed() : key);
+            visitor.accept(number, page.encode());
+        }
+    }
+
+    private List<Long> leaves(long first) {
+        return sql.longs("select id / 8 from page where id % 8 = 0 and id >= ? order by id", first * 8);
+    }
+
+    /** Writes the changed pages and all above them, and counts the change in the store's own row. */
     void save() {
         for (int level = 0; level <= ROOT_LEVEL; level++) {
             for (Address address : List.copyOf(changed)) {
@@ -147,17 +195,35 @@ final class KeyTree {
             }
         }
         changed.clear();
+        pages.keySet().removeIf(address -> address.level() == 0);
+        Destructions.add(sql, destroyed);
+        destroyed.clear();
+        if (added) {
+            sql.update("update store set added = added + 1");
+            added = false;
+        }
+    }
+
+    /** The same, with the root page under another key. */
+    void saveUnder(Key newRoot) {
+        checkRoot();
+        root = newRoot;
+        changed.add(new Address(ROOT_LEVEL, 0));
+        save();
     }
 
     private void save(Address address) {
         byte[] content = page(address).encode();
-        Key key = master;
+        Key key = root;
         if (address.level() < ROOT_LEVEL) {
             key = Key.random();
             page(address.parent()).slots().put(address.slotInParent(), new KeyLookup.Found(key));
             changed.add(address.parent());
         }
-        sql.update("insert or replace into page values (?, ?)", address.id(), key.seal(content, address.context()));
+        sql.update(
+                "insert into page values (?, ?) on conflict (id) do update set sealed = excluded.sealed",
+                address.id(),
+                key.seal(content, address.context()));
     }
 
     private KeyPage page(Address address) {
@@ -170,24 +236,23 @@ final class KeyTree {
     }
 
     private KeyPage load(Address address) {
-        boolean root = address.level() == ROOT_LEVEL;
-        KeyLookup key =
-                root ? new KeyLookup.Found(master) : page(address.parent()).get(address.slotInParent());
+        boolean top = address.level() == ROOT_LEVEL;
+        KeyLookup key = top ? new KeyLookup.Found(root) : page(address.parent()).get(address.slotInParent());
         if (!(key instanceof KeyLookup.Found found)) {
             return KeyPage.empty(0);
         }
         Optional<byte[]> sealed =
                 sql.first("select sealed from page where id = ?", row -> row.getBytes(1), address.id());
-        if (root && sealed.isEmpty()) {
+        if (top && sealed.isEmpty()) {
             return KeyPage.empty(0);
         }
         return sealed.flatMap(bytes -> found.key().open(bytes, address.context()))
                 .map(KeyPage::decode)
                 .orElseThrow(() -> new KeyStoreUnreachableException(
-                        root
-                                ? "The master key does not open this key store. Put back the master.key that belongs to its keys.db."
+                        top
+                                ? "The master key does not open this key store. Put back the master key that belongs to it."
                                 : "Page " + address.id()
-                                        + " of the key store is damaged. Put back a whole copy of keys.db.",
+                                        + " of the key store is damaged. Restore a key backup with `tenure keys restore`.",
                         null));
     }
 

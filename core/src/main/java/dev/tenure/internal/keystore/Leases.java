@@ -1,6 +1,9 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.sql.Sql;
 import java.security.SecureRandom;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -10,15 +13,15 @@ import java.util.Random;
 import java.util.stream.LongStream;
 
 /**
- * Blocks of ids that this process alone hands out. Only ids are kept here: a key is read from the store whenever it is
- * used, so nothing is sealed with a key that the store has lost. Ids come in random order, so they do not give away the
- * order of the primary keys.
+ * Blocks of ids that this process alone hands out. Ids come in random order, so they do not give away the order of the
+ * primary keys. A lease of keys ends after a day and is used for half of that, so that no key is taken for abandoned while a
+ * write can still commit with it.
  */
 public final class Leases {
-
     /** How many row ids one block holds. */
     public static final int ROW_BLOCK = 1024;
 
+    private static final Duration TERM = Duration.ofDays(1);
     private static final int MAX_PAGES_AHEAD = 16;
 
     private final KeyDatabase database;
@@ -26,6 +29,7 @@ public final class Leases {
     private final Deque<Long> keyIds = new ArrayDeque<>();
     private final Deque<Long> rowIds = new ArrayDeque<>();
     private int pagesAhead = 1;
+    private Instant usableUntil = Instant.MIN;
 
     Leases(KeyDatabase database) {
         this.database = database;
@@ -33,29 +37,43 @@ public final class Leases {
 
     /** The ids of new keys, which are durable already. */
     public synchronized Deque<Long> keys(int count) {
-        if (keyIds.size() < count) {
-            int pages = Math.max(pagesAhead, (count - keyIds.size() + KeyTree.PAGE_SIZE - 1) / KeyTree.PAGE_SIZE);
+        if (count > 0 && !database.now().isBefore(usableUntil)) {
+            giveBack();
+            pagesAhead = 1;
+        }
+        // What is left of the last lease is used first, and at once.
+        Deque<Long> taken = take(keyIds, Math.min(count, keyIds.size()));
+        if (taken.size() < count) {
+            int pages = Math.max(pagesAhead, (count - taken.size() + KeyTree.PAGE_SIZE - 1) / KeyTree.PAGE_SIZE);
             pagesAhead = Math.min(MAX_PAGES_AHEAD, pagesAhead * 2);
-            refill(keyIds, database.write(sql -> {
-                KeyTree tree = new KeyTree(sql, database.master());
-                List<Long> ids = new ArrayList<>();
-                for (int i = 0; i < pages; i++) {
-                    ids.addAll(tree.addPage(KeyTree.PAGE_SIZE));
-                }
-                tree.save();
+            Instant now = database.now();
+            refill(keyIds, database.write(work -> {
+                List<Long> ids = work.tree().addPages(pages, KeyTree.PAGE_SIZE);
+                cover(work.sql(), KeyTree.pageOf(ids.get(0)), KeyTree.pageOf(ids.get(ids.size() - 1)), now);
                 return ids;
             }));
+            usableUntil = now.plus(TERM.dividedBy(2));
+            taken.addAll(take(keyIds, count - taken.size()));
         }
-        return take(keyIds, count);
+        return taken;
+    }
+
+    static void cover(Sql sql, long firstPage, long lastPage, Instant now) {
+        sql.update(
+                "insert into lease values (?, ?, ?, ?)",
+                firstPage,
+                lastPage,
+                now.toEpochMilli(),
+                now.plus(TERM).toEpochMilli());
     }
 
     /** New row ids. The block's number is in the high half; a random tag keeps them new even after a key store is restored. */
     public synchronized Deque<Long> rows(int count) {
         if (rowIds.size() < count) {
             int blocks = (count - rowIds.size() + ROW_BLOCK - 1) / ROW_BLOCK;
-            long first = database.write(sql -> {
-                sql.update("update store set next_row_block = next_row_block + ?", blocks);
-                return sql.number("select next_row_block from store") - blocks;
+            long first = database.write(work -> {
+                work.sql().update("update store set next_row_block = next_row_block + ?", blocks);
+                return work.sql().number("select next_row_block from store") - blocks;
             });
             for (long block = first; block < first + blocks; block++) {
                 long base = (block << Integer.SIZE) + (long) random.nextInt(1 << 22) * ROW_BLOCK;
@@ -72,10 +90,8 @@ public final class Leases {
     synchronized void giveBack() {
         if (!keyIds.isEmpty()) {
             Deque<Long> unused = take(keyIds, keyIds.size());
-            database.write(sql -> {
-                KeyTree tree = new KeyTree(sql, database.master());
-                unused.forEach(tree::forget);
-                tree.save();
+            database.write(work -> {
+                unused.forEach(work.tree()::forget);
                 return true;
             });
         }

@@ -5,11 +5,13 @@ import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 
 /** The ledger in the key store. Each digest covers its entry and the digest before it. */
 public final class StoredLedger implements Ledger {
@@ -25,7 +27,13 @@ public final class StoredLedger implements Ledger {
 
     /** Adds an entry. The detail must hold no row value, primary key or key. */
     public void append(Instant at, String kind, Map<String, ?> detail) {
-        database.write(sql -> append(sql, at, kind, detail));
+        database.write(work -> append(work, at, kind, detail));
+    }
+
+    int append(StoreWork work, Instant at, String kind, Map<String, ?> detail) {
+        Map<String, Object> signed = new HashMap<>(detail);
+        database.source().actor().get().ifPresent(actor -> signed.put("actor", actor));
+        return append(work.sql(), at, kind, signed);
     }
 
     static int append(Sql sql, Instant at, String kind, Map<String, ?> detail) {
@@ -42,29 +50,36 @@ public final class StoredLedger implements Ledger {
 
     @Override
     public List<Entry> entries(long afterSequence, int limit) {
-        return database.read(sql -> sql.list(
-                "select * from ledger where sequence > ? order by sequence limit ?",
-                row -> new Entry(
-                        row.getLong(1),
-                        Instant.parse(row.getString(2)),
-                        row.getString(3),
-                        row.getString(4),
-                        row.getString(5)),
-                afterSequence,
-                Math.max(0, limit)));
+        return database.read(work -> work.sql()
+                .list(
+                        "select * from ledger where sequence > ? order by sequence limit ?",
+                        row -> new Entry(
+                                row.getLong(1),
+                                Instant.parse(row.getString(2)),
+                                row.getString(3),
+                                row.getString(4),
+                                row.getString(5)),
+                        afterSequence,
+                        Math.max(0, limit)));
     }
 
     /** The highest version of a database's catalog that has been logged. */
     public long catalogVersion(String databaseId) {
-        return database.read(sql -> sql.number(
-                "select coalesce(max(detail ->> 'version'), 0) from ledger where kind in ('policy-change', 'migration')"
-                        + " and json_valid(detail) and detail ->> 'database' = ?",
-                databaseId));
+        Pattern version = Pattern.compile("\"version\":(\\d{1,9})}$");
+        return database
+                .read(work ->
+                        work.sql().strings("select detail from ledger where kind in ('policy-change', 'migration')"))
+                .stream()
+                .filter(detail -> detail.contains("\"database\":\"" + databaseId + "\""))
+                .flatMap(detail -> version.matcher(detail).results())
+                .mapToLong(match -> Long.parseLong(match.group(1)))
+                .max()
+                .orElse(0);
     }
 
     @Override
     public String head() {
-        return database.read(StoredLedger::head);
+        return database.read(work -> head(work.sql()));
     }
 
     private static String head(Sql sql) {
@@ -102,12 +117,17 @@ public final class StoredLedger implements Ledger {
     }
 
     private List<List<String>> page(long after) {
-        return database.read(sql -> sql.list(
-                "select * from ledger where sequence > ? order by sequence limit ?",
-                row -> List.of(
-                        row.getString(1), row.getString(2), row.getString(3), row.getString(4), row.getString(5)),
-                after,
-                PAGE));
+        return database.read(work -> work.sql()
+                .list(
+                        "select * from ledger where sequence > ? order by sequence limit ?",
+                        row -> List.of(
+                                row.getString(1),
+                                row.getString(2),
+                                row.getString(3),
+                                row.getString(4),
+                                row.getString(5)),
+                        after,
+                        PAGE));
     }
 
     private static String digest(String previous, long sequence, String at, String kind, String detail) {

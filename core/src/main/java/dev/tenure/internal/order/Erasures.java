@@ -47,7 +47,8 @@ public final class Erasures {
         String hash = Locator.hash(table.id(), key);
         Marked marked = new Patience().retry(() -> spaces.run(space -> mark(space, table, key, reason, earlier(hash))));
         new Orders(spaces).publish();
-        SweepReport swept = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL).only(marked.rows);
+        Sweep sweep = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL);
+        SweepReport swept = sweep.only(marked.rows);
         if (!swept.isComplete()) {
             throw new TenureException(
                     "Erasure " + marked.order.id() + " is recorded, but not finished. The next sweep tries again. "
@@ -61,7 +62,8 @@ public final class Erasures {
                 swept.purged(),
                 swept.kept(),
                 swept.keysDestroyed(),
-                Stream.concat(marked.notes.stream(), swept.notes().stream()).toList());
+                Stream.concat(marked.notes.stream(), swept.notes().stream()).toList(),
+                sweep.keysFinal());
     }
 
     private static Marked mark(

@@ -65,7 +65,7 @@ public record HoldDesk(Workspaces spaces) {
         Orders.apply(space, order, rows);
         // The pins are durable before the hold is confirmed. Should this transaction fail after all, the hold is
         // replayed.
-        space.keys().record(space.instance().databaseId(), order, rows);
+        space.keys().orders().record(space.instance().databaseId(), order, rows);
         SweepReport report = gone.report(space.now());
         return new HoldReceipt(order.name(), rows.size(), report.purged(), report.notes());
     }
@@ -86,7 +86,7 @@ public record HoldDesk(Workspaces spaces) {
             return orders;
         });
         spaces.afterCommit(later -> later.execute(space -> ended.forEach(
-                order -> space.keys().release(space.instance().databaseId(), order, reason, space.now()))));
+                order -> space.keys().orders().release(space.instance().databaseId(), order, reason, space.now()))));
     }
 
     public List<Hold> list() {

@@ -57,10 +57,10 @@ public record Orders(Workspaces spaces) {
         String database = space.instance().databaseId();
         Map<String, Order> known = byId(space.orders().all());
         int applied = 0;
-        for (Order order : space.keys().readOrders(database, OrderBook::all)) {
+        for (Order order : space.keys().orders().read(database, OrderBook::all)) {
             Order ours = known.get(order.id());
             if (ours == null) {
-                List<Long> rows = space.keys().readOrders(database, book -> book.rowsOf(order));
+                List<Long> rows = space.keys().orders().read(database, book -> book.rowsOf(order));
                 space.orders().add(order, rows);
                 apply(space, order, rows);
                 applied += order.released() ? 0 : 1;
@@ -73,13 +73,13 @@ public record Orders(Workspaces spaces) {
 
     private static void toKeyStore(Workspace space) {
         String database = space.instance().databaseId();
-        Map<String, Order> known = byId(space.keys().readOrders(database, OrderBook::all));
+        Map<String, Order> known = byId(space.keys().orders().read(database, OrderBook::all));
         for (Order order : space.orders().all()) {
             Order theirs = known.get(order.id());
             if (theirs == null) {
-                space.keys().record(database, order, space.orders().rowsOf(order));
+                space.keys().orders().record(database, order, space.orders().rowsOf(order));
             } else if (order.released() && !theirs.released()) {
-                space.keys().release(database, order, "replayed from the database", space.now());
+                space.keys().orders().release(database, order, "replayed from the database", space.now());
             }
         }
     }

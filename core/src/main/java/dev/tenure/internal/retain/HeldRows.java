@@ -29,7 +29,7 @@ public record HeldRows(Workspace space, RowGraph graph) {
                                 .longs("select 1 from " + space.home().table(OwnTable.ORDER)
                                         + " where kind = 'HOLD' and released = 0 limit 1")
                                 .isEmpty()
-                        && !space.keys().hasHolds(space.instance().databaseId()))) {
+                        && !space.keys().orders().hasHolds(space.instance().databaseId()))) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);
@@ -71,6 +71,7 @@ public record HeldRows(Workspace space, RowGraph graph) {
         }
         // A hold is in force once the key store has it, even if it was placed on a copy or its transaction rolled back.
         space.keys()
+                .orders()
                 .pins(ids)
                 .forEach((id, orders) -> orders.forEach((order, name) ->
                         named.computeIfAbsent(id, i -> new ArrayList<>()).add(new Held(order, name))));

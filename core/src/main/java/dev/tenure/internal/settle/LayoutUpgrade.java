@@ -51,7 +51,9 @@ record LayoutUpgrade(Workspace space) {
                 segments.put(segment.id(), new SegmentState(0, false, false, state.erased(), state.olderKeys()));
             }
         }
-        return new TrackedRow(row.id(), row.table(), table.layout(), row.live(), row.key(), links, clocks, segments);
+        TrackedRow upgraded =
+                new TrackedRow(row.id(), row.table(), table.layout(), row.live(), row.key(), links, clocks, segments);
+        return row.deletedAt().map(upgraded::deleted).orElse(upgraded);
     }
 
     /** A segment that was split or merged gets a new key, and takes the old keys along to destroy them on its date. */

@@ -227,7 +227,7 @@ final class WorkingSet {
             if (before != null) {
                 boolean gone = sighting.current() == null || sighting.replaced();
                 after = gone
-                        ? put(before, upgrade.of(before.deleted()), null)
+                        ? put(before, upgrade.of(before.deleted(space.now())), null)
                         : put(before, upgrade.of(before.live() ? before : before.revived()), sighting.current());
             }
             if (sighting.current() != null && (before == null || sighting.replaced())) {

@@ -8,6 +8,7 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
@@ -115,6 +116,12 @@ public final class Locator {
                 asOf.toEpochMilli(),
                 after.at,
                 after.rowId);
+    }
+
+    public long countDue(Instant asOf) {
+        return sql.number(
+                "select count(*) from " + locator + " where due_at <= ?",
+                (asOf.isAfter(Schedule.NEVER) ? Schedule.NEVER : asOf).toEpochMilli());
     }
 
     /** The ids of the rows that point to each of these by a reference. */

@@ -5,9 +5,11 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.schedule.RowClock;
 import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 
@@ -31,6 +33,9 @@ public record TrackedRow(
         Map<String, RowClock> clocks,
         Map<Integer, SegmentState> segments) {
 
+    /** Among a tombstone's clocks, the one that says when it was deleted. No cover has this id, and no shadow carries it. */
+    private static final String DELETED = "deleted";
+
     public static TrackedRow fresh(long id, PolicedTable table, RowKey key) {
         return new TrackedRow(id, table.id(), table.layout(), true, key, Map.of(), Map.of(), Map.of());
     }
@@ -46,6 +51,15 @@ public record TrackedRow(
 
     public TrackedRow deleted() {
         return new TrackedRow(id, table, layout, false, key, links, clocks, segments);
+    }
+
+    public TrackedRow deleted(Instant at) {
+        return deleted().withClock(DELETED, RowClock.of(at, false));
+    }
+
+    /** Empty for a live row, and for a tombstone that a restore or an earlier release made. */
+    public Optional<Instant> deletedAt() {
+        return Optional.ofNullable(clocks.get(DELETED)).map(RowClock::anchor);
     }
 
     /** A tombstone as a live row again, with its keys. Its clocks are read anew. */

@@ -35,7 +35,8 @@ public record Workspace(
         Instance instance,
         Instant now,
         long maxRowBytes,
-        boolean guarded) {
+        boolean guarded,
+        Progress progress) {
 
     /** Runs work that the guard would refuse to anyone else. */
     public void unguarded(Runnable work) {

@@ -23,6 +23,10 @@ public interface Workspaces {
     /** Says that Tenure itself changed live rows, so that caches of them must go. */
     default void liveRowsChanged() {}
 
+    default Progress progress() {
+        return Progress.NONE;
+    }
+
     /** All work in the transaction of one workspace. */
     static Workspaces within(Workspace space) {
         return new Workspaces() {

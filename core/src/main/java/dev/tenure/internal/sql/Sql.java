@@ -14,6 +14,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Runs statements on one connection, with bound values, and turns failures into errors that hold no row value. */
@@ -66,6 +67,36 @@ public final class Sql {
             }
         } catch (SQLException e) {
             throw DatabaseException.of(sql, e);
+        }
+    }
+
+    /** As {@link #each}, for more rows than memory takes. */
+    public void stream(String sql, RowVisitor visitor) {
+        try (Statement statement = connection.createStatement()) {
+            statement.setFetchSize(10 * CHUNK);
+            try (ResultSet rows = statement.executeQuery(sql)) {
+                while (rows.next()) {
+                    visitor.visit(rows);
+                }
+            }
+        } catch (SQLException e) {
+            throw DatabaseException.of(sql, e);
+        }
+    }
+
+    /** Runs work in a transaction that a statement has begun, and ends that. */
+    public <T> T committing(Function<Sql, T> work) {
+        try {
+            T result = work.apply(this);
+            execute("commit");
+            return result;
+        } catch (RuntimeException | Error e) {
+            try {
+                execute("rollback");
+            } catch (DatabaseException alreadyRolledBack) {
+                e.addSuppressed(alreadyRolledBack);
+            }
+            throw e;
         }
     }
 

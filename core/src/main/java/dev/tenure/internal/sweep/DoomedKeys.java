@@ -1,7 +1,7 @@
 package dev.tenure.internal.sweep;
 
 import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.StoredOrders;
 import dev.tenure.internal.shadow.Dates;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.Workspace;
@@ -16,9 +16,11 @@ import java.util.stream.Stream;
 /**
  * The keys whose values have been purged. They are queued in the purge's own transaction and destroyed after it, so a crash
  * in between leaves them for the next sweep, and a rollback leaves them alive.
+ *
+ * <p>A key backup can bring a destroyed key back. While one can, the key stays in the queue under its negative id, with the key
+ * store's turn in place of a row, so that it can be destroyed again. A complete erasure stays in the same way.
  */
 record DoomedKeys(Workspace space) {
-
     /** How far one round got. */
     record Round(long lastKey, long destroyed, long pinned) {}
 
@@ -37,21 +39,21 @@ record DoomedKeys(Workspace space) {
             });
         }
         queue(keys);
-        space.sql().batch("insert into " + space.home().table(OwnTable.ERASED_SEGMENT) + " values (?, ?)", erased);
+        space.sql().batch("insert into " + erasedTable() + " values (?, ?)", erased);
     }
 
     /** Each entry is a key id and the id of a row whose hold would pin it. */
     void queue(List<List<Object>> keys) {
-        space.sql().batch("insert into " + space.home().table(OwnTable.DOOMED_KEY) + " values (?, ?)", keys);
+        space.sql().batch("insert into " + table() + " values (?, ?)", keys);
     }
 
     /** Destroys the next keys. Empty if there are none, or this database may not. */
     Optional<Round> destroy(long afterKey) {
-        String table = space.home().table(OwnTable.DOOMED_KEY);
         String anyKey = " where key_id = any(" + space.home().array("bigint") + ")";
         List<Long> keys = space.sql()
                 .longs(
-                        "select distinct key_id from " + table + " where key_id > ? order by 1 limit " + 10 * Sql.CHUNK,
+                        "select distinct key_id from " + table() + " where key_id > ? order by 1 limit "
+                                + 10 * Sql.CHUNK,
                         afterKey);
         if (keys.isEmpty()) {
             return Optional.empty();
@@ -60,15 +62,18 @@ record DoomedKeys(Workspace space) {
         Sql.chunks(keys)
                 .forEach(chunk -> space.sql()
                         .each(
-                                "select key_id, row_id from " + table + anyKey,
+                                "select key_id, row_id from " + table() + anyKey,
                                 row -> rows.computeIfAbsent(row.getLong(1), key -> new ArrayList<>())
                                         .add(row.getLong(2)),
                                 Sql.ids(chunk)));
         return space.keys().destroy(space.instance(), rows).map(result -> {
+            String done = result.inKeyBackup()
+                    ? "update " + table() + " set key_id = -key_id, row_id = " + result.turn()
+                    : "delete from " + table();
             Sql.chunks(keys.stream()
                             .filter(key -> !result.pinned().contains(key))
                             .toList())
-                    .forEach(chunk -> space.sql().update("delete from " + table + anyKey, Sql.ids(chunk)));
+                    .forEach(chunk -> space.sql().update(done + anyKey, Sql.ids(chunk)));
             return new Round(
                     keys.get(keys.size() - 1),
                     result.destroyed(),
@@ -78,20 +83,40 @@ record DoomedKeys(Workspace space) {
 
     /** Tells the key store of the next erasures that are complete. Returns whether there were any. */
     boolean recordErased() {
-        String table = space.home().table(OwnTable.ERASED_SEGMENT);
-        List<KeyStore.ErasedSegment> done = space.sql()
+        List<StoredOrders.ErasedSegment> done = space.sql()
                 .list(
-                        "select row_id, segment_id from " + table + " limit " + Sql.CHUNK,
-                        row -> new KeyStore.ErasedSegment(row.getLong(1), row.getInt(2)));
-        if (done.isEmpty() || !space.keys().recordErased(space.instance(), done)) {
+                        "select row_id, segment_id from " + erasedTable() + " where row_id > 0 limit " + Sql.CHUNK,
+                        row -> new StoredOrders.ErasedSegment(row.getLong(1), row.getInt(2)));
+        if (done.isEmpty() || !space.keys().orders().recordErased(space.instance(), done)) {
             return false;
         }
         space.sql()
                 .batch(
-                        "delete from " + table + " where row_id = ? and segment_id = ?",
+                        "update " + erasedTable() + " set row_id = -row_id where row_id = ? and segment_id = ?",
                         done.stream()
                                 .map(s -> List.<Object>of(s.rowId(), s.segmentId()))
                                 .toList());
         return true;
+    }
+
+    /** Queues again what a restored key store may have brought back. */
+    void requeue() {
+        space.sql().update("update " + table() + " set key_id = -key_id, row_id = 0 where key_id < 0");
+        space.sql().update("update " + erasedTable() + " set row_id = -row_id where row_id < 0");
+    }
+
+    void forgetFinal() {
+        space.sql()
+                .update(
+                        "delete from " + table() + " where key_id < 0 and row_id <= ?",
+                        space.keys().finalTurn());
+    }
+
+    private String table() {
+        return space.home().table(OwnTable.DOOMED_KEY);
+    }
+
+    private String erasedTable() {
+        return space.home().table(OwnTable.ERASED_SEGMENT);
     }
 }

@@ -17,7 +17,6 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -65,6 +64,12 @@ public final class Sweep {
                     .map(Locator.Due::rowId)
                     .filter(id -> !done.remove(id))
                     .toList());
+            int size = page.size();
+            spaces.progress()
+                    .advance(
+                            effect == Effect.NONE ? "Looking at due rows" : "Purging",
+                            size,
+                            () -> size + spaces.run(space -> space.locator().countDue(asOf)));
         }
         boolean allRowsDone = tally.report(asOf).isComplete();
         for (List<Long> page = dueSnapshots(0); !page.isEmpty(); page = dueSnapshots(page.get(page.size() - 1))) {
@@ -177,28 +182,12 @@ public final class Sweep {
     }
 
     private void destroyKeys(Workspaces later, boolean endBuckets) {
-        if (!later.run(space -> space.keys().ownership().isOwner(space.instance()))) {
-            tally.note(
-                    "This database is a copy, so no key was destroyed and backups keep what it purged. If it is to be the"
-                            + " primary, run `tenure restore --take-over`.");
+        KeyDestruction destruction = new KeyDestruction(later, tally);
+        if (!destruction.queued()) {
             return;
         }
-        boolean more = true;
-        while (more) {
-            more = patience.retry(() -> later.run(space -> new DoomedKeys(space).recordErased()));
-        }
-        long pinned = 0;
-        for (Optional<DoomedKeys.Round> round = destroy(later, 0);
-                round.isPresent();
-                round = destroy(later, round.get().lastKey())) {
-            tally.keysDestroyed(round.get().destroyed());
-            pinned += round.get().pinned();
-        }
-        if (pinned > 0) {
-            tally.note(pinned + " keys of purged values are pinned by a hold, and are destroyed after its release.");
-        }
         if (endBuckets) {
-            tally.keysDestroyed(later.run(space -> space.keys().destroyShared(space.instance(), asOf, policy)));
+            destruction.endBuckets(asOf, policy);
         }
         SweepReport report = tally.report(asOf);
         Map<String, Long> byCause = report.purged().stream()
@@ -217,9 +206,11 @@ public final class Sweep {
                                 report.keysDestroyed(),
                                 "failures",
                                 report.failures().size())));
+        destruction.finish();
     }
 
-    private Optional<DoomedKeys.Round> destroy(Workspaces later, long afterKey) {
-        return patience.retry(() -> later.run(space -> new DoomedKeys(space).destroy(afterKey)));
+    /** Whether the keys that it destroyed are final. */
+    public boolean keysFinal() {
+        return tally.keysFinal();
     }
 }

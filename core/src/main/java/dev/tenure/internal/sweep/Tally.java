@@ -31,6 +31,7 @@ public final class Tally {
     private final List<String> failures = new ArrayList<>();
     private long snapshots;
     private long keys;
+    private boolean keysFinal;
 
     void going(Verdict verdict) {
         PolicedTable table = verdict.table();
@@ -76,6 +77,18 @@ public final class Tally {
 
     void keysDestroyed(long count) {
         keys += count;
+    }
+
+    long keysDestroyed() {
+        return keys;
+    }
+
+    void keysFinal(boolean areFinal) {
+        keysFinal = areFinal;
+    }
+
+    boolean keysFinal() {
+        return keysFinal;
     }
 
     void fail(String failure) {

@@ -3,6 +3,7 @@ package dev.tenure.internal.verify;
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
@@ -84,6 +85,7 @@ public final class Reconciler {
                     page = page(table, page.get(page.size() - 1))) {
                 rows += page.size();
                 live.accept(table, page);
+                advance("Checking " + table.name(), page.size(), table.name());
             }
         }
         for (PolicedTable table : tables) {
@@ -107,6 +109,16 @@ public final class Reconciler {
                         .toList()));
             }
         }
+    }
+
+    private void advance(String stage, int done, TableName table) {
+        spaces.progress()
+                .advance(
+                        stage,
+                        done,
+                        () -> spaces.run(space -> space.sql()
+                                .number("select count(*) from "
+                                        + space.home().dialect().quote(table))));
     }
 
     private List<RowKey> page(PolicedTable table, RowKey after) {

@@ -1,7 +1,7 @@
 package dev.tenure.internal.verify;
 
 import dev.tenure.internal.catalog.PurgedValues;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.StoredOrders;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
@@ -49,15 +49,16 @@ public final class ShadowIntake {
     }
 
     public void take(PolicedTable today, List<Shadow> shadows) {
-        Set<KeyStore.ErasedSegment> erased =
-                space.keys().erasedSegments(shadows.stream().map(Shadow::rowId).toList());
+        Set<StoredOrders.ErasedSegment> erased = space.keys()
+                .orders()
+                .erasedSegments(shadows.stream().map(Shadow::rowId).toList());
         shadows.stream().collect(Collectors.groupingBy(Shadow::layout)).forEach((layout, group) -> {
             boolean known = layout > 0 && layout < today.layout();
             take(known ? space.history().apply(layout).table(today.id()) : today, group, erased);
         });
     }
 
-    private void take(PolicedTable table, List<Shadow> shadows, Set<KeyStore.ErasedSegment> erased) {
+    private void take(PolicedTable table, List<Shadow> shadows, Set<StoredOrders.ErasedSegment> erased) {
         Map<Long, OpenShadow> opened = space.shadows().unseal(table, shadows);
         List<Long> gone = new ArrayList<>();
         List<TrackedRow> rows = new ArrayList<>();
@@ -119,7 +120,7 @@ public final class ShadowIntake {
     }
 
     private List<Segment> missing(
-            PolicedTable table, Shadow shadow, OpenShadow open, Set<KeyStore.ErasedSegment> erased) {
+            PolicedTable table, Shadow shadow, OpenShadow open, Set<StoredOrders.ErasedSegment> erased) {
         List<Segment> missing = new ArrayList<>();
         Set<Integer> stored =
                 shadow.parts().stream().map(Shadow.Part::segmentId).collect(Collectors.toSet());
@@ -130,7 +131,7 @@ public final class ShadowIntake {
                     .getOrDefault(segment.id(), SegmentState.PURGED)
                     .shared();
             if (fault != null
-                    || (shared && erased.contains(new KeyStore.ErasedSegment(shadow.rowId(), segment.id())))) {
+                    || (shared && erased.contains(new StoredOrders.ErasedSegment(shadow.rowId(), segment.id())))) {
                 missing.add(segment);
             }
             if (fault != null && fault != OpenShadow.Fault.KEY_DESTROYED) {

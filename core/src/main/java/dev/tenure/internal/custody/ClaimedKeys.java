@@ -1,0 +1,34 @@
+package dev.tenure.internal.custody;
+
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.shadow.Workspace;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** The ids of all record keys that a database has a use for. */
+public final class ClaimedKeys {
+    private final long[] sorted;
+
+    public ClaimedKeys(Workspace space) {
+        LongStream.Builder known = LongStream.builder();
+        for (PolicedTable table : space.catalog().tables()) {
+            space.locator()
+                    .eachPage(
+                            table,
+                            page -> page.stream()
+                                    .flatMap(row -> row.segments().values().stream())
+                                    .forEach(state -> state.recordKeys().forEach(known::add)));
+        }
+        // In this order, since a purge moves a key from a row or a snapshot to the queue.
+        Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY)
+                .forEach(table -> space.sql().stream(
+                        "select key_id from " + space.home().table(table), row -> known.add(row.getLong(1))));
+        this.sorted = known.build().sorted().toArray();
+    }
+
+    public boolean contains(long keyId) {
+        return Arrays.binarySearch(sorted, keyId) >= 0;
+    }
+}

@@ -1,0 +1,52 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.internal.sql.Sql;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+import javax.sql.DataSource;
+
+/** The database under a key store: all that differs between SQLite and PostgreSQL. Failures are {@link DatabaseException}s. */
+public interface KeyStoreDatabase extends AutoCloseable {
+    static KeyStoreDatabase inFile(Path file) {
+        return new SqliteKeys(file, "jdbc:sqlite:" + file.toUri());
+    }
+
+    /** All who use one name share a database, as long as one of them has it open. */
+    static KeyStoreDatabase inMemory(String name) {
+        return new SqliteKeys(null, "jdbc:sqlite:file:/tenure-" + name + "?vfs=memdb");
+    }
+
+    static KeyStoreDatabase at(String url) {
+        return PostgresKeys.at(url);
+    }
+
+    static KeyStoreDatabase behind(DataSource pool) {
+        return new PostgresKeys(pool::getConnection);
+    }
+
+    /** Whether an application's database has the tables of a key store. */
+    static boolean isInside(Sql sql, Dialect dialect) {
+        return dialect instanceof PostgresDialect && PostgresKeys.hasSchema(sql);
+    }
+
+    /** Runs work that sees one state of the store. */
+    <T> T read(Function<Sql, T> work);
+
+    /** Runs work that other writers wait for, and returns only once it is durable. */
+    <T> T write(Function<Sql, T> work);
+
+    boolean hasStore(Sql sql);
+
+    /** Makes room for a new store, and returns what else the database holds. */
+    List<String> prepare(Sql sql);
+
+    /** Column definitions in SQLite's words, as this database takes them. */
+    String columns(String definitions);
+
+    /** Tells this database from a copy of it. */
+    String place(Sql sql);
+
+    @Override
+    void close();
+}

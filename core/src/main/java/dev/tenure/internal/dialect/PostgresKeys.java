@@ -1,0 +1,179 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.sql.Sql;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.SynchronousQueue;
+import java.util.function.Function;
+
+/** A key store in a PostgreSQL database of its own. It never uses the application's connections. */
+final class PostgresKeys implements KeyStoreDatabase {
+    private static final String SCHEMA = "tenure_keys";
+    private static final int MAX_IDLE = 8;
+    private static final String SETTINGS = "; set local search_path = " + SCHEMA + "; set local lock_timeout = '30s'";
+
+    /** A node that is cut off in the middle of a write must not keep the others waiting. */
+    private static final String LOCK = "; set local idle_in_transaction_session_timeout = '120s'"
+            + "; select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') = 'off'"
+            + "; select pg_advisory_xact_lock(hashtext('dev.tenure.keys'))";
+
+    private final OwnTransactions.Connections connections;
+    private final BlockingQueue<Connection> idle;
+
+    /** On a pool that someone else keeps. */
+    PostgresKeys(OwnTransactions.Connections connections) {
+        this(connections, new SynchronousQueue<>());
+    }
+
+    private PostgresKeys(OwnTransactions.Connections connections, BlockingQueue<Connection> idle) {
+        this.connections = connections;
+        this.idle = idle;
+    }
+
+    static PostgresKeys at(String url) {
+        if (!url.startsWith("jdbc:postgresql:")) {
+            throw new TenureException(
+                    "A key store behind a JDBC URL must be on PostgreSQL. Give jdbc:postgresql://host/database, or a directory.");
+        }
+        // The URL's own settings win. Without these, a store that is cut off would hold every write up for good.
+        Properties defaults = new Properties();
+        defaults.putAll(Map.of(
+                "loginTimeout", "10", "socketTimeout", "60", "tcpKeepAlive", "true", "ApplicationName", "tenure-keys"));
+        return new PostgresKeys(
+                () -> {
+                    try {
+                        return DriverManager.getConnection(url, defaults);
+                    } catch (SQLException e) {
+                        throw new SQLException(
+                                KeptConnection.withoutPasswords(
+                                        String.valueOf(e.getMessage()).replace(url, "the URL")),
+                                "08001");
+                    }
+                },
+                new ArrayBlockingQueue<>(MAX_IDLE));
+    }
+
+    @Override
+    public <T> T read(Function<Sql, T> work) {
+        return transact("begin isolation level repeatable read read only" + SETTINGS, work);
+    }
+
+    @Override
+    public <T> T write(Function<Sql, T> work) {
+        return transact("begin isolation level read committed" + SETTINGS + LOCK, work);
+    }
+
+    private <T> T transact(String begin, Function<Sql, T> work) {
+        Connection connection = begun(begin);
+        boolean ended = false;
+        try {
+            T result = new Sql(connection).committing(work);
+            ended = true;
+            return result;
+        } finally {
+            if (!ended || !idle.offer(connection)) {
+                discard(connection, !ended);
+            }
+        }
+    }
+
+    /** Idle connections die when the server restarts, which shows only now. */
+    private Connection begun(String begin) {
+        Connection kept = idle.poll();
+        Connection connection = kept != null ? kept : fresh();
+        try {
+            new Sql(connection).execute(begin);
+            return connection;
+        } catch (DatabaseException e) {
+            discard(connection, true);
+            if (kept == null || e.contended()) {
+                throw e;
+            }
+            close();
+            return begun(begin);
+        }
+    }
+
+    private Connection fresh() {
+        try {
+            Connection connection = connections.take();
+            if (!connection.getMetaData().getDatabaseProductName().equals("PostgreSQL")) {
+                discard(connection, false);
+                throw new TenureException(
+                        "The key store's DataSource is not for PostgreSQL. Give it one, or give a directory as the key location.");
+            }
+            connection.setAutoCommit(true);
+            return connection;
+        } catch (SQLException e) {
+            throw DatabaseException.of("connect", e);
+        }
+    }
+
+    /** A pool does not know of a transaction that a statement began, so that is ended first. */
+    private static void discard(Connection connection, boolean mayBeOpen) {
+        try (connection;
+                Statement statement = connection.createStatement()) {
+            if (mayBeOpen) {
+                statement.execute("rollback");
+            }
+        } catch (SQLException e) {
+            System.getLogger("dev.tenure")
+                    .log(System.Logger.Level.DEBUG, "A connection to the key store was broken already");
+        }
+    }
+
+    static boolean hasSchema(Sql sql) {
+        return sql.number(
+                        "select count(*) from pg_class c join pg_namespace n on n.oid = relnamespace where nspname = ? and relname = 'store'",
+                        SCHEMA)
+                > 0;
+    }
+
+    @Override
+    public boolean hasStore(Sql sql) {
+        return hasSchema(sql);
+    }
+
+    @Override
+    public List<String> prepare(Sql sql) {
+        List<String> contents = new PostgresDialect().contents(sql);
+        if (contents.isEmpty() && sql.number("select count(*) from pg_namespace where nspname = ?", SCHEMA) == 0) {
+            sql.execute("create schema " + SCHEMA);
+        }
+        return contents;
+    }
+
+    @Override
+    public String columns(String definitions) {
+        return definitions
+                .replace(" integer", " bigint")
+                .replace(" blob", " bytea")
+                .replace(" without rowid", "");
+    }
+
+    /** A standby has the same, so a failover is no move. */
+    @Override
+    public String place(Sql sql) {
+        return sql.strings(
+                        "select system_identifier || '/' || d.oid from pg_control_system(), pg_database d where datname = current_database()")
+                .get(0);
+    }
+
+    @Override
+    public void close() {
+        for (Connection connection = idle.poll(); connection != null; connection = idle.poll()) {
+            discard(connection, false);
+        }
+    }
+}

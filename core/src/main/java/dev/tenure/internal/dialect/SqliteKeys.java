@@ -1,0 +1,114 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import org.sqlite.JDBC;
+import org.sqlite.SQLiteConfig;
+
+/** A key store in SQLite. One thread uses it at a time. */
+final class SqliteKeys implements KeyStoreDatabase {
+    private static final int BUSY_MILLIS = 30_000;
+
+    private final @Nullable Path file;
+    private final String url;
+    private @Nullable Connection connection;
+    private String identity = "";
+
+    SqliteKeys(@Nullable Path file, String url) {
+        this.file = file;
+        this.url = url;
+    }
+
+    @Override
+    public <T> T read(Function<Sql, T> work) {
+        return transact("begin", work);
+    }
+
+    @Override
+    public <T> T write(Function<Sql, T> work) {
+        return transact("begin immediate", work);
+    }
+
+    private synchronized <T> T transact(String begin, Function<Sql, T> work) {
+        Sql sql = new Sql(connection());
+        sql.execute(begin);
+        return sql.committing(work);
+    }
+
+    /** An open file goes on working after it is deleted or moved, and keys written to it would be lost. */
+    private Connection connection() {
+        try {
+            String now = file == null
+                    ? ""
+                    : String.valueOf(Files.readAttributes(file, BasicFileAttributes.class)
+                            .fileKey());
+            if (connection == null || !now.equals(identity)) {
+                close();
+                SQLiteConfig config = new SQLiteConfig();
+                config.setBusyTimeout(BUSY_MILLIS);
+                config.setTempStore(SQLiteConfig.TempStore.MEMORY);
+                config.setPragma(SQLiteConfig.Pragma.SECURE_DELETE, "true");
+                // Naming the driver's class registers it, whatever the class loader.
+                Connection opened = DriverManager.getConnection(JDBC.isValidURL(url) ? url : "", config.toProperties());
+                // The rollback journal is kept, since a write-ahead log would hold destroyed pages until a checkpoint.
+                new Sql(opened).execute("pragma synchronous = extra");
+                connection = opened;
+                identity = now;
+            }
+            return connection;
+        } catch (IOException e) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + Objects.requireNonNull(file).getParent()
+                            + " cannot be reached, so nothing was changed. Put it back and try again.",
+                    e);
+        } catch (SQLException e) {
+            throw DatabaseException.of("connect", e);
+        }
+    }
+
+    @Override
+    public boolean hasStore(Sql sql) {
+        return sql.number("select count(*) from sqlite_master where name = 'store'") > 0;
+    }
+
+    @Override
+    public List<String> prepare(Sql sql) {
+        return sql.strings("select name from sqlite_master");
+    }
+
+    @Override
+    public String columns(String definitions) {
+        return definitions;
+    }
+
+    /** The inode alone, since containers see one file on different devices. */
+    @Override
+    public String place(Sql sql) {
+        return identity.replaceFirst("dev=\\w+,", "");
+    }
+
+    @Override
+    public synchronized void close() {
+        try {
+            if (connection != null) {
+                connection.close();
+            }
+        } catch (SQLException e) {
+            throw DatabaseException.of("disconnect", e);
+        } finally {
+            connection = null;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.SweepReport;
+import dev.tenure.internal.keystore.OrderBook;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.sweep.KeyDestruction;
+import dev.tenure.internal.sweep.Tally;
+import dev.tenure.internal.verify.Verifier;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Brings a key store that was restored from a key backup up to date with its database. */
+public record KeyRecovery(Engine engine) {
+    /**
+     * What the database had to tell.
+     *
+     * @param ordersReplayed holds and erasures that the key backup did not have
+     * @param keysDestroyedAgain keys that were destroyed after the key backup was taken
+     * @param rowsSealedAgain live rows whose keys were made after it, or that differed for another reason
+     * @param losses snapshots and other things whose keys are in no key backup
+     */
+    public record Report(
+            long ordersReplayed,
+            long keysDestroyedAgain,
+            long rowsSealedAgain,
+            List<String> losses,
+            List<String> notes) {}
+
+    public Report run() {
+        Installation installation = engine.installation();
+        Supplier<Integer> orders = () -> installation
+                .keys()
+                .orders()
+                .read(installation.instance().databaseId(), OrderBook::all)
+                .size();
+        int before = orders.get();
+        new Orders(engine.spaces()).replay();
+        Tally tally = new Tally();
+        KeyDestruction destruction = new KeyDestruction(engine.spaces(), tally);
+        if (destruction.queued()) {
+            destruction.finish();
+        }
+        Verifier.Result repaired = engine.verify(true);
+        SweepReport report = tally.report(installation.settings().clock().instant());
+        return new Report(
+                orders.get() - before,
+                report.keysDestroyed(),
+                repaired.found().differences().size() - repaired.unrepaired().size(),
+                repaired.unrepaired().stream()
+                        .map(d -> d.table() + " " + d.id() + ": " + d.problem())
+                        .toList(),
+                report.notes());
+    }
+}

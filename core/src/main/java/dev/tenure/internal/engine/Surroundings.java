@@ -1,0 +1,24 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.internal.shadow.Progress;
+import java.util.Map;
+import java.util.Optional;
+
+/** What the program around Tenure supplies. The command line and the starter pass theirs among the settings. */
+public interface Surroundings {
+    String SETTING = Surroundings.class.getName();
+
+    /** Where the master key's secret or PIN is looked up. */
+    default Map<String, String> environment() {
+        return System.getenv();
+    }
+
+    /** Who is acting on this thread, for the ledger. */
+    default Optional<String> actor() {
+        return Optional.empty();
+    }
+
+    default Progress progress() {
+        return Progress.NONE;
+    }
+}

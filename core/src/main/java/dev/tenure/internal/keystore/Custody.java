@@ -1,0 +1,95 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.MasterKeyHolder;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * How safe the keys are from loss, and the destroyed ones from coming back. The command line prints it, also as JSON.
+ *
+ * @param masterKey the holder that opens the store
+ * @param keysNotFinal destroyed keys that an older master key or a key backup still opens
+ * @param untilFinal what makes those final; empty if there are none
+ * @param lastKeyBackup null if there is none
+ * @param keysOutsideBackup whether keys have been made since then
+ * @param warnings what could lose keys, and the fix
+ */
+public record Custody(
+        String location,
+        String masterKey,
+        long keysNotFinal,
+        List<String> untilFinal,
+        @Nullable Instant lastKeyBackup,
+        boolean keysOutsideBackup,
+        List<String> warnings) {
+    private record Newest(Instant at, long added, boolean handedOut, long openUntil) {}
+
+    static Custody of(KeyDatabase database, StoreWork work) {
+        Sql sql = work.sql();
+        Instant now = database.now();
+        Rotation rotation = new Rotation(database);
+        MasterKeyHolder holder = rotation.holder(work);
+        long notFinal = Destructions.countAfter(sql, KeyBackups.finalTurn(sql, now));
+        Optional<Newest> newest = sql.first(
+                "select made_at, added, handed_out, open_until from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit 1",
+                row -> new Newest(
+                        Instant.ofEpochMilli(row.getLong(1)), row.getLong(2), row.getLong(3) == 1, row.getLong(4)));
+        boolean outside = !database.source().inMemory()
+                && work.head().added() > newest.map(Newest::added).orElse(0L);
+        List<String> warnings = new ArrayList<>();
+        if (outside) {
+            warnings.add("Data depends on keys that no key backup holds yet. Run `tenure keys backup`.");
+        }
+        if (newest.filter(backup -> !backup.handedOut).isPresent()) {
+            warnings.add(
+                    "The key of the newest key backup is only in the key store, and would be lost with it. Run `tenure keys print`.");
+        }
+        if (newest.filter(backup -> backup.openUntil != 0 && backup.openUntil <= now.toEpochMilli())
+                .isPresent()) {
+            warnings.add(
+                    "The escrow servers no longer release the key of the newest key backup. Run `tenure keys backup`.");
+        }
+        if (!holder.equals(database.master().first())) {
+            warnings.add("The master key is not yet with "
+                    + MasterKey.name(database.master().first()) + ". Run `tenure keys rotate`.");
+        }
+        return new Custody(
+                database.toString(),
+                MasterKey.name(holder),
+                notFinal,
+                notFinal == 0 ? List.of() : untilFinal(work, rotation, now),
+                newest.map(Newest::at).orElse(null),
+                outside,
+                warnings);
+    }
+
+    private static List<String> untilFinal(StoreWork work, Rotation rotation, Instant now) {
+        Sql sql = work.sql();
+        StoreHead head = work.head();
+        List<String> steps = new ArrayList<>();
+        if (head.forgotten() < head.turn()) {
+            steps.add(
+                    !rotation.isHome(work)
+                            ? "The key store is not where it was, and may be a copy, so its master key is left alone. If it was moved, run `tenure keys rotate`."
+                            : rotation.holder(work).makesKeys() && head.rotated() < head.turn()
+                                    ? "The master key has yet to be replaced. Run `tenure keys rotate`."
+                                    : head.rotated() < head.turn()
+                                            ? "The master key's secret still opens older copies of the key store. Run `tenure keys rotate` with a new one before it."
+                                            : "An older master key is still held. Take an old secret out of the setting, forget it, and run `tenure keys rotate`.");
+        }
+        if (sql.longs("select turn from key_backup where forgotten_in = 0").stream()
+                .anyMatch(turn -> Destructions.countAfter(sql, turn) > 0)) {
+            steps.add("A key backup still holds them. Run `tenure keys backup` until that one is forgotten.");
+        }
+        sql.longs(
+                        "select open_until from key_backup where forgotten_in > 0 and open_until > ? and turn < (select max(turn) from destruction) order by 1 desc limit 1",
+                        now.toEpochMilli())
+                .forEach(until -> steps.add("Escrow servers release the key of an older key backup until "
+                        + Instant.ofEpochMilli(until) + "."));
+        return steps;
+    }
+}

@@ -1,0 +1,159 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.io.OutputStream;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+
+/** The key backups that the store knows of, and the keys of those that it has not forgotten. */
+public final class KeyBackups {
+    /** The kind of the vault's entries that hold backup keys. No backup holds those, or the newest would open all the others. */
+    static final String KIND = "backup-key";
+
+    /** A backup and its key. */
+    public record Entry(UUID id, Instant at, Key key) {}
+
+    private final KeyDatabase database;
+
+    KeyBackups(KeyDatabase database) {
+        this.database = database;
+    }
+
+    /** Records a backup before any of it is written, so that from now on no destroyed key counts as final too soon. */
+    public Entry begin() {
+        Entry entry = new Entry(UUID.randomUUID(), database.now(), Key.random());
+        return database.write(work -> record(work.sql(), work.tree(), entry));
+    }
+
+    static Entry record(Sql sql, KeyTree tree, Entry entry) {
+        new Vault(sql, tree).put(KIND, entry.id.toString(), entry.key.material());
+        tree.notNeededByData();
+        sql.update("delete from key_backup where id = ?", entry.id.toString());
+        sql.update(
+                "insert into key_backup select ?, (select coalesce(max(number), 0) + 1 from key_backup), ?, turn, added, 0, 0, 0, 0 from store",
+                entry.id.toString(),
+                entry.at.toEpochMilli());
+        return entry;
+    }
+
+    /** Writes the keys and the ledger, as they stand at one moment and in the clear. */
+    public void export(OutputStream out) {
+        database.read(work -> StoreImage.write(work, out, false));
+    }
+
+    /** Says that a backup's key is about to leave the store, perhaps to escrow servers that keep it until a date. */
+    public void handOut(UUID id, @Nullable Instant until) {
+        database.write(work -> work.sql()
+                .update(
+                        "update key_backup set handed_out = 1, open_until = coalesce(nullif(?, 0), open_until) where id = ?",
+                        until == null ? 0 : until.toEpochMilli(),
+                        id.toString()));
+    }
+
+    /**
+     * Says that a backup has been read back, and forgets the keys of all before the last {@code keep}, and of earlier attempts
+     * that never ended.
+     *
+     * @return the backups that are forgotten now
+     */
+    public List<Forgotten> confirm(UUID id, int keep) {
+        List<Forgotten> forgotten = database.write(work -> {
+            Sql sql = work.sql();
+            if (sql.update("update key_backup set whole = 1 where id = ? and forgotten_in = 0", id.toString()) == 0) {
+                throw new TenureException(
+                        "A later key backup ended first, and this one's key is forgotten. Use that one.");
+            }
+            List<String> kept = sql.strings(
+                    "select id from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit "
+                            + keep);
+            List<Forgotten> going = sql
+                    .list(
+                            "select id, made_at, handed_out, open_until from key_backup where forgotten_in = 0 and number < (select number from key_backup where id = ?) order by number",
+                            row -> new Forgotten(
+                                    row.getString(1),
+                                    Instant.ofEpochMilli(row.getLong(2)),
+                                    row.getLong(3) == 1,
+                                    row.getLong(4) == 0 ? null : Instant.ofEpochMilli(row.getLong(4))),
+                            id.toString())
+                    .stream()
+                    .filter(backup -> !kept.contains(backup.id))
+                    .toList();
+            forget(work, going.stream().map(Forgotten::id).toList());
+            new StoredLedger(database)
+                    .append(
+                            work,
+                            database.now(),
+                            "key-backup",
+                            Map.of(
+                                    "id",
+                                    id.toString(),
+                                    "forgotten",
+                                    going.stream().map(Forgotten::id).toList()));
+            return going;
+        });
+        new Rotation(database).catchUp();
+        return forgotten;
+    }
+
+    /**
+     * A backup whose key the store no longer has.
+     *
+     * @param handedOut whether its key was printed or escrowed
+     * @param openUntil until when escrow servers still release it; null if it was not escrowed
+     */
+    public record Forgotten(
+            String id,
+            Instant at,
+            boolean handedOut,
+            @Nullable Instant openUntil) {}
+
+    /** Forgets a backup that could not be written. */
+    public void abandon(UUID id) {
+        database.write(work -> forget(
+                work, work.sql().strings("select id from key_backup where id = ? and whole = 0", id.toString())));
+    }
+
+    /** It takes a turn, since an older copy of the store has these keys until the master key is replaced. */
+    private static boolean forget(StoreWork work, List<String> ids) {
+        ids.forEach(id -> work.vault().remove(KIND, id));
+        work.tree().save();
+        for (String id : ids) {
+            work.sql().update("update key_backup set forgotten_in = (select turn from store) where id = ?", id);
+            work.sql().update("delete from destruction where turn = (select turn from store)");
+        }
+        return true;
+    }
+
+    /** The whole backups whose keys the store still has, newest first. */
+    public List<Entry> remembered() {
+        return database.read(work -> work.sql()
+                .list(
+                        "select id, made_at from key_backup where whole = 1 and forgotten_in = 0 order by number desc",
+                        row -> new Entry(
+                                UUID.fromString(row.getString(1)),
+                                Instant.ofEpochMilli(row.getLong(2)),
+                                new Key(work.vault().get(KIND, row.getString(1)).orElseThrow()))));
+    }
+
+    /** The last turn whose destroyed keys no surviving master key or key backup opens. */
+    static long finalTurn(Sql sql, Instant now) {
+        return Math.min(
+                StoreHead.read(sql).forgotten(), oldestSurviving(sql, now).orElse(Long.MAX_VALUE));
+    }
+
+    /** The turn of the oldest key backup that can still be opened. */
+    static Optional<Long> oldestSurviving(Sql sql, Instant now) {
+        return sql
+                .longs(
+                        "select b.turn from key_backup b, store s where forgotten_in = 0 or forgotten_in > s.forgotten or open_until > ? order by 1 limit 1",
+                        now.toEpochMilli())
+                .stream()
+                .findFirst();
+    }
+}

@@ -1,0 +1,71 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.dialect.KeyStoreDatabase;
+import dev.tenure.internal.sql.Sql;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** The tables of a key store. A new store is made as format 1 and upgraded, so there is one way to today's format. */
+record StoreTables(KeyStoreDatabase database, Sql sql) {
+    static final int FORMAT = 2;
+
+    /** Those that a key backup holds row by row. The store's own row and its pages are written apart. */
+    static final List<String> COPIED = List.of(
+            "shared_key",
+            "erased_segment",
+            "owner",
+            "ledger",
+            "orders",
+            "order_row",
+            "vault",
+            "lease",
+            "destruction",
+            "key_backup");
+
+    void create() {
+        tables(
+                "store (format integer not null, id text not null, guard_token text not null, next_page integer not null, next_row_block integer not null)",
+                "page (id integer primary key, sealed blob not null)",
+                "shared_key (database_id text, policy text, ends_at integer, key_id integer not null, destroyed integer not null, primary key (database_id, policy, ends_at))",
+                "erased_segment (row_id integer, segment_id integer, primary key (row_id, segment_id)) without rowid",
+                "owner (database_id text primary key, instance_id text not null, disposable integer not null)",
+                "ledger (sequence integer primary key, at text not null, kind text not null, detail text not null, digest text not null)",
+                "orders " + OrderBook.ORDER_COLUMNS,
+                "order_row " + OrderBook.ROW_COLUMNS);
+        sql.execute("create index order_row_order on order_row (order_id)");
+        sql.execute("create index orders_kind on orders (kind, released)");
+        sql.update(
+                "insert into store values (1, ?, ?, 1, 1)",
+                UUID.randomUUID().toString(),
+                HexFormat.of().formatHex(Key.randomBytes(Key.BYTES)));
+        upgrade();
+    }
+
+    /** From format 1 to 2. {@link StoreHead} says what the new columns mean. */
+    void upgrade() {
+        Stream.of("holder_id", "wrapped", "place")
+                .forEach(column -> sql.execute("alter table store add column " + column + " text not null default ''"));
+        Stream.of("turn", "rotated", "forgotten", "added", "revision", "restored", "moved")
+                .forEach(
+                        column -> sql.execute("alter table store add column " + column + " bigint not null default 0"));
+        tables(
+                "vault (kind text, id text, key_id integer not null unique, sealed blob not null, primary key (kind, id))",
+                "lease (first_page integer primary key, last_page integer not null, made_at integer not null, ends_at integer not null)",
+                "destruction (turn integer primary key, key_ids blob not null)",
+                "key_backup (id text primary key, number integer not null, made_at integer not null, turn integer not null, added integer not null,"
+                        + " whole integer not null, handed_out integer not null, open_until integer not null, forgotten_in integer not null)");
+        sql.update(
+                "update store set format = ?, holder_id = ?, place = ?",
+                FORMAT,
+                UUID.randomUUID().toString(),
+                database.place(sql));
+    }
+
+    private void tables(String... definitions) {
+        Arrays.stream(definitions).forEach(table -> sql.execute("create table " + database.columns(table)));
+    }
+}

@@ -1,0 +1,118 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.internal.sql.Sql;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** The key store's side of holds and erasures. */
+public final class StoredOrders {
+    /** A segment of a row whose erasure is complete, although a shared key that sealed it may live on. */
+    public record ErasedSegment(long rowId, int segmentId) {}
+
+    private final KeyDatabase database;
+
+    StoredOrders(KeyDatabase database) {
+        this.database = database;
+    }
+
+    public boolean hasHolds(String databaseId) {
+        return database.read(work -> !work.sql()
+                .longs(
+                        "select 1 from orders where kind = 'HOLD' and released = 0 and database_id = ? limit 1",
+                        databaseId)
+                .isEmpty());
+    }
+
+    /** For each of these rows that is pinned, the names of its holds by their ids. */
+    public Map<Long, Map<String, String>> pins(Collection<Long> rowIds) {
+        return database.read(work -> pins(work.sql(), rowIds));
+    }
+
+    static Map<Long, Map<String, String>> pins(Sql sql, Collection<Long> rowIds) {
+        Map<Long, Map<String, String>> pins = new HashMap<>();
+        among(rowIds)
+                .forEach(ids -> sql.each(
+                        "select row_id, order_id, name from order_row join orders on orders.id = order_id where kind = 'HOLD' and released = 0 and row_id in "
+                                + ids,
+                        row -> pins.computeIfAbsent(row.getLong(1), id -> new TreeMap<>())
+                                .put(row.getString(2), row.getString(3))));
+        return pins;
+    }
+
+    /** SQLite has no arrays, so numbers go into the statement, a chunk at a time. */
+    static List<String> among(Collection<Long> ids) {
+        return Sql.chunks(new TreeSet<>(ids)).stream()
+                .map(chunk -> chunk.stream().map(String::valueOf).collect(Collectors.joining(", ", "(", ")")))
+                .toList();
+    }
+
+    /** Returns false, and records nothing, if the instance is not the owner. */
+    public boolean recordErased(Instance instance, List<ErasedSegment> segments) {
+        return new Ownership(database)
+                .asOwner(
+                        instance,
+                        work -> work.sql()
+                                .batch(
+                                        "insert into erased_segment values (?, ?) on conflict do nothing",
+                                        segments.stream()
+                                                .map(s -> List.<Object>of(s.rowId(), s.segmentId()))
+                                                .toList()))
+                .isPresent();
+    }
+
+    public Set<ErasedSegment> erasedSegments(Collection<Long> rowIds) {
+        return database.read(work -> among(rowIds).stream()
+                .flatMap(ids -> work
+                        .sql()
+                        .list(
+                                "select row_id, segment_id from erased_segment where row_id in " + ids,
+                                row -> new ErasedSegment(row.getLong(1), row.getInt(2)))
+                        .stream())
+                .collect(Collectors.toSet()));
+    }
+
+    public <T> T read(String databaseId, Function<OrderBook, T> reader) {
+        return database.read(work -> reader.apply(book(work, databaseId)));
+    }
+
+    /** Records an order and logs it, unless it is known. The rows of a hold are pinned from then on. */
+    public void record(String databaseId, Order order, Collection<Long> rows) {
+        database.write(work -> book(work, databaseId).add(order, rows)
+                && log(
+                        work,
+                        order.at(),
+                        order.kind() == Order.Kind.HOLD ? "hold-placed" : "erasure",
+                        Map.of(
+                                "id",
+                                order.id(),
+                                "name",
+                                order.name(),
+                                "reason",
+                                order.reason(),
+                                "rows",
+                                rows.stream().map(String::valueOf).toList())));
+    }
+
+    /** Ends a hold and logs it, unless it has ended. */
+    public void release(String databaseId, Order order, String reason, Instant at) {
+        database.write(work -> book(work, databaseId).release(order)
+                && log(work, at, "hold-released", Map.of("id", order.id(), "name", order.name(), "reason", reason)));
+    }
+
+    private boolean log(StoreWork work, Instant at, String kind, Map<String, ?> detail) {
+        work.sql().update("update store set revision = revision + 1");
+        return new StoredLedger(database).append(work, at, kind, detail) == 1;
+    }
+
+    private static OrderBook book(StoreWork work, String databaseId) {
+        return new OrderBook(work.sql(), "orders", "order_row", databaseId);
+    }
+}
