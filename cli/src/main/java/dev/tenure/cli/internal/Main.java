@@ -3,6 +3,7 @@ package dev.tenure.cli.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
+import dev.tenure.cli.internal.files.FilesCommand;
 import dev.tenure.internal.sql.KeptConnection;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
@@ -29,6 +30,7 @@ import picocli.CommandLine.ScopeType;
             EraseCommand.class,
             ExplainCommand.class,
             HoldCommand.class,
+            FilesCommand.class,
             LedgerCommand.class,
             MigrateCommand.class,
             GuardCommand.class,
