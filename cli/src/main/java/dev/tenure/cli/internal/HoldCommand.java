@@ -2,12 +2,23 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.Hold;
 import dev.tenure.HoldReceipt;
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.files.FileHolds;
+import dev.tenure.cli.internal.files.PathArgument;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.Vault;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.sql.SqlTokens;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -20,14 +31,18 @@ final class HoldCommand {
 
     @Command(
             name = "place",
-            description = "Stop every purge of a row and of the rows about it.",
+            description = "Stop every purge of a row and of the rows about it, or the revoking of files.",
             footer = "%nExample: tenure hold place case-17 patient 17 --reason litigation")
     static final class Place extends DatabaseCommand {
 
         @Parameters(index = "0", paramLabel = "NAME", description = "The hold's name. A name in force is added to.")
         String name = "";
 
-        @Parameters(index = "1", paramLabel = "TABLE", description = "A policed table, or its entity's name.")
+        @Parameters(
+                index = "1",
+                arity = "0..1",
+                paramLabel = "TABLE",
+                description = "A policed table, or its entity's name.")
         String table = "";
 
         @Parameters(
@@ -44,6 +59,15 @@ final class HoldCommand {
         String where = "";
 
         @Option(
+                names = "--file",
+                paramLabel = "PATH",
+                converter = PathArgument.class,
+                description =
+                        "In place of a table: keep the keys of this file, or of all files and dumps in this directory.")
+        @Nullable
+        Path file;
+
+        @Option(
                 names = "--reason",
                 required = true,
                 paramLabel = "TEXT",
@@ -52,6 +76,25 @@ final class HoldCommand {
 
         @Override
         public Integer call() {
+            if (table.isEmpty() == (file == null) || (file != null && !where.isEmpty())) {
+                throw usage("Give either a table or --file.");
+            }
+            return file == null ? onRows() : onFiles(file);
+        }
+
+        private int onFiles(Path path) {
+            return withKeys(false, store -> {
+                FileHolds.Receipt receipt = new FileHolds(store, clock()).place(name, path, reason);
+                return print(
+                        receipt,
+                        List.of("Hold " + name + " is in force on " + receipt.path() + ": "
+                                + Lines.count(receipt.files(), "sealed file")
+                                + " now, and all that are sealed there later."),
+                        true);
+            });
+        }
+
+        private int onRows() {
             if (id.isEmpty() == where.isBlank()) {
                 throw usage("Give either an id or --where.");
             }
@@ -95,32 +138,92 @@ final class HoldCommand {
 
         @Override
         public Integer call() {
+            if (optional(db, "TENURE_DB").isEmpty()) {
+                return withKeys(false, store -> {
+                    if (store.readVault(Vault::rowHolds).contains(name)) {
+                        throw usage("This hold covers rows. Give --db, or set TENURE_DB.");
+                    }
+                    if (!new FileHolds(store, clock()).release(name, reason)) {
+                        throw new TenureException("No hold named \"" + name
+                                + "\" is in force on files. List the holds to see their names.");
+                    }
+                    return released();
+                });
+            }
             return withEngine((engine, transactions) -> {
-                engine.holds().release(name, reason);
-                return print(Map.of("released", name), List.of("Hold " + name + " is released."), true);
+                FileHolds files = new FileHolds(engine.installation().keys(), clock());
+                // Rows come first: if the database refuses, the whole hold stays.
+                if (files.list().stream().noneMatch(held -> held.name().equals(name))
+                        || engine.holds().list().stream()
+                                .anyMatch(hold -> hold.name().equals(name))) {
+                    engine.holds().release(name, reason);
+                }
+                files.release(name, reason);
+                return released();
             });
+        }
+
+        private int released() {
+            return print(Map.of("released", name), List.of("Hold " + name + " is released."), true);
         }
     }
 
     @Command(name = "list", description = "List the holds in force.")
     static final class Listing extends DatabaseCommand {
 
+        /** All that one name holds. */
+        record Listed(String name, String reason, Instant placedAt, long rows, List<String> files) {
+            Listed and(Listed other) {
+                Listed first = other.placedAt.isBefore(placedAt) ? other : this;
+                return new Listed(
+                        name,
+                        first.reason,
+                        first.placedAt,
+                        rows + other.rows,
+                        Stream.concat(files.stream(), other.files.stream())
+                                .distinct()
+                                .toList());
+            }
+
+            String line() {
+                Stream<String> held =
+                        rows == 0 && !files.isEmpty() ? Stream.empty() : Stream.of(Lines.count(rows, "row"));
+                return name + ": " + Stream.concat(held, files.stream()).collect(Collectors.joining(", ")) + " since "
+                        + placedAt + ", " + reason;
+            }
+        }
+
         @Override
         public Integer call() {
-            return withEngine((engine, transactions) -> {
-                List<Hold> holds = engine.holds().list();
-                return print(
-                        holds,
-                        new Lines(Lines.count(holds.size(), "hold") + " in force.")
-                                .each(
-                                        "",
-                                        holds.stream()
-                                                .map(hold -> hold.name() + ": " + Lines.count(hold.rows(), "row")
-                                                        + " since " + hold.placedAt() + ", " + hold.reason())
-                                                .toList())
-                                .list(),
-                        true);
+            if (optional(db, "TENURE_DB").isPresent()) {
+                return withEngine((engine, transactions) ->
+                        list(engine.holds().list(), engine.installation().keys()));
+            }
+            return withKeys(false, store -> {
+                if (!store.readVault(Vault::rowHolds).isEmpty()) {
+                    throw usage("Holds on rows are in force. Give --db, or set TENURE_DB.");
+                }
+                return list(List.of(), store);
             });
+        }
+
+        private int list(List<Hold> onRows, KeyStore store) {
+            Map<String, Listed> byName = new LinkedHashMap<>();
+            onRows.forEach(hold -> byName.put(
+                    hold.name(), new Listed(hold.name(), hold.reason(), hold.placedAt(), hold.rows(), List.of())));
+            for (FileHolds.Held held : new FileHolds(store, clock()).list()) {
+                byName.merge(
+                        held.name(),
+                        new Listed(held.name(), held.reason(), held.placedAt(), 0, List.of(held.path())),
+                        Listed::and);
+            }
+            List<Listed> holds = List.copyOf(byName.values());
+            return print(
+                    holds,
+                    new Lines(Lines.count(holds.size(), "hold") + " in force.")
+                            .each("", holds.stream().map(Listed::line).toList())
+                            .list(),
+                    true);
         }
     }
 }

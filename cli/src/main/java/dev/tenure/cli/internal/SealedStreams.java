@@ -14,6 +14,8 @@ import java.security.GeneralSecurityException;
  */
 public final class SealedStreams {
     private static final int SEGMENT_BYTES = 1 << 20;
+    private static final int HEADER_BYTES = 40;
+    private static final int TAG_BYTES = 16;
 
     private SealedStreams() {}
 
@@ -33,6 +35,12 @@ public final class SealedStreams {
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException("Every JDK has AES-GCM and HMAC", e);
         }
+    }
+
+    /** How long a stream of this many bytes is once it is sealed. */
+    public static long sealedLength(long bytes) {
+        long segments = (HEADER_BYTES + bytes + SEGMENT_BYTES - TAG_BYTES - 1) / (SEGMENT_BYTES - TAG_BYTES);
+        return HEADER_BYTES + bytes + segments * TAG_BYTES;
     }
 
     private static StreamingAead cipher(Key key) throws GeneralSecurityException {

@@ -7,6 +7,7 @@ import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -38,6 +39,16 @@ public final class Vault {
         for (List<Stored> page = page(kind, ""); !page.isEmpty(); page = page(kind, page.get(page.size() - 1).id)) {
             page.forEach(entry -> visitor.accept(entry.id, open(kind, entry)));
         }
+    }
+
+    /**
+     * The next few hundred entries of a kind after an id, in the order of their ids; empty at the end. A long scan takes a
+     * transaction for each call, so that writers do not wait for it.
+     */
+    public Map<String, byte[]> after(String kind, String id) {
+        Map<String, byte[]> entries = new LinkedHashMap<>();
+        page(kind, id).forEach(entry -> entries.put(entry.id, open(kind, entry)));
+        return entries;
     }
 
     /** Adds or changes an entry. What it held before may live on in old copies of the store. */

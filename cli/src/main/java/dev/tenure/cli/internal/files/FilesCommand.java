@@ -3,5 +3,15 @@ package dev.tenure.cli.internal.files;
 import picocli.CommandLine.Command;
 
 /** The commands of {@code tenure files}. */
-@Command(name = "files", description = "Revocable copies of files.")
+@Command(
+        name = "files",
+        description = "Revocable copies of files.",
+        subcommands = {
+            TrackCommand.class,
+            SealCommand.class,
+            OpenCommand.class,
+            RevokeCommand.class,
+            FileStatusCommand.class,
+            PruneCommand.class
+        })
 public final class FilesCommand {}

@@ -1,0 +1,65 @@
+package dev.tenure.cli.internal.files;
+
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.schedule.Span;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.util.Optional;
+import picocli.CommandLine.Option;
+
+/** A command that forgets the keys of copies, up to a date. */
+abstract class ForgettingCommand extends KeysOnlyCommand {
+
+    @Option(
+            names = "--before",
+            paramLabel = "DATE",
+            description = "Only what was sealed before this date. A day begins in UTC.")
+    @Nullable
+    String before;
+
+    @Option(names = "--older-than", paramLabel = "PERIOD", description = "The same by age, such as P3Y.")
+    @Nullable
+    String olderThan;
+
+    final Optional<Instant> cutoff() {
+        if (before != null && olderThan != null) {
+            throw usage("Give either --before or --older-than.");
+        }
+        Instant now = clock().instant();
+        if (olderThan != null) {
+            try {
+                Span age = Span.parse(olderThan.strip());
+                return Optional.of(now.atZone(ZoneOffset.UTC)
+                        .minus(age.calendar())
+                        .minus(age.clock())
+                        .toInstant());
+            } catch (TenureException e) {
+                throw usage("--older-than: " + e.getMessage());
+            }
+        }
+        Optional<Instant> date =
+                Optional.ofNullable(before).map(text -> date(text.strip()).apply(ZoneOffset.UTC));
+        if (date.filter(now::isBefore).isPresent()) {
+            throw usage("--before " + before + " lies in the future, so it would take every copy. Check the date.");
+        }
+        return date;
+    }
+
+    final int print(Revocation.Report report, String lastLine) {
+        Lines lines = new Lines((report.dryRun() ? "Would revoke" : "Revoked") + " every copy of "
+                        + Lines.count(report.revoked().size(), "file") + ", and the older copies of "
+                        + report.shortened().size() + ".")
+                .each("every copy: ", report.revoked())
+                .each("older copies: ", report.shortened())
+                .each("older copies left: ", Problem.lines(report.olderCopiesLeft()))
+                .each("no longer tracked: ", report.untracked())
+                .each("NOT REVOKED: ", Problem.lines(report.kept()));
+        return print(
+                report,
+                (lastLine.isEmpty() ? lines : lines.add(lastLine)).list(),
+                report.kept().isEmpty());
+    }
+}

@@ -1,0 +1,110 @@
+package dev.tenure.cli.internal.files;
+
+import dev.tenure.TenureException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One run of {@code files open}. A copy that does not open does not stop the others. */
+final class Opening {
+    /** @param ignored files that are not sealed copies */
+    record Report(
+            long opened,
+            List<String> revoked,
+            List<String> unknownKey,
+            List<String> damaged,
+            List<Problem> failed,
+            List<Problem> warnings,
+            List<String> ignored) {
+
+        /** Revoked copies are meant to be missing, unless there was nothing else. */
+        boolean succeeded() {
+            return opened > 0 && unknownKey.isEmpty() && damaged.isEmpty() && failed.isEmpty();
+        }
+    }
+
+    private final FileKeys keys;
+    private final Instant now;
+    private final User user;
+    private final Map<String, Unopened.Why> unopened = new LinkedHashMap<>();
+    private final List<Problem> failed = new ArrayList<>();
+    private final List<String> ignored = new ArrayList<>();
+    private long opened;
+
+    Opening(FileKeys keys, Instant now, User user) {
+        this.keys = keys;
+        this.now = now;
+        this.user = user;
+    }
+
+    /** @param sealed one copy, or a directory of them */
+    Report open(Path sealed, Path destination) {
+        try {
+            Path real = sealed.toRealPath();
+            if (FileName.of(real).contains(FileName.real(destination))) {
+                throw new TenureException(
+                        destination
+                                + " lies among the sealed copies, so the next backup would take the files unsealed. Give another destination.");
+            }
+            List<Path> copies = Files.isRegularFile(real) ? List.of(real) : copiesIn(real);
+            if (copies.isEmpty() && failed.isEmpty()) {
+                throw new TenureException(
+                        "There is no sealed copy in " + sealed + ". Give the directory that `files seal` wrote.");
+            }
+            try (OpenTarget target = new OpenTarget(destination, user)) {
+                copies.forEach(copy -> open(copy, target));
+                return new Report(
+                        opened,
+                        named(Unopened.Why.REVOKED),
+                        named(Unopened.Why.UNKNOWN_KEY),
+                        named(Unopened.Why.DAMAGED),
+                        failed,
+                        target.finish(),
+                        ignored);
+            }
+        } catch (IOException e) {
+            throw Problem.failure("open " + sealed + " into " + destination, e);
+        }
+    }
+
+    private List<Path> copiesIn(Path directory) throws IOException {
+        List<Path> copies = new ArrayList<>();
+        for (Path file : Scratch.list(directory)) {
+            try {
+                if (Files.isRegularFile(file) && (Mirror.isCopy(file) || SealedCopy.isSealed(file))) {
+                    copies.add(file);
+                } else if (Mirror.isCopy(file)) {
+                    failed.add(new Problem(FileName.of(file).toString(), "it is not a regular file"));
+                } else if (!file.endsWith(Mirror.LOCK)) {
+                    ignored.add(FileName.of(file).toString());
+                }
+            } catch (IOException e) {
+                failed.add(Problem.of(FileName.of(file), e));
+            }
+        }
+        return copies;
+    }
+
+    private void open(Path file, OpenTarget target) {
+        try (SealedCopy copy = SealedCopy.open(file, header -> keys.generation(header, now))) {
+            target.add(copy);
+            opened++;
+        } catch (Unopened e) {
+            unopened.put(FileName.of(file).toString(), e.why());
+        } catch (IOException e) {
+            failed.add(Problem.of(FileName.of(file), e));
+        }
+    }
+
+    private List<String> named(Unopened.Why why) {
+        return unopened.entrySet().stream()
+                .filter(entry -> entry.getValue() == why)
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+}

@@ -1,0 +1,41 @@
+package dev.tenure.cli.internal.files;
+
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "revoke",
+        description =
+                "Forget the keys of a file, or of all files and dumps in a directory, so that nobody can open their sealed copies.",
+        footer = "%nExample: tenure files revoke backups --older-than P3Y")
+final class RevokeCommand extends ForgettingCommand {
+
+    @Parameters(
+            index = "0",
+            paramLabel = "PATH",
+            converter = PathArgument.class,
+            description = "Where it was when it was sealed. It need not exist any more.")
+    Path path = Path.of("");
+
+    @Option(names = "--dry-run", description = "Only report.")
+    boolean dryRun;
+
+    @Override
+    public Integer call() {
+        Optional<Instant> cutoff = cutoff();
+        return withKeys(false, store -> {
+            FileKeys keys = new FileKeys(store);
+            Revocation.Report report =
+                    new Revocation(keys, clock().instant(), dryRun).revoke(keys.scope(path), cutoff, User.current());
+            return print(
+                    report,
+                    dryRun || (report.revoked().isEmpty() && report.shortened().isEmpty())
+                            ? ""
+                            : "Key backups made until now still hold these keys, so replace them. Seal again what you still want backed up.");
+        });
+    }
+}

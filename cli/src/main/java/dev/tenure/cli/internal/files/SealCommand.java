@@ -1,0 +1,58 @@
+package dev.tenure.cli.internal.files;
+
+import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.cli.internal.Lines;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "seal",
+        description =
+                "Bring a directory of sealed copies of the tracked files up to date, then forget the keys that have expired.",
+        footer = "%nExample: tenure files seal documents outbox")
+final class SealCommand extends KeysOnlyCommand {
+
+    @Parameters(
+            index = "0",
+            paramLabel = "SOURCE",
+            converter = PathArgument.class,
+            description = "A file or a directory.")
+    Path source = Path.of("");
+
+    @Parameters(
+            index = "1",
+            paramLabel = "DEST",
+            converter = PathArgument.class,
+            description = "The directory for your backup tool to take.")
+    Path destination = Path.of("");
+
+    @Override
+    public Integer call() {
+        return withKeys(false, store -> {
+            Optional<FileName> keyDirectory = Optional.ofNullable(settings().keysLocation())
+                    .filter(location -> !location.startsWith("jdbc:"))
+                    .map(location ->
+                            FileName.real(Path.of(location).toAbsolutePath().normalize()));
+            Sealing.Report report = new Sealing(
+                            new FileKeys(store),
+                            source,
+                            clock().instant(),
+                            file -> Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS))
+                    .into(destination, keyDirectory);
+            return print(
+                    report,
+                    new Lines("Sealed " + Lines.count(report.sealed(), "file") + " into " + destination + "; "
+                                    + report.unchanged() + " unchanged, " + report.removed() + " removed. Old keys of "
+                                    + Lines.count(report.expired(), "file") + " expired.")
+                            .each("not expired: ", Problem.lines(report.held()))
+                            .each("left out: ", Problem.lines(report.leftOut()))
+                            .each("FAILED: ", Problem.lines(report.failed()))
+                            .list(),
+                    report.failed().isEmpty());
+        });
+    }
+}

@@ -1,0 +1,195 @@
+package dev.tenure.cli.internal.files;
+
+import dev.tenure.TenureException;
+import jakarta.annotation.Nullable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** One run of {@code files seal}. Keys are durable before their copies appear, and expire only after the new copies are durable. */
+final class Sealing {
+    /**
+     * @param removed copies taken out of the destination, since their files are gone or have new keys
+     * @param expired files that lost their oldest keys
+     * @param held files whose keys would have expired but for a hold
+     */
+    record Report(
+            long sealed,
+            long unchanged,
+            long removed,
+            long expired,
+            List<Problem> held,
+            List<Problem> leftOut,
+            List<Problem> failed) {}
+
+    private final FileKeys keys;
+    private final FileName source;
+    private final Instant now;
+    private final Mirror.Contents contents;
+    private final Map<String, Chain> current = new HashMap<>();
+    private final Map<FileName, Problem> failed = new LinkedHashMap<>();
+    private final Disks disks = new Disks();
+    private long sealed;
+
+    Sealing(FileKeys keys, Path source, Instant now, Mirror.Contents contents) {
+        this.keys = keys;
+        this.source = FileName.real(source);
+        this.now = now;
+        this.contents = contents;
+    }
+
+    Report into(Path destination, Optional<FileName> keyDirectory) {
+        FileName target = FileName.real(destination);
+        TrackedPaths tracked = keys.read(FileVault::tracked);
+        check(target, keyDirectory, tracked);
+        Map<FileName, String> barred = new HashMap<>(Map.of(target, "the destination"));
+        keyDirectory.ifPresent(directory -> barred.put(directory, "the key store"));
+        try (Mirror mirror = new Mirror(target.path())) {
+            List<Chain> known = chains();
+            checkOwnCopies(mirror, known, target);
+            SourceFiles files = new SourceFiles(source, tracked, barred);
+            failed.putAll(files.unreadable());
+            sealAll(files.found(), known, mirror);
+            mirror.sync();
+            List<Chain> chains = chains();
+            long unchanged = current.size() - sealed;
+            noteRevokedMeanwhile(chains);
+            noteUnmountedDisks(chains);
+            long removed = removeStale(mirror, chains);
+            Revocation.Report expiry = new Revocation(keys, now, false)
+                    .expire(chains.stream()
+                            .filter(chain -> !hasFailed(chain.file()))
+                            .toList());
+            return new Report(
+                    sealed,
+                    unchanged,
+                    removed,
+                    expiry.revoked().size() + (long) expiry.shortened().size(),
+                    expiry.kept(),
+                    files.leftOut(),
+                    List.copyOf(failed.values()));
+        } catch (IOException e) {
+            throw Problem.failure("seal into " + target, e);
+        }
+    }
+
+    private void check(FileName target, Optional<FileName> keyDirectory, TrackedPaths tracked) {
+        if (source.gone()) {
+            throw new TenureException(source + " does not exist. Check the path.");
+        }
+        if (tracked.governing(source).isEmpty() && !tracked.anyBelow(source)) {
+            throw new TenureException("Nothing in " + source + " is tracked. Run `tenure files track` on it first.");
+        }
+        if (target.contains(source)) {
+            throw new TenureException(
+                    source + " lies in the destination, so it would be backed up unsealed. Give another destination.");
+        }
+        if (keyDirectory
+                .filter(store -> target.contains(store) || store.contains(target) || store.contains(source))
+                .isPresent()) {
+            throw new TenureException(
+                    "That would put the key store into a backup, and nothing could be revoked any more. Keep "
+                            + keyDirectory.get() + " apart from the source and the destination.");
+        }
+    }
+
+    /** Copies of files that the source lacks are removed, so those of another source or key store must not be among them. */
+    private void checkOwnCopies(Mirror mirror, List<Chain> known, FileName target) throws IOException {
+        Set<String> own = known.stream().map(Chain::id).collect(Collectors.toSet());
+        for (String id : mirror.chains()) {
+            if (!own.contains(id) && !keys.read(vault -> vault.isRevoked(id))) {
+                throw new TenureException(
+                        target + " holds copies of another source, or under keys that this key store does not know."
+                                + " Check --keys, or give an empty destination.");
+            }
+        }
+    }
+
+    private void sealAll(List<SourceFiles.Found> files, List<Chain> known, Mirror mirror) {
+        // A file that gets another owner or key life starts a new chain, and the old one runs out.
+        Map<SourceFiles.Found, String> ids = new HashMap<>();
+        known.forEach(chain -> ids.put(new SourceFiles.Found(chain.file(), chain.owner(), chain.life()), chain.id()));
+        FileName base =
+                Files.isDirectory(source.path()) ? source : source.parent().orElseThrow();
+        for (List<SourceFiles.Found> batch : FileKeys.batches(files)) {
+            // A slow disk is asked before the transaction, which others wait for.
+            batch.forEach(file -> disks.of(file.file()));
+            for (Chain chain : keys.write(vault -> batch.stream()
+                    .map(file -> issue(vault, file, ids.get(file)))
+                    .toList())) {
+                try {
+                    sealed += mirror.update(chain, base.wayTo(chain.file()), contents) ? 1 : 0;
+                    current.put(chain.id(), chain);
+                } catch (IOException e) {
+                    failed.put(chain.file(), Problem.of(chain.file(), e));
+                }
+            }
+        }
+    }
+
+    private Chain issue(FileVault vault, SourceFiles.Found file, @Nullable String id) {
+        FileName disk = disks.of(file.file());
+        Chain chain = Optional.ofNullable(id)
+                .flatMap(vault::chain)
+                .map(stored -> stored.sealedAt(now, disk))
+                .orElseGet(() -> Chain.start(file.file(), disk, file.owner(), false, file.life(), now));
+        vault.put(chain);
+        return chain;
+    }
+
+    private void noteRevokedMeanwhile(List<Chain> chains) {
+        Map<String, Long> oldest = chains.stream()
+                .collect(Collectors.toMap(Chain::id, chain -> chain.oldest().number()));
+        for (Chain used : current.values()) {
+            if (oldest.getOrDefault(used.id(), Long.MAX_VALUE) > used.newest().number()) {
+                failed.put(used.file(), new Problem(used.title(), "it was revoked during this run, so seal again"));
+            }
+        }
+    }
+
+    /** The files of a disk that is not mounted look deleted, and may have no other copy. */
+    private void noteUnmountedDisks(List<Chain> chains) {
+        for (Chain chain : chains) {
+            if (!disks.isMounted(chain.disk()) && chain.file().gone()) {
+                failed.put(
+                        chain.disk(),
+                        new Problem(
+                                chain.disk().toString(),
+                                "its disk is not mounted, so mount it, or run `tenure files prune` if it is gone for good"));
+            }
+        }
+    }
+
+    private long removeStale(Mirror mirror, List<Chain> chains) throws IOException {
+        Set<String> lastGood = chains.stream()
+                .filter(chain -> hasFailed(chain.file()))
+                .map(Chain::id)
+                .collect(Collectors.toSet());
+        long removed = 0;
+        for (String id : mirror.chains()) {
+            if (!current.containsKey(id) && !lastGood.contains(id)) {
+                mirror.remove(id);
+                removed++;
+            }
+        }
+        return removed;
+    }
+
+    private boolean hasFailed(FileName file) {
+        return failed.containsKey(file) || file.parent().filter(this::hasFailed).isPresent();
+    }
+
+    private List<Chain> chains() {
+        return keys.chains(new Scope(List.of(source))).stream()
+                .filter(chain -> !chain.dump())
+                .toList();
+    }
+}

@@ -1,0 +1,72 @@
+package dev.tenure.cli.internal.files;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What a directory holds, sorted into what is to be sealed and what is not. No link is followed. */
+final class SourceFiles {
+    record Found(FileName file, String owner, KeyLife life) {}
+
+    private final FileName source;
+    private final TrackedPaths tracked;
+    private final Map<FileName, String> barred;
+    private final List<Found> found = new ArrayList<>();
+    private final List<Problem> leftOut = new ArrayList<>();
+    private final Map<FileName, Problem> unreadable = new LinkedHashMap<>();
+
+    /** @param barred directories that are never sealed, with the reason */
+    SourceFiles(FileName source, TrackedPaths tracked, Map<FileName, String> barred) {
+        this.source = source;
+        this.tracked = tracked;
+        this.barred = barred;
+        visit(source.path());
+    }
+
+    List<Found> found() {
+        return found;
+    }
+
+    List<Problem> leftOut() {
+        return leftOut;
+    }
+
+    Map<FileName, Problem> unreadable() {
+        return unreadable;
+    }
+
+    private void visit(Path path) {
+        FileName name = FileName.of(path);
+        Optional<Tracked> governing = tracked.governing(name).filter(rule -> !rule.excludes(name));
+        if (barred.containsKey(name)) {
+            leftOut.add(new Problem(name.toString(), barred.get(name)));
+            return;
+        }
+        if (governing.isEmpty() && !tracked.anyBelow(name)) {
+            leftOut.add(new Problem(name.toString(), tracked.governing(name).isPresent() ? "excluded" : "not tracked"));
+            return;
+        }
+        try {
+            Stamp stamp = Stamp.of(path);
+            boolean directory = stamp.kind() == Stamp.Kind.DIRECTORY;
+            if (stamp.kind() == Stamp.Kind.SPECIAL) {
+                leftOut.add(new Problem(name.toString(), "a device, pipe or socket"));
+            } else if (governing.isPresent() && !(directory && name.equals(source))) {
+                found.add(new Found(name, stamp.owner(), governing.get().life()));
+            } else if (!directory) {
+                leftOut.add(new Problem(name.toString(), "not tracked"));
+            }
+            if (directory) {
+                Scratch.list(path).forEach(this::visit);
+            }
+        } catch (IOException e) {
+            if (!name.gone() || name.equals(source)) {
+                unreadable.put(name, Problem.of(name, e));
+            }
+        }
+    }
+}
