@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
-import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,7 +19,8 @@ import java.util.function.BiConsumer;
  * <p>An entry's kind and id are stored in the clear, and must give nothing away.
  */
 public final class Vault {
-    private record Stored(String id, long keyId, ByteBuffer sealed) {}
+    @SuppressWarnings("ArrayRecordComponent") // Never compared or printed.
+    private record Stored(String id, long keyId, byte[] sealed) {}
 
     private final Sql sql;
     private final KeyTree tree;
@@ -87,9 +87,7 @@ public final class Vault {
     }
 
     private byte[] open(String kind, Stored entry) {
-        return key(entry.keyId)
-                .open(entry.sealed.array(), context(kind, entry.id))
-                .orElseThrow(Vault::damaged);
+        return key(entry.keyId).open(entry.sealed, context(kind, entry.id)).orElseThrow(Vault::damaged);
     }
 
     private Key key(long keyId) {
@@ -110,7 +108,7 @@ public final class Vault {
     private List<Stored> select(String where, String kind, String id) {
         return sql.list(
                 "select id, key_id, sealed from vault where kind = ? and " + where,
-                row -> new Stored(row.getString(1), row.getLong(2), ByteBuffer.wrap(row.getBytes(3))),
+                row -> new Stored(row.getString(1), row.getLong(2), row.getBytes(3)),
                 kind,
                 id);
     }

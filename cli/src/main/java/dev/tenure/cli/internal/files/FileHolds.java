@@ -10,7 +10,7 @@ import java.util.Map;
 
 /** Places, lists and releases holds on files. They live in the key store alone. */
 public final class FileHolds {
-    /** @param files how many files and dumps have keys there now; later ones are held too */
+    /** Confirms a hold, with how many files and dumps have keys there now. Later ones are held too. */
     public record Receipt(String name, String path, long files) {}
 
     /** One path under a hold. */

@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 
 /**
@@ -25,7 +26,7 @@ record KeyLife(String period) {
     static KeyLife parse(String text) {
         KeyLife life = new KeyLife(text.strip().toUpperCase(Locale.ROOT));
         Span span = Span.parse(life.period);
-        if (meanSeconds(span) == 0 || span.clock().getNano() != 0) {
+        if (meanSeconds(span) == 0 || span.clock().toNanosPart() != 0) {
             throw new TenureException("A key life is a whole number of seconds, and not zero. Give one such as P1M.");
         }
         return life;
@@ -55,13 +56,13 @@ record KeyLife(String period) {
         }
         Span span = Span.parse(period);
         return ORIGIN.plusMonths(span.calendar().toTotalMonths() * generation)
-                .plusDays(span.calendar().getDays() * generation)
+                .plusDays(span.calendar().get(ChronoUnit.DAYS) * generation)
                 .plus(span.clock().multipliedBy(generation))
                 .toInstant();
     }
 
     private static long meanSeconds(Span span) {
         return span.calendar().toTotalMonths() * MEAN_MONTH_SECONDS
-                + span.clock().plusDays(span.calendar().getDays()).toSeconds();
+                + span.clock().plusDays(span.calendar().get(ChronoUnit.DAYS)).toSeconds();
     }
 }

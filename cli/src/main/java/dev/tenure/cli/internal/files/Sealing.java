@@ -129,7 +129,9 @@ final class Sealing {
                     sealed += mirror.update(chain, base.wayTo(chain.file()), contents) ? 1 : 0;
                     current.put(chain.id(), chain);
                 } catch (IOException e) {
-                    failed.put(chain.file(), Problem.of(chain.file(), e));
+                    if (!chain.file().gone()) {
+                        failed.put(chain.file(), Problem.of(chain.file(), e));
+                    }
                 }
             }
         }
@@ -157,8 +159,9 @@ final class Sealing {
 
     /** The files of a disk that is not mounted look deleted, and may have no other copy. */
     private void noteUnmountedDisks(List<Chain> chains) {
+        Disks afterTheRun = new Disks();
         for (Chain chain : chains) {
-            if (!disks.isMounted(chain.disk()) && chain.file().gone()) {
+            if (!afterTheRun.isMounted(chain.disk()) && chain.file().gone()) {
                 failed.put(
                         chain.disk(),
                         new Problem(

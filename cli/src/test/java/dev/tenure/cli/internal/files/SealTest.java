@@ -210,6 +210,19 @@ class SealTest extends OnSite {
     }
 
     @Test
+    void fileDeletedDuringTheRunIsNoFailure() throws IOException {
+        site.write("a", "a");
+        Path fleeting = site.write("b", "b");
+        site.ok("files", "track", site.docs);
+        Sealing.Report report = sealReading(file -> {
+            Files.delete(fleeting);
+            return Files.newInputStream(file);
+        });
+        assertThat(report.failed()).isEmpty();
+        assertThat(site.readable(site.outbox)).containsOnlyKeys("a");
+    }
+
+    @Test
     void runThatDiesForgetsNoKey() throws IOException {
         site.write("a", "a");
         site.write("b", "b");
