@@ -3,6 +3,7 @@ package dev.tenure.cli.internal.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.cli.internal.SealedStreams;
+import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -28,6 +29,9 @@ final class SealedCopy implements Closeable {
     private static final int LABEL_STEP = 512;
     private static final int MAX_LABEL_BYTES = 1 << 20;
     private static final int BUFFER_BYTES = 1 << 16;
+
+    /** Well within the number of segments that Tink can count. */
+    private static final long MAX_CONTENT_BYTES = 1L << 44;
 
     /** Which key sealed a copy. */
     record Header(String chain, long generation) {}
@@ -85,6 +89,9 @@ final class SealedCopy implements Closeable {
 
     /** Writes a new file under the chain's newest key, and syncs it. Returns whether the content was as long as its label says. */
     static boolean write(Path file, Chain chain, Label label, InputStream content) throws IOException {
+        if (label.stamp().size() > MAX_CONTENT_BYTES) {
+            throw new IOException("it is larger than 16 TiB, so split it");
+        }
         byte[] json = StoredJson.write(label);
         // Padding hides the length of the name.
         byte[] padded = Arrays.copyOf(json, (json.length / LABEL_STEP + 1) * LABEL_STEP);
@@ -102,7 +109,7 @@ final class SealedCopy implements Closeable {
         try (OutputStream out = Files.newOutputStream(file, StandardOpenOption.CREATE_NEW)) {
             out.write(front);
             try (OutputStream sealing = SealedStreams.seal(key.contentKey(), front, out)) {
-                bytes = content.transferTo(sealing);
+                bytes = new BufferedInputStream(content, BUFFER_BYTES).transferTo(sealing);
             }
         }
         Scratch.sync(file);
