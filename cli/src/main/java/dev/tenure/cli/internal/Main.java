@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowCommand;
+import dev.tenure.cli.internal.files.FilesCommand;
 import dev.tenure.internal.sql.KeptConnection;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
@@ -31,6 +32,7 @@ import picocli.CommandLine.ScopeType;
             EraseCommand.class,
             ExplainCommand.class,
             HoldCommand.class,
+            FilesCommand.class,
             LedgerCommand.class,
             MigrateCommand.class,
             GuardCommand.class,
