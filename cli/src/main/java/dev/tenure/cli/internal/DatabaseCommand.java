@@ -11,14 +11,18 @@ import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
 
 /** A command that works on a database and its key store. */
-abstract class DatabaseCommand extends KeysOnlyCommand {
+public abstract class DatabaseCommand extends KeysOnlyCommand {
 
-    @Option(names = "--db", paramLabel = "JDBC_URL", description = "The database. Default: $TENURE_DB.")
+    @Option(
+            names = "--db",
+            paramLabel = "JDBC_URL",
+            description =
+                    "The database. Default: $TENURE_DB. A password may be in $TENURE_DB_PASSWORD, $PGPASSWORD or .pgpass.")
     @Nullable
     String db;
 
     /** Runs work on the installation in the database. */
-    final int withEngine(BiFunction<Engine, Transactions, Integer> work) {
+    protected final int withEngine(BiFunction<Engine, Transactions, Integer> work) {
         Settings settings = settings();
         try (KeptConnection connection = KeptConnection.toExisting(url());
                 CommandHost host = new CommandHost(new OwnTransactions(connection), settings)) {
@@ -36,6 +40,22 @@ abstract class DatabaseCommand extends KeysOnlyCommand {
         if (!url.startsWith("jdbc:")) {
             throw usage("--db takes a JDBC URL, such as jdbc:postgresql://localhost/clinic?user=clinic.");
         }
-        return url;
+        return withPassword(url);
+    }
+
+    /** PostgreSQL's own variable counts too, since its programs read that. */
+    final String withPassword(String url) {
+        return Passwords.add(
+                url,
+                environment()
+                        .getOrDefault(
+                                "TENURE_DB_PASSWORD",
+                                url.startsWith("jdbc:postgresql:")
+                                        ? environment().get("PGPASSWORD")
+                                        : null));
+    }
+
+    protected final boolean hasDatabase() {
+        return optional(db, "TENURE_DB").isPresent();
     }
 }

@@ -9,12 +9,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A table in columns of text. */
-final class Grid {
+public final class Grid {
     private static final int WIDEST = 60;
 
     private Grid() {}
 
-    static List<String> of(List<String> headings, List<List<String>> rows) {
+    public static List<String> of(List<String> headings, List<List<String>> rows) {
         int[] widths = IntStream.range(0, headings.size())
                 .map(i -> Math.min(
                         WIDEST,

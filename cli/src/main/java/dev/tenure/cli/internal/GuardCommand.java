@@ -7,12 +7,16 @@ import picocli.CommandLine.Command;
 
 @Command(
         name = "guard",
+        footer = "%nExample: tenure guard install",
         description =
                 "The triggers that journal writes from outside Hibernate, and protect policed tables and snapshots.",
         subcommands = {GuardCommand.Install.class, GuardCommand.Remove.class, GuardCommand.Script.class})
 final class GuardCommand {
 
-    @Command(name = "install", description = "Settle outside writes, then install or renew the guard.")
+    @Command(
+            name = "install",
+            footer = "%nExample: tenure guard install",
+            description = "Settle outside writes, then install or renew the guard.")
     static final class Install extends DatabaseCommand {
         @Override
         public Integer call() {
@@ -26,7 +30,10 @@ final class GuardCommand {
         }
     }
 
-    @Command(name = "remove", description = "Settle the journal, then remove the guard.")
+    @Command(
+            name = "remove",
+            footer = "%nExample: tenure guard remove",
+            description = "Settle the journal, then remove the guard.")
     static final class Remove extends DatabaseCommand {
         @Override
         public Integer call() {
@@ -39,6 +46,7 @@ final class GuardCommand {
 
     @Command(
             name = "sql",
+            footer = "%nExample: tenure guard sql > guard.sql",
             description = "Print the statements that install the guard in this database, for an administrator to run.")
     static final class Script extends DatabaseCommand {
         @Override

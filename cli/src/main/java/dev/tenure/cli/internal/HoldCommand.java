@@ -25,6 +25,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "hold",
+        footer = "%nExample: tenure hold place case-17 patient 17 --reason litigation",
         description = "Place, release and list legal holds.",
         subcommands = {HoldCommand.Place.class, HoldCommand.Release.class, HoldCommand.Listing.class})
 final class HoldCommand {
@@ -168,7 +169,7 @@ final class HoldCommand {
         }
     }
 
-    @Command(name = "list", description = "List the holds in force.")
+    @Command(name = "list", footer = "%nExample: tenure hold list --json", description = "List the holds in force.")
     static final class Listing extends DatabaseCommand {
 
         /** All that one name holds. */

@@ -3,12 +3,13 @@ package dev.tenure.cli.internal;
 import dev.tenure.PolicyException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.engine.Surroundings;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.master.Holders;
 import dev.tenure.internal.model.Problems;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
 import picocli.CommandLine.Option;
 
@@ -17,13 +18,22 @@ public abstract class KeysOnlyCommand extends ReportCommand {
     @Option(
             names = "--keys",
             paramLabel = "LOCATION",
-            description = "The key store's directory. Default: $TENURE_KEYS.")
+            description =
+                    "The key store's directory or JDBC URL. Default: $TENURE_KEYS. A password may be in $TENURE_KEYS_PASSWORD.")
     @Nullable
     String keys;
 
+    @Option(
+            names = "--master",
+            paramLabel = "HOLDER",
+            description =
+                    "Who holds the master key: file:PATH, env:VARIABLE, secret-file:PATH or pkcs11:CONFIG. Default: $TENURE_MASTER, else the key store's directory.")
+    @Nullable
+    String master;
+
     /** Runs work on the key store. A missing one is an error, unless it is to be created. */
     protected final int withKeys(boolean create, Function<KeyStore, Integer> work) {
-        try (KeyStore store = KeyStore.open(Objects.requireNonNull(settings().keysLocation()), create)) {
+        try (KeyStore store = KeyStore.open(settings().keys(), create)) {
             return work.apply(store);
         }
     }
@@ -33,14 +43,30 @@ public abstract class KeysOnlyCommand extends ReportCommand {
     }
 
     final Settings settings(Map<String, String> more) {
-        String location = given(keys, "--keys", "TENURE_KEYS");
-        if (location.equals(KeyStore.MEMORY)) {
+        return settings(given(keys, "--keys", "TENURE_KEYS"), master, more);
+    }
+
+    /** For another key store, whose holder is this one's unless it is given. */
+    protected final Settings settings(String location, @Nullable String holder) {
+        return settings(location, holder != null ? holder : master, Map.of());
+    }
+
+    private Settings settings(String location, @Nullable String holder, Map<String, String> more) {
+        if (location.equals(KeyStore.MEMORY) || location.isEmpty()) {
             throw usage(
                     "A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
         }
+        if (holder != null && holder.contains(Holders.PASSPHRASE)) {
+            throw usage(
+                    "Other users can read a command's arguments. Put the passphrase into a variable, and give env:VARIABLE.");
+        }
         Map<String, Object> values = new HashMap<>(more);
-        values.put(TenureSettings.KEYS_LOCATION, location);
+        values.put(
+                TenureSettings.KEYS_LOCATION,
+                Passwords.add(location, environment().get("TENURE_KEYS_PASSWORD")));
+        values.put(TenureSettings.KEYS_MASTER, optional(holder, "TENURE_MASTER").orElse(""));
         values.put(TenureSettings.CLOCK, clock());
+        values.put(Surroundings.SETTING, surroundings());
         Problems problems = new Problems();
         Settings settings = Settings.of(values, problems);
         try {

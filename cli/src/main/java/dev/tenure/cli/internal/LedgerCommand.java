@@ -33,26 +33,30 @@ final class LedgerCommand extends DatabaseCommand {
 
     @Override
     public Integer call() {
-        return withEngine((engine, transactions) -> {
-            Ledger ledger = engine.installation().keys().ledger();
-            Optional<String> problem = head == null ? ledger.check() : ledger.check(head);
-            List<Ledger.Entry> entries = ledger.entries(after, limit);
-            Lines lines = new Lines(problem.map(text -> "The chain is broken: " + text + ".")
-                            .orElse("The chain is whole."))
-                    .add("Head: " + ledger.head())
-                    .each(
-                            "",
-                            entries.stream()
-                                    .map(entry -> entry.sequence() + " " + entry.at() + " " + entry.kind() + " "
-                                            + entry.detail())
-                                    .toList());
-            if (limit > 0 && entries.size() == limit) {
-                lines.add("For more, give --after " + entries.get(limit - 1).sequence() + ".");
-            }
-            return print(
-                    new TreeMap<>(Map.of("head", ledger.head(), "problem", problem.orElse(""), "entries", entries)),
-                    lines.list(),
-                    problem.isEmpty());
-        });
+        return hasDatabase()
+                ? withEngine((engine, transactions) ->
+                        show(engine.installation().keys().ledger()))
+                : withKeys(false, store -> show(store.ledger()));
+    }
+
+    private int show(Ledger ledger) {
+        Optional<String> problem = head == null ? ledger.check() : ledger.check(head);
+        List<Ledger.Entry> entries = ledger.entries(after, limit);
+        Lines lines = new Lines(problem.map(text -> "The chain is broken: " + text + ".")
+                        .orElse("The chain is whole."))
+                .add("Head: " + ledger.head())
+                .each(
+                        "",
+                        entries.stream()
+                                .map(entry ->
+                                        entry.sequence() + " " + entry.at() + " " + entry.kind() + " " + entry.detail())
+                                .toList());
+        if (limit > 0 && entries.size() == limit) {
+            lines.add("For more, give --after " + entries.get(limit - 1).sequence() + ".");
+        }
+        return print(
+                new TreeMap<>(Map.of("head", ledger.head(), "problem", problem.orElse(""), "entries", entries)),
+                lines.list(),
+                problem.isEmpty());
     }
 }

@@ -5,7 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowCommand;
 import dev.tenure.cli.internal.files.FilesCommand;
+import dev.tenure.cli.internal.keys.KeysCommand;
+import dev.tenure.internal.engine.Surroundings;
+import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.sql.KeptConnection;
+import jakarta.annotation.Nullable;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;
@@ -18,12 +22,14 @@ import picocli.CommandLine.ScopeType;
 /** The entry point of {@code tenure.jar}. */
 @Command(
         name = "tenure",
+        footer = "%nExample: tenure status --db 'jdbc:postgresql://localhost/shop?user=shop' --keys /var/lib/shop/keys",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Main.Version.class,
         description = "Backs up, restores and purges a database under Tenure's policies.",
         subcommands = {
             SqlCommand.class,
+            KeysCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
             SweepCommand.class,
@@ -37,9 +43,10 @@ import picocli.CommandLine.ScopeType;
             MigrateCommand.class,
             GuardCommand.class,
             EscrowCommand.class,
-            DdlCommand.class
+            DdlCommand.class,
+            CompletionCommand.class
         })
-public final class Main {
+public final class Main implements Surroundings {
 
     static final class Version implements CommandLine.IVersionProvider {
         @Override
@@ -51,7 +58,10 @@ public final class Main {
     private final Map<String, String> environment;
     private final Clock clock;
 
-    private Main(Map<String, String> environment, Clock clock) {
+    private final @Nullable ProgressBar bar;
+
+    private Main(Map<String, String> environment, Clock clock, @Nullable ProgressBar bar) {
+        this.bar = bar;
         this.environment = environment;
         this.clock = clock;
     }
@@ -64,7 +74,8 @@ public final class Main {
     public static int run(
             Map<String, String> environment, Clock clock, PrintWriter out, PrintWriter err, String... arguments) {
         // An id that begins with @ is an id, not the name of a file of arguments.
-        return new CommandLine(new Main(environment, clock))
+        Main main = new Main(environment, clock, CommandLine.Help.Ansi.AUTO.enabled() ? new ProgressBar(err) : null);
+        return new CommandLine(main)
                 .setExpandAtFiles(false)
                 .setOut(out)
                 .setErr(err)
@@ -76,6 +87,7 @@ public final class Main {
                     return CommandLine.ExitCode.USAGE;
                 })
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    main.wipeProgress();
                     if (!(failure instanceof TenureException)) {
                         throw failure;
                     }
@@ -85,7 +97,19 @@ public final class Main {
                 .execute(arguments);
     }
 
-    Map<String, String> environment() {
+    @Override
+    public Progress progress() {
+        return bar == null ? Progress.NONE : bar;
+    }
+
+    void wipeProgress() {
+        if (bar != null) {
+            bar.wipe();
+        }
+    }
+
+    @Override
+    public Map<String, String> environment() {
         return environment;
     }
 

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.internal.engine.Surroundings;
 import dev.tenure.internal.model.Json;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
@@ -85,7 +86,12 @@ public abstract class ReportCommand implements Callable<Integer> {
         return main().clock();
     }
 
+    final Surroundings surroundings() {
+        return main();
+    }
+
     protected final PrintWriter out() {
+        main().wipeProgress();
         return spec().commandLine().getOut();
     }
 

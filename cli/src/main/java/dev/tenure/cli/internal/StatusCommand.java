@@ -7,7 +7,10 @@ import dev.tenure.policy.Policy;
 import java.util.Objects;
 import picocli.CommandLine.Command;
 
-@Command(name = "status", description = "Show the policies, the policed tables and what is pending.")
+@Command(
+        name = "status",
+        footer = "%nExample: tenure status --json",
+        description = "Show the policies, the policed tables and what is pending.")
 final class StatusCommand extends DatabaseCommand {
 
     @Override

@@ -10,6 +10,7 @@ import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.custody.Prune;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
@@ -64,6 +65,13 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     public ErasureReceipt erase(PolicedTable table, RowKey key, String reason) {
         readyToPurge();
         return erasures.erase(spaces, table, key, reason);
+    }
+
+    /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */
+    public Prune.Report prune(Instant before, boolean apply) {
+        readyToPurge();
+        verify(true);
+        return new Prune(spaces, before, apply).run();
     }
 
     public HoldDesk holds() {

@@ -6,11 +6,11 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.custody.ClaimedKeys;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.restore.Rebuild;
 import dev.tenure.internal.shadow.Workspace;
@@ -23,7 +23,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneId;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -31,7 +30,6 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Restores a backup, or rebuilds the live tables of one that has been loaded. It needs no entity class. */
@@ -195,21 +193,9 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     /** Returns how many keys it has no row for. Those never fall due here. */
     private static long takeOver(Workspace space) {
         checkNotPretended(space);
-        LongStream.Builder known = LongStream.builder();
-        for (PolicedTable table : space.catalog().tables()) {
-            space.locator()
-                    .eachPage(
-                            table,
-                            page -> page.stream()
-                                    .flatMap(row -> row.segments().values().stream())
-                                    .forEach(state -> state.recordKeys().forEach(known::add)));
-        }
-        Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY)
-                .forEach(table -> space.sql()
-                        .each("select key_id from " + space.home().table(table), row -> known.add(row.getLong(1))));
-        long[] sorted = known.build().sorted().toArray();
+        ClaimedKeys claimed = new ClaimedKeys(space);
         AtomicLong unknown = new AtomicLong();
-        space.keys().inventory().eachRecordKey(id -> unknown.addAndGet(Arrays.binarySearch(sorted, id) < 0 ? 1 : 0));
+        space.keys().inventory().eachRecordKey(id -> unknown.addAndGet(claimed.contains(id) ? 0 : 1));
         space.keys().ownership().takeOver(space.instance());
         space.keys()
                 .ledger()

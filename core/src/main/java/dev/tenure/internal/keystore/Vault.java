@@ -78,6 +78,7 @@ public final class Vault {
     }
 
     private void write(String kind, String id, long keyId, byte[] content) {
+        tree.neededByData();
         sql.update(
                 "insert into vault values (?, ?, ?, ?) on conflict (kind, id) do update set sealed = excluded.sealed",
                 kind,

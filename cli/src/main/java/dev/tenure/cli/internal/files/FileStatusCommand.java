@@ -16,6 +16,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "status",
+        footer = "%nExample: tenure files status /srv/documents",
         description = "Show what is tracked and held. With a path, also the keys of each file and dump there.")
 final class FileStatusCommand extends KeysOnlyCommand {
 

@@ -5,6 +5,7 @@ import picocli.CommandLine.Command;
 /** The commands of {@code tenure files}. */
 @Command(
         name = "files",
+        footer = "%nExample: tenure files track /srv/documents --key-life P1M --keep 12",
         description = "Revocable copies of files.",
         subcommands = {
             TrackCommand.class,

@@ -12,13 +12,13 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A private directory for files that are not whole yet. It goes when it is closed, or when the process is told to end. */
-final class Scratch implements Closeable {
+public final class Scratch implements Closeable {
     private static final String PREFIX = ".tenure-partial-";
 
     private final Path directory;
     private final Thread onExit = new Thread(this::removeOnExit);
 
-    Scratch(Path parent) throws IOException {
+    public Scratch(Path parent) throws IOException {
         this.directory = Files.createTempDirectory(parent, PREFIX);
         Runtime.getRuntime().addShutdownHook(onExit);
     }
@@ -44,7 +44,7 @@ final class Scratch implements Closeable {
     }
 
     /** Makes a file's content, or a directory's names, durable. Windows cannot sync a directory. */
-    static void sync(Path path) throws IOException {
+    public static void sync(Path path) throws IOException {
         boolean directory = Files.isDirectory(path);
         if (!directory || Stamp.onUnix(path)) {
             try (FileChannel channel =
@@ -55,7 +55,7 @@ final class Scratch implements Closeable {
     }
 
     /** A free name for the next file. What the last one left there is removed. */
-    Path next() throws IOException {
+    public Path next() throws IOException {
         Path file = directory.resolve("file");
         Files.deleteIfExists(file);
         return file;

@@ -33,10 +33,7 @@ final class SealCommand extends KeysOnlyCommand {
     @Override
     public Integer call() {
         return withKeys(false, store -> {
-            Optional<FileName> keyDirectory = Optional.ofNullable(settings().keysLocation())
-                    .filter(location -> !location.startsWith("jdbc:"))
-                    .map(location ->
-                            FileName.real(Path.of(location).toAbsolutePath().normalize()));
+            Optional<FileName> keyDirectory = store.source().directory().map(FileName::real);
             Sealing.Report report = new Sealing(
                             new FileKeys(store),
                             source,

@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.master.FileHolder;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -52,6 +53,10 @@ final class Sealing {
         check(target, keyDirectory, tracked);
         Map<FileName, String> barred = new HashMap<>(Map.of(target, "the destination"));
         keyDirectory.ifPresent(directory -> barred.put(directory, "the key store"));
+        // A sealed copy of a master key would keep it alive after it is replaced.
+        keys.store().source().holders().stream()
+                .filter(FileHolder.class::isInstance)
+                .forEach(holder -> barred.put(FileName.real(((FileHolder) holder).file()), "the master key"));
         try (Mirror mirror = new Mirror(target.path())) {
             List<Chain> known = chains();
             checkOwnCopies(mirror, known, target);

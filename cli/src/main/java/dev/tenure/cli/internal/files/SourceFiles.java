@@ -19,7 +19,7 @@ final class SourceFiles {
     private final List<Problem> leftOut = new ArrayList<>();
     private final Map<FileName, Problem> unreadable = new LinkedHashMap<>();
 
-    /** @param barred directories that are never sealed, with the reason */
+    /** @param barred what is never sealed, with the reason */
     SourceFiles(FileName source, TrackedPaths tracked, Map<FileName, String> barred) {
         this.source = source;
         this.tracked = tracked;

@@ -1,0 +1,140 @@
+package dev.tenure.cli.internal.keys;
+
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.Lines;
+import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.cli.internal.files.Scratch;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keystore.KeyBackups;
+import dev.tenure.internal.keystore.KeyStore;
+import jakarta.annotation.Nullable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Takes one key backup. Older ones are forgotten only once this one has been read back from the disk.
+ *
+ * @param escrow where its key goes, if anywhere
+ * @param keep how many backup keys the store remembers
+ */
+public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
+    /**
+     * What was written.
+     *
+     * @param escrowedUntil null if it was not escrowed
+     * @param forgotten the earlier backups whose keys the store no longer has
+     */
+    public record Report(
+            String id,
+            String file,
+            Instant at,
+            @Nullable Instant escrowedUntil,
+            List<KeyBackups.Forgotten> forgotten,
+            List<String> warnings) {
+        public List<String> lines() {
+            Lines lines = new Lines("Wrote key backup " + id + " to " + file + ", and read it back.");
+            if (escrowedUntil != null) {
+                lines.add("  The escrow servers release its key until " + escrowedUntil + ".");
+            }
+            forgotten.forEach(old -> lines.add("  Forgot the key of backup " + old.id() + " of " + old.at() + "."
+                    + (old.openUntil() != null ? " The escrow servers do by " + old.openUntil() + "." : "")
+                    + (old.handedOut()
+                            ? " Destroy any paper that holds it: until then, it brings purged values back."
+                            : "")));
+            return lines.each("warning: ", warnings).list();
+        }
+    }
+
+    /** Under a name of its own in a directory. */
+    public Report into(Path directory) {
+        String time = DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT)
+                .withZone(ZoneOffset.UTC)
+                .format(store.source().clock().instant());
+        return write(
+                directory.resolve("keys-" + time + "-" + HexFormat.of().formatHex(Key.randomBytes(3)) + ".backup"),
+                entry -> false);
+    }
+
+    /** Refuses a place that would not do, before any work is spent. */
+    public void check(Path directory) {
+        try {
+            if (!Files.isDirectory(directory)) {
+                throw new TenureException(
+                        "The directory " + directory + " does not exist. Create it, or choose another.");
+            }
+            Optional<Path> own = store.source().directory();
+            if (own.isPresent() && directory.toRealPath().startsWith(own.get().toRealPath())) {
+                throw new TenureException(
+                        directory
+                                + " is in the key store, so a key backup there would be lost with it. Choose a place elsewhere.");
+            }
+        } catch (IOException e) {
+            throw new TenureException("Could not use " + directory + ": " + e + ". Check the rights there.", e);
+        }
+    }
+
+    /** @param paper prepares the key for printing, and says whether it will be printed */
+    Report write(Path target, Predicate<KeyBackups.Entry> paper) {
+        Path file = target.toAbsolutePath();
+        Path directory = Objects.requireNonNullElse(file.getParent(), file);
+        check(directory);
+        if (Files.exists(file)) {
+            throw new TenureException(
+                    file + " exists already, and a backup never replaces a file. Choose another name.");
+        }
+        KeyBackups backups = store.backups();
+        KeyBackups.Entry entry = backups.begin();
+        Optional<Escrow.Sealed> sealed;
+        try (Scratch scratch = new Scratch(directory)) {
+            boolean printed = paper.test(entry);
+            sealed = escrow.map(servers -> servers.seal(entry.id(), entry.key()));
+            Path partial = scratch.next();
+            byte[] written = new KeyBackupFile(
+                            entry.id().toString(),
+                            store.id(),
+                            entry.at(),
+                            sealed.map(Escrow.Sealed::json).orElse(null))
+                    .write(partial, entry.key(), backups::export);
+            Scratch.sync(partial);
+            if (!Arrays.equals(written, KeyBackupFile.check(partial, entry.key()))) {
+                throw new IOException("it reads back otherwise than it was written");
+            }
+            if (printed || sealed.isPresent()) {
+                backups.handOut(entry.id(), sealed.map(Escrow.Sealed::until).orElse(null));
+            }
+            Files.move(partial, file);
+            Scratch.sync(directory);
+        } catch (IOException | UncheckedIOException e) {
+            backups.abandon(entry.id());
+            throw new TenureException(
+                    "Could not write " + file + ": " + e.getMessage()
+                            + ". Earlier key backups stay as they were. Check the space and the rights there.",
+                    e);
+        } catch (TenureException e) {
+            backups.abandon(entry.id());
+            throw e;
+        }
+        List<KeyBackups.Forgotten> forgotten = backups.confirm(entry.id(), keep);
+        return new Report(
+                entry.id().toString(),
+                file.toString(),
+                entry.at(),
+                sealed.map(Escrow.Sealed::until).orElse(null),
+                forgotten,
+                Stream.concat(sealed.stream().flatMap(s -> s.warnings().stream()), store.custody().warnings().stream())
+                        .toList());
+    }
+}

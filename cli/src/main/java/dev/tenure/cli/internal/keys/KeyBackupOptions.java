@@ -1,0 +1,44 @@
+package dev.tenure.cli.internal.keys;
+
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.internal.keystore.KeyStore;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import picocli.CommandLine.Option;
+
+/** The options of each command that takes a key backup. */
+public final class KeyBackupOptions {
+    @Option(
+            names = "--escrow",
+            paramLabel = "SITE_FILE",
+            description = "Escrow the key backup's key with the servers that this file names.")
+    @Nullable
+    Path escrow;
+
+    @Option(
+            names = "--keep",
+            paramLabel = "N",
+            description = "Remember the keys of the last N key backups. Default: 1.")
+    @Nullable
+    Integer keep;
+
+    public boolean given() {
+        return escrow != null || keep != null;
+    }
+
+    public KeyBackup on(KeyStore store, Map<String, String> environment) {
+        if (keep != null && keep < 1) {
+            throw new TenureException(
+                    "--keep " + keep + " would forget the key of the backup that is being taken. Give 1 or more.");
+        }
+        return new KeyBackup(
+                store,
+                Optional.ofNullable(escrow)
+                        .map(file -> Escrow.of(file, environment, store.source().clock())),
+                Objects.requireNonNullElse(keep, 1));
+    }
+}

@@ -1,0 +1,102 @@
+package dev.tenure.cli.internal.keys;
+
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.DatabaseCommand;
+import dev.tenure.cli.internal.Lines;
+import dev.tenure.cli.internal.TextFiles;
+import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.cli.internal.shares.Papers;
+import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.engine.KeyRecovery;
+import dev.tenure.internal.keystore.KeyBackups;
+import dev.tenure.internal.keystore.KeySource;
+import dev.tenure.internal.keystore.Relocation;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "restore",
+        description = "Make a new key store from a key backup. With a database, replay what happened since.",
+        footer = "%nExample: tenure keys restore --from monday.backup --key shares.txt --keys /var/lib/shop/keys")
+final class RestoreKeysCommand extends DatabaseCommand {
+    private static final String LATER =
+            "Later holds and erasures are replayed by the first `tenure sweep` on the database that owns the keys.";
+
+    @Option(names = "--from", required = true, paramLabel = "FILE", description = "The key backup.")
+    Path from = Path.of("");
+
+    @Option(
+            names = "--key",
+            paramLabel = "FILE",
+            description = "A file with the backup key, or enough of its shares, as typed from paper.")
+    @Nullable
+    Path key;
+
+    @Option(
+            names = "--escrow",
+            paramLabel = "SITE_FILE",
+            description = "Have the escrow servers that this file names release the key.")
+    @Nullable
+    Path escrow;
+
+    @Override
+    public Integer call() {
+        if ((key == null) == (escrow == null)) {
+            throw usage("Give either --key or --escrow.");
+        }
+        KeySource target = settings().keys();
+        KeyBackupFile header = KeyBackupFile.header(from);
+        Key backupKey = key != null
+                ? Papers.read(header.uuid(), TextFiles.read(key, note -> {}))
+                : released(header, Objects.requireNonNull(escrow));
+        KeyBackupFile.check(from, backupKey);
+        Instant until = Optional.ofNullable(header.escrow()).map(Escrow::until).orElse(null);
+        KeyBackupFile.read(
+                from,
+                backupKey,
+                image -> Relocation.restore(
+                        target, new KeyBackups.Entry(header.uuid(), header.at(), backupKey), until, image));
+        Lines lines = new Lines("Restored the key store in " + target + " as it was on " + header.at() + ".");
+        if (!hasDatabase()) {
+            return print(Map.of("at", header.at()), lines.add("  " + LATER).list(), true);
+        }
+        try {
+            return withEngine((engine, transactions) -> replay(header, new KeyRecovery(engine).run(), lines));
+        } catch (TenureException e) {
+            return print(
+                    Map.of("at", header.at(), "notReplayed", String.valueOf(e.getMessage())),
+                    lines.add("  Nothing was replayed from the database. " + e.getMessage())
+                            .add("  " + LATER)
+                            .list(),
+                    true);
+        }
+    }
+
+    private Key released(KeyBackupFile header, Path site) {
+        String sealed = header.escrow();
+        if (sealed == null) {
+            throw new TenureException("The key of " + from + " was not escrowed. Give --key, with its key or shares.");
+        }
+        return Escrow.of(site, environment(), clock()).release(header.uuid(), sealed);
+    }
+
+    private int replay(KeyBackupFile header, KeyRecovery.Report report, Lines lines) {
+        lines.add("  From the database: replayed " + report.ordersReplayed() + " holds and erasures, destroyed "
+                        + Lines.count(report.keysDestroyedAgain(), "key") + " again, and sealed "
+                        + Lines.count(report.rowsSealedAgain(), "row") + " anew.")
+                .each("LOST: ", report.losses())
+                .each("", report.notes())
+                .add("  Restart the application, then take a data backup and a key backup.");
+        return print(
+                new TreeMap<>(Map.of("at", header.at(), "replay", report)),
+                lines.list(),
+                report.losses().isEmpty());
+    }
+}

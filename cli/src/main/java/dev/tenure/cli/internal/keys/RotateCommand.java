@@ -1,0 +1,38 @@
+package dev.tenure.cli.internal.keys;
+
+import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keystore.Rotation;
+import java.util.Map;
+import java.util.TreeMap;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "rotate",
+        description = "Replace the master key with a new one of the first holder, and destroy the older ones.",
+        footer = "%nExample: tenure keys rotate --master env:NEW_SECRET,env:OLD_SECRET")
+final class RotateCommand extends KeysOnlyCommand {
+    @Override
+    public Integer call() {
+        return withKeys(false, store -> {
+            Rotation.Result result = store.rotation().byHand();
+            Custody custody = store.custody();
+            Lines lines = new Lines(
+                    result.replaced()
+                            ? "The master key is replaced, and is held by " + result.holder() + "."
+                            : "The master key is unchanged: " + result.holder()
+                                    + " is in force already. To replace it, put a new secret before it.");
+            if (!result.othersGone()) {
+                lines.add(
+                        "  An older secret is still in the setting. Take it out on every node, forget it, and run this again with the new one alone.");
+            }
+            lines.add(
+                            custody.keysNotFinal() == 0
+                                    ? "  Every destroyed key is final."
+                                    : "  Destroyed, but not final: " + Lines.count(custody.keysNotFinal(), "key") + ".")
+                    .each("", custody.untilFinal());
+            return print(new TreeMap<>(Map.of("rotation", result, "keys", custody)), lines.list(), true);
+        });
+    }
+}
