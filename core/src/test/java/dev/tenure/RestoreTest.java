@@ -7,6 +7,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.dialect.DumpFormat;
 import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Restore;
+import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
@@ -25,7 +26,9 @@ import java.nio.file.StandardCopyOption;
 import java.sql.SQLException;
 import java.time.LocalDate;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Backup and restore when things go wrong, and who owns the keys afterwards. */
@@ -247,11 +250,21 @@ class RestoreTest {
     @OnBoth
     void whatIsMerelyDueComesBackAndAsOfLeavesItOutWithoutTouchingAKey(App app) {
         Path backup = start(app);
+        Set<Long> keys = recordKeys(app);
         assertThat(emails(app.restore(new Restore.Request(backup, zone -> TestClock.at("2025-06-01"), false, false))))
                 .containsOnly("null");
+        assertThat(recordKeys(app)).isNotEmpty().isEqualTo(keys);
         app.clock.set("2026-01-01");
         assertThat(emails(app.restore(backup))).containsOnly("mail");
         assertThat(app.lastRestore().due()).extracting(Purged::rows).containsExactly(2L);
+    }
+
+    private static Set<Long> recordKeys(App app) {
+        Set<Long> keys = new HashSet<>();
+        try (KeyStore store = KeyStore.open(app.keys().toString(), false)) {
+            store.eachRecordKey(keys::add);
+        }
+        return keys;
     }
 
     @OnBoth

@@ -8,6 +8,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 
 /** Outside programs and data that some tests need. */
@@ -22,6 +25,18 @@ public final class Programs {
                         .anyMatch(directory -> Files.isExecutable(Path.of(directory, program))
                                 || Files.isExecutable(Path.of(directory, program + ".exe"))),
                 program + " is not on the PATH");
+    }
+
+    /** The directory of PostgreSQL's server programs, which Debian keeps off the PATH. Skips or fails the test without them. */
+    public static Path postgresServer() {
+        Optional<Path> found = Stream.concat(
+                        IntStream.rangeClosed(15, 30).mapToObj(version -> "/usr/lib/postgresql/" + version + "/bin"),
+                        Arrays.stream(System.getenv("PATH").split(File.pathSeparator)))
+                .map(Path::of)
+                .filter(directory -> Files.isExecutable(directory.resolve("initdb")))
+                .findFirst();
+        require(found.isPresent(), "PostgreSQL's server programs are not installed");
+        return found.orElseThrow();
     }
 
     private static void require(boolean present, String reason) {

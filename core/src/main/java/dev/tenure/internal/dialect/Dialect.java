@@ -9,6 +9,7 @@ import dev.tenure.internal.sql.Transactions;
 import java.sql.DatabaseMetaData;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 
 /** Everything that differs between databases. */
 public interface Dialect {
@@ -110,4 +111,9 @@ public interface Dialect {
 
     /** The database's own dump format, for the database at a JDBC URL. */
     DumpFormat dumps(String url, Transactions transactions);
+
+    /** Backups through a replica, where the database can have one. */
+    default Optional<Replication> replication() {
+        return Optional.empty();
+    }
 }

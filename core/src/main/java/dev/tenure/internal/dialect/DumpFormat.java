@@ -13,6 +13,11 @@ public interface DumpFormat {
     /** What someone who keeps their own backup job must do to get the same dump. */
     String plan(List<TableName> excluded);
 
+    /** The same as arguments for the database's dump program, if it has one. */
+    default List<String> flags(List<TableName> excluded) {
+        return List.of();
+    }
+
     /**
      * Loads a dump into an empty database, and has the live rows rebuilt before foreign keys and triggers take effect.
      * If anything fails, the database is empty again.

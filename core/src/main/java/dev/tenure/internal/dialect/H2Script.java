@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.sql.SqlTokens;
 import dev.tenure.internal.sql.Transactions;
 import java.io.BufferedWriter;
 import java.io.IOException;
@@ -26,14 +25,12 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** An H2 script without the excluded rows. Its last line is a checksum, since a script cut short would still run. */
 final class H2Script implements DumpFormat {
 
-    private static final String HEADER = "-- Tenure backup, format 1\n";
+    static final String HEADER = "-- Tenure backup, format 1\n";
     private static final String TRAILER = "-- end of Tenure backup, SHA-256 ";
     private static final int TRAILER_LENGTH = TRAILER.length() + 65;
 
@@ -88,37 +85,19 @@ final class H2Script implements DumpFormat {
         }
     }
 
-    /** The table of an insert. H2 writes a name with non-ASCII letters as {@code U&"..."} with escapes. */
     private static TableName target(String insert) {
-        List<String> parts = new ArrayList<>();
-        boolean escaped = false;
-        for (SqlTokens.Token token : SqlTokens.of(insert.substring(0, Math.min(insert.length(), 4096)))) {
-            if (token.type() == SqlTokens.Type.QUOTED) {
-                parts.add(escaped ? unescape(token.text()) : token.text());
-                if (parts.size() == 2) {
-                    return new TableName(parts.get(0), parts.get(1));
-                }
-            }
-            escaped = token.is("&");
-        }
-        throw new TenureException(
-                "H2 wrote an INSERT whose table Tenure cannot tell, so no backup was made. Use H2 2.3 or later.");
-    }
-
-    private static String unescape(String name) {
-        return Pattern.compile("\\\\(?:\\+(\\p{XDigit}{6})|(\\p{XDigit}{4})|\\\\)")
-                .matcher(name)
-                .replaceAll(match -> {
-                    String code = match.group(1) != null ? match.group(1) : match.group(2);
-                    return Matcher.quoteReplacement(
-                            code == null ? "\\" : Character.toString(Integer.parseInt(code, 16)));
-                });
+        return new DumpStatement(insert.substring(0, Math.min(insert.length(), 4096)))
+                .tableAfter("INTO")
+                .orElseThrow(
+                        () -> new TenureException(
+                                "H2 wrote an INSERT whose table Tenure cannot tell, so no backup was made. Use H2 2.3 or later."));
     }
 
     @Override
     public String plan(List<TableName> excluded) {
         return "Run SCRIPT SIMPLE, and leave out the rows of these tables, with their SYSTEM_LOB_STREAM lines:\n"
-                + excluded.stream().map(table -> "     " + dialect.quote(table)).collect(Collectors.joining("\n"));
+                + excluded.stream().map(table -> "     " + dialect.quote(table)).collect(Collectors.joining("\n"))
+                + "\n   To restore it, load it with RUNSCRIPT, and run `tenure restore` without --from.";
     }
 
     @Override
@@ -138,7 +117,7 @@ final class H2Script implements DumpFormat {
         }
     }
 
-    private static void checkWhole(Path file) {
+    static void checkWhole(Path file) {
         MessageDigest digest = Digests.sha256();
         try (InputStream in = Files.newInputStream(file)) {
             byte[] header = in.readNBytes(HEADER.length());

@@ -13,6 +13,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** PostgreSQL. */
@@ -189,6 +190,11 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public DumpFormat dumps(String url, Transactions transactions) {
-        return new PostgresDump(this, new PostgresPrograms(url), transactions);
+        return new PostgresDump(this, PostgresUrl.of(url), transactions);
+    }
+
+    @Override
+    public Optional<Replication> replication() {
+        return Optional.of(new PostgresReplication(this));
     }
 }

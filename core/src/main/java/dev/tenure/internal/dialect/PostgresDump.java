@@ -4,8 +4,6 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Transactions;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,13 +35,19 @@ final class PostgresDump implements DumpFormat {
             union all select format('drop schema if exists %%I cascade', n.nspname) from pg_namespace n where %1$s
             union all select format('select lo_unlink(%%s)', oid) from pg_largeobject_metadata""".formatted(PostgresSchema.USER_SCHEMA);
 
+    /** A restored copy has no replica, and its user may not be allowed to publish. */
+    private static final Pattern OWN_PUBLICATION = Pattern.compile(
+            ENTRY + "(PUBLICATION -|PUBLICATION TABLE .*|COMMENT - PUBLICATION) " + PostgresPublication.NAME + " .*");
+
     private final Dialect dialect;
+    private final PostgresUrl url;
     private final PostgresPrograms programs;
     private final Transactions transactions;
 
-    PostgresDump(Dialect dialect, PostgresPrograms programs, Transactions transactions) {
+    PostgresDump(Dialect dialect, PostgresUrl url, Transactions transactions) {
         this.dialect = dialect;
-        this.programs = programs;
+        this.url = url;
+        this.programs = new PostgresPrograms(url);
         this.transactions = transactions;
     }
 
@@ -58,12 +62,17 @@ final class PostgresDump implements DumpFormat {
     public String plan(List<TableName> excluded) {
         return "pg_dump"
                 + flags(excluded).stream()
-                        .map(flag -> " \\\n     '" + flag.replace("'", "'\\''") + "'")
+                        .map(flag -> " \\\n     " + forShell(flag))
                         .collect(Collectors.joining())
-                + " \\\n     --file=FILE DATABASE";
+                + " \\\n     --file=FILE " + forShell("--dbname=" + url.conninfo());
     }
 
-    private List<String> flags(List<TableName> excluded) {
+    private static String forShell(String word) {
+        return "'" + word.replace("'", "'\\''") + "'";
+    }
+
+    @Override
+    public List<String> flags(List<TableName> excluded) {
         Object names = excluded.stream().map(dialect::quote).toArray(String[]::new);
         List<TableName> partitions = transactions.run(sql -> sql.list("""
                 select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p
@@ -84,18 +93,21 @@ final class PostgresDump implements DumpFormat {
 
     @Override
     public List<String> load(Path file, Runnable rebuild) {
-        List<String> entries = programs.run(
-                        "pg_restore", List.of("--list", file.toAbsolutePath().toString()))
-                .lines()
+        List<String> entries = programs.list(file).stream()
+                .filter(OWN_PUBLICATION.asMatchPredicate().negate())
                 .toList();
         Predicate<String> late = LATE.asMatchPredicate();
         Predicate<String> optional = OPTIONAL.asMatchPredicate();
         Set<String> before = Set.copyOf(transactions.run(sql -> sql.strings(OBJECTS)));
         boolean done = false;
         try {
-            restore(file, entries.stream().filter(late.or(optional).negate()).toList(), "--single-transaction");
+            programs.restore(
+                    file,
+                    entries.stream().filter(late.or(optional).negate()).toList(),
+                    "--no-owner",
+                    "--single-transaction");
             rebuild.run();
-            restore(file, entries.stream().filter(late).toList(), "--single-transaction");
+            programs.restore(file, entries.stream().filter(late).toList(), "--no-owner", "--single-transaction");
             done = true;
         } finally {
             if (!done) {
@@ -108,36 +120,12 @@ final class PostgresDump implements DumpFormat {
             }
         }
         try {
-            restore(file, entries.stream().filter(optional).toList(), "--no-data-for-failed-tables");
+            programs.restore(
+                    file, entries.stream().filter(optional).toList(), "--no-owner", "--no-data-for-failed-tables");
             return List.of();
         } catch (TenureException e) {
             return List.of("The data is whole, but some grants, comments or event triggers were not restored. "
                     + e.getMessage());
-        }
-    }
-
-    private void restore(Path file, List<String> entries, String flag) {
-        if (entries.isEmpty()) {
-            return;
-        }
-        try {
-            Path list = Files.write(Files.createTempFile("tenure", ".list"), entries);
-            try {
-                // An empty --dbname makes pg_restore connect, to the database that its environment names.
-                programs.run(
-                        "pg_restore",
-                        List.of(
-                                "--dbname=",
-                                "--no-password",
-                                "--no-owner",
-                                flag,
-                                "--use-list=" + list,
-                                file.toAbsolutePath().toString()));
-            } finally {
-                Files.delete(list);
-            }
-        } catch (IOException e) {
-            throw new TenureException("Could not write a temporary file for pg_restore: " + e, e);
         }
     }
 }

@@ -4,97 +4,123 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
 import java.io.IOException;
-import java.net.URLDecoder;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Runs PostgreSQL's client programs. The connection goes in their environment, so no password shows in a process list. */
 final class PostgresPrograms {
-
-    private static final Pattern URL = Pattern.compile("jdbc:postgresql:(?://([^/?]*)/?)?([^?]*)(?:\\?(.*))?");
-    private static final Pattern HOST = Pattern.compile("\\[?(.*?)]?(?::(\\d+))?");
-
-    private static final Map<String, String> VARIABLES = Map.of(
-            "user",
-            "PGUSER",
-            "password",
-            "PGPASSWORD",
-            "sslmode",
-            "PGSSLMODE",
-            "sslrootcert",
-            "PGSSLROOTCERT",
-            "sslcert",
-            "PGSSLCERT",
-            "sslkey",
-            "PGSSLKEY",
-            "options",
-            "PGOPTIONS");
+    /** Work on something that can fail as files do. */
+    interface Reading<S, T> {
+        T read(S source) throws IOException;
+    }
 
     private final Map<String, String> environment = new HashMap<>();
 
-    PostgresPrograms(String url) {
-        Matcher parts = URL.matcher(url);
-        if (!parts.matches()) {
-            throw new TenureException(
-                    "The database URL must look like jdbc:postgresql://host:5432/database?user=name.");
-        }
-        List<String> hosts = new ArrayList<>();
-        List<String> ports = new ArrayList<>();
-        for (String address : Objects.requireNonNullElse(parts.group(1), "").split(",", -1)) {
-            Matcher host = HOST.matcher(address);
-            if (host.matches()) {
-                hosts.add(host.group(1).isEmpty() ? "localhost" : host.group(1));
-                ports.add(Objects.requireNonNullElse(host.group(2), "5432"));
-            }
-        }
-        environment.put("PGHOST", String.join(",", hosts));
-        environment.put("PGPORT", String.join(",", ports));
-        environment.put("PGUSER", System.getProperty("user.name"));
-        for (String parameter : Objects.requireNonNullElse(parts.group(3), "").split("&", -1)) {
-            String[] pair = parameter.split("=", 2);
-            String variable = VARIABLES.get(pair[0]);
-            if (variable != null && pair.length == 2) {
-                environment.put(variable, URLDecoder.decode(pair[1], UTF_8));
-            } else if (parameter.equals("ssl=true") || parameter.equals("ssl")) {
-                environment.putIfAbsent("PGSSLMODE", "verify-full");
-            }
-        }
-        environment.put("PGDATABASE", URLDecoder.decode(parts.group(2), UTF_8));
+    /** For programs that connect to nothing. */
+    PostgresPrograms() {}
+
+    PostgresPrograms(PostgresUrl url) {
+        url.parameters()
+                .forEach((keyword, value) -> environment.put(
+                        keyword.equals("dbname") ? "PGDATABASE" : "PG" + keyword.toUpperCase(Locale.ROOT), value));
     }
 
     /** Runs a program and returns what it printed. */
     String run(String program, List<String> arguments) {
+        return run(program, arguments, output -> new String(output.readAllBytes(), UTF_8));
+    }
+
+    /** Runs a program, and reads what it prints as that comes. */
+    <T> T run(String program, List<String> arguments, Reading<InputStream, T> reader) {
+        Process process = start(program, arguments);
+        FutureTask<byte[]> errors = new FutureTask<>(process.getErrorStream()::readAllBytes);
+        new Thread(errors, "tenure-" + program).start();
+        try {
+            process.getOutputStream().close();
+            T result = reader.read(process.getInputStream());
+            if (process.waitFor() != 0) {
+                throw new TenureException(
+                        program + " failed: " + withoutValues(program, new String(errors.get(), UTF_8)));
+            }
+            return result;
+        } catch (IOException | ExecutionException e) {
+            throw new TenureException(
+                    "Could not read what " + program + " printed: " + e + ". Run the command again.", e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new TenureException(program + " was interrupted. Run the command again.", e);
+        } finally {
+            process.destroy();
+        }
+    }
+
+    /** The table of contents of an archive. */
+    List<String> list(Path archive) {
+        return run("pg_restore", List.of("--list", archive.toAbsolutePath().toString()))
+                .lines()
+                .toList();
+    }
+
+    /** Restores these lines of an archive's table of contents. */
+    void restore(Path archive, List<String> entries, String... flags) {
+        if (entries.isEmpty()) {
+            return;
+        }
+        withScratchFile(list -> {
+            Files.write(list, entries);
+            List<String> arguments = new ArrayList<>(List.of(flags));
+            // An empty --dbname makes pg_restore connect, to the database that its environment names.
+            arguments.addAll(List.of(
+                    "--dbname=",
+                    "--no-password",
+                    "--use-list=" + list,
+                    archive.toAbsolutePath().toString()));
+            return run("pg_restore", arguments);
+        });
+    }
+
+    static <T> T withScratchFile(Reading<Path, T> work) {
+        try {
+            Path file = Files.createTempFile("tenure", ".tmp");
+            try {
+                return work.read(file);
+            } finally {
+                Files.delete(file);
+            }
+        } catch (IOException e) {
+            throw new TenureException(
+                    "Could not use a temporary file: " + e + ". Check the space and the rights there.", e);
+        }
+    }
+
+    private Process start(String program, List<String> arguments) {
         ProcessBuilder builder = new ProcessBuilder(
                 Stream.concat(Stream.of(program), arguments.stream()).toList());
         // These would send the program to another server than the one that Tenure is connected to.
         builder.environment().keySet().removeAll(Set.of("PGSERVICE", "PGHOSTADDR"));
+        // These hold URLs, with passwords that are none of its business.
+        builder.environment().keySet().removeIf(name -> name.startsWith("TENURE_"));
         builder.environment().putAll(environment);
         builder.environment().remove("LC_ALL");
         builder.environment().put("LC_MESSAGES", "C");
         try {
-            Process process = builder.redirectErrorStream(true).start();
-            process.getOutputStream().close();
-            String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-            if (process.waitFor() != 0) {
-                throw new TenureException(program + " failed: " + withoutValues(program, output));
-            }
-            return output;
+            return builder.start();
         } catch (IOException e) {
             throw new TenureException(
                     "Could not run " + program + ". Install the PostgreSQL client programs, no older than"
                             + " the server, and put them on the PATH.",
                     e);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new TenureException(program + " was interrupted. Run the command again.", e);
         }
     }
 

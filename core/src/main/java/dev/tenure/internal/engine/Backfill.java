@@ -22,8 +22,9 @@ record Backfill(Workspaces spaces) {
                 != space.catalog().version();
     }
 
-    /** Does nothing if it is done already. If more is due afterwards than before the change, scheduled sweeps wait. */
+    /** Makes the publication current, and leaves the rows alone if they are done already. If more is due afterwards than before the change, scheduled sweeps wait. */
     void run(long dueBefore) {
+        spaces.execute(space -> new Publishing(space).keepCurrent());
         Catalog catalog = spaces.run(Workspace::catalog);
         int done = spaces.run(space -> new CatalogStore(space.sql(), space.home()).backfilled());
         if (done == catalog.version()) {

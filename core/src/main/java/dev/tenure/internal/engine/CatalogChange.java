@@ -65,6 +65,7 @@ record CatalogChange(Workspace space) {
                 .filter(table -> after.tables().stream().noneMatch(other -> other.id() == table.id()))
                 .toList();
         retiring.forEach(this::checkNotHeld);
+        new Publishing(space).withdraw(next);
         next.tables().stream()
                 .filter(table -> !schema.tables().containsKey(table.shadow())
                         || !schema.tables().containsKey(table.archive()))

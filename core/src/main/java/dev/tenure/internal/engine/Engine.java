@@ -36,6 +36,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** What can be done with an installation. It knows nothing of Hibernate, so the command line uses it as it is. */
 public record Engine(Installation installation, Workspaces spaces, Erasures erasures) {
@@ -105,8 +106,26 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         spaces.liveRowsChanged();
     }
 
-    /** A repair also finishes a backfill that was interrupted. */
+    /** A repair also finishes a backfill that was interrupted, and makes the publication current if there is one. */
     public Verifier.Result verify(boolean repair) {
+        List<Verification.Difference> before = spaces.run(space -> new Publishing(space).faults());
+        Verifier.Result rows = verifyRows(repair);
+        List<Verification.Difference> after = repair ? spaces.run(space -> new Publishing(space).faults()) : before;
+        Verification found = rows.found();
+        return new Verifier.Result(
+                new Verification(
+                        found.rows(),
+                        found.snapshots(),
+                        Stream.concat(
+                                        found.differences().stream(),
+                                        Stream.concat(before.stream(), after.stream())
+                                                .distinct())
+                                .toList()),
+                Stream.concat(rows.unrepaired().stream(), after.stream()).toList());
+    }
+
+    /** The same, without a word about the publication, on which no dump depends. */
+    Verifier.Result verifyRows(boolean repair) {
         List<Verification.Difference> drifts = drifts().stream()
                 .map(drift ->
                         new Verification.Difference(drift.table().name().toString(), 0, drift.describe() + howToKeep()))

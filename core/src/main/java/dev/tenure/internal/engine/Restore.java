@@ -7,6 +7,7 @@ import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.Replication;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
@@ -27,6 +28,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
@@ -68,8 +70,12 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         AtomicReference<Report> rebuilt =
                 new AtomicReference<>(new Report(null, 0, List.of(), List.of(), false, 0, List.of()));
         List<String> warnings = List.of();
+        transactions
+                .run(Dialect::of)
+                .replication()
+                .ifPresent(replication -> replication.checkRestoreTarget(transactions));
         if (file != null) {
-            if (!Files.isRegularFile(file)) {
+            if (!Files.exists(file)) {
                 throw new TenureException("There is no file " + file + ". Give the path of a backup.");
             }
             KeyStore.open(String.valueOf(settings.keysLocation()), false).close();
@@ -108,7 +114,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                     request.takeOver,
                     unknown,
                     Stream.concat(
-                                    warnings.stream(),
+                                    Stream.concat(warnings.stream(), report.warnings.stream()),
                                     installation
                                                             .keys()
                                                             .ledger()
@@ -144,6 +150,8 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                         "That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
                                 + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
             }
+            Optional<Replication.Completion> replica =
+                    home.dialect().replication().map(replication -> replication.release(sql));
             String instanceId = UUID.randomUUID().toString();
             try (Installation installation = Installation.open(sql, home, settings, instanceId)) {
                 Workspace space = installation.workspace(sql);
@@ -169,16 +177,17 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                 }
                 Installation.addInstance(
                         sql, home, instanceId, "the database was restored, and its dates may be out of date");
+                List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
+                        .everything()
+                        .purged();
                 return new Report(
                         result,
                         replayed,
                         leftOut,
-                        new Sweep(spaces, space.now(), Sweep.Effect.NONE)
-                                .everything()
-                                .purged(),
+                        due,
                         false,
                         0,
-                        List.of());
+                        replica.map(rest -> rest.run(request.acceptLosses)).orElse(List.of()));
             }
         });
     }

@@ -1,0 +1,110 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.Verification;
+import dev.tenure.internal.dialect.Replication;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.util.List;
+import java.util.Objects;
+
+/** Prepares physical backups, which are taken of a replica without the live rows of policed tables. */
+public final class ReplicaBackup {
+    /**
+     * What an update of the replica did.
+     *
+     * @param tables how many tables it gets rows for
+     * @param repaired how many rows had been written behind Tenure's back
+     * @param published the tables whose place in the publication had to be put right
+     * @param copiedAnew why all of it was copied; empty if only the changes were
+     * @param exposed tables that are policed now, and whose rows its earlier backups hold in the clear
+     * @param notes what its backups lack, or hold besides
+     * @param warnings damage that the replica has too
+     */
+    public record Report(
+            long tables,
+            long rows,
+            long snapshots,
+            long repaired,
+            List<String> published,
+            String copiedAnew,
+            List<String> exposed,
+            List<String> notes,
+            List<String> warnings) {}
+
+    private final Engine engine;
+    private final Transactions transactions;
+    private final String url;
+
+    public ReplicaBackup(Engine engine, Transactions transactions, String url) {
+        this.engine = engine;
+        this.transactions = transactions;
+        this.url = url;
+    }
+
+    /** The statements that create the publication or make it current. */
+    public List<String> publication() {
+        engine.checkSettled("print the publication");
+        return engine.spaces()
+                .run(space -> new Publishing(space)
+                        .publication(space.catalog().definition())
+                        .script());
+    }
+
+    /**
+     * Leaves the replica ready to be backed up.
+     *
+     * @param source the URL by which the replica's server reaches this database, if it is another than ours
+     */
+    public Report update(String replica, @Nullable String source) {
+        Preparation preparation = new Preparation();
+        Replication.Update update = Publishing.replication(engine.installation().home())
+                .update(preparation, replica, Objects.requireNonNullElse(source, url));
+        Backup.Settled settled = Objects.requireNonNull(preparation.settled);
+        return new Report(
+                update.tables(),
+                settled.rows(),
+                settled.snapshots(),
+                settled.repaired(),
+                preparation.published,
+                update.copiedAnew(),
+                update.exposed(),
+                update.notes(),
+                settled.warnings());
+    }
+
+    private final class Preparation implements Replication.Primary {
+        private @Nullable Backup.Settled settled;
+        private List<String> published = List.of();
+
+        @Override
+        public String url() {
+            return url;
+        }
+
+        @Override
+        public Transactions transactions() {
+            return transactions;
+        }
+
+        @Override
+        public String id() {
+            return engine.installation().instance().instanceId();
+        }
+
+        @Override
+        public List<TableName> prepare() {
+            published = engine.spaces().run(space -> new Publishing(space).faults()).stream()
+                    .map(Verification.Difference::table)
+                    .toList();
+            settled = Backup.settle(engine);
+            return Backup.excluded(
+                    engine.installation().home(), engine.spaces().run(space -> new Publishing(space).update()));
+        }
+
+        @Override
+        public void checkUnchanged() {
+            Backup.checkUnchanged(engine, Objects.requireNonNull(settled).catalog());
+        }
+    }
+}
