@@ -3,6 +3,7 @@ package dev.tenure.cli.internal;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import java.io.ByteArrayInputStream;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -28,7 +29,11 @@ final class Cluster implements AutoCloseable {
     private boolean running;
 
     private Cluster() throws IOException {
-        home = Files.createTempDirectory("tenure-pg");
+        // pgBackRest syncs each file that it writes, which takes most of its time on a disk.
+        File memory = new File("/dev/shm");
+        home = memory.canWrite() && memory.getUsableSpace() > 2L << 30
+                ? Files.createTempDirectory(memory.toPath(), "tenure-pg")
+                : Files.createTempDirectory("tenure-pg");
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             port = free.getLocalPort();
         }
@@ -57,6 +62,7 @@ final class Cluster implements AutoCloseable {
                 Stream.concat(
                                 Stream.of(
                                         "fsync = off",
+                                        "jit = off",
                                         "listen_addresses = '127.0.0.1'",
                                         "shared_buffers = 16MB",
                                         "autovacuum = off",
@@ -92,7 +98,9 @@ final class Cluster implements AutoCloseable {
                 .execute(
                         "alter system set archive_command = '" + String.join(" ", cluster.pgBackRest())
                                 + " archive-push %p'",
-                        "select pg_reload_conf()");
+                        "select pg_reload_conf()",
+                        "alter database template1 is_template false",
+                        "drop database template1");
         cluster.pgBackRest("stanza-create");
         return cluster;
     }

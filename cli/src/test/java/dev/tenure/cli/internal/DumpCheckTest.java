@@ -28,7 +28,7 @@ import org.junit.jupiter.api.Test;
 /** The printed plan, and {@code backup --check}. */
 class DumpCheckTest {
     @Entity(name = "Visit")
-    @Table(name = "\"Bes'uch; $é*\"")
+    @Table(name = "\"Bes'uch; $e*\"")
     @PurgePolicy(name = "visits", from = "seenOn", after = "P1Y", when = "reason <> 'a;\\--b''é'")
     static class Visit {
         @Id
@@ -40,7 +40,7 @@ class DumpCheckTest {
 
     /** Three rows with a key each, of which one is due in 2026. */
     private static Cli start(App app) {
-        String table = "\"Bes'uch; $é*\"";
+        String table = "\"Bes'uch; $e*\"";
         app.db.execute(
                 "create table " + table + " (id bigint primary key, seenOn date, reason varchar(255))"
                         + (app.db.isPostgres()
@@ -71,6 +71,12 @@ class DumpCheckTest {
                         .sum()
                 + " keys " + report.get("keysKnown") + "/" + report.get("keysDestroyed") + "/"
                 + report.get("keysUnknown");
+    }
+
+    private static List<String> flags(Cli cli) {
+        return cli.run("backup", "--plan", "--json").json().getAsJsonArray("flags").asList().stream()
+                .map(flag -> flag.getAsString())
+                .toList();
     }
 
     private static Path pgDump(App app, List<String> flags, String... more) {
@@ -136,26 +142,12 @@ class DumpCheckTest {
     void printedCommandRunsAsItIsAndEveryFormatIsChecked() throws Exception {
         try (App app = new App(TestDatabase.Kind.POSTGRES)) {
             Cli cli = start(app);
-            String plan = cli.ok("backup", "--plan");
-            String password = app.db.url().contains("password=") ? app.db.url().replaceAll(".*password=", "") : "";
-            Path job = Files.writeString(
-                    app.directory.resolve("job.sh"), plan.substring(plan.indexOf("pg_dump"), plan.indexOf("\n3.")));
-            Programs.run(
-                    "env",
-                    "PGPASSWORD=" + password,
-                    "sh",
-                    "-c",
-                    "cd \"$0\" && sh \"$1\"",
-                    app.directory.toString(),
-                    job.toString());
-            assertThat(plan).doesNotContain("password");
+            runPlan(cli);
+
             assertThat(app.expand(app.directory.resolve("FILE"))).doesNotContain("covered");
             assertThat(app.restore(app.directory.resolve("FILE")).contents()).isEqualTo(app.db.contents());
 
-            // As patterns, these say the same as the printed flags whatever the locale of this process.
-            List<String> flags = cli.run("backup", "--plan", "--json").json().getAsJsonArray("flags").asList().stream()
-                    .map(flag -> flag.getAsString().replace("é", "\"?\""))
-                    .toList();
+            List<String> flags = flags(cli);
             for (String format :
                     List.of("-Fc", "-Ft", "-Fd", "-Fp", "-Fp -Z1", "-Fp --column-inserts", "-Fc --rows-per-insert=2")) {
                 assertThat(check(cli, pgDump(app, flags, format.split(" "))))
@@ -181,6 +173,82 @@ class DumpCheckTest {
             assertThat(cli.fails(1, "backup", "--check", plain.toString())).contains("cut short");
             Files.writeString(plain, text.replaceFirst("(\\t\\\\\\\\x\\p{XDigit}{60})\\p{XDigit}{8}", "$100000000"));
             assertThat(cli.fails(1, "backup", "--check", plain.toString())).contains("fail their check (1)");
+        }
+    }
+
+    /** Runs the printed command through a shell, where it writes a file called FILE. */
+    private static Path runPlan(Cli cli) throws IOException {
+        String plan = cli.ok("backup", "--plan");
+        assertThat(plan).doesNotContain("password");
+        Path directory = cli.app().directory;
+        Files.writeString(directory.resolve("job.sh"), plan.substring(plan.indexOf("pg_dump"), plan.indexOf("\n3.")));
+        String password = cli.database().url().replaceAll("^.*?(password=|$)", "");
+        Programs.run("env", "PGPASSWORD=" + password, "sh", "-c", "cd \"$0\" && sh job.sh", directory.toString());
+        return directory.resolve("FILE");
+    }
+
+    @Entity(name = "Cafe")
+    @Table(name = "\"Café\"")
+    @PurgePolicy(name = "cafes")
+    static class Cafe {
+        @Id
+        long id;
+    }
+
+    @Test
+    void accentedTableStaysOutWhateverTheEncodingAndIsRefusedInAnAsciiLocale() throws Exception {
+        try (App app = new App(TestDatabase.Kind.POSTGRES)) {
+            app.db.close();
+            TestDatabase.server()
+                    .execute("create database " + app.db.name() + " template template0 encoding 'LATIN1' locale 'C'");
+            app.start(Cafe.class).persist(new Cafe());
+            Cli cli = new Cli(app, app.db);
+            assertThat(cli.ok("backup", "--check", runPlan(cli).toString())).contains("no live rows, 1 shadow");
+            assertThat(Programs.run(
+                            "env",
+                            "LC_ALL=C",
+                            "sh",
+                            "-c",
+                            "\"$@\"; test $? = 1",
+                            "sh",
+                            Path.of(System.getProperty("java.home"), "bin", "java")
+                                    .toString(),
+                            "-XX:TieredStopAtLevel=1",
+                            "-cp",
+                            System.getProperty("java.class.path"),
+                            Main.class.getName(),
+                            "backup",
+                            "--db",
+                            app.db.url(),
+                            "--keys",
+                            app.keys().toString(),
+                            "--out",
+                            app.directory.resolve("dump").toString()))
+                    .contains("UTF-8 locale");
+        }
+    }
+
+    @Test
+    void largeObjectsOfPolicedTablesAreLiveValues() throws Exception {
+        try (App app = new App(TestDatabase.Kind.POSTGRES)) {
+            app.db.execute(
+                    "create table picture (id int primary key, bytes oid)",
+                    "insert into picture values (1, lo_from_bytea(0, 'x'))");
+            Cli cli = start(app);
+            cli.ok("migrate", "scans", "-c", "alter table \"Bes'uch; $e*\" add column scan oid");
+            List<String> flags = flags(cli);
+            cli.ok("backup", "--check", pgDump(app, flags).toString());
+            assertThat(cli.fails(
+                            1,
+                            "backup",
+                            "--check",
+                            pgDump(
+                                            app,
+                                            flags.stream()
+                                                    .filter(flag -> !flag.equals("--no-blobs"))
+                                                    .toList())
+                                    .toString()))
+                    .contains("large objects in the clear");
         }
     }
 }

@@ -259,7 +259,7 @@ class ReplicaTest {
                     "create table picture (id int primary key, bytes oid)",
                     "insert into picture values (1, lo_from_bytea(0, 'x'))");
             assertThat(clinic.refusal()).contains("large objects");
-            clinic.primary.execute("select lo_unlink(bytes) from picture", "drop table picture");
+            clinic.cli.ok("migrate", "scans", "-c", "alter table Visit add column scan oid");
             assertThat(clinic.cli.fails(2, "backup", "--replica", "--source", clinic.primary.url()))
                     .contains(".pgpass")
                     .doesNotContain(Cluster.PASSWORD);
@@ -282,6 +282,11 @@ class ReplicaTest {
                     .contains("holds a replica");
             try (Cluster copy = replicas().copy("-c archive_mode=on", "-c archive_command=true")) {
                 assertThat(clinic.in(copy).fails(1, "restore")).contains("archive_mode = off");
+                try (Cluster second = copy.copy()) {
+                    clinic.in(second).ok("restore");
+                    assertThat(clinic.in(second).database().rows("select encode(lo_get(bytes), 'escape') from picture"))
+                            .containsExactly("x");
+                }
             }
 
             clinic.refusal("--source", clinic.primary.url().replaceAll("user=.*", "user=stranger"));

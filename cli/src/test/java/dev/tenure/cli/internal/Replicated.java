@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.gson.JsonObject;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** An application whose database is on one cluster, and whose replica is on another. */
@@ -23,7 +26,24 @@ final class Replicated implements AutoCloseable {
     }
 
     JsonObject update() {
-        return cli.run("backup", "--replica", replica.url(), "--json").json();
+        StringWriter out = new StringWriter();
+        PrintWriter both = new PrintWriter(out, true);
+        int status = Main.run(
+                Map.of(
+                        "TENURE_DB",
+                        primary.url(),
+                        "TENURE_KEYS",
+                        app.keys().toString(),
+                        "TENURE_REPLICA",
+                        replica.url()),
+                app.clock,
+                both,
+                both,
+                "backup",
+                "--replica",
+                "--json");
+        assertThat(out.toString()).doesNotContain(Cluster.PASSWORD);
+        return new Cli.Result(status, out.toString(), out.toString()).json();
     }
 
     /** Updates the replica, and returns why all of it was copied. */

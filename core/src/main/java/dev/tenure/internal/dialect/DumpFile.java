@@ -78,7 +78,8 @@ public record DumpFile(Path path) {
                                 List.of("--file=-", path.toAbsolutePath().toString()),
                                 script::read);
             } else {
-                if (start.contains(H2Script.HEADER.strip())) {
+                // One that was saved again, even as UTF-16, would not restore.
+                if (start.replace("\0", "").contains(H2Script.HEADER.strip())) {
                     H2Script.checkWhole(path);
                 }
                 try (InputStream in = Files.newInputStream(path)) {

@@ -1,9 +1,13 @@
 package dev.tenure.internal.dialect;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Transactions;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +58,14 @@ final class PostgresDump implements DumpFormat {
     @Override
     public void dump(Path file, List<TableName> excluded) {
         List<String> arguments = new ArrayList<>(flags(excluded));
+        // Which of the two Java passes arguments in depends on its version.
+        boolean unicode =
+                Charset.defaultCharset().equals(UTF_8) && UTF_8.name().equals(System.getProperty("sun.jnu.encoding"));
+        if (!unicode && !StandardCharsets.US_ASCII.newEncoder().canEncode(String.join("", arguments))) {
+            throw new TenureException(
+                    "This process's locale cannot pass the names of all policed tables to pg_dump, which would then dump"
+                            + " their live rows. Run it in a UTF-8 locale, such as LC_ALL=C.UTF-8.");
+        }
         arguments.addAll(List.of("--no-password", "--file=" + file.toAbsolutePath()));
         programs.run("pg_dump", arguments);
     }
@@ -84,8 +96,11 @@ final class PostgresDump implements DumpFormat {
                 .filter(table -> excluded.contains(table.name()))
                 .flatMap(table -> table.columns().stream())
                 .anyMatch(column -> column.kind() == ValueKind.LARGE_OBJECT);
+        // pg_dump reads the names in the dump's encoding, and says nothing of one that matches no table.
         return Stream.concat(
-                        largeObjects ? Stream.of("--format=custom", "--no-blobs") : Stream.of("--format=custom"),
+                        Stream.concat(
+                                Stream.of("--format=custom", "--encoding=UTF8"),
+                                largeObjects ? Stream.of("--no-blobs") : Stream.empty()),
                         Stream.concat(excluded.stream(), partitions.stream())
                                 .map(table -> "--exclude-table-data=" + dialect.quote(table)))
                 .toList();
