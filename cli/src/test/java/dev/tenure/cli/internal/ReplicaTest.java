@@ -15,6 +15,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -130,6 +132,32 @@ class ReplicaTest {
                         "--no-publications",
                         database.url().substring("jdbc:".length()))
                 .replaceAll("(?m)^\\\\(un)?restrict .*", "");
+    }
+
+    @Test
+    void updateAmidWritesHasAllEarlierRowsAndASequencePastThem() throws Exception {
+        try (Replicated clinic = clinic("busy")) {
+            clinic.primary.execute(
+                    "create table tick (id serial primary key)",
+                    "insert into tick select from generate_series(1, 1000)");
+            clinic.app.adopt(Visit.class);
+            AtomicBoolean done = new AtomicBoolean();
+            CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> {
+                while (!done.get()) {
+                    clinic.primary.execute("insert into tick select from generate_series(1, 10)");
+                }
+            });
+            try {
+                clinic.update();
+            } finally {
+                done.set(true);
+                writer.get();
+            }
+            assertThat(
+                            clinic.replica.rows(
+                                    "select count(*) > 1000, count(*) % 10, count(*) = max(id), max(id) <= (select last_value from tick_id_seq) from tick"))
+                    .containsExactly("t|0|t|t");
+        }
     }
 
     @Test
