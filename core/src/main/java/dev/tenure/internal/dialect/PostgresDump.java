@@ -1,11 +1,13 @@
 package dev.tenure.internal.dialect;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Transactions;
-import java.io.IOException;
-import java.nio.file.Files;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,19 +39,33 @@ final class PostgresDump implements DumpFormat {
             union all select format('drop schema if exists %%I cascade', n.nspname) from pg_namespace n where %1$s
             union all select format('select lo_unlink(%%s)', oid) from pg_largeobject_metadata""".formatted(PostgresSchema.USER_SCHEMA);
 
+    /** A restored copy has no replica, and its user may not be allowed to publish. */
+    private static final Pattern OWN_PUBLICATION = Pattern.compile(
+            ENTRY + "(PUBLICATION -|PUBLICATION TABLE .*|COMMENT - PUBLICATION) " + PostgresPublication.NAME + " .*");
+
     private final Dialect dialect;
+    private final PostgresUrl url;
     private final PostgresPrograms programs;
     private final Transactions transactions;
 
-    PostgresDump(Dialect dialect, PostgresPrograms programs, Transactions transactions) {
+    PostgresDump(Dialect dialect, PostgresUrl url, Transactions transactions) {
         this.dialect = dialect;
-        this.programs = programs;
+        this.url = url;
+        this.programs = new PostgresPrograms(url);
         this.transactions = transactions;
     }
 
     @Override
     public void dump(Path file, List<TableName> excluded) {
         List<String> arguments = new ArrayList<>(flags(excluded));
+        // Which of the two Java passes arguments in depends on its version.
+        boolean unicode =
+                Charset.defaultCharset().equals(UTF_8) && UTF_8.name().equals(System.getProperty("sun.jnu.encoding"));
+        if (!unicode && !StandardCharsets.US_ASCII.newEncoder().canEncode(String.join("", arguments))) {
+            throw new TenureException(
+                    "This process's locale cannot pass the names of all policed tables to pg_dump, which would then dump"
+                            + " their live rows. Run it in a UTF-8 locale, such as LC_ALL=C.UTF-8.");
+        }
         arguments.addAll(List.of("--no-password", "--file=" + file.toAbsolutePath()));
         programs.run("pg_dump", arguments);
     }
@@ -58,12 +74,17 @@ final class PostgresDump implements DumpFormat {
     public String plan(List<TableName> excluded) {
         return "pg_dump"
                 + flags(excluded).stream()
-                        .map(flag -> " \\\n     '" + flag.replace("'", "'\\''") + "'")
+                        .map(flag -> " \\\n     " + forShell(flag))
                         .collect(Collectors.joining())
-                + " \\\n     --file=FILE DATABASE";
+                + " \\\n     --file=FILE " + forShell("--dbname=" + url.conninfo());
     }
 
-    private List<String> flags(List<TableName> excluded) {
+    private static String forShell(String word) {
+        return "'" + word.replace("'", "'\\''") + "'";
+    }
+
+    @Override
+    public List<String> flags(List<TableName> excluded) {
         Object names = excluded.stream().map(dialect::quote).toArray(String[]::new);
         List<TableName> partitions = transactions.run(sql -> sql.list("""
                 select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p
@@ -75,8 +96,11 @@ final class PostgresDump implements DumpFormat {
                 .filter(table -> excluded.contains(table.name()))
                 .flatMap(table -> table.columns().stream())
                 .anyMatch(column -> column.kind() == ValueKind.LARGE_OBJECT);
+        // pg_dump reads the names in the dump's encoding, and says nothing of one that matches no table.
         return Stream.concat(
-                        largeObjects ? Stream.of("--format=custom", "--no-blobs") : Stream.of("--format=custom"),
+                        Stream.concat(
+                                Stream.of("--format=custom", "--encoding=UTF8"),
+                                largeObjects ? Stream.of("--no-blobs") : Stream.empty()),
                         Stream.concat(excluded.stream(), partitions.stream())
                                 .map(table -> "--exclude-table-data=" + dialect.quote(table)))
                 .toList();
@@ -84,18 +108,21 @@ final class PostgresDump implements DumpFormat {
 
     @Override
     public List<String> load(Path file, Runnable rebuild) {
-        List<String> entries = programs.run(
-                        "pg_restore", List.of("--list", file.toAbsolutePath().toString()))
-                .lines()
+        List<String> entries = programs.list(file).stream()
+                .filter(OWN_PUBLICATION.asMatchPredicate().negate())
                 .toList();
         Predicate<String> late = LATE.asMatchPredicate();
         Predicate<String> optional = OPTIONAL.asMatchPredicate();
         Set<String> before = Set.copyOf(transactions.run(sql -> sql.strings(OBJECTS)));
         boolean done = false;
         try {
-            restore(file, entries.stream().filter(late.or(optional).negate()).toList(), "--single-transaction");
+            programs.restore(
+                    file,
+                    entries.stream().filter(late.or(optional).negate()).toList(),
+                    "--no-owner",
+                    "--single-transaction");
             rebuild.run();
-            restore(file, entries.stream().filter(late).toList(), "--single-transaction");
+            programs.restore(file, entries.stream().filter(late).toList(), "--no-owner", "--single-transaction");
             done = true;
         } finally {
             if (!done) {
@@ -108,36 +135,12 @@ final class PostgresDump implements DumpFormat {
             }
         }
         try {
-            restore(file, entries.stream().filter(optional).toList(), "--no-data-for-failed-tables");
+            programs.restore(
+                    file, entries.stream().filter(optional).toList(), "--no-owner", "--no-data-for-failed-tables");
             return List.of();
         } catch (TenureException e) {
             return List.of("The data is whole, but some grants, comments or event triggers were not restored. "
                     + e.getMessage());
-        }
-    }
-
-    private void restore(Path file, List<String> entries, String flag) {
-        if (entries.isEmpty()) {
-            return;
-        }
-        try {
-            Path list = Files.write(Files.createTempFile("tenure", ".list"), entries);
-            try {
-                // An empty --dbname makes pg_restore connect, to the database that its environment names.
-                programs.run(
-                        "pg_restore",
-                        List.of(
-                                "--dbname=",
-                                "--no-password",
-                                "--no-owner",
-                                flag,
-                                "--use-list=" + list,
-                                file.toAbsolutePath().toString()));
-            } finally {
-                Files.delete(list);
-            }
-        } catch (IOException e) {
-            throw new TenureException("Could not write a temporary file for pg_restore: " + e, e);
         }
     }
 }
