@@ -262,7 +262,7 @@ class RestoreTest {
     private static Set<Long> recordKeys(App app) {
         Set<Long> keys = new HashSet<>();
         try (KeyStore store = KeyStore.open(app.keys().toString(), false)) {
-            store.eachRecordKey(keys::add);
+            store.inventory().eachRecordKey(keys::add);
         }
         return keys;
     }

@@ -1,16 +1,28 @@
 package dev.tenure.cli.internal;
 
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import dev.tenure.TenureException;
+import dev.tenure.cli.internal.files.SealedDumps;
+import dev.tenure.cli.internal.keys.KeyBackup;
+import dev.tenure.cli.internal.keys.KeyBackupOptions;
 import dev.tenure.internal.engine.Backup;
+import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.ReplicaBackup;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.model.Json;
 import dev.tenure.internal.restore.DumpCheck;
 import dev.tenure.internal.sql.KeptConnection;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -49,7 +61,8 @@ final class BackupCommand extends DatabaseCommand {
             names = "--replica",
             paramLabel = "JDBC_URL",
             arity = "0..1",
-            description = "Make or update the replica, before each physical backup of it. Default: $TENURE_REPLICA.")
+            description =
+                    "Make or update the replica, before each physical backup of it. Default: $TENURE_REPLICA. A password may be in $TENURE_REPLICA_PASSWORD.")
     @Nullable
     String replica;
 
@@ -59,6 +72,20 @@ final class BackupCommand extends DatabaseCommand {
             description = "With --replica: how the replica's server reaches the database, if not as --db says.")
     @Nullable
     String source;
+
+    @Option(names = "--revocable", description = "With --out: seal the dump, so that `files revoke` can take it back.")
+    boolean revocable;
+
+    @Option(
+            names = "--key-backups",
+            paramLabel = "DIR",
+            description =
+                    "With --out or --replica: end with a key backup into this directory. Default: $TENURE_KEY_BACKUPS.")
+    @Nullable
+    String keyBackups;
+
+    @Mixin
+    KeyBackupOptions keyOptions = new KeyBackupOptions();
 
     @Override
     public Integer call() {
@@ -75,13 +102,26 @@ final class BackupCommand extends DatabaseCommand {
             throw usage(
                     "--source goes with --replica, and takes no password: that belongs in the .pgpass of the replica's server.");
         }
+        if ((revocable && file == null)
+                || (keyBackups != null && file == null && replica == null)
+                || (keyOptions.given() && keyDirectory().isEmpty())) {
+            throw usage(
+                    "--revocable goes with --out, --key-backups with --out or --replica, and --escrow and --keep with --key-backups.");
+        }
         if (dump != null) {
-            return withKeys(false, store -> report(new DumpCheck(dump, store).run()));
+            return withKeys(
+                    false,
+                    store -> SealedDumps.isSealed(dump)
+                            ? new SealedDumps(store, clock())
+                                    .open(dump, plain -> report(dump, new DumpCheck(plain, store).run()))
+                            : report(dump, new DumpCheck(dump, store).run()));
         }
         if (replica != null) {
             String target = given(replica.isEmpty() ? null : replica, "--replica JDBC_URL", "TENURE_REPLICA");
-            return withEngine((engine, transactions) ->
-                    report(new ReplicaBackup(engine, transactions, url()).update(target, source)));
+            return withEngine((engine, transactions) -> thenKeys(
+                    engine,
+                    () -> outcome(new ReplicaBackup(engine, transactions, url())
+                            .update(withPassword(target, "TENURE_REPLICA_PASSWORD"), source))));
         }
         return withEngine((engine, transactions) -> {
             if (publication) {
@@ -92,8 +132,37 @@ final class BackupCommand extends DatabaseCommand {
             }
             Backup backup =
                     new Backup(engine, engine.installation().home().dialect().dumps(url(), transactions));
-            return file == null ? plan(backup) : report(file, backup.write(file));
+            return file == null ? plan(backup) : thenKeys(engine, () -> dump(engine, backup, file));
         });
+    }
+
+    /** What a backup of either kind has to report. */
+    private record Outcome(Object report, Lines lines, boolean sound) {}
+
+    /** The key backup comes last, so that it has every key that the data backup needs. */
+    private int thenKeys(Engine engine, Supplier<Outcome> backup) {
+        KeyStore store = engine.installation().keys();
+        KeyBackup keyBackup = keyOptions.on(store, environment());
+        keyDirectory().ifPresent(keyBackup::check);
+        Outcome outcome = backup.get();
+        Optional<KeyBackup.Report> taken;
+        try {
+            taken = keyDirectory().map(keyBackup::into);
+        } catch (TenureException e) {
+            throw new TenureException("The data backup is whole, but its key backup failed. " + e.getMessage(), e);
+        }
+        List<String> warnings = taken.map(KeyBackup.Report::warnings)
+                .orElseGet(() -> store.custody().warnings());
+        taken.ifPresentOrElse(
+                report -> report.lines().forEach(outcome.lines::add), () -> outcome.lines.each("warning: ", warnings));
+        JsonObject json = JsonParser.parseString(Json.write(outcome.report)).getAsJsonObject();
+        json.add("keyBackup", JsonParser.parseString(taken.map(Json::write).orElse("null")));
+        json.add("keyWarnings", JsonParser.parseString(Json.write(warnings)));
+        return print(json, outcome.lines.list(), outcome.sound);
+    }
+
+    private Optional<Path> keyDirectory() {
+        return optional(keyBackups, "TENURE_KEY_BACKUPS").map(Path::of);
     }
 
     private int plan(Backup backup) {
@@ -105,16 +174,26 @@ final class BackupCommand extends DatabaseCommand {
         return print(new TreeMap<>(Map.of("plan", steps, "flags", backup.flags())), List.of(), true);
     }
 
-    private int report(Path file, Backup.Report report) {
+    private Outcome dump(Engine engine, Backup backup, Path file) {
+        Backup.Report written = revocable
+                ? new SealedDumps(engine.installation().keys(), clock()).write(file, backup::write)
+                : backup.write(file);
+        Backup.Report report = new Backup.Report(
+                file.toAbsolutePath().toString(),
+                file.toFile().length(),
+                written.rows(),
+                written.snapshots(),
+                written.repaired(),
+                written.warnings());
         String headline =
                 "Wrote " + file + ": " + report.bytes() + " bytes, " + holding(report.rows(), report.snapshots());
-        return print(
+        return new Outcome(
                 report,
-                settled(headline, report.repaired(), report.warnings()).list(),
+                settled(headline, report.repaired(), report.warnings()),
                 report.warnings().isEmpty());
     }
 
-    private int report(ReplicaBackup.Report report) {
+    private static Outcome outcome(ReplicaBackup.Report report) {
         Lines lines = settled(
                         "The replica is ready to be backed up: " + Lines.count(report.tables(), "table") + ", "
                                 + holding(report.rows(), report.snapshots()),
@@ -129,14 +208,14 @@ final class BackupCommand extends DatabaseCommand {
             lines.add("  WARNING: earlier backups and their WAL hold " + String.join(", ", report.exposed())
                     + " in the clear. Take a full backup now, and expire all before it.");
         }
-        return print(report, lines.list(), report.warnings().isEmpty());
+        return new Outcome(report, lines, report.warnings().isEmpty());
     }
 
-    private int report(DumpCheck.Report report) {
+    private int report(Path file, DumpCheck.Report report) {
         boolean sound = report.problems().isEmpty();
         return print(
                 report,
-                new Lines(report.file() + (sound ? " is sound: no live rows, " : " is NOT a sound backup: ")
+                new Lines(file + (sound ? " is sound: no live rows, " : " is NOT a sound backup: ")
                                 + Lines.count(report.shadows(), "shadow") + " and "
                                 + Lines.count(report.snapshots(), "snapshot") + ".")
                         .add("  Keys: " + report.keysKnown() + " known, " + report.keysDestroyed() + " destroyed, "

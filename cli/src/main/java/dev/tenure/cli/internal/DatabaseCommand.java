@@ -40,16 +40,16 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
         if (!url.startsWith("jdbc:")) {
             throw usage("--db takes a JDBC URL, such as jdbc:postgresql://localhost/clinic?user=clinic.");
         }
-        return withPassword(url);
+        return withPassword(url, "TENURE_DB_PASSWORD");
     }
 
     /** PostgreSQL's own variable counts too, since its programs read that. */
-    final String withPassword(String url) {
+    final String withPassword(String url, String variable) {
         return Passwords.add(
                 url,
                 environment()
                         .getOrDefault(
-                                "TENURE_DB_PASSWORD",
+                                variable,
                                 url.startsWith("jdbc:postgresql:")
                                         ? environment().get("PGPASSWORD")
                                         : null));

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.restore.Rebuild;
@@ -46,7 +47,14 @@ final class RestoreCommand extends DatabaseCommand {
         if (takeOver && asOf != null) {
             throw usage("--as-of leaves out values that must still be kept, so it cannot go with --take-over.");
         }
-        Restore.Request request = new Restore.Request(from, asOf == null ? null : date(asOf), takeOver, acceptLosses);
+        Path file = from;
+        return file != null && SealedDumps.isSealed(file)
+                ? withKeys(false, store -> new SealedDumps(store, clock()).open(file, this::restore))
+                : restore(file);
+    }
+
+    private int restore(@Nullable Path file) {
+        Restore.Request request = new Restore.Request(file, asOf == null ? null : date(asOf), takeOver, acceptLosses);
         Settings settings = settings();
         try (KeptConnection connection = from == null ? KeptConnection.toExisting(url()) : new KeptConnection(url())) {
             Restore.Report report = new Restore(new OwnTransactions(connection), url(), settings).run(request);
@@ -79,9 +87,10 @@ final class RestoreCommand extends DatabaseCommand {
         lines.each("warning: ", report.warnings());
         return (!report.owner()
                         ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
-                        : lines.add("  This database now owns the keys. It has no row for "
-                                + Lines.count(report.keysNoLongerKnown(), "key")
-                                + " (made after the backup, or leased and unused); those never fall due."))
+                        : lines.add(
+                                "  This database now owns the keys. It has no row for "
+                                        + Lines.count(report.keysNoLongerKnown(), "key")
+                                        + " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them."))
                 .list();
     }
 }

@@ -10,7 +10,7 @@ import dev.tenure.internal.sql.Sql;
 public record CatalogStore(Sql sql, Home home) {
 
     /** Format 2 adds what is declared in SQL. A catalog with none of that is written as format 1, which older nodes still read. */
-    private static final int FORMAT = 2;
+    public static final int FORMAT = 2;
 
     /** The newest version's number, or 0. */
     public int newest() {

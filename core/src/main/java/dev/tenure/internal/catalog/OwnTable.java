@@ -58,7 +58,7 @@ public enum OwnTable {
         return backedUp;
     }
 
-    String tableName() {
+    public String tableName() {
         return "tenure_" + name().toLowerCase(Locale.ROOT);
     }
 

@@ -10,6 +10,7 @@ import java.sql.DatabaseMetaData;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** Everything that differs between databases. */
 public interface Dialect {
@@ -79,6 +80,9 @@ public interface Dialect {
 
     /** Keeps writers out of these tables until the transaction ends, where the database can. */
     void lockTables(Sql sql, Collection<TableName> tables);
+
+    /** Names the other transactions that have written to these tables and are still open, where the database can tell. */
+    Set<String> writers(Sql sql, Collection<TableName> tables);
 
     Guard guard();
 

@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 
 /** H2. */
 record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
@@ -65,6 +66,11 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     @Override
     public void lockTables(Sql sql, Collection<TableName> tables) {
         // Each DDL statement commits, which would release any lock.
+    }
+
+    @Override
+    public Set<String> writers(Sql sql, Collection<TableName> tables) {
+        return Set.of();
     }
 
     @Override

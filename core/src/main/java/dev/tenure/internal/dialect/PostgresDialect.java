@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** PostgreSQL. */
@@ -78,6 +79,14 @@ final class PostgresDialect implements Dialect {
     @Override
     public void lockTables(Sql sql, Collection<TableName> tables) {
         tables.forEach(table -> sql.execute("lock table " + quote(table) + " in exclusive mode"));
+    }
+
+    @Override
+    public Set<String> writers(Sql sql, Collection<TableName> tables) {
+        return Set.copyOf(sql.strings(
+                "select virtualtransaction from pg_locks l join pg_database d on d.oid = l.database where datname = current_database()"
+                        + " and mode = 'RowExclusiveLock' and relation = any(?::text[]::regclass[]) and pid is distinct from pg_backend_pid()",
+                (Object) tables.stream().map(this::quote).toArray(String[]::new)));
     }
 
     @Override

@@ -3,13 +3,23 @@ package dev.tenure.internal.engine;
 import dev.tenure.Purged;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.internal.verify.Reconciler;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 
 /** Brings existing rows to the newest catalog. */
 record Backfill(Workspaces spaces) {
+    private static final Duration POLL = Duration.ofMillis(20);
+    private static final int POLLS = 250;
 
     /** How many rows a sweep would purge now. */
     static long due(Workspaces spaces) {
@@ -30,10 +40,10 @@ record Backfill(Workspaces spaces) {
         if (done == catalog.version()) {
             return;
         }
-        new Reconciler(spaces)
-                .backfill(catalog.tables().stream()
-                        .filter(table -> table.layout() > done)
-                        .toList());
+        List<PolicedTable> changed =
+                catalog.tables().stream().filter(table -> table.layout() > done).toList();
+        awaitWriters(changed.stream().map(PolicedTable::name).toList());
+        new Reconciler(spaces).backfill(changed);
         boolean madeDue = due(spaces) > dueBefore;
         spaces.execute(space -> {
             if (madeDue) {
@@ -41,5 +51,18 @@ record Backfill(Workspaces spaces) {
             }
             new CatalogStore(space.sql(), space.home()).markBackfilled(catalog.version());
         });
+    }
+
+    /**
+     * A writer reads the catalog's version just before it commits. One that did so just before the change must commit before its
+     * rows are looked for. One that takes longer than this has yet to read the version, so there is no need to wait for it.
+     */
+    private void awaitWriters(List<TableName> tables) {
+        Supplier<Set<String>> writers =
+                () -> spaces.run(space -> space.home().dialect().writers(space.sql(), tables));
+        Set<String> earlier = writers.get();
+        for (int i = 0; i < POLLS && !earlier.isEmpty() && !Collections.disjoint(earlier, writers.get()); i++) {
+            LockSupport.parkNanos(POLL.toNanos());
+        }
     }
 }

@@ -42,7 +42,7 @@ final class PolicyPlan {
     private Declarations declarations;
     private Definition planned;
 
-    /** @param mapped what an application knows of its tables; else the catalog's last word on that */
+    /** The declarations are the stored ones, or for the first catalog what an application knows of its tables. */
     PolicyPlan(Sql sql, Home home, Definition stored, Declarations mapped) {
         this.sql = sql;
         this.home = home;

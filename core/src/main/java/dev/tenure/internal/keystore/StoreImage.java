@@ -20,7 +20,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 
 /** All of a store as one stream, with its keys in the clear: what a key backup seals, and what a move carries over. */
@@ -34,10 +33,10 @@ final class StoreImage {
     static BigInteger write(StoreWork work, OutputStream target, boolean withBackupKeys) {
         Sql sql = work.sql();
         DataOutputStream out = new DataOutputStream(new BufferedOutputStream(target));
-        AtomicReference<BigInteger> sum = new AtomicReference<>(BigInteger.ZERO);
+        BigInteger[] sum = {BigInteger.ZERO};
         BiConsumer<String, List<Object>> record = (table, cells) -> {
             byte[] bytes = encode(table, cells);
-            sum.set(sum.get().add(new BigInteger(1, Digests.sha256().digest(bytes))));
+            sum[0] = sum[0].add(new BigInteger(1, Digests.sha256().digest(bytes)));
             io(() -> out.write(bytes));
         };
         io(() -> out.writeUTF(FORMAT));
@@ -56,7 +55,7 @@ final class StoreImage {
             out.writeUTF("");
             out.flush();
         });
-        return sum.get();
+        return sum[0];
     }
 
     /** Reads to the very end, where a sealed stream proves that it is whole. */

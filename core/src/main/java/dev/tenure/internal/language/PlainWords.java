@@ -95,6 +95,7 @@ public record PlainWords(Catalog catalog) {
         return policy.exact() ? ", and archives every update" : "";
     }
 
+    @SuppressWarnings("JavaPeriodGetDays") // The years and months are said too.
     private static String period(String iso) {
         Span span = Span.parse(iso);
         Duration clock = span.clock();

@@ -40,7 +40,7 @@ public final class Scope {
     /** The columns that NATURAL or USING merged into an earlier one. */
     private final Map<Field, Field> merged = new HashMap<>();
 
-    /** @param absent says what a table that the schema lacks is not, such as "does not exist" */
+    /** Looks the tables up. {@code absent} is said of one that the schema lacks, as in "does not exist". */
     public Scope(Query query, Schema schema, Dialect dialect, String absent) {
         this.dialect = dialect;
         for (Query.Source source : query.sources()) {

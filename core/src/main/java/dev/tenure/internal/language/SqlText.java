@@ -37,7 +37,7 @@ public record SqlText(List<String> pieces, List<Term.Name> names) {
             "trim",
             "upper");
 
-    /** @param now gives the SQL for the current time, or refuses it */
+    /** Prints a term. The function gives the SQL for the current time. */
     public static SqlText of(Term term, Function<Term.Now, String> now) {
         Printer printer = new Printer(now);
         printer.term(term);

@@ -2,6 +2,7 @@ package dev.tenure.internal.restore;
 
 import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.DumpFile;
 import dev.tenure.internal.keystore.KeyLookup;
@@ -19,7 +20,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -53,8 +53,6 @@ public final class DumpCheck {
             long damagedShadows,
             List<String> problems,
             List<String> notes) {}
-
-    private static final int CATALOG_FORMAT = 1;
 
     private final DumpFile dump;
     private final KeyStore keys;
@@ -127,7 +125,7 @@ public final class DumpCheck {
             identity.addAll(fields.get());
         } else if (is(table, OwnTable.CATALOG)) {
             List<DumpFile.Field> row = fields.get();
-            if (row.get(1).number() > CATALOG_FORMAT) {
+            if (row.get(1).number() > CatalogStore.FORMAT) {
                 throw new TenureException("The dump was written by a newer Tenure. Upgrade this one.");
             }
             Definition definition = Json.read(row.get(2).text(), Definition.class);
@@ -174,7 +172,8 @@ public final class DumpCheck {
                         && outline.tables().stream()
                                 .noneMatch(name ->
                                         is(name, own) && !outline.skipped().contains(name)))
-                .forEach(own -> problems.add("It lacks the rows of " + name(own) + ", so it will not restore whole."));
+                .forEach(own ->
+                        problems.add("It lacks the rows of " + own.tableName() + ", so it will not restore whole."));
         if (backfilled != catalog.version()) {
             problems.add("It was taken while a policy change was being applied, so rows may have had no shadow yet.");
         }
@@ -248,10 +247,6 @@ public final class DumpCheck {
     }
 
     private static boolean is(TableName table, OwnTable own) {
-        return table.name().equalsIgnoreCase(name(own));
-    }
-
-    private static String name(OwnTable own) {
-        return "tenure_" + own.name().toLowerCase(Locale.ROOT);
+        return table.name().equalsIgnoreCase(own.tableName());
     }
 }

@@ -95,6 +95,7 @@ public final class Rebuild {
                     !page.isEmpty();
                     page = space.shadows().page(table, page.get(page.size() - 1).rowId())) {
                 intake.take(table, page);
+                advance("Opening " + table.name(), page.size(), table);
             }
         }
         losses.addAll(intake.losses());
@@ -134,6 +135,16 @@ public final class Rebuild {
                 orphans,
                 losses,
                 broken);
+    }
+
+    private void advance(String stage, int rows, PolicedTable table) {
+        space.progress()
+                .advance(
+                        stage,
+                        rows,
+                        () -> space.sql()
+                                .number("select count(*) from "
+                                        + space.home().dialect().quote(table.shadow())));
     }
 
     private void indexSnapshots() {
@@ -227,6 +238,7 @@ public final class Rebuild {
                         table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links()))
                 .toList();
         space.liveWrites().insert(table, values);
+        advance("Restoring " + table.name(), rows.size(), table);
         return values.stream().mapToLong(RowValues::copies).sum();
     }
 
