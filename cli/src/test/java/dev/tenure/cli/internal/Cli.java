@@ -9,11 +9,21 @@ import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Runs the command line in this JVM, on an application's database and with its clock. */
-public record Cli(App app, TestDatabase database) {
+public record Cli(App app, TestDatabase database, Map<String, String> variables) {
+    public Cli(App app, TestDatabase database) {
+        this(app, database, Map.of());
+    }
+
+    public Cli with(String variable, Object value) {
+        Map<String, String> more = new HashMap<>(variables);
+        more.put(variable, value.toString());
+        return new Cli(app, database, more);
+    }
 
     public record Result(int status, String out, String err) {
 
@@ -29,12 +39,11 @@ public record Cli(App app, TestDatabase database) {
         }
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int status = Main.run(
-                Map.of("TENURE_DB", database.url(), "TENURE_KEYS", app.keys().toString()),
-                app.clock,
-                new PrintWriter(out, true),
-                new PrintWriter(err, true),
-                arguments);
+        Map<String, String> environment = new HashMap<>(
+                Map.of("TENURE_DB", database.url(), "TENURE_KEYS", app.keys().toString()));
+        environment.putAll(variables);
+        int status =
+                Main.run(environment, app.clock, new PrintWriter(out, true), new PrintWriter(err, true), arguments);
         assertThat(err.toString()).as("no stack trace").doesNotContain("\tat ");
         return new Result(status, out.toString(), err.toString());
     }
