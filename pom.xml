@@ -22,6 +22,7 @@
     <module>annotations</module>
     <module>core</module>
     <module>cli</module>
+    <module>samples/benchmark</module>
     <module>spring-integration/starter</module>
     <module>samples/clinic</module>
   </modules>
@@ -215,6 +216,17 @@
             </executions>
           </plugin>
         </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>benchmark</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <spotless.check.skip>true</spotless.check.skip>
+        <checkstyle.skip>true</checkstyle.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
       </build>
     </profile>
     <profile>

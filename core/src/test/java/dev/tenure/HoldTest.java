@@ -177,13 +177,13 @@ class HoldTest {
         Ledger ledger = tenure.ledger();
         assertThat(ledger.entries(0, 100))
                 .extracting(Ledger.Entry::kind)
-                .containsExactly("policy-change", "hold-placed", "hold-released", "erasure", "sweep", "restore");
+                .containsExactly("policy-change", "hold-placed", "hold-released", "erasure", "sweep", "master-rotated", "restore");
         String head = ledger.head();
         assertThat(ledger.check(head)).isEmpty();
         try (Connection keys =
                         DriverManager.getConnection("jdbc:sqlite:" + app.keys().resolve("keys.db"));
                 Statement statement = keys.createStatement()) {
-            statement.execute("delete from ledger where sequence = 6");
+            statement.execute("delete from ledger where sequence = 7");
             assertThat(ledger.check()).isEmpty();
             assertThat(ledger.check(head)).isPresent();
             statement.execute("update ledger set detail = '{}' where sequence = 2");

@@ -1,0 +1,90 @@
+package dev.tenure.samples.benchmark;
+
+import dev.tenure.internal.engine.Backstage;
+import java.time.Clock;
+import dev.tenure.internal.engine.Engine;
+import java.util.List;
+import java.time.LocalDate;
+import java.util.stream.LongStream;
+import java.util.Map;
+import java.util.Objects;
+import org.hibernate.SessionFactory;
+import dev.tenure.Tenure;
+import dev.tenure.TenureSettings;
+import java.time.ZoneOffset;
+
+import com.zaxxer.hikari.HikariDataSource;
+import org.hibernate.cfg.Configuration;
+
+/** One variant of the application on a database of its own. All have the same pool and the same Hibernate settings. */
+final class Site implements AutoCloseable {
+    static final LocalDate TODAY = LocalDate.of(2025, 1, 1);
+
+    private final Variant variant;
+    private final HikariDataSource pool = new HikariDataSource();
+    private final SessionFactory factory;
+    private final Class<?> shipping;
+
+    Site(Variant variant, String url, String schemaAction, Map<String, Object> keys) {
+        this.variant = variant;
+        this.shipping = variant.shippingClass();
+        pool.setJdbcUrl(url);
+        pool.setMaximumPoolSize(8);
+        Configuration configuration = new Configuration().addAnnotatedClass(variant.paymentClass()).addAnnotatedClass(shipping);
+        configuration.getProperties().putAll(Map.of(
+                "jakarta.persistence.nonJtaDataSource", pool,
+                "hibernate.hbm2ddl.auto", schemaAction,
+                "hibernate.jdbc.batch_size", "50",
+                "hibernate.order_inserts", "true",
+                "hibernate.integration.envers.enabled", String.valueOf(variant == Variant.ENVERS),
+                TenureSettings.CLOCK, clock()));
+        configuration.getProperties().putAll(variant.isTenure() ? keys : Map.of());
+        factory = configuration.buildSessionFactory();
+    }
+
+    static Clock clock() {
+        return Clock.fixed(TODAY.atStartOfDay(ZoneOffset.UTC).toInstant(), ZoneOffset.UTC);
+    }
+
+    Variant variant() {
+        return variant;
+    }
+
+    SessionFactory factory() {
+        return factory;
+    }
+
+    Tenure tenure() {
+        return Tenure.of(factory);
+    }
+
+    /** What the command line would work with. */
+    Engine engine() {
+        return ((Backstage) tenure()).host().engine().orElseThrow();
+    }
+
+    void insert(long first, int count) {
+        factory.inTransaction(session -> LongStream.range(first, first + count).mapToObj(variant::record).forEach(record -> {
+            session.persist(Objects.requireNonNull(record.payment));
+            session.persist(record);
+        }));
+    }
+
+    void find(long id) {
+        factory.inTransaction(session -> Objects.requireNonNull(session.find(shipping, id)));
+    }
+
+    void update(long id, String address) {
+        factory.inTransaction(session -> ((Entities.Shipping<?>) session.find(shipping, id)).shippingAddress = address);
+    }
+
+    void delete(List<Long> ids) {
+        factory.inTransaction(session -> (ids.size() == 1 ? List.of(session.find(shipping, ids.get(0))) : session.findMultiple(shipping, ids)).forEach(session::remove));
+    }
+
+    @Override
+    public void close() {
+        factory.close();
+        pool.close();
+    }
+}
