@@ -177,7 +177,14 @@ class HoldTest {
         Ledger ledger = tenure.ledger();
         assertThat(ledger.entries(0, 100))
                 .extracting(Ledger.Entry::kind)
-                .containsExactly("policy-change", "hold-placed", "hold-released", "erasure", "sweep", "master-rotated", "restore");
+                .containsExactly(
+                        "policy-change",
+                        "hold-placed",
+                        "hold-released",
+                        "erasure",
+                        "sweep",
+                        "master-rotated",
+                        "restore");
         String head = ledger.head();
         assertThat(ledger.check(head)).isEmpty();
         try (Connection keys =

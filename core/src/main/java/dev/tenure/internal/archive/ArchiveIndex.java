@@ -21,6 +21,7 @@ import java.util.Objects;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /** Finds snapshots by row, policy, time and date. Backups leave it out, and restore rebuilds it. */
 public final class ArchiveIndex {
@@ -52,9 +53,10 @@ public final class ArchiveIndex {
                         root ? header.until().toEpochMilli() : null));
             }
         }
-        sql.batch("insert into " + index + " values (?, ?, ?, cast(? as uuid), ?, ?, ?)", entries);
-        sql.batch(
-                "insert into " + home.table(OwnTable.SNAPSHOT_LINK) + " values (?, ?)",
+        insert(index, List.of("bigint", "bigint", "integer", "uuid", "varchar", "bigint", "bigint"), entries);
+        insert(
+                home.table(OwnTable.SNAPSHOT_LINK),
+                List.of("bigint", "bigint"),
                 snapshots.stream()
                         .flatMap(snapshot -> snapshot.rows().stream()
                                 .flatMap(row -> row.parents().stream())
@@ -62,6 +64,26 @@ public final class ArchiveIndex {
                                 .filter(parent -> snapshot.rows().stream().noneMatch(row -> row.rowId() == parent))
                                 .map(parent -> List.<Object>of(snapshot.header().sequence(), parent)))
                         .toList());
+    }
+
+    private void insert(String table, List<String> types, List<List<Object>> rows) {
+        for (List<List<Object>> chunk : Sql.chunks(rows)) {
+            Object[][] columns = new Object[types.size()][];
+            for (int column = 0; column < columns.length; column++) {
+                columns[column] = switch (types.get(column)) {
+                    case "bigint" -> new Long[chunk.size()];
+                    case "integer" -> new Integer[chunk.size()];
+                    default -> new String[chunk.size()];
+                };
+                for (int row = 0; row < chunk.size(); row++) {
+                    columns[column][row] = chunk.get(row).get(column);
+                }
+            }
+            sql.later(
+                    "insert into " + table + " select * from unnest("
+                            + types.stream().map(home::array).collect(Collectors.joining(", ")) + ")",
+                    (Object[]) columns);
+        }
     }
 
     /** For each snapshot that points to some of these rows without holding them, those rows. */

@@ -15,7 +15,6 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -29,6 +28,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
 /** The archive tables. Each snapshot is sealed under a key of its own, bound to its number and to each of its rows. */
@@ -74,21 +74,21 @@ public final class ArchiveStore {
         this.anyId = " where snapshot_id = any(" + home.array("bigint") + ")";
     }
 
-    /** New numbers, in rising order, for snapshots and transactions. */
-    public Deque<Long> numbers(int count) {
-        Deque<Long> numbers = new ArrayDeque<>();
+    /** Draws numbers for snapshots, as part of the next round trip. */
+    void numbersLater(int count, LongConsumer visitor) {
         for (List<Long> chunk : Sql.chunks(Collections.nCopies(count, 0L))) {
-            numbers.addAll(new TreeSet<>(sql.longs(
+            sql.later(
                     "select " + home.dialect().nextValue(home.sequence()) + " from unnest(" + home.array("bigint")
                             + ") n",
-                    Sql.ids(chunk))));
+                    chunk.size(),
+                    row -> visitor.accept(row.getLong(1)),
+                    Sql.ids(chunk));
         }
-        return numbers;
     }
 
     public void write(List<StoredSnapshot> snapshots) {
         Deque<Long> keyIds = space.keys().leases().keys(snapshots.size());
-        Map<Long, KeyLookup> keys = space.keys().find(keyIds);
+        Map<Long, KeyLookup> keys = space.keyView().find(keyIds);
         List<List<Object>> headers = new ArrayList<>();
         Map<Integer, List<List<Object>>> rows = new TreeMap<>();
         for (StoredSnapshot snapshot : snapshots) {
@@ -111,7 +111,7 @@ public final class ArchiveStore {
 
     private void insert(String table, List<List<Object>> rows) {
         for (List<List<Object>> chunk : Sql.chunks(rows)) {
-            sql.update(
+            sql.later(
                     "insert into " + table + " select * from unnest(" + home.array("bigint") + ", "
                             + home.array("bigint") + ", "
                             + home.array(home.dialect().bytesType()) + ")",

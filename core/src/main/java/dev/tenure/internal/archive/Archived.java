@@ -1,37 +1,25 @@
 package dev.tenure.internal.archive;
 
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 
 /** What one transaction has archived so far, for when it is settled more than once. */
 public final class Archived {
-
-    private record Taken(String rule, long root) {}
-
-    private final Set<Taken> taken = new HashSet<>();
+    private final Map<String, Set<Long>> taken = new HashMap<>();
     private long transaction;
 
     /** Returns false if the record has its snapshot already. */
     boolean claim(String rule, long root) {
-        return taken.add(new Taken(rule, root));
+        return taken.computeIfAbsent(rule, r -> new HashSet<>()).add(root);
     }
 
-    long transaction(ArchiveStore store) {
+    /** A transaction goes by the number of its first snapshot. */
+    long transaction(long nextSnapshot) {
         if (transaction == 0) {
-            transaction = store.numbers(1).remove();
+            transaction = nextSnapshot;
         }
         return transaction;
-    }
-
-    /** A copy to work on, so that work which is rolled back claims nothing. */
-    public Archived copy() {
-        Archived copy = new Archived();
-        copy.adopt(this);
-        return copy;
-    }
-
-    public void adopt(Archived other) {
-        taken.addAll(other.taken);
-        transaction = other.transaction;
     }
 }

@@ -20,13 +20,14 @@ import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -44,6 +45,7 @@ public final class Archiver {
     private final RowGraph stored;
     private final Archived archived;
     private final List<Plan> plans = new ArrayList<>();
+    private final Queue<Long> numbers = new PriorityQueue<>();
 
     public Archiver(Workspace space, RowGraph stored, Archived archived) {
         this.space = space;
@@ -53,12 +55,23 @@ public final class Archiver {
 
     /** Plans a snapshot of each record that these rows of a cover belong to, if it is retained now. */
     public void retained(Cover cover, Collection<TrackedRow> rows) {
+        if (rows.isEmpty()) {
+            return;
+        }
         Rule rule = space.catalog().rule(cover);
         List<TrackedRow> roots = stored.followLive(rows, Step.back(cover.path())).all().stream()
                 .filter(root ->
                         space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now())
                                 && archived.claim(rule.id(), root.id()))
                 .toList();
+        if (roots.isEmpty()) {
+            return;
+        }
+        space.catalog().children(rule.root()).stream()
+                .filter(child -> !child.step().down())
+                .forEach(child -> stored.readParentsLater(roots, child.step().link()));
+        new ArchiveStore(space).numbersLater(roots.size(), numbers::add);
+        space.sql().flush();
         Map<Cover, Neighbours> members = new LinkedHashMap<>();
         rule.covers().forEach(member -> members.put(member, stored.followLive(roots, member.path())));
         for (TrackedRow root : roots) {
@@ -121,17 +134,18 @@ public final class Archiver {
      * @param acceptDamage whether to archive what is left of a shadow that cannot be read whole
      */
     public void write(boolean acceptDamage) {
+        if (plans.isEmpty()) {
+            return;
+        }
         ArchiveStore store = new ArchiveStore(space);
+        store.numbersLater(plans.size() - numbers.size(), numbers::add);
         for (List<Plan> chunk : Sql.chunks(plans)) {
             Map<Long, TrackedRow> rows = stored.rows(chunk.stream()
                     .flatMap(plan -> plan.columns.keySet().stream())
                     .toList());
-            stored.readParents(rows.values());
-            Map<Long, OpenShadow> shadows = new HashMap<>();
-            space.byTable(rows.values())
-                    .forEach((table, group) -> shadows.putAll(space.shadows().open(table, TrackedRow.ids(group))));
-            long transaction = archived.transaction(store);
-            Deque<Long> numbers = store.numbers(chunk.size());
+            Map<Long, OpenShadow> shadows = stored.open(rows.values());
+            stored.readParentKeys(rows.values(), shadows);
+            long transaction = archived.transaction(numbers.element());
             store.write(chunk.stream()
                     .map(plan -> {
                         List<StoredSnapshot.Row> members = plan.columns.entrySet().stream()

@@ -73,7 +73,8 @@ public record Home(Dialect dialect, String schema) {
                 ddl.add(
                         1,
                         "create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " ("
-                                + table.indexes().get(i) + ")");
+                                + table.indexes().get(i) + ")"
+                                + (table.indexes().get(i).startsWith("due_at") ? dialect.withoutNulls("due_at") : ""));
             }
         }
         ddl.add(0, "create sequence if not exists " + dialect.quote(sequence()));
@@ -121,7 +122,7 @@ public record Home(Dialect dialect, String schema) {
 
     /** A parameter for {@link Sql#ids} or another array. */
     public String array(String elementType) {
-        return "cast(? as " + elementType + " array)";
+        return dialect.array(elementType);
     }
 
     private String create(TableName table, String columns) {

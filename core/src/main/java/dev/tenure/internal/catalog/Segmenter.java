@@ -92,7 +92,8 @@ final class Segmenter {
             List<String> columns,
             Signature signature) {
         boolean shareable = !columns.isEmpty()
-                && signature.retainedBy.isEmpty()
+                && signature.retainedBy.stream()
+                        .allMatch(id -> catalog.cover(id).isRoot())
                 && !(row && pinnedByRetention(table, new HashSet<>()))
                 && !signature.purgedBy.isEmpty()
                 && signature.purgedBy.stream()

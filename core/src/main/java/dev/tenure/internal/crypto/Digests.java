@@ -23,6 +23,10 @@ public final class Digests {
 
     /** The digest of a list of texts, any of which may be null, in hexadecimal. */
     public static String of(List<String> texts) {
+        return HexFormat.of().formatHex(bytesOf(texts));
+    }
+
+    public static byte[] bytesOf(List<String> texts) {
         MessageDigest digest = sha256();
         for (String text : texts) {
             byte[] bytes = text == null ? new byte[0] : text.getBytes(UTF_8);
@@ -31,6 +35,6 @@ public final class Digests {
                     .array());
             digest.update(bytes);
         }
-        return HexFormat.of().formatHex(digest.digest());
+        return digest.digest();
     }
 }

@@ -1,8 +1,8 @@
 package dev.tenure.internal.crypto;
 
+import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
-import java.util.Arrays;
 import java.util.Optional;
 import javax.crypto.AEADBadTagException;
 import javax.crypto.Cipher;
@@ -14,20 +14,29 @@ import javax.crypto.spec.SecretKeySpec;
  * it does not hide the content's length.
  */
 public final class Key {
-
     public static final int BYTES = 32;
 
     private static final int NONCE_BYTES = 12;
     private static final int TAG_BITS = 128;
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    private final byte[] material;
+    /** Finding a cipher, and drawing a few random bytes, each take longer than sealing a row. Both hold only the JDK's classes. */
+    private static final ThreadLocal<Cipher> CIPHER = ThreadLocal.withInitial(Key::newCipher);
+
+    private static final ThreadLocal<ByteBuffer> NONCES = ThreadLocal.withInitial(() -> ByteBuffer.allocate(0));
+
+    private final SecretKeySpec material;
 
     public Key(byte[] material) {
+        this(material, 0);
         if (material.length != BYTES) {
             throw new IllegalArgumentException("A key has " + BYTES + " bytes");
         }
-        this.material = material.clone();
+    }
+
+    /** The key that begins at an offset. */
+    public Key(byte[] keys, int offset) {
+        this.material = new SecretKeySpec(keys, offset, BYTES, "AES");
     }
 
     public static Key random() {
@@ -42,12 +51,16 @@ public final class Key {
 
     /** The key itself, for the key store alone. */
     public byte[] material() {
-        return material.clone();
+        return material.getEncoded();
     }
 
     /** Returns a random nonce, then the ciphertext, then the tag. */
     public byte[] seal(byte[] content, byte[] context) {
-        byte[] sealed = Arrays.copyOf(randomBytes(NONCE_BYTES), NONCE_BYTES + content.length + TAG_BITS / 8);
+        byte[] sealed = new byte[NONCE_BYTES + content.length + TAG_BITS / 8];
+        if (!NONCES.get().hasRemaining()) {
+            NONCES.set(ByteBuffer.wrap(randomBytes(64 * NONCE_BYTES)));
+        }
+        NONCES.get().get(sealed, 0, NONCE_BYTES);
         try {
             cipher(Cipher.ENCRYPT_MODE, sealed, context).doFinal(content, 0, content.length, sealed, NONCE_BYTES);
             return sealed;
@@ -72,10 +85,18 @@ public final class Key {
     }
 
     private Cipher cipher(int mode, byte[] sealed, byte[] context) throws GeneralSecurityException {
-        Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
-        cipher.init(mode, new SecretKeySpec(material, "AES"), new GCMParameterSpec(TAG_BITS, sealed, 0, NONCE_BYTES));
+        Cipher cipher = CIPHER.get();
+        cipher.init(mode, material, new GCMParameterSpec(TAG_BITS, sealed, 0, NONCE_BYTES));
         cipher.updateAAD(context);
         return cipher;
+    }
+
+    private static Cipher newCipher() {
+        try {
+            return Cipher.getInstance("AES/GCM/NoPadding");
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has AES-GCM", e);
+        }
     }
 
     @Override

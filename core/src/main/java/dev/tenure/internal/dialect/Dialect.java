@@ -72,6 +72,15 @@ public interface Dialect {
 
     String bytesType();
 
+    /** A parameter that is an array. */
+    String array(String elementType);
+
+    /** What keeps the rows with NULL in a column out of an index, where the database can. */
+    String withoutNulls(String column);
+
+    /** Whether several statements can go in one round trip. */
+    boolean pipelines();
+
     /** Makes other nodes that set Tenure up in this database wait for this transaction. */
     void lockSetup(Sql sql);
 

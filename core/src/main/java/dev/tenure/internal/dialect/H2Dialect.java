@@ -54,6 +54,21 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     }
 
     @Override
+    public String array(String elementType) {
+        return "cast(? as " + elementType + " array)";
+    }
+
+    @Override
+    public String withoutNulls(String column) {
+        return "";
+    }
+
+    @Override
+    public boolean pipelines() {
+        return false;
+    }
+
+    @Override
     public void lockSetup(Sql sql) {
         // H2 runs one DDL statement at a time, and the catalog's primary key settles any other race.
     }

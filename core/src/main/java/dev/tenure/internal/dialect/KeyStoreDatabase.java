@@ -36,6 +36,9 @@ public interface KeyStoreDatabase extends AutoCloseable {
     /** Runs work that other writers wait for, and returns only once it is durable. */
     <T> T write(Function<Sql, T> work);
 
+    /** Reads columns of the store's own row with one statement. */
+    <T> T peek(String columns, Sql.RowReader<T> reader);
+
     boolean hasStore(Sql sql);
 
     /** Makes room for a new store, and returns what else the database holds. */

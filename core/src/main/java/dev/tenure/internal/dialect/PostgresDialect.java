@@ -66,6 +66,22 @@ final class PostgresDialect implements Dialect {
         return "bytea";
     }
 
+    /** The subquery hides the array's size from the planner, which then keeps one plan for the statement. */
+    @Override
+    public String array(String elementType) {
+        return "(select ?::" + elementType + "[])::" + elementType + "[]";
+    }
+
+    @Override
+    public String withoutNulls(String column) {
+        return " where " + column + " is not null";
+    }
+
+    @Override
+    public boolean pipelines() {
+        return true;
+    }
+
     @Override
     public void lockSetup(Sql sql) {
         sql.execute("select pg_advisory_xact_lock(hashtext('dev.tenure'))");

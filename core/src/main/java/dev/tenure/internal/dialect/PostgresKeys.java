@@ -9,12 +9,14 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.SynchronousQueue;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** A key store in a PostgreSQL database of its own. It never uses the application's connections. */
@@ -74,8 +76,19 @@ final class PostgresKeys implements KeyStoreDatabase {
         return transact("begin isolation level read committed" + SETTINGS + LOCK, work);
     }
 
+    @Override
+    public <T> T peek(String columns, Sql.RowReader<T> reader) {
+        List<T> rows = new ArrayList<>();
+        Connection connection =
+                begun(sql -> rows.addAll(sql.list("select " + columns + " from " + SCHEMA + ".store", reader)));
+        if (!idle.offer(connection)) {
+            discard(connection, false);
+        }
+        return rows.get(0);
+    }
+
     private <T> T transact(String begin, Function<Sql, T> work) {
-        Connection connection = begun(begin);
+        Connection connection = begun(sql -> sql.execute(begin));
         boolean ended = false;
         try {
             T result = new Sql(connection).committing(work);
@@ -89,11 +102,11 @@ final class PostgresKeys implements KeyStoreDatabase {
     }
 
     /** Idle connections die when the server restarts, which shows only now. */
-    private Connection begun(String begin) {
+    private Connection begun(Consumer<Sql> begin) {
         Connection kept = idle.poll();
         Connection connection = kept != null ? kept : fresh();
         try {
-            new Sql(connection).execute(begin);
+            begin.accept(new Sql(connection));
             return connection;
         } catch (DatabaseException e) {
             discard(connection, true);

@@ -41,6 +41,13 @@ final class SqliteKeys implements KeyStoreDatabase {
         return transact("begin immediate", work);
     }
 
+    @Override
+    public synchronized <T> T peek(String columns, Sql.RowReader<T> reader) {
+        return new Sql(connection())
+                .list("select " + columns + " from store", reader)
+                .get(0);
+    }
+
     private synchronized <T> T transact(String begin, Function<Sql, T> work) {
         Sql sql = new Sql(connection());
         sql.execute(begin);

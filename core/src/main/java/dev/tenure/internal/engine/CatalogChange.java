@@ -76,6 +76,7 @@ record CatalogChange(Workspace space) {
 
         retiring.forEach(table -> space.locator().eachPage(table, space::forget));
         new CatalogStore(space.sql(), space.home()).add(next);
+        space.keys().announceChange();
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("database", space.instance().databaseId());
         entry.put("version", next.version());

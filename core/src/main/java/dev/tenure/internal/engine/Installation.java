@@ -9,14 +9,20 @@ import dev.tenure.internal.dialect.KeyStoreDatabase;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeySource;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.KeyView;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.settle.StaleCatalogException;
 import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,13 +38,22 @@ public final class Installation implements AutoCloseable {
 
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
-    private record Standing(String databaseId, int version, boolean guarded) {}
+    private record Standing(String databaseId, int version, boolean guarded, boolean unheld) {
+        static Standing read(ResultSet row) throws SQLException {
+            return new Standing(row.getString(1), row.getInt(2), row.getBoolean(3), row.getBoolean(4));
+        }
+    }
+
+    /** How things stood for the last write of a policed row, and the key store's revision just before. */
+    private record Expected(Standing standing, long revision) {}
 
     private final Home home;
 
     private final Settings settings;
     private final boolean keysInMemory;
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
+    private final String standingQuery;
+    private volatile @Nullable Expected expected;
     private volatile KeyStore keys;
     private volatile Instance instance;
     private volatile Catalog newest;
@@ -50,6 +65,8 @@ public final class Installation implements AutoCloseable {
         this.instance = instance;
         this.settings = settings;
         this.keysInMemory = keysInMemory;
+        this.standingQuery = "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG)
+                + "), guard <> '', not exists (" + HeldRows.anyHold(home) + ") from " + home.table(OwnTable.IDENTITY);
         this.newest = new Catalog(Definition.empty(settings.zone(), settings.yearEnd()));
         this.schedule = new Schedule(newest.definition().declarations());
     }
@@ -196,16 +213,55 @@ public final class Installation implements AutoCloseable {
 
     /** A workspace with the catalog that is in force now, which another node may have changed. */
     public Workspace workspace(Sql sql) {
+        return workspace(sql, sql.list(standingQuery, Standing::read).get(0), null);
+    }
+
+    /**
+     * Runs the settling of an application's writes, again if the catalog changes under it.
+     *
+     * <p>Where it can, it takes things to stand as they last did, and checks that in the first round trip of the work itself. A
+     * statement for a column that has since been dropped would abort the transaction, so it does not after the key store has been
+     * told of a change. A migration tells it while it keeps all writers of policed tables out.
+     *
+     * @param policed whether the transaction has written a policed table
+     */
+    public void write(Sql sql, boolean policed, Consumer<Workspace> work) {
+        boolean pipelined = policed && home.dialect().pipelines();
+        KeyView view = keys.view();
+        long revision = pipelined ? view.number() : 0;
+        Expected last = expected;
+        try {
+            if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
+                sql.together(() -> {
+                    sql.later(standingQuery, 1, row -> {
+                        if (!Standing.read(row).equals(last.standing)) {
+                            throw new StaleCatalogException();
+                        }
+                    });
+                    work.accept(workspace(sql, last.standing, view));
+                });
+                return;
+            }
+            Standing now = sql.list(standingQuery, Standing::read).get(0);
+            if (pipelined) {
+                expected = new Expected(now, revision);
+            }
+            work.accept(workspace(sql, now, view));
+        } catch (StaleCatalogException e) {
+            expected = null;
+            work.accept(workspace(sql));
+        }
+    }
+
+    /** Only a write comes with a view of the keys. No hold can be placed on the rows that it has locked. */
+    private Workspace workspace(Sql sql, Standing stored, @Nullable KeyView view) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
-        Standing stored = sql.list(
-                        "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG)
-                                + "), guard <> '' from " + home.table(OwnTable.IDENTITY),
-                        row -> new Standing(row.getString(1), row.getInt(2), row.getBoolean(3)))
-                .get(0);
+
         int version = stored.version;
         Catalog catalog;
         Schedule dates;
+        boolean sameKeys = stored.databaseId.equals(instance.databaseId());
         synchronized (this) {
             if (!stored.databaseId.equals(instance.databaseId())) {
                 // Test contexts that share a database with create-drop each make it anew, under the others.
@@ -233,10 +289,12 @@ public final class Installation implements AutoCloseable {
                 history,
                 dates,
                 keys,
+                view != null && sameKeys ? view : keys.view(),
                 instance,
                 settings.clock().instant(),
                 settings.maxRowBytes(),
                 stored.guarded,
+                view != null && stored.unheld,
                 settings.surroundings().progress());
     }
 

@@ -103,19 +103,25 @@ final class BulkWrite {
     }
 
     private void noteReturned(UnitOfWork unit, PolicedTable table, PreparedStatement statement) {
-        UnitOfWork.Write write = table.keyless()
-                ? UnitOfWork.Write.OTHER
+        WriteNotes.Write write = table.keyless()
+                ? WriteNotes.Write.OTHER
                 : text.inserts()
-                        ? UnitOfWork.Write.INSERT
-                        : text.deletes() ? UnitOfWork.Write.DELETE : UnitOfWork.Write.UPDATE;
+                        ? WriteNotes.Write.INSERT
+                        : text.deletes() ? WriteNotes.Write.DELETE : WriteNotes.Write.UPDATE;
         try (ResultSet keys = statement.getGeneratedKeys()) {
+            List<RowKey> chunk = new ArrayList<>();
             while (keys.next()) {
                 List<String> parts = new ArrayList<>();
                 while (parts.size() < table.lookup().size()) {
                     parts.add(keys.getString(parts.size() + 1));
                 }
-                unit.note(table.name(), table.lookup(), new RowKey(parts), write);
+                chunk.add(new RowKey(parts));
+                if (chunk.size() == Sql.CHUNK) {
+                    unit.notes().addKeys(table.name(), table.lookup(), chunk, write);
+                    chunk.clear();
+                }
             }
+            unit.notes().addKeys(table.name(), table.lookup(), chunk, write);
         } catch (SQLException e) {
             unit.noteAnyOf(table, false);
         }

@@ -137,23 +137,24 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
             if (!table.keyless()
                     && named.keySet().containsAll(table.key())
                     && (entity || where.isEmpty() || Collections.disjoint(set.keySet(), table.key()))) {
-                unit.note(
-                        table.name(),
-                        table.key(),
-                        table.key().stream().map(named::get).toList(),
-                        type == MutationType.INSERT && where.isEmpty()
-                                ? UnitOfWork.Write.INSERT
-                                : type == MutationType.DELETE && entity
-                                        ? UnitOfWork.Write.DELETE
-                                        : UnitOfWork.Write.UPDATE);
+                unit.notes()
+                        .add(
+                                table.name(),
+                                table.key(),
+                                table.key().stream().map(named::get).toList(),
+                                type == MutationType.INSERT && where.isEmpty()
+                                        ? WriteNotes.Write.INSERT
+                                        : type == MutationType.DELETE && entity
+                                                ? WriteNotes.Write.DELETE
+                                                : WriteNotes.Write.UPDATE);
                 return true;
             }
             Optional<List<String>> parent = Stream.concat(table.owner().stream(), table.references().stream())
                     .map(reference -> reference.link().columns())
                     .filter(columns -> !entity && named.keySet().containsAll(columns))
                     .findFirst();
-            parent.ifPresent(columns -> unit.note(
-                    table.name(), columns, columns.stream().map(named::get).toList(), UnitOfWork.Write.OTHER));
+            parent.ifPresent(columns -> unit.notes()
+                    .add(table.name(), columns, columns.stream().map(named::get).toList(), WriteNotes.Write.OTHER));
             return parent.isPresent();
         }
 
@@ -167,11 +168,12 @@ record RowWriteHook(MutationExecutorService delegate) implements MutationExecuto
                     && table.key().size() == 1
                     && entity.getIdentifierMapping() instanceof BasicEntityIdentifierMapping id
                     && generated.getGeneratedValue(id) != null) {
-                unit.note(
-                        table.name(),
-                        table.key(),
-                        List.of(new BoundValue(generated.getGeneratedValue(id), id.getJdbcMapping(), session)),
-                        UnitOfWork.Write.INSERT);
+                unit.notes()
+                        .add(
+                                table.name(),
+                                table.key(),
+                                List.of(new BoundValue(generated.getGeneratedValue(id), id.getJdbcMapping(), session)),
+                                WriteNotes.Write.INSERT);
             } else {
                 unit.noteAnyOf(table, false);
             }

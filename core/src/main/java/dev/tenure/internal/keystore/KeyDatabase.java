@@ -17,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The transactions of a key store. Each finds out anew whether it is still the same store, and under which master key. */
@@ -237,10 +238,20 @@ final class KeyDatabase implements AutoCloseable {
                 null);
     }
 
+    KeyCache.Stamp stamp() {
+        return reaching(() -> database.peek(
+                "id || holder_id || moved, revision, added",
+                row -> new KeyCache.Stamp(row.getString(1), row.getLong(2), row.getLong(3))));
+    }
+
     /** A transaction with no check and no key. */
     <T> T raw(boolean write, Function<Sql, T> work) {
+        return reaching(() -> write ? database.write(work) : database.read(work));
+    }
+
+    private <T> T reaching(Supplier<T> work) {
         try {
-            return write ? database.write(work) : database.read(work);
+            return work.get();
         } catch (DatabaseException e) {
             throw new KeyStoreUnreachableException(
                     "The key store in " + this + " cannot be used, so nothing was changed. Check that it"

@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 /** The keys, the ledger, and the key store's side of holds and erasures. It is never part of a data backup. */
 public final class KeyStore implements AutoCloseable {
@@ -28,10 +27,12 @@ public final class KeyStore implements AutoCloseable {
 
     private final KeyDatabase database;
     private final Leases leases;
+    private final KeyCache cache;
 
     private KeyStore(KeyDatabase database) {
         this.database = database;
         this.leases = new Leases(database);
+        this.cache = new KeyCache(database);
         try {
             database.read(work -> work.tree().checkRoot());
         } catch (RuntimeException e) {
@@ -116,10 +117,17 @@ public final class KeyStore implements AutoCloseable {
 
     /** Looks keys up. The result has an entry for each id. */
     public Map<Long, KeyLookup> find(Collection<Long> keyIds) {
-        return keyIds.isEmpty()
-                ? Map.of()
-                : database.read(
-                        work -> keyIds.stream().distinct().collect(Collectors.toMap(id -> id, work.tree()::find)));
+        return view().find(keyIds);
+    }
+
+    /** For one transaction of the database. */
+    public KeyView view() {
+        return new KeyView(this, cache);
+    }
+
+    /** Tells every node that the catalog is about to change. */
+    public void announceChange() {
+        database.write(work -> work.sql().update("update store set revision = revision + 1"));
     }
 
     /** The key that a policy's values share until a bucket ends; empty if that key has been destroyed. */

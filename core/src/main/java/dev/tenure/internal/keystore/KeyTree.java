@@ -7,6 +7,7 @@ import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -69,11 +70,17 @@ final class KeyTree {
     }
 
     KeyLookup find(long keyId) {
-        if (keyId <= 0) {
-            return new KeyLookup.Unknown();
-        }
-        KeyPage page = page(leaf(keyId));
-        return page.tag() == (keyId >> SLOT_BITS) % (1 << TAG_BITS) ? page.get(slot(keyId)) : new KeyLookup.Unknown();
+        return find(leafOf(keyId), keyId);
+    }
+
+    KeyPage leafOf(long keyId) {
+        return keyId <= 0 ? new KeyPage(0) : page(leaf(keyId));
+    }
+
+    static KeyLookup find(KeyPage page, long keyId) {
+        return keyId > 0 && page.tag() == (keyId >> SLOT_BITS) % (1 << TAG_BITS)
+                ? page.get(slot(keyId))
+                : new KeyLookup.Unknown();
     }
 
     /** Adds pages of new random keys, and returns their ids. */
@@ -82,12 +89,10 @@ final class KeyTree {
         sql.update("update store set next_page = next_page + ?", count);
         List<Long> ids = new ArrayList<>();
         for (long number = first; number < first + count; number++) {
-            ByteBuffer random = ByteBuffer.wrap(Key.randomBytes(Integer.BYTES + keysEach * Key.BYTES));
-            KeyPage page = KeyPage.empty(random.getInt() >>> (Integer.SIZE - TAG_BITS));
-            byte[] material = new byte[Key.BYTES];
+            KeyPage page =
+                    new KeyPage(ByteBuffer.wrap(Key.randomBytes(Integer.BYTES)).getInt() >>> (Integer.SIZE - TAG_BITS));
+            page.fill(keysEach);
             for (int slot = 0; slot < keysEach; slot++) {
-                random.get(material);
-                page.slots().put(slot, new KeyLookup.Found(new Key(material)));
                 ids.add(keyId(number, page, slot));
             }
             put(number, page);
@@ -120,9 +125,9 @@ final class KeyTree {
     long addKey() {
         for (long last : sql.longs("select key_id from vault order by key_id desc limit 1")) {
             KeyPage page = page(leaf(last));
-            int slot = page.slots().lastKey() + 1;
+            int slot = Arrays.stream(page.slots()).max().orElseThrow() + 1;
             if (slot < PAGE_SIZE) {
-                page.slots().put(slot, new KeyLookup.Found(Key.random()));
+                page.put(slot, new KeyLookup.Found(Key.random()));
                 changed.add(leaf(last));
                 return keyId(leaf(last).index(), page, slot);
             }
@@ -133,7 +138,7 @@ final class KeyTree {
     /** Destroys a key, and puts a new one under its id. */
     long renew(long keyId) {
         destroy(keyId);
-        page(leaf(keyId)).slots().put(slot(keyId), new KeyLookup.Found(Key.random()));
+        page(leaf(keyId)).put(slot(keyId), new KeyLookup.Found(Key.random()));
         return keyId;
     }
 
@@ -142,7 +147,7 @@ final class KeyTree {
         if (!(find(keyId) instanceof KeyLookup.Found)) {
             return false;
         }
-        page(leaf(keyId)).slots().put(slot(keyId), new KeyLookup.Destroyed());
+        page(leaf(keyId)).put(slot(keyId), new KeyLookup.Destroyed());
         changed.add(leaf(keyId));
         destroyed.add(keyId);
         return true;
@@ -151,7 +156,7 @@ final class KeyTree {
     /** Removes a key that sealed nothing. */
     void forget(long keyId) {
         if (find(keyId) instanceof KeyLookup.Found) {
-            page(leaf(keyId)).slots().remove(slot(keyId));
+            page(leaf(keyId)).put(slot(keyId), new KeyLookup.Unknown());
             changed.add(leaf(keyId));
         }
     }
@@ -161,9 +166,9 @@ final class KeyTree {
         checkRoot();
         for (long number : leaves(pageOf(afterId))) {
             KeyPage page = load(new Address(0, number));
-            for (Map.Entry<Integer, KeyLookup> slot : page.slots().entrySet()) {
-                long id = keyId(number, page, slot.getKey());
-                if (id > afterId && !visitor.test(id, slot.getValue())) {
+            for (int slot : page.slots()) {
+                long id = keyId(number, page, slot);
+                if (id > afterId && !visitor.test(id, page.get(slot))) {
                     return;
                 }
             }
@@ -174,9 +179,9 @@ final class KeyTree {
     void eachLeaf(Set<Long> withheld, BiConsumer<Long, byte[]> visitor) {
         for (long number : leaves(0)) {
             KeyPage page = load(new Address(0, number));
-            page.slots()
-                    .replaceAll((slot, key) ->
-                            withheld.contains(keyId(number, page, slot)) ? new KeyLookup.Destroyed() : key);
+            Arrays.stream(page.slots())
+                    .filter(slot -> withheld.contains(keyId(number, page, slot)))
+                    .forEach(slot -> page.put(slot, new KeyLookup.Destroyed()));
             visitor.accept(number, page.encode());
         }
     }
@@ -217,7 +222,7 @@ final class KeyTree {
         Key key = root;
         if (address.level() < ROOT_LEVEL) {
             key = Key.random();
-            page(address.parent()).slots().put(address.slotInParent(), new KeyLookup.Found(key));
+            page(address.parent()).put(address.slotInParent(), new KeyLookup.Found(key));
             changed.add(address.parent());
         }
         sql.update(
@@ -239,12 +244,12 @@ final class KeyTree {
         boolean top = address.level() == ROOT_LEVEL;
         KeyLookup key = top ? new KeyLookup.Found(root) : page(address.parent()).get(address.slotInParent());
         if (!(key instanceof KeyLookup.Found found)) {
-            return KeyPage.empty(0);
+            return new KeyPage(0);
         }
         Optional<byte[]> sealed =
                 sql.first("select sealed from page where id = ?", row -> row.getBytes(1), address.id());
         if (top && sealed.isEmpty()) {
-            return KeyPage.empty(0);
+            return new KeyPage(0);
         }
         return sealed.flatMap(bytes -> found.key().open(bytes, address.context()))
                 .map(KeyPage::decode)

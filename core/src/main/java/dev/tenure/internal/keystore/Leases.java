@@ -1,6 +1,8 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
+import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
@@ -22,13 +24,15 @@ public final class Leases {
     public static final int ROW_BLOCK = 1024;
 
     private static final Duration TERM = Duration.ofDays(1);
-    private static final int MAX_PAGES_AHEAD = 16;
+    private static final int MAX_PAGES_AHEAD = 64;
+    private static final int MAX_BLOCKS_AHEAD = 32;
 
     private final KeyDatabase database;
     private final Random random = new SecureRandom();
     private final Deque<Long> keyIds = new ArrayDeque<>();
     private final Deque<Long> rowIds = new ArrayDeque<>();
     private int pagesAhead = 1;
+    private int blocksAhead = 1;
     private Instant usableUntil = Instant.MIN;
 
     Leases(KeyDatabase database) {
@@ -45,7 +49,7 @@ public final class Leases {
         Deque<Long> taken = take(keyIds, Math.min(count, keyIds.size()));
         if (taken.size() < count) {
             int pages = Math.max(pagesAhead, (count - taken.size() + KeyTree.PAGE_SIZE - 1) / KeyTree.PAGE_SIZE);
-            pagesAhead = Math.min(MAX_PAGES_AHEAD, pagesAhead * 2);
+            pagesAhead = Math.min(MAX_PAGES_AHEAD, pages * 2);
             Instant now = database.now();
             refill(keyIds, database.write(work -> {
                 List<Long> ids = work.tree().addPages(pages, KeyTree.PAGE_SIZE);
@@ -70,7 +74,8 @@ public final class Leases {
     /** New row ids. The block's number is in the high half; a random tag keeps them new even after a key store is restored. */
     public synchronized Deque<Long> rows(int count) {
         if (rowIds.size() < count) {
-            int blocks = (count - rowIds.size() + ROW_BLOCK - 1) / ROW_BLOCK;
+            int blocks = Math.max(blocksAhead, (count - rowIds.size() + ROW_BLOCK - 1) / ROW_BLOCK);
+            blocksAhead = Math.min(MAX_BLOCKS_AHEAD, blocks * 2);
             long first = database.write(work -> {
                 work.sql().update("update store set next_row_block = next_row_block + ?", blocks);
                 return work.sql().number("select next_row_block from store") - blocks;
@@ -98,7 +103,11 @@ public final class Leases {
     }
 
     private void refill(Deque<Long> pool, List<Long> ids) {
-        Collections.shuffle(ids, random);
+        // Rows that are written together then share few pages, and one draw from the system serves many ids.
+        ByteBuffer draws = ByteBuffer.wrap(Key.randomBytes(Integer.BYTES * ids.size()));
+        for (int i = 0; i < ids.size(); i++) {
+            Collections.swap(ids, i, i - Integer.remainderUnsigned(draws.getInt(), i % ROW_BLOCK + 1));
+        }
         pool.addAll(ids);
     }
 

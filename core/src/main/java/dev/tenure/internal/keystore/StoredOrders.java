@@ -23,14 +23,6 @@ public final class StoredOrders {
         this.database = database;
     }
 
-    public boolean hasHolds(String databaseId) {
-        return database.read(work -> !work.sql()
-                .longs(
-                        "select 1 from orders where kind = 'HOLD' and released = 0 and database_id = ? limit 1",
-                        databaseId)
-                .isEmpty());
-    }
-
     /** For each of these rows that is pinned, the names of its holds by their ids. */
     public Map<Long, Map<String, String>> pins(Collection<Long> rowIds) {
         return database.read(work -> pins(work.sql(), rowIds));

@@ -2,6 +2,7 @@ package dev.tenure.internal.model;
 
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -23,6 +24,8 @@ public final class Catalog {
     private final Map<String, Cover> covers = new LinkedHashMap<>();
     private final Map<TableName, List<Cover>> coversByTable = new HashMap<>();
     private final Set<Link> dateLinks = new HashSet<>();
+    private final Map<Integer, List<Reference>> dateReferences = new HashMap<>();
+    private final Map<TableName, List<Reference>> referencesTo = new HashMap<>();
 
     public Catalog(Definition definition) {
         this.definition = definition;
@@ -45,6 +48,18 @@ public final class Catalog {
                 }
             }
         }
+        definition
+                .tables()
+                .forEach(table -> dateReferences.put(
+                        table.id(),
+                        table.references().stream()
+                                .filter(reference -> carriesDates(reference.link()))
+                                .toList()));
+        references
+                .values()
+                .forEach(reference -> referencesTo
+                        .computeIfAbsent(reference.link().parent(), parent -> new ArrayList<>())
+                        .add(reference));
     }
 
     public Definition definition() {
@@ -90,9 +105,12 @@ public final class Catalog {
     }
 
     public List<Reference> referencesTo(TableName parent) {
-        return references.values().stream()
-                .filter(reference -> reference.link().parent().equals(parent))
-                .toList();
+        return Collections.unmodifiableList(referencesTo.getOrDefault(parent, List.of()));
+    }
+
+    /** The references of a table along which a date is read or passed. */
+    public List<Reference> dateReferences(PolicedTable table) {
+        return dateReferences.getOrDefault(table.id(), List.of());
     }
 
     public Rule rule(Cover cover) {

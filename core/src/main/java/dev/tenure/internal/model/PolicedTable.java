@@ -27,7 +27,12 @@ public record PolicedTable(
         TableFacts facts) {
 
     public Optional<Column> findColumn(String column) {
-        return columns.stream().filter(c -> c.name().equals(column)).findFirst();
+        for (Column candidate : columns) {
+            if (candidate.name().equals(column)) {
+                return Optional.of(candidate);
+            }
+        }
+        return Optional.empty();
     }
 
     public Column column(String column) {
@@ -40,7 +45,12 @@ public record PolicedTable(
 
     /** The columns that a shadow holds; the database computes the others. */
     public List<Column> stored() {
-        return columns.stream().filter(column -> !column.generated()).toList();
+        for (Column column : columns) {
+            if (column.generated()) {
+                return columns.stream().filter(c -> !c.generated()).toList();
+            }
+        }
+        return columns;
     }
 
     public List<String> storedNames() {
@@ -49,18 +59,28 @@ public record PolicedTable(
 
     /** The segment in which a reference's link travels. */
     public Segment segmentOf(Reference reference) {
-        return segments.stream()
-                .filter(segment -> !segment.row()
-                        && !Collections.disjoint(
-                                segment.columns(), reference.link().columns()))
-                .findFirst()
-                .orElse(rowSegment());
+        for (Segment segment : segments) {
+            if (!segment.row()
+                    && !Collections.disjoint(segment.columns(), reference.link().columns())) {
+                return segment;
+            }
+        }
+        return rowSegment();
     }
 
     /** A table is used as a map key often, and its id and layout tell it from others. */
     @Override
     public int hashCode() {
         return 31 * id + layout;
+    }
+
+    public boolean hasLargeObjects() {
+        for (Column column : columns) {
+            if (column.kind() == ValueKind.LARGE_OBJECT) {
+                return true;
+            }
+        }
+        return false;
     }
 
     public Segment rowSegment() {

@@ -1,7 +1,6 @@
 package dev.tenure.internal.model;
 
 import java.util.List;
-import java.util.Objects;
 
 /** The values that identify a row, in their text form. Never prints them. */
 public record RowKey(List<String> parts) {
@@ -10,7 +9,12 @@ public record RowKey(List<String> parts) {
     public static final RowKey NONE = new RowKey(List.of());
 
     public boolean hasNull() {
-        return parts.stream().anyMatch(Objects::isNull);
+        for (String part : parts) {
+            if (part == null) {
+                return true;
+            }
+        }
+        return false;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.tenure.internal.model;
 
 import jakarta.annotation.Nullable;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,7 +20,9 @@ public record RowValues(Map<String, String> byColumn, int copies) {
     }
 
     public RowKey key(List<String> columns) {
-        return new RowKey(columns.stream().map(byColumn::get).toList());
+        String[] parts = new String[columns.size()];
+        Arrays.setAll(parts, i -> byColumn.get(columns.get(i)));
+        return new RowKey(Arrays.asList(parts));
     }
 
     /** Only these columns, as far as it has them. */

@@ -89,7 +89,7 @@ public final class Rebuild {
                 .forEach(table ->
                         space.sql().update("delete from " + space.home().table(table)));
 
-        ShadowIntake intake = new ShadowIntake(space);
+        ShadowIntake intake = new ShadowIntake(space, true);
         for (PolicedTable table : tables) {
             for (List<Shadow> page = space.shadows().page(table, 0);
                     !page.isEmpty();
@@ -231,8 +231,8 @@ public final class Rebuild {
 
     private long insert(PolicedTable table, List<TrackedRow> rows) {
         RowGraph graph = space.graph();
-        graph.readParents(rows);
-        Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(rows));
+        Map<Long, OpenShadow> shadows = graph.open(rows);
+        graph.readParentKeys(rows, shadows);
         List<RowValues> values = rows.stream()
                 .map(row -> graph.withParentKeys(
                         table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links()))

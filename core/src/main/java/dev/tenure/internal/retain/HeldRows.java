@@ -21,15 +21,20 @@ public record HeldRows(Workspace space, RowGraph graph) {
     /** A hold on a row. */
     public record Held(String orderId, String name) {}
 
+    /** A query that has a row if the database records a hold in force. */
+    public static String anyHold(Home home) {
+        return "select 1 from " + home.table(OwnTable.ORDER) + " where kind = 'HOLD' and released = 0";
+    }
+
     /** The holds on each row that has any, by row id. */
     public Map<Long, List<Held>> of(Collection<TrackedRow> rows) {
         Map<Long, List<Held>> held = new HashMap<>();
         if (rows.isEmpty()
-                || (space.sql()
-                                .longs("select 1 from " + space.home().table(OwnTable.ORDER)
-                                        + " where kind = 'HOLD' and released = 0 limit 1")
-                                .isEmpty()
-                        && !space.keys().orders().hasHolds(space.instance().databaseId()))) {
+                || (!space.keyView().hasHolds(space.instance().databaseId())
+                        && (space.unheld()
+                                || space.sql()
+                                        .longs(anyHold(space.home()) + " limit 1")
+                                        .isEmpty()))) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);

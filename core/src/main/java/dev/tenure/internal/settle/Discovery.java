@@ -6,9 +6,12 @@ import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -50,7 +53,13 @@ final class Discovery {
     private final Set<Long> seenIds = new HashSet<>();
     private ChangedRows next = new ChangedRows();
 
-    Discovery(Workspace space, ChangedRows notes, Mode mode) {
+    private final RowGraph graph;
+    private final Map<Long, TrackedRow> locked = new HashMap<>();
+    private final Map<ChangedRows.Identity, Long> unmovedParents = new HashMap<>();
+
+    /** The graph is given the shadows that are read on the way. */
+    Discovery(Workspace space, ChangedRows notes, Mode mode, RowGraph graph, boolean firstTry) {
+        this.graph = graph;
         this.space = space;
         this.catalog = space.catalog();
         this.notes = notes;
@@ -78,17 +87,52 @@ final class Discovery {
         // A row that came and went within one transaction was never there.
         sightings.values().removeIf(sighting -> sighting.before == null && sighting.current == null);
         findParents(List.copyOf(sightings.values()));
-        while (mode != Mode.REPLAY && !next.isEmpty()) {
+        for (boolean lock = firstTry && canLockAtOnce(); mode != Mode.REPLAY && !next.isEmpty(); lock = false) {
             ChangedRows round = next;
             next = new ChangedRows();
             List<Sighting> found = new ArrayList<>();
             note(space.locator().byIds(round.ids().stream().filter(seenIds::add).toList(), Lock.NONE), round);
-            round.selections()
-                    .forEach((selection, values) -> catalog.find(selection.table())
-                            .ifPresent(table -> found.addAll(look(table, selection, values))));
+            List<Runnable> answers = new ArrayList<>();
+            for (PolicedTable table : catalog.tables()) {
+                for (Map.Entry<ChangedRows.Selection, Set<RowKey>> selection :
+                        round.selections().entrySet()) {
+                    if (selection.getKey().table().equals(table.name())) {
+                        answers.add(look(table, selection.getKey(), selection.getValue(), lock, found));
+                    }
+                }
+            }
+            space.sql().flush();
+            answers.forEach(Runnable::run);
             noteChildrenOfDeleted(found);
             findParents(found);
         }
+    }
+
+    /**
+     * Rows that have no parent to lock first can be locked as they are found, in the writers' one order, and their shadows read
+     * in the same round trip.
+     */
+    private boolean canLockAtOnce() {
+        return mode == Mode.WRITE
+                && space.home().dialect().pipelines()
+                && notes.ids().isEmpty()
+                && notes.selections().entrySet().stream()
+                        .allMatch(selection -> catalog.find(selection.getKey().table())
+                                .filter(table -> !table.keyless()
+                                        && selection.getKey().columns().equals(table.key())
+                                        && catalog.dateReferences(table).isEmpty()
+                                        && selection.getValue().size() <= Sql.CHUNK)
+                                .isPresent());
+    }
+
+    /** The rows that are locked already, as they stood then. */
+    Map<Long, TrackedRow> locked() {
+        return locked;
+    }
+
+    /** The ids of parents that were not looked up, because a row points to them as it did before. */
+    Map<ChangedRows.Identity, Long> unmovedParents() {
+        return unmovedParents;
     }
 
     Collection<Sighting> sightings() {
@@ -128,7 +172,13 @@ final class Discovery {
                 : space.history().apply(row.layout()).table(table.id());
     }
 
-    private List<Sighting> look(PolicedTable table, ChangedRows.Selection selection, Set<RowKey> values) {
+    /** Asks for the rows, and returns what takes them in once the answers are there. */
+    private Runnable look(
+            PolicedTable table,
+            ChangedRows.Selection selection,
+            Set<RowKey> values,
+            boolean lock,
+            List<Sighting> found) {
         Set<RowKey> seen = done.computeIfAbsent(selection, s -> new HashSet<>());
         List<RowKey> wanted = values.stream()
                 .filter(value -> !value.hasNull() && seen.add(value))
@@ -141,15 +191,33 @@ final class Discovery {
             table.references().stream()
                     .filter(reference -> reference.link().columns().equals(by))
                     .forEach(reference -> note(trackedChildren(reference, wanted), next));
-            return List.of();
+            return () -> {};
         }
         // The locator is read first. A commit between the two reads then shows when the locator is read again under
         // lock.
-        Map<RowKey, TrackedRow> tracked = !table.keyless()
-                ? space.locator().live(table, wanted)
-                : trackedChildren(table.owner().orElseThrow(), wanted).stream()
-                        .collect(Collectors.toMap(TrackedRow::key, row -> row));
-        Map<RowKey, RowValues> live = space.liveRows().read(table, by, wanted, mode.liveLock());
+        Map<RowKey, TrackedRow> tracked = new HashMap<>();
+        if (table.keyless()) {
+            trackedChildren(table.owner().orElseThrow(), wanted).forEach(row -> tracked.put(row.key(), row));
+        } else {
+            boolean locking = lock
+                    && !wanted.stream().allMatch(key -> notes.isInserted(new ChangedRows.Identity(table.name(), key)));
+            space.locator()
+                    .byKeysLater(
+                            table,
+                            wanted,
+                            row -> {
+                                if (row.live()) {
+                                    tracked.put(row.key(), row);
+                                    locked.putAll(locking ? Map.of(row.id(), row) : Map.of());
+                                }
+                            },
+                            locking ? graph::remember : null);
+        }
+        Map<RowKey, RowValues> live = space.liveRows().readLater(table, by, wanted, mode.liveLock());
+        return () -> found.addAll(sight(table, tracked, live));
+    }
+
+    private List<Sighting> sight(PolicedTable table, Map<RowKey, TrackedRow> tracked, Map<RowKey, RowValues> live) {
         if (table.keyless()) {
             tracked.putAll(space.locator()
                     .live(
@@ -207,24 +275,41 @@ final class Discovery {
     /** A parent that the locator does not know was written behind Tenure's back, and is settled too. */
     private void findParents(List<Sighting> found) {
         Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
+        Map<Long, OpenShadow> shadows = locked.isEmpty() ? Map.of() : graph.open(locked.values());
         for (Sighting sighting : found) {
             RowValues current = sighting.current;
             for (Reference reference : current == null ? List.<Reference>of() : sighting.table.references()) {
                 ChangedRows.Identity parent = new ChangedRows.Identity(
                         reference.link().parent(),
                         Objects.requireNonNull(current).key(reference.link().columns()));
-                if (!parent.key().hasNull() && !sightings.containsKey(parent) && !parents.containsKey(parent)) {
+                TrackedRow before = sighting.before;
+                OpenShadow shadow =
+                        before == null || reference.subject() || reference.byRowId() ? null : shadows.get(before.id());
+                Long linked = shadow == null ? null : shadow.links().get(reference.id());
+                if (shadow != null
+                        && linked != null
+                        && shadow.values().key(reference.link().columns()).equals(parent.key())) {
+                    unmovedParents.put(parent, linked);
+                } else if (!parent.key().hasNull() && !sightings.containsKey(parent) && !parents.containsKey(parent)) {
                     wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>())
                             .add(parent.key());
                 }
             }
         }
+        Map<TableName, Map<RowKey, TrackedRow>> answers = new LinkedHashMap<>();
+        wanted.forEach((name, keys) -> {
+            Map<RowKey, TrackedRow> tracked = answers.computeIfAbsent(name, t -> new HashMap<>());
+            space.locator()
+                    .byKeysLater(
+                            catalog.table(name),
+                            keys,
+                            row -> tracked.merge(row.key(), row, (a, b) -> a.live() ? a : b),
+                            null);
+        });
+        space.sql().flush();
         wanted.forEach((name, keys) -> {
             PolicedTable table = catalog.table(name);
-            Map<RowKey, TrackedRow> tracked = new HashMap<>();
-            space.locator()
-                    .byKeys(table, keys)
-                    .forEach(row -> tracked.merge(row.key(), row, (a, b) -> a.live() ? a : b));
+            Map<RowKey, TrackedRow> tracked = answers.getOrDefault(name, Map.of());
             tracked.forEach((key, row) -> parents.put(new ChangedRows.Identity(name, key), row));
             keys.stream()
                     .filter(key ->

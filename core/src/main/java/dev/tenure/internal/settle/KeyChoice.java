@@ -2,6 +2,7 @@ package dev.tenure.internal.settle;
 
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.Dates;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.SegmentState;
@@ -13,9 +14,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -24,8 +23,6 @@ record KeyChoice(Workspace space, WorkingSet rows) {
 
     /** A shared key must outlast any transaction that seals with it. */
     private static final Duration MARGIN = Duration.ofDays(1);
-
-    private record Bucket(String policy, Instant end) {}
 
     private record Wanted(RowChange row, Segment segment) {}
 
@@ -36,7 +33,7 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                         .map(RowChange::after)
                         .toList())
                 .keySet();
-        Map<Bucket, Optional<Long>> buckets = new HashMap<>();
+
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
             for (Segment segment : change.table().segments().stream()
@@ -51,7 +48,7 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                                 && segment.shareable()
                                 && !lost
                                 && !held.contains(change.after().id())
-                        ? sharedKey(change, segment, buckets)
+                        ? sharedKey(change, segment)
                         : Optional.empty();
                 if (shared.isPresent()) {
                     change.become(change.after().withState(segment, state.withKey(shared.get(), true)));
@@ -65,13 +62,18 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 .withState(w.segment, w.row.after().state(w.segment).withKey(keys.remove(), false))));
     }
 
-    private Optional<Long> sharedKey(RowChange change, Segment segment, Map<Bucket, Optional<Long>> buckets) {
+    private Optional<Long> sharedKey(RowChange change, Segment segment) {
         Dates.Due due = space.dates().due(change.after(), segment);
         Policy policy = due.policy();
-        if (policy != null && due.at().isAfter(space.now().plus(MARGIN))) {
-            return buckets.computeIfAbsent(
-                    new Bucket(policy.name(), space.schedule().bucketEnd(policy.keys(), due.at())),
-                    bucket -> space.keys().sharedKey(space.instance().databaseId(), bucket.policy, bucket.end));
+        Instant goes = goesAt(change.after(), segment);
+        if (policy != null && goes.isAfter(space.now().plus(MARGIN))) {
+            return goes.equals(Schedule.NEVER)
+                    ? Optional.empty()
+                    : space.keyView()
+                            .sharedKey(
+                                    space.instance().databaseId(),
+                                    policy.name(),
+                                    space.schedule().bucketEnd(policy.keys(), goes));
         }
         // A value that is about to go, or has been erased, needs no key of its own just to be purged.
         TrackedRow before = change.before();
@@ -79,7 +81,17 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 && !change.migrated()
                 && !change.changed(segment.columns())
                 && (change.after().state(segment).erased()
-                        || due.equals(space.dates().due(before, segment)));
+                        || (due.equals(space.dates().due(before, segment)) && goes.equals(goesAt(before, segment))));
         return Optional.of(change.after().state(segment).keyId()).filter(key -> stands && key != 0);
+    }
+
+    /** Its purge date, or the end of the row's own retention if that is later. No other retention applies to a shareable segment. */
+    private Instant goesAt(TrackedRow row, Segment segment) {
+        Instant goes = space.dates().due(row, segment).at();
+        for (String cover : segment.retainedBy()) {
+            Instant until = space.dates().retainedUntil(cover, row);
+            goes = until.isAfter(goes) ? until : goes;
+        }
+        return goes;
     }
 }

@@ -7,11 +7,13 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Writes the new shadows and locator entries of the rows that differ. */
@@ -34,13 +36,15 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
         Map<Long, RowChange> stale = differing.stream()
                 .filter(change -> !change.shadowIsCurrent())
                 .collect(Collectors.toMap(change -> change.after().id(), change -> change));
+        Function<TrackedRow, RowChange> changeOf = row -> Objects.requireNonNull(stale.get(row.id()));
         space.byTable(stale.values().stream().map(RowChange::after).toList())
                 .forEach((table, group) -> space.shadows()
                         .write(
                                 table,
                                 group,
-                                row -> Objects.requireNonNull(stale.get(row.id()))
-                                        .values()));
+                                row -> changeOf.apply(row).values(),
+                                group.stream()
+                                        .allMatch(row -> changeOf.apply(row).before() == null)));
         List<RowChange> moved = differing.stream()
                 .filter(change -> !change.after().equals(change.before()))
                 .toList();
@@ -55,6 +59,13 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
     }
 
     private void checkSize(RowChange change) {
+        long characters = 0;
+        for (String text : change.values().byColumn().values()) {
+            characters += text == null ? 0 : text.length();
+        }
+        if (3 * characters <= space.maxRowBytes()) {
+            return;
+        }
         long bytes = change.table().stored().stream()
                 .mapToLong(column -> {
                     String text = Objects.requireNonNullElse(change.values().get(column.name()), "");

@@ -10,6 +10,7 @@ import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
@@ -25,18 +26,37 @@ public record Settler(Workspace space, Archived archived) {
     }
 
     /**
-     * Settles rows, and returns those that differed.
+     * Settles rows, and returns those that differed, unless the application wrote them.
      *
      * @param edit marks segments of the noted rows as purged, erased or in need of a record key
      * @param gone the ids of rows that were purged whole, and leave no tombstone
      */
     public List<Finding> settle(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        return settle(changed, mode, edit, gone, true);
+    }
+
+    /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
+    public void settleInSlices(List<Supplier<ChangedRows>> slices) {
+        for (boolean reseal : List.of(false, true)) {
+            for (Supplier<ChangedRows> slice : slices) {
+                ChangedRows changed = slice.get();
+                if (reseal || !changed.onlyAddsEntities(space.catalog())) {
+                    settle(changed, Mode.WRITE, UnaryOperator.identity(), Set.of(), reseal);
+                }
+            }
+        }
+    }
+
+    private List<Finding> settle(
+            ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, boolean reseal) {
         if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.PURGE)) {
             Journal journal = new Journal(space);
             if (mode.followsData()) {
                 journal.replay(changed, mode);
             }
-            journal.takeOwn(changed);
+            if (reseal) {
+                journal.takeOwn(changed);
+            }
         }
         WorkingSet rows = WorkingSet.of(space, changed, mode);
         rows.open(rows.all());
@@ -49,7 +69,9 @@ public record Settler(Workspace space, Archived archived) {
         moveDates(rows, mode);
         states.updateEmpty();
         List<RowChange> differing = differing(rows, gone);
-        List<Finding> findings = differing.stream().map(Finding::of).toList();
+        List<Finding> findings = mode == Mode.WRITE
+                ? List.of()
+                : differing.stream().map(Finding::of).toList();
         if (mode.writes()) {
             if (mode.followsData()) {
                 Archiver archiver = new Archiver(space, rows.stored(), archived);
@@ -58,15 +80,18 @@ public record Settler(Workspace space, Archived archived) {
                 archiver.write(mode != Mode.WRITE);
                 triggers.freezeRetention();
             }
+        }
+        if (mode.writes() && reseal) {
             new Resealing(space, rows, mode).replace(differing);
             space.forget(rows.stored().rows(gone).values());
             space.byTable(rows.all().stream()
-                            .filter(RowChange::wasRead)
+                            .filter(change -> change.wasRead() && change.table().hasLargeObjects())
                             .map(RowChange::after)
                             .toList())
                     .forEach((table, read) -> new LargeObjects(space)
                             .register(table, read.stream().map(TrackedRow::key).toList()));
         }
+        space.sql().flush();
         return findings;
     }
 

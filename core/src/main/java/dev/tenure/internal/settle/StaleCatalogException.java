@@ -7,7 +7,7 @@ public final class StaleCatalogException extends TenureException {
 
     private static final long serialVersionUID = 1L;
 
-    StaleCatalogException() {
+    public StaleCatalogException() {
         super("The policies changed while this work ran. Try again.");
     }
 }

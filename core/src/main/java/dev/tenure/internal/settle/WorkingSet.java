@@ -2,6 +2,7 @@ package dev.tenure.internal.settle;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
@@ -21,9 +22,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -50,7 +51,7 @@ final class WorkingSet {
     static WorkingSet of(Workspace space, ChangedRows notes, Mode mode) {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             WorkingSet rows = new WorkingSet(space, mode);
-            Discovery found = new Discovery(space, notes, mode);
+            Discovery found = new Discovery(space, notes, mode, rows.stored, attempt == 0);
             if (rows.lock(found, notes)) {
                 rows.fill(found);
                 return rows;
@@ -107,15 +108,16 @@ final class WorkingSet {
                 .map(RowChange::before)
                 .filter(Objects::nonNull)
                 .toList();
-        stored.readParents(rows);
-        space.byTable(rows).forEach((table, group) -> {
-            Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(group));
-            for (TrackedRow row : group) {
-                OpenShadow shadow = Objects.requireNonNull(shadows.get(row.id()));
-                Objects.requireNonNull(changes.get(row.id()))
-                        .opened(shadow, stored.withParentKeys(table, shadow.values(), row.links()));
-            }
-        });
+        if (rows.isEmpty()) {
+            return;
+        }
+        Map<Long, OpenShadow> shadows = stored.open(rows);
+        stored.readParentKeys(rows, shadows);
+        for (TrackedRow row : rows) {
+            OpenShadow shadow = Objects.requireNonNull(shadows.get(row.id()));
+            Objects.requireNonNull(changes.get(row.id()))
+                    .opened(shadow, stored.withParentKeys(space.table(row), shadow.values(), row.links()));
+        }
     }
 
     /**
@@ -139,14 +141,13 @@ final class WorkingSet {
                         .add(sighting.key());
             }
             if (current != null) {
-                sighting.table().references().stream()
-                        .filter(reference -> space.catalog().carriesDates(reference.link()))
-                        .map(reference -> found.parents()
-                                .get(new ChangedRows.Identity(
-                                        reference.link().parent(),
-                                        current.key(reference.link().columns()))))
-                        .filter(Objects::nonNull)
-                        .forEach(parent -> parents.add(parent.id()));
+                for (Reference reference : space.catalog().dateReferences(sighting.table())) {
+                    Optional.ofNullable(found.parents()
+                                    .get(new ChangedRows.Identity(
+                                            reference.link().parent(),
+                                            current.key(reference.link().columns()))))
+                            .ifPresent(parent -> parents.add(parent.id()));
+                }
             }
         }
         stored.remember(found.parents().values());
@@ -174,8 +175,13 @@ final class WorkingSet {
                             .toList())
                     .values();
         }
-        Map<Long, TrackedRow> now = space.lock(wanted.values(), mode.locatorLock()).stream()
-                .collect(Collectors.toMap(TrackedRow::id, row -> row));
+        Map<Long, TrackedRow> now = new HashMap<>(found.locked());
+        space.lock(
+                        wanted.values().stream()
+                                .filter(row -> !now.containsKey(row.id()))
+                                .toList(),
+                        mode.locatorLock())
+                .forEach(row -> now.put(row.id(), row));
         locked.addAll(wanted.keySet());
         stored.remember(now.values());
         // If a parent has gone or moved meanwhile, other rows must be locked.
@@ -204,8 +210,7 @@ final class WorkingSet {
     }
 
     private Stream<Long> dateParents(TrackedRow row) {
-        return space.table(row).references().stream()
-                .filter(reference -> space.catalog().carriesDates(reference.link()))
+        return space.catalog().dateReferences(space.table(row)).stream()
                 .map(reference -> row.links().get(reference.id()))
                 .filter(Objects::nonNull);
     }
@@ -218,6 +223,7 @@ final class WorkingSet {
                 ? space.keys().leases().rows(newRows)
                 : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
         Map<ChangedRows.Identity, Long> byKey = new HashMap<>();
+        byKey.putAll(found.unmovedParents());
         found.parents().forEach((identity, row) -> byKey.put(identity, row.id()));
         LayoutUpgrade upgrade = new LayoutUpgrade(space);
         found.tombstones().forEach(row -> put(row, upgrade.of(row), null));
@@ -238,7 +244,7 @@ final class WorkingSet {
                     Objects.requireNonNull(after).id());
         }
         for (RowChange change : changes.values()) {
-            if (change.wasRead()) {
+            if (change.wasRead() && !change.table().references().isEmpty()) {
                 Map<Integer, Long> links = new TreeMap<>();
                 change.table()
                         .references()

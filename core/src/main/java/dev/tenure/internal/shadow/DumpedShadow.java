@@ -20,6 +20,6 @@ public record DumpedShadow(Shadow shadow) {
 
     /** Whether it fails its check, as far as the keys can tell. */
     public boolean damaged(PolicedTable table, Map<Long, KeyLookup> keys) {
-        return Sealer.open(table, shadow, keys).faults().containsValue(OpenShadow.Fault.DAMAGED);
+        return new Sealer(table).open(shadow, keys).faults().containsValue(OpenShadow.Fault.DAMAGED);
     }
 }

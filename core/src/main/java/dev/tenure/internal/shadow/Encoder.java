@@ -3,8 +3,8 @@ package dev.tenure.internal.shadow;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import jakarta.annotation.Nullable;
-import java.io.ByteArrayOutputStream;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
@@ -13,16 +13,18 @@ import java.util.function.Consumer;
 /** Writes the pieces of the stored formats. {@link Decoder} reads them back. */
 final class Encoder {
 
-    private final ByteArrayOutputStream out = new ByteArrayOutputStream();
+    private byte[] out = new byte[128];
+    private int size;
 
     /** A whole number in as few bytes as it needs: seven bits to a byte, the sign in the lowest bit. */
     Encoder number(long value) {
         long bits = (value << 1) ^ (value >> 63);
+        makeRoom(10);
         while ((bits & ~0x7FL) != 0) {
-            out.write((int) (bits & 0x7F) | 0x80);
+            out[size++] = (byte) (bits | 0x80);
             bits >>>= 7;
         }
-        out.write((int) bits);
+        out[size++] = (byte) bits;
         return this;
     }
 
@@ -32,7 +34,9 @@ final class Encoder {
 
     Encoder bytes(byte[] value) {
         number(value.length);
-        out.writeBytes(value);
+        makeRoom(value.length);
+        System.arraycopy(value, 0, out, size, value.length);
+        size += value.length;
         return this;
     }
 
@@ -41,8 +45,9 @@ final class Encoder {
         if (value == null) {
             return number(-1);
         }
-        if (value.codePoints().noneMatch(c -> Character.getType(c) == Character.SURROGATE)) {
-            return bytes(value.getBytes(UTF_8));
+        byte[] utf8 = value.getBytes(UTF_8);
+        if (new String(utf8, UTF_8).equals(value)) {
+            return bytes(utf8);
         }
         number(-2).number(value.length());
         value.chars().forEach(this::number);
@@ -75,6 +80,12 @@ final class Encoder {
     }
 
     byte[] toBytes() {
-        return out.toByteArray();
+        return Arrays.copyOf(out, size);
+    }
+
+    private void makeRoom(int bytes) {
+        if (size + bytes > out.length) {
+            out = Arrays.copyOf(out, size + bytes + Math.min(size + 64, 1 << 20));
+        }
     }
 }

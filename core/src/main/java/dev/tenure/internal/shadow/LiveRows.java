@@ -40,9 +40,16 @@ public final class LiveRows {
 
     /** The rows whose columns hold one of these values, by their keys. */
     public Map<RowKey, RowValues> read(PolicedTable table, List<String> by, Collection<RowKey> wanted, Lock lock) {
+        Map<RowKey, RowValues> rows = readLater(table, by, wanted, lock);
+        sql.flush();
+        return rows;
+    }
+
+    /** The same as part of the next round trip, which fills the result. */
+    public Map<RowKey, RowValues> readLater(PolicedTable table, List<String> by, Collection<RowKey> wanted, Lock lock) {
         List<Column> columns = table.stored();
         Map<RowKey, RowValues> rows = new LinkedHashMap<>();
-        each(table, selected(columns), by, wanted, lock, row -> {
+        eachLater(table, selected(columns), by, wanted, lock, row -> {
             Map<String, String> values = new LinkedHashMap<>();
             for (int i = 0; i < columns.size(); i++) {
                 values.put(columns.get(i).name(), forms.text(columns.get(i), row, i + 1));
@@ -106,21 +113,35 @@ public final class LiveRows {
             Collection<RowKey> wanted,
             Lock lock,
             Sql.RowVisitor visitor) {
+        if (!wanted.isEmpty()) {
+            eachLater(table, expressions, by, wanted, lock, visitor);
+            sql.flush();
+        }
+    }
+
+    private void eachLater(
+            PolicedTable table,
+            List<String> expressions,
+            List<String> by,
+            Collection<RowKey> wanted,
+            Lock lock,
+            Sql.RowVisitor visitor) {
         List<Column> columns = table.columns(by);
         String query = "select "
                 + Stream.concat(expressions.stream(), selected(columns).stream())
                         .collect(Collectors.joining(", "))
                 + forms.rowsWith(dialect.quote(table.name()), columns, this::name) + lock.clause();
         for (List<RowKey> chunk : Sql.chunks(new LinkedHashSet<>(wanted))) {
-            Set<RowKey> exact = new HashSet<>(chunk);
+            Set<RowKey> exact = columns.size() == 1 ? Set.of() : new HashSet<>(chunk);
             Object[] arrays = IntStream.range(0, columns.size())
                     .mapToObj(i -> forms.bindAll(
                             columns.get(i),
                             chunk.stream().map(key -> key.parts().get(i)).toList()))
                     .toArray();
             // With several columns the query may also find their other combinations.
-            sql.each(
+            sql.later(
                     query,
+                    chunk.size(),
                     row -> {
                         if (columns.size() == 1 || exact.contains(key(columns, row, expressions.size() + 1))) {
                             visitor.visit(row);
@@ -159,6 +180,9 @@ public final class LiveRows {
 
     /** The text forms that a column gives values, which are not always the values' own. */
     public List<String> spell(Column column, List<Sql.Parameter> values) {
+        if (values.isEmpty()) {
+            return List.of();
+        }
         String one = forms.select(
                 column, "cast(? as " + (column.kind() == ValueKind.BINARY ? column.castType() : column.type()) + ")");
         return Sql.chunks(values).stream()

@@ -11,13 +11,16 @@ import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.nio.ByteBuffer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +31,6 @@ import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Finds a row's id, keys and dates by its primary key, and the rows that point to it. Backups leave it out. */
 public final class Locator {
@@ -37,6 +39,7 @@ public final class Locator {
     public static final long SPENT = Long.MAX_VALUE;
 
     private static final int FORMAT = 1;
+    private static final String SELECT = "select row_id, table_id, state from ";
 
     /** A place in the order of due dates. */
     public record Due(long at, long rowId) {}
@@ -55,30 +58,66 @@ public final class Locator {
 
     /** A key's hash, as the index holds it. */
     public static String hash(int table, RowKey key) {
-        String digest = Digests.of(Stream.concat(Stream.of(Integer.toString(table)), key.parts().stream())
-                .toList());
-        return new UUID(HexFormat.fromHexDigitsToLong(digest, 0, 16), HexFormat.fromHexDigitsToLong(digest, 16, 32))
-                .toString();
+        List<String> texts = new ArrayList<>(key.parts());
+        texts.add(0, Integer.toString(table));
+        ByteBuffer digest = ByteBuffer.wrap(Digests.bytesOf(texts));
+        return new UUID(digest.getLong(), digest.getLong()).toString();
     }
 
     /** Rows are locked in the order of their ids. */
     public List<TrackedRow> byIds(Collection<Long> ids, Lock lock) {
-        return Sql.chunks(new TreeSet<>(ids)).stream()
-                .flatMap(
-                        chunk -> select(
-                                "row_id = any(" + home.array("bigint") + ") order by row_id" + lock.clause(),
-                                Sql.ids(chunk))
-                                .stream())
-                .toList();
+        List<TrackedRow> rows = new ArrayList<>();
+        if (!ids.isEmpty()) {
+            byIdsLater(ids, lock, rows::add);
+            sql.flush();
+        }
+        return rows;
+    }
+
+    /** The same as part of the next round trip. */
+    void byIdsLater(Collection<Long> ids, Lock lock, Consumer<TrackedRow> visitor) {
+        for (List<Long> chunk : Sql.chunks(new TreeSet<>(ids))) {
+            sql.later(
+                    SELECT + locator + " where row_id = any(" + home.array("bigint") + ") order by row_id"
+                            + lock.clause(),
+                    chunk.size(),
+                    row -> visitor.accept(decode(row)),
+                    Sql.ids(chunk));
+        }
     }
 
     /** The live rows and tombstones that have these keys. */
     public List<TrackedRow> byKeys(PolicedTable table, Collection<RowKey> keys) {
-        return Sql.chunks(new LinkedHashSet<>(keys)).stream()
-                .flatMap(chunk -> from(unnest("uuid") + " h(hash) join " + locator + " on key_hash = hash", (Object)
-                                chunk.stream().map(key -> hash(table.id(), key)).toArray(String[]::new))
-                        .stream())
-                .toList();
+        List<TrackedRow> rows = new ArrayList<>();
+        byKeysLater(table, keys, rows::add, null);
+        sql.flush();
+        return rows;
+    }
+
+    /** The same as part of the next round trip. Given a visitor for their shadows, it locks the rows, and then reads those. */
+    public void byKeysLater(
+            PolicedTable table,
+            Collection<RowKey> keys,
+            Consumer<TrackedRow> visitor,
+            @Nullable Consumer<Shadow> shadows) {
+        String source = unnest("uuid") + " h(hash) join " + locator + " l on key_hash = hash";
+        for (List<RowKey> chunk : Sql.chunks(new LinkedHashSet<>(keys))) {
+            String[] hashes = new String[chunk.size()];
+            Arrays.setAll(hashes, i -> hash(table.id(), chunk.get(i)));
+            sql.later(
+                    SELECT + source + (shadows == null ? "" : " order by row_id for update of l"),
+                    hashes.length,
+                    row -> visitor.accept(decode(row)),
+                    (Object) hashes);
+            if (shadows != null) {
+                sql.later(
+                        "select row_id, layout, segments from " + source + " join "
+                                + home.dialect().quote(table.shadow()) + " using (row_id) where live",
+                        hashes.length,
+                        row -> shadows.accept(Shadows.decode(row)),
+                        (Object) hashes);
+            }
+        }
     }
 
     public Map<RowKey, TrackedRow> live(PolicedTable table, Collection<RowKey> keys) {
@@ -141,43 +180,66 @@ public final class Locator {
 
     /** Writes rows with their due dates, and brings their links from the state before to the new one. */
     public void write(Collection<TrackedRow> before, Collection<TrackedRow> after, Dates dates) {
-        // A key that is used again must be given up by its old row first.
-        for (boolean live : List.of(false, true)) {
-            for (List<TrackedRow> chunk :
-                    Sql.chunks(after.stream().filter(row -> row.live() == live).toList())) {
-                sql.update(
-                        home.dialect()
-                                .upsert(
-                                        locator,
-                                        List.of("row_id", "table_id", "key_hash", "live", "due_at", "state"),
-                                        "select * from "
-                                                + unnest(
-                                                        "bigint",
-                                                        "integer",
-                                                        "uuid",
-                                                        "boolean",
-                                                        "bigint",
-                                                        home.dialect().bytesType())),
-                        Sql.ids(TrackedRow.ids(chunk)),
-                        chunk.stream().map(TrackedRow::table).toArray(Integer[]::new),
-                        chunk.stream().map(row -> hash(row.table(), row.key())).toArray(String[]::new),
-                        // NULL for a tombstone, so that the unique index allows any number of them for one key.
-                        chunk.stream().map(row -> live ? Boolean.TRUE : null).toArray(Boolean[]::new),
-                        chunk.stream().map(dates::indexed).toArray(Long[]::new),
-                        chunk.stream().map(Locator::encode).toArray(byte[][]::new));
-            }
+        if (after.isEmpty() && before.isEmpty()) {
+            return;
         }
+        String query = "select * from "
+                + unnest(
+                        "bigint",
+                        "integer",
+                        "uuid",
+                        "boolean",
+                        "bigint",
+                        home.dialect().bytesType());
+        String upsert = home.dialect()
+                .upsert(locator, List.of("row_id", "table_id", "key_hash", "live", "due_at", "state"), query);
+        Set<Long> known = new HashSet<>(TrackedRow.ids(before));
+        List<TrackedRow> sorted = TrackedRow.sorted(after);
+        // A key that is used again must be given up by its old row first.
+        write(upsert, sorted.stream().filter(row -> !row.live()).toList(), dates);
+        write(
+                upsert,
+                sorted.stream()
+                        .filter(row -> row.live() && known.contains(row.id()))
+                        .toList(),
+                dates);
+        write(
+                "insert into " + locator + " " + query,
+                sorted.stream()
+                        .filter(row -> row.live() && !known.contains(row.id()))
+                        .toList(),
+                dates);
         Set<List<Long>> had = links(before);
         Set<List<Long>> has = links(after);
         delete(had.stream().filter(l -> !has.contains(l)).toList());
         for (List<List<Long>> chunk :
                 Sql.chunks(has.stream().filter(l -> !had.contains(l)).toList())) {
-            sql.update(
+            sql.later(
                     "insert into " + link + " select * from " + unnest("bigint", "bigint", "bigint"),
                     IntStream.range(0, 3)
                             .mapToObj(i ->
                                     Sql.ids(chunk.stream().map(l -> l.get(i)).toList()))
                             .toArray());
+        }
+    }
+
+    private void write(String statement, List<TrackedRow> rows, Dates dates) {
+        for (List<TrackedRow> chunk : Sql.chunks(rows)) {
+            int size = chunk.size();
+            Object[][] columns = {
+                new Long[size], new Integer[size], new String[size], new Boolean[size], new Long[size], new byte[size][]
+            };
+            for (int i = 0; i < size; i++) {
+                TrackedRow row = chunk.get(i);
+                columns[0][i] = row.id();
+                columns[1][i] = row.table();
+                columns[2][i] = hash(row.table(), row.key());
+                // NULL for a tombstone, so that the unique index allows any number of them for one key.
+                columns[3][i] = row.live() ? Boolean.TRUE : null;
+                columns[4][i] = dates.indexed(row);
+                columns[5][i] = encode(row);
+            }
+            sql.later(statement, (Object[]) columns);
         }
     }
 
@@ -213,14 +275,7 @@ public final class Locator {
     }
 
     private List<TrackedRow> select(String where, Object... values) {
-        return from(locator + " where " + where, values);
-    }
-
-    private List<TrackedRow> from(String source, Object... values) {
-        return sql.list(
-                "select row_id, table_id, state from " + source,
-                row -> decode(row.getLong(1), row.getInt(2), new Decoder(row.getBytes(3))),
-                values);
+        return sql.list(SELECT + locator + " where " + where, Locator::decode, values);
     }
 
     private static byte[] encode(TrackedRow row) {
@@ -242,7 +297,8 @@ public final class Locator {
                 .toBytes();
     }
 
-    private static TrackedRow decode(long id, int table, Decoder in) {
+    private static TrackedRow decode(ResultSet row) throws SQLException {
+        Decoder in = new Decoder(row.getBytes(3));
         if (in.integer() != FORMAT) {
             throw new TenureException("The locator was written by a newer Tenure. Upgrade this one.");
         }
@@ -255,6 +311,6 @@ public final class Locator {
         in.each(() -> clocks.put(in.name(), new RowClock(in.instant(), in.flag(), in.flag(), in.instant(), in.name())));
         Map<Integer, SegmentState> segments = new TreeMap<>();
         in.each(() -> segments.put(in.integer(), in.state()));
-        return new TrackedRow(id, table, layout, live, new RowKey(key), links, clocks, segments);
+        return new TrackedRow(row.getLong(1), row.getInt(2), layout, live, new RowKey(key), links, clocks, segments);
     }
 }

@@ -1,6 +1,7 @@
 package dev.tenure.internal.shadow;
 
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowValues;
@@ -8,6 +9,7 @@ import dev.tenure.internal.model.Step;
 import dev.tenure.internal.sql.Lock;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -24,6 +26,7 @@ public final class RowGraph {
 
     private record Family(long parent, int reference) {}
 
+    private final Workspace space;
     private final Locator locator;
     private final Catalog catalog;
     private final Map<Long, Optional<TrackedRow>> stored;
@@ -31,24 +34,28 @@ public final class RowGraph {
     private final Map<Long, TrackedRow> pending = new HashMap<>();
     private final Set<Long> removed = new HashSet<>();
 
-    RowGraph(Locator locator, Catalog catalog) {
-        this(locator, catalog, new HashMap<>(), new HashMap<>());
+    private final Map<Long, Shadow> sealed = new HashMap<>();
+    private final Map<Long, OpenShadow> opened = new HashMap<>();
+
+    RowGraph(Workspace space) {
+        this(space, space.locator(), new HashMap<>(), new HashMap<>());
     }
 
     private RowGraph(
+            Workspace space,
             Locator locator,
-            Catalog catalog,
             Map<Long, Optional<TrackedRow>> stored,
             Map<Family, List<Long>> families) {
+        this.space = space;
         this.locator = locator;
-        this.catalog = catalog;
+        this.catalog = space.catalog();
         this.stored = stored;
         this.families = families;
     }
 
     /** A view of the same rows that also takes changes which are not stored yet. */
     public RowGraph draft() {
-        return new RowGraph(locator, catalog, stored, families);
+        return new RowGraph(space, locator, stored, families);
     }
 
     public void put(TrackedRow row) {
@@ -64,25 +71,82 @@ public final class RowGraph {
         rows.forEach(row -> stored.put(row.id(), Optional.of(row)));
     }
 
+    /** Takes a shadow that was read along with its row. */
+    public void remember(Shadow shadow) {
+        sealed.put(shadow.rowId(), shadow);
+    }
+
+    /** The stored shadows of rows, by their ids. Each is read and opened once. */
+    public Map<Long, OpenShadow> open(Collection<TrackedRow> rows) {
+        Map<PolicedTable, List<TrackedRow>> closed = space.byTable(
+                rows.stream().filter(row -> !opened.containsKey(row.id())).toList());
+        closed.forEach((table, group) -> space.shadows()
+                .readLater(
+                        table,
+                        TrackedRow.ids(group).stream()
+                                .filter(id -> !sealed.containsKey(id))
+                                .toList(),
+                        this::remember));
+        space.sql().flush();
+        closed.forEach((table, group) -> {
+            opened.putAll(space.shadows()
+                    .unseal(
+                            table,
+                            group.stream()
+                                    .map(row -> sealed.remove(row.id()))
+                                    .filter(Objects::nonNull)
+                                    .toList()));
+            group.forEach(row ->
+                    opened.computeIfAbsent(row.id(), missing -> OpenShadow.unreadable(OpenShadow.Fault.MISSING)));
+        });
+        return Collections.unmodifiableMap(opened);
+    }
+
+    /** Reads the parents that a link leads to, and their shadows, as part of the next round trip. Flush before asking for them. */
+    public void readParentsLater(Collection<TrackedRow> children, Link link) {
+        int reference = catalog.reference(link).id();
+        List<Long> ids = children.stream()
+                .map(row -> row.links().get(reference))
+                .filter(Objects::nonNull)
+                .distinct()
+                .toList();
+        locator.byIdsLater(
+                ids.stream().filter(id -> !stored.containsKey(id)).toList(),
+                Lock.NONE,
+                row -> stored.put(row.id(), Optional.of(row)));
+        space.shadows()
+                .readLater(
+                        catalog.table(link.parent()),
+                        ids.stream().filter(id -> !opened.containsKey(id)).toList(),
+                        this::remember);
+    }
+
     /** Those of the rows that exist. */
     public Map<Long, TrackedRow> rows(Collection<Long> ids) {
-        List<Long> unread = ids.stream()
-                .filter(id -> !pending.containsKey(id) && !stored.containsKey(id))
-                .toList();
-        unread.forEach(id -> stored.put(id, Optional.empty()));
+        List<Long> unread = new ArrayList<>();
+        for (Long id : ids) {
+            if (!pending.containsKey(id) && stored.putIfAbsent(id, Optional.empty()) == null) {
+                unread.add(id);
+            }
+        }
         remember(locator.byIds(unread, Lock.NONE));
         Map<Long, TrackedRow> rows = new LinkedHashMap<>();
-        for (long id : ids) {
-            Optional.ofNullable(pending.get(id))
-                    .or(() -> stored.getOrDefault(id, Optional.empty()))
-                    .filter(row -> !removed.contains(id))
-                    .ifPresent(row -> rows.put(id, row));
+        for (Long id : ids) {
+            TrackedRow row = pending.containsKey(id)
+                    ? pending.get(id)
+                    : stored.getOrDefault(id, Optional.empty()).orElse(null);
+            if (row != null && !removed.contains(id)) {
+                rows.put(id, row);
+            }
         }
         return rows;
     }
 
     /** For each row's id, the live and deleted rows that are one step away. */
     public Neighbours follow(Collection<TrackedRow> from, Step step) {
+        if (from.isEmpty()) {
+            return new Neighbours(Map.of());
+        }
         Reference reference = catalog.reference(step.link());
         Map<Long, List<TrackedRow>> found = new HashMap<>();
         if (!step.down()) {
@@ -134,16 +198,33 @@ public final class RowGraph {
 
     /** The values with the parents' keys put in for the foreign keys that a shadow holds as row ids. */
     public RowValues withParentKeys(PolicedTable table, RowValues values, Map<Integer, Long> links) {
-        Map<Long, TrackedRow> parents = rows(links.values());
         RowValues complete = values;
         for (Reference reference : table.references()) {
-            TrackedRow parent = parents.get(links.get(reference.id()));
-            if (parent != null
-                    && !values.byColumn().keySet().containsAll(reference.link().columns())) {
+            for (TrackedRow parent : rows(standingIn(reference, values, links)).values()) {
                 complete = complete.with(reference.link().columns(), parent.key());
             }
         }
         return complete;
+    }
+
+    /** Reads in one go the parents that {@link #withParentKeys} will ask for. */
+    public void readParentKeys(Collection<TrackedRow> children, Map<Long, OpenShadow> shadows) {
+        List<Long> ids = new ArrayList<>();
+        for (TrackedRow row : children) {
+            RowValues values = Objects.requireNonNull(shadows.get(row.id())).values();
+            space.table(row).references().forEach(reference -> ids.addAll(standingIn(reference, values, row.links())));
+        }
+        rows(ids);
+    }
+
+    private static List<Long> standingIn(Reference reference, RowValues values, Map<Integer, Long> links) {
+        Long parent = links.get(reference.id());
+        return parent == null
+                        || values.byColumn()
+                                .keySet()
+                                .containsAll(reference.link().columns())
+                ? List.of()
+                : List.of(parent);
     }
 
     /** Reads the parents of these rows in one go, so that later questions need no query. */

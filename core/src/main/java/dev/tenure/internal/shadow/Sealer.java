@@ -13,12 +13,13 @@ import java.nio.BufferUnderflowException;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
 /** Turns a row into a shadow and back. */
 final class Sealer {
@@ -29,24 +30,47 @@ final class Sealer {
     private static final int CHECK_BYTES = 8;
     private static final SegmentState CLEAR = new SegmentState(0, false, false, false, List.of());
 
-    private Sealer() {}
+    /** What is the same for every row of one segment. */
+    private record Slice(Segment segment, List<Column> columns, List<Integer> references) {}
+
+    private final PolicedTable table;
+    private final List<Slice> slices = new ArrayList<>();
+    private final Map<Integer, String> names = new HashMap<>();
+    private final MessageDigest digest = Digests.sha256();
+
+    Sealer(PolicedTable table) {
+        this.table = table;
+        for (Segment segment : table.segments()) {
+            List<Integer> references = new ArrayList<>();
+            table.references()
+                    .forEach(reference -> references.addAll(
+                            table.segmentOf(reference).id() == segment.id() ? List.of(reference.id()) : List.of()));
+            slices.add(new Slice(segment, table.columns(segment.columns()), references));
+        }
+        table.stored().forEach(column -> names.put(column.id(), column.name()));
+    }
 
     /** The values as a shadow holds them: without the foreign keys for which a row id stands. */
     static RowValues asStored(PolicedTable table, RowValues values, Map<Integer, Long> links) {
-        Map<String, String> stored = new LinkedHashMap<>(values.byColumn());
-        table.references().stream()
-                .filter(reference -> reference.byRowId() && links.containsKey(reference.id()))
-                .flatMap(reference -> reference.link().columns().stream())
-                .filter(column -> !table.key().contains(column))
-                .forEach(stored::remove);
-        return new RowValues(stored, values.copies());
+        RowValues stored = values;
+        for (Reference reference : table.references()) {
+            if (reference.byRowId() && links.containsKey(reference.id())) {
+                Map<String, String> rest = new LinkedHashMap<>(stored.byColumn());
+                reference.link().columns().stream()
+                        .filter(column -> !table.key().contains(column))
+                        .forEach(rest::remove);
+                stored = new RowValues(rest, values.copies());
+            }
+        }
+        return stored;
     }
 
-    static Shadow seal(PolicedTable table, TrackedRow row, RowValues values, Map<Long, KeyLookup> keys) {
+    Shadow seal(TrackedRow row, RowValues values, Map<Long, KeyLookup> keys) {
         RowValues stored = asStored(table, values, row.links());
         List<Shadow.Part> parts = new ArrayList<>();
-        for (Segment segment : table.segments()) {
-            byte[] content = content(table, segment, row, stored.only(segment.columns()));
+        for (Slice slice : slices) {
+            Segment segment = slice.segment;
+            byte[] content = content(slice, row, stored);
             byte[] context = context(table, segment.id(), row.id(), row.layout(), row.live());
             SegmentState state =
                     segment.sealed() ? row.state(segment) : row.segments().getOrDefault(segment.id(), CLEAR);
@@ -74,22 +98,19 @@ final class Sealer {
         return new Shadow(row.id(), row.layout(), row.live(), parts);
     }
 
-    private static byte[] content(PolicedTable table, Segment segment, TrackedRow row, RowValues values) {
+    private static byte[] content(Slice slice, TrackedRow row, RowValues values) {
+        List<Column> present = new ArrayList<>(slice.columns);
+        present.removeIf(column -> !values.byColumn().containsKey(column.name()));
         Map<Integer, Long> links = new TreeMap<>(row.links());
-        links.keySet()
-                .retainAll(table.references().stream()
-                        .filter(r -> table.segmentOf(r).equals(segment))
-                        .map(Reference::id)
-                        .toList());
+        links.keySet().retainAll(slice.references);
+        List<Map.Entry<String, RowClock>> clocks =
+                new ArrayList<>(row.holds(slice.segment) ? row.clocks().entrySet() : Set.of());
+        clocks.removeIf(clock -> !slice.segment.carries(clock.getKey()));
         Encoder out = new Encoder().number(values.copies());
-        return out.each(
-                        values.byColumn().entrySet(),
-                        value -> out.number(table.column(value.getKey()).id()).text(value.getValue()))
+        return out.each(present, column -> out.number(column.id()).text(values.get(column.name())))
                 .links(links)
                 .each(
-                        row.clocks().entrySet().stream()
-                                .filter(clock -> row.holds(segment) && segment.carries(clock.getKey()))
-                                .toList(),
+                        clocks,
                         clock -> out.text(clock.getKey())
                                 .instant(clock.getValue().anchor())
                                 .flag(clock.getValue().matches())
@@ -97,11 +118,10 @@ final class Sealer {
                 .toBytes();
     }
 
-    static OpenShadow open(PolicedTable table, Shadow shadow, Map<Long, KeyLookup> keys) {
+    OpenShadow open(Shadow shadow, Map<Long, KeyLookup> keys) {
         if (shadow.parts().isEmpty()) {
             return OpenShadow.unreadable(OpenShadow.Fault.DAMAGED);
         }
-        Map<Integer, String> names = table.stored().stream().collect(Collectors.toMap(Column::id, Column::name));
         Map<String, String> values = new LinkedHashMap<>();
         Map<Integer, Long> links = new TreeMap<>();
         Map<String, RowClock> clocks = new TreeMap<>();
@@ -140,7 +160,7 @@ final class Sealer {
     }
 
     /** Content in the clear has a checksum, which finds damage though not forgery. */
-    private static Optional<byte[]> checked(byte[] stored, byte[] context) {
+    private Optional<byte[]> checked(byte[] stored, byte[] context) {
         try {
             Decoder in = new Decoder(stored);
             byte[] content = in.bytes();
@@ -150,8 +170,7 @@ final class Sealer {
         }
     }
 
-    private static byte[] check(byte[] content, byte[] context) {
-        MessageDigest digest = Digests.sha256();
+    private byte[] check(byte[] content, byte[] context) {
         digest.update(context);
         return Arrays.copyOf(digest.digest(content), CHECK_BYTES);
     }

@@ -6,7 +6,9 @@ import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.schedule.RowClock;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -90,6 +92,12 @@ public record TrackedRow(
             row = holds(segment) ? row.withState(segment, change.apply(state(segment))) : row;
         }
         return row;
+    }
+
+    static List<TrackedRow> sorted(Collection<TrackedRow> rows) {
+        List<TrackedRow> sorted = new ArrayList<>(rows);
+        sorted.sort(Comparator.comparingLong(TrackedRow::id));
+        return sorted;
     }
 
     public static List<Long> ids(Collection<TrackedRow> rows) {

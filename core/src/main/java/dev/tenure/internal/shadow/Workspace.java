@@ -4,6 +4,7 @@ import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.KeyView;
 import dev.tenure.internal.keystore.OrderBook;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
@@ -11,7 +12,9 @@ import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +27,7 @@ import java.util.stream.Collectors;
  * @param history gives an earlier version of the catalog
  * @param maxRowBytes the largest row that may be written
  * @param guarded whether the guard's triggers are installed
+ * @param unheld whether the database is known to record no hold in force, for the rows that this transaction has written
  */
 public record Workspace(
         Sql sql,
@@ -32,10 +36,12 @@ public record Workspace(
         IntFunction<Catalog> history,
         Schedule schedule,
         KeyStore keys,
+        KeyView keyView,
         Instance instance,
         Instant now,
         long maxRowBytes,
         boolean guarded,
+        boolean unheld,
         Progress progress) {
 
     /** Runs work that the guard would refuse to anyone else. */
@@ -54,7 +60,7 @@ public record Workspace(
     }
 
     public Shadows shadows() {
-        return new Shadows(sql, home, keys);
+        return new Shadows(sql, home, keyView);
     }
 
     public LiveRows liveRows() {
@@ -67,7 +73,7 @@ public record Workspace(
 
     /** A new graph, which has read nothing yet. */
     public RowGraph graph() {
-        return new RowGraph(locator(), catalog);
+        return new RowGraph(this);
     }
 
     public Dates dates() {
@@ -84,19 +90,23 @@ public record Workspace(
 
     /** Rows by their tables, parents first. Rows of tables that are no longer policed are left out. */
     public Map<PolicedTable, List<TrackedRow>> byTable(Collection<TrackedRow> rows) {
-        Map<Integer, List<TrackedRow>> groups = rows.stream().collect(Collectors.groupingBy(TrackedRow::table));
+        if (rows.isEmpty()) {
+            return Map.of();
+        }
+        Map<Integer, List<TrackedRow>> groups = new HashMap<>();
+        rows.forEach(row ->
+                groups.computeIfAbsent(row.table(), id -> new ArrayList<>()).add(row));
         Map<PolicedTable, List<TrackedRow>> ordered = new LinkedHashMap<>();
-        catalog.tables().stream()
-                .filter(table -> groups.containsKey(table.id()))
-                .forEach(table -> ordered.put(table, groups.get(table.id())));
+        catalog.tables().forEach(table -> ordered.compute(table, (t, none) -> groups.get(table.id())));
         return ordered;
     }
 
     /** Locks rows in the one order that all writers use, and returns those that exist, as they now stand. */
     public List<TrackedRow> lock(Collection<TrackedRow> rows, Lock lock) {
-        return byTable(rows).values().stream()
-                .flatMap(group -> locator().byIds(TrackedRow.ids(group), lock).stream())
-                .toList();
+        List<TrackedRow> locked = new ArrayList<>();
+        byTable(rows).values().forEach(group -> locator().byIdsLater(TrackedRow.ids(group), lock, locked::add));
+        sql.flush();
+        return locked;
     }
 
     /** Removes every trace of these rows from the locator and the shadows. */

@@ -43,13 +43,57 @@ public final class Sql {
         void bind(PreparedStatement statement, int index) throws SQLException;
     }
 
+    private static final int PIPELINED_KEYS = 50;
+
     private final Connection connection;
+    private @Nullable Pipeline pipeline;
 
     public Sql(Connection connection) {
         this.connection = connection;
     }
 
+    /** Runs work whose {@link #later} statements wait for the next other one, or for its end, and then share a round trip. */
+    public void together(Runnable work) {
+        Pipeline own = new Pipeline(connection);
+        flush();
+        pipeline = own;
+        try {
+            work.run();
+            own.send();
+        } finally {
+            pipeline = null;
+        }
+    }
+
+    /** A write whose result is not needed. Outside {@link #together} it runs at once. */
+    public void later(String sql, @Nullable Object... values) {
+        if (pipeline == null) {
+            update(sql, values);
+        } else {
+            pipeline.add(sql, Arrays.asList(values), null);
+        }
+    }
+
+    /**
+     * A query whose rows are visited by the next {@link #flush}. One with many keys runs at once: the server could wait for its
+     * answer to be read while the rest of a long request is still being sent.
+     */
+    public void later(String sql, int keys, RowVisitor visitor, @Nullable Object... values) {
+        if (pipeline == null || keys > PIPELINED_KEYS) {
+            each(sql, visitor, values);
+        } else {
+            pipeline.add(sql, Arrays.asList(values), visitor);
+        }
+    }
+
+    public void flush() {
+        if (pipeline != null) {
+            pipeline.send();
+        }
+    }
+
     public <T> T with(String what, Work<T> work) {
+        flush();
         try {
             return work.run(connection);
         } catch (SQLException e) {
@@ -58,13 +102,10 @@ public final class Sql {
     }
 
     public void each(String sql, RowVisitor visitor, @Nullable Object... values) {
+        flush();
         try (PreparedStatement statement = connection.prepareStatement(sql)) {
             bind(statement, Arrays.asList(values));
-            try (ResultSet rows = statement.executeQuery()) {
-                while (rows.next()) {
-                    visitor.visit(rows);
-                }
-            }
+            visit(statement.executeQuery(), visitor);
         } catch (SQLException e) {
             throw DatabaseException.of(sql, e);
         }
@@ -72,13 +113,10 @@ public final class Sql {
 
     /** As {@link #each}, for more rows than memory takes. */
     public void stream(String sql, RowVisitor visitor) {
+        flush();
         try (Statement statement = connection.createStatement()) {
             statement.setFetchSize(10 * CHUNK);
-            try (ResultSet rows = statement.executeQuery(sql)) {
-                while (rows.next()) {
-                    visitor.visit(rows);
-                }
-            }
+            visit(statement.executeQuery(sql), visitor);
         } catch (SQLException e) {
             throw DatabaseException.of(sql, e);
         }
@@ -148,6 +186,7 @@ public final class Sql {
 
     /** Runs a statement that takes no values, such as DDL. */
     public void execute(String sql) {
+        flush();
         try (Statement statement = connection.createStatement()) {
             statement.execute(sql);
         } catch (SQLException e) {
@@ -190,7 +229,15 @@ public final class Sql {
         return ids.toArray(new Long[0]);
     }
 
-    private static void bind(PreparedStatement statement, List<Object> values) throws SQLException {
+    static void visit(ResultSet rows, RowVisitor visitor) throws SQLException {
+        try (rows) {
+            while (rows.next()) {
+                visitor.visit(rows);
+            }
+        }
+    }
+
+    static void bind(PreparedStatement statement, List<Object> values) throws SQLException {
         for (int i = 0; i < values.size(); i++) {
             if (values.get(i) instanceof Parameter parameter) {
                 parameter.bind(statement, i + 1);

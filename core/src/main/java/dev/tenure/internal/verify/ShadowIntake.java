@@ -25,11 +25,14 @@ import java.util.stream.Collectors;
 public final class ShadowIntake {
 
     private final Workspace space;
+    private final boolean fromScratch;
     private final List<String> losses = new ArrayList<>();
     private long rowsPurged;
     private long segmentsPurged;
 
-    public ShadowIntake(Workspace space) {
+    /** From scratch, the locator is known to have no link from these rows. */
+    public ShadowIntake(Workspace space, boolean fromScratch) {
+        this.fromScratch = fromScratch;
         this.space = space;
     }
 
@@ -115,7 +118,9 @@ public final class ShadowIntake {
                                 .filter(row -> rewritten.containsKey(row.id()))
                                 .toList(),
                         row -> Objects.requireNonNull(rewritten.get(row.id())));
-        space.locator().unlink(rows);
+        if (!fromScratch) {
+            space.locator().unlink(rows);
+        }
         space.locator().write(List.of(), rows, space.dates());
     }
 

@@ -33,8 +33,8 @@ public record Verifier(Workspaces spaces) {
                 strays.forEach(id -> repairable.add(new Verification.Difference(
                         table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
-                    spaces.execute(space ->
-                            new ShadowIntake(space).take(table, space.shadows().read(table, strays)));
+                    spaces.execute(space -> new ShadowIntake(space, false)
+                            .take(table, space.shadows().read(table, strays)));
                 }
             }
         }

@@ -1,15 +1,15 @@
 package dev.tenure.samples.benchmark;
 
-import java.util.concurrent.ExecutionException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Stream;
-
+import java.util.concurrent.ExecutionException;
+import java.util.function.Consumer;
 import java.util.logging.Level;
 import java.util.logging.Logger;
+import java.util.stream.Stream;
 
 /** Prints the tables of docs/performance.md. The argument is {@code all}, {@code scale}, or names of scenarios with commas between them. */
 public final class Benchmark {
@@ -18,20 +18,26 @@ public final class Benchmark {
     public static void main(String[] arguments) throws IOException, InterruptedException, ExecutionException {
         Locale.setDefault(Locale.ROOT);
         Logger.getLogger("").setLevel(Level.SEVERE);
-        List<String> known = Stream.concat(Scenario.ALL.stream().map(Scenario::name), Stream.of("scale")).toList();
-        List<String> wanted = arguments.length == 0 || arguments[0].equals("all") ? known : List.of(arguments[0].split(",", -1));
+        List<String> known = Stream.concat(Scenario.ALL.stream().map(Scenario::name), Stream.of("scale"))
+                .toList();
+        List<String> wanted =
+                arguments.length == 0 || arguments[0].equals("all") ? known : List.of(arguments[0].split(",", -1));
         if (!known.containsAll(wanted)) {
             throw new IllegalArgumentException("Choose all, or from " + known);
         }
         try (Server server = new Server()) {
-            System.out.println("PostgreSQL " + server.value("postgres", "show server_version") + ", Java " + Runtime.version() + ", "
-                    + Runtime.getRuntime().availableProcessors() + " cores, heap " + (Runtime.getRuntime().maxMemory() >> 20) + " MiB");
-            List<Scenario> scenarios = Scenario.ALL.stream().filter(scenario -> wanted.contains(scenario.name())).toList();
-            if (!scenarios.isEmpty()) {
-                compare(server, Scenario.WARM_UP);
+            System.out.println("PostgreSQL " + server.value("postgres", "show server_version") + ", Java "
+                    + Runtime.version() + ", " + Runtime.getRuntime().availableProcessors() + " cores, heap "
+                    + (Runtime.getRuntime().maxMemory() >> 20) + " MiB");
+            List<Scenario> scenarios = Scenario.ALL.stream()
+                    .filter(scenario -> wanted.contains(scenario.name()))
+                    .toList();
+            if (!scenarios.isEmpty() && !Boolean.getBoolean("cold")) {
+                compare(server, Scenario.WARM_UP, line -> {});
             }
             for (Scenario scenario : scenarios) {
-                System.out.println("\n" + scenario.title() + "\n\n" + String.join("\n", compare(server, scenario)));
+                System.out.println("\n" + scenario.title() + "\n");
+                compare(server, scenario, System.out::println);
             }
             if (wanted.contains("scale")) {
                 scale(server, Integer.getInteger("rows", 100_000));
@@ -39,9 +45,10 @@ public final class Benchmark {
         }
     }
 
-    private static List<String> compare(Server server, Scenario scenario) throws IOException, InterruptedException, ExecutionException {
-        try (Comparison comparison = new Comparison(server, scenario)) {
-            return comparison.run();
+    private static void compare(Server server, Scenario scenario, Consumer<String> out)
+            throws IOException, InterruptedException, ExecutionException {
+        try (Comparison comparison = new Comparison(server, scenario, out)) {
+            comparison.run();
         }
     }
 
@@ -50,7 +57,8 @@ public final class Benchmark {
         new Scale(server, rows).run();
         Map<String, Double> small = new Scale(server, rows).run();
         Map<String, Double> large = new Scale(server, 10 * rows).run();
-        System.out.printf("%nScale%n%n| operation | %,d rows | %,d rows | growth |%n|---|---|---|---|%n", rows, 10 * rows);
+        System.out.printf(
+                "%nScale%n%n| operation | %,d rows | %,d rows | growth |%n|---|---|---|---|%n", rows, 10 * rows);
         small.forEach((operation, seconds) -> {
             double larger = Objects.requireNonNull(large.get(operation));
             System.out.printf("| %s | %s | %s | %.1f |%n", operation, shown(seconds), shown(larger), larger / seconds);

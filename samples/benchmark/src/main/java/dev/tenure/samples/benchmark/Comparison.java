@@ -1,24 +1,24 @@
 package dev.tenure.samples.benchmark;
 
+import dev.tenure.TenureSettings;
+import jakarta.annotation.Nullable;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
-import java.util.function.Consumer;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
-import dev.tenure.TenureSettings;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Runs all variants side by side. In each round they take turns at the same transactions, starting with another each time. */
 final class Comparison implements AutoCloseable {
@@ -33,9 +33,10 @@ final class Comparison implements AutoCloseable {
     private final List<Contender> contenders = new ArrayList<>();
     private final Plan plan = new Plan();
     private final ExecutorService clients;
-    private final List<String> lines = new ArrayList<>();
+    private final Consumer<String> out;
 
-    Comparison(Server server, Scenario scenario) throws IOException {
+    Comparison(Server server, Scenario scenario, Consumer<String> out) throws IOException {
+        this.out = out;
         this.server = server;
         this.scenario = scenario;
         this.wire = scenario.delay() == null ? null : new Wire(server.port(), scenario.delay());
@@ -49,38 +50,77 @@ final class Comparison implements AutoCloseable {
         String database = server.newDatabase();
         Path directory = server.newPath();
         String keys = scenario.keysOnPostgres() && variant.isTenure() ? server.newDatabase() : "";
-        Site site = new Site(variant, Server.url(port, database), "create-only", keys.isEmpty()
-                ? Map.of(TenureSettings.KEYS_LOCATION, directory)
-                : Map.of(TenureSettings.KEYS_LOCATION, Server.url(port, keys), TenureSettings.KEYS_MASTER, "file:" + directory));
+        Site site = new Site(
+                variant,
+                Server.url(port, database),
+                "create-only",
+                keys.isEmpty()
+                        ? Map.of(TenureSettings.KEYS_LOCATION, directory)
+                        : Map.of(
+                                TenureSettings.KEYS_LOCATION,
+                                Server.url(port, keys),
+                                TenureSettings.KEYS_MASTER,
+                                "file:" + directory));
         if (scenario.guarded() && variant.isTenure()) {
             site.engine().installGuard();
         }
-        return new Contender(site, database, () -> keys.isEmpty() ? directory.resolve("keys.db").toFile().length() : server.bytes(keys));
+        return new Contender(
+                site,
+                database,
+                () -> keys.isEmpty() ? directory.resolve("keys.db").toFile().length() : server.bytes(keys));
     }
 
-    /** Returns a table in Markdown. */
-    List<String> run() throws InterruptedException, ExecutionException {
-        row("workload", contenders.stream().map(contender -> contender.site.variant().toString()));
+    /** Prints a table in Markdown. */
+    void run() throws InterruptedException, ExecutionException {
+        row(
+                "workload",
+                contenders.stream().map(contender -> contender.site.variant().toString()));
         row("---", contenders.stream().map(contender -> "---"));
-        measure("insert 3,000", RECORDS / BATCH, () -> List.of(plan.insert(BATCH)));
-        double[] bytes = contenders.stream().mapToDouble(c -> server.bytes(c.database) + c.keyBytes.getAsLong()).toArray();
+        // Plans that were made for empty tables would scan them, so the first batch is not measured.
+        Consumer<Site> first = plan.insert(BATCH);
+        contenders.forEach(contender -> first.accept(contender.site));
+        measure("insert 3,000", RECORDS / BATCH - 1, () -> List.of(plan.insert(BATCH)));
+        double[] bytes = contenders.stream()
+                .mapToDouble(c -> server.bytes(c.database) + c.keyBytes.getAsLong())
+                .toArray();
         int size = scenario.size();
-        measure("insert one", scenario.rounds(), () -> Stream.generate(() -> plan.insert(1)).limit(size).toList());
-        measure("update one", scenario.rounds(), () -> Stream.generate(plan::update).limit(size).toList());
-        measure("delete 200", scenario.rounds(), () -> Stream.generate(() -> plan.delete(200)).limit(scenario.clients()).toList());
+        measure(
+                "insert one",
+                scenario.rounds(),
+                () -> Stream.generate(() -> plan.insert(1)).limit(size).toList());
+        measure(
+                "update one",
+                scenario.rounds(),
+                () -> Stream.generate(plan::update).limit(size).toList());
+        measure(
+                "delete 200",
+                scenario.rounds(),
+                () -> Stream.generate(() -> plan.delete(200))
+                        .limit(scenario.clients())
+                        .toList());
         measure("90/7/3 mix", scenario.rounds(), () -> plan.mix(size / 10));
-        measure("find one", scenario.rounds(), () -> Stream.generate(plan::find).limit(5L * size).toList());
-        row("table bytes", Arrays.stream(bytes).mapToObj(b -> b == bytes[0] ? "%.1f MB".formatted(b / 1e6) : "%.2f".formatted(b / bytes[0])));
+        measure(
+                "find one",
+                scenario.rounds(),
+                () -> Stream.generate(plan::find).limit(5L * size).toList());
+        row(
+                "table bytes",
+                Arrays.stream(bytes)
+                        .mapToObj(b -> b == bytes[0] ? "%.1f MB".formatted(b / 1e6) : "%.2f".formatted(b / bytes[0])));
         String digest = "select md5(string_agg(s::text, '' order by orderId)) from OrderShipping s";
         for (Contender contender : contenders) {
             plan.check(contender.site, server, contender.database);
-            Plan.expect(contender.site, "as digest", server.value(contenders.get(0).database, digest), server.value(contender.database, digest));
+            Plan.expect(
+                    contender.site,
+                    "as digest",
+                    server.value(contenders.get(0).database, digest),
+                    server.value(contender.database, digest));
         }
-        return lines;
     }
 
     /** Each ratio is to plain Hibernate in the same round. */
-    private void measure(String workload, int rounds, Supplier<List<Consumer<Site>>> transactions) throws InterruptedException, ExecutionException {
+    private void measure(String workload, int rounds, Supplier<List<Consumer<Site>>> transactions)
+            throws InterruptedException, ExecutionException {
         // With stale statistics a history table is searched by a scan, which would flatter the others.
         contenders.forEach(contender -> server.execute(contender.database, "vacuum analyze"));
         server.execute("postgres", "checkpoint");
@@ -97,9 +137,13 @@ final class Comparison implements AutoCloseable {
             }
         }
         row(workload, IntStream.range(0, count).mapToObj(index -> {
-            double[] values = IntStream.range(0, rounds).mapToDouble(r -> index == 0 ? millis[0][r] : millis[index][r] / millis[0][r]).sorted().toArray();
+            double[] values = IntStream.range(0, rounds)
+                    .mapToDouble(r -> index == 0 ? millis[0][r] : millis[index][r] / millis[0][r])
+                    .sorted()
+                    .toArray();
             String number = values[0] >= 20 ? "%.0f" : "%.2f";
-            return (number + (index == 0 ? " ms" : "") + " (" + number + "-" + number + ")").formatted(Benchmark.median(values), values[0], values[rounds - 1]);
+            return (number + (index == 0 ? " ms" : "") + " (" + number + "-" + number + ")")
+                    .formatted(Benchmark.median(values), values[0], values[rounds - 1]);
         }));
         if (wire != null) {
             row("... round trips", Arrays.stream(trips).mapToObj("%.1f"::formatted));
@@ -110,7 +154,9 @@ final class Comparison implements AutoCloseable {
     private double time(Site site, List<Consumer<Site>> work) throws InterruptedException, ExecutionException {
         List<Callable<Boolean>> shares = IntStream.range(0, scenario.clients())
                 .<Callable<Boolean>>mapToObj(client -> () -> {
-                    IntStream.range(0, work.size()).filter(i -> Plan.lane(work.get(i), i) % scenario.clients() == client).forEach(i -> work.get(i).accept(site));
+                    IntStream.range(0, work.size())
+                            .filter(i -> Plan.lane(work.get(i), i) % scenario.clients() == client)
+                            .forEach(i -> work.get(i).accept(site));
                     return true;
                 })
                 .toList();
@@ -122,7 +168,7 @@ final class Comparison implements AutoCloseable {
     }
 
     private void row(String heading, Stream<String> cells) {
-        lines.add(cells.collect(Collectors.joining(" | ", "| " + heading + " | ", " |")));
+        out.accept(cells.collect(Collectors.joining(" | ", "| " + heading + " | ", " |")));
     }
 
     @Override

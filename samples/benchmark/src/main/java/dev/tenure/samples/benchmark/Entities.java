@@ -1,17 +1,16 @@
 package dev.tenure.samples.benchmark;
 
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import jakarta.annotation.Nullable;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
 import jakarta.persistence.JoinColumn;
-import dev.tenure.annotations.KeyScope;
-import java.time.LocalDate;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.MappedSuperclass;
-import jakarta.annotation.Nullable;
-import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.annotations.RetainPolicy;
-
+import java.time.LocalDate;
 import org.hibernate.envers.AuditOverride;
 import org.hibernate.envers.Audited;
 
@@ -24,20 +23,26 @@ final class Entities {
 
     @MappedSuperclass
     abstract static class Payment {
-        @Id long customerId;
+        @Id
+        long customerId;
+
         String creditCard = "";
         String zipCode = "";
     }
 
     @MappedSuperclass
     abstract static class Shipping<P extends Payment> {
-        @Id long orderId;
+        @Id
+        long orderId;
 
         @ManyToOne(fetch = FetchType.LAZY)
         @JoinColumn(name = "customerId")
-        @Nullable P payment;
+        @Nullable
+        P payment;
 
-        @Nullable String shippingAddress;
+        @Nullable
+        String shippingAddress;
+
         LocalDate paymentDate = LocalDate.EPOCH;
         LocalDate shippingDate = LocalDate.EPOCH;
     }
@@ -67,12 +72,27 @@ final class Entities {
     static class AuditedShipping extends Shipping<AuditedPayment> {}
 
     @Entity(name = "OrderShipping")
-    @RetainPolicy(name = "customerOrderRetain", from = "paymentDate", period = "P90D", include = "payment", exact = true)
+    @RetainPolicy(
+            name = "customerOrderRetain",
+            from = "paymentDate",
+            period = "P90D",
+            include = "payment",
+            exact = true)
     @PurgePolicy(name = "addressPurge", attributes = "shippingAddress", from = "shippingDate", after = "P90D")
     static class RecordKeyShipping extends Shipping<PlainPayment> {}
 
     @Entity(name = "OrderShipping")
-    @RetainPolicy(name = "customerOrderRetain", from = "paymentDate", period = "P90D", include = "payment", exact = true)
-    @PurgePolicy(name = "addressPurge", attributes = "shippingAddress", from = "shippingDate", after = "P90D", keys = KeyScope.DAY)
+    @RetainPolicy(
+            name = "customerOrderRetain",
+            from = "paymentDate",
+            period = "P90D",
+            include = "payment",
+            exact = true)
+    @PurgePolicy(
+            name = "addressPurge",
+            attributes = "shippingAddress",
+            from = "shippingDate",
+            after = "P90D",
+            keys = KeyScope.DAY)
     static class DayKeyShipping extends Shipping<PlainPayment> {}
 }

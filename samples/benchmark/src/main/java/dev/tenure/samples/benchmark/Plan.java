@@ -1,13 +1,13 @@
 package dev.tenure.samples.benchmark;
 
+import dev.tenure.Verification;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.function.Consumer;
 import java.util.List;
-import java.util.stream.LongStream;
 import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import dev.tenure.Verification;
 
 /** The transactions that every variant runs, drawn once from a fixed seed, and what they must leave behind. */
 final class Plan {
@@ -61,7 +61,8 @@ final class Plan {
 
     /** Of each hundred, 90 finds, 7 updates and 3 deletes, in random order. Deletes are drawn first, so that nothing meets a deleted row. */
     List<Consumer<Site>> mix(int hundreds) {
-        List<Consumer<Site>> deleting = Stream.generate(() -> delete(1)).limit(3L * hundreds).toList();
+        List<Consumer<Site>> deleting =
+                Stream.generate(() -> delete(1)).limit(3L * hundreds).toList();
         List<Consumer<Site>> all = new ArrayList<>(deleting);
         Stream.generate(this::update).limit(7L * hundreds).forEach(all::add);
         Stream.generate(this::find).limit(90L * hundreds).forEach(all::add);
@@ -78,8 +79,13 @@ final class Plan {
             expect(site, "shadows", 2 * next - deletes, found.rows());
             expect(site, "snapshots", snapshots, found.snapshots());
         } else if (site.variant() != Variant.PLAIN) {
-            expect(site, "history rows", 2 * next + updates + deletes,
-                    server.value(database, "select (select count(*) from OrderShipping_AUD) + (select count(*) from CustomerPayment_AUD)"));
+            expect(
+                    site,
+                    "history rows",
+                    2 * next + updates + deletes,
+                    server.value(
+                            database,
+                            "select (select count(*) from OrderShipping_AUD) + (select count(*) from CustomerPayment_AUD)"));
         }
     }
 

@@ -1,8 +1,8 @@
 package dev.tenure.samples.benchmark;
 
+import jakarta.annotation.Nullable;
 import java.time.Duration;
 import java.util.List;
-import jakarta.annotation.Nullable;
 
 /**
  * The conditions of one comparison.
@@ -10,7 +10,15 @@ import jakarta.annotation.Nullable;
  * @param delay added to each round trip; null for no relay at all
  * @param size how many single transactions make one round
  */
-record Scenario(String name, String title, @Nullable Duration delay, int clients, boolean keysOnPostgres, boolean guarded, int rounds, int size) {
+record Scenario(
+        String name,
+        String title,
+        @Nullable Duration delay,
+        int clients,
+        boolean keysOnPostgres,
+        boolean guarded,
+        int rounds,
+        int size) {
     static final List<Scenario> ALL = List.of(
             new Scenario("default", "Default settings", null, 1, false, false, 15, 200),
             new Scenario("delay", "1 ms of network delay", Duration.ofMillis(1), 1, false, false, 5, 50),

@@ -1,17 +1,16 @@
 package dev.tenure.samples.benchmark;
 
-import java.util.Comparator;
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Comparator;
 import java.util.stream.Stream;
-
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 
 /** A PostgreSQL of the benchmark's own on loopback, with durable commits and otherwise its default settings. */
 final class Server implements AutoCloseable {
@@ -26,7 +25,8 @@ final class Server implements AutoCloseable {
                 .setServerConfig("fsync", "on")
                 .setServerConfig("synchronous_commit", "on")
                 .start();
-        if (!value("postgres", "select current_setting('fsync') || current_setting('synchronous_commit')").equals("onon")) {
+        if (!value("postgres", "select current_setting('fsync') || current_setting('synchronous_commit')")
+                .equals("onon")) {
             throw new IllegalStateException("The server's commits are not durable");
         }
     }
@@ -58,7 +58,8 @@ final class Server implements AutoCloseable {
     }
 
     void execute(String database, String... statements) {
-        try (Connection connection = DriverManager.getConnection(url(database)); Statement statement = connection.createStatement()) {
+        try (Connection connection = DriverManager.getConnection(url(database));
+                Statement statement = connection.createStatement()) {
             for (String sql : statements) {
                 statement.execute(sql);
             }

@@ -1,19 +1,18 @@
 package dev.tenure.samples.benchmark;
 
-import dev.tenure.internal.engine.Backstage;
-import java.time.Clock;
-import dev.tenure.internal.engine.Engine;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.stream.LongStream;
-import java.util.Map;
-import java.util.Objects;
-import org.hibernate.SessionFactory;
+import com.zaxxer.hikari.HikariDataSource;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.engine.Engine;
+import java.time.Clock;
+import java.time.LocalDate;
 import java.time.ZoneOffset;
-
-import com.zaxxer.hikari.HikariDataSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.LongStream;
+import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
 
 /** One variant of the application on a database of its own. All have the same pool and the same Hibernate settings. */
@@ -30,14 +29,23 @@ final class Site implements AutoCloseable {
         this.shipping = variant.shippingClass();
         pool.setJdbcUrl(url);
         pool.setMaximumPoolSize(8);
-        Configuration configuration = new Configuration().addAnnotatedClass(variant.paymentClass()).addAnnotatedClass(shipping);
-        configuration.getProperties().putAll(Map.of(
-                "jakarta.persistence.nonJtaDataSource", pool,
-                "hibernate.hbm2ddl.auto", schemaAction,
-                "hibernate.jdbc.batch_size", "50",
-                "hibernate.order_inserts", "true",
-                "hibernate.integration.envers.enabled", String.valueOf(variant == Variant.ENVERS),
-                TenureSettings.CLOCK, clock()));
+        Configuration configuration =
+                new Configuration().addAnnotatedClass(variant.paymentClass()).addAnnotatedClass(shipping);
+        configuration
+                .getProperties()
+                .putAll(Map.of(
+                        "jakarta.persistence.nonJtaDataSource",
+                        pool,
+                        "hibernate.hbm2ddl.auto",
+                        schemaAction,
+                        "hibernate.jdbc.batch_size",
+                        "50",
+                        "hibernate.order_inserts",
+                        "true",
+                        "hibernate.integration.envers.enabled",
+                        String.valueOf(variant == Variant.ENVERS),
+                        TenureSettings.CLOCK,
+                        clock()));
         configuration.getProperties().putAll(variant.isTenure() ? keys : Map.of());
         factory = configuration.buildSessionFactory();
     }
@@ -64,10 +72,12 @@ final class Site implements AutoCloseable {
     }
 
     void insert(long first, int count) {
-        factory.inTransaction(session -> LongStream.range(first, first + count).mapToObj(variant::record).forEach(record -> {
-            session.persist(Objects.requireNonNull(record.payment));
-            session.persist(record);
-        }));
+        factory.inTransaction(session -> LongStream.range(first, first + count)
+                .mapToObj(variant::record)
+                .forEach(record -> {
+                    session.persist(Objects.requireNonNull(record.payment));
+                    session.persist(record);
+                }));
     }
 
     void find(long id) {
@@ -79,7 +89,10 @@ final class Site implements AutoCloseable {
     }
 
     void delete(List<Long> ids) {
-        factory.inTransaction(session -> (ids.size() == 1 ? List.of(session.find(shipping, ids.get(0))) : session.findMultiple(shipping, ids)).forEach(session::remove));
+        factory.inTransaction(session -> (ids.size() == 1
+                        ? List.of(session.find(shipping, ids.get(0)))
+                        : session.findMultiple(shipping, ids))
+                .forEach(session::remove));
     }
 
     @Override

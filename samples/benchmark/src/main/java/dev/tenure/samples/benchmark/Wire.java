@@ -1,13 +1,12 @@
 package dev.tenure.samples.benchmark;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
-import java.time.Duration;
 import java.io.IOException;
-
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
 /** A relay on loopback that counts round trips, and can delay each. A round trip is a request that follows an answer. */
@@ -50,9 +49,12 @@ final class Wire implements AutoCloseable {
     }
 
     private static void relay(Socket from, Socket to, Runnable beforeEach) throws IOException {
-        try (from; to) {
+        try (from;
+                to) {
             byte[] buffer = new byte[1 << 16];
-            for (int size = from.getInputStream().read(buffer); size >= 0; size = from.getInputStream().read(buffer)) {
+            for (int size = from.getInputStream().read(buffer);
+                    size >= 0;
+                    size = from.getInputStream().read(buffer)) {
                 beforeEach.run();
                 to.getOutputStream().write(buffer, 0, size);
             }
