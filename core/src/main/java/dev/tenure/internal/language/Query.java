@@ -2,11 +2,13 @@ package dev.tenure.internal.language;
 
 import jakarta.annotation.Nullable;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A SELECT, with its names not yet looked up.
  *
  * @param where the conditions that AND joins
+ * @param grouping none but in a plain SELECT
  */
 public record Query(
         List<Item> items,
@@ -14,7 +16,29 @@ public record Query(
         List<Term> where,
         List<Ordering> order,
         @Nullable Long limit,
-        long offset) {
+        long offset,
+        Grouping grouping) {
+    /** DISTINCT, GROUP BY and HAVING. */
+    public record Grouping(boolean distinct, List<Term> by, List<Term> having) {
+        static final Grouping NONE = new Grouping(false, List.of(), List.of());
+    }
+
+    /** The same query, with a limit of at most so many rows. */
+    public Query atMost(long rows) {
+        return new Query(items, sources, where, order, limit == null ? rows : Math.min(limit, rows), offset, grouping);
+    }
+
+    /** Every expression in it, and all that these are made of. */
+    Stream<Term> terms() {
+        return Stream.of(
+                        items.stream().filter(Value.class::isInstance).map(item -> ((Value) item).term()),
+                        sources.stream().flatMap(source -> source.on.stream()),
+                        where.stream(),
+                        order.stream().map(Ordering::term),
+                        grouping.by.stream(),
+                        grouping.having.stream())
+                .flatMap(terms -> terms.flatMap(Term::all));
+    }
     /** What is selected. */
     public sealed interface Item {}
 

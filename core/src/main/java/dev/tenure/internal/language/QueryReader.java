@@ -9,6 +9,7 @@ import java.util.Set;
 import net.sf.jsqlparser.expression.Alias;
 import net.sf.jsqlparser.expression.Expression;
 import net.sf.jsqlparser.expression.NullValue;
+import net.sf.jsqlparser.expression.operators.relational.ExpressionList;
 import net.sf.jsqlparser.schema.Table;
 import net.sf.jsqlparser.statement.select.AllColumns;
 import net.sf.jsqlparser.statement.select.AllTableColumns;
@@ -21,10 +22,12 @@ import net.sf.jsqlparser.statement.select.SelectItem;
 /**
  * Turns JSqlParser's tree into a query. JSqlParser knows hundreds of clauses, and none may be ignored. So each part that is
  * understood is taken out of its node, and what is left must print as nothing more than the bare node.
+ *
+ * @param groups whether aggregates, GROUP BY and DISTINCT are understood
  */
-record QueryReader(ParserInput input) {
+record QueryReader(ParserInput input, boolean groups) {
     Query read() {
-        input.find(Set.of("group", "having")).ifPresent(token -> {
+        input.find(groups ? Set.of() : Set.of("group", "having")).ifPresent(token -> {
             throw token.at().refuse(TermReader.NO_AGGREGATES);
         });
         if (!(input.parse() instanceof PlainSelect select) || select.getFromItem() == null) {
@@ -40,7 +43,8 @@ record QueryReader(ParserInput input) {
                 select.getWhere() == null ? List.of() : term(select.getWhere()).conjuncts(),
                 orNone(select.getOrderByElements()).stream().map(this::ordering).toList(),
                 select.getLimit() == null ? null : count(select.getLimit().getRowCount()),
-                select.getOffset() == null ? 0 : count(select.getOffset().getOffset()));
+                select.getOffset() == null ? 0 : count(select.getOffset().getOffset()),
+                groups ? grouping(select) : Query.Grouping.NONE);
         if (select.getLimit() != null && select.getLimit().toString().strip().matches("LIMIT \\d+")) {
             select.setLimit(null);
         }
@@ -56,29 +60,66 @@ record QueryReader(ParserInput input) {
         return query;
     }
 
+    private Query.Grouping grouping(PlainSelect select) {
+        boolean distinct = String.valueOf(select.getDistinct()).strip().equals("DISTINCT");
+        if (distinct) {
+            select.setDistinct(null);
+        }
+        List<Term> by = new ArrayList<>();
+        if (select.getGroupBy() != null) {
+            ExpressionList<?> listed = select.getGroupBy().getGroupByExpressionList();
+            if (listed == null
+                    || listed.isEmpty()
+                    || !select.getGroupBy().toString().equals("GROUP BY " + listed)) {
+                throw unsupported();
+            }
+            listed.forEach(expression -> by.add(term(expression)));
+            select.setGroupByElement(null);
+        }
+        List<Term> having = select.getHaving() == null
+                ? List.of()
+                : term(select.getHaving()).conjuncts();
+        select.setHaving(null);
+        return new Query.Grouping(distinct, by, having);
+    }
+
     private StatementException unsupported() {
-        return input.find(Set.of("distinct", "union", "intersect", "minus", "into", "for", "fetch", "top", "window"))
+        return input.find(Set.of(
+                        groups ? "except" : "distinct",
+                        "union",
+                        "intersect",
+                        "minus",
+                        "into",
+                        "for",
+                        "fetch",
+                        "top",
+                        "window"))
                 .map(token ->
                         token.at().refuse(token.text().toUpperCase(Locale.ROOT) + " is not supported. Remove it."))
                 .orElseGet(
                         () -> input.start()
                                 .refuse(
-                                        "only SELECT ... FROM ... JOIN ... WHERE is supported, and for the archive ORDER BY and LIMIT. Remove the rest."));
+                                        groups
+                                                ? "only SELECT [DISTINCT] with FROM, JOIN, WHERE, GROUP BY, HAVING, ORDER BY, LIMIT and OFFSET is supported. Name a table, and remove the rest."
+                                                : "only SELECT ... FROM ... JOIN ... WHERE is supported, and for the archive ORDER BY and LIMIT. Remove the rest."));
     }
 
     private Query.Item item(SelectItem<?> item) {
         Position at = input.of(item, input.start());
         if (!(item.getExpression() instanceof AllColumns star)) {
-            return new Query.Value(new TermReader(input).read(item.getExpression(), at), alias(item.getAlias(), at));
+            return new Query.Value(
+                    new TermReader(input, groups).read(item.getExpression(), at), alias(item.getAlias(), at));
         }
         if (item.getAlias() != null || !orNone(star.getReplaceExpressions()).isEmpty()) {
             throw at.refuse("* takes only EXCEPT (...). Select a purged value after it, as in *, 'erased' AS email.");
         }
         return new Query.Star(
                 at,
-                star instanceof AllTableColumns some ? new TermReader(input).parts(some.getTable(), at) : List.of(),
+                star instanceof AllTableColumns some
+                        ? new TermReader(input, groups).parts(some.getTable(), at)
+                        : List.of(),
                 orNone(star.getExceptColumns()).stream()
-                        .map(column -> new TermReader(input).name(column, input.of(column, at)))
+                        .map(column -> new TermReader(input, groups).name(column, input.of(column, at)))
                         .toList());
     }
 
@@ -111,7 +152,7 @@ record QueryReader(ParserInput input) {
             throw at.refuse("a table takes only an alias. Remove what follows it.");
         }
         return new Query.Source(
-                new TermReader(input).parts(table, at),
+                new TermReader(input, groups).parts(table, at),
                 alias,
                 kind,
                 join != null && join.isNatural(),
@@ -158,7 +199,7 @@ record QueryReader(ParserInput input) {
     }
 
     private Term term(Expression expression) {
-        return new TermReader(input).read(expression, input.start());
+        return new TermReader(input, groups).read(expression, input.start());
     }
 
     private static <T> List<T> orNone(@Nullable List<T> list) {

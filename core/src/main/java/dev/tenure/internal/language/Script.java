@@ -35,6 +35,34 @@ public final class Script {
         return statements;
     }
 
+    /** Reads the one SELECT or SELECT ARCHIVE that a query box takes, and refuses all else. */
+    public static Question question(String text) {
+        if (text.length() > Question.MAX_LENGTH) {
+            throw new Position(1, 1).refuse("a query has at most " + Question.MAX_LENGTH + " characters. Shorten it.");
+        }
+        Lexer lexer = new Lexer(text);
+        List<List<Token>> statements = lexer.statements();
+        if (statements.isEmpty()) {
+            throw new Position(1, 1).refuse("there is no query. Write a SELECT.");
+        }
+        if (statements.size() > 1) {
+            throw statements.get(1).get(0).at().refuse("a second statement begins here. Run one query at a time.");
+        }
+        return new Script(lexer.script(), statements.get(0)).question();
+    }
+
+    private Question question() {
+        Token select = peek();
+        if (!accept("select")) {
+            throw select.at().refuse("a query only reads. Begin it with SELECT or SELECT ARCHIVE.");
+        }
+        // A live table may have a column of that name.
+        boolean archive =
+                peek().is("archive") && Stream.of("from", ",", ".", "as").noneMatch(tokens.get(next + 1)::is);
+        next += archive ? 1 : 0;
+        return new Question(select.at(), archive, query(select, !archive));
+    }
+
     private Instruction statement() {
         Position at = peek().at();
         Instruction statement;
@@ -52,7 +80,7 @@ public final class Script {
             if (!accept("archive")) {
                 throw at.refuse("only SELECT ARCHIVE is supported. Query live tables with the database's own tools.");
             }
-            statement = new Instruction.SelectArchive(at, query(select));
+            statement = new Instruction.SelectArchive(at, query(select, false));
         } else {
             throw at.refuse(peek().shown()
                     + " begins no statement. Use CREATE PURGE, CREATE RETAIN, CREATE SUBJECT, DROP, SHOW POLICIES,"
@@ -83,7 +111,7 @@ public final class Script {
         expect("select");
         String written = text.substring(
                 tokens.get(0).start(), tokens.get(tokens.size() - 2).end());
-        return new Instruction.CreatePolicy(at, kind, exact, name, options, query(select), written);
+        return new Instruction.CreatePolicy(at, kind, exact, name, options, query(select, false), written);
     }
 
     private Map<String, Identifier> options() {
@@ -140,11 +168,11 @@ public final class Script {
         throw unexpected("PURGE, RETAIN or SUBJECT");
     }
 
-    private Query query(Token select) {
+    private Query query(Token select, boolean groups) {
         List<Token> rest =
                 Stream.concat(Stream.of(select), tokens.stream().skip(next)).toList();
         next = tokens.size() - 1;
-        return new QueryReader(new ParserInput(rest)).read();
+        return new QueryReader(new ParserInput(rest), groups).read();
     }
 
     private List<Identifier> names(String separator, String what) {

@@ -12,6 +12,9 @@ import java.util.function.Function;
  * @param pieces the SQL around the names: one piece more than there are names
  */
 public record SqlText(List<String> pieces, List<Term.Name> names) {
+    /** Only the reader of a plain SELECT lets these through. */
+    static final String AGGREGATES = "(count|sum|min|max|avg)( distinct)?";
+
     /** Functions that depend on their arguments alone, and touch nothing. */
     private static final List<String> FUNCTIONS = List.of(
             "abs",
@@ -113,6 +116,13 @@ public record SqlText(List<String> pieces, List<Term.Name> names) {
                 each(all, " " + name + " ", this::operand);
             } else if (name.startsWith("is ")) {
                 pattern(all, "", " " + name);
+            } else if (name.matches(AGGREGATES)) {
+                open.append(
+                        name.endsWith(" distinct")
+                                ? name.replace(" ", "(") + " "
+                                : name + (all.isEmpty() ? "(*" : "("));
+                each(all, ", ", this::term);
+                open.append(")");
             } else if (name.startsWith("as ")) {
                 pattern(all, "cast(", " " + name + ")");
             } else if (call.is("date_part", 2)

@@ -94,10 +94,12 @@ final class TermReader {
             "clock_timestamp");
 
     private final ParserInput input;
+    private final boolean aggregates;
     private int depth;
 
-    TermReader(ParserInput input) {
+    TermReader(ParserInput input, boolean aggregates) {
         this.input = input;
+        this.aggregates = aggregates;
     }
 
     Term read(Expression expression, Position outer) {
@@ -218,7 +220,7 @@ final class TermReader {
         } else if (expression instanceof Function function) {
             return function(function, at);
         }
-        throw expression instanceof AnalyticExpression ? at.refuse(NO_AGGREGATES) : unsupported(at);
+        throw expression instanceof AnalyticExpression && !aggregates ? at.refuse(NO_AGGREGATES) : unsupported(at);
     }
 
     private static String operator(BinaryExpression binary) {
@@ -257,21 +259,43 @@ final class TermReader {
     private Term function(Function function, Position at) {
         String name = String.valueOf(function.getName()).toLowerCase(Locale.ROOT);
         if (AGGREGATES.contains(name)) {
-            throw at.refuse(NO_AGGREGATES);
+            return aggregate(function, name, at);
         }
         Expression[] arguments = function.getParameters() == null
                 ? new Expression[0]
                 : function.getParameters().toArray(new Expression[0]);
         Term.Call call = call(at, name, arguments);
-        function.setParameters((ExpressionList<?>) null);
-        if (!name.matches("\\w+")
-                || name.matches("and|or|not|in|between|i?like|case")
-                || !function.toString().equalsIgnoreCase(name + "()")) {
+        if (!name.matches("\\w+") || name.matches("and|or|not|in|between|i?like|case") || !isBare(function, name)) {
             throw unsupported(at);
         }
         return arguments.length == 0 && (TODAY.contains(name) || NOW.contains(name))
                 ? new Term.Now(at, TODAY.contains(name))
                 : call;
+    }
+
+    /** Takes the arguments out. Some clauses print only beside an argument, and others only without one. */
+    private static boolean isBare(Function function, String name) {
+        function.setParameters(new ExpressionList<>(new NullValue()));
+        boolean bare = function.toString().equalsIgnoreCase(name + "(NULL)");
+        function.setParameters((ExpressionList<?>) null);
+        return bare && function.toString().equalsIgnoreCase(name + "()");
+    }
+
+    private Term aggregate(Function function, String name, Position at) {
+        if (!aggregates) {
+            throw at.refuse(NO_AGGREGATES);
+        }
+        if (function.toString().equalsIgnoreCase("count(*)")) {
+            return call(at, name);
+        }
+        ExpressionList<?> given = function.getParameters();
+        boolean distinct = function.isDistinct();
+        function.setDistinct(false);
+        if (!name.matches(SqlText.AGGREGATES) || given == null || given.size() != 1 || !isBare(function, name)) {
+            throw at.refuse(
+                    "this aggregate is not supported. Use count(*), or count, sum, min, max or avg of one value.");
+        }
+        return call(at, distinct ? name + " distinct" : name, given.get(0));
     }
 
     private Term interval(IntervalExpression interval, Position at) {

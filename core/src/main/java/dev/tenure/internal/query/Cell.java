@@ -7,8 +7,8 @@ import dev.tenure.internal.language.Term;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.shadow.Workspace;
 import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Locale;
@@ -51,10 +51,10 @@ record Cell(String name, Function<JoinedRow, Optional<String>> value, Optional<U
     }
 
     /** The current time by Tenure's clock, which in a test is not the database's. */
-    static String now(Term.Now term, Workspace space) {
+    static String now(Term.Now term, ZonedDateTime now) {
         return term.dateOnly()
-                ? "cast('" + space.now().atZone(space.schedule().zone()).toLocalDate() + "' as date)"
-                : "cast('" + UTC.format(space.now()) + "' as " + INSTANT + ")";
+                ? "cast('" + now.toLocalDate() + "' as date)"
+                : "cast('" + UTC.format(now) + "' as " + INSTANT + ")";
     }
 
     private static Cell header(String name, String type, Function<StoredSnapshot.Header, Optional<String>> value) {

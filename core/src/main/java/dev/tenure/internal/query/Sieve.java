@@ -45,18 +45,21 @@ final class Sieve {
     }
 
     private String sql(Term term) {
-        return SqlText.of(term, now -> Cell.now(now, space)).with(name -> {
-            Cell cell = cells.apply(name);
-            if (!sent.contains(cell)) {
-                sent.add(cell);
-            }
-            return cell.typed()
-                    .orElseThrow(
-                            () -> name.at()
-                                    .refuse(
-                                            "bytes, JSON and arrays can be selected from the archive, but not compared. Use another column."))
-                    .apply("u.c" + sent.indexOf(cell));
-        });
+        return SqlText.of(
+                        term,
+                        now -> Cell.now(now, space.now().atZone(space.schedule().zone())))
+                .with(name -> {
+                    Cell cell = cells.apply(name);
+                    if (!sent.contains(cell)) {
+                        sent.add(cell);
+                    }
+                    return cell.typed()
+                            .orElseThrow(
+                                    () -> name.at()
+                                            .refuse(
+                                                    "bytes, JSON and arrays can be selected from the archive, but not compared. Use another column."))
+                            .apply("u.c" + sent.indexOf(cell));
+                });
     }
 
     /** The rows that meet the conditions, in the order asked for, and else as they were. */

@@ -1,0 +1,105 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.StatementResult;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.language.Instruction;
+import dev.tenure.internal.language.Question;
+import dev.tenure.internal.language.Script;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.query.ArchiveQuery;
+import dev.tenure.internal.query.LiveQuery;
+import dev.tenure.internal.query.ReadOnly;
+import dev.tenure.internal.sql.Sql;
+import java.time.Duration;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Answers one SELECT or SELECT ARCHIVE from someone who may read data and must change nothing.
+ *
+ * @param hidden names of tables, in any letter case, that a plain SELECT cannot read
+ */
+public record QueryBox(PolicyHost host, int maxRows, Duration timeout, List<String> hidden) {
+    /** The answer has a message if rows were left out. */
+    public StatementResult ask(String text) {
+        Question question = Script.question(text);
+        StatementResult answer = question.archive() ? archive(question) : live(question);
+        return answer.rows().size() <= maxRows
+                ? answer
+                : new StatementResult(
+                        List.of("Only the first " + maxRows
+                                + " rows are shown. Narrow the query, or page with ORDER BY and OFFSET."),
+                        answer.columns(),
+                        answer.rows().subList(0, maxRows));
+    }
+
+    /** The tables that a plain SELECT can read. */
+    public List<TableShape> tables() {
+        return host.transactions()
+                .run(sql -> readable(sql, host.home(sql)).tables().values().stream()
+                        .sorted(Comparator.comparing(table -> table.name().toString()))
+                        .toList());
+    }
+
+    private StatementResult live(Question question) {
+        ZonedDateTime now = host.settings()
+                .clock()
+                .instant()
+                .atZone(ZoneId.of(host.settings().zone()));
+        LiveQuery query = host.transactions().run(sql -> {
+            Home home = host.home(sql);
+            return new LiveQuery(question, readable(sql, home), home.dialect(), now);
+        });
+        return new ReadOnly(host.transactions(), timeout).run(sql -> query.run(sql, maxRows + 1L));
+    }
+
+    private StatementResult archive(Question question) {
+        Engine engine = host.engine()
+                .orElseThrow(
+                        () -> question.at().refuse("there is no archive before the first policy. Create one first."));
+        engine.catchUp();
+        Instruction.SelectArchive select =
+                new Instruction.SelectArchive(question.at(), question.query().atMost(maxRows + 1L));
+        return new ReadOnly(host.transactions(), timeout)
+                .run(sql -> new ArchiveQuery(engine.installation().workspace(sql), select).run());
+    }
+
+    /** A view or a foreign table can show anything, and another schema may be another application's. */
+    private Schema readable(Sql sql, Home home) {
+        Schema all = home.dialect().readSchema(sql);
+        List<String> searchPath = Stream.concat(Stream.of(home.schema()), all.searchPath().stream())
+                .distinct()
+                .toList();
+        Set<String> schemas = new HashSet<>(searchPath);
+        Installation.definition(sql, home).ifPresent(definition -> {
+            definition.tables().forEach(table -> schemas.add(table.name().schema()));
+            definition
+                    .declarations()
+                    .tables()
+                    .forEach(facts -> schemas.add(facts.table().schema()));
+        });
+        Map<TableName, TableShape> tables = new LinkedHashMap<>(all.tables());
+        tables.values()
+                .removeIf(table -> !schemas.contains(table.name().schema())
+                        || table.obstacle().matches("it is a (view|foreign table|partition).*")
+                        || isHidden(table.name()));
+        return new Schema(tables, List.of(), searchPath, Map.of());
+    }
+
+    private boolean isHidden(TableName table) {
+        return table.name().toLowerCase(Locale.ROOT).startsWith("tenure_")
+                || hidden.stream()
+                        .anyMatch(name -> name.equalsIgnoreCase(table.name())
+                                || name.equalsIgnoreCase(table.schema() + "." + table.name()));
+    }
+}
