@@ -23,6 +23,7 @@
     <module>core</module>
     <module>cli</module>
     <module>spring-integration/starter</module>
+    <module>spring-integration/console</module>
     <module>samples/clinic</module>
   </modules>
 
@@ -219,6 +220,17 @@
     </profile>
     <profile>
       <id>demo</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <spotless.check.skip>true</spotless.check.skip>
+        <checkstyle.skip>true</checkstyle.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>console</id>
       <properties>
         <skipTests>true</skipTests>
         <spotless.check.skip>true</spotless.check.skip>

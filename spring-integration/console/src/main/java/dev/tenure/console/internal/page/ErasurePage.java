@@ -1,0 +1,147 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.count;
+import static dev.tenure.console.internal.web.Parts.empty;
+import static dev.tenure.console.internal.web.Parts.entry;
+import static dev.tenure.console.internal.web.Parts.fact;
+import static dev.tenure.console.internal.web.Parts.facts;
+import static dev.tenure.console.internal.web.Parts.field;
+import static dev.tenure.console.internal.web.Parts.hidden;
+import static dev.tenure.console.internal.web.Parts.hint;
+import static dev.tenure.console.internal.web.Parts.listing;
+import static dev.tenure.console.internal.web.Parts.note;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.Parts.when;
+import static j2html.TagCreator.each;
+import static j2html.TagCreator.h3;
+import static j2html.TagCreator.text;
+
+import dev.tenure.ErasureReceipt;
+import dev.tenure.SweepReport;
+import dev.tenure.TenureException;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.model.Json;
+import dev.tenure.internal.order.ErasurePreview;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Erases a row, after a preview that must still be true when it is confirmed. */
+record ErasurePage(Exchange x) {
+    Reply show() {
+        return request("");
+    }
+
+    Reply preview() {
+        try {
+            return page(foresee(new RowChoice(x).chosen()), "");
+        } catch (TenureException e) {
+            return request(String.valueOf(e.getMessage())).refused();
+        }
+    }
+
+    Reply confirm() {
+        try {
+            RowChoice.Chosen row = new RowChoice(x).chosen();
+            ErasurePreview preview = foresee(row);
+            if (!x.given("seen").equals(fingerprint(preview))) {
+                return page(
+                                preview,
+                                "Nothing was erased, because the outcome is no longer the one that you saw. Check this one.")
+                        .refused();
+            }
+            if (!Confirmation.given(x)) {
+                return page(preview, Confirmation.MISSING).refused();
+            }
+            ErasureReceipt receipt =
+                    x.engine().erase(row.table(), row.key(), x.given("reason").strip());
+            x.keep("receipt." + receipt.id(), receipt);
+            return new Reply.Redirect("/receipt?id=" + receipt.id());
+        } catch (TenureException e) {
+            return request(String.valueOf(e.getMessage())).refused();
+        }
+    }
+
+    private ErasurePreview foresee(RowChoice.Chosen row) {
+        if (x.given("reason").isBlank()) {
+            throw new TenureException("Give a reason, such as the number of the request.");
+        }
+        return x.read(space -> ErasurePreview.of(space, row.table(), row.key()));
+    }
+
+    private static String fingerprint(ErasurePreview preview) {
+        SweepReport outcome = preview.outcome();
+        return Digests.of(List.of(Json.write(List.of(
+                preview.rows(), outcome.purged(), outcome.kept(), outcome.snapshotsRemoved(), preview.unsettled()))));
+    }
+
+    private Reply.Page request(String problem) {
+        return Reply.page(
+                "Erasure",
+                "Purge a row and the rows about it now, from the live tables and the backups. What a policy or a hold keeps goes by itself later.",
+                alert(problem),
+                card(
+                        "The request",
+                        x.post(
+                                "/erasure/preview",
+                                new RowChoice(x).fields(),
+                                field(
+                                        "Reason",
+                                        entry("reason", x.given("reason")).withPlaceholder("request 4711")),
+                                hint("The reason stays in the ledger for good, so give no personal data."),
+                                submit("Preview"))));
+    }
+
+    private Reply.Page page(ErasurePreview preview, String problem) {
+        SweepReport outcome = preview.outcome();
+        boolean idle = outcome.purged().isEmpty()
+                && outcome.kept().isEmpty()
+                && outcome.snapshotsRemoved() == 0
+                && !preview.unsettled();
+        RowChoice choice = new RowChoice(x);
+        return Reply.page(
+                "Preview the erasure",
+                "Nothing has been erased yet.",
+                alert(problem),
+                card(
+                        "What would happen",
+                        facts(Stream.of(
+                                fact("Row", choice.describe()),
+                                fact("Reason", text(x.given("reason"))),
+                                fact("Reaches", text(count(preview.rows().size(), "row"))))),
+                        when(
+                                preview.unsettled(),
+                                note(
+                                        Tone.WARN,
+                                        List.of(
+                                                "Some of these rows were written outside Hibernate. The erasure settles them first, and may then"
+                                                        + " do more or less than this. For an exact preview, run `tenure verify --repair`."))),
+                        new Outcomes(x).foreseen(outcome, "Goes now", "Stays for now, and goes by itself"),
+                        when(
+                                !preview.uncovered().isEmpty(),
+                                each(
+                                        h3("Stays, since no purge policy covers it"),
+                                        listing(
+                                                List.of("Table", "Values"),
+                                                preview.uncovered().entrySet().stream()
+                                                        .map(left -> List.of(
+                                                                text(left.getKey()),
+                                                                text(String.join(", ", left.getValue())))))))),
+                idle
+                        ? empty(
+                                "Nothing here can be erased: it has gone already, or no purge policy covers it. A policy with no age purges only on erasure.",
+                                x.to("/policies", "Go to the policies"))
+                        : card(
+                                "Confirm",
+                                x.post(
+                                        "/erasure/confirm",
+                                        choice.carried(),
+                                        hidden("reason", x.given("reason")),
+                                        hidden("seen", fingerprint(preview)),
+                                        Confirmation.of("Erase"))));
+    }
+}

@@ -1,0 +1,157 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.Parts.badge;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.empty;
+import static dev.tenure.console.internal.web.Parts.fact;
+import static dev.tenure.console.internal.web.Parts.facts;
+import static dev.tenure.console.internal.web.Parts.field;
+import static dev.tenure.console.internal.web.Parts.hint;
+import static dev.tenure.console.internal.web.Parts.line;
+import static dev.tenure.console.internal.web.Parts.listing;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.Parts.when;
+import static j2html.TagCreator.code;
+import static j2html.TagCreator.details;
+import static j2html.TagCreator.each;
+import static j2html.TagCreator.input;
+import static j2html.TagCreator.pre;
+import static j2html.TagCreator.span;
+import static j2html.TagCreator.summary;
+import static j2html.TagCreator.text;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParseException;
+import dev.tenure.Ledger;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.internal.model.Json;
+import j2html.tags.DomContent;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The ledger, newest first, with the whole detail of each entry. */
+record LedgerPage(Exchange x) {
+    private static final int PAGE = 50;
+    private static final int LONG_DETAIL = 200;
+
+    Reply show() {
+        return page("");
+    }
+
+    Reply check() {
+        String head = x.given("head").strip();
+        Optional<String> problem = head.isEmpty() ? ledger().check() : ledger().check(head);
+        return problem.isPresent()
+                ? page("The check failed: " + problem.get() + ".").refused()
+                : x.done(
+                        "/ledger",
+                        List.of(
+                                head.isEmpty()
+                                        ? "The chain is whole."
+                                        : "The chain is whole, and passes through that head."));
+    }
+
+    private Ledger ledger() {
+        return x.engine().installation().keys().ledger();
+    }
+
+    private Reply.Page page(String problem) {
+        Ledger ledger = ledger();
+        long newest = newest(ledger);
+        long last = Math.max(0, Math.min(newest, x.number("to", newest)));
+        long skipped = Math.max(0, last - PAGE);
+        List<Ledger.Entry> entries = new ArrayList<>(ledger.entries(skipped, (int) (last - skipped)));
+        Collections.reverse(entries);
+        return Reply.page(
+                "Ledger",
+                "Holds, erasures, sweeps, restores, policy changes and archive reads. Each entry's digest covers all before it.",
+                alert(problem),
+                card(
+                        "Check the chain",
+                        facts(Stream.of(fact("Head", code(ledger.head())))),
+                        hint(
+                                "Keep the head somewhere else. With it you can prove later that no entry up to here was rewritten or cut off."),
+                        x.post(
+                                "/ledger/check",
+                                line(
+                                        field(
+                                                "An earlier head (optional)",
+                                                input().withType("text")
+                                                        .withName("head")
+                                                        .withValue(x.given("head"))),
+                                        submit("Check").withClass("quiet")))),
+                card(
+                        "Entries",
+                        entries.isEmpty()
+                                ? empty("There is no entry here.")
+                                : listing(
+                                        List.of("Number", "Time", "Event", "Detail"),
+                                        entries.stream().map(this::describe)),
+                        line(
+                                when(last < newest, x.to("/ledger?to=" + (last + PAGE), "← Newer")),
+                                when(skipped > 0, x.to("/ledger?to=" + skipped, "Older →")))));
+    }
+
+    /** The ledger is only read forwards, so its end is found by halving. */
+    private static long newest(Ledger ledger) {
+        long newest = 0;
+        for (long step = 1L << 40; step > 0; step /= 2) {
+            newest += ledger.entries(newest + step - 1, 1).isEmpty() ? 0 : step;
+        }
+        return newest;
+    }
+
+    private List<DomContent> describe(Ledger.Entry entry) {
+        return List.of(
+                text(Long.toString(entry.sequence())),
+                span(x.when(entry.at())).withTitle(entry.at().toString()).withClass("date"),
+                badge(
+                        entry.kind().matches("erasure|sweep")
+                                ? Tone.WARN
+                                : entry.kind().startsWith("hold") ? Tone.BAD : Tone.PLAIN,
+                        entry.kind()),
+                each(
+                        detail(entry.detail()),
+                        details(
+                                summary("As stored"),
+                                pre(entry.at() + "\n" + entry.detail() + "\n" + entry.digest()))));
+    }
+
+    private static DomContent detail(String json) {
+        try {
+            return facts(Json.read(json, JsonObject.class).entrySet().stream()
+                    .map(field -> fact(field.getKey(), shown(field.getValue()))));
+        } catch (JsonParseException e) {
+            return badge(Tone.BAD, "damaged");
+        }
+    }
+
+    private static DomContent shown(JsonElement value) {
+        String words = words(value);
+        return words.length() > LONG_DETAIL
+                ? details(summary(words.substring(0, LONG_DETAIL / 4) + "…"), text(words))
+                : text(words.isEmpty() ? "–" : words);
+    }
+
+    private static String words(JsonElement value) {
+        if (value.isJsonArray()) {
+            return value.getAsJsonArray().asList().stream()
+                    .map(LedgerPage::words)
+                    .collect(Collectors.joining(", ", "[", "]"));
+        }
+        if (value.isJsonObject()) {
+            return value.getAsJsonObject().entrySet().stream()
+                    .map(field -> field.getKey() + ": " + words(field.getValue()))
+                    .collect(Collectors.joining("; "));
+        }
+        return value.isJsonNull() ? "" : value.getAsString();
+    }
+}

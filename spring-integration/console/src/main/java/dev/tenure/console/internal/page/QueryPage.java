@@ -1,0 +1,91 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.count;
+import static dev.tenure.console.internal.web.Parts.empty;
+import static dev.tenure.console.internal.web.Parts.grid;
+import static dev.tenure.console.internal.web.Parts.hint;
+import static dev.tenure.console.internal.web.Parts.line;
+import static dev.tenure.console.internal.web.Parts.listing;
+import static dev.tenure.console.internal.web.Parts.note;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.Parts.value;
+import static j2html.TagCreator.details;
+import static j2html.TagCreator.each;
+import static j2html.TagCreator.section;
+import static j2html.TagCreator.summary;
+import static j2html.TagCreator.td;
+import static j2html.TagCreator.text;
+import static j2html.TagCreator.tr;
+
+import dev.tenure.StatementResult;
+import dev.tenure.TenureException;
+import dev.tenure.console.internal.web.ConsoleSettings;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.TableShape;
+import j2html.tags.DomContent;
+import jakarta.annotation.Nullable;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** The query box. */
+record QueryPage(Exchange x) {
+    Reply show() {
+        return page(null, text(""));
+    }
+
+    Reply run() {
+        try {
+            StatementResult answer = x.settings().query().box(x.host()).ask(x.given("sql"));
+            return page(
+                    null,
+                    card(
+                            count(answer.rows().size(), "row"),
+                            note(Tone.WARN, answer.messages()),
+                            answer.rows().isEmpty()
+                                    ? empty("No row matches.")
+                                    : grid(
+                                            "Answer",
+                                            answer.columns(),
+                                            answer.rows().stream()
+                                                    .map(row -> tr(each(row, cell -> td(value(cell))))))));
+        } catch (TenureException e) {
+            return page(e, text("")).refused();
+        }
+    }
+
+    private Reply.Page page(@Nullable TenureException refusal, DomContent answer) {
+        ConsoleSettings.Limits limits = x.settings().query();
+        List<TableShape> tables = limits.box(x.host()).tables();
+        String first = tables.isEmpty() ? "customer" : tables.get(0).name().toString();
+        return Reply.page(
+                "Query",
+                "SELECT reads live and shadow tables. SELECT ARCHIVE reads snapshots, which the ledger records.",
+                section(x.post(
+                                "/query",
+                                new Editor("SQL", x.given("sql"), "SELECT * FROM " + first + " LIMIT 20")
+                                        .render(refusal),
+                                line(
+                                        submit("Run"),
+                                        hint("Read-only, at most " + count(limits.maxRows(), "row") + " and "
+                                                + count(limits.timeout().toSeconds(), "second") + "."))))
+                        .withClass("card"),
+                answer,
+                section(details(
+                                        summary("Tables that SELECT can read"),
+                                        listing(
+                                                List.of("Table", "Columns"),
+                                                tables.stream()
+                                                        .map(table -> List.of(
+                                                                text(table.name()
+                                                                        .toString()),
+                                                                text(table.columns().stream()
+                                                                        .map(Column::name)
+                                                                        .collect(Collectors.joining(", ")))))))
+                                .condAttr(x.given("sql").isEmpty(), "open", "open"))
+                        .withClass("card"));
+    }
+}

@@ -1,0 +1,54 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.count;
+import static dev.tenure.console.internal.web.Parts.note;
+import static dev.tenure.console.internal.web.Parts.when;
+
+import dev.tenure.Purged;
+import dev.tenure.SweepReport;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The sweep by hand that scheduled sweeps wait for after a new policy has made values due. */
+record SweepPage(Exchange x) {
+    Reply preview() {
+        return page("");
+    }
+
+    Reply run() {
+        if (!Confirmation.given(x)) {
+            return page(Confirmation.MISSING).refused();
+        }
+        SweepReport report = x.tenure().sweep();
+        if (!report.isComplete()) {
+            return page("The sweep did not finish. " + String.join(" ", report.failures()))
+                    .refused();
+        }
+        String done = "The sweep purged values of "
+                + count(report.purged().stream().mapToLong(Purged::rows).sum(), "row") + ", removed "
+                + count(report.snapshotsRemoved(), "snapshot") + " and destroyed "
+                + count(report.keysDestroyed(), "key") + ".";
+        return x.done(
+                "/", Stream.concat(Stream.of(done), report.notes().stream()).toList());
+    }
+
+    private Reply.Page page(String problem) {
+        SweepReport report = x.engine().preview(x.now().toInstant());
+        return Reply.page(
+                "Sweep",
+                "A sweep purges what is due from the live tables, and destroys its keys, which purges it from the backups.",
+                alert(problem),
+                card(
+                        "Preview",
+                        when(
+                                report.purged().isEmpty() && report.snapshotsRemoved() == 0,
+                                note(Tone.GOOD, List.of("Nothing would go now."))),
+                        new Outcomes(x).foreseen(report, "Would go", "Due, but would stay")),
+                card("Confirm", x.post("/sweep", Confirmation.of("Sweep now"))));
+    }
+}

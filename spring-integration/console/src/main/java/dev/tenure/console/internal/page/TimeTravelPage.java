@@ -1,0 +1,240 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.Parts.badge;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.count;
+import static dev.tenure.console.internal.web.Parts.current;
+import static dev.tenure.console.internal.web.Parts.empty;
+import static dev.tenure.console.internal.web.Parts.entry;
+import static dev.tenure.console.internal.web.Parts.field;
+import static dev.tenure.console.internal.web.Parts.figure;
+import static dev.tenure.console.internal.web.Parts.grid;
+import static dev.tenure.console.internal.web.Parts.line;
+import static dev.tenure.console.internal.web.Parts.named;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.Parts.tabs;
+import static dev.tenure.console.internal.web.Parts.value;
+import static dev.tenure.console.internal.web.Parts.when;
+import static j2html.TagCreator.details;
+import static j2html.TagCreator.each;
+import static j2html.TagCreator.p;
+import static j2html.TagCreator.section;
+import static j2html.TagCreator.small;
+import static j2html.TagCreator.summary;
+import static j2html.TagCreator.td;
+import static j2html.TagCreator.text;
+import static j2html.TagCreator.th;
+import static j2html.TagCreator.tr;
+
+import dev.tenure.SweepReport;
+import dev.tenure.Verification;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Status;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.restore.TimeTravel;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import j2html.tags.DomContent;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What a backup taken now would give back on a later date. */
+record TimeTravelPage(Exchange x) {
+    private static final int PAGE = 50;
+    private static final int LAST_YEAR = 9999;
+    private static final String HOW =
+            "This opens the shadows that a backup taken now would hold, and judges them as `tenure restore --as-of` does."
+                    + " No file or database is made, and no key is destroyed. It goes by today's rows, policies and holds, and cannot foresee changes to them."
+                    + " Tables that are not policed come back as they are. It does not test that your real backups restore.";
+
+    Reply show() {
+        Engine engine = x.engine();
+        if (x.given("date").isEmpty()) {
+            return page("", empty("Pick a date to see which values a restore would still bring back."));
+        }
+        Optional<LocalDate> date = date();
+        if (date.isEmpty()) {
+            return badDate();
+        }
+        Status status = engine.status();
+        Catalog catalog = x.read(Workspace::catalog);
+        if (!status.backfilled() || catalog.tables().isEmpty()) {
+            return page(
+                    "",
+                    empty(
+                            status.backfilled()
+                                    ? "No table is policed, so a restore brings everything back."
+                                    : "No backup can be taken while a policy change is being applied to existing rows."));
+        }
+        Instant asOf = date.get().atStartOfDay(x.now().getZone()).toInstant();
+        SweepReport report = engine.preview(asOf);
+        PolicedTable table = new RowChoice(x)
+                .named(catalog)
+                .orElseGet(() -> catalog.tables().stream()
+                        .filter(policed -> report.purged().stream()
+                                .anyMatch(went ->
+                                        went.table().equals(policed.name().toString())))
+                        .findFirst()
+                        .orElse(catalog.tables().get(0)));
+        String path = "/time-travel?date=" + date.get() + "&table=";
+        return page(
+                "",
+                each(
+                        card(
+                                "What a restore would hold on " + date.get(),
+                                tabs(
+                                        "Tables",
+                                        catalog.tables().stream()
+                                                .map(other -> current(
+                                                        x.to(
+                                                                path + other.id(),
+                                                                other.name().toString()),
+                                                        other.equals(table)))),
+                                x.<DomContent>read(space -> rows(space, table, asOf, path + table.id()))),
+                        card(
+                                "All tables",
+                                p("The restore would hold " + figure(status.snapshots() - report.snapshotsRemoved())
+                                        + " of " + count(status.snapshots(), "snapshot")
+                                        + (report.purged().isEmpty() ? ", and every value that is live today." : ".")),
+                                new Outcomes(x).foreseen(report, "Left out", "Due, but restored"))));
+    }
+
+    /** A backup begins by settling what was written outside Hibernate, and so does this. */
+    Reply backUp() {
+        Optional<LocalDate> date = date();
+        if (date.isEmpty()) {
+            return badDate();
+        }
+        List<Verification.Difference> damage = x.engine().verify(true).unrepaired();
+        String path = "/time-travel?date=" + date.get();
+        if (damage.isEmpty()) {
+            return new Reply.Redirect(path);
+        }
+        return page(
+                        "A backup taken now would be refused or damaged. "
+                                + damage.get(0).table() + ": " + damage.get(0).problem()
+                                + " Run `tenure verify` to see " + count(damage.size(), "difference") + ".",
+                        p(x.to(path, "Show what can be read all the same")))
+                .refused();
+    }
+
+    private Optional<LocalDate> date() {
+        LocalDate today = x.now().toLocalDate();
+        try {
+            LocalDate date = x.given("years").isEmpty()
+                    ? LocalDate.parse(x.given("date").strip())
+                    : today.plusYears(Math.min(LAST_YEAR, x.number("years", 0)));
+            return Optional.of(date).filter(day -> !day.isBefore(today) && day.getYear() <= LAST_YEAR);
+        } catch (DateTimeException e) {
+            return Optional.empty();
+        }
+    }
+
+    private Reply badDate() {
+        return page(
+                        "Give today or a later date, such as "
+                                + x.now().toLocalDate().plusYears(5) + ". A backup taken now cannot show the past.",
+                        text(""))
+                .refused();
+    }
+
+    private Reply.Page page(String problem, DomContent result) {
+        String today = x.now().toLocalDate().toString();
+        DomContent picker = x.post(
+                "/time-travel",
+                line(
+                        field(
+                                "Restore on",
+                                entry("date", x.given("date"))
+                                        .withType("date")
+                                        .attr("min", today)
+                                        .attr("max", LAST_YEAR + "-12-31")),
+                        submit("Rehearse the restore"),
+                        each(
+                                List.of(1, 5, 10),
+                                years -> submit("In " + count(years, "year"))
+                                        .withClass("quiet")
+                                        .withName("years")
+                                        .withValue(years.toString())
+                                        .attr("formnovalidate"))));
+        return Reply.page(
+                "Time travel",
+                "If you backed up now and restored later, what would come back? Nothing is destroyed, and nothing is copied.",
+                alert(problem),
+                section(picker, details(summary("What exactly does this show?"), p(HOW)))
+                        .withClass("card"),
+                result);
+    }
+
+    private DomContent rows(Workspace space, PolicedTable table, Instant asOf, String path) {
+        Slice slice = Slice.of(
+                x,
+                space.sql(),
+                "select row_id from " + space.home().table(OwnTable.LOCATOR) + " where live and table_id = "
+                        + table.id(),
+                PAGE);
+        List<TrackedRow> tracked = slice.arranged(space.locator().byIds(slice.ids(), Lock.NONE), TrackedRow::key);
+        List<String> headings = Stream.concat(Stream.of("Today's row"), table.storedNames().stream())
+                .toList();
+        return each(
+                tracked.isEmpty()
+                        ? empty("The backup holds no row of this table.")
+                        : grid(
+                                table.name().toString(),
+                                headings,
+                                new TimeTravel(space, asOf)
+                                        .of(table, tracked).stream().map(row -> row(table, row))),
+                slice.links(x, path));
+    }
+
+    private DomContent row(PolicedTable table, TimeTravel.Row row) {
+        DomContent name = th(
+                        x.toRecord(
+                                row.tracked().id(),
+                                Versions.name(table, row.tracked().key())),
+                        when(row.copies() > 1, small(" × " + row.copies())))
+                .withScope("row");
+        if (!row.gone()) {
+            return tr(name, each(row.cells(), TimeTravelPage::cell));
+        }
+        String cause = row.cells().stream()
+                .map(TimeTravel.Cell::by)
+                .filter(by -> !by.isEmpty())
+                .findFirst()
+                .map(by -> "by " + named(by))
+                .orElse("");
+        return tr(
+                name,
+                td(badge(Tone.WARN, "whole row purged"), small(cause))
+                        .withColspan(Integer.toString(row.cells().size()))
+                        .withClass("purged"));
+    }
+
+    private static DomContent cell(TimeTravel.Cell cell) {
+        DomContent left = when(cell.value() != null, value(cell.value(), 200));
+        return switch (cell.outcome()) {
+            case RESTORED -> td(value(cell.value(), 200));
+            case KEPT ->
+                td(
+                                value(cell.value(), 200),
+                                small(cell.by().isEmpty() ? "due, but needed" : "kept by " + named(cell.by())))
+                        .withClass("kept");
+            case PURGED ->
+                td(badge(Tone.WARN, "purged"), left, small("by " + named(cell.by())))
+                        .withClass("purged");
+            case ALREADY_PURGED -> td(badge(Tone.PLAIN, "purged already"), left).withClass("purged");
+            case UNREADABLE -> td(badge(Tone.BAD, "unreadable"), small(cell.by()));
+        };
+    }
+}
