@@ -5,6 +5,7 @@ import java.time.Clock;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.Map;
+import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -18,6 +19,7 @@ public class Clinic {
     static ConfigurableApplicationContext open(String url, Path keys, LocalDate today) {
         Clock clock = Clock.fixed(today.atStartOfDay(ZoneOffset.UTC).toInstant(), ZoneOffset.UTC);
         return new SpringApplicationBuilder(Clinic.class)
+                .web(WebApplicationType.NONE)
                 .initializers((GenericApplicationContext context) -> context.registerBean(Clock.class, () -> clock))
                 .properties(Map.of("spring.datasource.url", url, "tenure.keys.location", keys.toString()))
                 .run();
