@@ -24,6 +24,7 @@
     <module>cli</module>
     <module>samples/benchmark</module>
     <module>spring-integration/starter</module>
+    <module>spring-integration/console</module>
     <module>samples/clinic</module>
   </modules>
 
@@ -231,6 +232,17 @@
     </profile>
     <profile>
       <id>demo</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <spotless.check.skip>true</spotless.check.skip>
+        <checkstyle.skip>true</checkstyle.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>console</id>
       <properties>
         <skipTests>true</skipTests>
         <spotless.check.skip>true</spotless.check.skip>
