@@ -39,6 +39,7 @@ class AgeTest {
             PURGE  | left_on < DATEADD(year, -7, GETDATE())                           | P7Y
             PURGE  | NOT (left_on > localtimestamp - INTERVAL '1 quarter')            | P3M
             PURGE  | left_on < CURRENT_DATE                                           | P0D
+            PURGE  | left_on < now() - INTERVAL '1 year' + INTERVAL '1 month'         | P11M
             RETAIN | DATEDIFF(day, left_on, date_part('day', CURRENT_DATE)) < 90      | P90D
             RETAIN | DATEDIFF(day, left_on, CURRENT_DATE) <= 90                       | P91D
             RETAIN | CURRENT_DATE - left_on <= 90                                     | P91D
@@ -76,6 +77,8 @@ class AgeTest {
             now() > DATE '2030-01-01'                               | whole units
             CURRENT_DATE - 1 > 5                                    | no anchor
             age(name) > '1 year'                                    | is no date
+            age(left_on) > '1 year' AND seen_at < 'now'             | the current time
+            age(left_on) > '1 year' AND seen_at < DATE 'Today'      | the current time
             """)
     void whatIsNoPlainAgeIsRefused(String age, String cause) {
         assertThatThrownBy(() -> offline.compile("CREATE PURGE p AS SELECT name FROM customer WHERE " + age))

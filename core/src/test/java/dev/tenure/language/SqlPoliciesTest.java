@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.StatementException;
 import dev.tenure.Tenure;
 import dev.tenure.annotations.KeyScope;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.policy.Policy;
 import dev.tenure.support.App;
@@ -85,17 +87,23 @@ class SqlPoliciesTest {
 
         Map.of(
                         "CREATE PURGE p AS SELECT name, email FROM customer",
-                                "Line 2, column 32: .*NOT NULL.*'erased' AS email.*",
-                        "CREATE PURGE p AS SELECT 'x' AS email FROM customer", "Line 2, column 26: .*unique.*",
+                        "Line 2, column 32: .*NOT NULL.*'erased' AS email.*",
+                        "CREATE PURGE p AS SELECT 'x' AS email FROM customer",
+                        "Line 2, column 26: .*unique.*",
                         "CREATE PURGE p AS SELECT 'x' AS total FROM invoice",
-                                "Line 2, column 26: .*not a value of the type.*",
+                        "Line 2, column 26: .*not a value of the type.*",
                         "CREATE PURGE p AS SELECT * FROM invoice",
-                                "Line 2, .*NOT NULL.*join line and select all its columns.*",
-                        "CREATE PURGE p AS SELECT body FROM note", "Line 2, .*no primary key.*",
+                        "Line 2, .*NOT NULL.*join line and select all its columns.*",
+                        "CREATE PURGE p AS SELECT body FROM note",
+                        "Line 2, .*no primary key.*",
                         "CREATE RETAIN p AS SELECT * FROM invoice WHERE issued_on > 5",
-                                "Line 2, column 48: the database cannot test.*",
-                        "CREATE RETAIN TAX AS SELECT * FROM invoice", "Line 2, column 15: there is a policy.*",
-                        "DROP PURGE tax", "Line 2, column 12: .*Write DROP RETAIN.*")
+                        "Line 2, column 48: the database cannot test.*",
+                        "CREATE RETAIN TAX AS SELECT * FROM invoice",
+                        "Line 2, column 15: there is a policy.*",
+                        "PURGE taks",
+                        "Line 2, column 7: there is no policy.*",
+                        "DROP PURGE tax",
+                        "Line 2, column 12: .*Write DROP RETAIN.*")
                 .forEach((statement, error) -> assertThatThrownBy(() -> tenure.sql(TAX + ";\n" + statement))
                         .isInstanceOf(StatementException.class)
                         .hasMessageMatching("(?is)" + error));
@@ -206,6 +214,69 @@ class SqlPoliciesTest {
         erase.accept("2");
 
         assertThat(app.db.rows("select address from invoice order by id")).containsExactly("null", "null", "street-12");
+    }
+
+    @OnBoth
+    void rowForWhichAConditionFailsIsKeptAndReportedAndStopsNothing(App app) {
+        Tenure tenure = Store.start(app);
+        tenure.sql("CREATE PURGE names AS SELECT name FROM customer WHERE age(left_on) > '1 year' AND id * 100 > 1");
+        app.engine(app.db, Engine::installGuard);
+        app.db.execute("insert into customer values (2000000000, 'big', 'big@x', null, '2020-01-01', null)");
+
+        app.sweepOn("2025-01-02");
+
+        assertThat(app.db.rows("select name from customer order by id")).containsExactly("null", "Bo", "Cy", "big");
+        assertThat(tenure.verify().differences())
+                .singleElement()
+                .asString()
+                .contains("the condition of \"names\" fails");
+        app.db.execute("update customer set id = 4 where id > 4");
+        app.sweepOn("2025-01-03");
+        assertThat(app.db.rows("select name from customer where id = 4")).containsExactly("null");
+        app.assertClean();
+    }
+
+    @OnBoth
+    void restoredDatabasePurgesNothingUntilItHasTheLaterRetention(App app) {
+        Tenure tenure = Store.start(app);
+        tenure.sql(CONTACT);
+        Path backup = app.backup();
+        tenure.sql("CREATE RETAIN later AS SELECT * FROM customer");
+        TestDatabase restored = app.restore(new Restore.Request(backup, null, true, false));
+        Tenure back = Tenure.of(app.factory(restored));
+
+        assertThatThrownBy(() -> back.sql("PURGE contact"))
+                .hasMessageContaining("[later] were created or changed after the backup");
+        back.sql("CREATE RETAIN later AS SELECT * FROM customer; PURGE contact");
+
+        assertThat(app.restore(backup).rows("select name from customer where id = 1"))
+                .containsExactly("Ada");
+    }
+
+    @OnBoth
+    void innerJoinSparesARowThatPointsToNothing(App app) {
+        Tenure tenure = Store.start(app);
+        app.db.execute("update invoice set customer_id = null where id = 11");
+
+        tenure.sql(
+                "CREATE PURGE a AS SELECT address FROM invoice i JOIN customer c ON c.id = i.customer_id WHERE age(issued_on) > '1 year'; PURGE a");
+
+        assertThat(app.db.rows("select address from invoice order by id"))
+                .containsExactly("null", "street-11", "street-12");
+    }
+
+    @OnBoth
+    void selfJoinIsSaidBackWithItsDirection(App app) {
+        app.db.execute(
+                "create table staff (id int primary key, boss int references staff, note varchar(9), left_on date)");
+
+        assertThat(
+                        Store.said(
+                                app.adopt()
+                                        .tenure()
+                                        .sql(
+                                                "CREATE PURGE p AS SELECT e.note FROM staff e JOIN staff b ON e.boss = b.id WHERE age(b.left_on) > '1 year'")))
+                .contains("note of staff (the rows that point to it by staff.boss)");
     }
 
     @OnBoth

@@ -2,6 +2,7 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.sql.KeptConnection;
 import dev.tenure.internal.sql.OwnTransactions;
@@ -53,6 +54,15 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
                                 url.startsWith("jdbc:postgresql:")
                                         ? environment().get("PGPASSWORD")
                                         : null));
+    }
+
+    /** False also for a database that cannot be reached. */
+    protected final boolean isSetUp() {
+        try (KeptConnection connection = KeptConnection.toExisting(url())) {
+            return new OwnTransactions(connection).run(Installation::find).isPresent();
+        } catch (TenureException e) {
+            return false;
+        }
     }
 
     protected final boolean hasDatabase() {

@@ -2,6 +2,7 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.Kept;
 import dev.tenure.Purged;
+import dev.tenure.internal.keystore.Custody;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -54,6 +55,19 @@ public final class Lines {
                                 }
                                 + (k.until() == null ? "" : " until " + k.until()))
                         .toList());
+    }
+
+    public static Lines finality(Custody custody) {
+        return new Lines(
+                        custody.keysNotFinal() == 0
+                                ? "Every destroyed key is final."
+                                : "Destroyed, but not final: " + count(custody.keysNotFinal(), "key") + ".")
+                .each("", custody.untilFinal());
+    }
+
+    public Lines add(Lines more) {
+        lines.addAll(more.lines);
+        return this;
     }
 
     public List<String> list() {

@@ -2,19 +2,23 @@ package dev.tenure.cli.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.StatementException;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowCommand;
 import dev.tenure.cli.internal.files.FilesCommand;
 import dev.tenure.cli.internal.keys.KeysCommand;
 import dev.tenure.internal.engine.Surroundings;
+import dev.tenure.internal.model.Json;
 import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.sql.KeptConnection;
 import jakarta.annotation.Nullable;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
-import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.time.Clock;
 import java.util.Map;
+import java.util.TreeMap;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -67,7 +71,8 @@ public final class Main implements Surroundings {
     }
 
     public static void main(String[] arguments) {
-        System.exit(run(System.getenv(), Clock.systemUTC(), writer(System.out), writer(System.err), arguments));
+        System.exit(run(
+                System.getenv(), Clock.systemUTC(), writer(FileDescriptor.out), writer(FileDescriptor.err), arguments));
     }
 
     /** Returns the exit status: 0 done, 1 failed or differences found, 2 wrong usage. */
@@ -92,6 +97,15 @@ public final class Main implements Surroundings {
                         throw failure;
                     }
                     err.println(failure.getMessage());
+                    if (command.getCommand() instanceof ReportCommand report && report.json) {
+                        Map<String, Object> error =
+                                new TreeMap<>(Map.of("error", String.valueOf(failure.getMessage())));
+                        error.putAll(
+                                failure instanceof StatementException refused
+                                        ? Map.of("line", refused.line(), "column", refused.column())
+                                        : Map.of());
+                        out.println(Json.pretty(error));
+                    }
                     return CommandLine.ExitCode.SOFTWARE;
                 })
                 .execute(arguments);
@@ -117,7 +131,8 @@ public final class Main implements Surroundings {
         return clock;
     }
 
-    private static PrintWriter writer(PrintStream stream) {
-        return new PrintWriter(new OutputStreamWriter(stream, UTF_8), true);
+    /** Not through System.out, which would hide that a write failed. */
+    private static PrintWriter writer(FileDescriptor stream) {
+        return new PrintWriter(new OutputStreamWriter(new FileOutputStream(stream), UTF_8), true);
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Surroundings;
 import dev.tenure.internal.model.Json;
 import jakarta.annotation.Nullable;
@@ -38,6 +39,10 @@ public abstract class ReportCommand implements Callable<Integer> {
         } else {
             // Names and reasons are users' text, and must not drive the terminal.
             lines.forEach(line -> out().println(line.replaceAll("\\p{Cc}", " ")));
+        }
+        if (out().checkError()) {
+            throw new TenureException(
+                    "The work is done, but its report could not be written. Check where the output goes.");
         }
         return succeeded ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
     }

@@ -70,7 +70,8 @@ final class RestoreCommand extends DatabaseCommand {
                         : "Restored " + Lines.count(rebuilt.rows(), "policed row") + " and "
                                 + Lines.count(rebuilt.snapshots(), "snapshot") + ".");
         if (rebuilt != null) {
-            lines.add("  Left out as purged: " + Lines.count(rebuilt.rowsPurged(), "whole row") + ", values of "
+            lines.add("  Left out because their keys are destroyed: " + Lines.count(rebuilt.rowsPurged(), "whole row")
+                            + ", values of "
                             + Lines.count(rebuilt.rowsPurgedInPart(), "more row") + ", and "
                             + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
                     .each("not restored: ", rebuilt.orphans())
@@ -90,7 +91,9 @@ final class RestoreCommand extends DatabaseCommand {
                         : lines.add(
                                 "  This database now owns the keys. It has no row for "
                                         + Lines.count(report.keysNoLongerKnown(), "key")
-                                        + " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them."))
+                                        + (report.keysNoLongerKnown() == 0
+                                                ? "."
+                                                : " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them.")))
                 .list();
     }
 }

@@ -1,15 +1,11 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.UnknownRowException;
 import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Spelling;
-import dev.tenure.internal.order.Orders;
-import dev.tenure.internal.sql.DatabaseException;
-import java.util.ArrayList;
+import dev.tenure.internal.order.TypedId;
 import java.util.List;
 import java.util.function.Predicate;
 
@@ -18,24 +14,7 @@ record RowName(PolicedTable table, RowKey key) {
 
     static RowName of(Engine engine, String name, List<String> id) {
         PolicedTable table = table(engine, name);
-        if (id.size() != table.key().size()) {
-            throw new TenureException("The id of " + table.name() + " has the parts " + table.key()
-                    + ". Give each as an argument, in that order.");
-        }
-        List<String> parts = new ArrayList<>();
-        for (Column column : table.columns(table.key())) {
-            if (column.length() > 0
-                    && id.get(parts.size()).stripTrailing().codePoints().count() > column.length()) {
-                throw Orders.unknown(table);
-            }
-            try {
-                parts.add(engine.spaces().run(space -> space.liveRows().parse(column, id.get(parts.size()))));
-            } catch (DatabaseException | IllegalArgumentException e) {
-                throw new UnknownRowException("The id is not a value of " + column.name() + ", whose type is "
-                        + column.type() + ". Check the id.");
-            }
-        }
-        return new RowName(table, new RowKey(parts));
+        return new RowName(table, new TypedId(table, id).key(engine.spaces()));
     }
 
     /** A table by its name, with or without its schema, or by its entity's. An exact match wins over one in another case. */

@@ -43,11 +43,7 @@ final class StatusCommand extends DatabaseCommand {
             lines.add("Master key: " + keys.masterKey() + ". Last key backup: "
                             + Objects.toString(keys.lastKeyBackup(), "none") + ".")
                     .each("warning: ", keys.warnings())
-                    .add(
-                            keys.keysNotFinal() == 0
-                                    ? "Every destroyed key is final."
-                                    : "Destroyed, but not final: " + Lines.count(keys.keysNotFinal(), "key") + ".")
-                    .each("", keys.untilFinal());
+                    .add(Lines.finality(keys));
             if (!status.sweepsWait().isEmpty()) {
                 lines.add("Scheduled sweeps wait for one by hand, because " + status.sweepsWait() + ".");
             }

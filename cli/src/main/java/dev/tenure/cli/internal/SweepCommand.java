@@ -43,7 +43,9 @@ final class SweepCommand extends DatabaseCommand {
                     report,
                     new Lines((dryRun ? "Dry run as of " : "Sweep as of ")
                                     + report.asOf()
-                                    + (report.purged().isEmpty() ? ": no values to purge." : ":"))
+                                    + (report.purged().isEmpty()
+                                            ? (report.isComplete() ? ": no values to purge." : ": nothing was purged.")
+                                            : ":"))
                             .purged(dryRun ? "would purge" : "purged", report.purged())
                             .kept(report.kept())
                             .add(

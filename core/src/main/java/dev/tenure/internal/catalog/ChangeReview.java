@@ -24,7 +24,7 @@ public final class ChangeReview {
     private ChangeReview() {}
 
     /** Identifies a policy by what it says, wherever it is declared. */
-    static String fingerprint(Policy p) {
+    public static String fingerprint(Policy p) {
         return Digests.of(List.of(
                 p.name(),
                 p.kind().name(),

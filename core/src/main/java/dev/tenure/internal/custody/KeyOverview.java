@@ -2,6 +2,7 @@ package dev.tenure.internal.custody;
 
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Inventory;
+import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.schedule.Schedule;
@@ -31,6 +32,17 @@ public record KeyOverview(Workspaces spaces) {
      * @param state live, held, waiting, leased, unclaimed, destroyed or final
      */
     public record Line(String id, String policy, @Nullable Instant expiry, String state) {}
+
+    /** All that the store alone knows. */
+    public static List<Line> withoutDatabase(KeyStore store, long afterId, int limit) {
+        return store.inventory().page(afterId, limit).stream()
+                .map(item -> new Line(
+                        Long.toString(item.id()),
+                        item.use(),
+                        item.expiry(),
+                        item.state().name().toLowerCase(Locale.ROOT)))
+                .toList();
+    }
 
     public List<Line> page(long afterId, int limit) {
         List<Inventory.Item> items = spaces.run(Workspace::keys).inventory().page(afterId, limit);

@@ -65,7 +65,8 @@ public final class Prune {
     public Report run() {
         Workspace start = spaces.run(space -> space);
         if (before.isAfter(start.now())) {
-            throw new TenureException("Nothing is destroyed for a pretended date. Give one in the past.");
+            throw new TenureException(
+                    "That date lies in the future. Give one in the past; only what is older is pruned.");
         }
         if (!start.keys().ownership().isOwner(start.instance())) {
             throw new TenureException("This database is a copy, and does not know the primary's keys. Prune there.");

@@ -1,10 +1,31 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.shadow.Workspace;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** Makes scheduled sweeps wait until someone has run one by hand. */
 record Brake(Workspace space) {
+
+    static final String RESTORED = "the database was restored, and its dates may be out of date";
+
+    /** A backup lacks the retention that came after it, and a purge by its policies would destroy retained values in every backup. */
+    void checkRetentionIsCurrent() {
+        if (!reason().equals(RESTORED) || !space.keys().ownership().isOwner(space.instance())) {
+            return;
+        }
+        Map<String, String> missing =
+                new TreeMap<>(space.keys().ledger().retaining(space.instance().databaseId()));
+        missing.entrySet().removeAll(CatalogChange.retaining(space.catalog()).entrySet());
+        if (!missing.isEmpty()) {
+            throw new TenureException(
+                    "The retain policies " + missing.keySet()
+                            + " were created or changed after the backup that this database was restored from,"
+                            + " so nothing was purged. Start the current application on it, or run those CREATE RETAIN statements again. Any change of policy ends this refusal.");
+        }
+    }
 
     /** Why they wait; empty if they do not. */
     String reason() {

@@ -5,6 +5,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.lock.ShapeDrift;
@@ -22,6 +23,7 @@ import dev.tenure.policy.Policy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 
@@ -80,6 +82,7 @@ record CatalogChange(Workspace space) {
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("database", space.instance().databaseId());
         entry.put("version", next.version());
+        entry.put("retaining", retaining(after));
         entry.put(
                 "added",
                 after.policies().stream()
@@ -98,6 +101,16 @@ record CatalogChange(Workspace space) {
                         .map(drift -> drift.table().name() + ": " + String.join("; ", drift.changes()))
                         .toList());
         space.keys().ledger().append(space.now(), event, entry);
+    }
+
+    /** The fingerprint of each retain policy, by its name. */
+    static Map<String, String> retaining(Catalog catalog) {
+        Map<String, String> fingerprints = new TreeMap<>();
+        catalog.rules().stream()
+                .filter(rule -> !rule.purges())
+                .forEach(rule -> fingerprints.put(
+                        rule.name(), ChangeReview.fingerprint(rule.policy()).substring(0, 16)));
+        return fingerprints;
     }
 
     /** The shadows still hold what the tables lost. */

@@ -214,6 +214,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     Instant readyToPurge() {
         checkSettled("purge");
         Instant now = spaces.run(space -> {
+            new Brake(space).checkRetentionIsCurrent();
             Instant database = space.sql()
                     .list(
                             "select current_timestamp",

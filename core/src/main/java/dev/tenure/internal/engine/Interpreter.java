@@ -10,6 +10,7 @@ import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.language.PlainWords;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
@@ -32,7 +33,7 @@ import java.util.stream.Stream;
  */
 public record Interpreter(PolicyHost host, boolean settleFirst) {
     /**
-     * Runs the statements in order. Every CREATE and DROP is checked before the first statement runs.
+     * Runs the statements in order. Every CREATE, DROP and PURGE is checked before the first statement runs.
      *
      * @param dryRun whether to change nothing, and only say what would happen
      */
@@ -40,6 +41,20 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
         PolicyChanges changes = new PolicyChanges(host);
         List<Instruction.Change> all = changesIn(script);
         Iterator<List<String>> said = (all.isEmpty() ? List.<List<String>>of() : changes.rehearse(all)).iterator();
+        for (Instruction statement : script) {
+            if (statement instanceof Instruction.Purge purge
+                    && all.stream()
+                            .noneMatch(change -> change instanceof Instruction.CreatePolicy create
+                                    && create.name()
+                                            .text()
+                                            .equalsIgnoreCase(purge.name().text()))) {
+                policy(
+                        host.engine()
+                                .orElseThrow(() -> PolicyPlan.unknown(
+                                        purge.name(), Definition.empty("Z", "").declarations())),
+                        purge.name());
+            }
+        }
         List<StatementResult> results = new ArrayList<>();
         while (results.size() < script.size()) {
             List<Instruction> rest = script.subList(results.size(), script.size());
@@ -56,9 +71,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
                 throw dryRun || script.stream().limit(results.size()).noneMatch(Interpreter::changesAnything)
                         ? e
                         : new TenureException(
-                                e.getMessage() + " The statements before line "
-                                        + rest.get(0).at().line() + " have been carried out.",
-                                e);
+                                e.getMessage() + " The statements before this one have been carried out.", e);
             }
             together.forEach(
                     change -> results.add(new StatementResult(List.copyOf(said.next()), List.of(), List.of())));
@@ -134,8 +147,8 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
         return engine.spaces().run(space -> new ArchiveQuery(space, select).run());
     }
 
-    private static StatementResult purge(Engine engine, Identifier name, boolean dryRun) {
-        String policy = engine.spaces().run(space -> {
+    private static String policy(Engine engine, Identifier name) {
+        return engine.spaces().run(space -> {
             Declarations declarations = space.catalog().definition().declarations();
             // The snapshots of a dropped policy still fall due under its name.
             return declarations
@@ -147,6 +160,10 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
                                     .findFirst())
                     .orElseThrow(() -> PolicyPlan.unknown(name, declarations));
         });
+    }
+
+    private static StatementResult purge(Engine engine, Identifier name, boolean dryRun) {
+        String policy = policy(engine, name);
         SweepReport report = new Sweep(
                         engine.spaces(),
                         dryRun ? engine.spaces().run(Workspace::now) : engine.readyToPurge(),

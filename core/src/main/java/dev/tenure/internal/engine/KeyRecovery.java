@@ -16,15 +16,9 @@ public record KeyRecovery(Engine engine) {
      *
      * @param ordersReplayed holds and erasures that the key backup did not have
      * @param keysDestroyedAgain keys that were destroyed after the key backup was taken
-     * @param rowsSealedAgain live rows whose keys were made after it, or that differed for another reason
-     * @param losses snapshots and other things whose keys are in no key backup
+     * @param differences rows and snapshots whose keys were made after it, or that differ for another reason
      */
-    public record Report(
-            long ordersReplayed,
-            long keysDestroyedAgain,
-            long rowsSealedAgain,
-            List<String> losses,
-            List<String> notes) {}
+    public record Report(long ordersReplayed, long keysDestroyedAgain, long differences, List<String> notes) {}
 
     public Report run() {
         Installation installation = engine.installation();
@@ -40,15 +34,14 @@ public record KeyRecovery(Engine engine) {
         if (destruction.queued()) {
             destruction.finish();
         }
-        Verifier.Result repaired = engine.verify(true);
+        // Sealing rows anew is left to a repair by hand: in a drill, this may be a database whose real key store is
+        // alive.
+        Verifier.Result checked = engine.verify(false);
         SweepReport report = tally.report(installation.settings().clock().instant());
         return new Report(
                 orders.get() - before,
                 report.keysDestroyed(),
-                repaired.found().differences().size() - repaired.unrepaired().size(),
-                repaired.unrepaired().stream()
-                        .map(d -> d.table() + " " + d.id() + ": " + d.problem())
-                        .toList(),
+                checked.found().differences().size(),
                 report.notes());
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.lock.GuardTriggers;
@@ -95,7 +96,14 @@ final class PolicyChanges {
         Optional.ofNullable(created.get()).ifPresent(host::takeOn);
         host.engine().ifPresent(engine -> {
             engine.installation().keys().ownership().claim(engine.installation().instance(), host.disposable());
-            new Backfill(engine.spaces()).run(dueBefore);
+            try {
+                new Backfill(engine.spaces()).run(dueBefore);
+            } catch (TenureException e) {
+                throw new TenureException(
+                        "The change is stored, but has not reached all rows, and backups and sweeps refuse until it has. Let long"
+                                + " transactions end, and run `tenure verify --repair`. " + e.getMessage(),
+                        e);
+            }
         });
     }
 

@@ -53,12 +53,14 @@ record PolicyEffect(Sql sql, Dialect dialect, Catalog catalog, Instant now) {
             throw !e.aboutStatement()
                     ? e
                     : compiled.condition()
-                            .refuse("the database cannot test this condition: " + e.reason()
-                                    + ". Check that each side has the same type.");
+                            .refuse(
+                                    "the database cannot test this condition: " + e.reason()
+                                            + ". Check that each side has the same type, and that no row makes it fail, as by an overflow or a negative length.");
         }
         return "Of " + PlainWords.count(rows, "row") + " in " + table.name() + ", "
                 + (rule.purges()
-                        ? reached + (reached == 1 ? " is" : " are") + " due already."
+                        ? reached + (reached == 1 ? " is" : " are") + " due already"
+                                + (rule.root().columns().isEmpty() ? ", as far as they have such rows." : ".")
                                 + (reached == 0 ? "" : " The next sweep by hand purges what is not retained or held.")
                         : reached + (reached == 1 ? " is" : " are") + " retained now, and " + ended
                                 + (ended == 1 ? " is" : " are") + " past the period already.");

@@ -179,7 +179,7 @@ final class PolicyPlan {
                 .toList();
         return name.at()
                 .refuse("there is no policy " + name + ". "
-                        + (names.isEmpty() ? "Create one first." : Spelling.suggest(name.brief(), names)));
+                        + (names.isEmpty() ? "This database has none." : Spelling.suggest(name.brief(), names)));
     }
 
     private Optional<Policy> named(Identifier name) {

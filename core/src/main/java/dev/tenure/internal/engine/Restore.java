@@ -122,7 +122,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                                     <= installation.catalog().version()
                                             ? Stream.empty()
                                             : Stream.of(
-                                                    "The policies or tables changed after this backup. Start the current application on this database before any sweep,"
+                                                    "The policies or tables changed after this backup. Start the current application on this database, or run the later SQL statements again, before any sweep,"
                                                             + " which would go by the backup's policies."))
                             .toList());
         }
@@ -173,8 +173,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                 if (request.takeOver) {
                     checkNotPretended(space);
                 }
-                Installation.addInstance(
-                        sql, home, instanceId, "the database was restored, and its dates may be out of date");
+                Installation.addInstance(sql, home, instanceId, Brake.RESTORED);
                 List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
                         .everything()
                         .purged();

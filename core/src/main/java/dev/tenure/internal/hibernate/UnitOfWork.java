@@ -130,7 +130,10 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     private static List<Finding> differences(Workspace space, List<PolicedTable> tables) {
-        return new Reconciler(Workspaces.within(space)).compare(tables, Mode.GLANCE);
+        return new Reconciler(Workspaces.within(space))
+                .compare(tables, Mode.GLANCE).stream()
+                        .filter(finding -> !finding.lasting())
+                        .toList();
     }
 
     private Sql sql() {

@@ -26,6 +26,9 @@ public record Custody(
         @Nullable Instant lastKeyBackup,
         boolean keysOutsideBackup,
         List<String> warnings) {
+    public static final String KEY_NOT_HANDED_OUT =
+            "The key of the newest key backup is only in the key store, and would be lost with it. Run `tenure keys print`.";
+
     private record Newest(Instant at, long added, boolean handedOut, long openUntil) {}
 
     static Custody of(KeyDatabase database, StoreWork work) {
@@ -45,8 +48,7 @@ public record Custody(
             warnings.add("Data depends on keys that no key backup holds yet. Run `tenure keys backup`.");
         }
         if (newest.filter(backup -> !backup.handedOut).isPresent()) {
-            warnings.add(
-                    "The key of the newest key backup is only in the key store, and would be lost with it. Run `tenure keys print`.");
+            warnings.add(KEY_NOT_HANDED_OUT);
         }
         if (newest.filter(backup -> backup.openUntil != 0 && backup.openUntil <= now.toEpochMilli())
                 .isPresent()) {
@@ -81,14 +83,21 @@ public record Custody(
                                             ? "The master key's secret still opens older copies of the key store. Run `tenure keys rotate` with a new one before it."
                                             : "An older master key is still held. Take an old secret out of the setting, forget it, and run `tenure keys rotate`.");
         }
-        if (sql.longs("select turn from key_backup where forgotten_in = 0").stream()
+        if (!KeyBackups.lostStores(sql).isEmpty()) {
+            steps.add(
+                    "The store that this one was restored for may survive. Once it is gone for good, and so is the paper of its later key backups,"
+                            + " run `tenure keys rotate --retire-lost`.");
+        }
+        if (sql
+                .longs("select turn from key_backup where forgotten_in = 0 and whole <> " + KeyBackups.LOST_STORE)
+                .stream()
                 .anyMatch(turn -> Destructions.countAfter(sql, turn) > 0)) {
             steps.add("A key backup still holds them. Run `tenure keys backup` until that one is forgotten.");
         }
         sql.longs(
                         "select open_until from key_backup where forgotten_in > 0 and open_until > ? and turn < (select max(turn) from destruction) order by 1 desc limit 1",
                         now.toEpochMilli())
-                .forEach(until -> steps.add("Escrow servers release the key of an older key backup until "
+                .forEach(until -> steps.add("Escrow servers may release the key of an older key backup until "
                         + Instant.ofEpochMilli(until) + "."));
         return steps;
     }

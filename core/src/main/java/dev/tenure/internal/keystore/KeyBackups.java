@@ -5,6 +5,7 @@ import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.io.OutputStream;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +16,12 @@ import java.util.UUID;
 public final class KeyBackups {
     /** The kind of the vault's entries that hold backup keys. No backup holds those, or the newest would open all the others. */
     static final String KIND = "backup-key";
+
+    /** In place of "whole": the row stands for a store that was lost, with its master key and the key backups that it made later. */
+    static final int LOST_STORE = 2;
+
+    /** The longest that an escrow server releases a key. */
+    private static final Duration LONGEST_ESCROW = Duration.ofDays(9);
 
     /** A backup and its key. */
     public record Entry(UUID id, Instant at, Key key) {}
@@ -40,6 +47,19 @@ public final class KeyBackups {
                 entry.id.toString(),
                 entry.at.toEpochMilli());
         return entry;
+    }
+
+    static void recordLostStore(Sql sql, String holderId, Instant now) {
+        sql.update(
+                "insert into key_backup select ?, 0, ?, turn, 0, " + LOST_STORE + ", 0, ?, 0 from store",
+                holderId,
+                now.toEpochMilli(),
+                now.plus(LONGEST_ESCROW).toEpochMilli());
+    }
+
+    /** What the holder knew the lost stores by, until someone says that they are gone. */
+    static List<String> lostStores(Sql sql) {
+        return sql.strings("select id from key_backup where whole = " + LOST_STORE + " and forgotten_in = 0");
     }
 
     /** Writes the keys and the ledger, as they stand at one moment and in the clear. */
@@ -74,7 +94,9 @@ public final class KeyBackups {
                             + keep);
             List<Forgotten> going = sql
                     .list(
-                            "select id, made_at, handed_out, open_until from key_backup where forgotten_in = 0 and number < (select number from key_backup where id = ?) order by number",
+                            "select id, made_at, handed_out, open_until from key_backup where forgotten_in = 0 and whole <> "
+                                    + LOST_STORE
+                                    + " and number < (select number from key_backup where id = ?) order by number",
                             row -> new Forgotten(
                                     row.getString(1),
                                     Instant.ofEpochMilli(row.getLong(2)),

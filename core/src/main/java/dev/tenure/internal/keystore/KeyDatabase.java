@@ -49,7 +49,7 @@ final class KeyDatabase implements AutoCloseable {
                 throw new TenureException(
                         "A key store in a database keeps its master key elsewhere. Name the holder in "
                                 + TenureSettings.KEYS_MASTER
-                                + ", or with --master, as in env:TENURE_SECRET. All nodes must share it.");
+                                + ", or with --master or --to-master, as in env:TENURE_SECRET. All nodes must share it.");
             }
             return new KeyDatabase(
                     source.pool() != null
@@ -234,7 +234,7 @@ final class KeyDatabase implements AutoCloseable {
         return new KeyStoreUnreachableException(
                 "The master key does not open the key store in " + this + ". Tried: " + master
                         + ". Name the holder that all"
-                        + " other nodes use. A copy of the store from before a rotation opens with no key; restore a key backup instead.",
+                        + " other nodes use; to change it, list the new one and then the old. A copy of the store from before a rotation opens with no key; restore a key backup instead.",
                 null);
     }
 
@@ -255,7 +255,10 @@ final class KeyDatabase implements AutoCloseable {
         } catch (DatabaseException e) {
             throw new KeyStoreUnreachableException(
                     "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
-                            + " is there, whole and writable. " + e.getMessage(),
+                            + (e.denied()
+                                    ? " is this user's, who needs CREATE on the database to make it. "
+                                    : " is there, whole and writable. ")
+                            + e.getMessage(),
                     e);
         }
     }

@@ -74,11 +74,15 @@ final class MasterKey {
     }
 
     /** Returns whether no holder has another key left. */
-    boolean destroyAllBut(StoreHead head, byte[] wrapped) {
+    boolean destroyAllBut(String store, byte[] wrapped) {
         return !holders.stream()
-                .map(holder -> call(holder, () -> holder.destroyAllBut(head.holderId(), wrapped)))
+                .map(holder -> call(holder, () -> holder.destroyAllBut(store, wrapped)))
                 .toList()
                 .contains(false);
+    }
+
+    static boolean opens(MasterKeyHolder holder, String store, byte[] wrapped) {
+        return call(holder, () -> holder.unwrap(store, wrapped)).isPresent();
     }
 
     private static <T> T call(MasterKeyHolder holder, Supplier<T> call) {

@@ -19,14 +19,16 @@ public final class Relocation {
     public static void restore(
             KeySource target, KeyBackups.Entry backup, @Nullable Instant escrowedUntil, InputStream image) {
         try (KeyDatabase database = KeyDatabase.at(target, true).fill((sql, tree) -> {
-            StoreImage.read(image, sql, tree);
+            String lost = StoreImage.read(image, sql, tree);
             // Whoever has an older backup's key can still open it, but this store cannot say when that ends.
-            sql.update("update key_backup set forgotten_in = 1 where forgotten_in = 0");
+            sql.update("update key_backup set forgotten_in = 1 where forgotten_in = 0 and whole <> "
+                    + KeyBackups.LOST_STORE);
             KeyBackups.record(sql, tree, backup);
             sql.update(
                     "update key_backup set whole = 1, handed_out = 1, open_until = ? where id = ?",
                     escrowedUntil == null ? 0 : escrowedUntil.toEpochMilli(),
                     backup.id().toString());
+            KeyBackups.recordLostStore(sql, lost, target.clock().instant());
             sql.update("update store set restored = 1, turn = turn + 1");
             StoredLedger.append(
                     sql,
@@ -50,6 +52,11 @@ public final class Relocation {
                 throw new TenureException(
                         "There is a key store in " + to + " already, and it is never replaced. Give an empty place.");
             }
+            if (!resumed && !source.read(new Rotation(source)::isHome)) {
+                throw new TenureException("The key store in " + from
+                        + " is not where it was, and may be a copy, whose move would destroy the original's master key."
+                        + " If it is the only one, run `tenure keys rotate` on it first.");
+            }
             ByteArrayOutputStream image = new ByteArrayOutputStream();
             BigInteger digest = source.transact(true, true, work -> {
                 work.sql().update("update store set moved = 1, revision = revision + 1");
@@ -66,7 +73,7 @@ public final class Relocation {
                 work.sql().update("update store set moved = 2");
                 return work.head();
             });
-            source.master().destroyAllBut(head, new byte[0]);
+            source.master().destroyAllBut(head.holderId(), new byte[0]);
             new StoredLedger(target).append(target.now(), "keys-moved", Map.of());
         }
     }

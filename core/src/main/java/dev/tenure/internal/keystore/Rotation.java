@@ -4,12 +4,17 @@ import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.master.FileHolder;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.function.Predicate;
 
 /** Replaces the master key. The old one goes only after the root under the new one has committed. */
 public final class Rotation {
+    /** The kind of the vault's entries by which a secret that was replaced is known again. */
+    private static final String REPLACED = "replaced-secret";
+
     private final KeyDatabase database;
 
     Rotation(KeyDatabase database) {
@@ -50,12 +55,40 @@ public final class Rotation {
         MasterKeyHolder first = database.master().first();
         boolean replaced = database.write(work -> {
             work.sql().update("update store set place = ?", database.place(work.sql()));
-            return (first.makesKeys()
-                            || first.unwrap(work.head().holderId(), work.head().wrappedBytes())
-                                    .isEmpty())
-                    && replace(work, first);
+            StoreHead head = work.head();
+            if (!first.makesKeys() && MasterKey.opens(first, head.holderId(), head.wrappedBytes())) {
+                return false;
+            }
+            checkUnused(work, first);
+            if (!holder(work).makesKeys()) {
+                work.vault().put(REPLACED, head.holderId() + UUID.randomUUID(), head.wrappedBytes());
+                work.tree().notNeededByData();
+            }
+            return replace(work, first);
         });
         return new Result(MasterKey.name(first), replaced, forgetOld());
+    }
+
+    private static void checkUnused(StoreWork work, MasterKeyHolder holder) {
+        work.vault().each(REPLACED, (id, wrapped) -> {
+            if (!holder.makesKeys() && MasterKey.opens(holder, id.substring(0, id.length() / 2), wrapped)) {
+                throw new TenureException(
+                        "This store has been under that secret before, and it still opens the copies from then. Choose a new one.");
+            }
+        });
+    }
+
+    /** Destroys the master keys of the stores that this one was restored for, and takes the word that nothing else of them is left. */
+    public int retireLost() {
+        return database.write(work -> {
+            List<String> lost = KeyBackups.lostStores(work.sql());
+            lost.forEach(
+                    store -> database.master().destroyAllBut(store, work.head().wrappedBytes()));
+            work.sql().update("update key_backup set forgotten_in = 1 where whole = " + KeyBackups.LOST_STORE);
+            new StoredLedger(database)
+                    .append(work, database.now(), "lost-store-retired", Map.of("stores", lost.size()));
+            return lost.size();
+        });
     }
 
     private boolean replace(StoreWork work, MasterKeyHolder holder) {
@@ -78,7 +111,7 @@ public final class Rotation {
                                     .orElseThrow(database::wrongMaster)
                                     .root())
                     .checkRoot();
-            boolean gone = database.master().destroyAllBut(head, head.wrappedBytes());
+            boolean gone = database.master().destroyAllBut(head.holderId(), head.wrappedBytes());
             if (gone) {
                 work.sql().update("update store set forgotten = rotated");
                 work.sql()

@@ -41,6 +41,9 @@ final class StoreImage {
         };
         io(() -> out.writeUTF(FORMAT));
         sql.each("select " + OWN_ROW + " from store", row -> record.accept("store", cells(row)));
+        if (!withBackupKeys) {
+            record.accept("holder", List.of(work.head().holderId()));
+        }
         String left = withBackupKeys ? "" : KeyBackups.KIND;
         for (String table : StoreTables.COPIED) {
             sql.stream(
@@ -58,8 +61,9 @@ final class StoreImage {
         return sum[0];
     }
 
-    /** Reads to the very end, where a sealed stream proves that it is whole. */
-    static void read(InputStream source, Sql sql, KeyTree tree) {
+    /** Reads to the very end, where a sealed stream proves that it is whole. Returns what the holder knew a backed-up store by. */
+    static String read(InputStream source, Sql sql, KeyTree tree) {
+        StringBuilder holder = new StringBuilder();
         DataInputStream in = new DataInputStream(new BufferedInputStream(source));
         io(() -> {
             if (!in.readUTF().equals(FORMAT)) {
@@ -71,13 +75,18 @@ final class StoreImage {
                 rows.add(decode(in));
                 String next = in.readUTF();
                 if (!next.equals(table) || rows.size() == Sql.CHUNK) {
-                    insert(table, rows, sql, tree);
+                    if (table.equals("holder")) {
+                        holder.append(rows.get(0).get(0));
+                    } else {
+                        insert(table, rows, sql, tree);
+                    }
                     rows.clear();
                 }
                 table = next;
             }
             in.transferTo(OutputStream.nullOutputStream());
         });
+        return holder.toString();
     }
 
     private static void insert(String table, List<List<Object>> rows, Sql sql, KeyTree tree) {

@@ -1,9 +1,11 @@
 package dev.tenure.internal.keystore;
 
+import com.google.gson.JsonParseException;
 import dev.tenure.Ledger;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -11,7 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The ledger in the key store. Each digest covers its entry and the digest before it. */
 public final class StoredLedger implements Ledger {
@@ -65,16 +67,38 @@ public final class StoredLedger implements Ledger {
 
     /** The highest version of a database's catalog that has been logged. */
     public long catalogVersion(String databaseId) {
-        Pattern version = Pattern.compile("\"version\":(\\d{1,9})}$");
+        return changes(databaseId).mapToLong(Change::version).max().orElse(0);
+    }
+
+    /** The fingerprints of the retain policies by their names, as the last change of a database's catalog left them. */
+    public Map<String, String> retaining(String databaseId) {
+        return changes(databaseId)
+                .reduce((earlier, later) -> later)
+                .map(Change::retaining)
+                .orElse(Map.of());
+    }
+
+    private record Change(
+            @Nullable String database,
+            long version,
+            @Nullable Map<String, String> retaining) {}
+
+    /** An entry that was altered is for {@link #check} to report. */
+    private Stream<Change> changes(String databaseId) {
         return database
-                .read(work ->
-                        work.sql().strings("select detail from ledger where kind in ('policy-change', 'migration')"))
+                .read(
+                        work -> work.sql()
+                                .strings(
+                                        "select detail from ledger where kind in ('policy-change', 'migration') order by sequence"))
                 .stream()
-                .filter(detail -> detail.contains("\"database\":\"" + databaseId + "\""))
-                .flatMap(detail -> version.matcher(detail).results())
-                .mapToLong(match -> Long.parseLong(match.group(1)))
-                .max()
-                .orElse(0);
+                .flatMap(detail -> {
+                    try {
+                        return Stream.ofNullable(Json.read(detail, Change.class));
+                    } catch (JsonParseException e) {
+                        return Stream.empty();
+                    }
+                })
+                .filter(change -> databaseId.equals(change.database));
     }
 
     @Override

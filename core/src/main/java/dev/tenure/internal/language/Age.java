@@ -18,8 +18,9 @@ import java.util.function.BiPredicate;
  * @param period how long after the anchor the answer changes, as ISO-8601
  * @param orNull whether it also names the rows with no anchor
  * @param extended whether "at most" made the period one unit longer than was written
+ * @param coarse whether it says "more than" of whole units above a day
  */
-record Age(Term.Name anchor, boolean older, String period, boolean orNull, boolean extended) {
+record Age(Term.Name anchor, boolean older, String period, boolean orNull, boolean extended, boolean coarse) {
     private static final Amount DAY = Amount.of(ChronoUnit.DAYS, 1);
     private static final Map<String, String> OPPOSITES = Map.of("<", ">=", "<=", ">", ">", "<=", ">=", "<");
 
@@ -38,7 +39,7 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
                         && test.argument(0) instanceof Term.Name name) {
                     Age age = compared(either.argument(1 - i), false);
                     if (sameColumn.test(name, age.anchor)) {
-                        return new Age(age.anchor, age.older, age.period, true, age.extended);
+                        return new Age(age.anchor, age.older, age.period, true, age.extended, age.coarse);
                     }
                 }
             }
@@ -65,10 +66,13 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
         }
         // From here on it reads: now - anchor, compared with a length.
         boolean older = operator.startsWith(">") == (difference.now == 1);
-        Amount length = difference.length(at).times(BigDecimal.valueOf(-difference.now), at);
+        Amount length = difference
+                .length(at)
+                .times(BigDecimal.valueOf(-difference.now), at)
+                .carried();
         if (length.anyNegative()) {
             throw at.refuse(
-                    "this falls before the anchor, and a policy counts forward from it. Check the signs and the order of the dates.");
+                    "this falls before the anchor, and a policy counts forward from it. Check the signs and the order of the dates, and write one interval.");
         }
         boolean extended = !older && operator.endsWith("=");
         List<ChronoUnit> units = length.units();
@@ -81,7 +85,17 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
         } catch (TenureException e) {
             throw at.refuse("this is above 10,000 years. Give a shorter period.");
         }
-        return new Age(difference.anchor, older, period, false, extended);
+        return new Age(
+                difference.anchor,
+                older,
+                period,
+                false,
+                extended,
+                older
+                        && !operator.endsWith("=")
+                        && difference.unit != null
+                        && !unit.equals(DAY)
+                        && unit.units().get(0).isDateBased());
     }
 
     /**

@@ -92,6 +92,17 @@ public record Amount(Map<ChronoUnit, Long> parts) {
         return count.longValue();
     }
 
+    /** The same with years as months, if one of the two is negative. */
+    Amount carried() {
+        if (count(ChronoUnit.YEARS) >= 0 && count(ChronoUnit.MONTHS) >= 0) {
+            return this;
+        }
+        Map<ChronoUnit, Long> months = new HashMap<>(parts);
+        months.put(ChronoUnit.MONTHS, 12 * count(ChronoUnit.YEARS) + count(ChronoUnit.MONTHS));
+        months.remove(ChronoUnit.YEARS);
+        return new Amount(months);
+    }
+
     boolean anyNegative() {
         return parts.values().stream().anyMatch(count -> count < 0);
     }

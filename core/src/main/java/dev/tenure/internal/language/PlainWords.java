@@ -19,6 +19,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Says what a compiled policy does. */
 public record PlainWords(Catalog catalog) {
@@ -38,7 +39,7 @@ public record PlainWords(Catalog catalog) {
         }
         Input input = anchor.input();
         String from = (input.path().stream().anyMatch(Step::down) ? "the latest " : "")
-                + input.table(rule.draft().table()) + "." + input.column();
+                + input.table(rule.draft().table()) + "." + input.column() + way(input.path(), rule);
         return (rule.purges() ? "Purges " + covered + ", " : "Retains " + covered + ", until ")
                 + period(policy.period()) + " after "
                 + switch (policy.startAt()) {
@@ -71,6 +72,18 @@ public record PlainWords(Catalog catalog) {
                             + (cover.wholeRow() ? " if its row must stay." : "."));
                 }
             });
+            if (table.facts().attributes().isEmpty()) {
+                lines.add(
+                        "No application has described " + table.name()
+                                + ". If Hibernate maps it, restart the application before a sweep, which checks this policy against the mapping.");
+            } else if (!cover.wholeRow()
+                    && !cover.columns().isEmpty()
+                    && table.facts().version() == null
+                    && table.owner().isEmpty()) {
+                lines.add(
+                        table.facts().label()
+                                + " has no @Version, so an instance that was loaded before a purge can write the purged values back.");
+            }
             catalog.referencesTo(table.name()).stream()
                     .filter(reference -> cover.wholeRow() && !reference.required())
                     .forEach(reference ->
@@ -88,7 +101,33 @@ public record PlainWords(Catalog catalog) {
     }
 
     private String covered(Cover cover) {
-        return (cover.wholeRow() ? "whole rows" : String.join(", ", cover.columns())) + " of " + cover.table();
+        return (cover.wholeRow() ? "whole rows" : String.join(", ", cover.columns())) + " of " + cover.table()
+                + way(cover.path(), catalog.rule(cover));
+    }
+
+    /** Where the table's name alone would not say which of its rows are meant. */
+    private String way(List<Step> path, Rule rule) {
+        boolean unclear = path.stream()
+                .anyMatch(step -> step.to().equals(rule.draft().table())
+                        || Stream.concat(
+                                                catalog.referencesTo(step.to()).stream(),
+                                                catalog.referencesTo(step.from()).stream())
+                                        .filter(other -> other.link()
+                                                        .child()
+                                                        .equals(step.link().child())
+                                                && other.link()
+                                                        .parent()
+                                                        .equals(step.link().parent()))
+                                        .distinct()
+                                        .count()
+                                > 1);
+        return !unclear
+                ? ""
+                : path.stream()
+                        .map(step -> step.down()
+                                ? "that point to it by " + step.link()
+                                : "that " + step.link() + " points to")
+                        .collect(Collectors.joining(", then those ", " (the rows ", ")"));
     }
 
     private static String exactly(Policy policy) {

@@ -11,11 +11,14 @@ import dev.tenure.internal.model.Draft;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -23,6 +26,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -60,15 +64,19 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
 
         List<Term> others =
                 scope.conditions().stream().filter(term -> !Age.isIn(term)).toList();
+        others.forEach(term -> checkTimeless(term, scope));
         Position at = others.isEmpty() ? create.at() : others.get(0).at();
         if (purges && age == null && !others.isEmpty()) {
             throw at.refuse(
                     "a purge policy with a condition needs an anchor too. Add an age, such as AND closed_on < now() - INTERVAL '2 years'."
                             + " With no WHERE at all, it purges only on erasure.");
         }
-        SqlText when = others.isEmpty()
+        List<Term> all = Stream.concat(
+                        others.stream(), purges && age != null ? joined(scope, paths, age, at) : Stream.empty())
+                .toList();
+        SqlText when = all.isEmpty()
                 ? null
-                : SqlText.of(others.size() == 1 ? others.get(0) : new Term.Call(at, "and", others), now -> "");
+                : SqlText.of(all.size() == 1 ? all.get(0) : new Term.Call(at, "and", all), now -> "");
         List<Term.Name> tested = when == null ? List.of() : when.names();
         tested.forEach(name -> checkSingle(name, scope, paths));
         if (!purges) {
@@ -104,7 +112,7 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                                         when.pieces(),
                                         tested.stream().map(input).toList()),
                         parts),
-                notes(scope, paths, age, root),
+                notes(scope, paths, age, root, purges),
                 columns,
                 at);
     }
@@ -161,7 +169,10 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
         if (timed.size() > 1) {
             throw timed.get(1)
                     .at()
-                    .refuse("a policy counts from one anchor, and this is a second age. Create a policy for each.");
+                    .refuse("a policy counts from one anchor, and this is a second age. "
+                            + (purges
+                                    ? "Keep one, or count from a computed column with the later date; of two purge policies, the earlier date would count."
+                                    : "Keep one; of two retention policies, the later date counts."));
         }
         Age age = Age.of(timed.get(0), (a, b) -> scope.field(a).equals(scope.field(b)));
         Scope.Field anchor = scope.field(age.anchor());
@@ -180,6 +191,53 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                                     : "this selects old rows, but retention counts from its anchor, and selects the rows that are still young. Turn the comparison round.");
         }
         return age;
+    }
+
+    /** PostgreSQL reads these words as the time at which it meets them. */
+    private static void checkTimeless(Term condition, Scope scope) {
+        boolean dated = condition
+                .all()
+                .anyMatch(term -> (term instanceof Term.Name name
+                                && scope.field(name).column().kind() != ValueKind.TEXT)
+                        || (term instanceof Term.Call call && call.name().startsWith("as ")));
+        condition
+                .all()
+                .filter(term -> dated
+                        && term instanceof Term.Text text
+                        && text.value().matches("(?is).*\\b(now|today|tomorrow|yesterday)\\b.*"))
+                .forEach(term -> {
+                    throw term.at()
+                            .refuse(
+                                    "this stands for the current time, but a condition is tested only when a row is written. Write the one age with now().");
+                });
+    }
+
+    /** An inner join leaves out the rows that point to nothing, and a purge must not take what the SELECT would not return. */
+    private static Stream<Term> joined(Scope scope, RecordPaths paths, Age age, Position at) {
+        List<Step> toAnchor = paths.to(scope.field(age.anchor()).range());
+        return IntStream.range(1, scope.ranges().size()).boxed().flatMap(i -> {
+            List<Step> path = paths.to(i);
+            boolean narrows = scope.ranges().get(i).source().join() != Query.Join.LEFT
+                    && !path.isEmpty()
+                    && path.stream().noneMatch(Step::down)
+                    && Collections.indexOfSubList(toAnchor, path) != 0;
+            return scope.on(i).stream()
+                    .map(Scope.Equality::earlier)
+                    .filter(field -> narrows
+                            && field.column().nullable()
+                            && paths.to(field.range()).size() < path.size())
+                    .map(field -> new Term.Call(
+                            at,
+                            "is not null",
+                            List.of(new Term.Name(
+                                    at,
+                                    List.of(
+                                            scope.ranges()
+                                                    .get(field.range())
+                                                    .source()
+                                                    .name(),
+                                            new Identifier(field.column().name(), true, at))))));
+        });
     }
 
     private static void checkSingle(Term.Name name, Scope scope, RecordPaths paths) {
@@ -272,21 +330,27 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
     }
 
     /** Where the policy is not quite what the SELECT would return. */
-    private static List<String> notes(Scope scope, RecordPaths paths, @Nullable Age age, int root) {
+    private static List<String> notes(Scope scope, RecordPaths paths, @Nullable Age age, int root, boolean purges) {
         List<String> notes = new ArrayList<>();
         if (age != null && age.extended()) {
             notes.add(
                     "\"At most\" includes the last unit, so the period is one unit longer than written. A comparison without = gives the period itself.");
         }
+        if (age != null && age.coarse()) {
+            notes.add(
+                    "\"Older than\" falls on the anchor plus the period, although the SELECT itself would count whole units and wait one more.");
+        }
         for (int i = 0; i < scope.ranges().size(); i++) {
             Scope.Range range = scope.ranges().get(i);
             boolean optional = paths.to(i).stream()
                     .anyMatch(step -> step.down()
-                            || scope.ranges().stream()
-                                    .filter(other -> other.table().name().equals(step.from()))
-                                    .flatMap(other -> other.table().columns().stream())
-                                    .anyMatch(column -> column.nullable()
-                                            && step.link().columns().contains(column.name())));
+                            || (!(purges && age != null)
+                                    && scope.ranges().stream()
+                                            .filter(other ->
+                                                    other.table().name().equals(step.from()))
+                                            .flatMap(other -> other.table().columns().stream())
+                                            .anyMatch(column -> column.nullable()
+                                                    && step.link().columns().contains(column.name()))));
             if (optional && range.source().join() != Query.Join.LEFT) {
                 notes.add("A row of " + scope.ranges().get(root).name() + " is covered even if it has no row of "
                         + range.name() + ".");

@@ -151,6 +151,10 @@ public record SqlText(List<String> pieces, List<Term.Name> names) {
                     }
                     pattern(all.subList(all.size() - 1, all.size()), " else ", " end");
                 }
+                case "date_part" ->
+                    throw call.at()
+                            .refuse(
+                                    "this field of a date is not supported. Extract year, quarter, month, day, hour or minute.");
                 default -> {
                     if (!FUNCTIONS.contains(call.name())) {
                         throw call.at()

@@ -45,7 +45,7 @@ import net.sf.jsqlparser.schema.Table;
 final class TermReader {
     static final String NO_AGGREGATES =
             "aggregates and GROUP BY are not supported, because Tenure works row by row. Select plain columns."
-                    + " To count from the latest date of related rows, name the record's table in WITH (root = ...).";
+                    + " For a policy to count from the latest date of related rows, name the record's table in WITH (root = ...).";
 
     private static final Set<String> AGGREGATES = Set.of(
             "count",

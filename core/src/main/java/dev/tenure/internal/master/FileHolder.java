@@ -86,7 +86,9 @@ public record FileHolder(Path file, boolean own) implements MasterKeyHolder {
             edit(false, text -> {
                 StringBuilder left = new StringBuilder(text.replaceAll("[^\r\n]", "-"));
                 lines(text)
-                        .filter(line -> key(line).open(wrapped, context(store)).isPresent()
+                        .filter(line -> key(line)
+                                        .open(wrapped, context(Objects.toString(line.group(1), store)))
+                                        .isPresent()
                                 || (!own
                                         && line.group(1) != null
                                         && !line.group(1).equals(store)))

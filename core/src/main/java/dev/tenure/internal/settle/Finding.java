@@ -1,11 +1,34 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.schedule.RowClock;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
-/** A row that differed from its shadow. */
-public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean live, String problem) {
+/**
+ * A row that differed from its shadow.
+ *
+ * @param lasting whether settling leaves the problem as it is
+ */
+public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean live, String problem, boolean lasting) {
+    /** If a policy's condition cannot be tested for the row. */
+    static Optional<Finding> ofUntestable(RowChange change, Catalog catalog) {
+        for (Map.Entry<String, RowClock> clock : change.after().clocks().entrySet()) {
+            if (clock.getValue().seenInputs().equals(Readings.UNTESTABLE)) {
+                return Optional.of(new Finding(
+                        change.table(),
+                        Math.max(0, change.after().id()),
+                        change.table().lookupOf(change.after().key()),
+                        true,
+                        "it is kept, because " + Readings.problem(catalog.rule(catalog.cover(clock.getKey()))),
+                        true));
+            }
+        }
+        return Optional.empty();
+    }
 
     static Finding of(RowChange change) {
         PolicedTable table = change.table();
@@ -13,7 +36,7 @@ public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean liv
         RowKey lookup = change.migrated() && table.keyless() && !live
                 ? RowKey.NONE
                 : table.lookupOf(change.after().key());
-        return new Finding(table, Math.max(0, change.after().id()), lookup, live, problem(change));
+        return new Finding(table, Math.max(0, change.after().id()), lookup, live, problem(change), false);
     }
 
     /** Notes the row for another settling. */

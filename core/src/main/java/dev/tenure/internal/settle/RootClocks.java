@@ -40,7 +40,7 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
             (root.wasRead() ? reader.readOwn(rule, table, root.values()) : Optional.<RowClock>empty())
                     .ifPresentOrElse(reading -> readings.put(key, reading), () -> unread.add(key));
         }
-        readings.putAll(reader.read(rule, unread));
+        readings.putAll(new Readings(space, rule, mode).live(unread));
         if (mode == Mode.REPLAY) {
             // The live tables are ahead of the journal, so a root is read from its journalled values, and only if it
             // must be.
@@ -54,7 +54,9 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
                 if (root.wasRead() && (root.inserted() || root.changed(inputs))) {
                     readings.compute(
                             key,
-                            (k, live) -> reader.readVersion(rule, root.values()).get(key));
+                            (k, live) -> new Readings(space, rule, mode)
+                                    .version(root.values())
+                                    .get(key));
                 } else if (root.wasRead() || !readings.containsKey(key)) {
                     roots.remove(root);
                 }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
 public record Settler(Workspace space, Archived archived) {
@@ -71,7 +72,14 @@ public record Settler(Workspace space, Archived archived) {
         List<RowChange> differing = differing(rows, gone);
         List<Finding> findings = mode == Mode.WRITE
                 ? List.of()
-                : differing.stream().map(Finding::of).toList();
+                : Stream.concat(
+                                mode.followsData()
+                                        ? rows.all().stream()
+                                                .flatMap(change ->
+                                                        Finding.ofUntestable(change, space.catalog()).stream())
+                                        : Stream.empty(),
+                                differing.stream().map(Finding::of))
+                        .toList();
         if (mode.writes()) {
             if (mode.followsData()) {
                 Archiver archiver = new Archiver(space, rows.stored(), archived);

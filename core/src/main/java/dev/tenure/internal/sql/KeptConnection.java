@@ -40,8 +40,9 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
                         .lines()
                         .findFirst()
                         .orElse("");
-                throw new TenureException("Could not connect to the database: " + reason
-                        + " Check the JDBC URL, and that the database is running.");
+                throw new TenureException(
+                        "Could not connect to the database: " + reason
+                                + " Check the JDBC URL and the password, which may be in TENURE_DB_PASSWORD or .pgpass, and that the database is running.");
             }
         }
         return connection;

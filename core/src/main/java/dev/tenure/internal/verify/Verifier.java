@@ -41,8 +41,9 @@ public record Verifier(Workspaces spaces) {
         Reconciler reconciler = new Reconciler(spaces);
         reconciler
                 .compare(tables, repair ? Mode.REPAIR : Mode.CHECK)
-                .forEach(finding -> repairable.add(new Verification.Difference(
-                        finding.table().name().toString(), finding.rowId(), finding.problem())));
+                .forEach(finding -> (finding.lasting() ? lasting : repairable)
+                        .add(new Verification.Difference(
+                                finding.table().name().toString(), finding.rowId(), finding.problem())));
         long snapshots = 0;
         for (List<Long> page = page(0); !page.isEmpty(); page = page(page.get(page.size() - 1))) {
             snapshots += page.size();

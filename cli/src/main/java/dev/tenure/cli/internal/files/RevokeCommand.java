@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal.files;
 
+import dev.tenure.cli.internal.Lines;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Optional;
@@ -35,7 +36,8 @@ final class RevokeCommand extends ForgettingCommand {
                     report,
                     dryRun || (report.revoked().isEmpty() && report.shortened().isEmpty())
                             ? ""
-                            : "Key backups made until now still hold these keys, so replace them. Seal again what you still want backed up.");
+                            : String.join(" ", Lines.finality(store.custody()).list())
+                                            .replace("   ", " ") + " Seal again what you still want backed up.");
         });
     }
 }

@@ -7,7 +7,7 @@ final class Unopened extends TenureException {
     private static final long serialVersionUID = 1L;
 
     enum Why {
-        REVOKED("was revoked, so nobody can open it. Use a later copy."),
+        REVOKED("was revoked, and its key is destroyed. Use a later copy."),
         UNKNOWN_KEY(
                 "is sealed under a key that this key store does not know. Give the key store that sealed it, or restore a later key backup."),
         DAMAGED("is damaged: it was cut short or altered. Fetch it again, or use another copy.");

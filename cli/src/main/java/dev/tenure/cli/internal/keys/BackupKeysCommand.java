@@ -1,6 +1,8 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keystore.KeyStore;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -8,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.UUID;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -49,9 +52,27 @@ final class BackupKeysCommand extends KeysOnlyCommand {
                             out,
                             entry -> papers.addAll(
                                     paper.map(how -> how.of(entry)).orElse(List.of())));
-            List<String> lines = new ArrayList<>(report.lines());
-            paper.ifPresent(how -> lines.addAll(how.printout(report.id(), papers)));
-            return print(new TreeMap<>(Map.of("backup", report, "papers", papers)), lines, true);
+            return paper.isEmpty()
+                    ? print(new TreeMap<>(Map.of("backup", report, "papers", papers)), report.lines(), true)
+                    : printed(store, report, paper.get(), papers);
         });
+    }
+
+    /** The key counts as handed out only once it has been written. */
+    private int printed(KeyStore store, KeyBackup.Report taken, Split how, List<String> papers) {
+        KeyBackup.Report report = new KeyBackup.Report(
+                taken.id(),
+                taken.file(),
+                taken.at(),
+                taken.escrowedUntil(),
+                taken.forgotten(),
+                taken.warnings().stream()
+                        .filter(warning -> !warning.equals(Custody.KEY_NOT_HANDED_OUT))
+                        .toList());
+        List<String> lines = new ArrayList<>(report.lines());
+        lines.addAll(how.printout(report.id(), papers));
+        int status = print(new TreeMap<>(Map.of("backup", report, "papers", papers)), lines, true);
+        store.backups().handOut(UUID.fromString(report.id()), null);
+        return status;
     }
 }

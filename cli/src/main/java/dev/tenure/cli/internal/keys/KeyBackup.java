@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
@@ -52,7 +52,7 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
             forgotten.forEach(old -> lines.add("  Forgot the key of backup " + old.id() + " of " + old.at() + "."
                     + (old.openUntil() != null ? " The escrow servers do by " + old.openUntil() + "." : "")
                     + (old.handedOut()
-                            ? " Destroy any paper that holds it: until then, it brings purged values back."
+                            ? " Once the new key is on paper or in escrow, destroy any paper with the old: it brings purged values back."
                             : "")));
             return lines.each("warning: ", warnings).list();
         }
@@ -65,7 +65,7 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
                 .format(store.source().clock().instant());
         return write(
                 directory.resolve("keys-" + time + "-" + HexFormat.of().formatHex(Key.randomBytes(3)) + ".backup"),
-                entry -> false);
+                entry -> {});
     }
 
     /** Refuses a place that would not do, before any work is spent. */
@@ -86,8 +86,8 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
         }
     }
 
-    /** @param paper prepares the key for printing, and says whether it will be printed */
-    Report write(Path target, Predicate<KeyBackups.Entry> paper) {
+    /** The paper is prepared first, since that can refuse. */
+    Report write(Path target, Consumer<KeyBackups.Entry> paper) {
         Path file = target.toAbsolutePath();
         Path directory = Objects.requireNonNullElse(file.getParent(), file);
         check(directory);
@@ -99,7 +99,7 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
         KeyBackups.Entry entry = backups.begin();
         Optional<Escrow.Sealed> sealed;
         try (Scratch scratch = new Scratch(directory)) {
-            boolean printed = paper.test(entry);
+            paper.accept(entry);
             sealed = escrow.map(servers -> servers.seal(entry.id(), entry.key()));
             Path partial = scratch.next();
             byte[] written = new KeyBackupFile(
@@ -112,7 +112,7 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
             if (!Arrays.equals(written, KeyBackupFile.check(partial, entry.key()))) {
                 throw new IOException("it reads back otherwise than it was written");
             }
-            if (printed || sealed.isPresent()) {
+            if (sealed.isPresent()) {
                 backups.handOut(entry.id(), sealed.map(Escrow.Sealed::until).orElse(null));
             }
             Files.move(partial, file);

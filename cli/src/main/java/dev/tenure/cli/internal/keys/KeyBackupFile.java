@@ -16,6 +16,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.DigestOutputStream;
@@ -61,6 +62,8 @@ record KeyBackupFile(
             return header;
         } catch (JsonParseException | DateTimeException | IllegalArgumentException | UnsupportedOperationException e) {
             throw damaged(file);
+        } catch (NoSuchFileException e) {
+            throw new TenureException("There is no file " + file + ". Give the path of a key backup.", e);
         } catch (IOException e) {
             throw new TenureException("Could not read " + file + ": " + e + ". Check the path.", e);
         }

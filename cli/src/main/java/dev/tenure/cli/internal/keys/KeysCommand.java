@@ -2,11 +2,15 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.DatabaseCommand;
 import dev.tenure.cli.internal.Grid;
+import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.custody.KeyOverview;
+import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keystore.KeyStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -37,18 +41,25 @@ public final class KeysCommand extends DatabaseCommand {
         if (limit < 1 || limit > MAX_LIMIT || after < 0) {
             throw usage("--limit takes 1 to " + MAX_LIMIT + ", and --after a key's id.");
         }
-        return withEngine((engine, transactions) -> {
-            List<KeyOverview.Line> keys = new KeyOverview(engine.spaces()).page(after, limit);
-            List<String> lines = new ArrayList<>(Grid.of(
-                    List.of("id", "policy", "expiry", "state"),
-                    keys.stream()
-                            .map(key ->
-                                    List.of(key.id(), key.policy(), Objects.toString(key.expiry(), ""), key.state()))
-                            .toList()));
-            if (keys.size() == limit) {
-                lines.add("For more, give --after " + keys.get(limit - 1).id() + ".");
-            }
-            return print(Map.of("keys", keys), lines, true);
-        });
+        return hasDatabase()
+                ? withEngine((engine, transactions) -> show(
+                        new KeyOverview(engine.spaces()).page(after, limit),
+                        engine.installation().keys()))
+                : withKeys(false, store -> show(KeyOverview.withoutDatabase(store, after, limit), store));
+    }
+
+    private int show(List<KeyOverview.Line> keys, KeyStore store) {
+        Custody custody = store.custody();
+        List<String> lines = new ArrayList<>(Grid.of(
+                List.of("id", "policy", "expiry", "state"),
+                keys.stream()
+                        .map(key -> List.of(key.id(), key.policy(), Objects.toString(key.expiry(), ""), key.state()))
+                        .toList()));
+        if (keys.size() == limit) {
+            lines.add("For more, give --after " + keys.get(limit - 1).id() + ".");
+        }
+        lines.addAll(
+                Lines.finality(custody).each("warning: ", custody.warnings()).list());
+        return print(new TreeMap<>(Map.of("keys", keys, "custody", custody)), lines, true);
     }
 }

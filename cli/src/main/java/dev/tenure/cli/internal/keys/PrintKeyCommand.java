@@ -44,16 +44,18 @@ final class PrintKeyCommand extends KeysOnlyCommand {
                                             : "The key of " + from
                                                     + " has been forgotten, or it is another store's backup. Use the newest key backup."));
             List<String> papers = split.of(backup);
-            store.backups().handOut(backup.id(), null);
+
             store.ledger()
                     .append(
                             clock().instant(),
                             "backup-key-printed",
                             Map.of("id", backup.id().toString(), "shares", split.count()));
-            return print(
+            int status = print(
                     new TreeMap<>(Map.of("id", backup.id().toString(), "papers", papers)),
                     split.printout(backup.id().toString(), papers),
                     true);
+            store.backups().handOut(backup.id(), null);
+            return status;
         });
     }
 }

@@ -14,6 +14,7 @@ import dev.tenure.internal.keystore.Relocation;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -64,7 +65,8 @@ final class RestoreKeysCommand extends DatabaseCommand {
                 image -> Relocation.restore(
                         target, new KeyBackups.Entry(header.uuid(), header.at(), backupKey), until, image));
         Lines lines = new Lines("Restored the key store in " + target + " as it was on " + header.at() + ".");
-        if (!hasDatabase()) {
+        lines.add("  Files that were revoked since can be opened again, so repeat those revocations.");
+        if (!hasDatabase() || !isSetUp()) {
             return print(Map.of("at", header.at()), lines.add("  " + LATER).list(), true);
         }
         try {
@@ -88,15 +90,17 @@ final class RestoreKeysCommand extends DatabaseCommand {
     }
 
     private int replay(KeyBackupFile header, KeyRecovery.Report report, Lines lines) {
-        lines.add("  From the database: replayed " + report.ordersReplayed() + " holds and erasures, destroyed "
-                        + Lines.count(report.keysDestroyedAgain(), "key") + " again, and sealed "
-                        + Lines.count(report.rowsSealedAgain(), "row") + " anew.")
-                .each("LOST: ", report.losses())
+        lines.add("  From the database: holds and erasures replayed: " + report.ordersReplayed()
+                        + "; keys destroyed again: " + report.keysDestroyedAgain() + ".")
                 .each("", report.notes())
+                .each(
+                        "",
+                        report.differences() == 0
+                                ? List.of()
+                                : List.of(
+                                        "Newer than these keys: " + Lines.count(report.differences(), "row")
+                                                + ". If the old key store is lost, `tenure verify --repair` seals the live ones anew."))
                 .add("  Restart the application, then take a data backup and a key backup.");
-        return print(
-                new TreeMap<>(Map.of("at", header.at(), "replay", report)),
-                lines.list(),
-                report.losses().isEmpty());
+        return print(new TreeMap<>(Map.of("at", header.at(), "replay", report)), lines.list(), true);
     }
 }

@@ -7,15 +7,25 @@ import dev.tenure.internal.keystore.Rotation;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
         name = "rotate",
         description = "Replace the master key with a new one of the first holder, and destroy the older ones.",
         footer = "%nExample: tenure keys rotate --master env:NEW_SECRET,env:OLD_SECRET")
 final class RotateCommand extends KeysOnlyCommand {
+    @Option(
+            names = "--retire-lost",
+            description =
+                    "After `keys restore`: the store that was lost is gone for good, so destroy its master key. Never in a drill.")
+    boolean retireLost;
+
     @Override
     public Integer call() {
         return withKeys(false, store -> {
+            if (retireLost) {
+                store.rotation().retireLost();
+            }
             Rotation.Result result = store.rotation().byHand();
             Custody custody = store.custody();
             Lines lines = new Lines(
@@ -27,11 +37,7 @@ final class RotateCommand extends KeysOnlyCommand {
                 lines.add(
                         "  An older secret is still in the setting. Take it out on every node, forget it, and run this again with the new one alone.");
             }
-            lines.add(
-                            custody.keysNotFinal() == 0
-                                    ? "  Every destroyed key is final."
-                                    : "  Destroyed, but not final: " + Lines.count(custody.keysNotFinal(), "key") + ".")
-                    .each("", custody.untilFinal());
+            lines.add(Lines.finality(custody));
             return print(new TreeMap<>(Map.of("rotation", result, "keys", custody)), lines.list(), true);
         });
     }

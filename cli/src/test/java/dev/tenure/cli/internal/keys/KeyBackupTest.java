@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Hold;
 import dev.tenure.Tenure;
+import dev.tenure.TenureSettings;
 import dev.tenure.cli.internal.Cli;
+import dev.tenure.cli.internal.Main;
 import dev.tenure.cli.internal.Manual;
 import dev.tenure.cli.internal.escrow.EscrowServers;
 import dev.tenure.support.App;
@@ -12,6 +14,8 @@ import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -55,7 +59,7 @@ class KeyBackupTest {
             tenure.holds().place("case", Shop.Person.class, 2L, "litigation");
             Map<String, List<String>> before = app.db.contents();
             Manual manual = new Manual("keys.md");
-            Files.createDirectory(app.directory.resolve("offsite"));
+
             List<String> shares = papers(Manual.run(manual.block("Before the disaster", "sh"), app));
             assertThat(shares).hasSize(5);
             loseTheKeyStore(app);
@@ -111,10 +115,11 @@ class KeyBackupTest {
 
             cli.ok("erase", "person", "1", "--reason", "asked");
             cli.ok("keys", "backup", "--out", path(app, "next"), "--print");
-            assertThat(cli.ok("status"))
-                    .contains("not final", "Escrow servers release the key of an older key backup until 2025-01-03");
+            assertThat(cli.ok("keys", "rotate", "--retire-lost"))
+                    .contains(
+                            "not final", "Escrow servers may release the key of an older key backup until 2025-01-11");
             servers.start(1);
-            servers.passDays(1);
+            servers.passDays(9);
             assertThat(cli.ok("status")).contains("Every destroyed key is final");
             assertThat(cli.fails(
                             1,
@@ -149,7 +154,7 @@ class KeyBackupTest {
         cli.ok("keys", "print", "--from", path(app, "first"));
         String third = cli.ok("keys", "backup", "--out", path(app, "third"), "--print");
 
-        assertThat(third).contains("Destroy any paper");
+        assertThat(third).contains("destroy any paper").doesNotContain("warning");
         assertThat(cli.ok("status")).contains("Every destroyed key is final");
         assertThat(cli.fails(1, "keys", "print", "--from", path(app, "first"))).contains("has been forgotten");
         cli.fails(
@@ -189,11 +194,58 @@ class KeyBackupTest {
         String said = cli.ok("keys", "restore", "--from", path(app, "keys.backup"), "--key", typed(app, paper));
 
         assertThat(said)
-                .contains("replayed 2 holds and erasures", "sealed 1 row anew")
-                .doesNotContain("destroyed 0 keys");
+                .contains("holds and erasures replayed: 2", "Newer than these keys: 1 row")
+                .doesNotContain("destroyed again: 0");
+        cli.ok("verify", "--repair");
         assertThat(Shop.left(app.restore(data))).containsExactlyInAnyOrderElementsOf(TWO_AND_THREE);
         assertThat(cli.ok("ledger")).contains("The chain is whole", "keys-restored", "hold-placed");
         app.start(Shop.ENTITIES).assertRestoresWhole();
+    }
+
+    @Test
+    void nothingIsFinalWhileTheLostStoresMasterKeyIsHeld() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            String master = "file:" + path(app, "master");
+            Cli lost = start(app.set(TenureSettings.KEYS_MASTER, master)).with("TENURE_MASTER", master);
+            Cli cli = lost.with("TENURE_KEYS", path(app, "restored"));
+            cli.ok(
+                    "keys",
+                    "restore",
+                    "--from",
+                    path(app, "first"),
+                    "--key",
+                    typed(app, papers(lost.ok("keys", "backup", "--out", path(app, "first"), "--print"))));
+            cli.ok("erase", "person", "1", "--reason", "asked");
+            cli.ok("keys", "backup", "--out", path(app, "second"), "--print");
+            app.clock.set("2025-02-01");
+            assertThat(cli.ok("keys", "rotate")).contains("not final", "--retire-lost");
+            lost.ok("keys");
+
+            assertThat(cli.ok("keys", "rotate", "--retire-lost")).contains("Every destroyed key is final");
+            assertThat(lost.fails(1, "keys")).contains("master key does not open");
+        }
+    }
+
+    @Test
+    void keyThatCouldNotBePrintedDoesNotCountAsHandedOut() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Cli cli = start(app);
+            PrintWriter broken = new PrintWriter(new StringWriter());
+            broken.close();
+
+            assertThat(Main.run(
+                            Map.of("TENURE_KEYS", app.keys().toString()),
+                            app.clock,
+                            broken,
+                            broken,
+                            "keys",
+                            "backup",
+                            "--out",
+                            path(app, "first"),
+                            "--print"))
+                    .isEqualTo(1);
+            assertThat(cli.ok("status")).contains("only in the key store");
+        }
     }
 
     @Test

@@ -117,6 +117,35 @@ class KeysCommandTest {
                 .containsExactly("name-2", "name-3");
     }
 
+    @Test
+    void copyIsNotMovedAndAReplacedSecretIsNotUsedAgain() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Shop.start(app, null);
+            Cli cli = new Cli(app, app.db).with("A", "the first long secret").with("B", "the second long secret");
+            cli.ok("keys", "rotate", "--master", "env:A");
+            cli.ok("keys", "rotate", "--master", "env:B,env:A");
+            assertThat(cli.fails(1, "keys", "rotate", "--master", "env:A,env:B"))
+                    .contains("under that secret before");
+            String file = "file:" + app.directory.resolve("master");
+            cli.ok("keys", "rotate", "--master", file + ",env:B");
+            Path copy = Files.createDirectory(app.directory.resolve("copy"));
+            Files.copy(app.keys().resolve("keys.db"), copy.resolve("keys.db"));
+
+            assertThat(cli.fails(
+                            1,
+                            "keys",
+                            "move",
+                            "--master",
+                            file,
+                            "--keys",
+                            copy.toString(),
+                            "--to",
+                            app.directory.resolve("new").toString()))
+                    .contains("may be a copy");
+            cli.ok("verify", "--master", file);
+        }
+    }
+
     @OnBoth
     void pruneTakesRowsDeletedLongAgoButNoHeldRecentOrLiveOne(App app) {
         app.start(Note.class).persist(new Note(1), new Note(2), new Note(3), new Note(4));
@@ -132,7 +161,7 @@ class KeysCommandTest {
                 .contains("Would prune the values of 1 deleted row", "Held or retained, and left: 1", "dry run");
         assertThat(app.restore(backup).count("Note")).isEqualTo(4);
         assertThat(cli.fails(1, "keys", "prune", "--before", "2031-01-01", "--confirm"))
-                .contains("pretended date");
+                .contains("lies in the future");
         cli.ok("keys", "prune", "--before", "2029-01-01", "--confirm");
 
         assertThat(app.restore(backup).rows("select body from Note order by id"))

@@ -60,6 +60,19 @@ record Health(Status status) {
                         "Waiting to be destroyed: " + count(status.keysToDestroy(), "key")
                                 + ". A sweep does that, unless a hold pins them."),
                 check(
+                        "Key backup",
+                        status.keys().warnings().isEmpty(),
+                        Tone.WARN,
+                        "No data depends on a key that the last key backup lacks.",
+                        String.join(" ", status.keys().warnings())),
+                check(
+                        "Finality",
+                        status.keys().keysNotFinal() == 0,
+                        Tone.INFO,
+                        "Every destroyed key is final.",
+                        "Destroyed, but not final: " + count(status.keys().keysNotFinal(), "key") + ". "
+                                + String.join(" ", status.keys().untilFinal())),
+                check(
                         "Guard",
                         status.guarded(),
                         Tone.INFO,

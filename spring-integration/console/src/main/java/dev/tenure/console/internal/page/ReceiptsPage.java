@@ -129,7 +129,8 @@ record ReceiptsPage(Exchange x) {
                 "What was done",
                 outcomes.purged("Gone", receipt.purged()),
                 outcomes.kept("Stays for now, and goes by itself", receipt.kept()),
-                p("Destroyed: " + count(receipt.keysDestroyed(), "key") + "."),
+                p("Destroyed: " + count(receipt.keysDestroyed(), "key")
+                        + (receipt.keysFinal() ? ", and that is final." : ".")),
                 note(Tone.INFO, receipt.notes()),
                 hint(
                         "Print this if you need these details. After you sign out, the receipt shows how the erasure stands on that day."));
