@@ -3,8 +3,11 @@ package dev.tenure;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import org.junit.jupiter.api.Test;
@@ -25,10 +28,28 @@ class ArchitectureTest {
     void publicTypesExposeNoInternalOnes() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..internal..")
+                .resideOutsideOfPackages("..internal..", "..testing")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("dev.tenure.internal..")
+                .check(MAIN);
+        assertThat(MAIN.getPackage("dev.tenure.testing").getClasses().stream()
+                        .flatMap(type -> type.getMembers().stream())
+                        .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                        .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                        .map(JavaClass::getName))
+                .isNotEmpty()
+                .noneMatch(name -> name.contains(".internal."));
+    }
+
+    @Test
+    void onlyTheTestKitKnowsJUnit() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..testing")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.junit..")
                 .check(MAIN);
     }
 
@@ -36,7 +57,7 @@ class ArchitectureTest {
     void onlyTheHibernatePackageKnowsHibernate() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..internal.hibernate")
+                .resideOutsideOfPackages("..internal.hibernate", "..testing")
                 .and()
                 .doNotHaveSimpleName("Tenure")
                 .should()

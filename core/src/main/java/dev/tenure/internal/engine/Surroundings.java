@@ -3,6 +3,7 @@ package dev.tenure.internal.engine;
 import dev.tenure.internal.shadow.Progress;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** What the program around Tenure supplies. The command line and the starter pass theirs among the settings. */
 public interface Surroundings {
@@ -15,6 +16,11 @@ public interface Surroundings {
 
     /** Who is acting on this thread, for the ledger. */
     default Optional<String> actor() {
+        return Optional.empty();
+    }
+
+    /** Who is told of purged entities, after each commit and a chunk at most at a time. */
+    default Optional<Consumer<PurgedEntities>> purgeListener() {
         return Optional.empty();
     }
 

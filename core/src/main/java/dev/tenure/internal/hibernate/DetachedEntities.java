@@ -52,7 +52,7 @@ final class DetachedEntities {
 
     private final Mappings mappings;
     private final Workspace space;
-    private final StoredSnapshot snapshot;
+    private long sequence;
     private final ColumnReader columns;
     private final Map<TableName, List<RowValues>> rows = new HashMap<>();
     private final Map<TableName, PolicedTable> tables = new HashMap<>();
@@ -61,11 +61,15 @@ final class DetachedEntities {
     /** Collections are filled last: an element's hash code may need its other attributes. */
     private final Deque<Runnable> later = new ArrayDeque<>();
 
-    DetachedEntities(Mappings mappings, Workspace space, StoredSnapshot snapshot) {
+    DetachedEntities(Mappings mappings, Workspace space) {
         this.mappings = mappings;
         this.space = space;
-        this.snapshot = snapshot;
         this.columns = new ColumnReader(mappings, space);
+    }
+
+    DetachedEntities(Mappings mappings, Workspace space, StoredSnapshot snapshot) {
+        this(mappings, space);
+        this.sequence = snapshot.header().sequence();
         for (StoredSnapshot.Row row : snapshot.rows()) {
             PolicedTable table = space.catalog().table(row.tableId());
             tables.put(table.name(), table);
@@ -76,7 +80,7 @@ final class DetachedEntities {
 
     <T> T of(StoredSnapshot.Row row, Class<T> type) {
         PolicedTable table = space.catalog().table(row.tableId());
-        String instead = " Read snapshot " + snapshot.header().sequence() + " with rows().";
+        String instead = " Read snapshot " + sequence + " with rows().";
         EntityPersister entity = mappings.entities().stream()
                 .filter(e -> mappings.mainTable(e).equals(table.name()) && type.isAssignableFrom(e.getMappedClass()))
                 .findFirst()
@@ -93,6 +97,25 @@ final class DetachedEntities {
             throw new TenureException(Mappings.name(entity) + " no longer fits the archived values ("
                     + e.getClass().getSimpleName() + ")." + instead);
         }
+    }
+
+    /** An entity's id from the values of its columns. */
+    Object id(EntityPersister entity, RowKey key) {
+        TableName main = mappings.mainTable(entity);
+        Source source = new Source(
+                entity, expression -> main, table -> new RowValues(Map.of(), 1).with(mappings.key(main), key));
+        if (!(entity.getIdentifierMapping() instanceof NonAggregatedIdentifierMapping parts)) {
+            return Objects.requireNonNull(value(entity.getIdentifierMapping(), source));
+        }
+        Object instance = mappings.family(entity).stream()
+                .filter(member -> !member.isAbstract())
+                .findFirst()
+                .orElseThrow()
+                .getRepresentationStrategy()
+                .getInstantiator()
+                .instantiate();
+        parts.getVirtualIdEmbeddable().forEachAttributeMapping(part -> set(instance, part, value(part, source)));
+        return parts.getIdentifier(instance);
     }
 
     /** The instance with an id. If the snapshot does not hold it, it has only that id. */

@@ -28,6 +28,7 @@ import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Transactions;
 import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -41,10 +42,26 @@ import org.hibernate.engine.spi.SessionImplementor;
 final class HibernateTenure implements Tenure, Backstage {
 
     private final Attachment attachment;
-    private final Erasures erasures = new Erasures();
+    private final @Nullable Engine elsewhere;
+    private final Stage stage = new Stage(this);
+    private volatile Erasures erasures = new Erasures();
 
     HibernateTenure(Attachment attachment) {
+        this(attachment, null);
+    }
+
+    /** With an engine, it works on that one's database and takes only the mappings from the factory. */
+    HibernateTenure(Attachment attachment, @Nullable Engine elsewhere) {
         this.attachment = attachment;
+        this.elsewhere = elsewhere;
+    }
+
+    Stage stage() {
+        return stage;
+    }
+
+    void forgetErasures() {
+        erasures = new Erasures();
     }
 
     Attachment attachment() {
@@ -103,6 +120,15 @@ final class HibernateTenure implements Tenure, Backstage {
             public void release(String name, String reason) {
                 call((engine, rows) -> {
                     engine.holds().release(name, reason);
+                    if (stage.neverCommits()) {
+                        engine.spaces()
+                                .execute(space -> space.orders().all().stream()
+                                        .filter(order ->
+                                                order.released() && order.name().equals(name))
+                                        .forEach(order -> space.keys()
+                                                .orders()
+                                                .release(space.instance().databaseId(), order, reason, space.now())));
+                    }
                     return true;
                 });
             }
@@ -168,12 +194,15 @@ final class HibernateTenure implements Tenure, Backstage {
     /** Runs an operation in the application's transaction if Spring has one open, and else in transactions of its own. */
     <T> T call(BiFunction<Engine, EntityRows, T> operation) {
         Attachment.Running running = running();
+        if (elsewhere != null) {
+            return operation.apply(elsewhere, new EntityRows(running.mappings(), elsewhere.spaces()));
+        }
         Optional<SessionImplementor> joined = joinable();
         Transactions transactions = joined.<Transactions>map(
                         session -> new JoinedTransactions(session, running.capture(), attachment.transactions()))
                 .orElseGet(attachment::transactions);
         AtomicBoolean evictAgain = new AtomicBoolean(joined.isPresent());
-        Workspaces spaces = running.installation().workspaces(transactions, () -> {
+        Workspaces evicting = running.installation().workspaces(transactions, () -> {
             // Instances that the transaction has loaded still hold the purged values, and would write them back.
             joined.ifPresent(SessionImplementor::clear);
             evict(running);
@@ -181,11 +210,12 @@ final class HibernateTenure implements Tenure, Backstage {
                 transactions.afterCommit(later -> evict(running));
             }
         });
+        Workspaces spaces = new ApplicationWorkspaces(evicting, running, joined.orElse(null));
         return operation.apply(
                 new Engine(running.installation(), spaces, erasures), new EntityRows(running.mappings(), spaces));
     }
 
-    private Optional<SessionImplementor> joinable() {
+    Optional<SessionImplementor> joinable() {
         SessionFactoryImplementor factory = attachment.factory();
         return factory.getProperties().get(OpenSessions.SETTING) instanceof OpenSessions open
                 ? open.current().stream()

@@ -6,6 +6,7 @@ import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.lock.SchemaLockException;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
@@ -211,7 +212,7 @@ final class SchemaHook extends HibernateSchemaManagementTool {
     }
 
     private static TenureException refusal(String action, Collection<PolicedTable> tables) {
-        return new TenureException(
+        return new SchemaLockException(
                 "The schema lock stops Hibernate from running " + action + " on the policed tables "
                         + tables.stream().map(PolicedTable::name).toList()
                         + ". Use validate or none as the schema action, and delete rows through Hibernate. For tests, use create-drop from the start, or a new database.");

@@ -44,16 +44,26 @@ public final class StatementText {
 
     /** The statements of a script. Tenure begins and commits the transaction itself, so a script's own BEGIN and COMMIT go. */
     public static List<String> split(String script) {
-        List<String> statements = new ArrayList<>();
-        List<SqlTokens.Token> open = new ArrayList<>();
-        for (SqlTokens.Token token : SqlTokens.of(script + "\n;")) {
+        for (SqlTokens.Token token : SqlTokens.of(script)) {
             if (token.type() == SqlTokens.Type.WORD
                     && token.text().matches("(?s).*[\\u2018-\\u201F\\u00A0\\u200B\\u202F\\u3000].*")) {
                 throw new TenureException(
                         "Line " + script.substring(0, token.start() + 1).split("\n", -1).length
                                 + " has a typographic quote or a no-break"
                                 + " space, as word processors write them. Type it as a plain one.");
-            } else if (!token.is(";")) {
+            }
+        }
+        return pieces(script).stream()
+                .filter(statement -> !statement.matches("(?i)(begin|start|commit|end)(\\s+(work|transaction))?"))
+                .toList();
+    }
+
+    /** What stands between the semicolons of a script, without the comments around it. */
+    public static List<String> pieces(String script) {
+        List<String> statements = new ArrayList<>();
+        List<SqlTokens.Token> open = new ArrayList<>();
+        for (SqlTokens.Token token : SqlTokens.of(script + "\n;")) {
+            if (!token.is(";")) {
                 open.add(token);
             } else if (!open.isEmpty()) {
                 statements.add(script.substring(
@@ -62,7 +72,7 @@ public final class StatementText {
                 open.clear();
             }
         }
-        statements.removeIf(statement -> statement.matches("(?i)(begin|start|commit|end)(\\s+(work|transaction))?"));
+
         return statements;
     }
 
@@ -132,6 +142,21 @@ public final class StatementText {
 
     public boolean inserts() {
         return is(0, "insert");
+    }
+
+    public boolean alters() {
+        return is(0, "alter");
+    }
+
+    public boolean onlyAddsNullableColumns() {
+        int name = skipFillers(1);
+        return alters()
+                && is(name + 2 * nameAt(name).size() - 1, "add")
+                && Stream.of("primary", "constraint", "foreign", "identity", "serial", "bigserial")
+                        .noneMatch(this::has)
+                && IntStream.range(0, tokens.size())
+                        .noneMatch(i -> (is(i, "not") && is(i + 1, "null"))
+                                || (is(i, ",") && depthAt(i) == 0 && !is(i + 1, "add")));
     }
 
     /** Whether it runs SQL that is in a literal, or was prepared earlier. */

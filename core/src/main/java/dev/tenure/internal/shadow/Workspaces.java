@@ -1,5 +1,7 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.internal.model.PurgedRows;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -22,6 +24,9 @@ public interface Workspaces {
 
     /** Says that Tenure itself changed live rows, so that caches of them must go. */
     default void liveRowsChanged() {}
+
+    /** Says what a piece of work that has just ended purged from live rows. */
+    default void purged(List<PurgedRows> rows) {}
 
     default Progress progress() {
         return Progress.NONE;

@@ -3,6 +3,7 @@ package dev.tenure.internal.sweep;
 import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PurgedRows;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.settle.ChangedRows;
@@ -75,10 +76,10 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
         return notes;
     }
 
-    void apply(Map<Long, Verdict> verdicts) {
+    List<PurgedRows> apply(Map<Long, Verdict> verdicts) {
         List<Verdict> acting = verdicts.values().stream().filter(Verdict::acts).toList();
         if (acting.isEmpty()) {
-            return;
+            return List.of();
         }
         List<TrackedRow> gone =
                 acting.stream().filter(Verdict::goesWhole).map(Verdict::row).toList();
@@ -93,6 +94,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                         .forEach(segment -> blanked.computeIfAbsent(verdict.row(), row -> new HashSet<>())
                                 .addAll(segment.columns())));
         RowGraph graph = space.graph();
+        PurgeNotes lost = new PurgeNotes(space, verdicts);
         List<PolicedTable> order = space.catalog().tables();
         Map<PolicedTable, List<TrackedRow>> goneByTable = space.byTable(gone);
         goneByTable.forEach((table, rows) -> space.catalog()
@@ -106,9 +108,11 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                         if (child.live() && !reference.required() && !(deletedFirst && goneIds.contains(child.id()))) {
                             blanked.computeIfAbsent(child, row -> new HashSet<>())
                                     .addAll(reference.link().columns());
+                            lost.unlinked(child, reference);
                         }
                     }
                 }));
+        List<PurgedRows> purged = lost.byKind();
         blanked.values().removeIf(Set::isEmpty);
         space.byTable(blanked.keySet())
                 .forEach((table, rows) -> space.liveWrites()
@@ -144,5 +148,6 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                                             .withStates(verdict.staying().keySet(), SegmentState::unshared);
                         },
                         goneIds);
+        return purged;
     }
 }

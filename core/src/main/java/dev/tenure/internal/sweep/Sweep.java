@@ -3,6 +3,7 @@ package dev.tenure.internal.sweep;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.model.PurgedRows;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.shadow.LargeObjects;
@@ -33,6 +34,8 @@ public final class Sweep {
         ROWS_ONLY,
         ALL
     }
+
+    private record Chunk(Map<Long, Verdict> verdicts, List<PurgedRows> purged) {}
 
     private final Workspaces spaces;
     private final Instant asOf;
@@ -107,7 +110,8 @@ public final class Sweep {
         patience.each(
                 ids,
                 chunk -> {
-                    Map<Long, Verdict> verdicts = spaces.run(space -> purge(space, chunk));
+                    Chunk result = spaces.run(space -> purge(space, chunk));
+                    Map<Long, Verdict> verdicts = result.verdicts;
                     Set<Long> candidates = Set.copyOf(chunk);
                     for (Verdict verdict : verdicts.values()) {
                         tally.going(verdict);
@@ -124,13 +128,14 @@ public final class Sweep {
                             && verdicts.values().stream()
                                     .anyMatch(verdict -> !verdict.going().isEmpty())) {
                         spaces.liveRowsChanged();
+                        spaces.purged(result.purged);
                     }
                 },
                 (id, failure) -> tally.fail("Row " + id + " was not purged. " + failure.getMessage()));
     }
 
     /** A row that is only here because another needs it is left to its own turn, unless it goes with that one now. */
-    private Map<Long, Verdict> purge(Workspace space, List<Long> ids) {
+    private Chunk purge(Workspace space, List<Long> ids) {
         Set<Long> candidates = Set.copyOf(ids);
         if (effect == Effect.NONE) {
             RowGraph graph = space.graph();
@@ -144,13 +149,12 @@ public final class Sweep {
                                                     .due(verdict.row(), segment)
                                                     .at()
                                                     .isAfter(asOf))));
-            return verdicts;
+            return new Chunk(verdicts, List.of());
         }
         Purge purge = new Purge(space, asOf, policy, effect == Effect.ALL);
         Map<Long, Verdict> verdicts = purge.judgeLocked(ids);
         verdicts.values().removeIf(verdict -> !candidates.contains(verdict.row().id()) && !verdict.goesWhole());
-        purge.apply(verdicts);
-        return verdicts;
+        return new Chunk(verdicts, purge.apply(verdicts));
     }
 
     private void snapshots(List<Long> ids) {
