@@ -1,18 +1,21 @@
 package dev.tenure.spring;
 
-import dev.tenure.Tenure;
-import jakarta.persistence.EntityManagerFactory;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.hibernate.autoconfigure.HibernateJpaAutoConfiguration;
 import org.springframework.boot.hibernate.autoconfigure.HibernatePropertiesCustomizer;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.env.Environment;
 
-/** Hands the {@code tenure.*} properties to Hibernate, and offers a {@link Tenure} bean. */
+/** Hands the {@code tenure.*} properties to Hibernate, offers a {@link Tenure} bean for each factory, and sweeps daily. */
 @AutoConfiguration(after = HibernateJpaAutoConfiguration.class)
+@Import(UnitBeans.class)
 public class TenureAutoConfiguration {
 
     TenureAutoConfiguration() {}
@@ -23,9 +26,38 @@ public class TenureAutoConfiguration {
     }
 
     @Bean
-    @ConditionalOnMissingBean
-    @ConditionalOnSingleCandidate(EntityManagerFactory.class)
-    Tenure tenure(EntityManagerFactory factory) {
-        return Tenure.of(factory);
+    static UnitSettings tenureUnitSettings(ConfigurableApplicationContext context) {
+        return new UnitSettings(context);
+    }
+
+    @Bean
+    Units tenureUnits(Environment environment, ListableBeanFactory beans) {
+        HealthLimits limits = HealthLimits.of(environment);
+        return new Units(UnitName.allIn(beans).stream()
+                .map(name -> new Unit(name, beans, limits))
+                .toList());
+    }
+
+    @Bean
+    DailySweep tenureDailySweep(Units units, Environment environment) {
+        return new DailySweep(units, environment, Launch.current());
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "org.flywaydb.core.Flyway")
+    static class WithFlyway {
+        @Bean
+        static BeanPostProcessor tenureFlyway(ConfigurableApplicationContext context) {
+            return new FlywayLock.Installer(new UnitSettings(context)::expected);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "liquibase.integration.spring.Customizer")
+    static class WithLiquibase {
+        @Bean
+        static BeanPostProcessor tenureLiquibase(ConfigurableApplicationContext context) {
+            return new LiquibaseLock.Installer(new UnitSettings(context)::expected);
+        }
     }
 }

@@ -1,0 +1,39 @@
+package dev.tenure.spring;
+
+import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
+import com.google.gson.ToNumberPolicy;
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.Json;
+import java.util.Map;
+import java.util.TreeMap;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+
+/** What {@code tenure status --json} prints, for each unit: policies and counts, and no value of any row. */
+@Endpoint(id = "tenure", defaultAccess = org.springframework.boot.actuate.endpoint.Access.READ_ONLY)
+final class TenureEndpoint {
+
+    private final Units units;
+
+    TenureEndpoint(Units units) {
+        this.units = units;
+    }
+
+    @ReadOperation
+    public Map<String, Object> status() {
+        Gson plain = new GsonBuilder()
+                .setObjectToNumberStrategy(ToNumberPolicy.LONG_OR_DOUBLE)
+                .create();
+        Map<String, Object> byUnit = new TreeMap<>();
+        for (Unit unit : units.all()) {
+            try {
+                unit.status()
+                        .ifPresent(status -> byUnit.put(unit.name(), plain.fromJson(Json.write(status), Object.class)));
+            } catch (TenureException e) {
+                byUnit.put(unit.name(), Map.of("error", String.valueOf(e.getMessage())));
+            }
+        }
+        return Map.of("units", byUnit);
+    }
+}

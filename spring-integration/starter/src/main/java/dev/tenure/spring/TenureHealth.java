@@ -1,0 +1,45 @@
+package dev.tenure.spring;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.engine.Vitals;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.boot.health.contributor.Status;
+
+/** Down only if the key store or the database cannot be reached. Boot leaves {@code WARNING} out of the overall status. */
+record TenureHealth(Units units) implements HealthIndicator {
+
+    private static final Status WARNING = new Status("WARNING");
+
+    @Override
+    public Health health() {
+        Health.Builder health = Health.up();
+        boolean warns = false;
+        boolean down = false;
+        for (Unit unit : units.all()) {
+            try {
+                Vitals vitals = unit.vitals().orElse(null);
+                if (vitals != null) {
+                    List<String> warnings = unit.warnings(vitals);
+                    warns |= !warnings.isEmpty();
+                    health.withDetail(
+                            unit.name(),
+                            new TreeMap<>(Map.of(
+                                    "overdueRows", vitals.overdueRows(),
+                                    "backfilled", vitals.backfilled(),
+                                    "lastKeyBackup",
+                                            Objects.toString(vitals.keys().lastKeyBackup(), "never"),
+                                    "warnings", warnings)));
+                }
+            } catch (TenureException e) {
+                down = true;
+                health.withDetail(unit.name(), Map.of("error", String.valueOf(e.getMessage())));
+            }
+        }
+        return health.status(down ? Status.DOWN : warns ? WARNING : Status.UP).build();
+    }
+}

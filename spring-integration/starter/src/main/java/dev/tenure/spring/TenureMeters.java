@@ -1,0 +1,88 @@
+package dev.tenure.spring;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.engine.Vitals;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.TimeGauge;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.function.ToDoubleFunction;
+import org.springframework.context.event.EventListener;
+import org.springframework.core.Ordered;
+
+/** The metrics. Gauges share the health check's cached reading, and are NaN where there is none. */
+final class TenureMeters implements MeterBinder {
+
+    private final Units units;
+    private final List<MeterRegistry> registries = new CopyOnWriteArrayList<>();
+
+    TenureMeters(Units units) {
+        this.units = units;
+    }
+
+    @Override
+    public void bindTo(MeterRegistry registry) {
+        registries.add(registry);
+        for (Unit unit : units.all()) {
+            Map<String, ToDoubleFunction<Vitals>> gauges = Map.of(
+                    "tenure.rows.overdue", vitals -> (double) vitals.overdueRows(),
+                    "tenure.backfill.pending", vitals -> vitals.backfilled() ? 0 : 1,
+                    "tenure.sweeps.waiting", vitals -> vitals.sweepsWait().isEmpty() ? 0 : 1,
+                    "tenure.keys.not.final", vitals -> (double) vitals.keys().keysNotFinal(),
+                    "tenure.warnings", vitals -> unit.warnings(vitals).size());
+            gauges.forEach((name, value) -> Gauge.builder(name, unit, read(value, Double.NaN))
+                    .tag("unit", unit.name())
+                    .register(registry));
+            Gauge.builder("tenure.reachable", unit, read(vitals -> 1, 0))
+                    .tag("unit", unit.name())
+                    .register(registry);
+            TimeGauge.builder(
+                            "tenure.keys.backup.age",
+                            unit,
+                            TimeUnit.SECONDS,
+                            read(
+                                    vitals -> Unit.keyBackupAge(vitals)
+                                            .map(age -> (double) age.toSeconds())
+                                            .orElse(Double.NaN),
+                                    Double.NaN))
+                    .tag("unit", unit.name())
+                    .register(registry);
+            for (Unit.Outcome outcome : Unit.Outcome.values()) {
+                FunctionCounter.builder("tenure.sweeps", unit, counted -> (double) counted.sweeps(outcome))
+                        .tags("unit", unit.name(), "outcome", outcome.name().toLowerCase(Locale.ROOT))
+                        .register(registry);
+            }
+        }
+    }
+
+    /** It comes first, so that another listener's failure does not cost the count. */
+    @EventListener
+    @org.springframework.core.annotation.Order(Ordered.HIGHEST_PRECEDENCE)
+    void count(PurgeEvent event) {
+        registries.forEach(registry -> registry.counter(
+                        "tenure.entities.purged",
+                        "unit",
+                        event.unit(),
+                        "entity",
+                        event.entityType().getSimpleName(),
+                        "cause",
+                        event.cause())
+                .increment(event.ids().size()));
+    }
+
+    private static ToDoubleFunction<Unit> read(ToDoubleFunction<Vitals> value, double unreachable) {
+        return unit -> {
+            try {
+                return unit.vitals().map(value::applyAsDouble).orElse(Double.NaN);
+            } catch (TenureException e) {
+                return unreachable;
+            }
+        };
+    }
+}

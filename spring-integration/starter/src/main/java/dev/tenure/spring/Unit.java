@@ -1,0 +1,120 @@
+package dev.tenure.spring;
+
+import dev.tenure.Tenure;
+import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Status;
+import dev.tenure.internal.engine.Vitals;
+import dev.tenure.internal.sweep.Overdue;
+import jakarta.persistence.EntityManagerFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.beans.factory.BeanFactory;
+
+/** A persistence unit as the daily sweep and the actuator see it. They go by its factory, whatever {@link Tenure} beans there are. */
+final class Unit {
+
+    /** How a daily sweep ended. */
+    enum Outcome {
+        COMPLETE,
+        INCOMPLETE,
+        FAILED
+    }
+
+    private final UnitName name;
+    private final BeanFactory beans;
+    private final HealthLimits limits;
+    private final Cached<Optional<Vitals>> vitals;
+    private final Cached<Optional<Status>> status;
+    private final Map<Outcome, Long> sweeps = new ConcurrentHashMap<>();
+    private volatile Outcome lastSweep = Outcome.COMPLETE;
+
+    Unit(UnitName name, BeanFactory beans, HealthLimits limits) {
+        this.name = name;
+        this.beans = beans;
+        this.limits = limits;
+        Overdue overdue = new Overdue();
+        this.vitals = new Cached<>(
+                limits.cache(),
+                () -> engine().map(engine ->
+                        engine.spaces().run(space -> Vitals.of(space, overdue, limits.overdueAfter()))));
+        this.status = new Cached<>(limits.cache(), () -> engine().map(Engine::status));
+    }
+
+    String name() {
+        return name.name();
+    }
+
+    /** Empty for a factory that is not Hibernate's. */
+    Optional<Tenure> tenure() {
+        return beans.getBean(name.factoryBean(), EntityManagerFactory.class)
+                                .getProperties()
+                                .get(Tenure.class.getName())
+                        instanceof Tenure tenure
+                ? Optional.of(tenure)
+                : Optional.empty();
+    }
+
+    /** Empty while the unit has no policy. */
+    Optional<Vitals> vitals() {
+        return vitals.get();
+    }
+
+    Optional<Status> status() {
+        return status.get();
+    }
+
+    void swept(Outcome outcome) {
+        lastSweep = outcome;
+        sweeps.merge(outcome, 1L, Long::sum);
+    }
+
+    long sweeps(Outcome outcome) {
+        return sweeps.getOrDefault(outcome, 0L);
+    }
+
+    /** What someone should see to, each with the fix. */
+    List<String> warnings(Vitals now) {
+        List<String> warnings = new ArrayList<>();
+        if (now.overdueRows() > 0) {
+            warnings.add("Purges are overdue. Run a sweep, and look at its failures.");
+        }
+        if (!now.sweepsWait().isEmpty()) {
+            warnings.add("Scheduled sweeps wait, because " + now.sweepsWait()
+                    + ". Look at a preview, then run one sweep by hand.");
+        }
+        if (lastSweep != Outcome.COMPLETE) {
+            warnings.add("The last daily sweep of this node did not purge everything. Its log says why.");
+        }
+        if (!now.backfilled()) {
+            warnings.add(
+                    "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`.");
+        }
+        if (!now.owner()) {
+            warnings.add(
+                    "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
+        }
+        // Nearly every write makes a key, so keys outside the newest key backup are normal until that is old.
+        boolean recent = keyBackupAge(now)
+                .filter(age -> age.compareTo(limits.keyBackupAge()) <= 0)
+                .isPresent();
+        now.keys().warnings().stream()
+                .skip(recent && now.keys().keysOutsideBackup() ? 1 : 0)
+                .forEach(warnings::add);
+        return warnings;
+    }
+
+    static Optional<Duration> keyBackupAge(Vitals now) {
+        return Optional.ofNullable(now.keys().lastKeyBackup()).map(at -> Duration.between(at, now.at()));
+    }
+
+    /** A factory with no policy is not asked for a connection that it may not have. */
+    private Optional<Engine> engine() {
+        return tenure().filter(tenure -> !tenure.policies().isEmpty())
+                .flatMap(tenure -> ((Backstage) tenure).host().engine());
+    }
+}

@@ -1,0 +1,153 @@
+package dev.tenure.boot;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tenure.Tenure;
+import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.model.Json;
+import dev.tenure.support.App;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.persistence.EntityManagerFactory;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.actuate.env.EnvironmentEndpoint;
+import org.springframework.boot.health.actuate.endpoint.HealthEndpoint;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.security.authentication.AnonymousAuthenticationToken;
+import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
+import org.springframework.security.core.authority.AuthorityUtils;
+import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.test.util.ReflectionTestUtils;
+
+class ActuatorTest {
+
+    private static double gauge(ApplicationContext context, String name) {
+        return context.getBean(MeterRegistry.class)
+                .get(name)
+                .tag("unit", "default")
+                .gauge()
+                .value();
+    }
+
+    private static Health health(ApplicationContext context) {
+        return context.getBean("tenureHealthIndicator", HealthIndicator.class).health();
+    }
+
+    private static String read(Object endpoint) {
+        return Json.write(ReflectionTestUtils.invokeMethod(endpoint, "status"));
+    }
+
+    @Test
+    void overduePurgesWarnButHeldRowsDoNotAndOnlyALostKeyStoreIsDown() throws Exception {
+        try (App app = Boot.onH2();
+                ConfigurableApplicationContext context = new Boot(app)
+                        .set("management.endpoints.web.exposure.include", "*")
+                        .set("spring.jmx.enabled", true)
+                        .set("management.endpoints.jmx.exposure.include", "*")
+                        .start(Guest.class)) {
+            Tenure tenure = context.getBean(Tenure.class);
+            assertThat(health(context).getStatus().getCode()).isEqualTo("UP");
+            Boot.persist(context, new Guest(1), new Guest(2), new Guest(3));
+            tenure.holds().place("case", Guest.class, 3L, "litigation");
+            app.clock.set("2025-06-02");
+            assertThat(gauge(context, "tenure.rows.overdue")).isZero();
+            assertThat(health(context).getDetails().toString()).contains("no key backup holds");
+            app.clock.set("2025-06-03");
+            assertThat(gauge(context, "tenure.rows.overdue")).isEqualTo(2);
+            assertThat(health(context).getStatus().getCode()).isEqualTo("WARNING");
+            assertThat(context.getBean(HealthEndpoint.class)
+                            .health()
+                            .getStatus()
+                            .getCode())
+                    .isEqualTo("UP");
+            assertThat(read(context.getBean("tenureEndpoint")))
+                    .contains("\"liveRows\":3", "\"holds\":1", "emails")
+                    .doesNotContain("ada@");
+
+            tenure.sweep();
+            var backups = ((Backstage) tenure)
+                    .host()
+                    .engine()
+                    .orElseThrow()
+                    .installation()
+                    .keys()
+                    .backups();
+            UUID backup = backups.begin().id();
+            backups.handOut(backup, null);
+            backups.confirm(backup, 1);
+            Boot.persist(
+                    context,
+                    IntStream.range(10, 300)
+                            .mapToObj(Guest::new)
+                            .peek(guest -> guest.leftOn = null)
+                            .toArray());
+            app.clock.set("2025-06-04");
+            assertThat(health(context).getStatus().getCode()).isEqualTo("UP");
+            assertThat(gauge(context, "tenure.keys.backup.age")).isEqualTo(86_400);
+            assertThat(context.getBean(MeterRegistry.class)
+                            .get("tenure.entities.purged")
+                            .tags("entity", "Guest", "cause", "emails")
+                            .counter()
+                            .count())
+                    .isEqualTo(2);
+            app.clock.set("2025-06-06");
+            assertThat(gauge(context, "tenure.warnings")).isEqualTo(1);
+
+            Files.move(app.keys(), app.directory.resolve("away"));
+            assertThat(health(context).getStatus().getCode()).isEqualTo("DOWN");
+            assertThat(gauge(context, "tenure.reachable")).isZero();
+        }
+    }
+
+    @Test
+    void readingsAreCachedSecretsAreHiddenAndTheLedgerNamesTheUser() throws Exception {
+        try (App app = Boot.onH2();
+                ConfigurableApplicationContext context = new Boot(app)
+                        .set("tenure.health.cache", "1h")
+                        .set("tenure.keys.master", "passphrase:correct horse, battery staple")
+                        .set("spring.jmx.enabled", true)
+                        .set("management.endpoints.jmx.exposure.include", "*")
+                        .set("management.endpoint.env.show-values", "always")
+                        .start(Guest.class)) {
+            Tenure tenure = context.getBean(Tenure.class);
+            Boot.persist(context, new Guest(1));
+            assertThat(gauge(context, "tenure.rows.overdue")).isZero();
+            app.clock.set("2030-01-01");
+            assertThat(gauge(context, "tenure.rows.overdue")).isZero();
+
+            assertThat(context.getBean(EnvironmentEndpoint.class)
+                            .environmentEntry("tenure.keys.master")
+                            .getProperty()
+                            .getValue())
+                    .isEqualTo("******");
+            assertThat(read(context.getBean("tenureEndpoint"))
+                            + health(context)
+                            + context.getBean(EntityManagerFactory.class).getProperties())
+                    .contains("a passphrase")
+                    .doesNotContain("horse", "staple");
+
+            try {
+                SecurityContextHolder.getContext()
+                        .setAuthentication(new AnonymousAuthenticationToken(
+                                "key", "nobody", AuthorityUtils.createAuthorityList("ANY")));
+                tenure.holds().place("case", Guest.class, 1L, "litigation");
+                SecurityContextHolder.getContext()
+                        .setAuthentication(UsernamePasswordAuthenticationToken.authenticated("officer", "", List.of()));
+                tenure.holds().release("case", "settled");
+            } finally {
+                SecurityContextHolder.clearContext();
+            }
+            assertThat(tenure.ledger().entries(0, 100))
+                    .filteredOn(entry -> entry.detail().contains("actor"))
+                    .singleElement()
+                    .satisfies(entry -> assertThat(entry.kind() + entry.detail())
+                            .contains("hold-released", "\"actor\":\"officer\""));
+        }
+    }
+}
