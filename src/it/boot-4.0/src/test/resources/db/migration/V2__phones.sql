@@ -1,0 +1,2 @@
+-- tenure:migration
+alter table customer rename column fax to phone;
