@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
 /** A PostgreSQL cluster of a test's own, on loopback, with a pgBackRest repository. Its users need a password. */
-final class Cluster implements AutoCloseable {
+public final class Cluster implements AutoCloseable {
     static final String PASSWORD = "hunter2-secret";
 
     private final Path programs = Programs.postgresServer();
@@ -29,11 +29,19 @@ final class Cluster implements AutoCloseable {
     private boolean running;
 
     private Cluster() throws IOException {
-        // pgBackRest syncs each file that it writes, which takes most of its time on a disk.
+        this(newHome());
+    }
+
+    /** pgBackRest syncs each file that it writes, which takes most of its time on a disk. */
+    private static Path newHome() throws IOException {
         File memory = new File("/dev/shm");
-        home = memory.canWrite() && memory.getUsableSpace() > 2L << 30
+        return memory.canWrite() && memory.getUsableSpace() > 2L << 30
                 ? Files.createTempDirectory(memory.toPath(), "tenure-pg")
                 : Files.createTempDirectory("tenure-pg");
+    }
+
+    private Cluster(Path home) throws IOException {
+        this.home = home;
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             port = free.getLocalPort();
         }
@@ -41,8 +49,12 @@ final class Cluster implements AutoCloseable {
         own(Files.writeString(home.resolve("pgpass"), "127.0.0.1:*:*:postgres:" + PASSWORD + "\n"));
     }
 
-    static Cluster create(String... settings) throws IOException {
-        Cluster cluster = new Cluster();
+    public static Cluster create(String... settings) throws IOException {
+        return createIn(newHome(), settings);
+    }
+
+    public static Cluster createIn(Path home, String... settings) throws IOException {
+        Cluster cluster = new Cluster(home);
         Path password = own(Files.writeString(cluster.home.resolve("password"), PASSWORD));
         cluster.run(
                 cluster.program("initdb"),
@@ -105,7 +117,17 @@ final class Cluster implements AutoCloseable {
         return cluster;
     }
 
-    TestDatabase database(String name) {
+    public int port() {
+        return port;
+    }
+
+    /** Ends the server with no checkpoint, unless it has died already. */
+    public void crash() {
+        run("sh", "-c", "\"$0\" -D \"$1\" -m immediate stop || ! \"$0\" -D \"$1\" status", program("pg_ctl"), data());
+        running = false;
+    }
+
+    public TestDatabase database(String name) {
         return database(name, "postgres");
     }
 
@@ -183,7 +205,7 @@ final class Cluster implements AutoCloseable {
         return List.of("pgbackrest", "--config=" + home.resolve("pgbackrest.conf"), "--stanza=replica");
     }
 
-    private Cluster start(String... options) {
+    public Cluster start(String... options) {
         running = true;
         run(
                 program("pg_ctl"),
@@ -244,7 +266,7 @@ final class Cluster implements AutoCloseable {
     @Override
     public void close() {
         if (running) {
-            run(program("pg_ctl"), "-D", data(), "-m", "immediate", "stop");
+            crash();
         }
         Programs.run("rm", "-rf", home.toString());
     }
