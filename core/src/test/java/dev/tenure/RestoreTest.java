@@ -20,6 +20,7 @@ import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -152,6 +153,34 @@ class RestoreTest {
         Files.write(backup, Arrays.copyOf(bytes, bytes.length - 200));
         TestDatabase target = app.emptyDatabase(app.db.kind());
         assertThatThrownBy(() -> app.restoreInto(target, from(backup))).isInstanceOf(TenureException.class);
+        assertThat(target.tables()).isEmpty();
+    }
+
+    /** The name of a column that no policy covers is under no key, and under none of pg_dump's own checks. */
+    @OnBoth
+    void backupThatWasAlteredIsRefusedAndLeavesNothing(App app) throws IOException {
+        Path backup = start(app);
+        String text = Files.readString(backup, StandardCharsets.ISO_8859_1);
+        Files.writeString(
+                backup, text.replace("captain", "coptain").replace("CAPTAIN", "COPTAIN"), StandardCharsets.ISO_8859_1);
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+
+        assertThatThrownBy(() -> app.restoreInto(target, from(backup)))
+                .hasMessageContainingAll("changed after it was written", "another copy");
+        assertThat(target.tables()).isEmpty();
+    }
+
+    @OnBoth
+    void anotherDatabasesKeyStoreIsRefusedAndLeavesNothing(App app) throws Exception {
+        Path backup = start(app);
+        TestDatabase target = app.emptyDatabase(app.db.kind());
+        try (App other = new App(TestDatabase.Kind.H2)) {
+            start(other);
+            app.set(TenureSettings.KEYS_LOCATION, other.keys());
+
+            assertThatThrownBy(() -> app.restoreInto(target, new Restore.Request(backup, null, false, true)))
+                    .hasMessageContaining("is not this database's");
+        }
         assertThat(target.tables()).isEmpty();
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
@@ -13,6 +14,7 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** Day and month keys. */
@@ -62,6 +64,44 @@ class SharedKeysTest {
         assertThat(Set.copyOf(keys(app, 0, 1, 2, 3))).hasSize(1);
         assertThat(keys(app, 0, 3, 4, 5, 6, 7, 8)).doesNotHaveDuplicates();
         assertThat(Set.copyOf(keys(app, 1, 2, 3))).hasSize(1).doesNotContainAnyElementsOf(keys(app, 1, 1, 4));
+    }
+
+    @Entity(name = "Parcel")
+    @PurgePolicy(name = "parcels", attributes = "address", from = "sentOn", after = "P1Y", keys = KeyScope.DAY)
+    @RetainPolicy(name = "payments", from = "paidOn", period = "P2Y")
+    static class Parcel {
+        @Id
+        long id;
+
+        LocalDate sentOn = LocalDate.parse("2024-06-01");
+        LocalDate paidOn;
+        String address = "address";
+    }
+
+    @OnBoth
+    void sharedKeyOfARetainedValueLastsUntilTheRetentionEnds(App app) {
+        app.start(Parcel.class)
+                .tx(session -> IntStream.range(0, 3).forEach(id -> {
+                    Parcel parcel = new Parcel();
+                    parcel.id = id;
+                    parcel.paidOn = LocalDate.parse(id == 0 ? "2020-01-01" : "2024-06-01");
+                    session.persist(parcel);
+                }));
+        assertThat(LongStream.range(1, 3)
+                        .mapToObj(id -> app.tenure()
+                                .shadowOf(Parcel.class, id)
+                                .segments()
+                                .get(1)
+                                .keyId())
+                        .distinct())
+                .hasSize(1);
+        Path backup = app.backup();
+        String addresses = "select address from Parcel order by id";
+
+        app.sweepOn("2026-05-31");
+        assertThat(app.restore(backup).rows(addresses)).containsExactly("null", "address", "address");
+        app.sweepOn("2026-06-02");
+        assertThat(app.restore(backup).rows(addresses)).containsOnly("null");
     }
 
     @OnBoth

@@ -21,6 +21,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.hibernate.StatelessSession;
 
@@ -31,6 +32,27 @@ class WritePathsTest {
         app.assertRestoresWhole();
         assertThat(Books.history(app, 1)).containsExactly(history);
         assertThat(Books.history(app, 2)).isEmpty();
+    }
+
+    /** More than 10,000 notes, with the entry's first change in one slice, and its line's and its delete in the next. */
+    @OnBoth
+    void largeTransactionIsSettledInSlicesWithOneSnapshotOfEachRecord(App app) {
+        Books.start(app);
+        app.tx(session -> LongStream.range(3, 503).forEach(id -> session.persist(Books.entry(id, "v1"))));
+
+        app.tx(session -> {
+            IntStream.range(0, 21)
+                    .forEach(turn -> session.createMutationQuery("update Entry set memo = :memo where id <> 2")
+                            .setParameter("memo", "turn " + turn)
+                            .executeUpdate());
+            session.createMutationQuery("update Line set amount = 7 where entry.id = 1")
+                    .executeUpdate();
+            session.remove(session.find(Books.Entry.class, 502L));
+        });
+
+        assertSettled(app, "v1[1]");
+        assertThat(Books.history(app, 502)).containsExactly("v1[]");
+        assertThat(app.tenure().verify().snapshots()).isEqualTo(501);
     }
 
     @OnBoth

@@ -64,7 +64,7 @@ public final class Main implements Surroundings {
 
     private final @Nullable ProgressBar bar;
 
-    private Main(Map<String, String> environment, Clock clock, @Nullable ProgressBar bar) {
+    Main(Map<String, String> environment, Clock clock, @Nullable ProgressBar bar) {
         this.bar = bar;
         this.environment = environment;
         this.clock = clock;

@@ -86,7 +86,7 @@ class CommandsTest {
         assertThat(app.directory.resolve("typo.mv.db")).doesNotExist();
         assertThat(cli.fails(1, "erase", "persn", "1", "--reason", "r"))
                 .containsIgnoringCase("Did you mean \"person\"?");
-        assertThat(cli.fails(1, "erase", "person", "1 or 1=1", "--reason", "r")).contains("not a value of");
+        assertThat(cli.fails(1, "erase", "person", "1 or 1=1", "--reason", "r")).contains("no value of");
         assertThat(cli.fails(1, "erase", "person", "99", "--reason", "r")).contains("No live or deleted Person");
         TestDatabase other = app.emptyDatabase(app.db.kind());
         other.execute("create table other (id int)");

@@ -72,6 +72,7 @@ public record DumpFile(Path path) {
             String start = Files.isDirectory(path) ? "PGDMP" : start();
             DumpScript script = new DumpScript(rows);
             if (start.startsWith("PGDMP") || start.startsWith("ustar", TAR_MAGIC_AT)) {
+                DumpChecksum.check(path);
                 new PostgresPrograms()
                         .run(
                                 "pg_restore",

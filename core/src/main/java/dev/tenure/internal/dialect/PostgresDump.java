@@ -68,6 +68,7 @@ final class PostgresDump implements DumpFormat {
         }
         arguments.addAll(List.of("--no-password", "--file=" + file.toAbsolutePath()));
         programs.run("pg_dump", arguments);
+        DumpChecksum.append(file);
     }
 
     @Override
@@ -108,6 +109,7 @@ final class PostgresDump implements DumpFormat {
 
     @Override
     public List<String> load(Path file, Runnable rebuild) {
+        DumpChecksum.check(file);
         List<String> entries = programs.list(file).stream()
                 .filter(OWN_PUBLICATION.asMatchPredicate().negate())
                 .toList();

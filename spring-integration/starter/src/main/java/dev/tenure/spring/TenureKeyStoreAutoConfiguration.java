@@ -9,7 +9,7 @@ import org.springframework.context.annotation.Import;
         before = DataSourceAutoConfiguration.class,
         beforeName = "org.springframework.boot.jdbc.test.autoconfigure.TestDatabaseAutoConfiguration")
 @Import(KeyStorePools.class)
-public class TenureKeyStoreAutoConfiguration {
+class TenureKeyStoreAutoConfiguration {
 
     TenureKeyStoreAutoConfiguration() {}
 }
