@@ -114,6 +114,15 @@ class RestoreTest {
     }
 
     @OnBoth
+    void pretendedDateNamesTheCheckThatWouldStopASweep(App app) {
+        start(app);
+        app.db.execute("alter table Person add constraint reachable check (email is not null or id <> 2)");
+        Restore.Request later = new Restore.Request(app.backup(), zone -> TestClock.at("2040-01-01"), false, false);
+
+        assertThatThrownBy(() -> app.restore(later)).hasMessageMatching("(?is)Not everything due.*check constraint.*");
+    }
+
+    @OnBoth
     void backupOfACopyDoesNotBringBackWhatTheOwnerHasPurgedSince(App app) {
         TestDatabase copy = app.restore(start(app));
         app.change(Person.class, 1, person -> person.since = LocalDate.parse("2020-01-01"));

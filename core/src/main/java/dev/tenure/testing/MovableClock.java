@@ -1,5 +1,6 @@
 package dev.tenure.testing;
 
+import dev.tenure.internal.engine.Pretence;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -9,7 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** A clock for tests. It follows another clock until it is moved, and then stands still until it is moved again or reset. */
-public final class MovableClock extends Clock {
+public final class MovableClock extends Clock implements Pretence {
 
     private final Clock base;
     private final AtomicReference<Optional<Instant>> moved;
@@ -42,6 +43,12 @@ public final class MovableClock extends Clock {
     /** Lets it follow the other clock again. */
     public void reset() {
         moved.set(Optional.empty());
+    }
+
+    /** While it is, Tenure refuses to purge a database or key store that outlives the test. */
+    @Override
+    public boolean isMoved() {
+        return Objects.requireNonNull(moved.get()).isPresent();
     }
 
     @Override

@@ -64,7 +64,7 @@ public final class TenureKit {
         if (!installation.keys().source().inMemory()) {
             throw new TenureException("The test kit works only with keys in memory, and these are in "
                     + installation.keys() + ", where a sweep at a pretended date would destroy them for good. Set "
-                    + TenureSettings.KEYS_LOCATION + "=memory for this test.");
+                    + TenureSettings.KEYS_LOCATION + "=memory for this test, and run it on a database in memory.");
         }
         return installation;
     }

@@ -8,6 +8,7 @@ import dev.tenure.StatementException;
 import dev.tenure.StatementResult;
 import dev.tenure.Tenure;
 import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.engine.PolicyHost;
 import dev.tenure.internal.engine.QueryBox;
 import dev.tenure.internal.query.ReadOnly;
 import dev.tenure.internal.sql.Transactions;
@@ -19,7 +20,19 @@ import java.util.Map;
 
 class QueryBoxTest {
     private static QueryBox box(Tenure tenure, int rows, int seconds) {
-        return new QueryBox(((Backstage) tenure).host(), rows, Duration.ofSeconds(seconds), List.of("Secrets"));
+        return new QueryBox(((Backstage) tenure).host(), rows, Duration.ofSeconds(seconds), List.of());
+    }
+
+    @OnBoth
+    void hiddenNameThatIsNoTableStopsEveryQuery(App app) {
+        PolicyHost host = ((Backstage) Store.start(app)).host();
+
+        assertThatThrownBy(() -> new QueryBox(host, 1, Duration.ofMinutes(1), List.of("customers"))
+                        .ask("select * from customer"))
+                .hasMessageContaining("\"customers\" does not exist");
+        assertThatThrownBy(() ->
+                        new QueryBox(host, 1, Duration.ofMinutes(1), List.of("Customer")).ask("select * from customer"))
+                .isInstanceOf(StatementException.class);
     }
 
     private static List<String> rows(StatementResult answer) {
@@ -55,7 +68,7 @@ class QueryBoxTest {
         tenure.sql("create purge names as select name from customer where left_on < now() - interval '9 years'");
         app.db.execute(
                 "create view names as select name from customer",
-                "create table secrets (token varchar(9))",
+                "create table secrets (password varchar(9))",
                 "create schema other",
                 "create table other.people (id int)");
         QueryBox box = box(tenure, 100, 60);

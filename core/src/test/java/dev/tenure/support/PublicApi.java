@@ -59,8 +59,10 @@ public final class PublicApi {
                         Stream.concat(
                                         Stream.ofNullable(type.getGenericSuperclass()),
                                         Stream.of(type.getGenericInterfaces()))
-                                .filter(parent -> !parent.getTypeName()
-                                        .matches("java\\.lang\\.(Object|Record|Enum<.*|annotation\\.Annotation)"))
+                                .filter(
+                                        parent -> !parent.getTypeName()
+                                                .matches(
+                                                        ".*\\.internal\\..*|java\\.lang\\.(Object|Record|Enum<.*|annotation\\.Annotation)"))
                                 .map(parent -> type.getName() + " is a " + parent.getTypeName()),
                         Stream.ofNullable(type.getAnnotation(java.lang.annotation.Target.class))
                                 .flatMap(target -> Stream.of(target.value()))

@@ -173,14 +173,38 @@ class KitTest {
         }
     }
 
+    @Test
+    void movedClockPurgesNothingThatOutlivesTheTest(@TempDir Path directory) {
+        try (EntityManagerFactory lastingKeys =
+                        factory("jdbc:h2:mem:moved", directory.resolve("keys").toString());
+                EntityManagerFactory lastingRows =
+                        factory("jdbc:h2:" + directory.resolve("db"), "memory", "create-only")) {
+            for (EntityManagerFactory own : List.of(lastingKeys, lastingRows)) {
+                own.runInTransaction(entities -> entities.persist(new Reader()));
+                assertThat(Tenure.of(own).sweep().purged()).isEmpty();
+                ((MovableClock) own.getProperties().get(TenureSettings.CLOCK)).advance(Period.ofYears(500));
+
+                assertThatThrownBy(Tenure.of(own)::sweep).hasMessageContaining("outlives the test");
+                assertThatThrownBy(() -> Tenure.of(own).erase(Reader.class, 1L, "test"))
+                        .hasMessageContaining("outlives the test");
+                assertThat(own.<String>callInTransaction(entities -> entities.find(Reader.class, 1L).email))
+                        .isEqualTo(reader.email);
+            }
+        }
+    }
+
     private static EntityManagerFactory factory(String url, String keys) {
+        return factory(url, keys, "create-drop");
+    }
+
+    private static EntityManagerFactory factory(String url, String keys, String action) {
         return new PersistenceConfiguration("own")
                 .managedClass(Reader.class)
                 .properties(Map.of(
                         PersistenceConfiguration.JDBC_URL,
                         url,
                         "hibernate.hbm2ddl.auto",
-                        "create-drop",
+                        action,
                         "hibernate.cache.use_second_level_cache",
                         "false",
                         TenureSettings.KEYS_LOCATION,

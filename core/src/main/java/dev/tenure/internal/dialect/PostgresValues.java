@@ -5,9 +5,12 @@ import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
 final class PostgresValues implements ValueForms {
@@ -49,6 +52,17 @@ final class PostgresValues implements ValueForms {
     @Override
     public Object bindAll(Column column, List<String> texts) {
         return texts.toArray(new String[0]);
+    }
+
+    @Override
+    public Optional<String> rowsOf(List<Column> columns) {
+        List<String> names =
+                IntStream.range(0, columns.size()).mapToObj(i -> "c" + i).toList();
+        return Optional.of(IntStream.range(0, columns.size())
+                        .mapToObj(i -> fromText(columns.get(i), names.get(i)))
+                        .collect(Collectors.joining(", ", "select ", " from unnest("))
+                + String.join(", ", Collections.nCopies(names.size(), "?::text[]")) + ") x(" + String.join(", ", names)
+                + ")");
     }
 
     private static String fromText(Column column, String text) {

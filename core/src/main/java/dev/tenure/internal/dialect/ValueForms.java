@@ -6,6 +6,7 @@ import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -32,4 +33,9 @@ public interface ValueForms {
     String rowsWith(String table, List<Column> columns, Function<Column, String> name);
 
     Object bindAll(Column column, List<String> texts);
+
+    /** A query for the rows that {@link #bindAll} gives, one array for each column, where that is quicker than a batch. */
+    default Optional<String> rowsOf(List<Column> columns) {
+        return Optional.empty();
+    }
 }

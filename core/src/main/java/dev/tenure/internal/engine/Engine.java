@@ -5,6 +5,7 @@ import dev.tenure.Explanation;
 import dev.tenure.ShadowEntity;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.Verification;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
@@ -25,6 +26,7 @@ import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sweep.Sweep;
@@ -211,10 +213,23 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                 ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql()), new Renames()));
     }
 
+    private void checkNothingRealIsAtStake(Workspace space) {
+        if (installation.settings().clock() instanceof Pretence clock
+                && clock.isMoved()
+                && !(space.keys().source().inMemory()
+                        && (space.home().dialect().inMemory(space.sql())
+                                || Installation.isDisposable(space.sql(), space.home())))) {
+            throw new TenureException(
+                    "The test has moved the clock, and this database or its key store outlives the test, so nothing was purged. Use a database"
+                            + " in memory or with create-drop, and set " + TenureSettings.KEYS_LOCATION + "=memory.");
+        }
+    }
+
     Instant readyToPurge() {
         checkSettled("purge");
         Instant now = spaces.run(space -> {
             new Brake(space).checkRetentionIsCurrent();
+            checkNothingRealIsAtStake(space);
             Instant database = space.sql()
                     .list(
                             "select current_timestamp",

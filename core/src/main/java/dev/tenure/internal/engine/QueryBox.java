@@ -1,6 +1,7 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.StatementResult;
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.language.Question;
@@ -27,9 +28,19 @@ import java.util.stream.Stream;
 /**
  * Answers one SELECT or SELECT ARCHIVE from someone who may read data and must change nothing.
  *
- * @param hidden names of tables, in any letter case, that a plain SELECT cannot read
+ * @param hidden names of tables, in any letter case, that a plain SELECT cannot read; each must exist
  */
 public record QueryBox(PolicyHost host, int maxRows, Duration timeout, List<String> hidden) {
+    /** Whoever could read these, or a table with passwords, could sign in as an administrator. */
+    private static final List<String> CREDENTIALS = List.of(
+            "spring_session",
+            "spring_session_attributes",
+            "persistent_logins",
+            "one_time_tokens",
+            "oauth2_authorization",
+            "oauth2_authorized_client",
+            "oauth2_registered_client");
+
     /** The answer has a message if rows were left out. */
     public StatementResult ask(String text) {
         Question question = Script.question(text);
@@ -88,18 +99,28 @@ public record QueryBox(PolicyHost host, int maxRows, Duration timeout, List<Stri
                     .tables()
                     .forEach(facts -> schemas.add(facts.table().schema()));
         });
+        for (String name : hidden) {
+            if (all.tables().keySet().stream().noneMatch(table -> names(name, table))) {
+                throw new TenureException("No query runs, because the hidden table \"" + name
+                        + "\" does not exist, and the one that was meant may be readable."
+                        + " In tenure.console.query.hidden-tables, give its name in the database.");
+            }
+        }
         Map<TableName, TableShape> tables = new LinkedHashMap<>(all.tables());
         tables.values()
                 .removeIf(table -> !schemas.contains(table.name().schema())
                         || table.obstacle().matches("it is a (view|foreign table|partition).*")
-                        || isHidden(table.name()));
+                        || isHidden(table));
         return new Schema(tables, List.of(), searchPath, Map.of());
     }
 
-    private boolean isHidden(TableName table) {
-        return table.name().toLowerCase(Locale.ROOT).startsWith("tenure_")
-                || hidden.stream()
-                        .anyMatch(name -> name.equalsIgnoreCase(table.name())
-                                || name.equalsIgnoreCase(table.schema() + "." + table.name()));
+    private boolean isHidden(TableShape table) {
+        return table.name().name().toLowerCase(Locale.ROOT).startsWith("tenure_")
+                || table.columns().stream().anyMatch(column -> column.name().equalsIgnoreCase("password"))
+                || Stream.concat(CREDENTIALS.stream(), hidden.stream()).anyMatch(name -> names(name, table.name()));
+    }
+
+    private static boolean names(String name, TableName table) {
+        return name.equalsIgnoreCase(table.name()) || name.equalsIgnoreCase(table.schema() + "." + table.name());
     }
 }

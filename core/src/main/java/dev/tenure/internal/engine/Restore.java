@@ -164,7 +164,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                 int replayed = new Orders(spaces).replay();
                 List<Purged> leftOut = request.asOf == null
                         ? List.of()
-                        : pretend(spaces, request.asOf.apply(space.schedule().zone()));
+                        : pretend(space, request.asOf.apply(space.schedule().zone()));
                 new CatalogStore(sql, home).markBackfilled(space.catalog().version());
                 sql.update(
                         "update " + home.table(OwnTable.IDENTITY)
@@ -189,7 +189,14 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         });
     }
 
-    private static List<Purged> pretend(Workspaces spaces, Instant asOf) {
+    private static List<Purged> pretend(Workspace space, Instant asOf) {
+        // The sweep goes on after a row that it cannot purge, so a failure must not end the transaction.
+        Workspaces spaces = new Workspaces() {
+            @Override
+            public <T> T run(Function<Workspace, T> work) {
+                return space.sql().atomically(() -> work.apply(space));
+            }
+        };
         SweepReport report = new Sweep(spaces, asOf, Sweep.Effect.ROWS_ONLY).everything();
         if (!report.isComplete()) {
             throw new TenureException(

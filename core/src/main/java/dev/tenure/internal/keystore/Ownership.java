@@ -1,6 +1,7 @@
 package dev.tenure.internal.keystore;
 
 import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.sql.Sql;
 import java.util.Optional;
 import java.util.function.Function;
@@ -18,7 +19,8 @@ public final class Ownership {
         if (database.read(work -> work.sql().number("select count(*) from owner where disposable = 0")) > 0) {
             throw new TenureException(
                     "The key store in " + database + " belongs to another database. Give this database a key"
-                            + " location of its own, or restore the other one's backup into it.");
+                            + " location of its own, or restore the other one's backup into it. If a test made the other, give tests "
+                            + TenureSettings.KEYS_LOCATION + "=memory.");
         }
     }
 

@@ -19,6 +19,14 @@ public record RowValues(Map<String, String> byColumn, int copies) {
         return byColumn.get(column);
     }
 
+    public long characters() {
+        long characters = 0;
+        for (String text : byColumn.values()) {
+            characters += text == null ? 0 : text.length();
+        }
+        return characters;
+    }
+
     public RowKey key(List<String> columns) {
         String[] parts = new String[columns.size()];
         Arrays.setAll(parts, i -> byColumn.get(columns.get(i)));

@@ -17,8 +17,10 @@ import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Shadow;
+import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.verify.ShadowIntake;
 import java.util.ArrayList;
@@ -91,10 +93,12 @@ public final class Rebuild {
 
         ShadowIntake intake = new ShadowIntake(space, true);
         for (PolicedTable table : tables) {
+            Statistics statistics = new Statistics(table);
             for (List<Shadow> page = space.shadows().page(table, 0);
                     !page.isEmpty();
                     page = space.shadows().page(table, page.get(page.size() - 1).rowId())) {
                 intake.take(table, page);
+                statistics.added(page.size(), Workspaces.within(space));
                 advance("Opening " + table.name(), page.size(), table);
             }
         }

@@ -59,11 +59,7 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
     }
 
     private void checkSize(RowChange change) {
-        long characters = 0;
-        for (String text : change.values().byColumn().values()) {
-            characters += text == null ? 0 : text.length();
-        }
-        if (3 * characters <= space.maxRowBytes()) {
+        if (3 * change.values().characters() <= space.maxRowBytes()) {
             return;
         }
         long bytes = change.table().stored().stream()

@@ -22,6 +22,9 @@ import java.util.stream.Stream;
 /** Writes the live tables, for purging, restoring and reinstating. */
 public final class LiveWrites {
 
+    /** The driver copies an array more than once, so large rows go one by one. */
+    private static final int MAX_ARRAY_CHARACTERS = 1 << 22;
+
     private final Sql sql;
     private final Dialect dialect;
     private final ValueForms forms;
@@ -34,15 +37,32 @@ public final class LiveWrites {
 
     /** Inserts rows. A column that a row does not have gets its default. */
     public void insert(PolicedTable table, List<RowValues> rows) {
-        byColumns(rows, table)
-                .forEach((columns, group) -> sql.batch(
-                        "insert into " + dialect.quote(table.name()) + " ("
-                                + join(columns, column -> dialect.quote(column.name()), ", ")
-                                + ") overriding system value values ("
-                                + join(columns, forms::placeholder, ", ") + ")",
-                        group.stream()
-                                .flatMap(row -> Collections.nCopies(row.copies(), bound(columns, row)).stream())
-                                .toList()));
+        byColumns(rows, table).forEach((columns, group) -> {
+            String insert = "insert into " + dialect.quote(table.name()) + " ("
+                    + join(columns, column -> dialect.quote(column.name()), ", ") + ") overriding system value ";
+            List<RowValues> all = group.stream()
+                    .flatMap(row -> Collections.nCopies(row.copies(), row).stream())
+                    .toList();
+            forms.rowsOf(columns)
+                    .filter(query -> characters(all) < MAX_ARRAY_CHARACTERS)
+                    .ifPresentOrElse(
+                            query -> sql.update(
+                                    insert + query,
+                                    columns.stream()
+                                            .map(column -> forms.bindAll(
+                                                    column,
+                                                    all.stream()
+                                                            .map(row -> row.get(column.name()))
+                                                            .toList()))
+                                            .toArray()),
+                            () -> sql.batch(
+                                    insert + "values (" + join(columns, forms::placeholder, ", ") + ")",
+                                    all.stream().map(row -> bound(columns, row)).toList()));
+        });
+    }
+
+    private static long characters(List<RowValues> rows) {
+        return rows.stream().mapToLong(RowValues::characters).sum();
     }
 
     /** Sets the columns that each row has, other than its key, and raises its version if that is asked for. */

@@ -9,10 +9,12 @@ import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Lock;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -61,10 +63,15 @@ public final class Reconciler {
 
     /** Settles every row. Rows that are settled already are not written, so it can stop and start again. */
     public void backfill(List<PolicedTable> tables) {
+        Map<Integer, Statistics> statistics = new HashMap<>();
         pages(
                 tables,
-                (table, keys) ->
-                        patience.each(keys, some -> settle(notes(table, some), Mode.REPAIR), Reconciler::giveUp),
+                (table, keys) -> {
+                    patience.each(keys, some -> settle(notes(table, some), Mode.REPAIR), Reconciler::giveUp);
+                    statistics
+                            .computeIfAbsent(table.id(), id -> new Statistics(table))
+                            .added(keys.size(), spaces);
+                },
                 ids -> patience.each(
                         ids, some -> settle(new ChangedRows().tracked(some), Mode.REPAIR), Reconciler::giveUp));
     }

@@ -7,7 +7,6 @@ import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.convert.DurationUnit;
@@ -18,15 +17,6 @@ public record ConsoleSettings(
         @DefaultValue("/tenure") String path,
         @DefaultValue Authorities authorities,
         @DefaultValue Limits query) {
-    /** Whoever could read these could sign in as an administrator. */
-    private static final List<String> CREDENTIALS = List.of(
-            "spring_session",
-            "spring_session_attributes",
-            "persistent_logins",
-            "one_time_tokens",
-            "oauth2_authorization",
-            "oauth2_authorized_client",
-            "oauth2_registered_client");
 
     public record Authorities(
             @DefaultValue("ROLE_TENURE_VIEWER") String view,
@@ -51,11 +41,7 @@ public record ConsoleSettings(
 
             @DefaultValue List<String> hiddenTables) {
         public QueryBox box(PolicyHost host) {
-            return new QueryBox(
-                    host,
-                    maxRows,
-                    timeout,
-                    Stream.concat(CREDENTIALS.stream(), hiddenTables.stream()).toList());
+            return new QueryBox(host, maxRows, timeout, hiddenTables);
         }
     }
 

@@ -1,0 +1,6 @@
+package dev.tenure.internal.engine;
+
+/** A clock that a test can move. */
+public interface Pretence {
+    boolean isMoved();
+}
