@@ -19,6 +19,19 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 class SqlPoliciesTest {
+    @OnBoth
+    void namesThatOnlyTheParserReservesNeedNoQuotes(App app) {
+        Tenure tenure = Store.start(app);
+        app.db.execute(
+                "create table statement (uuid int primary key, number varchar(9), sample int, real date default date '2020-01-01')",
+                "insert into statement (uuid, number, sample) values (1, 'a', 1), (2, 'b', 2)");
+
+        tenure.sql(
+                "CREATE PURGE cards AS SELECT Number FROM statement WHERE sample = 1 AND uuid < 9 AND real < now() - INTERVAL '1 year'; PURGE cards");
+
+        assertThat(app.db.rows("select number from statement order by uuid")).containsExactly("null", "b");
+    }
+
     private static final String CONTACT =
             "CREATE PURGE contact AS SELECT name, 'erased-{random}' AS email FROM customer WHERE left_on < now() - INTERVAL '2 years'";
     private static final String TAX =

@@ -4,6 +4,7 @@ import dev.tenure.StatementException;
 import jakarta.annotation.Nullable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -24,6 +25,12 @@ final class ParserInput {
     /** JSqlParser backtracks, and some faulty statements would keep it busy for hours. */
     private static final long PATIENCE_SECONDS = 20;
 
+    /** Keywords to JSqlParser, which neither this language nor PostgreSQL reserves. */
+    private static final Set<String> NAMES = Set.of(
+            ("absent bigint blob csv current decimal double enum errors excludes extend final float force import includes int"
+                            + " integer long map number numeric output pivot prior real returns sample script semi settings smallint statement tinyint unbounded use uuid varchar verify")
+                    .split(" "));
+
     private final List<Token> tokens;
     private final int[] columns;
     private final StringBuilder sql = new StringBuilder();
@@ -38,13 +45,27 @@ final class ParserInput {
                     && (tokens.get(i - 1).is(".") || tokens.get(i + 1).is("."));
             sql.append(i > 0 && !token.is(".") && !tokens.get(i - 1).is(".") ? " " : "");
             columns[i] = sql.length() + 1;
-            boolean plain =
-                    token.kind() == Token.Kind.WORD && !dotted && token.text().matches("\\w+");
+            boolean plain = token.kind() == Token.Kind.WORD
+                    && !dotted
+                    && !isMistakenName(i)
+                    && token.text().matches("\\w+");
             sql.append(
                     token.kind() == Token.Kind.TEXT
                             ? "'" + i + "'"
                             : token.isName() && !plain ? "\"" + i + "\"" : token.text());
         }
+    }
+
+    /** Where such a word is a type, it stays as it is. */
+    private boolean isMistakenName(int i) {
+        if (i == 0 || !NAMES.contains(tokens.get(i).text().toLowerCase(Locale.ROOT))) {
+            return false;
+        }
+        Token next = tokens.get(i + 1);
+        return !tokens.get(i - 1).is("::")
+                && !next.is("(")
+                && !next.is("precision")
+                && !(tokens.get(i - 1).is("as") && next.is(")"));
     }
 
     Statement parse() {

@@ -32,7 +32,7 @@ public final class Benchmark {
             List<Scenario> scenarios = Scenario.ALL.stream()
                     .filter(scenario -> wanted.contains(scenario.name()))
                     .toList();
-            if (!scenarios.isEmpty() && !Boolean.getBoolean("cold")) {
+            if (!scenarios.isEmpty()) {
                 compare(server, Scenario.WARM_UP, line -> {});
             }
             for (Scenario scenario : scenarios) {
@@ -40,7 +40,7 @@ public final class Benchmark {
                 compare(server, scenario, System.out::println);
             }
             if (wanted.contains("scale")) {
-                scale(server, Integer.getInteger("rows", 100_000));
+                scale(server, 100_000);
             }
         }
     }
@@ -54,7 +54,7 @@ public final class Benchmark {
 
     /** The first run is thrown away, or compiling would slow the smaller size and flatter the growth. */
     private static void scale(Server server, int rows) throws IOException, InterruptedException {
-        new Scale(server, rows).run();
+        new Scale(server, rows / 2).run();
         Map<String, Double> small = new Scale(server, rows).run();
         Map<String, Double> large = new Scale(server, 10 * rows).run();
         System.out.printf(

@@ -80,6 +80,7 @@ final class Comparison implements AutoCloseable {
         Consumer<Site> first = plan.insert(BATCH);
         contenders.forEach(contender -> first.accept(contender.site));
         measure("insert 3,000", RECORDS / BATCH - 1, () -> List.of(plan.insert(BATCH)));
+        List<String> parts = server.parts(contenders.get(Variant.RECORD_KEYS.ordinal()).database);
         double[] bytes = contenders.stream()
                 .mapToDouble(c -> server.bytes(c.database) + c.keyBytes.getAsLong())
                 .toArray();
@@ -98,15 +99,16 @@ final class Comparison implements AutoCloseable {
                 () -> Stream.generate(() -> plan.delete(200))
                         .limit(scenario.clients())
                         .toList());
-        measure("90/7/3 mix", scenario.rounds(), () -> plan.mix(size / 10));
+        measure("90/7/3 mix", scenario.rounds(), () -> plan.mix(10));
         measure(
                 "find one",
                 scenario.rounds(),
-                () -> Stream.generate(plan::find).limit(5L * size).toList());
+                () -> Stream.generate(plan::find).limit(400).toList());
         row(
                 "table bytes",
                 Arrays.stream(bytes)
                         .mapToObj(b -> b == bytes[0] ? "%.1f MB".formatted(b / 1e6) : "%.2f".formatted(b / bytes[0])));
+        out.accept("\nTenure's tables in MB, each with its indexes: " + String.join(", ", parts));
         String digest = "select md5(string_agg(s::text, '' order by orderId)) from OrderShipping s";
         for (Contender contender : contenders) {
             plan.check(contender.site, server, contender.database);

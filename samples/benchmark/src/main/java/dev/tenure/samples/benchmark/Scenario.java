@@ -20,12 +20,12 @@ record Scenario(
         int rounds,
         int size) {
     static final List<Scenario> ALL = List.of(
-            new Scenario("default", "Default settings", null, 1, false, false, 15, 200),
+            new Scenario("default", "Default settings", null, 1, false, false, 11, 200),
             new Scenario("delay", "1 ms of network delay", Duration.ofMillis(1), 1, false, false, 5, 50),
             new Scenario("clients", "Eight clients", null, 8, false, false, 5, 400),
             new Scenario("postgres-keys", "Key store on PostgreSQL", null, 1, true, false, 5, 200),
             new Scenario("guard", "Guard triggers on", null, 1, false, true, 5, 200));
 
     /** Thrown away. It lets the JIT compile every variant's code before anything counts. */
-    static final Scenario WARM_UP = new Scenario("", "", null, 1, false, false, 6, 600);
+    static final Scenario WARM_UP = new Scenario("", "", null, 1, false, false, 2, 3000);
 }

@@ -10,6 +10,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Comparator;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** A PostgreSQL of the benchmark's own on loopback, with durable commits and otherwise its default settings. */
@@ -82,6 +83,15 @@ final class Server implements AutoCloseable {
     /** Of all tables of a database, with their indexes. */
     long bytes(String database) {
         return Long.parseLong(value(database, "select sum(pg_total_relation_size(relid)) from pg_stat_user_tables"));
+    }
+
+    /** The size of each table above 0.1 MB. */
+    List<String> parts(String database) {
+        return List.of(value(
+                        database,
+                        "select string_agg(relname || ' ' || round(pg_total_relation_size(relid) / 1e6, 1), ',' order by relname)"
+                                + " from pg_stat_user_tables where pg_total_relation_size(relid) > 1e5")
+                .split(",", -1));
     }
 
     @Override
