@@ -16,7 +16,6 @@ import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.shadow.Shadow;
 import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -30,9 +29,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -92,16 +91,7 @@ public final class Rebuild {
                         space.sql().update("delete from " + space.home().table(table)));
 
         ShadowIntake intake = new ShadowIntake(space, true);
-        for (PolicedTable table : tables) {
-            Statistics statistics = new Statistics(table);
-            for (List<Shadow> page = space.shadows().page(table, 0);
-                    !page.isEmpty();
-                    page = space.shadows().page(table, page.get(page.size() - 1).rowId())) {
-                intake.take(table, page);
-                statistics.added(page.size(), Workspaces.within(space));
-                advance("Opening " + table.name(), page.size(), table);
-            }
-        }
+        tables.forEach(table -> takeIn(table, intake));
         losses.addAll(intake.losses());
         indexSnapshots();
         if (!losses.isEmpty() && !acceptLosses) {
@@ -124,12 +114,14 @@ public final class Rebuild {
         List<String> broken = new ArrayList<>();
         space.unguarded(() -> broken.addAll(space.home()
                 .dialect()
-                .withoutConstraints(
-                        space.sql(), names, () -> eachLivePage((table, page) -> rows.addAndGet(insert(table, page))))));
+                .withoutConstraints(space.sql(), names, () -> tables.forEach(table -> insert(table, rows)))));
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
-        eachLivePage((table, page) ->
-                new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(page)), Mode.RESTORE));
+        tables.forEach(table -> space.locator()
+                .eachPage(
+                        table,
+                        page -> new Settler(space)
+                                .settle(new ChangedRows().tracked(TrackedRow.ids(live(page))), Mode.RESTORE)));
         return new Result(
                 rows.get(),
                 intake.rowsPurged(),
@@ -139,6 +131,20 @@ public final class Rebuild {
                 orphans,
                 losses,
                 broken);
+    }
+
+    private void takeIn(PolicedTable table, ShadowIntake intake) {
+        Statistics statistics = new Statistics(table);
+        ReadAhead.all(after -> Optional.of(space.shadows().page(table, after))
+                .filter(page -> !page.isEmpty())
+                .map(page -> {
+                    Runnable take = intake.open(table, page);
+                    return new ReadAhead.Page(page.get(page.size() - 1).rowId(), () -> {
+                        take.run();
+                        statistics.added(page.size(), Workspaces.within(space));
+                        advance("Opening " + table.name(), page.size(), table);
+                    });
+                }));
     }
 
     private void advance(String stage, int rows, PolicedTable table) {
@@ -233,27 +239,31 @@ public final class Rebuild {
         space.forget(gone);
     }
 
-    private long insert(PolicedTable table, List<TrackedRow> rows) {
+    private void insert(PolicedTable table, AtomicLong count) {
+        ReadAhead.all(after -> Optional.of(space.locator().page(table, after))
+                .filter(page -> !page.isEmpty())
+                .map(page -> {
+                    List<RowValues> values = values(table, live(page));
+                    return new ReadAhead.Page(page.get(page.size() - 1).id(), () -> {
+                        space.liveWrites().insert(table, values);
+                        advance("Restoring " + table.name(), values.size(), table);
+                        count.addAndGet(
+                                values.stream().mapToLong(RowValues::copies).sum());
+                    });
+                }));
+    }
+
+    private List<RowValues> values(PolicedTable table, List<TrackedRow> rows) {
         RowGraph graph = space.graph();
         Map<Long, OpenShadow> shadows = graph.open(rows);
         graph.readParentKeys(rows, shadows);
-        List<RowValues> values = rows.stream()
+        return rows.stream()
                 .map(row -> graph.withParentKeys(
                         table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links()))
                 .toList();
-        space.liveWrites().insert(table, values);
-        advance("Restoring " + table.name(), rows.size(), table);
-        return values.stream().mapToLong(RowValues::copies).sum();
     }
 
-    private void eachLivePage(BiConsumer<PolicedTable, List<TrackedRow>> visitor) {
-        for (PolicedTable table : space.catalog().tables()) {
-            space.locator()
-                    .eachPage(
-                            table,
-                            page -> visitor.accept(
-                                    table,
-                                    page.stream().filter(TrackedRow::live).toList()));
-        }
+    private static List<TrackedRow> live(List<TrackedRow> rows) {
+        return rows.stream().filter(TrackedRow::live).toList();
     }
 }

@@ -14,6 +14,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -46,6 +47,9 @@ public final class Sql {
     private static final int PIPELINED_KEYS = 50;
 
     private final Connection connection;
+    /** Drivers leave it to their callers to keep two threads apart. */
+    private final ReentrantLock turn = new ReentrantLock();
+
     private @Nullable Pipeline pipeline;
 
     public Sql(Connection connection) {
@@ -94,32 +98,35 @@ public final class Sql {
 
     public <T> T with(String what, Work<T> work) {
         flush();
+        turn.lock();
         try {
             return work.run(connection);
         } catch (SQLException e) {
             throw DatabaseException.of(what, e);
+        } finally {
+            turn.unlock();
         }
     }
 
     public void each(String sql, RowVisitor visitor, @Nullable Object... values) {
-        flush();
-        try (PreparedStatement statement = connection.prepareStatement(sql)) {
-            bind(statement, Arrays.asList(values));
-            visit(statement.executeQuery(), visitor);
-        } catch (SQLException e) {
-            throw DatabaseException.of(sql, e);
-        }
+        with(sql, c -> {
+            try (PreparedStatement statement = c.prepareStatement(sql)) {
+                bind(statement, Arrays.asList(values));
+                visit(statement.executeQuery(), visitor);
+                return true;
+            }
+        });
     }
 
     /** As {@link #each}, for more rows than memory takes. */
     public void stream(String sql, RowVisitor visitor) {
-        flush();
-        try (Statement statement = connection.createStatement()) {
-            statement.setFetchSize(10 * CHUNK);
-            visit(statement.executeQuery(sql), visitor);
-        } catch (SQLException e) {
-            throw DatabaseException.of(sql, e);
-        }
+        with(sql, c -> {
+            try (Statement statement = c.createStatement()) {
+                statement.setFetchSize(10 * CHUNK);
+                visit(statement.executeQuery(sql), visitor);
+                return true;
+            }
+        });
     }
 
     /** Runs work in a transaction that a statement has begun, and ends that. */
@@ -186,12 +193,11 @@ public final class Sql {
 
     /** Runs a statement that takes no values, such as DDL. */
     public void execute(String sql) {
-        flush();
-        try (Statement statement = connection.createStatement()) {
-            statement.execute(sql);
-        } catch (SQLException e) {
-            throw DatabaseException.of(sql, e);
-        }
+        with(sql, c -> {
+            try (Statement statement = c.createStatement()) {
+                return statement.execute(sql);
+            }
+        });
     }
 
     /** Runs work, and undoes it alone if it throws, so that the transaction can go on. */

@@ -51,18 +51,26 @@ public final class ShadowIntake {
         return segmentsPurged;
     }
 
-    public void take(PolicedTable today, List<Shadow> shadows) {
+    /** Opens shadows, which changes nothing, and returns what takes them in. */
+    public Runnable open(PolicedTable today, List<Shadow> shadows) {
+        List<Runnable> layouts = new ArrayList<>();
         Set<StoredOrders.ErasedSegment> erased = space.keys()
                 .orders()
                 .erasedSegments(shadows.stream().map(Shadow::rowId).toList());
         shadows.stream().collect(Collectors.groupingBy(Shadow::layout)).forEach((layout, group) -> {
             boolean known = layout > 0 && layout < today.layout();
-            take(known ? space.history().apply(layout).table(today.id()) : today, group, erased);
+            PolicedTable table = known ? space.history().apply(layout).table(today.id()) : today;
+            Map<Long, OpenShadow> opened = space.shadows().unseal(table, group);
+            layouts.add(() -> take(table, group, opened, erased));
         });
+        return () -> layouts.forEach(Runnable::run);
     }
 
-    private void take(PolicedTable table, List<Shadow> shadows, Set<StoredOrders.ErasedSegment> erased) {
-        Map<Long, OpenShadow> opened = space.shadows().unseal(table, shadows);
+    private void take(
+            PolicedTable table,
+            List<Shadow> shadows,
+            Map<Long, OpenShadow> opened,
+            Set<StoredOrders.ErasedSegment> erased) {
         List<Long> gone = new ArrayList<>();
         List<TrackedRow> rows = new ArrayList<>();
         Map<Long, RowValues> rewritten = new HashMap<>();

@@ -34,7 +34,8 @@ public record Verifier(Workspaces spaces) {
                         table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
                     spaces.execute(space -> new ShadowIntake(space, false)
-                            .take(table, space.shadows().read(table, strays)));
+                            .open(table, space.shadows().read(table, strays))
+                            .run());
                 }
             }
         }
