@@ -159,10 +159,14 @@ class RestoreTest {
     void backupThatWasCutShortLeavesNothing(App app) throws IOException {
         Path backup = start(app);
         byte[] bytes = Files.readAllBytes(backup);
-        Files.write(backup, Arrays.copyOf(bytes, bytes.length - 200));
         TestDatabase target = app.emptyDatabase(app.db.kind());
-        assertThatThrownBy(() -> app.restoreInto(target, from(backup))).isInstanceOf(TenureException.class);
-        assertThat(target.tables()).isEmpty();
+
+        for (int missing : List.of(1, 70, 200, bytes.length / 2)) {
+            Files.write(backup, Arrays.copyOf(bytes, bytes.length - missing));
+            assertThatThrownBy(() -> app.restoreInto(target, from(backup)))
+                    .hasMessageContainingAll("cut short", "another copy");
+            assertThat(target.tables()).isEmpty();
+        }
     }
 
     /** The name of a column that no policy covers is under no key, and under none of pg_dump's own checks. */

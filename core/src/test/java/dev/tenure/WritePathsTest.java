@@ -3,6 +3,7 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.Books;
 import dev.tenure.support.Books.Clerk;
@@ -10,13 +11,18 @@ import dev.tenure.support.Books.Entry;
 import dev.tenure.support.Books.Line;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
+import jakarta.persistence.ElementCollection;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
 import jakarta.persistence.LockModeType;
 import jakarta.persistence.criteria.CriteriaBuilder;
 import jakarta.persistence.criteria.CriteriaDelete;
 import jakarta.persistence.criteria.CriteriaUpdate;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
@@ -53,6 +59,36 @@ class WritePathsTest {
         assertSettled(app, "v1[1]");
         assertThat(Books.history(app, 502)).containsExactly("v1[]");
         assertThat(app.tenure().verify().snapshots()).isEqualTo(501);
+    }
+
+    @Entity(name = "Folder")
+    @RetainPolicy(name = "folders", exact = true)
+    static class Folder {
+        @Id
+        long id;
+
+        int turn;
+
+        @ElementCollection
+        Set<String> tags = new HashSet<>();
+    }
+
+    @OnBoth
+    void ownerAndItsElementsInDifferentSlicesGetNoSnapshotForBeingInserted(App app) {
+        app.start(Folder.class).tx(session -> {
+            for (long id = 0; id < 500; id++) {
+                Folder folder = new Folder();
+                folder.id = id;
+                session.persist(folder);
+            }
+            IntStream.range(0, 20)
+                    .forEach(turn -> session.createMutationQuery("update Folder set turn = turn + 1")
+                            .executeUpdate());
+            session.find(Folder.class, 7L).tags.add("late");
+        });
+
+        app.assertRestoresWhole();
+        assertThat(app.tenure().verify().snapshots()).isZero();
     }
 
     @OnBoth

@@ -14,7 +14,8 @@ import java.util.HexFormat;
 
 /** A last line with the SHA-256 of a dump. pg_restore never reads that far, and checks no more than the compressed rows itself. */
 final class DumpChecksum {
-    private static final String START = "\ntenure-sha256 1 ";
+    private static final String MARK = "\ntenure";
+    private static final String START = MARK + "-sha256 1 ";
     private static final int LENGTH = START.length() + 65;
 
     private DumpChecksum() {}
@@ -39,10 +40,10 @@ final class DumpChecksum {
             in.seek(size);
             in.readFully(last);
             String line = new String(last, StandardCharsets.ISO_8859_1);
-            if (line.startsWith(START) && !line.equals(lineFor(file, size))) {
+            if (line.contains(MARK) && !line.equals(lineFor(file, size))) {
                 throw new TenureException(file
-                        + " was changed after it was written. Use another copy of the backup. If there is none, remove its last "
-                        + LENGTH + " bytes, which hold its checksum, restore it, and check the result.");
+                        + " was cut short or changed after it was written. Use another copy of the backup. If there is none, remove its last"
+                        + " line, which holds the checksum, restore it, and check the result.");
             }
         } catch (IOException e) {
             throw new TenureException("Could not read " + file + ": " + e + ". Use another copy of the backup.", e);

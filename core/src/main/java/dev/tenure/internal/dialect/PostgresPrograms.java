@@ -50,8 +50,9 @@ final class PostgresPrograms {
             process.getOutputStream().close();
             T result = reader.read(process.getInputStream());
             if (process.waitFor() != 0) {
-                throw new TenureException(
-                        program + " failed: " + withoutValues(program, new String(errors.get(), UTF_8)));
+                String reason = withoutValues(program, new String(errors.get(), UTF_8));
+                throw new TenureException(program + " failed: " + reason
+                        + (reason.contains("end of file") ? ". The dump was cut short. Use another copy of it." : ""));
             }
             return result;
         } catch (IOException | ExecutionException e) {

@@ -157,7 +157,10 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                         .findFirst()
                         .ifPresent(drift -> {
                             throw new TenureException("The shadows do not fit their table. " + drift.describe()
-                                    + " Undo that in this database, and run `tenure restore` without --from.");
+                                    + (request.from != null
+                                            ? " Use another backup, or load this one with the database's own tools, undo that there,"
+                                            : " Undo that in this database,")
+                                    + " and run `tenure restore` without --from.");
                         });
                 Rebuild.Result result = new Rebuild(space).run(request.acceptLosses);
                 Workspaces spaces = Workspaces.within(space);

@@ -101,14 +101,14 @@ final class WriteNotes {
         List<Note> known = slice.stream()
                 .filter(note -> space.catalog().find(note.table).isPresent())
                 .toList();
-        Map<Column, List<BoundValue>> values = new IdentityHashMap<>();
+        IdentityHashMap<Column, List<BoundValue>> values = new IdentityHashMap<>();
         for (Note note : known) {
             for (int i = 0; i < note.values.size(); i++) {
                 values.computeIfAbsent(column(space, note, i), c -> new ArrayList<>())
                         .add(note.values.get(i));
             }
         }
-        Map<Column, Iterator<String>> texts = new IdentityHashMap<>();
+        IdentityHashMap<Column, Iterator<String>> texts = new IdentityHashMap<>();
         values.forEach((column, bound) -> texts.put(
                 column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
         ChangedRows changed = new ChangedRows();

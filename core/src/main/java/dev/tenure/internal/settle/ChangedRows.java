@@ -1,6 +1,5 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
@@ -101,17 +100,6 @@ public final class ChangedRows {
 
     boolean isInserted(Identity row) {
         return inserted.contains(row);
-    }
-
-    /** Whether every noted row is new, and is no piece of another, so that nothing is archived for it. */
-    boolean onlyAddsEntities(Catalog catalog) {
-        return ids.isEmpty()
-                && updated.isEmpty()
-                && deleted.isEmpty()
-                && selections.values().stream().mapToInt(Set::size).sum() == inserted.size()
-                && selections.keySet().stream()
-                        .allMatch(selection ->
-                                catalog.table(selection.table).owner().isEmpty());
     }
 
     boolean isWritten(Identity row) {

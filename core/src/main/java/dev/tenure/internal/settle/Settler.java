@@ -17,6 +17,13 @@ import java.util.stream.Stream;
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
 public record Settler(Workspace space, Archived archived) {
 
+    /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
+    private enum Pass {
+        ARCHIVE,
+        RESEAL,
+        BOTH
+    }
+
     /** For work that is a transaction of its own. */
     public Settler(Workspace space) {
         this(space, new Archived());
@@ -33,23 +40,19 @@ public record Settler(Workspace space, Archived archived) {
      * @param gone the ids of rows that were purged whole, and leave no tombstone
      */
     public List<Finding> settle(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
-        return settle(changed, mode, edit, gone, true);
+        return settle(changed, mode, edit, gone, Pass.BOTH);
     }
 
     /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
     public void settleInSlices(List<Supplier<ChangedRows>> slices) {
-        for (boolean reseal : List.of(false, true)) {
-            for (Supplier<ChangedRows> slice : slices) {
-                ChangedRows changed = slice.get();
-                if (reseal || !changed.onlyAddsEntities(space.catalog())) {
-                    settle(changed, Mode.WRITE, UnaryOperator.identity(), Set.of(), reseal);
-                }
-            }
+        for (Pass pass : List.of(Pass.ARCHIVE, Pass.RESEAL)) {
+            slices.forEach(slice -> settle(slice.get(), Mode.WRITE, UnaryOperator.identity(), Set.of(), pass));
         }
     }
 
     private List<Finding> settle(
-            ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, boolean reseal) {
+            ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
+        boolean reseal = pass != Pass.ARCHIVE;
         if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.PURGE)) {
             Journal journal = new Journal(space);
             if (mode.followsData()) {
@@ -82,10 +85,12 @@ public record Settler(Workspace space, Archived archived) {
                         .toList();
         if (mode.writes()) {
             if (mode.followsData()) {
-                Archiver archiver = new Archiver(space, rows.stored(), archived);
                 ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
-                triggers.keepRetained(archiver);
-                archiver.write(mode != Mode.WRITE);
+                if (pass != Pass.RESEAL) {
+                    Archiver archiver = new Archiver(space, rows.stored(), archived);
+                    triggers.keepRetained(archiver);
+                    archiver.write(mode != Mode.WRITE);
+                }
                 triggers.freezeRetention();
             }
         }

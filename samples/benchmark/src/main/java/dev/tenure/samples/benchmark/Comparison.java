@@ -80,7 +80,11 @@ final class Comparison implements AutoCloseable {
         Consumer<Site> first = plan.insert(BATCH);
         contenders.forEach(contender -> first.accept(contender.site));
         measure("insert 3,000", RECORDS / BATCH - 1, () -> List.of(plan.insert(BATCH)));
-        List<String> parts = server.parts(contenders.get(Variant.RECORD_KEYS.ordinal()).database);
+        List<String> parts = server.parts(contenders.stream()
+                .filter(c -> c.site.variant() == Variant.RECORD_KEYS)
+                .findFirst()
+                .orElseThrow()
+                .database);
         double[] bytes = contenders.stream()
                 .mapToDouble(c -> server.bytes(c.database) + c.keyBytes.getAsLong())
                 .toArray();
