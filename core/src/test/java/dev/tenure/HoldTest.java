@@ -19,10 +19,25 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.LocalDate;
 import java.util.List;
 
 /** Legal holds, and the ledger that records them. */
 class HoldTest {
+
+    @OnBoth
+    void receiptSaysThatOnlySnapshotsAreLeftOfARow(App app) {
+        Tenure tenure = Shop.start(app, null, 1);
+        app.change(Shop.Invoice.class, 1L, invoice -> invoice.issuedOn = LocalDate.parse("2000-01-01"));
+        tenure.erase(Shop.Invoice.class, 1L, "request");
+        assertThat(app.db.count("Invoice")).isZero();
+
+        assertThat(tenure.holds().place("case", Shop.Invoice.class, 1L, "court").alreadyGone())
+                .extracting(Purged::wholeRow, Purged::rows)
+                .containsExactly(tuple(true, 1L));
+        app.sweepOn("2100-01-01");
+        assertThat(tenure.archive().history(Shop.Invoice.class, 1L)).hasSize(1);
+    }
 
     @OnBoth
     void holdKeepsRowReadableInOlderBackupWhileItsNeighboursGo(App app) {

@@ -45,6 +45,13 @@ public record HoldDesk(Workspaces spaces) {
                     : Orders.unknown(table);
         }
         Tally gone = new Tally();
+        Set<RowKey> tracked = space.locator().byKeys(table, keys).stream()
+                .map(TrackedRow::key)
+                .collect(Collectors.toSet());
+        keys.stream().filter(key -> !tracked.contains(key)).forEach(key -> {
+            gone.purged(table, table.storedNames(), true, TrackedRow.fresh(0, table, key), "");
+            gone.note("A " + table.facts().label() + " had been purged whole, so only its snapshots are held.");
+        });
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
             gone.purged(

@@ -274,6 +274,10 @@ final class Discovery {
 
     /** A parent that the locator does not know was written behind Tenure's back, and is settled too. */
     private void findParents(List<Sighting> found) {
+        if (found.isEmpty()) {
+            // What waits in the pipeline would go alone.
+            return;
+        }
         Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
         Map<Long, OpenShadow> shadows = locked.isEmpty() ? Map.of() : graph.open(locked.values());
         for (Sighting sighting : found) {

@@ -20,6 +20,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Judges a deployment after each fault, as its operator: verifies, sweeps, backs up and restores. */
@@ -72,7 +73,8 @@ final class Audit {
                 });
             }
             if (Files.exists(lastBackup)) {
-                judgeLastBackup(operator, letters.keySet());
+                judgeLastBackup(
+                        operator, letters.keySet(), id -> !letters.containsKey(id) && holds.contains("case-" + id));
             }
             Files.move(backup, lastBackup, StandardCopyOption.REPLACE_EXISTING);
             lastLetters = letters;
@@ -82,16 +84,20 @@ final class Audit {
         }
     }
 
-    /** A restore replays erasures, which would hide a key that outlived one, so the keys are looked up too. */
-    private void judgeLastBackup(App operator, Set<Long> left) {
+    /**
+     * A restore replays erasures, which would hide a key that outlived one, so the keys are looked up too.
+     *
+     * @param heldTooLate its snapshots were held after its purge, which pins its key if that was still there
+     */
+    private void judgeLastBackup(App operator, Set<Long> left, Predicate<Long> heldTooLate) {
         Map<Long, String> expected = new HashMap<>(lastLetters);
         expected.keySet().retainAll(left);
-        assertThat(texts(operator.restore(lastBackup), "Letter"))
-                .as("the backup from before the fault")
-                .isEqualTo(expected);
+        Map<Long, String> restored = new HashMap<>(texts(operator.restore(lastBackup), "Letter"));
+        restored.keySet().removeIf(heldTooLate);
+        assertThat(restored).as("the backup from before the fault").isEqualTo(expected);
 
         List<Long> purged = lastKeys.entrySet().stream()
-                .filter(entry -> !left.contains(entry.getKey()))
+                .filter(entry -> !left.contains(entry.getKey()) && !heldTooLate.test(entry.getKey()))
                 .flatMap(entry -> entry.getValue().stream())
                 .toList();
         assertThat(operator.engine(
