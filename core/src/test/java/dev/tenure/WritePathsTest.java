@@ -3,6 +3,7 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.Books;
@@ -11,8 +12,10 @@ import dev.tenure.support.Books.Entry;
 import dev.tenure.support.Books.Line;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
+import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
 import jakarta.persistence.LockModeType;
 import jakarta.persistence.criteria.CriteriaBuilder;
@@ -23,6 +26,7 @@ import java.sql.SQLException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
@@ -30,6 +34,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.hibernate.StatelessSession;
+import org.junit.jupiter.api.Test;
 
 /** Every way to write through Hibernate is shadowed and archived in its own transaction. */
 class WritePathsTest {
@@ -271,6 +276,30 @@ class WritePathsTest {
         }));
         assertThat(app.db.rows("select amount from Line where id = 1")).containsExactly("5");
         assertSettled(app, "v1[1]");
+    }
+
+    @Entity(name = "Stamp")
+    @PurgePolicy(name = "stamps")
+    static class Stamp {
+        @Id
+        @GeneratedValue
+        UUID id;
+    }
+
+    @Test
+    void plainWriteTakesTwoMoreRoundTripsOnPostgres() throws Exception {
+        try (App app = new App(TestDatabase.Kind.POSTGRES)) {
+            AtomicInteger executed = new AtomicInteger();
+            app.set(
+                    "jakarta.persistence.nonJtaDataSource",
+                    Proxies.dataSource(() -> Proxies.counting(Connection.class, app.db.connect(), executed)));
+            app.start(Stamp.class).persist(new Stamp());
+            executed.set(0);
+
+            app.persist(new Stamp());
+
+            assertThat(executed).hasValue(1 + 2);
+        }
     }
 
     @OnBoth
