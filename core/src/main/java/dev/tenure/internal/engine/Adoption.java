@@ -1,13 +1,10 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogCompiler;
 import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.Overlaps;
 import dev.tenure.internal.dialect.Dialect;
-import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.keystore.Leases;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
@@ -20,8 +17,6 @@ import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.order.Orders;
-import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
@@ -62,10 +57,11 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         try {
             Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
             Installation installation = stored.installation;
-            installation.keys().ownership().claim(installation.instance(), disposable);
             Workspaces spaces = installation.workspaces(transactions, () -> {});
+            KeyPairing pairing = new KeyPairing(installation, spaces);
+            pairing.claim(disposable);
             new Backfill(spaces).run(stored.dueBefore);
-            new Orders(spaces).replay();
+            pairing.start();
             report(installation);
             return installation;
         } catch (RuntimeException e) {
@@ -108,7 +104,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         }
         Installation installation = Objects.requireNonNull(opened.get());
         Workspace space = installation.workspace(sql);
-        checkKeysAreCurrent(space);
+        KeyPairing.checkKeysAreCurrent(space);
         if (next.version() == previous.version()) {
             return new Stored(installation, 0);
         }
@@ -166,19 +162,6 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                 .isPresent();
     }
 
-    private static void checkKeysAreCurrent(Workspace space) {
-        List<Long> newest = space.locator().newest(Leases.ROW_BLOCK).stream()
-                .flatMap(row -> row.segments().values().stream())
-                .map(SegmentState::keyId)
-                .filter(id -> id != 0)
-                .toList();
-        if (space.keys().find(newest).containsValue(new KeyLookup.Unknown())) {
-            throw new TenureException("The key store in " + space.keys()
-                    + " is older than the database, and lacks keys that it uses. Put the current"
-                    + " one back. If that is lost, `tenure verify --repair` seals the live rows again under new keys.");
-        }
-    }
-
     private static void report(Installation installation) {
         Catalog catalog = installation.catalog();
         LOG.log(
@@ -192,11 +175,7 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                     System.Logger.Level.INFO,
                     () -> "Policies that cover the same values:\n  " + String.join("\n  ", overlaps));
         }
-        if (!installation.keys().ownership().isOwner(installation.instance())) {
-            LOG.log(
-                    System.Logger.Level.WARNING,
-                    "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
-        }
+
         if (installation.settings().keys().inMemory()) {
             LOG.log(
                     System.Logger.Level.WARNING,

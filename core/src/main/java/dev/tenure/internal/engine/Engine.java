@@ -20,7 +20,6 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.order.Explainer;
 import dev.tenure.internal.order.HoldDesk;
-import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.order.Reinstatement;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
@@ -46,19 +45,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     private static final Duration MAX_CLOCK_LEAD = Duration.ofHours(1);
 
     public SweepReport sweep(boolean scheduled) {
-        Instant now = readyToPurge();
-        String brake = spaces.run(space -> new Brake(space).reason());
-        if (scheduled && !brake.isEmpty()) {
-            String note =
-                    "Scheduled sweeps wait, because " + brake + ". Look at a preview, then run one sweep by hand.";
-            System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, note);
-            return new SweepReport(now, List.of(), List.of(), 0, 0, List.of(), List.of(note));
-        }
-        SweepReport report = new Sweep(spaces, now, Sweep.Effect.ALL).everything();
-        if (!brake.isEmpty()) {
-            spaces.execute(space -> new Brake(space).set(""));
-        }
-        return report;
+        return new SweepApproval(installation, spaces).sweep(readyToPurge(), scheduled);
     }
 
     public SweepReport preview(Instant asOf) {
@@ -139,7 +126,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         if (repair) {
             catchUp();
             new Backfill(spaces).run(0);
-            new Orders(spaces).replay();
+            new KeyPairing(installation, spaces).catchUp();
         }
         return new Verifier(spaces).verify(repair);
     }
@@ -242,7 +229,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             return space.now();
         });
         catchUp();
-        new Orders(spaces).replay();
+        new KeyPairing(installation, spaces).catchUp();
         return now;
     }
 }

@@ -95,7 +95,7 @@ final class PolicyChanges {
         }
         Optional.ofNullable(created.get()).ifPresent(host::takeOn);
         host.engine().ifPresent(engine -> {
-            engine.installation().keys().ownership().claim(engine.installation().instance(), host.disposable());
+            new KeyPairing(engine.installation(), engine.spaces()).claim(host.disposable());
             try {
                 new Backfill(engine.spaces()).run(dueBefore);
             } catch (TenureException e) {

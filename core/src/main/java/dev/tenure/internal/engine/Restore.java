@@ -6,7 +6,6 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.custody.ClaimedKeys;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.Replication;
 import dev.tenure.internal.keystore.KeyStore;
@@ -29,7 +28,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -86,7 +84,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                             + " or --take-over to make this copy the owner of the keys.");
         }
         try (Installation installation = transactions.run(sql -> Installation.open(sql, home(sql), settings))) {
-            long unknown = request.takeOver ? transactions.run(sql -> takeOver(installation.workspace(sql))) : 0;
+            long unknown = request.takeOver ? new TakeOver(installation, transactions).run() : 0;
             Report report = Objects.requireNonNull(rebuilt.get());
             Rebuild.Result result = report.rebuilt;
             if (result != null) {
@@ -174,7 +172,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                 + " set disposable = false, pretended = pretended or ?",
                         request.asOf != null);
                 if (request.takeOver) {
-                    checkNotPretended(space);
+                    TakeOver.checkNotPretended(space);
                 }
                 Installation.addInstance(sql, home, instanceId, Brake.RESTORED);
                 List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
@@ -206,31 +204,6 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                     "Not everything due by that date could be left out. " + String.join(" ", report.failures()));
         }
         return report.purged();
-    }
-
-    /** Returns how many keys it has no row for. Those never fall due here. */
-    private static long takeOver(Workspace space) {
-        checkNotPretended(space);
-        ClaimedKeys claimed = new ClaimedKeys(space);
-        AtomicLong unknown = new AtomicLong();
-        space.keys().inventory().eachRecordKey(id -> unknown.addAndGet(claimed.contains(id) ? 0 : 1));
-        space.keys().ownership().takeOver(space.instance());
-        space.keys()
-                .ledger()
-                .append(
-                        space.now(),
-                        "take-over",
-                        Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
-        return unknown.get();
-    }
-
-    private static void checkNotPretended(Workspace space) {
-        if (space.sql().number("select count(*) from " + space.home().table(OwnTable.IDENTITY) + " where pretended")
-                > 0) {
-            throw new TenureException(
-                    "This database was restored for a pretended date, and lacks values that must be kept, so it cannot take over."
-                            + " Restore the backup again without --as-of.");
-        }
     }
 
     private static Home home(Sql sql) {
