@@ -16,6 +16,7 @@ import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Deque;
@@ -61,6 +62,8 @@ public final class ArchiveStore {
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Sealed(long id, long keyId, byte[] bytes) {}
+
+    private static final int PADDING = 32;
 
     private final Workspace space;
     private final Sql sql;
@@ -176,6 +179,9 @@ public final class ArchiveStore {
         if (header == null) {
             return new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.DAMAGED);
         }
+        if (header.format() > StoredSnapshot.FORMAT) {
+            throw new TenureException("Snapshot " + sealed.id + " was written by a newer Tenure. Upgrade this one.");
+        }
         List<StoredSnapshot.Row> rows = new ArrayList<>();
         for (StoredSnapshot.Member member : header.members()) {
             byte[] bytes = rowsOf.apply(member.table()).get(List.of(sealed.id, member.rowId()));
@@ -251,9 +257,11 @@ public final class ArchiveStore {
     }
 
     private static byte[] seal(Key key, Object content, long snapshot, long row) {
-        String json = Json.write(content);
+        byte[] json = Json.write(content).getBytes(UTF_8);
         // JSON may end in spaces, which here blur the length of short values.
-        return key.seal((json + " ".repeat(32 - json.length() % 32)).getBytes(UTF_8), context(snapshot, row));
+        byte[] padded = Arrays.copyOf(json, (json.length / PADDING + 1) * PADDING);
+        Arrays.fill(padded, json.length, padded.length, (byte) ' ');
+        return key.seal(padded, context(snapshot, row));
     }
 
     private static <T> @Nullable T unseal(Key key, byte[] sealed, long snapshot, long row, Class<T> type) {

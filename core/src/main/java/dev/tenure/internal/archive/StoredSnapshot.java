@@ -16,8 +16,8 @@ import java.util.Map;
  */
 public record StoredSnapshot(Header header, List<Row> rows) {
 
-    /** The version of the sealed JSON. */
-    public static final int FORMAT = 1;
+    /** The version of the sealed JSON. Version 1 was padded by its characters, and 2 is padded by its bytes. */
+    public static final int FORMAT = 2;
 
     /**
      * What is known of the snapshot as a whole. It is sealed too, since its dates give the anchor away.

@@ -68,12 +68,14 @@ final class Sealer {
     Shadow seal(TrackedRow row, RowValues values, Map<Long, KeyLookup> keys) {
         RowValues stored = asStored(table, values, row.links());
         List<Shadow.Part> parts = new ArrayList<>();
+        Shadow shadow = new Shadow(Shadow.FORMAT, row.id(), row.layout(), row.live(), parts);
         for (Slice slice : slices) {
             Segment segment = slice.segment;
             byte[] content = content(slice, row, stored);
-            byte[] context = context(table, segment.id(), row.id(), row.layout(), row.live());
+
             SegmentState state =
                     segment.sealed() ? row.state(segment) : row.segments().getOrDefault(segment.id(), CLEAR);
+            byte[] context = context(shadow, segment.id(), state);
             if (!row.holds(segment)) {
                 parts.add(new Shadow.Part(
                         segment.id(),
@@ -95,7 +97,7 @@ final class Sealer {
                         + " rolled back. Put the current key store back, and restart the application.");
             }
         }
-        return new Shadow(row.id(), row.layout(), row.live(), parts);
+        return shadow;
     }
 
     private static byte[] content(Slice slice, TrackedRow row, RowValues values) {
@@ -133,7 +135,7 @@ final class Sealer {
                 states.put(part.segmentId(), part.state());
             }
             KeyLookup key = keys.get(part.state().keyId());
-            byte[] context = context(table, part.segmentId(), shadow.rowId(), shadow.layout(), shadow.live());
+            byte[] context = context(shadow, part.segmentId(), part.state());
             Optional<byte[]> content = part.state().keyId() == 0
                     ? checked(part.content(), context)
                     : key instanceof KeyLookup.Found found
@@ -175,14 +177,15 @@ final class Sealer {
         return Arrays.copyOf(digest.digest(content), CHECK_BYTES);
     }
 
-    private static byte[] context(PolicedTable table, int segment, long rowId, int layout, boolean live) {
-        return new Encoder()
+    /** The state says which keys a purge destroys and whether one is due, so it is bound like the row's id. */
+    private byte[] context(Shadow shadow, int segment, SegmentState state) {
+        Encoder out = new Encoder()
                 .text("shadow")
                 .number(table.id())
-                .number(rowId)
+                .number(shadow.rowId())
                 .number(segment)
-                .number(layout)
-                .flag(live)
-                .toBytes();
+                .number(shadow.layout())
+                .flag(shadow.live());
+        return (shadow.format() == 1 ? out : out.number(shadow.format()).state(state)).toBytes();
     }
 }

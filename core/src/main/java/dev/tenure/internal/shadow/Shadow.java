@@ -9,9 +9,9 @@ import java.util.List;
  *
  * @param parts empty if the stored bytes are damaged
  */
-public record Shadow(long rowId, int layout, boolean live, List<Part> parts) {
-
-    private static final int FORMAT = 1;
+public record Shadow(int format, long rowId, int layout, boolean live, List<Part> parts) {
+    /** Version 2 binds each segment's state to its content. */
+    static final int FORMAT = 2;
 
     /**
      * One segment.
@@ -22,7 +22,7 @@ public record Shadow(long rowId, int layout, boolean live, List<Part> parts) {
     public record Part(int segmentId, SegmentState state, byte[] content) {}
 
     byte[] encode() {
-        Encoder out = new Encoder().number(FORMAT).flag(live);
+        Encoder out = new Encoder().number(format).flag(live);
         return out.each(
                         parts,
                         part -> out.number(part.segmentId).state(part.state).bytes(part.content))
@@ -32,16 +32,17 @@ public record Shadow(long rowId, int layout, boolean live, List<Part> parts) {
     static Shadow decode(long rowId, int layout, byte[] bytes) {
         try {
             Decoder in = new Decoder(bytes);
-            // A newer format would have come with a newer catalog, which is refused before any shadow is read.
-            if (in.integer() != FORMAT) {
-                return new Shadow(rowId, layout, true, List.of());
+            int format = in.integer();
+            // A newer format comes with a newer catalog or key store, which is refused before any shadow is read.
+            if (format < 1 || format > FORMAT) {
+                return new Shadow(FORMAT, rowId, layout, true, List.of());
             }
             boolean live = in.flag();
             List<Part> parts = new ArrayList<>();
             in.each(() -> parts.add(new Part(in.integer(), in.state(), in.bytes())));
-            return new Shadow(rowId, layout, live, parts);
+            return new Shadow(format, rowId, layout, live, parts);
         } catch (BufferUnderflowException e) {
-            return new Shadow(rowId, layout, true, List.of());
+            return new Shadow(FORMAT, rowId, layout, true, List.of());
         }
     }
 }
