@@ -37,5 +37,20 @@ public final class TenureSettings {
     /** The largest row of a policed table, in bytes of its text form. 64 MiB by default. */
     public static final String MAX_ROW_BYTES = "tenure.max-row-bytes";
 
+    /**
+     * How long disk snapshots, base backups and WAL archives of the database are kept, as an ISO-8601 period such as {@code P35D}.
+     * Reports then give the date on which a purged value has left them. {@code P0D} says that there are none.
+     */
+    public static final String PHYSICAL_BACKUPS_KEPT = "tenure.physical-backups-kept";
+
+    /** A scheduled sweep waits for a person if the last sweep was longer ago than this period. {@code P8D} by default, or {@code unlimited}. */
+    public static final String SWEEP_MAX_GAP = "tenure.sweep.max-gap";
+
+    /**
+     * A scheduled sweep waits for a person if it would take more rows and snapshots than this number, which may be {@code unlimited}.
+     * By default it is ten times what recent sweeps took, and at least 1,000.
+     */
+    public static final String SWEEP_MAX_ROWS = "tenure.sweep.max-rows";
+
     private TenureSettings() {}
 }

@@ -35,8 +35,35 @@ public record Settings(
         Set<String> acceptedCopies,
         boolean additive,
         long maxRowBytes,
-        Surroundings surroundings) {
+        Surroundings surroundings,
+        Limits limits) {
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
+
+    /** Settings with none of the limits given. */
+    public Settings(
+            KeySource keys,
+            Clock clock,
+            boolean systemClock,
+            String zone,
+            String yearEnd,
+            Set<String> acceptedChanges,
+            Set<String> acceptedCopies,
+            boolean additive,
+            long maxRowBytes,
+            Surroundings surroundings) {
+        this(
+                keys,
+                clock,
+                systemClock,
+                zone,
+                yearEnd,
+                acceptedChanges,
+                acceptedCopies,
+                additive,
+                maxRowBytes,
+                surroundings,
+                Limits.NONE);
+    }
 
     /** Reads the settings; what is wrong with them is added to the problems. */
     public static Settings of(Map<String, ?> values, Problems problems) {
@@ -108,7 +135,8 @@ public record Settings(
                         problems,
                         "a number of bytes",
                         value -> Long.parseUnsignedLong(value.toString().strip())),
-                surroundings);
+                surroundings,
+                Limits.of(values, problems));
     }
 
     public boolean hasKeyLocation() {

@@ -1,0 +1,112 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.schedule.BackupWindow;
+import dev.tenure.internal.schedule.Span;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+
+/**
+ * The settings on which the application and the command line have to agree. Each is null if it was not given.
+ *
+ * @param physicalBackupsKept an ISO-8601 period
+ * @param maxGap an ISO-8601 period, or {@link #UNLIMITED}
+ * @param maxRows a number, or {@link #UNLIMITED}
+ */
+public record Limits(
+        @Nullable String physicalBackupsKept,
+        @Nullable String maxGap,
+        @Nullable String maxRows) {
+    static final Limits NONE = new Limits(null, null, null);
+    static final String UNLIMITED = "unlimited";
+    private static final String DEFAULT_MAX_GAP = "P8D";
+
+    /** Reads them from the settings; what is wrong with them is added to the problems. */
+    static Limits of(Map<String, ?> values, Problems problems) {
+        return new Limits(
+                read(
+                        values,
+                        TenureSettings.PHYSICAL_BACKUPS_KEPT,
+                        problems,
+                        "a period such as P35D, or P0D if there are none",
+                        Limits::period),
+                read(
+                        values,
+                        TenureSettings.SWEEP_MAX_GAP,
+                        problems,
+                        "a period above zero such as P8D, or unlimited",
+                        orUnlimited(Limits::gap)),
+                read(
+                        values,
+                        TenureSettings.SWEEP_MAX_ROWS,
+                        problems,
+                        "a number of rows, or unlimited",
+                        orUnlimited(Limits::number)));
+    }
+
+    /** These, with the others standing in for any that was not given. */
+    Limits or(Limits others) {
+        return new Limits(
+                physicalBackupsKept != null ? physicalBackupsKept : others.physicalBackupsKept,
+                maxGap != null ? maxGap : others.maxGap,
+                maxRows != null ? maxRows : others.maxRows);
+    }
+
+    /** Why the time between two runs is too long to be believed, in words that follow "because"; empty if it is not. */
+    public Optional<String> excessGap(String earlierEvent, Instant earlier, Instant now) {
+        String gap = Objects.requireNonNullElse(maxGap, DEFAULT_MAX_GAP);
+        if (gap.equals(UNLIMITED)
+                || !now.isAfter(
+                        Span.parse(gap).addTo(earlier.atZone(ZoneOffset.UTC)).toInstant())) {
+            return Optional.empty();
+        }
+        return Optional.of("the clock may have jumped: it said " + now.truncatedTo(ChronoUnit.SECONDS) + ", and "
+                + earlierEvent + " on " + earlier.truncatedTo(ChronoUnit.SECONDS) + ", which is more than " + gap
+                + " before (" + TenureSettings.SWEEP_MAX_GAP + ")");
+    }
+
+    private static @Nullable String read(
+            Map<String, ?> values, String name, Problems problems, String expected, UnaryOperator<String> parser) {
+        String text = Objects.toString(values.get(name), "").strip();
+        try {
+            return text.isEmpty() ? null : parser.apply(text);
+        } catch (TenureException | IllegalArgumentException e) {
+            problems.add("Setting " + name, "\"" + text + "\" is not valid. Give " + expected + ".");
+            return null;
+        }
+    }
+
+    private static UnaryOperator<String> orUnlimited(UnaryOperator<String> parser) {
+        return text -> text.equalsIgnoreCase(UNLIMITED) ? UNLIMITED : parser.apply(text);
+    }
+
+    /** Spring's users write 35d for a number of days. */
+    private static String period(String text) {
+        String period = text.toUpperCase(Locale.ROOT).replaceFirst("^\\d+D$", "P$0");
+        Span span = Span.parse(period);
+        return span.calendar().isZero() && span.clock().isZero() ? BackupWindow.NONE_KEPT : period;
+    }
+
+    private static String gap(String text) {
+        if (period(text).equals(BackupWindow.NONE_KEPT)) {
+            throw new IllegalArgumentException();
+        }
+        return period(text);
+    }
+
+    private static String number(String text) {
+        if (Long.parseLong(text) < 0) {
+            throw new IllegalArgumentException();
+        }
+        return text;
+    }
+}
