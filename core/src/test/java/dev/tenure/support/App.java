@@ -49,12 +49,23 @@ public final class App implements AutoCloseable {
 
     private final Map<String, Object> settings = new HashMap<>();
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
+    private final boolean asOwner;
     private SessionFactory factory;
     private boolean created;
     private int backups;
     private Restore.Report lastRestore;
 
     public App(TestDatabase.Kind kind) {
+        this(kind, false);
+    }
+
+    /** On PostgreSQL its databases belong to a role that is no superuser, and it connects as that. */
+    public static App asOwner(TestDatabase.Kind kind) {
+        return new App(kind, true);
+    }
+
+    private App(TestDatabase.Kind kind, boolean asOwner) {
+        this.asOwner = asOwner;
         try {
             directory = Files.createTempDirectory("tenure-test");
         } catch (IOException e) {
@@ -276,7 +287,8 @@ public final class App implements AutoCloseable {
     }
 
     public TestDatabase emptyDatabase(TestDatabase.Kind kind) {
-        TestDatabase database = TestDatabase.create(kind);
+        TestDatabase database =
+                asOwner && kind == TestDatabase.Kind.POSTGRES ? TestDatabase.owned() : TestDatabase.create(kind);
         opened.push(database);
         return database;
     }

@@ -38,6 +38,24 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
         return new TestDatabase(kind, name, PostgresServer.url(name));
     }
 
+    /** A PostgreSQL database, reached as the role {@code owner}, which owns it and has no other right. */
+    public static TestDatabase owned() {
+        String name = "t" + UUID.randomUUID().toString().replace("-", "");
+        server().execute(
+                        "do $$ begin create role owner login password 'owner'; exception when duplicate_object then null; end $$",
+                        "create database " + name + " owner owner strategy file_copy");
+        return new TestDatabase(Kind.POSTGRES, name, PostgresServer.url(name)).as("owner");
+    }
+
+    /** The same PostgreSQL database for a role whose password is its name. */
+    public TestDatabase as(String role) {
+        return new TestDatabase(kind, name, url.replaceFirst("\\?.*", "?user=" + role + "&password=" + role));
+    }
+
+    public TestDatabase asSuperuser() {
+        return isPostgres() ? new TestDatabase(kind, name, PostgresServer.url(name)) : this;
+    }
+
     public static TestDatabase server() {
         return new TestDatabase(Kind.POSTGRES, "postgres", PostgresServer.url("postgres"));
     }
