@@ -47,6 +47,7 @@ public final class Sweep {
     private final Set<Long> done = new HashSet<>();
 
     private @Nullable String policy;
+    private boolean all;
 
     public Sweep(Workspaces spaces, Instant asOf, Effect effect) {
         this.spaces = spaces;
@@ -61,6 +62,7 @@ public final class Sweep {
     }
 
     public SweepReport everything() {
+        all = policy == null;
         Locator.Due cursor = new Locator.Due(Long.MIN_VALUE, 0);
         for (List<Locator.Due> page = due(cursor); !page.isEmpty(); page = due(page.get(page.size() - 1))) {
             rows(page.stream()
@@ -202,6 +204,8 @@ public final class Sweep {
                         asOf,
                         "sweep",
                         Map.of(
+                                "allOf",
+                                all ? space.instance().databaseId() : "",
                                 "rowsByCause",
                                 byCause,
                                 "snapshots",
