@@ -2,6 +2,7 @@ package dev.tenure.internal.catalog;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
@@ -10,6 +11,7 @@ import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -67,18 +69,40 @@ public record Home(Dialect dialect, String schema) {
     /** The statements that make Tenure's own tables. The catalog comes last, so where it exists all of them do. */
     public List<String> ownDdl() {
         List<String> ddl = new ArrayList<>();
-        for (OwnTable table : OwnTable.values()) {
-            ddl.add(0, create(name(table), table.columns()));
-            for (int i = 0; i < table.indexes().size(); i++) {
-                ddl.add(
-                        1,
-                        "create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " ("
-                                + table.indexes().get(i) + ")"
-                                + (table.indexes().get(i).startsWith("due_at") ? dialect.withoutNulls("due_at") : ""));
-            }
-        }
+        Arrays.stream(OwnTable.values()).forEach(table -> ddl.addAll(0, ddl(table)));
         ddl.add(0, "create sequence if not exists " + dialect.quote(sequence()));
         return ddl;
+    }
+
+    List<String> ddl(OwnTable table) {
+        List<String> ddl = new ArrayList<>(List.of(create(name(table), table.columns())));
+        for (int i = 0; i < table.indexes().size(); i++) {
+            String columns = table.indexes().get(i);
+            ddl.add("create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " ("
+                    + columns + ")" + (columns.startsWith("due_at") ? dialect.withoutNulls("due_at") : ""));
+        }
+        table.unsampled().keySet().forEach(column -> ddl.addAll(stopSampling(table, column)));
+        return ddl;
+    }
+
+    List<String> stopSampling(OwnTable table, String column) {
+        return TableUpkeep.of(dialect)
+                .stopSampling(
+                        name(table),
+                        column,
+                        Objects.requireNonNull(table.unsampled().get(column)).replace("BYTES", dialect.bytesType()));
+    }
+
+    /** A table that was {@linkplain OwnTable#addedLater added later} is missing until a user who may has upgraded the database. */
+    public boolean has(Sql sql, OwnTable table) {
+        return TableUpkeep.of(dialect).exists(sql, name(table));
+    }
+
+    List<TableName> plaintextTables() {
+        return Arrays.stream(OwnTable.values())
+                .filter(OwnTable::plaintext)
+                .map(this::name)
+                .toList();
     }
 
     /** The statements that make a policed table's shadow table and archive table. */
@@ -95,12 +119,14 @@ public record Home(Dialect dialect, String schema) {
         List<String> script = new ArrayList<>(ownDdl());
         Stream.concat(definition.tables().stream(), definition.retired().stream())
                 .forEach(table -> script.addAll(ddl(table)));
-        if (role != null) {
-            script.addAll(dialect.grantOnlyTo(
-                    dialect.quote(
-                            String.join("", dialect.spell(role.matches("\\w+|\".*\"") ? role : dialect.quote(role)))),
-                    allTables(definition),
-                    sequence()));
+        TableUpkeep upkeep = TableUpkeep.of(dialect);
+        if (role == null) {
+            script.addAll(upkeep.closeNew(plaintextTables(), name(OwnTable.IDENTITY)));
+        } else {
+            String quoted = dialect.quote(
+                    String.join("", dialect.spell(role.matches("\\w+|\".*\"") ? role : dialect.quote(role))));
+            script.addAll(dialect.grantOnlyTo(quoted, allTables(definition), sequence()));
+            script.addAll(upkeep.admit(quoted, name(OwnTable.IDENTITY)));
         }
         return script;
     }

@@ -5,6 +5,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.catalog.TableUpgrade;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeySource;
@@ -104,6 +105,7 @@ public final class Installation implements AutoCloseable {
             keys.ownership().checkFree();
             if (!home.hasTables(sql)) {
                 home.ownDdl().forEach(sql::execute);
+                new TableUpgrade(sql, home).closeNew();
             }
             sql.update(
                     "insert into " + home.table(OwnTable.IDENTITY) + " values (?, ?, ?, '', false)",
@@ -122,7 +124,7 @@ public final class Installation implements AutoCloseable {
             throw new TenureException(
                     "This database was loaded from a backup, and its live rows have not been rebuilt. Run `tenure restore` on it.");
         }
-        return open(
+        return join(
                 sql,
                 home,
                 settings,
@@ -130,7 +132,17 @@ public final class Installation implements AutoCloseable {
                         .get(0));
     }
 
+    /** Joins a database into which a dump has just been loaded, as the new instance that it is to become. */
     static Installation open(Sql sql, Home home, Settings settings, String instanceId) {
+        Installation installation = join(sql, home, settings, instanceId);
+        return closingOnFailure(installation.keys, () -> {
+            new TableUpgrade(sql, home).closeNew();
+            installation.workspace(sql).upgradeTables();
+            return installation;
+        });
+    }
+
+    private static Installation join(Sql sql, Home home, Settings settings, String instanceId) {
         Identity identity = identity(sql, home).orElseThrow();
         boolean memory = keysInMemory(sql, home, settings);
         KeyStore keys = memory

@@ -232,4 +232,21 @@ public final class KeyStore implements AutoCloseable {
     public String toString() {
         return database.toString();
     }
+
+    /** Records a key as shared, unless it is. If its bucket has another key by now, it ends a moment after that one. */
+    public void recordSharedKey(String databaseId, String policy, Instant bucketEnd, long keyId) {
+        database.write(work -> {
+            long end = bucketEnd.toEpochMilli();
+            while (work.sql().number("select count(*) from shared_key where key_id = ?", keyId) == 0) {
+                work.sql()
+                        .update(
+                                "insert into shared_key values (?, ?, ?, ?, 0) on conflict do nothing",
+                                databaseId,
+                                policy,
+                                end++,
+                                keyId);
+            }
+            return true;
+        });
+    }
 }

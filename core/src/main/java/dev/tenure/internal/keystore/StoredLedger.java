@@ -7,12 +7,14 @@ import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The ledger in the key store. Each digest covers its entry and the digest before it. */
@@ -156,5 +158,34 @@ public final class StoredLedger implements Ledger {
 
     private static String digest(String previous, long sequence, String at, String kind, String detail) {
         return Digests.of(List.of("tenure ledger 1", previous, Long.toString(sequence), at, kind, detail));
+    }
+
+    /** The newest entries of a kind that meet a condition, newest first. */
+    public List<Entry> newest(String kind, Predicate<Entry> wanted, int limit) {
+        List<Entry> found = new ArrayList<>();
+        long before = Long.MAX_VALUE;
+        while (found.size() < limit && before > 0) {
+            long from = before;
+            List<Entry> page = database.read(work -> work.sql()
+                    .list(
+                            "select * from ledger where kind = ? and sequence < ? order by sequence desc limit 100",
+                            row -> new Entry(
+                                    row.getLong(1),
+                                    Instant.parse(row.getString(2)),
+                                    row.getString(3),
+                                    row.getString(4),
+                                    row.getString(5)),
+                            kind,
+                            from));
+            page.stream().filter(wanted).limit((long) limit - found.size()).forEach(found::add);
+            before = page.isEmpty() ? 0 : page.get(page.size() - 1).sequence();
+        }
+        return found;
+    }
+
+    /** The newest entry of a kind that names this database. */
+    public Optional<Entry> last(String kind, String databaseId) {
+        return newest(kind, entry -> entry.detail().contains("\"database\":\"" + databaseId + "\""), 1).stream()
+                .findFirst();
     }
 }

@@ -2,6 +2,7 @@ package dev.tenure.internal.shadow;
 
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.catalog.TableUpgrade;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.KeyView;
@@ -53,6 +54,11 @@ public record Workspace(
         if (guarded) {
             home.dialect().guard().show(sql, "");
         }
+    }
+
+    /** Upgrades Tenure's own tables, if this user may. On H2 that commits the transaction. */
+    public void upgradeTables() {
+        new TableUpgrade(sql, home).run(this::unguarded);
     }
 
     public Locator locator() {

@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -39,12 +40,24 @@ record DoomedKeys(Workspace space) {
             });
         }
         queue(keys);
-        space.sql().batch("insert into " + erasedTable() + " values (?, ?)", erased);
+        addNew(erasedTable(), "row_id = ? and segment_id = ?", erased);
     }
 
     /** Each entry is a key id and the id of a row whose hold would pin it. */
     void queue(List<List<Object>> keys) {
-        space.sql().batch("insert into " + table() + " values (?, ?)", keys);
+        addNew(table(), "key_id = ? and row_id = ?", keys);
+    }
+
+    /** Whoever adds an entry has locked its row, so no other transaction adds the same. */
+    private void addNew(String table, String match, List<List<Object>> pairs) {
+        space.sql()
+                .batch(
+                        "insert into " + table + " select ?, ? where not exists (select 1 from " + table + " where "
+                                + match + ")",
+                        pairs.stream()
+                                .distinct()
+                                .map(pair -> List.of(pair.get(0), pair.get(1), pair.get(0), pair.get(1)))
+                                .toList());
     }
 
     /** Destroys the next keys. Empty if there are none, or this database may not. */
@@ -67,13 +80,16 @@ record DoomedKeys(Workspace space) {
                                         .add(row.getLong(2)),
                                 Sql.ids(chunk)));
         return space.keys().destroy(space.instance(), rows).map(result -> {
-            String done = result.inKeyBackup()
-                    ? "update " + table() + " set key_id = -key_id, row_id = " + result.turn()
-                    : "delete from " + table();
-            Sql.chunks(keys.stream()
-                            .filter(key -> !result.pinned().contains(key))
-                            .toList())
-                    .forEach(chunk -> space.sql().update(done + anyKey, Sql.ids(chunk)));
+            List<List<Object>> gone = keys.stream()
+                    .filter(key -> !result.pinned().contains(key))
+                    .map(List::<Object>of)
+                    .toList();
+            int[] removed = space.sql().batch("delete from " + table() + " where key_id = ?", gone);
+            // Of two nodes that destroy the same key, only the one that took it off the queue remembers it.
+            queue(IntStream.range(0, gone.size())
+                    .filter(i -> result.inKeyBackup() && removed[i] > 0)
+                    .mapToObj(i -> List.<Object>of(-(Long) gone.get(i).get(0), result.turn()))
+                    .toList());
             return new Round(
                     keys.get(keys.size() - 1),
                     result.destroyed(),
@@ -85,24 +101,41 @@ record DoomedKeys(Workspace space) {
     boolean recordErased() {
         List<StoredOrders.ErasedSegment> done = space.sql()
                 .list(
-                        "select row_id, segment_id from " + erasedTable() + " where row_id > 0 limit " + Sql.CHUNK,
+                        "select row_id, segment_id from " + erasedTable() + " where row_id > 0 order by 1, 2 limit "
+                                + Sql.CHUNK,
                         row -> new StoredOrders.ErasedSegment(row.getLong(1), row.getInt(2)));
         if (done.isEmpty() || !space.keys().orders().recordErased(space.instance(), done)) {
             return false;
         }
-        space.sql()
+        int[] removed = space.sql()
                 .batch(
-                        "update " + erasedTable() + " set row_id = -row_id where row_id = ? and segment_id = ?",
+                        "delete from " + erasedTable() + " where row_id = ? and segment_id = ?",
                         done.stream()
                                 .map(s -> List.<Object>of(s.rowId(), s.segmentId()))
                                 .toList());
+        addNew(
+                erasedTable(),
+                "row_id = ? and segment_id = ?",
+                IntStream.range(0, done.size())
+                        .filter(i -> removed[i] > 0)
+                        .mapToObj(i -> List.<Object>of(
+                                -done.get(i).rowId(), done.get(i).segmentId()))
+                        .toList());
         return true;
     }
 
     /** Queues again what a restored key store may have brought back. */
     void requeue() {
-        space.sql().update("update " + table() + " set key_id = -key_id, row_id = 0 where key_id < 0");
-        space.sql().update("update " + erasedTable() + " set row_id = -row_id where row_id < 0");
+        // No hold pins a negative row id.
+        turnPositive(table(), "key_id", "row_id = -row_id", "p.row_id = -n.row_id");
+        turnPositive(erasedTable(), "row_id", "segment_id = segment_id", "p.segment_id = n.segment_id");
+    }
+
+    private void turnPositive(String table, String id, String change, String same) {
+        space.sql()
+                .update("delete from " + table + " n where " + id + " < 0 and exists (select 1 from " + table
+                        + " p where p." + id + " = -n." + id + " and " + same + ")");
+        space.sql().update("update " + table + " set " + id + " = -" + id + ", " + change + " where " + id + " < 0");
     }
 
     void forgetFinal() {
