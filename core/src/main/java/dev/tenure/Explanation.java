@@ -12,8 +12,14 @@ import java.util.List;
  * @param rowId the opaque id by which the ledger names the row
  * @param deleted whether the row has been deleted
  * @param attributes one entry for each attribute and unmapped column
+ * @param notes what holds for all of them, such as whether physical backups are covered
  */
-public record Explanation(String table, long rowId, boolean deleted, List<Attribute> attributes) {
+public record Explanation(String table, long rowId, boolean deleted, List<Attribute> attributes, List<String> notes) {
+
+    /** An explanation with no notes. */
+    public Explanation(String table, long rowId, boolean deleted, List<Attribute> attributes) {
+        this(table, rowId, deleted, attributes, List.of());
+    }
 
     /**
      * Finds an attribute by its path.
@@ -37,6 +43,8 @@ public record Explanation(String table, long rowId, boolean deleted, List<Attrib
      * @param goesAt from when a sweep purges it; null if no date is set
      * @param winner the policy or hold that decides, {@code erasure}, or empty if there is none
      * @param reason the same in plain words
+     * @param leftBackupsBy by when it has left the physical backups too, if it is purged or is swept on its date; null if it has no date, or
+     *     {@link TenureSettings#PHYSICAL_BACKUPS_KEPT} is not set
      */
     public record Attribute(
             String name,
@@ -44,7 +52,20 @@ public record Explanation(String table, long rowId, boolean deleted, List<Attrib
             boolean purged,
             @Nullable Instant goesAt,
             String winner,
-            String reason) {}
+            String reason,
+            @Nullable Instant leftBackupsBy) {
+
+        /** A fate with no date for the physical backups. */
+        public Attribute(
+                String name,
+                List<PolicyDate> policies,
+                boolean purged,
+                @Nullable Instant goesAt,
+                String winner,
+                String reason) {
+            this(name, policies, purged, goesAt, winner, reason, null);
+        }
+    }
 
     /**
      * What one policy says of one attribute.

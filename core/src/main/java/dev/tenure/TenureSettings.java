@@ -28,7 +28,7 @@ public final class TenureSettings {
     /** Comma-separated tokens that declare changes. The error that refuses a change prints its token. */
     public static final String ACCEPT_CHANGES = "tenure.accept-changes";
 
-    /** Comma-separated names of entities that may keep plaintext history of purge-covered values. */
+    /** Comma-separated names of entities, triggers, rules, materialized views and publications that may keep plaintext copies of purge-covered values. */
     public static final String ACCEPT_PLAINTEXT_COPIES = "tenure.accept-plaintext-copies";
 
     /** {@code strict}, the default, or {@code additive}, which allows new nullable columns in policed tables. */

@@ -9,7 +9,7 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.shadow.DumpedShadow;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.support.App;
-import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
@@ -51,7 +51,7 @@ class SealedFormatTest {
         });
     }
 
-    @OnBoth
+    @OnBothAsOwner
     void sealedLengthsShowNothingFinerThanThirtyTwoBytes(App app) {
         String[] bodies = {"Muller", "Müller", "Мюллер", "穆勒", "😀"};
         start(app, bodies);
@@ -79,7 +79,7 @@ class SealedFormatTest {
     }
 
     /** A flag that said "erased" would have a restore purge the value, and an added key id would have a purge destroy another row's key. */
-    @OnBoth
+    @OnBothAsOwner
     void shadowWithAnyBitOfItsStatesOrVersionAlteredFailsItsCheck(App app) {
         start(app, "body");
         byte[] stored = HexFormat.of()

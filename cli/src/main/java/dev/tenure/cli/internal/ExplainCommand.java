@@ -30,6 +30,7 @@ final class ExplainCommand extends RowCommand {
                                                             ? "its condition is not met"
                                                             : Objects.toString(p.date(), "no date")))
                                             .toList()));
+            explanation.notes().forEach(lines::add);
             return print(explanation, lines.list(), true);
         });
     }

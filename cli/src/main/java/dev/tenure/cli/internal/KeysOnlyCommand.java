@@ -9,6 +9,8 @@ import dev.tenure.internal.master.Holders;
 import dev.tenure.internal.model.Problems;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 import picocli.CommandLine.Option;
@@ -61,6 +63,12 @@ public abstract class KeysOnlyCommand extends ReportCommand {
                     "Other users can read a command's arguments. Put the passphrase into a variable, and give env:VARIABLE.");
         }
         Map<String, Object> values = new HashMap<>(more);
+        for (String name : List.of(
+                TenureSettings.PHYSICAL_BACKUPS_KEPT, TenureSettings.SWEEP_MAX_GAP, TenureSettings.SWEEP_MAX_ROWS)) {
+            // The variable's name is the one that Spring Boot reads too, so one environment serves both.
+            optional(null, name.toUpperCase(Locale.ROOT).replaceAll("[.-]", "_"))
+                    .ifPresent(value -> values.put(name, value));
+        }
         values.put(
                 TenureSettings.KEYS_LOCATION,
                 Passwords.add(location, environment().get("TENURE_KEYS_PASSWORD")));

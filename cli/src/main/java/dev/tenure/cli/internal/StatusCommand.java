@@ -2,7 +2,6 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.engine.Status;
-import dev.tenure.internal.keystore.Custody;
 import dev.tenure.policy.Policy;
 import java.util.Objects;
 import picocli.CommandLine.Command;
@@ -35,18 +34,16 @@ final class StatusCommand extends DatabaseCommand {
                 lines.add("Overlaps:").each("", status.overlaps());
             }
             lines.add("Rows: " + status.liveRows() + " live, " + status.deletedRows() + " deleted, " + status.dueRows()
-                            + " due. Snapshots: " + status.snapshots() + ". Holds: " + status.holds()
-                            + ". Keys waiting to be destroyed: " + status.keysToDestroy() + ".")
-                    .add("The guard is " + (status.guarded() ? "installed." : "not installed."))
-                    .add("Ledger head: " + status.ledgerHead());
-            Custody keys = status.keys();
-            lines.add("Master key: " + keys.masterKey() + ". Last key backup: "
-                            + Objects.toString(keys.lastKeyBackup(), "none") + ".")
-                    .each("warning: ", keys.warnings())
-                    .add(Lines.finality(keys));
-            if (!status.sweepsWait().isEmpty()) {
-                lines.add("Scheduled sweeps wait for one by hand, because " + status.sweepsWait() + ".");
-            }
+                            + " due. Snapshots: " + status.snapshots() + ". Holds: " + status.holds() + ".")
+                    .add("Ledger head: " + status.ledgerHead())
+                    .add("Master key: " + status.keys().masterKey() + ". Last key backup: "
+                            + Objects.toString(status.keys().lastKeyBackup(), "none") + ".")
+                    .add("Health:")
+                    .each(
+                            "",
+                            status.checks().stream()
+                                    .map(check -> (check.warns() ? "warning: " : "") + check.words())
+                                    .toList());
             return print(status, lines.list(), true);
         });
     }

@@ -23,7 +23,9 @@ final class SweepCommand extends DatabaseCommand {
 
     @Option(
             names = "--scheduled",
-            description = "For cron: after a restore or a policy change, wait until someone has swept by hand.")
+            description =
+                    "For cron: wait until someone has swept by hand after a restore or a policy change, when the last sweep was longer ago than"
+                            + " $TENURE_SWEEP_MAX_GAP, or when more is due than $TENURE_SWEEP_MAX_ROWS. Both default to the application's settings.")
     boolean scheduled;
 
     @Override

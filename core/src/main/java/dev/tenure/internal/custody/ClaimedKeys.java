@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** The ids of all record keys that a database has a use for. */
+/** The ids of all keys that a database has a use for. A restored key store may take a day or month key for a record key, so those count too. */
 public final class ClaimedKeys {
     private final long[] sorted;
 
@@ -19,7 +19,10 @@ public final class ClaimedKeys {
                             table,
                             page -> page.stream()
                                     .flatMap(row -> row.segments().values().stream())
-                                    .forEach(state -> state.recordKeys().forEach(known::add)));
+                                    .forEach(state -> {
+                                        known.add(state.keyId());
+                                        state.olderKeys().forEach(known::add);
+                                    }));
         }
         // In this order, since a purge moves a key from a row or a snapshot to the queue.
         Stream.of(OwnTable.SNAPSHOT, OwnTable.DOOMED_KEY)

@@ -68,7 +68,7 @@ public final class Prune {
             throw new TenureException(
                     "That date lies in the future. Give one in the past; only what is older is pruned.");
         }
-        if (!start.keys().ownership().isOwner(start.instance())) {
+        if (!spaces.run(space -> space.keys().ownership().isOwner(space.instance()))) {
             throw new TenureException("This database is a copy, and does not know the primary's keys. Prune there.");
         }
         for (PolicedTable table : start.catalog().tables()) {
@@ -78,17 +78,17 @@ public final class Prune {
                 tombstones(page);
             }
         }
+        if (apply) {
+            new SharedKeyRecovery(spaces).run();
+        }
         List<Long> unclaimed = unclaimed(start);
         if (!apply) {
             return new Report(false, going.size(), protectedRows, undatedRows, unclaimed.size(), 0, List.copyOf(notes));
         }
         long destroyed = 0;
         for (int from = 0; from < unclaimed.size(); from += 10 * Sql.CHUNK) {
-            destroyed += start.keys()
-                    .inventory()
-                    .destroyUnclaimed(
-                            start.instance(),
-                            unclaimed.subList(from, Math.min(unclaimed.size(), from + 10 * Sql.CHUNK)));
+            List<Long> some = unclaimed.subList(from, Math.min(unclaimed.size(), from + 10 * Sql.CHUNK));
+            destroyed += spaces.run(space -> space.keys().inventory().destroyUnclaimed(space.instance(), some));
         }
         SweepReport swept = new Sweep(spaces, start.now(), Sweep.Effect.ALL).only(going);
         notes.addAll(swept.failures());

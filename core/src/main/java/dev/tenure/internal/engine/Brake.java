@@ -41,4 +41,13 @@ record Brake(Workspace space) {
                         reason,
                         reason);
     }
+
+    /** Changes the reason only if it is still the one that was seen, so that a newer one is not lost. */
+    void replace(String seen, String reason) {
+        space.sql()
+                .update(
+                        "update " + space.home().table(OwnTable.INSTANCE) + " set brake = ? where brake = ?",
+                        reason,
+                        seen);
+    }
 }

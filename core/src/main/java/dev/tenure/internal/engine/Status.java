@@ -5,9 +5,13 @@ import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -15,6 +19,8 @@ import java.util.List;
  *
  * @param owner whether this database may destroy keys
  * @param sweepsWait why scheduled sweeps wait; empty if they do not
+ * @param leftBackupsBy when what is purged by now has left the physical backups; null if no setting says how long they are kept
+ * @param checks the same in words, with all else that bears on health
  */
 public record Status(
         String databaseId,
@@ -35,36 +41,93 @@ public record Status(
         String sweepsWait,
         boolean guarded,
         String ledgerHead,
-        Custody keys) {
+        Custody keys,
+        @Nullable Instant leftBackupsBy,
+        List<Check> checks) {
+
+    static Status of(Engine engine) {
+        return engine.spaces().run(space -> of(space, Vitals.of(engine.installation(), space, 0)));
+    }
 
     static Status of(Workspace space) {
+        return of(space, Vitals.of(space, 0, new Brake(space).reason(), new BackupWindow(List.of(), "")));
+    }
+
+    private static Status of(Workspace space, Vitals vitals) {
         Sql sql = space.sql();
         String locator = "select count(*) from " + space.home().table(OwnTable.LOCATOR);
         Catalog catalog = space.catalog();
+
+        long dueRows = space.locator().countDue(space.now());
+        long keysToDestroy = sql.number(
+                "select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY) + " where key_id > 0");
         return new Status(
                 space.instance().databaseId(),
                 space.keys().id(),
-                space.keys().ownership().isOwner(space.instance()),
+                vitals.owner(),
                 catalog.version(),
-                !Backfill.isPending(space),
+                vitals.backfilled(),
                 space.schedule().zone().getId(),
                 catalog.policies(),
                 Overlaps.tables(catalog),
                 Overlaps.of(catalog),
                 sql.number(locator + " where live"),
                 sql.number(locator + " where live is null"),
-                sql.number(locator + " where due_at <= ?", space.now().toEpochMilli()),
+                dueRows,
                 sql.number("select count(*) from " + space.home().table(OwnTable.SNAPSHOT)),
                 space.orders().all().stream()
                         .filter(Order::holds)
                         .map(Order::name)
                         .distinct()
                         .count(),
-                sql.number("select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY)
-                        + " where key_id > 0"),
-                new Brake(space).reason(),
+                keysToDestroy,
+                vitals.sweepsWait(),
                 space.guarded(),
                 space.keys().ledger().head(),
-                space.keys().custody());
+                vitals.keys(),
+                vitals.physicalBackups().leftBy(space.now()).orElse(null),
+                checks(vitals, dueRows, keysToDestroy, space.guarded()));
+    }
+
+    private static List<Check> checks(Vitals vitals, long dueRows, long keysToDestroy, boolean guarded) {
+        Custody keys = vitals.keys();
+        List<Check> checks = new ArrayList<>(vitals.checks());
+        checks.add(Check.of(
+                "Purge dates",
+                dueRows == 0,
+                Check.Level.NOTE,
+                "No row is past a purge date.",
+                "Past a purge date: " + count(dueRows, "row")
+                        + ". What no policy or hold keeps goes at the next sweep."));
+        checks.add(Check.of(
+                "Keys",
+                keysToDestroy == 0,
+                Check.Level.WARNING,
+                "No key is waiting to be destroyed.",
+                "Waiting to be destroyed: " + count(keysToDestroy, "key")
+                        + ". A sweep does that, unless a hold pins them."));
+        checks.addAll(Check.each(
+                "Key backup",
+                keys.warnings(),
+                Check.Level.WARNING,
+                "No data depends on a key that the last key backup lacks."));
+        checks.add(Check.of(
+                "Finality",
+                keys.keysNotFinal() == 0,
+                Check.Level.NOTE,
+                "Every destroyed key is final.",
+                "Destroyed, but not final: " + count(keys.keysNotFinal(), "key") + ". "
+                        + String.join(" ", keys.untilFinal())));
+        checks.add(Check.of(
+                "Guard",
+                guarded,
+                Check.Level.NOTE,
+                "The guard is installed, so writes from outside Hibernate are seen.",
+                "The guard is not installed. Writes from outside Hibernate are settled at the next backup or repair."));
+        return checks;
+    }
+
+    private static String count(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
     }
 }

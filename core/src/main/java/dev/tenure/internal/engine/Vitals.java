@@ -1,28 +1,110 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sweep.Overdue;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
- * The part of the {@link Status} that is cheap enough for a health check: no table is read whole.
+ * The part of the {@link Status} that is cheap enough for a health check: no table of the application is read whole.
  *
  * @param overdueRows at least how many rows a sweep should have purged by now
  * @param sweepsWait why scheduled sweeps wait; empty if they do not
+ * @param checks all but those of the key backup, which depend on how old one may be
  */
-public record Vitals(Instant at, long overdueRows, boolean backfilled, String sweepsWait, boolean owner, Custody keys) {
+public record Vitals(
+        Instant at,
+        long overdueRows,
+        boolean backfilled,
+        String sweepsWait,
+        boolean owner,
+        Custody keys,
+        BackupWindow physicalBackups,
+        List<Check> checks) {
 
     /** A row is overdue once it has been due for longer than the grace. */
-    public static Vitals of(Workspace space, Overdue overdue, Duration grace) {
+    public static Vitals of(Engine engine, Overdue overdue, Duration grace) {
+        return engine.spaces()
+                .run(space -> of(
+                        engine.installation(),
+                        space,
+                        Backfill.isPending(space)
+                                ? 0
+                                : overdue.count(space, space.now().minus(grace))));
+    }
+
+    static Vitals of(Installation installation, Workspace space, long overdueRows) {
+        return of(
+                space,
+                overdueRows,
+                new SweepApproval(installation, Workspaces.within(space)).reasonToWait(),
+                new StatedSettings(installation).backupWindow());
+    }
+
+    static Vitals of(Workspace space, long overdueRows, String sweepsWait, BackupWindow window) {
         boolean backfilled = !Backfill.isPending(space);
+
+        boolean owner = space.keys().ownership().isOwner(space.instance());
+
+        List<Check> checks = new ArrayList<>();
+        if (overdueRows > 0) {
+            checks.add(new Check(
+                    "Purge dates", Check.Level.WARNING, "Purges are overdue. Run a sweep, and look at its failures."));
+        }
+        checks.add(Check.of(
+                "Sweeps",
+                sweepsWait.isEmpty(),
+                Check.Level.WARNING,
+                "Nothing holds scheduled sweeps back.",
+                SweepApproval.waiting(sweepsWait)));
+        checks.add(
+                Check.of(
+                        "Shadows",
+                        backfilled,
+                        Check.Level.FAULT,
+                        "Version " + space.catalog().version() + " of the policies has been applied to all rows.",
+                        "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
+        checks.add(Check.of(
+                "Key store",
+                owner,
+                Check.Level.WARNING,
+                "This database owns its keys.",
+                "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it."));
+        checks.add(new Check("Physical backups", Check.Level.NOTE, window.sentence(space.now())));
+        if (!window.disagreement().isEmpty()) {
+            checks.add(new Check("Physical backups", Check.Level.WARNING, window.disagreement()));
+        }
         return new Vitals(
                 space.now(),
-                backfilled ? overdue.count(space, space.now().minus(grace)) : 0,
+                overdueRows,
                 backfilled,
-                new Brake(space).reason(),
-                space.keys().ownership().isOwner(space.instance()),
-                space.keys().custody());
+                sweepsWait,
+                owner,
+                space.keys().custody(),
+                window,
+                checks);
+    }
+
+    /** Empty if there is no key backup. */
+    public Optional<Duration> keyBackupAge() {
+        return Optional.ofNullable(keys.lastKeyBackup()).map(last -> Duration.between(last, at));
+    }
+
+    /** What someone should see to. Nearly every write makes a key, so keys outside the newest key backup are normal until that is old. */
+    public List<String> warnings(Duration maxKeyBackupAge) {
+        boolean recent = keyBackupAge()
+                .filter(age -> age.compareTo(maxKeyBackupAge) <= 0)
+                .isPresent();
+        return Stream.concat(
+                        checks.stream().filter(Check::warns).map(Check::words),
+                        keys.warnings().stream().skip(recent && keys.keysOutsideBackup() ? 1 : 0))
+                .toList();
     }
 }

@@ -11,6 +11,7 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.retain.Retentions;
+import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.Dates;
@@ -52,11 +53,45 @@ public record Explainer(Workspace space) {
     }
 
     public Explanation explain(PolicedTable table, RowKey key) {
+        return explain(table, key, new BackupWindow(List.of(), ""));
+    }
+
+    public Explanation explain(PolicedTable table, RowKey key, BackupWindow window) {
         TrackedRow row = find(table, key);
         RowGraph graph = space.graph();
         Map<String, Explanation.Attribute> attributes = new LinkedHashMap<>();
         add(row, graph, attributes);
-        return new Explanation(table.name().toString(), row.id(), !row.live(), List.copyOf(attributes.values()));
+        return new Explanation(
+                table.name().toString(),
+                row.id(),
+                !row.live(),
+                attributes.values().stream()
+                        .map(attribute -> withBackupDate(attribute, window))
+                        .toList(),
+                window.notes(space.now()));
+    }
+
+    /** When a value was purged is not stored, so for one that is gone the date counts from now, and is the latest that it can be. */
+    private Explanation.Attribute withBackupDate(Explanation.Attribute attribute, BackupWindow window) {
+        Instant goes = attribute.purged() ? space.now() : attribute.goesAt();
+        Instant left = goes == null
+                ? null
+                : window.leftBy(goes.isAfter(space.now()) ? goes : space.now()).orElse(null);
+        if (left == null) {
+            return attribute;
+        }
+        String words = (attribute.purged()
+                        ? " It leaves the physical backups by "
+                        : " If it is swept as soon as it may be, it leaves the physical backups by ")
+                + date(BackupWindow.shown(left)) + " at the latest.";
+        return new Explanation.Attribute(
+                attribute.name(),
+                attribute.policies(),
+                attribute.purged(),
+                attribute.goesAt(),
+                attribute.winner(),
+                attribute.reason() + words,
+                left);
     }
 
     private void add(TrackedRow row, RowGraph graph, Map<String, Explanation.Attribute> attributes) {

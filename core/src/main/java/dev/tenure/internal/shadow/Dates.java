@@ -46,6 +46,16 @@ public record Dates(Catalog catalog, Schedule schedule) {
         return earliest(row, segment.purgedBy());
     }
 
+    /** Its purge date, or the end of the row's own retention if that is later. No other retention applies to a shareable segment. */
+    public Instant dueAfterOwnRetention(TrackedRow row, Segment segment) {
+        Instant goes = due(row, segment).at();
+        for (String cover : segment.retainedBy()) {
+            Instant until = retainedUntil(cover, row);
+            goes = until.isAfter(goes) ? until : goes;
+        }
+        return goes;
+    }
+
     private Due earliest(TrackedRow row, List<String> covers) {
         Due due = new Due(Schedule.NEVER, null);
         for (String cover : covers) {

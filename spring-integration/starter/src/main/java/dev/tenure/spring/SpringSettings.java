@@ -42,7 +42,10 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
                 TenureSettings.ZONE,
                 TenureSettings.YEAR_END,
                 TenureSettings.SCHEMA_LOCK,
-                TenureSettings.MAX_ROW_BYTES)) {
+                TenureSettings.MAX_ROW_BYTES,
+                TenureSettings.PHYSICAL_BACKUPS_KEPT,
+                TenureSettings.SWEEP_MAX_GAP,
+                TenureSettings.SWEEP_MAX_ROWS)) {
             binder.bind(moved.apply(name), String.class).ifBound(value -> found.put(name, value));
         }
         for (String name : List.of(TenureSettings.ACCEPT_CHANGES, TenureSettings.ACCEPT_PLAINTEXT_COPIES)) {

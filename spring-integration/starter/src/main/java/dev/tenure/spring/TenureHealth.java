@@ -29,11 +29,16 @@ record TenureHealth(Units units) implements HealthIndicator {
                     health.withDetail(
                             unit.name(),
                             new TreeMap<>(Map.of(
-                                    "overdueRows", vitals.overdueRows(),
-                                    "backfilled", vitals.backfilled(),
+                                    "overdueRows",
+                                    vitals.overdueRows(),
+                                    "backfilled",
+                                    vitals.backfilled(),
                                     "lastKeyBackup",
-                                            Objects.toString(vitals.keys().lastKeyBackup(), "never"),
-                                    "warnings", warnings)));
+                                    Objects.toString(vitals.keys().lastKeyBackup(), "never"),
+                                    "physicalBackups",
+                                    vitals.physicalBackups().sentence(vitals.at()),
+                                    "warnings",
+                                    warnings)));
                 }
             } catch (TenureException e) {
                 down = true;

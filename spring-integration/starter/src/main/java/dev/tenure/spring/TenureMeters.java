@@ -47,7 +47,7 @@ final class TenureMeters implements MeterBinder {
                             unit,
                             TimeUnit.SECONDS,
                             read(
-                                    vitals -> Unit.keyBackupAge(vitals)
+                                    vitals -> vitals.keyBackupAge()
                                             .map(age -> (double) age.toSeconds())
                                             .orElse(Double.NaN),
                                     Double.NaN))

@@ -7,7 +7,6 @@ import dev.tenure.internal.engine.Status;
 import dev.tenure.internal.engine.Vitals;
 import dev.tenure.internal.sweep.Overdue;
 import jakarta.persistence.EntityManagerFactory;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -39,9 +38,7 @@ final class Unit {
         this.limits = limits;
         Overdue overdue = new Overdue();
         this.vitals = new Cached<>(
-                limits.cache(),
-                () -> engine().map(engine ->
-                        engine.spaces().run(space -> Vitals.of(space, overdue, limits.overdueAfter()))));
+                limits.cache(), () -> engine().map(engine -> Vitals.of(engine, overdue, limits.overdueAfter())));
         this.status = new Cached<>(limits.cache(), () -> engine().map(Engine::status));
     }
 
@@ -79,37 +76,11 @@ final class Unit {
 
     /** What someone should see to, each with the fix. */
     List<String> warnings(Vitals now) {
-        List<String> warnings = new ArrayList<>();
-        if (now.overdueRows() > 0) {
-            warnings.add("Purges are overdue. Run a sweep, and look at its failures.");
-        }
-        if (!now.sweepsWait().isEmpty()) {
-            warnings.add("Scheduled sweeps wait, because " + now.sweepsWait()
-                    + ". Look at a preview, then run one sweep by hand.");
-        }
+        List<String> warnings = new ArrayList<>(now.warnings(limits.keyBackupAge()));
         if (lastSweep != Outcome.COMPLETE) {
             warnings.add("The last daily sweep of this node did not purge everything. Its log says why.");
         }
-        if (!now.backfilled()) {
-            warnings.add(
-                    "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`.");
-        }
-        if (!now.owner()) {
-            warnings.add(
-                    "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it.");
-        }
-        // Nearly every write makes a key, so keys outside the newest key backup are normal until that is old.
-        boolean recent = keyBackupAge(now)
-                .filter(age -> age.compareTo(limits.keyBackupAge()) <= 0)
-                .isPresent();
-        now.keys().warnings().stream()
-                .skip(recent && now.keys().keysOutsideBackup() ? 1 : 0)
-                .forEach(warnings::add);
         return warnings;
-    }
-
-    static Optional<Duration> keyBackupAge(Vitals now) {
-        return Optional.ofNullable(now.keys().lastKeyBackup()).map(at -> Duration.between(at, now.at()));
     }
 
     /** A factory with no policy is not asked for a connection that it may not have. */

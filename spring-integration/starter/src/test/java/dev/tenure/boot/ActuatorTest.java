@@ -150,4 +150,28 @@ class ActuatorTest {
                             .contains("hold-released", "\"actor\":\"officer\""));
         }
     }
+
+    @Test
+    void healthSaysWhyTheDailySweepWaitsAndWhenSnapshotsHaveLostAPurgedValue() throws Exception {
+        try (App app = Boot.onH2();
+                ConfigurableApplicationContext context = new Boot(app)
+                        .set("tenure.sweep.max-gap", "P1Y")
+                        .set("tenure.sweep.max-rows", 1)
+                        .set("tenure.physical-backups-kept", "P35D")
+                        .start(Guest.class)) {
+            Tenure tenure = context.getBean(Tenure.class);
+            Boot.persist(context, new Guest(1), new Guest(2));
+            assertThat(health(context).getDetails().toString()).contains("left every backup by 2025-02-05");
+
+            app.clock.set("2025-06-02");
+            assertThat(gauge(context, "tenure.sweeps.waiting")).isZero();
+            assertThat(tenure.scheduledSweep().purged()).isEmpty();
+            assertThat(health(context).getDetails().toString()).contains("far more is due");
+
+            tenure.sweep();
+            app.clock.set("2026-06-03");
+            assertThat(health(context).getDetails().toString()).contains("clock may have jumped");
+            assertThat(gauge(context, "tenure.sweeps.waiting")).isEqualTo(1);
+        }
+    }
 }

@@ -3,6 +3,7 @@ package dev.tenure.cli.internal.files;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
 import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.schedule.Span;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -23,6 +24,23 @@ abstract class ForgettingCommand extends KeysOnlyCommand {
     @Option(names = "--older-than", paramLabel = "PERIOD", description = "The same by age, such as P3Y.")
     @Nullable
     String olderThan;
+
+    @Option(
+            names = "--scheduled",
+            description =
+                    "For cron: if the last run was longer ago than $TENURE_SWEEP_MAX_GAP, forget no key until someone has run this by hand.")
+    boolean scheduled;
+
+    /** Refuses a scheduled run that has to wait. Only an age depends on the clock. */
+    final void checkClock(KeyStore store, boolean dryRun) {
+        if (!dryRun && (scheduled || olderThan != null)) {
+            new ExpiryApproval(store, settings().limits(), clock().instant())
+                    .ask(scheduled)
+                    .ifPresent(waits -> {
+                        throw new TenureException(waits);
+                    });
+        }
+    }
 
     final Optional<Instant> cutoff() {
         if (before != null && olderThan != null) {

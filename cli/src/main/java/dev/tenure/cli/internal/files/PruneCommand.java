@@ -30,6 +30,7 @@ final class PruneCommand extends ForgettingCommand {
     public Integer call() {
         Instant cutoff = cutoff().orElseThrow(() -> usage("Give --before DATE or --older-than PERIOD."));
         return withKeys(false, store -> {
+            checkClock(store, !confirm);
             FileKeys keys = new FileKeys(store);
             return print(
                     new Revocation(keys, clock().instant(), !confirm)

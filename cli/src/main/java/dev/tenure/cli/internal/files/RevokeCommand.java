@@ -29,6 +29,7 @@ final class RevokeCommand extends ForgettingCommand {
     public Integer call() {
         Optional<Instant> cutoff = cutoff();
         return withKeys(false, store -> {
+            checkClock(store, dryRun);
             FileKeys keys = new FileKeys(store);
             Revocation.Report report =
                     new Revocation(keys, clock().instant(), dryRun).revoke(keys.scope(path), cutoff, User.current());

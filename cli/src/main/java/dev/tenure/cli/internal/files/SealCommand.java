@@ -7,6 +7,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Optional;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -30,16 +31,23 @@ final class SealCommand extends KeysOnlyCommand {
             description = "The directory for your backup tool to take.")
     Path destination = Path.of("");
 
+    @Option(
+            names = "--scheduled",
+            description =
+                    "For cron: if the last run was longer ago than $TENURE_SWEEP_MAX_GAP, forget no key until someone has run this by hand.")
+    boolean scheduled;
+
     @Override
     public Integer call() {
         return withKeys(false, store -> {
             Optional<FileName> keyDirectory = store.source().directory().map(FileName::real);
+            ExpiryApproval approval = new ExpiryApproval(store, settings().limits(), clock().instant());
             Sealing.Report report = new Sealing(
                             new FileKeys(store),
                             source,
                             clock().instant(),
                             file -> Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS))
-                    .into(destination, keyDirectory);
+                    .into(destination, keyDirectory, () -> approval.ask(scheduled));
             return print(
                     report,
                     new Lines("Sealed " + Lines.count(report.sealed(), "file") + " into " + destination + "; "

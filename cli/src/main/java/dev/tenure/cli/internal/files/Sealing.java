@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** One run of {@code files seal}. Keys are durable before their copies appear, and expire only after the new copies are durable. */
@@ -48,6 +49,11 @@ final class Sealing {
     }
 
     Report into(Path destination, Optional<FileName> keyDirectory) {
+        return into(destination, keyDirectory, Optional::empty);
+    }
+
+    /** Where the objection gives a reason, the files are sealed all the same, and no key expires. */
+    Report into(Path destination, Optional<FileName> keyDirectory, Supplier<Optional<String>> objection) {
         FileName target = FileName.real(destination);
         TrackedPaths tracked = keys.read(FileVault::tracked);
         check(target, keyDirectory, tracked);
@@ -69,6 +75,10 @@ final class Sealing {
             noteRevokedMeanwhile(chains);
             noteUnmountedDisks(chains);
             long removed = removeStale(mirror, chains);
+            objection
+                    .get()
+                    .ifPresent(waits ->
+                            failed.merge(source, new Problem(source.toString(), waits), (first, second) -> first));
             Revocation.Report expiry = new Revocation(keys, now, false)
                     .expire(chains.stream()
                             .filter(chain -> !hasFailed(chain.file()))

@@ -1,8 +1,10 @@
 package dev.tenure.cli.internal.keys;
 
+import dev.tenure.TenureException;
 import dev.tenure.cli.internal.DatabaseCommand;
 import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.custody.Prune;
+import dev.tenure.internal.engine.SweepApproval;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.function.Function;
@@ -25,10 +27,20 @@ final class PruneKeysCommand extends DatabaseCommand {
     @Option(names = "--confirm", description = "Destroy them. Without this it is a dry run.")
     boolean confirm;
 
+    @Option(
+            names = "--scheduled",
+            description =
+                    "For cron: destroy nothing while scheduled sweeps wait, as they do when the clock may have jumped.")
+    boolean scheduled;
+
     @Override
     public Integer call() {
         Function<ZoneId, Instant> date = date(before);
         return withEngine((engine, transactions) -> {
+            String reason = scheduled ? new SweepApproval(engine.installation(), engine.spaces()).reasonToWait() : "";
+            if (!reason.isEmpty()) {
+                throw new TenureException("Nothing was pruned. " + SweepApproval.waiting(reason));
+            }
             Prune.Report report = engine.prune(
                     engine.spaces().run(space -> date.apply(space.schedule().zone())), confirm);
             Lines lines = new Lines((confirm ? "Pruned" : "Would prune") + " the values of "

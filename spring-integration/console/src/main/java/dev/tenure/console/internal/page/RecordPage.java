@@ -86,9 +86,9 @@ record RecordPage(Exchange x) {
                                 .toList());
         Optional<TrackedRow> tracked =
                 Optional.ofNullable(row.tracked()).filter(known -> x.read(space -> hasItsKey(space, known)));
-        List<Explanation.Attribute> attributes = tracked.map(
-                        known -> x.engine().explain(table, known.key()).attributes())
-                .orElse(List.of());
+        Optional<Explanation> explanation = tracked.map(known -> x.engine().explain(table, known.key()));
+        List<Explanation.Attribute> attributes =
+                explanation.map(Explanation::attributes).orElse(List.of());
         // The title goes into the browser's history, so the primary key stays out of it.
         return Reply.page(
                 "A record of " + table.name(),
@@ -106,7 +106,14 @@ record RecordPage(Exchange x) {
                                         "Timeline",
                                         x.<DomContent>read(space ->
                                                 new Timeline(x, space).of(rowId, tracked, attributes, snapshots))),
-                                card("Reasons", reasons(attributes)))
+                                card(
+                                        "Reasons",
+                                        reasons(attributes),
+                                        each(
+                                                explanation
+                                                        .map(Explanation::notes)
+                                                        .orElse(List.of()),
+                                                words -> hint(words))))
                         .withClass("pair even"),
                 when(
                         !snapshots.isEmpty(),

@@ -1,0 +1,69 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.Ledger;
+import dev.tenure.internal.keystore.StoredLedger;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What the ledger says of a database's earlier sweeps. The sweep of an erasure, or of one policy, does not count. */
+record SweepHistory(StoredLedger ledger, String databaseId) {
+    /** Two months of daily sweeps, so that what falls due at each month's end is seen twice. */
+    private static final int RECENT = 70;
+
+    /** @param allOf the database that was swept whole, or empty; null in the entries of earlier releases, which all count */
+    private record Swept(@Nullable String allOf, @Nullable Map<String, Long> rowsByCause, long snapshots) {
+        long size() {
+            return snapshots
+                    + (rowsByCause == null
+                            ? 0
+                            : rowsByCause.values().stream()
+                                    .mapToLong(Long::longValue)
+                                    .sum());
+        }
+    }
+
+    private record PolicyChange(@Nullable String database) {}
+
+    Optional<Instant> lastSweep() {
+        return sweeps(1).stream().findFirst().map(Ledger.Entry::at);
+    }
+
+    /** When the first policy came into force. */
+    Optional<Instant> setUp() {
+        return ledger
+                .newest(
+                        "policy-change",
+                        entry -> LedgerDetails.read(entry, PolicyChange.class)
+                                .filter(change -> databaseId.equals(change.database))
+                                .isPresent(),
+                        Integer.MAX_VALUE)
+                .stream()
+                .reduce((later, earlier) -> earlier)
+                .map(Ledger.Entry::at);
+    }
+
+    /** How many rows and snapshots a sweep takes. It is the second largest of late, so that one backlog does not become the measure. */
+    long usualSize() {
+        return sweeps(RECENT).stream()
+                .flatMap(entry -> LedgerDetails.read(entry, Swept.class).stream())
+                .map(Swept::size)
+                .filter(size -> size > 0)
+                .sorted(Comparator.reverseOrder())
+                .limit(2)
+                .min(Comparator.naturalOrder())
+                .orElse(0L);
+    }
+
+    private List<Ledger.Entry> sweeps(int limit) {
+        return ledger.newest(
+                "sweep",
+                entry -> LedgerDetails.read(entry, Swept.class)
+                        .filter(swept -> swept.allOf == null || swept.allOf.equals(databaseId))
+                        .isPresent(),
+                limit);
+    }
+}
