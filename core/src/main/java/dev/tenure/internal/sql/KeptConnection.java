@@ -33,7 +33,7 @@ public final class KeptConnection implements OwnTransactions.Connections, AutoCl
     public Connection take() {
         if (connection == null) {
             try {
-                connection = DriverManager.getConnection(url);
+                connection = Pooler.adapt(DriverManager.getConnection(url));
             } catch (SQLException e) {
                 // Drivers quote the URL, and it may hold a password.
                 String reason = withoutPasswords(String.valueOf(e.getMessage()).replace(url, "the URL"))

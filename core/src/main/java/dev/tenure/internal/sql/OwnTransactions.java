@@ -38,7 +38,10 @@ public final class OwnTransactions implements Transactions {
 
     private static <T> T inTransaction(Connection connection, Function<Sql, T> work) throws SQLException {
         boolean autoCommit = connection.getAutoCommit();
-        int isolation = connection.getTransactionIsolation();
+        // PostgreSQL's driver would set the level for the session, which a pooler hands to its next client.
+        boolean perTransaction =
+                connection.getMetaData().getDatabaseProductName().equals("PostgreSQL");
+        int isolation = perTransaction ? Connection.TRANSACTION_READ_COMMITTED : connection.getTransactionIsolation();
         // What is read after a lock was taken must include the commit that released it.
         if (isolation != Connection.TRANSACTION_READ_COMMITTED) {
             connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
@@ -46,7 +49,11 @@ public final class OwnTransactions implements Transactions {
         connection.setAutoCommit(false);
         boolean committed = false;
         try {
-            T result = work.apply(new Sql(connection));
+            Sql sql = new Sql(connection);
+            if (perTransaction) {
+                sql.execute("set transaction isolation level read committed");
+            }
+            T result = work.apply(sql);
             connection.commit();
             committed = true;
             return result;
