@@ -117,6 +117,57 @@ public final class Cluster implements AutoCloseable {
         return cluster;
     }
 
+    /** One that copies its WAL into a directory, as a provider does. */
+    static Cluster keepingWal() throws IOException {
+        Path home = newHome();
+        Path wal = own(Files.createDirectory(home.resolve("wal")));
+        return createIn(home, "archive_mode = on", "archive_command = 'cp %p " + wal + "/%f'");
+    }
+
+    /** A copy by pg_basebackup, which is not started. */
+    Cluster baseBackup(String... options) throws IOException {
+        Cluster copy = new Cluster();
+        run(Stream.concat(
+                        Stream.of(
+                                program("pg_basebackup"),
+                                "-h",
+                                home.toString(),
+                                "-p",
+                                "" + port,
+                                "-U",
+                                "postgres",
+                                "-D",
+                                copy.data(),
+                                "--checkpoint=fast",
+                                "--no-sync"),
+                        Stream.of(options))
+                .toArray(String[]::new));
+        return copy;
+    }
+
+    /** Starts this base backup, and replays the WAL that its origin has kept up to a time. */
+    Cluster recover(Cluster origin, String time) throws IOException {
+        own(Files.createFile(Path.of(data(), "recovery.signal")));
+        Files.write(
+                Path.of(data(), "postgresql.conf"),
+                List.of(
+                        "restore_command = 'cp " + origin.home.resolve("wal") + "/%f %p'",
+                        "recovery_target_time = '" + time + "'",
+                        "recovery_target_action = promote"),
+                StandardOpenOption.APPEND);
+        return start("-c hot_standby=off", "-c archive_mode=off").promoted();
+    }
+
+    /** Ends the server once it has archived its WAL, and sent it to its standbys. */
+    void stop() {
+        run(program("pg_ctl"), "-D", data(), "-m", "fast", "-w", "stop");
+        running = false;
+    }
+
+    void promote() {
+        run(program("pg_ctl"), "-D", data(), "-w", "promote");
+    }
+
     public int port() {
         return port;
     }
@@ -160,20 +211,7 @@ public final class Cluster implements AutoCloseable {
 
     /** A copy by pg_basebackup, started with these options. */
     Cluster copy(String... options) throws IOException {
-        Cluster copy = new Cluster();
-        run(
-                program("pg_basebackup"),
-                "-h",
-                home.toString(),
-                "-p",
-                "" + port,
-                "-U",
-                "postgres",
-                "-D",
-                copy.data(),
-                "--checkpoint=fast",
-                "--no-sync");
-        return copy.start(options);
+        return baseBackup().start(options);
     }
 
     /** The files of the repository that hold one of these texts once they are expanded. */

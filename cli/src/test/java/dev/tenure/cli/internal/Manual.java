@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
 import dev.tenure.support.Programs;
+import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,6 +28,11 @@ public record Manual(String page) {
 
     /** With {@code tenure} as a command, and PostgreSQL's programs pointed at the tests' server. Returns what was printed. */
     public static String run(String script, App app) {
+        return run(script, app, app.db, Map.of());
+    }
+
+    /** The same on another database, and with more variables. */
+    static String run(String script, App app, TestDatabase database, Map<String, String> variables) {
         Stream.of("bash", "psql", "createdb", "pg_dump").forEach(Programs::require);
         String tenure = Jvm.of(Main.class.getName()).command().stream()
                 .map(word -> "'" + word + "'")
@@ -36,7 +42,7 @@ public record Manual(String page) {
                 .directory(app.directory.toFile())
                 .redirectErrorStream(true);
         Matcher url = Pattern.compile("//(.*):(\\d+)/.*user=(\\w+)(?:&password=(.*))?")
-                .matcher(app.db.url());
+                .matcher(database.url());
         assertThat(url.find()).isTrue();
         shell.environment()
                 .putAll(Map.of(
@@ -49,9 +55,10 @@ public record Manual(String page) {
                         "PGPASSWORD",
                         Objects.toString(url.group(4), ""),
                         "TENURE_DB",
-                        app.db.url(),
+                        database.url(),
                         "TENURE_KEYS",
                         app.keys().toString()));
+        shell.environment().putAll(variables);
         return Jvm.run(shell, 0);
     }
 }

@@ -71,12 +71,8 @@ public record Vitals(
                         Check.Level.FAULT,
                         "Version " + space.catalog().version() + " of the policies has been applied to all rows.",
                         "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
-        checks.add(Check.of(
-                "Key store",
-                owner,
-                Check.Level.WARNING,
-                "This database owns its keys.",
-                "This database is a copy, and destroys no key until `tenure restore --take-over` is run on it."));
+        checks.addAll(Check.each(
+                "Key store", KeyPairing.warnings(space), Check.Level.WARNING, "This database owns its keys."));
         checks.add(new Check("Physical backups", Check.Level.NOTE, window.sentence(space.now())));
         if (!window.disagreement().isEmpty()) {
             checks.add(new Check("Physical backups", Check.Level.WARNING, window.disagreement()));

@@ -64,11 +64,13 @@ class PagesTest {
             hospital.tenure()
                     .sql(POLICIES.replace(
                             "SELECT * FROM patient", "SELECT * FROM patient JOIN phone ON phone.patient = email"));
-            officer.follow("Overview").follow("Later →");
+            assertThat(officer.follow("Overview").text())
+                    .contains("Physical backups. Disk snapshots", "are not covered");
+            officer.follow("Later →");
             assertThat(officer.page().select(".chart li").eachAttr("title"))
                     .contains("June 2026: 3 rows, 0 snapshots", "May 2026: 0 rows, 0 snapshots");
             officer.follow("Tables").follow("phone").press("Find", "id", "ada@example.org, 555");
-            assertThat(officer.text()).contains("2026-06-01", "\"people\" makes it due");
+            assertThat(officer.text()).contains("2026-06-01", "\"people\" makes it due", "are not covered");
 
             assertThat(officer.follow("Tables").follow("patient_allergies").text())
                     .contains("2 equal rows", "nuts");

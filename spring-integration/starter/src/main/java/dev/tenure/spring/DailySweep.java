@@ -7,9 +7,14 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.model.Problems;
 import jakarta.annotation.Nullable;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -27,6 +32,7 @@ final class DailySweep implements SmartLifecycle {
 
     private static final System.Logger LOG = System.getLogger("dev.tenure");
     private static final int SECONDS_TO_FINISH = 10;
+    private static final int DAYS_TRIED = 400;
 
     private final Units units;
     private final @Nullable CronTrigger trigger;
@@ -34,9 +40,7 @@ final class DailySweep implements SmartLifecycle {
 
     DailySweep(Units units, Environment environment, Launch launch) {
         Binder binder = Binder.get(environment);
-        String cron = binder.bind("tenure.sweep.cron", String.class)
-                .orElse("0 0 3 * * *")
-                .strip();
+        String cron = cron(environment);
         CronTrigger given = cron.equals("-")
                 ? null
                 : trigger(cron, binder.bind(TenureSettings.ZONE, String.class).orElse(""));
@@ -45,6 +49,31 @@ final class DailySweep implements SmartLifecycle {
                         || binder.bind("tenure.sweep.in-tests", Boolean.class).orElse(false));
         this.units = units;
         this.trigger = enabled ? given : null;
+    }
+
+    private static String cron(Environment environment) {
+        return Binder.get(environment)
+                .bind("tenure.sweep.cron", String.class)
+                .orElse("0 0 3 * * *")
+                .strip();
+    }
+
+    /** For a schedule that is less frequent than weekly, a gap that none of its sweeps exceeds: its longest pause and a day. */
+    static Optional<String> gapOfSchedule(Environment environment) {
+        if (!CronExpression.isValidExpression(cron(environment))) {
+            return Optional.empty();
+        }
+        CronExpression schedule = CronExpression.parse(cron(environment));
+        long days = 0;
+        LocalDateTime last = schedule.next(LocalDate.of(2024, 1, 1).atStartOfDay());
+        for (int i = 0; i < DAYS_TRIED && last != null; i++) {
+            LocalDateTime next = schedule.next(last.toLocalDate().atTime(LocalTime.MAX));
+            days = next == null
+                    ? days
+                    : Math.max(days, ChronoUnit.DAYS.between(last.toLocalDate(), next.toLocalDate()));
+            last = next;
+        }
+        return days > 7 ? Optional.of("P" + (days + 1) + "D") : Optional.empty();
     }
 
     private static CronTrigger trigger(String cron, String zone) {

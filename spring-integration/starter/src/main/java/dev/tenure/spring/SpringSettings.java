@@ -26,6 +26,8 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
     @Override
     public void customize(Map<String, Object> hibernate) {
         hibernate.putAll(under(PREFIX));
+        DailySweep.gapOfSchedule(environment)
+                .ifPresent(gap -> hibernate.putIfAbsent(TenureSettings.SWEEP_MAX_GAP, gap));
         if (!hibernate.containsKey(TenureSettings.CLOCK)) {
             beans.getBeanProvider(Clock.class).ifUnique(bean -> hibernate.put(TenureSettings.CLOCK, bean));
         }

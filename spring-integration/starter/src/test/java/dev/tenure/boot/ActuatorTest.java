@@ -174,4 +174,16 @@ class ActuatorTest {
             assertThat(gauge(context, "tenure.sweeps.waiting")).isEqualTo(1);
         }
     }
+
+    @Test
+    void monthlyScheduleIsNoJumpOfTheClock() throws Exception {
+        try (App app = Boot.onH2();
+                ConfigurableApplicationContext context =
+                        new Boot(app).set("tenure.sweep.cron", "0 0 3 1 * *").start(Guest.class)) {
+            app.clock.set("2025-02-01T03:00:00Z");
+            assertThat(context.getBean(Tenure.class).scheduledSweep().notes()).isEmpty();
+            app.clock.set("2025-03-10");
+            assertThat(health(context).getDetails().toString()).contains("clock may have jumped", "P32D");
+        }
+    }
 }

@@ -124,8 +124,9 @@ class SettingsTest {
             Boot boot =
                     new Boot(app).set("shop.keys.url", keys.url()).set("shop.master", app.directory.resolve("master"));
             assertThat(boot.refusal(Guest.class, OwnBeans.class)).contains("more than once", "[keys]");
-            try (ConfigurableApplicationContext context =
-                    boot.set("tenure.keys.location", null).start(Guest.class, OwnBeans.class)) {
+            try (ConfigurableApplicationContext context = boot.set("tenure.keys.location", null)
+                    .set("tenure.sweep.max-gap", "P1Y")
+                    .start(Guest.class, OwnBeans.class)) {
                 assertThat(context.getBeanNamesForType(Tenure.class)).containsExactly("mine");
                 Boot.persist(context, new Guest(1));
                 assertThat(context.getBean(JdbcTemplate.class).queryForObject("select count(*) from guest", Long.class))
