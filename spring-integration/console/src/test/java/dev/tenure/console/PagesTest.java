@@ -65,7 +65,7 @@ class PagesTest {
                     .sql(POLICIES.replace(
                             "SELECT * FROM patient", "SELECT * FROM patient JOIN phone ON phone.patient = email"));
             assertThat(officer.follow("Overview").text())
-                    .contains("Physical backups. Disk snapshots", "are not covered");
+                    .contains("physical backups. disk snapshots", "are not covered");
             officer.follow("Later →");
             assertThat(officer.page().select(".chart li").eachAttr("title"))
                     .contains("June 2026: 3 rows, 0 snapshots", "May 2026: 0 rows, 0 snapshots");
