@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeyStore;
@@ -103,6 +104,9 @@ class KeyStoreTest {
         assertThat(app.directory.resolve("empty")).doesNotExist();
         assertThatThrownBy(() -> app.set(TenureSettings.KEYS_LOCATION, older).start(Note.class))
                 .hasMessageContaining("is older than the database");
+        assertThatThrownBy(() -> app.engine(app.db, engine -> engine.verify(true)))
+                .hasMessageContaining("is older than the database");
+        app.restoreInto(app.db, new Restore.Request(null, null, true, false));
         assertThat(app.engine(app.db, engine -> engine.verify(true)).unrepaired())
                 .isEmpty();
         app.start(Note.class).assertRestoresWhole();

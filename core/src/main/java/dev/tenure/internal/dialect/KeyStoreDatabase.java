@@ -48,7 +48,10 @@ public interface KeyStoreDatabase extends AutoCloseable {
     String columns(String definitions);
 
     /** Tells this database from a copy of it. */
-    String place(Sql sql);
+    Place place(Sql sql);
+
+    /** Gives the store's own row a primary key, and a new table the owner and the grants of that row's. */
+    void finishUpgrade(Sql sql, String newTable);
 
     @Override
     void close();

@@ -1,9 +1,11 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.KeptConnection;
 import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.sql.Pooler;
 import dev.tenure.internal.sql.Sql;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -55,7 +57,7 @@ final class PostgresKeys implements KeyStoreDatabase {
         return new PostgresKeys(
                 () -> {
                     try {
-                        return DriverManager.getConnection(url, defaults);
+                        return Pooler.adapt(DriverManager.getConnection(url, defaults));
                     } catch (SQLException e) {
                         throw new SQLException(
                                 KeptConnection.withoutPasswords(
@@ -175,12 +177,17 @@ final class PostgresKeys implements KeyStoreDatabase {
                 .replace(" without rowid", "");
     }
 
-    /** A standby has the same, so a failover is no move. */
     @Override
-    public String place(Sql sql) {
-        return sql.strings(
-                        "select system_identifier || '/' || d.oid from pg_control_system(), pg_database d where datname = current_database()")
-                .get(0);
+    public Place place(Sql sql) {
+        return Places.ofPostgres(sql);
+    }
+
+    @Override
+    public void finishUpgrade(Sql sql, String newTable) {
+        sql.execute("alter table store add primary key (id)");
+        new PostgresUpkeep(new PostgresDialect())
+                .shareLike(sql, new TableName(SCHEMA, newTable), new TableName(SCHEMA, "store"))
+                .forEach(sql::execute);
     }
 
     @Override

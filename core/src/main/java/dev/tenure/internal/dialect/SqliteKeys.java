@@ -76,10 +76,7 @@ final class SqliteKeys implements KeyStoreDatabase {
             }
             return connection;
         } catch (IOException e) {
-            throw new KeyStoreUnreachableException(
-                    "The key store in " + Objects.requireNonNull(file).getParent()
-                            + " cannot be reached, so nothing was changed. Put it back and try again.",
-                    e);
+            throw unreachable(e);
         } catch (SQLException e) {
             throw DatabaseException.of("connect", e);
         }
@@ -100,10 +97,26 @@ final class SqliteKeys implements KeyStoreDatabase {
         return definitions;
     }
 
-    /** The inode alone, since containers see one file on different devices. */
     @Override
-    public String place(Sql sql) {
-        return identity.replaceFirst("dev=\\w+,", "");
+    public Place place(Sql sql) {
+        try {
+            return file == null ? new Place("/", List.of("path:memory")) : Places.ofFile(file);
+        } catch (IOException e) {
+            throw unreachable(e);
+        }
+    }
+
+    /** SQLite cannot add a primary key, and keys each row by a number of its own. */
+    @Override
+    public void finishUpgrade(Sql sql, String newTable) {
+        sql.execute("create unique index store_id on store (id)");
+    }
+
+    private KeyStoreUnreachableException unreachable(IOException e) {
+        return new KeyStoreUnreachableException(
+                "The key store in " + Objects.requireNonNull(file).getParent()
+                        + " cannot be reached, so nothing was changed. Put it back and try again.",
+                e);
     }
 
     @Override

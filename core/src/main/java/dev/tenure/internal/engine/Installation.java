@@ -3,6 +3,7 @@ package dev.tenure.internal.engine;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.DatabaseToken;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.catalog.TableUpgrade;
@@ -39,14 +40,14 @@ public final class Installation implements AutoCloseable {
 
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
-    private record Standing(String databaseId, int version, boolean guarded, boolean unheld) {
-        static Standing read(ResultSet row) throws SQLException {
-            return new Standing(row.getString(1), row.getInt(2), row.getBoolean(3), row.getBoolean(4));
+    private record Situation(String databaseId, int version, boolean guarded, boolean unheld) {
+        static Situation read(ResultSet row) throws SQLException {
+            return new Situation(row.getString(1), row.getInt(2), row.getBoolean(3), row.getBoolean(4));
         }
     }
 
     /** How things stood for the last write of a policed row, and the key store's revision just before. */
-    private record Expected(Standing standing, long revision) {}
+    private record Expected(Situation standing, long revision) {}
 
     private final Home home;
 
@@ -124,12 +125,16 @@ public final class Installation implements AutoCloseable {
             throw new TenureException(
                     "This database was loaded from a backup, and its live rows have not been rebuilt. Run `tenure restore` on it.");
         }
-        return join(
+        Installation installation = join(
                 sql,
                 home,
                 settings,
                 sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
                         .get(0));
+        return closingOnFailure(installation.keys, () -> {
+            KeyPairing.sealOnlyWithCurrentKeys(installation.workspace(sql));
+            return installation;
+        });
     }
 
     /** Joins a database into which a dump has just been loaded, as the new instance that it is to become. */
@@ -137,7 +142,12 @@ public final class Installation implements AutoCloseable {
         Installation installation = join(sql, home, settings, instanceId);
         return closingOnFailure(installation.keys, () -> {
             new TableUpgrade(sql, home).closeNew();
-            installation.workspace(sql).upgradeTables();
+            Workspace space = installation.workspace(sql);
+            space.upgradeTables();
+            space.token()
+                    .restored(space.keys()
+                            .ownership()
+                            .forRestored(space.instance().databaseId()));
             return installation;
         });
     }
@@ -165,7 +175,7 @@ public final class Installation implements AutoCloseable {
         sql.update("insert into " + home.table(OwnTable.INSTANCE) + " values (?, ?)", instanceId, brake);
     }
 
-    /** A copy made by the database's own means has the same tables, and must not count as the same instance. */
+    /** The name that earlier releases stored as the owner's and in replicas. Copies are told apart by token and place. */
     private static Instance instance(Sql sql, Home home, String databaseId, String instanceId) {
         return new Instance(databaseId, instanceId + "/" + home.dialect().fingerprint(sql));
     }
@@ -210,6 +220,7 @@ public final class Installation implements AutoCloseable {
         return keys;
     }
 
+    /** By name alone. To ask the key store how it stands, use the instance of a workspace. */
     public Instance instance() {
         return instance;
     }
@@ -225,7 +236,7 @@ public final class Installation implements AutoCloseable {
 
     /** A workspace with the catalog that is in force now, which another node may have changed. */
     public Workspace workspace(Sql sql) {
-        return workspace(sql, sql.list(standingQuery, Standing::read).get(0), null);
+        return workspace(sql, sql.list(standingQuery, Situation::read).get(0), null);
     }
 
     /**
@@ -239,6 +250,7 @@ public final class Installation implements AutoCloseable {
      */
     public void write(Sql sql, boolean policed, Consumer<Workspace> work) {
         boolean pipelined = policed && home.dialect().pipelines();
+        keys.leases().allow();
         KeyView view = keys.view();
         long revision = pipelined ? view.number() : 0;
         Expected last = expected;
@@ -246,7 +258,7 @@ public final class Installation implements AutoCloseable {
             if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
                 sql.together(() -> {
                     sql.later(standingQuery, 1, row -> {
-                        if (!Standing.read(row).equals(last.standing)) {
+                        if (!Situation.read(row).equals(last.standing)) {
                             throw new StaleCatalogException();
                         }
                     });
@@ -254,7 +266,7 @@ public final class Installation implements AutoCloseable {
                 });
                 return;
             }
-            Standing now = sql.list(standingQuery, Standing::read).get(0);
+            Situation now = sql.list(standingQuery, Situation::read).get(0);
             if (pipelined) {
                 expected = new Expected(now, revision);
             }
@@ -266,7 +278,7 @@ public final class Installation implements AutoCloseable {
     }
 
     /** Only a write comes with a view of the keys. No hold can be placed on the rows that it has locked. */
-    private Workspace workspace(Sql sql, Standing stored, @Nullable KeyView view) {
+    private Workspace workspace(Sql sql, Situation stored, @Nullable KeyView view) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
 
@@ -302,7 +314,7 @@ public final class Installation implements AutoCloseable {
                 dates,
                 keys,
                 view != null && sameKeys ? view : keys.view(),
-                instance,
+                instance.markedBy(new DatabaseToken(sql, home, instance.databaseId())),
                 settings.clock().instant(),
                 settings.maxRowBytes(),
                 stored.guarded,

@@ -1,6 +1,7 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.SweepReport;
+import dev.tenure.internal.custody.SharedKeyRecovery;
 import dev.tenure.internal.keystore.OrderBook;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.sweep.KeyDestruction;
@@ -29,9 +30,10 @@ public record KeyRecovery(Engine engine) {
                 .size();
         int before = orders.get();
         new Orders(engine.spaces()).replay();
+        new SharedKeyRecovery(engine.spaces()).run();
         Tally tally = new Tally();
         KeyDestruction destruction = new KeyDestruction(engine.spaces(), tally);
-        if (destruction.queued()) {
+        if (destruction.again()) {
             destruction.finish();
         }
         // Sealing rows anew is left to a repair by hand: in a drill, this may be a database whose real key store is

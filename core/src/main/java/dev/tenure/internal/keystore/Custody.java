@@ -44,6 +44,9 @@ public record Custody(
         boolean outside = !database.source().inMemory()
                 && work.head().added() > newest.map(Newest::added).orElse(0L);
         List<String> warnings = new ArrayList<>();
+        if (!database.isHome(work)) {
+            warnings.add(Rotation.ELSEWHERE);
+        }
         if (outside) {
             warnings.add("Data depends on keys that no key backup holds yet. Run `tenure keys backup`.");
         }
@@ -63,20 +66,20 @@ public record Custody(
                 database.toString(),
                 MasterKey.name(holder),
                 notFinal,
-                notFinal == 0 ? List.of() : untilFinal(work, rotation, now),
+                notFinal == 0 ? List.of() : untilFinal(work, rotation, database.isHome(work), now),
                 newest.map(Newest::at).orElse(null),
                 outside,
                 warnings);
     }
 
-    private static List<String> untilFinal(StoreWork work, Rotation rotation, Instant now) {
+    private static List<String> untilFinal(StoreWork work, Rotation rotation, boolean home, Instant now) {
         Sql sql = work.sql();
         StoreHead head = work.head();
         List<String> steps = new ArrayList<>();
         if (head.forgotten() < head.turn()) {
             steps.add(
-                    !rotation.isHome(work)
-                            ? "The key store is not where it was, and may be a copy, so its master key is left alone. If it was moved, run `tenure keys rotate`."
+                    !home
+                            ? Rotation.ELSEWHERE
                             : rotation.holder(work).makesKeys() && head.rotated() < head.turn()
                                     ? "The master key has yet to be replaced. Run `tenure keys rotate`."
                                     : head.rotated() < head.turn()
@@ -85,7 +88,7 @@ public record Custody(
         }
         if (!KeyBackups.lostStores(sql).isEmpty()) {
             steps.add(
-                    "The store that this one was restored for may survive. Once it is gone for good, and so is the paper of its later key backups,"
+                    "The store that this one was restored for, or copied from, may survive. Once it is gone for good, and so is the paper of its later key backups,"
                             + " run `tenure keys rotate --retire-lost`.");
         }
         if (sql

@@ -1,9 +1,26 @@
 package dev.tenure.internal.keystore;
 
+import java.util.function.Supplier;
+
 /**
  * One running copy of a database.
  *
  * @param databaseId the same in every backup and restored copy
  * @param instanceId new with each restore
+ * @param mark reads what the database says of itself now. The store calls it within its own transaction, while its half of the token stands still.
  */
-public record Instance(String databaseId, String instanceId) {}
+public record Instance(String databaseId, String instanceId, Supplier<DatabaseMark> mark) {
+    /** By name alone, which shows nothing once a token has been shared. */
+    public Instance(String databaseId, String instanceId) {
+        this(databaseId, instanceId, () -> DatabaseMark.NONE);
+    }
+
+    public Instance markedBy(Supplier<DatabaseMark> reader) {
+        return new Instance(databaseId, instanceId, reader);
+    }
+
+    @Override
+    public String toString() {
+        return databaseId + " " + instanceId;
+    }
+}

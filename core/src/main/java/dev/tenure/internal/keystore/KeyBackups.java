@@ -49,12 +49,33 @@ public final class KeyBackups {
         return entry;
     }
 
+    /** For a store that was restored. The lost one may have escrowed later key backups. */
     static void recordLostStore(Sql sql, String holderId, Instant now) {
+        recordOtherStore(sql, holderId, now, StoreHead.read(sql).turn(), true);
+    }
+
+    /** For a store that was copied. The original can still open whatever is not final now. */
+    static void recordOriginal(Sql sql, String holderId, Instant now) {
+        recordOtherStore(
+                sql,
+                holderId,
+                now,
+                finalTurn(sql, now),
+                sql.number("select count(*) from key_backup where open_until > 0 and whole = 1") > 0);
+    }
+
+    private static void recordOtherStore(Sql sql, String holderId, Instant now, long turn, boolean escrows) {
         sql.update(
-                "insert into key_backup select ?, 0, ?, turn, 0, " + LOST_STORE + ", 0, ?, 0 from store",
+                "insert into key_backup values (?, 0, ?, ?, 0, " + LOST_STORE + ", 0, ?, 0) on conflict do nothing",
                 holderId,
                 now.toEpochMilli(),
-                now.plus(LONGEST_ESCROW).toEpochMilli());
+                turn,
+                escrows ? now.plus(LONGEST_ESCROW).toEpochMilli() : 0);
+    }
+
+    /** Takes that back, for a store that is known to hold no key. */
+    static void dropOtherStore(Sql sql, String holderId) {
+        sql.update("delete from key_backup where id = ? and whole = " + LOST_STORE, holderId);
     }
 
     /** What the holder knew the lost stores by, until someone says that they are gone. */
@@ -77,8 +98,7 @@ public final class KeyBackups {
     }
 
     /**
-     * Says that a backup has been read back, and forgets the keys of all before the last {@code keep}, and of earlier attempts
-     * that never ended.
+     * Says that a backup has been read back, and forgets the keys of all before the last {@code keep}, and of earlier attempts that never ended. A store that may be a copy forgets none.
      *
      * @return the backups that are forgotten now
      */
@@ -89,6 +109,7 @@ public final class KeyBackups {
                 throw new TenureException(
                         "A later key backup ended first, and this one's key is forgotten. Use that one.");
             }
+            boolean home = database.isHome(work);
             List<String> kept = sql.strings(
                     "select id from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit "
                             + keep);
@@ -104,7 +125,7 @@ public final class KeyBackups {
                                     row.getLong(4) == 0 ? null : Instant.ofEpochMilli(row.getLong(4))),
                             id.toString())
                     .stream()
-                    .filter(backup -> !kept.contains(backup.id))
+                    .filter(backup -> home && !kept.contains(backup.id))
                     .toList();
             forget(work, going.stream().map(Forgotten::id).toList());
             new StoredLedger(database)
@@ -137,8 +158,10 @@ public final class KeyBackups {
 
     /** Forgets a backup that could not be written. */
     public void abandon(UUID id) {
-        database.write(work -> forget(
-                work, work.sql().strings("select id from key_backup where id = ? and whole = 0", id.toString())));
+        database.write(work -> database.isHome(work)
+                && forget(
+                        work,
+                        work.sql().strings("select id from key_backup where id = ? and whole = 0", id.toString())));
     }
 
     /** It takes a turn, since an older copy of the store has these keys until the master key is replaced. */

@@ -6,6 +6,7 @@ import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
+import dev.tenure.internal.dialect.Place;
 import dev.tenure.internal.master.FileHolder;
 import dev.tenure.internal.master.MemoryHolder;
 import dev.tenure.internal.sql.DatabaseException;
@@ -15,6 +16,8 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -87,16 +90,48 @@ final class KeyDatabase implements AutoCloseable {
         });
     }
 
-    /** Makes a store in an empty place, and has it filled before it is committed. */
-    KeyDatabase fill(BiConsumer<Sql, KeyTree> content) {
-        return closingOnFailure(() -> id = raw(true, sql -> {
-            if (database.hasStore(sql)) {
-                throw new TenureException("There is a key store in " + source
-                        + " already, and it is never replaced. Give an empty place.");
+    /**
+     * Makes an empty store that nothing can use yet, and returns what the holder will know it by. That is durable before any master key
+     * is made, so an attempt that is killed leaves no key that the next one could not show to be its own.
+     */
+    String reserve() {
+        return raw(true, sql -> {
+            if (isFilled(sql)) {
+                throw taken();
             }
-            create(sql, content);
+            if (!database.hasStore(sql)) {
+                createTables(sql);
+                sql.update("update store set moved = ?", StoreHead.RESERVED);
+            } else if (!isHome(sql, StoreHead.read(sql))) {
+                sql.update(
+                        "update store set holder_id = ?, place = ?",
+                        UUID.randomUUID().toString(),
+                        place(sql).text());
+            }
+            return StoreHead.read(sql).holderId();
+        });
+    }
+
+    /** Fills a store that was reserved, all or nothing. */
+    void fill(BiConsumer<Sql, KeyTree> content) {
+        id = raw(true, sql -> {
+            if (isFilled(sql)) {
+                throw taken();
+            }
+            sql.update("update store set moved = 0");
+            seal(sql, content);
             return StoreHead.read(sql).id();
-        }));
+        });
+    }
+
+    TenureException taken() {
+        return new TenureException(
+                "There is a key store in " + source + " already, and it is never replaced. Give an empty place.");
+    }
+
+    private boolean isFilled(Sql sql) {
+        return database.hasStore(sql)
+                && (format(sql) < StoreTables.FORMAT || StoreHead.read(sql).moved() != StoreHead.RESERVED);
     }
 
     private KeyDatabase closingOnFailure(Runnable work) {
@@ -110,7 +145,7 @@ final class KeyDatabase implements AutoCloseable {
     }
 
     boolean exists() {
-        return raw(false, database::hasStore);
+        return raw(false, this::isFilled);
     }
 
     private long format(Sql sql) {
@@ -126,14 +161,25 @@ final class KeyDatabase implements AutoCloseable {
         if (format == 0 && !create) {
             throw missing(source);
         } else if (format == 0) {
-            create(sql, (created, tree) -> {});
+            createTables(sql);
+            seal(sql, (created, tree) -> {});
         } else if (format == 1) {
             upgrade(sql);
+        } else if (format == 2) {
+            // Format 2 let a directory with its own master key be anywhere. Unless that file is linked, no other store
+            // depends on it.
+            new StoreTables(database, sql).toThirdFormat(source.holders().isEmpty() && ownsMasterFile());
         }
         return true;
     }
 
-    private void create(Sql sql, BiConsumer<Sql, KeyTree> content) {
+    private boolean ownsMasterFile() {
+        return source.directory()
+                .filter(path -> !new KeyDirectory(path).master().isLinked())
+                .isPresent();
+    }
+
+    private void createTables(Sql sql) {
         List<String> others = database.prepare(sql);
         if (!others.isEmpty()) {
             throw new TenureException(
@@ -142,6 +188,9 @@ final class KeyDatabase implements AutoCloseable {
                             + " database would go into its backups, and nothing would ever be purged. Create an empty database for the keys.");
         }
         new StoreTables(database, sql).create();
+    }
+
+    private void seal(Sql sql, BiConsumer<Sql, KeyTree> content) {
         Key root = Key.random();
         KeyTree tree = new KeyTree(sql, root);
         content.accept(sql, tree);
@@ -151,14 +200,16 @@ final class KeyDatabase implements AutoCloseable {
         sql.update("update store set rotated = forgotten");
     }
 
-    /** The root key stays the same, so nodes of the release before go on until the first rotation. */
+    /** From format 1. The root key stays the same. */
     private void upgrade(Sql sql) {
         FileHolder file = new KeyDirectory(source.directory().orElseThrow()).master();
         Key root = file.firstFormat().orElseThrow(this::wrongMaster);
         KeyTree tree = new KeyTree(sql, root);
         List<Long> destroyed = new ArrayList<>();
         tree.eachKey(0, (keyId, key) -> !(key instanceof KeyLookup.Destroyed) || destroyed.add(keyId));
-        new StoreTables(database, sql).upgrade();
+        StoreTables tables = new StoreTables(database, sql);
+        tables.toSecondFormat();
+        tables.toThirdFormat(true);
         MasterKey.wrap(sql, file, root);
         Destructions.add(sql, destroyed);
         Leases.cover(sql, 0, sql.number("select next_page - 1 from store"), now());
@@ -181,8 +232,30 @@ final class KeyDatabase implements AutoCloseable {
         return source.clock().instant();
     }
 
-    String place(Sql sql) {
+    Place place(Sql sql) {
         return database.place(sql);
+    }
+
+    /** Whether the store is where it was made or last confirmed. Anywhere else it may be a copy, and destroys nothing. */
+    boolean isHome(StoreWork work) {
+        return isHome(work.sql(), work.head());
+    }
+
+    boolean isHome(Sql sql, StoreHead head) {
+        return Place.parse(head.place()).isSameAs(place(sql));
+    }
+
+    /** What to record so that the store is known again after a restart; empty if that is recorded, or it is not at home. */
+    Optional<Place> newSigns(StoreWork work) {
+        Place known = Place.parse(work.head().place());
+        return Optional.of(place(work.sql()))
+                .filter(known::isSameAs)
+                .map(known::updatedBy)
+                .filter(now -> !now.equals(known));
+    }
+
+    void notePlace(StoreWork work) {
+        newSigns(work).ifPresent(now -> work.sql().update("update store set place = ?", now.text()));
     }
 
     <T> T read(Function<StoreWork, T> work) {
@@ -201,7 +274,11 @@ final class KeyDatabase implements AutoCloseable {
                 check(head, evenIfMoving);
                 return master.open(head)
                         .map(opened -> {
-                            KeyTree tree = new KeyTree(sql, opened.root());
+                            KeyTree tree = new KeyTree(sql, opened.root(), () -> {
+                                if (!isHome(sql, head)) {
+                                    throw new TenureException(Rotation.ELSEWHERE);
+                                }
+                            });
                             List<T> done = Collections.singletonList(work.apply(new StoreWork(sql, head, tree)));
                             tree.save();
                             return done;
@@ -220,12 +297,18 @@ final class KeyDatabase implements AutoCloseable {
             throw new KeyStoreUnreachableException(
                     "The key store in " + this + " was replaced by another. Put the right one back.", null);
         }
-        if (head.moved() > (evenIfMoving ? 1 : 0)) {
+        if (head.moved() == StoreHead.RESERVED) {
             throw new KeyStoreUnreachableException(
                     "The key store in " + this
-                            + (head.moved() == 1
+                            + " is still empty. Run the `tenure keys restore` or `tenure keys move` that was interrupted again.",
+                    null);
+        }
+        if (head.moved() > (evenIfMoving ? StoreHead.MOVING : 0)) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this
+                            + (head.moved() == StoreHead.MOVING
                                     ? " is being moved. If that was interrupted, run the same `tenure keys move` again."
-                                    : " has been moved. Give its new location."),
+                                    : " has been moved. Give its new location. If the move was interrupted, run it again."),
                     null);
         }
     }
@@ -256,7 +339,7 @@ final class KeyDatabase implements AutoCloseable {
             throw new KeyStoreUnreachableException(
                     "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
                             + (e.denied()
-                                    ? " is this user's, who needs CREATE on the database to make it. "
+                                    ? " is this user's, who needs CREATE on the database to make it, and must own it to upgrade it; `tenure keys` as its owner does that. "
                                     : " is there, whole and writable. ")
                             + e.getMessage(),
                     e);

@@ -34,10 +34,25 @@ public final class KeyStore implements AutoCloseable {
         this.leases = new Leases(database);
         this.cache = new KeyCache(database);
         try {
-            database.read(work -> work.tree().checkRoot());
+            if (database.read(
+                    work -> work.tree().checkRoot() && database.newSigns(work).isPresent())) {
+                notePlace();
+            }
         } catch (RuntimeException e) {
             database.close();
             throw e;
+        }
+    }
+
+    /** A store that cannot be written can still be read. */
+    private void notePlace() {
+        try {
+            database.write(work -> {
+                database.notePlace(work);
+                return true;
+            });
+        } catch (KeyStoreUnreachableException e) {
+            System.getLogger("dev.tenure").log(System.Logger.Level.DEBUG, e.getMessage());
         }
     }
 
@@ -155,7 +170,7 @@ public final class KeyStore implements AutoCloseable {
     /**
      * Destroys keys, each unless a hold pins one of its rows. Pins and ownership are checked in the same transaction.
      *
-     * @return empty if the instance is not the owner, which then destroyed nothing
+     * @return empty unless the instance and this store are both current; nothing was destroyed then
      */
     public Optional<Destruction> destroy(Instance instance, Map<Long, List<Long>> rowsByKey) {
         return ownership().asOwner(instance, work -> {

@@ -50,6 +50,7 @@ final class KeyTree {
     }
 
     private final Sql sql;
+    private final Runnable checkMayDestroy;
     private final Map<Address, KeyPage> pages = new HashMap<>();
     private final Set<Address> changed = new HashSet<>();
     private final List<Long> destroyed = new ArrayList<>();
@@ -57,6 +58,12 @@ final class KeyTree {
     private boolean added;
 
     KeyTree(Sql sql, Key root) {
+        this(sql, root, () -> {});
+    }
+
+    /** The check runs before the first key is destroyed, and throws if none may be. */
+    KeyTree(Sql sql, Key root, Runnable checkMayDestroy) {
+        this.checkMayDestroy = checkMayDestroy;
         this.sql = sql;
         this.root = root;
     }
@@ -146,6 +153,9 @@ final class KeyTree {
     boolean destroy(long keyId) {
         if (!(find(keyId) instanceof KeyLookup.Found)) {
             return false;
+        }
+        if (destroyed.isEmpty()) {
+            checkMayDestroy.run();
         }
         page(leaf(keyId)).put(slot(keyId), new KeyLookup.Destroyed());
         changed.add(leaf(keyId));

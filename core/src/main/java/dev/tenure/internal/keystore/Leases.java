@@ -1,5 +1,6 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.sql.Sql;
 import java.nio.ByteBuffer;
@@ -34,13 +35,28 @@ public final class Leases {
     private int pagesAhead = 1;
     private int blocksAhead = 1;
     private Instant usableUntil = Instant.MIN;
+    private volatile String refusal = "";
 
     Leases(KeyDatabase database) {
         this.database = database;
     }
 
+    /** Hands out no key from now on, because the current store would lack it. */
+    public void refuse(String reason) {
+        refusal = reason;
+    }
+
+    public void allow() {
+        refusal = "";
+    }
+
     /** The ids of new keys, which are durable already. */
     public synchronized Deque<Long> keys(int count) {
+        String reason = refusal;
+        if (count > 0 && !reason.isEmpty()) {
+            throw new KeyStoreUnreachableException(
+                    "Nothing was sealed with the key store in " + database + ". " + reason, null);
+        }
         if (count > 0 && !database.now().isBefore(usableUntil)) {
             giveBack();
             pagesAhead = 1;

@@ -4,6 +4,7 @@ import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.master.FileHolder;
 import dev.tenure.internal.master.Holders;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
@@ -73,12 +74,26 @@ final class MasterKey {
                 Base64.getEncoder().encodeToString(wrapped));
     }
 
-    /** Returns whether no holder has another key left. */
-    boolean destroyAllBut(String store, byte[] wrapped) {
-        return !holders.stream()
-                .map(holder -> call(holder, () -> holder.destroyAllBut(store, wrapped)))
-                .toList()
-                .contains(false);
+    /**
+     * Returns whether no holder has another key left.
+     *
+     * @param checkLock throws if the store's write lock was lost with its connection, so that another node may have made a newer key
+     */
+    boolean destroyAllBut(String store, byte[] wrapped, Runnable checkLock) {
+        boolean gone = true;
+        for (MasterKeyHolder holder : holders) {
+            checkLock.run();
+            gone &= call(
+                    holder,
+                    () -> holder instanceof FileHolder file
+                            ? file.destroyAllBut(store, wrapped, checkLock)
+                            : holder.destroyAllBut(store, wrapped));
+        }
+        return gone;
+    }
+
+    boolean anyOpens(String store, byte[] wrapped) {
+        return holders.stream().anyMatch(holder -> opens(holder, store, wrapped));
     }
 
     static boolean opens(MasterKeyHolder holder, String store, byte[] wrapped) {

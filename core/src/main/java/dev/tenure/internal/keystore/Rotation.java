@@ -3,7 +3,6 @@ package dev.tenure.internal.keystore;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.master.FileHolder;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -14,6 +13,12 @@ import java.util.function.Predicate;
 public final class Rotation {
     /** The kind of the vault's entries by which a secret that was replaced is known again. */
     private static final String REPLACED = "replaced-secret";
+
+    /** The kind of the vault's entries that hold what the original's master key had wrapped when this store parted from it. */
+    private static final String INHERITED = "inherited-master";
+
+    static final String ELSEWHERE =
+            "The key store is not where it was, and may be a copy, so nothing in it is destroyed. If it was moved, upgraded or promoted, confirm it with `tenure keys rotate`.";
 
     private final KeyDatabase database;
 
@@ -29,11 +34,11 @@ public final class Rotation {
     public Optional<String> catchUp() {
         try {
             Predicate<StoreWork> due = work ->
-                    work.head().rotated() < work.head().turn() && holder(work).makesKeys() && isHome(work);
+                    work.head().rotated() < work.head().turn() && holder(work).makesKeys() && database.isHome(work);
             if (database.read(due::test)) {
                 database.write(work -> due.test(work) && replace(work, holder(work)));
             }
-            if (database.read(work -> work.head().forgotten() < work.head().rotated() && isHome(work))) {
+            if (database.read(work -> work.head().forgotten() < work.head().rotated() && database.isHome(work))) {
                 forgetOld();
             }
             return Optional.empty();
@@ -50,11 +55,11 @@ public final class Rotation {
      */
     public record Result(String holder, boolean replaced, boolean othersGone) {}
 
-    /** Puts the store under a new key of the first holder. Doing so by hand also says that this is the store, and no copy of it. */
+    /** Puts the store under a new key of the first holder. Doing so by hand also confirms a store that is in another place. */
     public Result byHand() {
         MasterKeyHolder first = database.master().first();
+        database.write(work -> database.isHome(work) || separate(work));
         boolean replaced = database.write(work -> {
-            work.sql().update("update store set place = ?", database.place(work.sql()));
             StoreHead head = work.head();
             if (!first.makesKeys() && MasterKey.opens(first, head.holderId(), head.wrappedBytes())) {
                 return false;
@@ -78,12 +83,55 @@ public final class Rotation {
         });
     }
 
-    /** Destroys the master keys of the stores that this one was restored for, and takes the word that nothing else of them is left. */
+    /**
+     * Makes this store one of its own, in this place. The original may be alive, so the master keys that they shared stay with that, and
+     * this one has the holder know it by a new id.
+     */
+    boolean separate(StoreWork work) {
+        StoreHead head = work.head();
+        MasterKeyHolder holder = holder(work);
+        String id = UUID.randomUUID().toString();
+        KeyBackups.recordOriginal(work.sql(), head.holderId(), database.now());
+        work.vault().put(INHERITED, head.holderId(), head.wrappedBytes());
+        work.tree().notNeededByData();
+        work.sql()
+                .update(
+                        "update store set holder_id = ?, lineage = ?, place = ?, revision = revision + 1",
+                        id,
+                        id,
+                        database.place(work.sql()).text());
+        replace(work, holder);
+        if (!holder.makesKeys()) {
+            work.sql().update("update store set rotated = ?", head.rotated());
+        }
+        new StoredLedger(database).append(work, database.now(), "store-confirmed", Map.of());
+        return true;
+    }
+
+    /** Destroys the master keys of the stores that this one was restored for or copied from, and takes the word that nothing else of them is left. */
     public int retireLost() {
         return database.write(work -> {
+            if (!database.isHome(work)) {
+                throw new TenureException(ELSEWHERE);
+            }
+            if (work.sql()
+                            .number(
+                                    "select count(*) from pairing where state = ?",
+                                    StoredToken.State.AWAITS_DATABASE.name())
+                    > 0) {
+                throw new TenureException(
+                        "No database has been used with this key store since it was restored, so the one that it replaces may still be needed. Run `tenure verify --repair` with it first.");
+            }
             List<String> lost = KeyBackups.lostStores(work.sql());
-            lost.forEach(
-                    store -> database.master().destroyAllBut(store, work.head().wrappedBytes()));
+            // An original that has replaced the shared master key was in use after the copy was made, and its later
+            // keys were never this store's.
+            lost.stream()
+                    .filter(store -> work.vault()
+                            .get(INHERITED, store)
+                            .map(wrapped -> database.master().anyOpens(store, wrapped))
+                            .orElse(true))
+                    .forEach(store ->
+                            database.master().destroyAllBut(store, work.head().wrappedBytes(), () -> {}));
             work.sql().update("update key_backup set forgotten_in = 1 where whole = " + KeyBackups.LOST_STORE);
             new StoredLedger(database)
                     .append(work, database.now(), "lost-store-retired", Map.of("stores", lost.size()));
@@ -100,9 +148,12 @@ public final class Rotation {
     }
 
     /** The write lock keeps out another rotation, whose new key would look like an old one. */
-    private boolean forgetOld() {
+    boolean forgetOld() {
         return database.write(work -> {
             StoreHead head = work.head();
+            if (!database.isHome(work)) {
+                return false;
+            }
             // What is cached would not show that the holder has lost the one key that is to stay.
             new KeyTree(
                             work.sql(),
@@ -111,7 +162,11 @@ public final class Rotation {
                                     .orElseThrow(database::wrongMaster)
                                     .root())
                     .checkRoot();
-            boolean gone = database.master().destroyAllBut(head.holderId(), head.wrappedBytes());
+            boolean gone = database.master()
+                    .destroyAllBut(
+                            head.holderId(),
+                            head.wrappedBytes(),
+                            () -> work.sql().number("select count(*) from store"));
             if (gone) {
                 work.sql().update("update store set forgotten = rotated");
                 work.sql()
@@ -128,13 +183,5 @@ public final class Rotation {
                 .open(work.head())
                 .orElseThrow(database::wrongMaster)
                 .holder();
-    }
-
-    /** A copy of a store that shares its holder would destroy the original's master key. */
-    boolean isHome(StoreWork work) {
-        return (holder(work) instanceof FileHolder file
-                        && file.own()
-                        && database.source().holders().isEmpty())
-                || work.head().place().equals(database.place(work.sql()));
     }
 }

@@ -24,7 +24,11 @@ import java.util.function.BiConsumer;
 
 /** All of a store as one stream, with its keys in the clear: what a key backup seals, and what a move carries over. */
 final class StoreImage {
-    private static final String FORMAT = "tenure key store image 1";
+    private static final String FORMAT = "tenure key store image 2";
+
+    /** It lacks the table of tokens. */
+    private static final String FIRST_FORMAT = "tenure key store image 1";
+
     private static final String OWN_ROW = "id, guard_token, next_page, next_row_block, turn, forgotten, added";
 
     private StoreImage() {}
@@ -66,7 +70,7 @@ final class StoreImage {
         StringBuilder holder = new StringBuilder();
         DataInputStream in = new DataInputStream(new BufferedInputStream(source));
         io(() -> {
-            if (!in.readUTF().equals(FORMAT)) {
+            if (!List.of(FORMAT, FIRST_FORMAT).contains(in.readUTF())) {
                 throw new TenureException("This key backup was written by a newer Tenure. Upgrade this one.");
             }
             List<List<Object>> rows = new ArrayList<>();

@@ -2,6 +2,7 @@ package dev.tenure.internal.keystore;
 
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
+import dev.tenure.internal.dialect.Place;
 import dev.tenure.internal.sql.Sql;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -11,7 +12,7 @@ import java.util.stream.Stream;
 
 /** The tables of a key store. A new store is made as format 1 and upgraded, so there is one way to today's format. */
 record StoreTables(KeyStoreDatabase database, Sql sql) {
-    static final int FORMAT = 2;
+    static final int FORMAT = 3;
 
     /** Those that a key backup holds row by row. The store's own row and its pages are written apart. */
     static final List<String> COPIED = List.of(
@@ -24,7 +25,8 @@ record StoreTables(KeyStoreDatabase database, Sql sql) {
             "vault",
             "lease",
             "destruction",
-            "key_backup");
+            "key_backup",
+            "pairing");
 
     void create() {
         tables(
@@ -42,11 +44,12 @@ record StoreTables(KeyStoreDatabase database, Sql sql) {
                 "insert into store values (1, ?, ?, 1, 1)",
                 UUID.randomUUID().toString(),
                 HexFormat.of().formatHex(Key.randomBytes(Key.BYTES)));
-        upgrade();
+        toSecondFormat();
+        toThirdFormat(true);
     }
 
     /** From format 1 to 2. {@link StoreHead} says what the new columns mean. */
-    void upgrade() {
+    void toSecondFormat() {
         Stream.of("holder_id", "wrapped", "place")
                 .forEach(column -> sql.execute("alter table store add column " + column + " text not null default ''"));
         Stream.of("turn", "rotated", "forgotten", "added", "revision", "restored", "moved")
@@ -59,10 +62,25 @@ record StoreTables(KeyStoreDatabase database, Sql sql) {
                 "key_backup (id text primary key, number integer not null, made_at integer not null, turn integer not null, added integer not null,"
                         + " whole integer not null, handed_out integer not null, open_until integer not null, forgotten_in integer not null)");
         sql.update(
-                "update store set format = ?, holder_id = ?, place = ?",
-                FORMAT,
-                UUID.randomUUID().toString(),
-                database.place(sql));
+                "update store set format = 2, holder_id = ?", UUID.randomUUID().toString());
+    }
+
+    /** From format 2 to 3. Format 2 recorded only the first part of a place. */
+    void toThirdFormat(boolean anywhere) {
+        Stream.of("lineage", "successor")
+                .forEach(column -> sql.execute("alter table store add column " + column + " text not null default ''"));
+        tables(
+                "pairing (database_id text primary key, generation integer not null, token text not null, next_token text not null, place text not null, state text not null)");
+        sql.execute("create index ledger_kind on ledger (kind, sequence)");
+        database.finishUpgrade(sql, "pairing");
+        Place here = database.place(sql);
+        if (anywhere || here.fixed().startsWith(StoreHead.read(sql).place() + "/")) {
+            sql.update("update store set place = ?", here.text());
+        }
+        if (StoreHead.read(sql).restored()) {
+            StoredToken.awaitDatabases(sql);
+        }
+        sql.update("update store set format = 3");
     }
 
     private void tables(String... definitions) {

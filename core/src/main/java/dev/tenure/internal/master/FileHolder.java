@@ -38,11 +38,13 @@ import java.util.stream.Stream;
  * Master keys in a file, one to a line. The file is never replaced: a new key goes into a free line, and an old one is
  * overwritten where it stands. So a crash leaves the key in force untouched, and a file that is mounted by itself works.
  *
- * @param own whether it is the file in a store's own directory, which serves no other store
+ * @param own whether it is the file in a store's own directory. Only there is a key of format 1, which names no store, known to be that store's.
  */
 public record FileHolder(Path file, boolean own) implements MasterKeyHolder {
     /** Format 1 names no store, and its key opens the store itself. */
     private static final Pattern LINE = Pattern.compile("tenure-master-key (?:1|2 ([\\w-]{36})) (\\p{XDigit}{64})");
+
+    private static final Pattern LATER_FORMAT = Pattern.compile("tenure-master-key (?![12] )\\d+ .*");
 
     private static final int MAX_BYTES = 1 << 20;
 
@@ -81,22 +83,45 @@ public record FileHolder(Path file, boolean own) implements MasterKeyHolder {
 
     @Override
     public boolean destroyAllBut(String store, byte[] wrapped) {
+        return destroyAllBut(store, wrapped, () -> {});
+    }
+
+    /** The check runs while the file is locked, so no key can be added between it and the overwriting. */
+    public boolean destroyAllBut(String store, byte[] wrapped, Runnable check) {
         if (Files.exists(file)) {
+            boolean ownsUnnamed = own && !isLinked();
             // Whatever is not a key to keep is overwritten, so the rest of a line that a crash cut short goes too.
             edit(false, text -> {
+                check.run();
                 StringBuilder left = new StringBuilder(text.replaceAll("[^\r\n]", "-"));
-                lines(text)
-                        .filter(line -> key(line)
-                                        .open(wrapped, context(Objects.toString(line.group(1), store)))
-                                        .isPresent()
-                                || (!own
-                                        && line.group(1) != null
-                                        && !line.group(1).equals(store)))
+                Stream.concat(
+                                LATER_FORMAT.matcher(text).results(),
+                                lines(text)
+                                        .filter(line -> key(line)
+                                                        .open(wrapped, context(Objects.toString(line.group(1), store)))
+                                                        .isPresent()
+                                                || (line.group(1) == null
+                                                        ? !ownsUnnamed
+                                                        : !line.group(1).equals(store))))
                         .forEach(line -> left.replace(line.start(), line.end(), line.group()));
                 return left.toString();
             });
         }
         return true;
+    }
+
+    /** Whether the file may be another directory's too. */
+    public boolean isLinked() {
+        try {
+            return Files.isSymbolicLink(file)
+                    || (Files.exists(file)
+                            && file.getFileSystem()
+                                    .supportedFileAttributeViews()
+                                    .contains("unix")
+                            && (Integer) Files.getAttribute(file, "unix:nlink") > 1);
+        } catch (IOException e) {
+            throw unusable(e);
+        }
     }
 
     private String read() {

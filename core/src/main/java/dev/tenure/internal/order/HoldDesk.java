@@ -7,10 +7,12 @@ import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.keystore.Order;
+import dev.tenure.internal.keystore.Standing;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.retain.Reach;
 import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.SharedToken;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
@@ -29,12 +31,22 @@ public record HoldDesk(Workspaces spaces) {
     public HoldReceipt place(String name, PolicedTable table, Function<Workspace, List<RowKey>> keys, String reason) {
         Orders.requireText(name, "hold's name");
         Orders.requireText(reason, "reason");
-        return new Patience()
+        HoldReceipt receipt = new Patience()
                 .retry(() -> spaces.run(space ->
                         place(space, Order.of(Order.Kind.HOLD, name, reason, space.now()), table, keys.apply(space))));
+        advanceToken();
+        return receipt;
+    }
+
+    /** A store that was just restored is not bound to the database by a hold, since this may be a drill. */
+    private void advanceToken() {
+        if (!spaces.run(Workspace::standing).awaitsDatabase()) {
+            new SharedToken(spaces).advanceAfterCommit();
+        }
     }
 
     private static HoldReceipt place(Workspace space, Order order, PolicedTable table, List<RowKey> keys) {
+
         Collection<TrackedRow> reached = Orders.reach(space, table, keys, Reach::ofHold);
         Set<Long> rows = new LinkedHashSet<>(TrackedRow.ids(reached));
         keys.forEach(key -> rows.addAll(new ArchiveIndex(space).rowsWithKey(table, key)));
@@ -68,6 +80,11 @@ public record HoldDesk(Workspaces spaces) {
                         + " under a day or month key, and lose it when that bucket ends. Take a new backup.");
             }
         }
+        Standing standing = space.standing();
+        if (standing.wrongStore()) {
+            gone.note("The database has the hold, and tells the current key store before its next purge. "
+                    + standing.doubt().orElseThrow());
+        }
         space.orders().add(order, rows);
         Orders.apply(space, order, rows);
         // The pins are durable before the hold is confirmed. Should this transaction fail after all, the hold is
@@ -94,6 +111,7 @@ public record HoldDesk(Workspaces spaces) {
         });
         spaces.afterCommit(later -> later.execute(space -> ended.forEach(
                 order -> space.keys().orders().release(space.instance().databaseId(), order, reason, space.now()))));
+        advanceToken();
     }
 
     public List<Hold> list() {

@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.keystore.OrderBook;
+import dev.tenure.internal.keystore.Standing;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.RowKey;
@@ -25,27 +26,31 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Keeps the database's holds and erasures and the key store's the same, and applies them to rows. */
 public record Orders(Workspaces spaces) {
+    private static final int TRIES = 5;
 
     /** Applies the orders that only the key store knows, and returns how many there were. */
     public int replay() {
-        Supplier<Integer> replay = () -> new Patience().retry(() -> spaces.run(Orders::fromKeyStore));
-        int applied;
-        try {
-            applied = replay.get();
-        } catch (DatabaseException e) {
-            if (!e.aboutValues()) {
-                throw e;
-            }
-            // Another node recorded the same order at the same time.
-            applied = replay.get();
-        }
+        int applied = spaces.run(Workspace::standing).wrongStore() ? 0 : takeFromKeyStore();
         publish();
         return applied;
+    }
+
+    /** The same, whichever store it is, and without telling it anything. */
+    public int takeFromKeyStore() {
+        for (int tries = 1; ; tries++) {
+            try {
+                return new Patience().retry(() -> spaces.run(Orders::fromKeyStore));
+            } catch (DatabaseException e) {
+                // Another node recorded the same order at the same time, and may be at its next one by now.
+                if (!e.aboutValues() || tries == TRIES) {
+                    throw e;
+                }
+            }
+        }
     }
 
     /** Tells the key store of the orders that only the database knows, once they have committed. */
@@ -61,9 +66,12 @@ public record Orders(Workspaces spaces) {
             Order ours = known.get(order.id());
             if (ours == null) {
                 List<Long> rows = space.keys().orders().read(database, book -> book.rowsOf(order));
-                space.orders().add(order, rows);
-                apply(space, order, rows);
-                applied += order.released() ? 0 : 1;
+                // One that has committed since the list was read is applied already, and an erasure must not reach
+                // later values.
+                if (space.orders().add(order, rows)) {
+                    apply(space, order, rows);
+                    applied += order.released() ? 0 : 1;
+                }
             } else if (order.released() && !ours.released()) {
                 space.orders().release(order);
             }
@@ -71,11 +79,16 @@ public record Orders(Workspaces spaces) {
         return applied;
     }
 
+    /** The primary replays whatever the store records, so a copy may add holds and nothing else. */
     private static void toKeyStore(Workspace space) {
+        Standing standing = space.standing();
         String database = space.instance().databaseId();
         Map<String, Order> known = byId(space.keys().orders().read(database, OrderBook::all));
         for (Order order : space.orders().all()) {
             Order theirs = known.get(order.id());
+            if (!standing.mayOrder() && !order.holds()) {
+                continue;
+            }
             if (theirs == null) {
                 space.keys().orders().record(database, order, space.orders().rowsOf(order));
             } else if (order.released() && !theirs.released()) {
@@ -154,9 +167,10 @@ public record Orders(Workspaces spaces) {
     }
 
     static void requireOwner(Workspace space, String action) {
-        if (!space.keys().ownership().isOwner(space.instance())) {
-            throw new TenureException("This database is a copy, so it cannot " + action
-                    + ". Do that on the primary, or make this the" + " primary with `tenure restore --take-over`.");
+        Standing standing = space.standing();
+        if (!standing.mayOrder()) {
+            throw new TenureException(
+                    "Tenure cannot " + action + " here. " + standing.doubt().orElseThrow());
         }
     }
 

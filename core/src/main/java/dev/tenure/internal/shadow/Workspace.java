@@ -1,5 +1,6 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.internal.catalog.DatabaseToken;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.catalog.TableUpgrade;
@@ -7,6 +8,7 @@ import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.KeyView;
 import dev.tenure.internal.keystore.OrderBook;
+import dev.tenure.internal.keystore.Standing;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.schedule.Schedule;
@@ -59,6 +61,15 @@ public record Workspace(
     /** Upgrades Tenure's own tables, if this user may. On H2 that commits the transaction. */
     public void upgradeTables() {
         new TableUpgrade(sql, home).run(this::unguarded);
+    }
+
+    public DatabaseToken token() {
+        return new DatabaseToken(sql, home, instance.databaseId());
+    }
+
+    /** How this database and its key store stand to each other now. */
+    public Standing standing() {
+        return keys.ownership().standing(instance);
     }
 
     public Locator locator() {

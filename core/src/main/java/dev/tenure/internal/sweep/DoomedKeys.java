@@ -1,6 +1,7 @@
 package dev.tenure.internal.sweep;
 
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.StoredOrders;
 import dev.tenure.internal.shadow.Dates;
 import dev.tenure.internal.shadow.SegmentState;
@@ -122,6 +123,24 @@ record DoomedKeys(Workspace space) {
                                 -done.get(i).rowId(), done.get(i).segmentId()))
                         .toList());
         return true;
+    }
+
+    /** Tells a restored store of all that is remembered here, and changes nothing here. Returns how many keys that destroyed. */
+    long destroyAgain() {
+        Sql.chunks(space.sql()
+                        .list(
+                                "select abs(row_id), segment_id from " + erasedTable(),
+                                row -> new StoredOrders.ErasedSegment(row.getLong(1), row.getInt(2))))
+                .forEach(chunk -> space.keys().orders().recordErased(space.instance(), chunk));
+        Map<Long, List<Long>> rows = new HashMap<>();
+        space.sql().stream(
+                "select key_id, row_id from " + table(),
+                row -> rows.computeIfAbsent(Math.abs(row.getLong(1)), key -> new ArrayList<>())
+                        .add(row.getLong(1) > 0 ? row.getLong(2) : 0));
+        return space.keys()
+                .destroy(space.instance(), rows)
+                .map(KeyStore.Destruction::destroyed)
+                .orElse(0L);
     }
 
     /** Queues again what a restored key store may have brought back. */

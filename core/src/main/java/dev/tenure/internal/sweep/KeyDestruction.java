@@ -3,6 +3,7 @@ package dev.tenure.internal.sweep;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.SharedToken;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import jakarta.annotation.Nullable;
@@ -20,15 +21,14 @@ public final class KeyDestruction {
         this.tally = tally;
     }
 
-    /** Destroys the keys in the queue. Returns false if this database is a copy, and may not. */
+    /** Destroys the keys in the queue. Returns false if the database and the key store are not both current, so that it may not. */
     public boolean queued() {
         KeyStore keys = spaces.run(Workspace::keys);
-        if (!keys.ownership().isOwner(spaces.run(Workspace::instance))) {
-            tally.note(
-                    "This database is a copy, so no key was destroyed and backups keep what it purged. If it is to be the"
-                            + " primary, run `tenure restore --take-over`.");
+        if (isInDoubt()) {
             return false;
         }
+        // A copy from before the purge must be behind before any of its keys goes.
+        new SharedToken(spaces).advance();
         if (keys.awaitsReplay()) {
             spaces.execute(space -> new DoomedKeys(space).requeue());
             keys.replayed();
@@ -48,6 +48,24 @@ public final class KeyDestruction {
             tally.note(pinned + " keys of purged values are pinned by a hold, and are destroyed after its release.");
         }
         return true;
+    }
+
+    /**
+     * Destroys in a restored store what was destroyed after its key backup. It leaves the database as it is, since in a drill that has
+     * a key store of its own, which has yet to do the same.
+     */
+    public boolean again() {
+        if (isInDoubt()) {
+            return false;
+        }
+        tally.keysDestroyed(spaces.run(space -> new DoomedKeys(space).destroyAgain()));
+        return true;
+    }
+
+    private boolean isInDoubt() {
+        Optional<String> doubt = spaces.run(Workspace::standing).doubt();
+        doubt.ifPresent(reason -> tally.note("No key was destroyed, so backups keep what was purged. " + reason));
+        return doubt.isPresent();
     }
 
     private Optional<DoomedKeys.Round> destroy(long afterKey) {

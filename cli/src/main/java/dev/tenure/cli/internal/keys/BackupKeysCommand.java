@@ -1,6 +1,5 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.cli.internal.KeysOnlyCommand;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.KeyStore;
 import jakarta.annotation.Nullable;
@@ -19,7 +18,7 @@ import picocli.CommandLine.Option;
         name = "backup",
         description = "Write the keys and the ledger under a fresh backup key, then forget older backup keys.",
         footer = "%nExample: tenure keys backup --out /mnt/keys/monday.backup --split 3/5")
-final class BackupKeysCommand extends KeysOnlyCommand {
+final class BackupKeysCommand extends CurrentKeysCommand {
     @Option(
             names = "--out",
             required = true,
@@ -45,6 +44,7 @@ final class BackupKeysCommand extends KeysOnlyCommand {
     public Integer call() {
         Optional<Split> paper =
                 Optional.ofNullable(split).or(() -> Optional.of(Split.WHOLE).filter(whole -> print));
+        checkKeysAreCurrent();
         return withKeys(false, store -> {
             List<String> papers = new ArrayList<>();
             KeyBackup.Report report = options.on(store, environment())

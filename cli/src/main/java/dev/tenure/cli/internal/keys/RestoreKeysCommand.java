@@ -5,11 +5,13 @@ import dev.tenure.cli.internal.DatabaseCommand;
 import dev.tenure.cli.internal.Lines;
 import dev.tenure.cli.internal.TextFiles;
 import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.cli.internal.files.RestoredFiles;
 import dev.tenure.cli.internal.shares.Papers;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.engine.KeyRecovery;
 import dev.tenure.internal.keystore.KeyBackups;
 import dev.tenure.internal.keystore.KeySource;
+import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.Relocation;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
@@ -65,15 +67,22 @@ final class RestoreKeysCommand extends DatabaseCommand {
                 image -> Relocation.restore(
                         target, new KeyBackups.Entry(header.uuid(), header.at(), backupKey), until, image));
         Lines lines = new Lines("Restored the key store in " + target + " as it was on " + header.at() + ".");
-        lines.add("  Files that were revoked since can be opened again, so repeat those revocations.");
+        RestoredFiles files;
+        try (KeyStore store = KeyStore.open(target, false)) {
+            files = RestoredFiles.of(store);
+        }
+        files.lines().forEach(lines::add);
         if (!hasDatabase() || !isSetUp()) {
-            return print(Map.of("at", header.at()), lines.add("  " + LATER).list(), true);
+            return print(
+                    Map.of("filesNotReplayed", files, "at", header.at()),
+                    lines.add("  " + LATER).list(),
+                    true);
         }
         try {
-            return withEngine((engine, transactions) -> replay(header, new KeyRecovery(engine).run(), lines));
+            return withEngine((engine, transactions) -> replay(header, files, new KeyRecovery(engine).run(), lines));
         } catch (TenureException e) {
             return print(
-                    Map.of("at", header.at(), "notReplayed", String.valueOf(e.getMessage())),
+                    Map.of("filesNotReplayed", files, "at", header.at(), "notReplayed", String.valueOf(e.getMessage())),
                     lines.add("  Nothing was replayed from the database. " + e.getMessage())
                             .add("  " + LATER)
                             .list(),
@@ -89,7 +98,7 @@ final class RestoreKeysCommand extends DatabaseCommand {
         return Escrow.of(site, environment(), clock()).release(header.uuid(), sealed);
     }
 
-    private int replay(KeyBackupFile header, KeyRecovery.Report report, Lines lines) {
+    private int replay(KeyBackupFile header, RestoredFiles files, KeyRecovery.Report report, Lines lines) {
         lines.add("  From the database: holds and erasures replayed: " + report.ordersReplayed()
                         + "; keys destroyed again: " + report.keysDestroyedAgain() + ".")
                 .each("", report.notes())
@@ -101,6 +110,9 @@ final class RestoreKeysCommand extends DatabaseCommand {
                                         "Newer than these keys: " + Lines.count(report.differences(), "row")
                                                 + ". If the old key store is lost, `tenure verify --repair` seals the live ones anew."))
                 .add("  Restart the application, then take a data backup and a key backup.");
-        return print(new TreeMap<>(Map.of("at", header.at(), "replay", report)), lines.list(), true);
+        return print(
+                new TreeMap<>(Map.of("filesNotReplayed", files, "at", header.at(), "replay", report)),
+                lines.list(),
+                true);
     }
 }

@@ -1,9 +1,10 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.TenureException;
 import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.Rotation;
+import dev.tenure.internal.keystore.Standing;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
@@ -13,15 +14,21 @@ import picocli.CommandLine.Option;
         name = "rotate",
         description = "Replace the master key with a new one of the first holder, and destroy the older ones.",
         footer = "%nExample: tenure keys rotate --master env:NEW_SECRET,env:OLD_SECRET")
-final class RotateCommand extends KeysOnlyCommand {
+final class RotateCommand extends CurrentKeysCommand {
     @Option(
             names = "--retire-lost",
             description =
-                    "After `keys restore`: the store that was lost is gone for good, so destroy its master key. Never in a drill.")
+                    "After `keys restore` or a failover: the former store is gone for good, so destroy its master key. Never in a drill.")
     boolean retireLost;
 
     @Override
     public Integer call() {
+        checkKeysAreCurrent()
+                .filter(standing -> retireLost)
+                .flatMap(Standing::doubt)
+                .ifPresent(doubt -> {
+                    throw new TenureException("The other store may still be needed, so nothing was changed. " + doubt);
+                });
         return withKeys(false, store -> {
             if (retireLost) {
                 store.rotation().retireLost();

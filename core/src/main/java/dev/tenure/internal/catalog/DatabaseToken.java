@@ -1,0 +1,86 @@
+package dev.tenure.internal.catalog;
+
+import dev.tenure.internal.dialect.Place;
+import dev.tenure.internal.keystore.DatabaseMark;
+import dev.tenure.internal.keystore.Ownership;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import java.sql.Connection;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** The database's half of the token that it shares with its key store. Until the tables are upgraded it has none. */
+public record DatabaseToken(Sql sql, Home home, String databaseId) implements Supplier<DatabaseMark> {
+    @Override
+    public DatabaseMark get() {
+        Place place = Place.of(sql, home.dialect());
+        boolean fromSnapshot = sql.with("read the isolation level", Connection::getTransactionIsolation)
+                > Connection.TRANSACTION_READ_COMMITTED;
+        Optional<DatabaseMark> stored = !isKept()
+                ? Optional.empty()
+                : sql.first(
+                        "select generation, token, store_lineage, applied from " + table() + " where database_id = ?",
+                        row -> new DatabaseMark(
+                                row.getLong(1),
+                                row.getString(2),
+                                row.getString(3),
+                                row.getLong(4),
+                                place,
+                                fromSnapshot),
+                        databaseId);
+        return stored.orElse(new DatabaseMark(0, "", "", 0, place, fromSnapshot));
+    }
+
+    public boolean isKept() {
+        return home.has(sql, OwnTable.PAIRING);
+    }
+
+    /** Does nothing if another node has taken the offer already. */
+    public void take(Ownership.Offer offer) {
+        addRow();
+        sql.update(
+                "update " + table()
+                        + " set generation = ?, token = ?, store_lineage = ? where database_id = ? and token = ?",
+                offer.generation(),
+                offer.token(),
+                offer.lineage(),
+                databaseId,
+                offer.replaces());
+    }
+
+    /** Drops the token that came with a dump. */
+    public void restored(Ownership.Offer start) {
+        if (isKept()) {
+            sql.update("delete from " + table());
+            sql.update(
+                    "insert into " + table() + " values (?, 0, '', ?, ?)",
+                    databaseId,
+                    start.lineage(),
+                    start.generation());
+        }
+    }
+
+    /** Records that all which the store knew at a generation has been applied. */
+    public void applied(long generation) {
+        if (isKept()) {
+            addRow();
+            sql.update("update " + table() + " set applied = ? where database_id = ?", generation, databaseId);
+        }
+    }
+
+    private void addRow() {
+        if (sql.number("select count(*) from " + table() + " where database_id = ?", databaseId) == 0) {
+            // Two nodes may come here at once.
+            sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE) + Lock.WAIT.clause());
+            sql.update(
+                    "insert into " + table() + " select ?, 0, '', '', 0 where not exists (select 1 from " + table()
+                            + " where database_id = ?)",
+                    databaseId,
+                    databaseId);
+        }
+    }
+
+    private String table() {
+        return home.table(OwnTable.PAIRING);
+    }
+}

@@ -1,0 +1,16 @@
+package dev.tenure.internal.keystore;
+
+import dev.tenure.internal.dialect.Place;
+
+/**
+ * A database's half of the token, and where the database is.
+ *
+ * @param generation counts how often the token has moved on
+ * @param lineage that of the store which gave it the token
+ * @param applied the store's generation up to which a database that is behind has applied what it missed
+ * @param fromSnapshot whether it was read in a transaction that does not see later commits
+ */
+public record DatabaseMark(
+        long generation, String token, String lineage, long applied, Place place, boolean fromSnapshot) {
+    static final DatabaseMark NONE = new DatabaseMark(0, "", "", 0, Place.UNKNOWN, false);
+}
