@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.internal.dialect.Moment;
 import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.lock.GuardTriggers;
@@ -94,11 +95,14 @@ class GuardTest {
         app.engine(app.db, engine -> {
             List<TableName> excluded =
                     new Backup(engine, null).excluded(engine.installation().catalog());
-            engine.installation()
+            try (Moment moment = engine.installation()
                     .home()
                     .dialect()
                     .dumps(app.db.url(), app.transactions(app.db))
-                    .dump(planned, excluded);
+                    .moments()
+                    .now()) {
+                moment.dump(planned, excluded, () -> {});
+            }
             return planned;
         });
         assertThat(app.expand(planned)).doesNotContain("secret");

@@ -8,7 +8,6 @@ import dev.tenure.internal.dialect.DumpFormat;
 import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.model.TableName;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Programs;
@@ -263,22 +262,10 @@ class RestoreTest {
     @OnBoth
     void failedBackupLeavesNoFileAndAnExistingOneIsNeverReplaced(App app) throws IOException {
         Path existing = start(app);
-        DumpFormat failing = new DumpFormat() {
-            @Override
-            public void dump(Path file, List<TableName> excluded) {
-                throw new TenureException("disk full");
-            }
-
-            @Override
-            public String plan(List<TableName> excluded) {
-                throw new AssertionError();
-            }
-
-            @Override
-            public List<String> load(Path file, Runnable rebuild) {
-                throw new AssertionError();
-            }
-        };
+        DumpFormat failing = (DumpFormat) java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {DumpFormat.class}, (proxy, method, arguments) -> {
+                    throw new TenureException("disk full");
+                });
         assertThatThrownBy(() ->
                         app.engine(app.db, engine -> new Backup(engine, failing).write(app.directory.resolve("new"))))
                 .hasMessage("disk full");

@@ -27,6 +27,17 @@ public final class Programs {
                 program + " is not on the PATH");
     }
 
+    /** A program on the PATH or in one more directory. Skips or fails the test without it. */
+    static Path find(String program, String otherDirectory) {
+        Optional<Path> found = Stream.concat(
+                        Arrays.stream(System.getenv("PATH").split(File.pathSeparator)), Stream.of(otherDirectory))
+                .map(directory -> Path.of(directory, program))
+                .filter(Files::isExecutable)
+                .findFirst();
+        require(found.isPresent(), program + " is not installed");
+        return found.orElseThrow();
+    }
+
     /** The directory of PostgreSQL's server programs, which Debian keeps off the PATH. Skips or fails the test without them. */
     public static Path postgresServer() {
         Optional<Path> found = Stream.concat(

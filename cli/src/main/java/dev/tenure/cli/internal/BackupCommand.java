@@ -7,18 +7,23 @@ import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.cli.internal.keys.KeyBackup;
 import dev.tenure.cli.internal.keys.KeyBackupOptions;
 import dev.tenure.internal.engine.Backup;
+import dev.tenure.internal.engine.BackupProof;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.MomentContents;
 import dev.tenure.internal.engine.ReplicaBackup;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.restore.DumpCheck;
 import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -31,6 +36,7 @@ import picocli.CommandLine.Option;
         footer = {
             "%nExamples:",
             "  tenure backup --out monday.dump",
+            "  tenure backup --out monday.dump --prove 'jdbc:postgresql://localhost/scratch?user=clinic'",
             "  tenure backup --check monday.dump",
             "  tenure backup --replica 'jdbc:postgresql://vault/clinic?user=postgres'"
         })
@@ -84,6 +90,22 @@ final class BackupCommand extends DatabaseCommand {
     @Nullable
     String keyBackups;
 
+    @Option(
+            names = "--prove",
+            paramLabel = "JDBC_URL",
+            description =
+                    "With --out: restore the dump into this empty database, compare it with the moment of the backup, and empty it again. A password may be in $TENURE_PROVE_PASSWORD.")
+    @Nullable
+    String prove;
+
+    @Option(
+            names = "--direct",
+            paramLabel = "JDBC_URL",
+            description =
+                    "The database's own address, if --db is that of a pooler such as PgBouncer. Default: $TENURE_DB_DIRECT.")
+    @Nullable
+    String direct;
+
     @Mixin
     KeyBackupOptions keyOptions = new KeyBackupOptions();
 
@@ -108,6 +130,9 @@ final class BackupCommand extends DatabaseCommand {
             throw usage(
                     "--revocable goes with --out, --key-backups with --out or --replica, and --escrow and --keep with --key-backups.");
         }
+        if (prove != null && (file == null || !prove.startsWith("jdbc:"))) {
+            throw usage("--prove goes with --out, and takes the JDBC URL of an empty database.");
+        }
         if (dump != null) {
             return withKeys(
                     false,
@@ -116,22 +141,25 @@ final class BackupCommand extends DatabaseCommand {
                                     .open(dump, plain -> report(dump, new DumpCheck(plain, store).run()))
                             : report(dump, new DumpCheck(dump, store).run()));
         }
+        String url = publication ? url() : directUrl(direct);
         if (replica != null) {
             String target = given(replica.isEmpty() ? null : replica, "--replica JDBC_URL", "TENURE_REPLICA");
-            return withEngine((engine, transactions) -> thenKeys(
-                    engine,
-                    () -> outcome(new ReplicaBackup(engine, transactions, url())
-                            .update(withPassword(target, "TENURE_REPLICA_PASSWORD"), source))));
+            return withEngine(
+                    url,
+                    (engine, transactions) -> thenKeys(
+                            engine,
+                            () -> outcome(new ReplicaBackup(engine, transactions, url)
+                                    .update(withPassword(target, "TENURE_REPLICA_PASSWORD"), source))));
         }
-        return withEngine((engine, transactions) -> {
+        return withEngine(url, (engine, transactions) -> {
             if (publication) {
-                List<String> statements = new ReplicaBackup(engine, transactions, url()).publication();
+                List<String> statements = new ReplicaBackup(engine, transactions, url).publication();
                 return statements.isEmpty()
                         ? print(statements, List.of("-- The publication is current."), true)
                         : printScript(statements);
             }
             Backup backup =
-                    new Backup(engine, engine.installation().home().dialect().dumps(url(), transactions));
+                    new Backup(engine, engine.installation().home().dialect().dumps(url, transactions));
             return file == null ? plan(backup) : thenKeys(engine, () -> dump(engine, backup, file));
         });
     }
@@ -175,9 +203,49 @@ final class BackupCommand extends DatabaseCommand {
     }
 
     private Outcome dump(Engine engine, Backup backup, Path file) {
+        if (prove == null) {
+            return written(engine, file, backup::write);
+        }
+        String target = withPassword(prove, "TENURE_PROVE_PASSWORD");
+        try (KeptConnection connection = new KeptConnection(target)) {
+            BackupProof proof = new BackupProof(engine, new OwnTransactions(connection), target);
+            List<MomentContents> moment = new ArrayList<>();
+            Outcome outcome = written(engine, file, plain -> backup.write(plain, moment::add));
+            Function<Path, BackupProof.Report> run = plain -> proof.run(plain, moment.get(0));
+            return proved(
+                    outcome,
+                    () -> revocable
+                            ? new SealedDumps(engine.installation().keys(), clock()).open(file, run)
+                            : run.apply(file));
+        }
+    }
+
+    /** A proof that fails leaves the backup where it is, and the key backup still follows. */
+    private static Outcome proved(Outcome backup, Supplier<BackupProof.Report> proof) {
+        BackupProof.Report report;
+        try {
+            report = proof.get();
+        } catch (TenureException e) {
+            report = new BackupProof.Report(false, 0, 0, 0, List.of(String.valueOf(e.getMessage())), List.of());
+        }
+        backup.lines
+                .add(
+                        report.proved()
+                                ? "Proved: it restores " + Lines.count(report.tables(), "table") + " with "
+                                        + Lines.count(report.rows(), "row") + ", and "
+                                        + Lines.count(report.sequences(), "sequence") + ", as they were at its moment."
+                                : "The backup is NOT proved.")
+                .each("", report.differences())
+                .each("note: ", report.notes());
+        JsonObject json = JsonParser.parseString(Json.write(backup.report)).getAsJsonObject();
+        json.add("proof", JsonParser.parseString(Json.write(report)));
+        return new Outcome(json, backup.lines, backup.sound && report.proved());
+    }
+
+    private Outcome written(Engine engine, Path file, Function<Path, Backup.Report> write) {
         Backup.Report written = revocable
-                ? new SealedDumps(engine.installation().keys(), clock()).write(file, backup::write)
-                : backup.write(file);
+                ? new SealedDumps(engine.installation().keys(), clock()).write(file, write)
+                : write.apply(file);
         Backup.Report report = new Backup.Report(
                 file.toAbsolutePath().toString(),
                 file.toFile().length(),
@@ -201,6 +269,7 @@ final class BackupCommand extends DatabaseCommand {
                         report.warnings())
                 .each("put right in the publication: ", report.published())
                 .each("note: ", report.notes());
+        lines.add("  What other programs wrote to policed tables while this ran may be missing until the next update.");
         if (!report.copiedAnew().isEmpty()) {
             lines.add("  All of it was copied, because " + report.copiedAnew() + ".");
         }

@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.dialect.DirectAddress;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
@@ -24,8 +25,13 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
 
     /** Runs work on the installation in the database. */
     protected final int withEngine(BiFunction<Engine, Transactions, Integer> work) {
+        return withEngine(url(), work);
+    }
+
+    /** The same at another address of that database. */
+    final int withEngine(String url, BiFunction<Engine, Transactions, Integer> work) {
         Settings settings = settings();
-        try (KeptConnection connection = KeptConnection.toExisting(url());
+        try (KeptConnection connection = KeptConnection.toExisting(url);
                 CommandHost host = new CommandHost(new OwnTransactions(connection), settings)) {
             return work.apply(
                     host.engine()
@@ -42,6 +48,15 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
             throw usage("--db takes a JDBC URL, such as jdbc:postgresql://localhost/clinic?user=clinic.");
         }
         return withPassword(url, "TENURE_DB_PASSWORD");
+    }
+
+    /** The URL for dumps and restores, which must not go through a pooler. */
+    final String directUrl(@Nullable String option) {
+        return DirectAddress.choose(
+                url(),
+                optional(option, "TENURE_DB_DIRECT")
+                        .map(direct -> withPassword(direct, "TENURE_DB_PASSWORD"))
+                        .orElse(null));
     }
 
     /** PostgreSQL's own variable counts too, since its programs read that. */

@@ -42,6 +42,14 @@ final class RestoreCommand extends DatabaseCommand {
             description = "Go on without values whose key is unknown or whose shadow is damaged, and list them.")
     boolean acceptLosses;
 
+    @Option(
+            names = "--direct",
+            paramLabel = "JDBC_URL",
+            description =
+                    "The database's own address, if --db is that of a pooler such as PgBouncer. Default: $TENURE_DB_DIRECT.")
+    @Nullable
+    String direct;
+
     @Override
     public Integer call() {
         if (takeOver && asOf != null) {
@@ -56,9 +64,10 @@ final class RestoreCommand extends DatabaseCommand {
     private int restore(@Nullable Path file) {
         Restore.Request request = new Restore.Request(file, asOf == null ? null : date(asOf), takeOver, acceptLosses);
         Settings settings = settings();
-        try (KeptConnection connection = from == null ? KeptConnection.toExisting(url()) : new KeptConnection(url())) {
-            Restore.Report report = new Restore(new OwnTransactions(connection), url(), settings).run(request);
-            return print(report, lines(report), true);
+        String url = file == null ? url() : directUrl(direct);
+        try (KeptConnection connection = from == null ? KeptConnection.toExisting(url) : new KeptConnection(url)) {
+            Restore.Report report = new Restore(new OwnTransactions(connection), url, settings).run(request);
+            return print(report, lines(report), report.tablesLackingRows().isEmpty());
         }
     }
 
@@ -76,16 +85,16 @@ final class RestoreCommand extends DatabaseCommand {
                             + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
                     .each("not restored: ", rebuilt.orphans())
                     .each("LOST: ", rebuilt.losses())
-                    .each(
-                            "some restored rows break this constraint, so it applies only to later writes: ",
-                            rebuilt.brokenConstraints())
                     .purged("left out by --as-of", report.leftOutAsOf())
                     .purged("restored, though due by the backup's dates", report.due());
         }
         if (report.ordersReplayed() > 0) {
             lines.add("  Applied the holds and erasures made since the backup: " + report.ordersReplayed() + ".");
         }
-        lines.each("warning: ", report.warnings());
+        lines.each("ROWS ARE MISSING from ", report.tablesLackingRows());
+        report.warnings()
+                .forEach(warning ->
+                        lines.each("", ("warning: " + warning).lines().toList()));
         return (!report.owner()
                         ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
                         : lines.add(

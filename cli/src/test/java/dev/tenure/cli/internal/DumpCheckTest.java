@@ -8,6 +8,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
@@ -18,9 +19,11 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -250,5 +253,72 @@ class DumpCheckTest {
                                     .toString()))
                     .contains("large objects in the clear");
         }
+    }
+
+    @Test
+    void partialAndEmptyDumpsAreNotSoundAndEscapedBytesAreRead() throws Exception {
+        try (App app = App.asOwner(TestDatabase.Kind.POSTGRES)) {
+            Cli cli = start(app);
+            app.db.execute("create table kind (id serial primary key); alter table open add kind int references kind");
+            List<String> flags = flags(cli);
+            Map.of(
+                            "--exclude-table-data=open",
+                            "rows of public.open",
+                            "--exclude-table=kind",
+                            "the table public.kind",
+                            "--exclude-table-data=kind_id_seq",
+                            "sequence public.kind_id_seq",
+                            "--section=pre-data --section=data",
+                            "the keys, indexes",
+                            "--schema-only",
+                            "no Tenure catalog",
+                            "--inserts --exclude-table-data=*shadow",
+                            "no row of any policed table")
+                    .forEach((more, problem) -> assertThat(cli.fails(
+                                    1,
+                                    "backup",
+                                    "--check",
+                                    pgDump(app, flags, more.split(" ")).toString()))
+                            .contains(problem));
+
+            Path plain = pgDump(app, flags, "-Fp");
+            Files.writeString(
+                    plain,
+                    "SELECT * FROM pg_catalog.pg_restore_attribute_stats(\n\t'relname', 'early',\n\t'most_common_vals', '{covered}'::text\n);\n",
+                    StandardOpenOption.APPEND);
+            assertThat(cli.fails(1, "backup", "--check", plain.toString()))
+                    .contains("statistics")
+                    .doesNotContain("{covered}");
+
+            app.db.execute("alter database " + app.db.name() + " set bytea_output = escape");
+            for (String format : List.of("-Fc", "-Fp", "--inserts")) {
+                assertThat(check(cli, pgDump(app, flags, format))).as(format).isEqualTo("0 live 0 keys 3/0/0");
+            }
+            assertThat(app.restore(pgDump(app, flags)).contents()).isEqualTo(app.db.contents());
+
+            app.db.execute("delete from early");
+            assertThat(cli.ok("backup", "--check", app.backup(app.db).toString()))
+                    .contains("they had none at its moment");
+            assertThat(cli.fails(1, "backup", "--check", pgDump(app, flags).toString()))
+                    .contains("nothing shows that they were empty");
+        }
+    }
+
+    @OnBothAsOwner
+    void proofIsPartOfTheBackupsReportAndNeedsAnEmptyDatabase(App app) {
+        Cli cli = start(app);
+        String file = app.directory.resolve("proved").toString();
+        String target = app.emptyDatabase(app.db.kind()).url();
+        assertThat(cli.fails(2, "backup", "--plan", "--prove", target)).contains("--prove goes with --out");
+        assertThat(cli.fails(1, "backup", "--out", file, "--prove", app.db.url()))
+                .contains("not empty");
+        assertThat(cli.ok("backup", "--out", file, "--prove", target)).contains("Proved: it restores");
+        assertThat(cli.ok("backup", "--check", file)).doesNotContain("cannot tell");
+        assertThat(cli.run("backup", "--json", "--revocable", "--out", file + 2, "--prove", target)
+                        .json()
+                        .getAsJsonObject("proof")
+                        .get("proved")
+                        .getAsBoolean())
+                .isTrue();
     }
 }

@@ -18,10 +18,26 @@ final class DumpChecksum {
     private static final String START = MARK + "-sha256 1 ";
     private static final int LENGTH = START.length() + 65;
 
+    /** The line before it, in a dump whose shadows were seen to equal the live rows. */
+    private static final String COMPARED = "\ncompared-by-tenure 1";
+
     private DumpChecksum() {}
+
+    /** Whether a dump that has passed its check says so. */
+    static boolean saysCompared(Path file) throws IOException {
+        long at = Files.isRegularFile(file) ? Files.size(file) - LENGTH - COMPARED.length() : -1;
+        if (at < 0) {
+            return false;
+        }
+        try (InputStream in = Files.newInputStream(file)) {
+            in.skipNBytes(at);
+            return new String(in.readAllBytes(), StandardCharsets.ISO_8859_1).startsWith(COMPARED + START);
+        }
+    }
 
     static void append(Path file) {
         try {
+            Files.writeString(file, COMPARED, StandardOpenOption.APPEND);
             Files.writeString(file, lineFor(file, Files.size(file)), StandardOpenOption.APPEND);
         } catch (IOException e) {
             throw new TenureException(

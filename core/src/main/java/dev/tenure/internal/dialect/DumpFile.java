@@ -2,6 +2,7 @@ package dev.tenure.internal.dialect;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.TableName;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -25,7 +26,19 @@ public record DumpFile(Path path) {
         }
 
         public byte[] bytes() {
-            return HexFormat.of().parseHex(text.startsWith("\\x") ? text.substring(2) : text);
+            if (text.startsWith("\\x")) {
+                return HexFormat.of().parseHex(text.substring(2));
+            }
+            // Under bytea_output = escape, a byte is itself, a doubled backslash, or a backslash and three octal
+            // digits.
+            ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+            int at = 0;
+            while (at < text.length()) {
+                int length = text.charAt(at) != '\\' ? 1 : text.charAt(at + 1) == '\\' ? 2 : 4;
+                bytes.write(length == 4 ? Integer.parseInt(text, at + 1, at + 4, 8) : text.charAt(at));
+                at += length;
+            }
+            return bytes.toByteArray();
         }
     }
 
@@ -42,13 +55,19 @@ public record DumpFile(Path path) {
      * @param parents the table that each partition is attached to
      * @param largeObjects how many pieces of large objects it holds
      * @param strayValues how many pieces of large values it holds without their rows
+     * @param statistics for how many columns it holds the planner's statistics
+     * @param gaps what else it is seen to leave out
+     * @param compared whether Tenure wrote it, of a moment at which it saw that the shadows equal the live rows
      */
     public record Outline(
             Set<TableName> tables,
             Set<TableName> skipped,
             Map<TableName, TableName> parents,
             long largeObjects,
-            long strayValues) {
+            long strayValues,
+            long statistics,
+            List<String> gaps,
+            boolean compared) {
         /** The table itself, or the one that it is a partition of. */
         public TableName whole(TableName table) {
             TableName whole = table;
@@ -71,8 +90,10 @@ public record DumpFile(Path path) {
         try {
             String start = Files.isDirectory(path) ? "PGDMP" : start();
             DumpScript script = new DumpScript(rows);
+            boolean compared = start.startsWith(H2Script.HEADER + H2Script.COMPARED);
             if (start.startsWith("PGDMP") || start.startsWith("ustar", TAR_MAGIC_AT)) {
                 DumpChecksum.check(path);
+                compared = DumpChecksum.saysCompared(path);
                 new PostgresPrograms()
                         .run(
                                 "pg_restore",
@@ -87,7 +108,7 @@ public record DumpFile(Path path) {
                     script.read(start.startsWith("\u001f\u008b") ? new GZIPInputStream(in) : in);
                 }
             }
-            return script.outline(path);
+            return script.outline(path, compared);
         } catch (IOException e) {
             throw new TenureException("Could not read " + path + ": " + e + ". Use another copy of the dump.", e);
         }

@@ -1,16 +1,24 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Writes and loads a database's own kind of dump. */
 public interface DumpFormat {
+    /**
+     * What a load went on without.
+     *
+     * @param unfilled the tables that lack rows of the dump
+     */
+    record Loaded(List<Unmade> unmade, List<TableName> unfilled) {}
 
-    /** Dumps everything but the rows of the excluded tables. */
-    void dump(Path file, List<TableName> excluded);
+    /** Where dumps are taken from. */
+    Moments moments();
 
-    /** What someone who keeps their own backup job must do to get the same dump. */
+    /** What someone who keeps their own backup job must do to dump everything but the rows of the excluded tables. */
     String plan(List<TableName> excluded);
 
     /** The same as arguments for the database's dump program, if it has one. */
@@ -19,10 +27,16 @@ public interface DumpFormat {
     }
 
     /**
-     * Loads a dump into an empty database, and has the live rows rebuilt before foreign keys and triggers take effect.
-     * If anything fails, the database is empty again.
-     *
-     * @return what could not be restored but does no harm to the data
+     * Loads a dump into an empty database, and has the live rows rebuilt before foreign keys and triggers take effect. If the dump
+     * cannot be read or the rebuild fails, the database is empty again. Nothing else stops it.
      */
-    List<String> load(Path file, Runnable rebuild);
+    Loaded load(Path file, Consumer<Loaded> rebuild);
+
+    /** The same without owners, grants or whatever else decides who gets the rows. It ends with the inspection, and an empty database. */
+    Loaded loadAndEmpty(Path file, Consumer<Loaded> rebuild, Runnable inspection);
+
+    /** Names every object that someone has made in the database, other than extensions. */
+    List<String> objects();
+
+    Obstacles obstacles(Sql sql);
 }

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -25,12 +26,16 @@ import java.util.regex.Pattern;
 final class DumpScript {
     private static final Pattern OPENING = Pattern.compile("--|['\";]|(?<![\\w$])\\$(?:[A-Za-z_]\\w*+)?\\$");
     private static final Pattern ESCAPE = Pattern.compile("\\\\(.)");
+    private static final Pattern STATISTICS =
+            Pattern.compile("SELECT .{0,30}pg_restore_(?:attribute|extended)_stats\\(");
     private static final Pattern TABLE = Pattern.compile("CREATE (?:\\w+ )?TABLE ");
 
     private final DumpFile.Rows rows;
     private final Set<TableName> tables = new HashSet<>();
     private final Set<TableName> copied = new HashSet<>();
     private final Map<TableName, TableName> parents = new HashMap<>();
+    private final Set<TableName> holdingNoRows = new HashSet<>();
+    private final DumpGaps gaps = new DumpGaps();
     private final StringBuilder statement = new StringBuilder();
     private String closing = "";
     private @Nullable TableName copying;
@@ -38,6 +43,8 @@ final class DumpScript {
     private int dumps;
     private long largeObjects;
     private long largePieces;
+    private long statistics;
+    private boolean doubledBackslashes;
     private long strayValues;
 
     DumpScript(DumpFile.Rows rows) {
@@ -74,7 +81,7 @@ final class DumpScript {
         return this;
     }
 
-    DumpFile.Outline outline(Path file) {
+    DumpFile.Outline outline(Path file, boolean compared) {
         if (dumps > 1) {
             throw new TenureException(file + " holds more than one database. Check a dump of one.");
         }
@@ -88,7 +95,16 @@ final class DumpScript {
         // A table with no rows has a COPY, but no INSERT.
         Set<TableName> skipped = new HashSet<>(copied.isEmpty() ? Set.of() : tables);
         skipped.removeAll(copied);
-        return new DumpFile.Outline(tables, skipped, parents, largeObjects, strayValues + largePieces);
+        skipped.removeAll(holdingNoRows);
+        return new DumpFile.Outline(
+                tables,
+                skipped,
+                parents,
+                largeObjects,
+                strayValues + largePieces,
+                statistics,
+                gaps.list(tables),
+                compared);
     }
 
     private void sql(String line) {
@@ -134,14 +150,20 @@ final class DumpScript {
         strayValues += sql.contains("SYSTEM_COMBINE_") ? 0 : largePieces;
         largeObjects += sql.startsWith("SELECT pg_catalog.lowrite(") ? 1 : 0;
         largePieces = 0;
+        statistics += STATISTICS.matcher(sql).lookingAt() ? 1 : 0;
+        doubledBackslashes |= sql.equals("SET standard_conforming_strings = off");
+        gaps.take(sql);
         if (sql.startsWith("INSERT INTO ")) {
-            DumpStatement insert = new DumpStatement(sql);
+            DumpStatement insert = new DumpStatement(doubledBackslashes ? sql.replace("\\\\", "\\") : sql);
             insert.tableAfter("INTO").ifPresent(table -> insert.rows().forEach(row -> rows.row(table, () -> row)));
         } else if (sql.startsWith("COPY ")) {
             copying = new DumpStatement(sql).tableAfter("COPY").orElse(new TableName("", ""));
             copied.add(copying);
         } else if (TABLE.matcher(sql).lookingAt()) {
-            new DumpStatement(sql).tableAfter("TABLE").ifPresent(tables::add);
+            Optional<TableName> table = new DumpStatement(sql).tableAfter("TABLE");
+            table.ifPresent(tables::add);
+            table.filter(name -> sql.startsWith("CREATE FOREIGN ") || sql.contains("\nPARTITION BY "))
+                    .ifPresent(holdingNoRows::add);
         } else if (sql.startsWith("ALTER TABLE ONLY ") && sql.contains(" ATTACH PARTITION ")) {
             DumpStatement attach = new DumpStatement(sql);
             attach.tableAfter("PARTITION")

@@ -56,8 +56,8 @@ final class DumpStatement {
             if (depth == 1 && (token.is(",") || token.is(")"))) {
                 row.add(new DumpFile.Field(field.toString()));
                 field.setLength(0);
-            } else if (depth > 0 && !token.is("X")) {
-                field.append(token.text());
+            } else if (depth > 0) {
+                field.append(token.is("X") ? "\\x" : token.text());
             }
             depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
             if (depth == 0 && token.is(")")) {

@@ -178,6 +178,6 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
 
     @Override
     public DumpFormat dumps(String url, Transactions transactions) {
-        return new H2Script(this, transactions);
+        return new H2Script(this, url, transactions);
     }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.TenureException;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import java.io.BufferedWriter;
 import java.io.IOException;
@@ -25,30 +26,42 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** An H2 script without the excluded rows. Its last line is a checksum, since a script cut short would still run. */
 final class H2Script implements DumpFormat {
 
     static final String HEADER = "-- Tenure backup, format 1\n";
+    /** The second line of a script whose shadows were seen to equal the live rows. */
+    static final String COMPARED = "-- compared-by-tenure 1\n";
+
     private static final String TRAILER = "-- end of Tenure backup, SHA-256 ";
     private static final int TRAILER_LENGTH = TRAILER.length() + 65;
 
     private final Dialect dialect;
     private final Transactions transactions;
+    private final String url;
 
-    H2Script(Dialect dialect, Transactions transactions) {
+    H2Script(Dialect dialect, String url, Transactions transactions) {
+        this.url = url;
         this.dialect = dialect;
         this.transactions = transactions;
     }
 
     @Override
-    public void dump(Path file, List<TableName> excluded) {
+    public Moments moments() {
+        return new H2Moments(dialect, url);
+    }
+
+    /** Writes what a serializable transaction sees, once its shadows have been compared with its live rows, and commits it. */
+    static void write(Sql sql, Path file, Set<TableName> excluded) {
         MessageDigest digest = Digests.sha256();
         try (OutputStream bytes = Files.newOutputStream(file)) {
             Writer out = new BufferedWriter(new OutputStreamWriter(new DigestOutputStream(bytes, digest), UTF_8));
-            out.write(HEADER);
-            transactions.run(sql -> sql.with("script", connection -> script(connection, Set.copyOf(excluded), out)));
+            out.write(HEADER + COMPARED);
+            sql.with("script", connection -> script(connection, excluded, out));
             out.flush();
             bytes.write((TRAILER + HexFormat.of().formatHex(digest.digest()) + "\n").getBytes(UTF_8));
         } catch (IOException | UncheckedIOException e) {
@@ -56,9 +69,7 @@ final class H2Script implements DumpFormat {
         }
     }
 
-    private boolean script(Connection connection, Set<TableName> excluded, Writer out) throws SQLException {
-        // All tables must show the same moment, or shadows would not fit the rows that point to them.
-        connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
+    private static boolean script(Connection connection, Set<TableName> excluded, Writer out) throws SQLException {
         // A large value comes in statements of its own, before the row that it belongs to.
         List<String> largeValues = new ArrayList<>();
         try (Statement statement = connection.createStatement();
@@ -80,8 +91,6 @@ final class H2Script implements DumpFormat {
             return true;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
-        } finally {
-            connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
         }
     }
 
@@ -101,20 +110,52 @@ final class H2Script implements DumpFormat {
     }
 
     @Override
-    public List<String> load(Path file, Runnable rebuild) {
+    public Loaded load(Path file, Consumer<Loaded> rebuild) {
         checkWhole(file);
-        boolean done = false;
+        H2Load load = new H2Load(transactions, file);
+        boolean rebuilt = false;
         try {
-            transactions.run(sql -> sql.update(
-                    "runscript from ? charset 'UTF-8'", file.toAbsolutePath().toString()));
-            rebuild.run();
-            done = true;
-            return List.of();
+            load.beforeRebuild();
+            rebuild.accept(load.result());
+            rebuilt = true;
         } finally {
-            if (!done) {
-                transactions.run(sql -> sql.update("drop all objects"));
+            if (!rebuilt) {
+                empty();
             }
         }
+        load.afterRebuild();
+        return load.result();
+    }
+
+    @Override
+    public Loaded loadAndEmpty(Path file, Consumer<Loaded> rebuild, Runnable inspection) {
+        Loaded loaded = load(file, rebuild);
+        try {
+            inspection.run();
+            return loaded;
+        } finally {
+            empty();
+        }
+    }
+
+    private void empty() {
+        transactions.run(sql -> sql.update("drop all objects"));
+    }
+
+    @Override
+    public List<String> objects() {
+        return transactions.run(sql -> Stream.concat(
+                        dialect.contents(sql).stream(),
+                        sql
+                                .strings(
+                                        "SELECT 'USER ' || USER_NAME FROM INFORMATION_SCHEMA.USERS WHERE UPPER(USER_NAME) <> UPPER(CURRENT_USER)")
+                                .stream())
+                .toList());
+    }
+
+    @Override
+    public Obstacles obstacles(Sql sql) {
+        return new H2Obstacles(dialect, sql);
     }
 
     static void checkWhole(Path file) {

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -43,13 +44,19 @@ final class PostgresPrograms {
 
     /** Runs a program, and reads what it prints as that comes. */
     <T> T run(String program, List<String> arguments, Reading<InputStream, T> reader) {
+        return run(program, arguments, reader, errors -> false);
+    }
+
+    /** The last argument is given what the program complained of if it failed, and says whether that will do. */
+    private <T> T run(
+            String program, List<String> arguments, Reading<InputStream, T> reader, Predicate<String> tolerated) {
         Process process = start(program, arguments);
         FutureTask<byte[]> errors = new FutureTask<>(process.getErrorStream()::readAllBytes);
         new Thread(errors, "tenure-" + program).start();
         try {
             process.getOutputStream().close();
             T result = reader.read(process.getInputStream());
-            if (process.waitFor() != 0) {
+            if (process.waitFor() != 0 && !tolerated.test(new String(errors.get(), UTF_8))) {
                 String reason = withoutValues(program, new String(errors.get(), UTF_8));
                 throw new TenureException(program + " failed: " + reason
                         + (reason.contains("end of file") ? ". The dump was cut short. Use another copy of it." : ""));
@@ -62,7 +69,8 @@ final class PostgresPrograms {
             Thread.currentThread().interrupt();
             throw new TenureException(program + " was interrupted. Run the command again.", e);
         } finally {
-            process.destroy();
+            // It must not write to its file once that is discarded or written again.
+            process.destroyForcibly().onExit().join();
         }
     }
 
@@ -91,6 +99,45 @@ final class PostgresPrograms {
         });
     }
 
+    /** The same, going on after each entry that fails. Returns the log if one did; it may quote rows. */
+    List<String> restoreWhatItCan(Path archive, List<String> entries) {
+        List<String> log = new ArrayList<>();
+        return entries.isEmpty()
+                ? log
+                : withScratchFile(list -> {
+                    Files.write(list, entries);
+                    run(
+                            "pg_restore",
+                            List.of(
+                                    "--verbose",
+                                    "--no-owner",
+                                    "--dbname=",
+                                    "--no-password",
+                                    "--use-list=" + list,
+                                    archive.toAbsolutePath().toString()),
+                            InputStream::readAllBytes,
+                            errors -> log.addAll(errors.lines().toList())
+                                    && log.get(log.size() - 1)
+                                            .startsWith("pg_restore: warning: errors ignored on restore"));
+                    return log;
+                });
+    }
+
+    /** The SQL for these lines of an archive's table of contents, with a header for each. */
+    String script(Path archive, List<String> entries, boolean owners) {
+        return withScratchFile(list -> {
+            Files.write(list, entries);
+            List<String> arguments = new ArrayList<>(owners ? List.of() : List.of("--no-owner"));
+            arguments.addAll(List.of(
+                    "--verbose",
+                    "--no-tablespaces",
+                    "--file=-",
+                    "--use-list=" + list,
+                    archive.toAbsolutePath().toString()));
+            return run("pg_restore", arguments);
+        });
+    }
+
     static <T> T withScratchFile(Reading<Path, T> work) {
         try {
             Path file = Files.createTempFile("tenure", ".tmp");
@@ -113,6 +160,12 @@ final class PostgresPrograms {
         // These hold URLs, with passwords that are none of its business.
         builder.environment().keySet().removeIf(name -> name.startsWith("TENURE_"));
         builder.environment().putAll(environment);
+        // A role's own settings must not change how a value is written or read.
+        builder.environment()
+                .merge(
+                        "PGOPTIONS",
+                        "-c array_nulls=on -c bytea_output=hex -c standard_conforming_strings=on",
+                        (own, more) -> own + " " + more);
         builder.environment().remove("LC_ALL");
         builder.environment().put("LC_MESSAGES", "C");
         try {
@@ -128,7 +181,8 @@ final class PostgresPrograms {
     /** The server quotes rows in its DETAIL and CONTEXT lines, and after the colon of an input error. */
     private static String withoutValues(String program, String output) {
         return output.lines()
-                .filter(line -> line.startsWith(program + ":") && !line.contains("Command was"))
+                .filter(line ->
+                        line.matches(program + ": (error|warning|detail|hint): .*") && !line.contains("Command was"))
                 .map(line -> line.substring(program.length() + 1).strip().replaceAll(": \".*", ""))
                 .limit(4)
                 .collect(Collectors.joining("; "));

@@ -21,23 +21,37 @@ import java.util.stream.Stream;
 record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) implements Publication {
     static final String NAME = "tenure_backup";
 
+    private static final String COMPUTED =
+            "it has a generated column and no key without one, so PostgreSQL would refuse its updates and deletes"
+                    + " if it were published. Give it a primary key, or use `tenure backup --out`";
+
+    /** From PostgreSQL 18 on, a published table cannot be updated if its replica identity includes a generated column. */
     private static final String TABLES = """
             with excluded as (
               select coalesce(p.relid, to_regclass(t)) id from unnest(?::text[]) t left join pg_partition_tree(to_regclass(t)) p on true)
             select n.nspname, c.relname, c.oid, c.oid in (select id from excluded where id is not null),
               case when c.relkind = 'p' then 'partitioned'
                    when c.relpersistence = 'u' then 'it is unlogged'
+                    when e.objid is null and keyed is not true and not whole and spare is null then 'computed'
                    when e.objid is null then ''
                    when exists (select from pg_extension where c.oid = any(extconfig)) then 'it belongs to an extension'
                    else 'built in' end,
-              c.relreplident = 'f' or exists (select from pg_index i where indrelid = c.oid and indimmediate and indisvalid
-                and case c.relreplident when 'd' then indisprimary when 'i' then indisreplident end),
+              coalesce(keyed, false) or (c.relreplident = 'f' and whole),
               coalesce(r.oid || '/' || p.xmin || '/' || (select md5(coalesce(string_agg(attnum || '.' || a.xmin, ',' order by attnum), ''))
-                from pg_attribute a where attrelid = c.oid and attnum > 0), '')
+                from pg_attribute a where attrelid = c.oid and attnum > 0), ''),
+              case when whole then 'full' else 'using index ' || coalesce(spare, '') end
             from pg_class c join pg_namespace n on n.oid = c.relnamespace
               left join pg_depend e on e.classid = 'pg_class'::regclass and e.objid = c.oid and e.deptype = 'e'
               left join pg_publication p on pubname = '%s'
               left join pg_publication_rel r on prpubid = p.oid and prrelid = c.oid
+              cross join lateral (select coalesce(array_agg(attnum), '{}') from pg_attribute where attrelid = c.oid and attgenerated <> ''
+                and not attisdropped and current_setting('server_version_num')::int >= 180000) g(computed)
+              cross join lateral (select cardinality(computed) = 0,
+                  bool_or(case c.relreplident when 'd' then indisprimary when 'i' then indisreplident end), min(quote_ident(x.relname))
+                from pg_index i join pg_class x on x.oid = indexrelid
+                where indrelid = c.oid and indisunique and indimmediate and indisvalid and indpred is null and indexprs is null
+                  and not exists (select from pg_attribute where attrelid = c.oid and attnum = any((indkey::int2[])[0:indnkeyatts - 1])
+                    and (not attnotnull or attnum = any(computed)))) k(whole, keyed, spare)
             where c.relkind in ('r', 'p') and %s order by 1, 2""".formatted(NAME, PostgresSchema.USER_SCHEMA);
 
     private static final String ALTERED = """
@@ -53,8 +67,20 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
      * @param identified whether its updates and deletes can name a row; else they fail once it is published
      * @param stamp changes when it has left the publication for a while, or DDL may have rewritten its values; empty if it
      *     is not published
+     * @param identity the replica identity to give it if it needs one
      */
-    record Table(TableName name, long id, boolean excluded, String obstacle, boolean identified, String stamp) {
+    record Table(
+            TableName name,
+            long id,
+            boolean excluded,
+            String obstacle,
+            boolean identified,
+            String stamp,
+            String identity) {
+        boolean unidentifiable() {
+            return !excluded && obstacle.equals("computed");
+        }
+
         boolean wanted() {
             return !excluded && obstacle.isEmpty();
         }
@@ -73,7 +99,8 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
                         row.getBoolean(4),
                         row.getString(5),
                         row.getBoolean(6),
-                        row.getString(7)),
+                        row.getString(7),
+                        row.getString(8)),
                 (Object) excluded.stream().map(dialect::quote).toArray(String[]::new));
     }
 
@@ -94,7 +121,14 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
             fault.accept(NAME, "the publication is no longer a plain list of whole tables" + fix);
         }
         for (Table table : tables) {
-            if (table.published() && !table.wanted()) {
+            if (table.unidentifiable()) {
+                fault.accept(
+                        table.name,
+                        COMPUTED
+                                + (table.published()
+                                        ? ". It is published now; `tenure verify --repair` takes it out"
+                                        : ""));
+            } else if (table.published() && !table.wanted()) {
                 fault.accept(table.name, "it must not be in the publication, or the replica may get live rows" + fix);
             } else if (table.wanted() && !table.published()) {
                 fault.accept(
@@ -110,7 +144,11 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
 
     @Override
     public List<String> script() {
-        List<String> statements = statements();
+        List<String> statements = new ArrayList<>(statements());
+        tables().stream()
+                .filter(Table::unidentifiable)
+                .forEach(table -> statements.add(
+                        "-- " + table.name.toString().replaceAll("\\R", " ") + " is left out, because " + COMPUTED));
         // An administrator has no token to show the guard, but can keep event triggers from firing.
         return statements.stream().anyMatch(statement -> statement.startsWith("alter table"))
                         && sql.number("select count(*) from pg_event_trigger where evtname ^@ ?", Guard.PREFIX) > 0
@@ -177,8 +215,8 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
                 new ArrayList<>(exists() ? withdrawal(tables) : List.of("create publication " + NAME));
         tables.stream()
                 .filter(table -> table.wanted() && !table.identified)
-                .forEach(
-                        table -> statements.add("alter table " + dialect.quote(table.name) + " replica identity full"));
+                .forEach(table -> statements.add(
+                        "alter table " + dialect.quote(table.name) + " replica identity " + table.identity));
         statements.addAll(alter("add", tables, table -> table.wanted() && (anew || !table.published())));
         return statements;
     }

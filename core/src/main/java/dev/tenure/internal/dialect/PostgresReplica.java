@@ -38,6 +38,8 @@ record PostgresReplica(Dialect dialect, Replication.Primary primary, PostgresUrl
     }
 
     Replication.Update update() {
+        DirectAddress.require(primary.url(), "The primary's URL");
+        DirectAddress.require(url.jdbc(PostgresReplicaCluster.MAINTENANCE), "The replica's URL");
         return connected(PostgresReplicaCluster.MAINTENANCE, sql -> {
             PostgresReplicaCluster cluster =
                     new PostgresReplicaCluster(dialect, sql, url.database(), primary.transactions());

@@ -1,7 +1,6 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import java.util.ArrayList;
@@ -54,32 +53,25 @@ final class PostgresRestoredReplica {
 
     static Replication.Completion release(Sql sql) {
         if (!PostgresReplicaState.isIn(sql)) {
-            return acceptLosses -> List.of();
+            return List::of;
         }
         List<PostgresSchemaDump.Entry> late = PostgresReplicaState.read(sql).late();
         PostgresSubscription.forget(sql);
         sql.execute("drop schema " + PostgresReplicaState.SCHEMA + " cascade");
-        return acceptLosses -> complete(sql, late, acceptLosses);
+        return () -> complete(sql, late);
     }
 
-    private static List<String> complete(Sql sql, List<PostgresSchemaDump.Entry> late, boolean acceptLosses) {
-        // A table with checks pending cannot be altered, and pg_dump wrote each name for an empty search path.
-        sql.execute("set constraints all immediate; set local search_path = ''");
-        List<String> warnings = new ArrayList<>();
+    private static List<Unmade> complete(Sql sql, List<PostgresSchemaDump.Entry> late) {
+        // A table with checks pending cannot be altered.
+        sql.execute("set constraints all immediate");
+        PostgresSearchPath.widen(sql);
+        List<Unmade> unmade = new ArrayList<>();
         for (PostgresSchemaDump.Entry entry : late) {
-            try {
-                sql.atomically(() -> {
-                    sql.execute(entry.sql());
-                    return true;
-                });
-            } catch (DatabaseException e) {
-                if (!entry.optional() && !acceptLosses) {
-                    throw new TenureException(
-                            e.getMessage() + " Nothing was rebuilt. Give --accept-losses to go on without that.", e);
-                }
-                warnings.add("Not restored: " + e.getMessage());
-            }
+            PostgresSuspension.attempt(sql, entry.sql())
+                    .ifPresent(reason ->
+                            unmade.add(PostgresSuspension.applyToLaterWrites(sql, entry.type(), reason, entry.sql())
+                                    .orElse(new Unmade(entry.type(), reason, entry.sql()))));
         }
-        return warnings;
+        return unmade;
     }
 }

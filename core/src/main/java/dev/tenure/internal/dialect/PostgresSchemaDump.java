@@ -68,6 +68,11 @@ record PostgresSchemaDump(Path archive, List<Entry> entries) {
                         "--file=" + archive));
         String script =
                 programs.run("pg_restore", List.of("--verbose", "--no-tablespaces", "--file=-", archive.toString()));
+        return new PostgresSchemaDump(archive, entries(script));
+    }
+
+    /** Splits what {@code pg_restore --verbose} prints. */
+    static List<Entry> entries(String script) {
         List<MatchResult> headers = HEADER.matcher(script).results().toList();
         List<Entry> entries = new ArrayList<>();
         for (int i = 0; i < headers.size(); i++) {
@@ -79,15 +84,14 @@ record PostgresSchemaDump(Path archive, List<Entry> entries) {
                     header.group(2),
                     FILLER.matcher(sql).replaceFirst("").strip()));
         }
-        if (entries.isEmpty()
-                || entries.size()
-                        != script.lines()
-                                .filter(line -> line.startsWith("-- TOC entry "))
-                                .count()) {
+        if (entries.size()
+                != script.lines()
+                        .filter(line -> line.startsWith("-- TOC entry "))
+                        .count()) {
             throw new TenureException(
                     "Tenure cannot read what this pg_restore prints. Use the one of the server's version.");
         }
-        return new PostgresSchemaDump(archive, entries);
+        return entries;
     }
 
     /** The digests of the objects that the replica has. */

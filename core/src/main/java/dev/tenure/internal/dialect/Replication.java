@@ -35,7 +35,7 @@ public interface Replication {
     /** What a restored replica still lacks once its live rows are there. */
     interface Completion {
         /** Returns what could not be restored. */
-        List<String> run(boolean acceptLosses);
+        List<Unmade> run();
     }
 
     Publication publication(Sql sql, List<TableName> excluded);

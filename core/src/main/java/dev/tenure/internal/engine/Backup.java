@@ -11,6 +11,7 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.verify.Verifier;
+import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -18,7 +19,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
@@ -36,6 +39,11 @@ public record Backup(Engine engine, DumpFormat format) {
     record Settled(Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings) {}
 
     public Report write(Path target) {
+        return write(target, null);
+    }
+
+    /** The same, and tells what the database held at the moment of the backup, for a {@link BackupProof}. */
+    public Report write(Path target, @Nullable Consumer<MomentContents> contents) {
         Path file = target.toAbsolutePath();
         Path directory = Objects.requireNonNullElse(file.getParent(), file);
         if (Files.exists(file) || !Files.isDirectory(directory)) {
@@ -44,13 +52,15 @@ public record Backup(Engine engine, DumpFormat format) {
                             ? file + " exists already, and a backup never replaces a file. Choose another name."
                             : "The directory " + directory + " does not exist. Create it, or choose another.");
         }
-        Settled settled = settle(engine);
+        survey(engine);
+        new KeyPairing(engine.installation(), engine.spaces()).catchUp();
+        Verifier.Result checked = new Verifier(engine.spaces()).repairAllButRows();
+        BackupAttempts.Dumped dumped;
         try {
             // The file gets its name only when it is whole.
             Path partial = Files.createTempFile(directory, ".tenure-", ".partial");
             try {
-                format.dump(partial, excluded(settled.catalog));
-                checkUnchanged(engine, settled.catalog);
+                dumped = new BackupAttempts(engine, format.moments()).dump(partial, contents != null);
                 try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
                     channel.force(true);
                 }
@@ -58,24 +68,48 @@ public record Backup(Engine engine, DumpFormat format) {
             } finally {
                 Files.deleteIfExists(partial);
             }
+            if (dumped.repaired() > 0) {
+                engine.spaces()
+                        .execute(space -> space.keys()
+                                .ledger()
+                                .append(space.now(), "repair", Map.of("differences", dumped.repaired())));
+            }
+            if (contents != null) {
+                contents.accept(Objects.requireNonNull(dumped.contents()));
+            }
             return new Report(
                     file.toString(),
                     Files.size(file),
-                    settled.rows,
-                    settled.snapshots,
-                    settled.repaired,
-                    settled.warnings);
+                    dumped.rows(),
+                    dumped.snapshots(),
+                    dumped.repaired()
+                            + checked.found().differences().size()
+                            - checked.unrepaired().size(),
+                    Stream.concat(dumped.warnings().stream(), damage(checked).stream())
+                            .toList());
         } catch (IOException e) {
             throw new TenureException(
                     "Could not write " + file + ": " + e + ". Check the space and the rights there.", e);
         }
     }
 
-    /** What comes before every kind of backup. */
-    static Settled settle(Engine engine) {
+    /** Refuses a database of which no backup would be sound, and returns its catalog. */
+    static Catalog survey(Engine engine) {
         engine.checkSettled("back up");
         Catalog catalog = engine.spaces().run(Workspace::catalog);
         checkLargeObjects(engine, catalog);
+        return catalog;
+    }
+
+    private static List<String> damage(Verifier.Result checked) {
+        return checked.unrepaired().stream()
+                .map(d -> d.table() + " " + d.id() + ": " + d.problem())
+                .toList();
+    }
+
+    /** What comes before a backup whose moment Tenure does not choose. */
+    static Settled settle(Engine engine) {
+        Catalog catalog = survey(engine);
         Verifier.Result checked = engine.verifyRows(true);
         Verification found = checked.found();
         return new Settled(
@@ -83,9 +117,7 @@ public record Backup(Engine engine, DumpFormat format) {
                 found.rows(),
                 found.snapshots(),
                 found.differences().size() - checked.unrepaired().size(),
-                checked.unrepaired().stream()
-                        .map(d -> d.table() + " " + d.id() + ": " + d.problem())
-                        .toList());
+                damage(checked));
     }
 
     static void checkUnchanged(Engine engine, Catalog catalog) {
@@ -107,7 +139,9 @@ public record Backup(Engine engine, DumpFormat format) {
         checkLargeObjects(engine, engine.spaces().run(Workspace::catalog));
         return "1. Settle writes that bypassed Hibernate, and stop if this fails:\n   tenure verify --repair\n2. Dump all but the live rows and the locator:\n   "
                 + format.plan(excluded(engine.spaces().run(Workspace::catalog)))
-                + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies or partitions change.\n   `tenure backup --check FILE` tells whether a dump is sound.";
+                + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies or partitions change.\n   `tenure backup --check FILE` tells whether a dump holds live rows or is seen to lack others.\n"
+                + "Unlike `tenure backup --out`, such a job is one consistent moment only if nothing but the application writes policed\n"
+                + "tables, and no schema changes, from step 1 until the dump has begun. The guard does not change that, and no check can tell.";
     }
 
     /** A table that was made since startup would lose its large objects, since the dump leaves all of them out. */

@@ -1,16 +1,23 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.catalog.TableUpgrade;
 import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.dialect.DumpFormat;
+import dev.tenure.internal.dialect.Obstacles;
 import dev.tenure.internal.dialect.Replication;
+import dev.tenure.internal.dialect.Unmade;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.restore.Rebuild;
 import dev.tenure.internal.shadow.Workspace;
@@ -23,13 +30,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Restores a backup, or rebuilds the live tables of one that has been loaded. It needs no entity class. */
@@ -47,6 +54,9 @@ public record Restore(Transactions transactions, String url, Settings settings) 
      * @param leftOutAsOf what was due by the pretended date
      * @param due what came back although it is due by the backup's dates
      * @param keysNoLongerKnown after a take-over, the keys in the store for which this database has no row
+     * @param warnings in words, with one for each thing that is unmade
+     * @param unmade what it went on without, and the statements that make those
+     * @param tablesLackingRows unpoliced tables whose rows the database refused
      */
     public record Report(
             @Nullable Rebuild.Result rebuilt,
@@ -55,7 +65,9 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             List<Purged> due,
             boolean owner,
             long keysNoLongerKnown,
-            List<String> warnings) {}
+            List<String> warnings,
+            List<Unmade> unmade,
+            List<String> tablesLackingRows) {}
 
     public Report run(Request request) {
         if (request.takeOver && request.asOf != null) {
@@ -63,9 +75,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                     "A database restored for a pretended date lacks values that must be kept, so it cannot take over. Leave out one of the two options.");
         }
         Path file = request.from;
-        AtomicReference<Report> rebuilt =
-                new AtomicReference<>(new Report(null, 0, List.of(), List.of(), false, 0, List.of()));
-        List<String> warnings = List.of();
+        Report report = new Report(null, 0, List.of(), List.of(), false, 0, List.of(), List.of(), List.of());
         transactions
                 .run(Dialect::of)
                 .replication()
@@ -75,17 +85,26 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                 throw new TenureException("There is no file " + file + ". Give the path of a backup.");
             }
             KeyStore.open(settings.keys(), false).close();
-            warnings = emptyTarget().dumps(url, transactions).load(file, () -> rebuilt.set(rebuild(request)));
+            DumpFormat format = emptyTarget().dumps(url, transactions);
+            List<Report> rebuilt = new ArrayList<>();
+            DumpFormat.Loaded loaded = format.load(file, so -> rebuilt.add(rebuild(request, format, so)));
+            report = with(rebuilt.get(0), loaded);
         } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, home(sql)))) {
-            rebuilt.set(rebuild(request));
+            DumpFormat.Loaded nothing = new DumpFormat.Loaded(List.of(), List.of());
+            report = with(rebuild(request, transactions.run(Dialect::of).dumps(url, transactions), nothing), nothing);
         } else if (!request.takeOver) {
             throw new TenureException(
                     "This database has its live rows, so there is nothing to rebuild. Give --from and an empty database,"
                             + " or --take-over to make this copy the owner of the keys.");
         }
         try (Installation installation = transactions.run(sql -> Installation.open(sql, home(sql), settings))) {
+            // The dump's grants may have opened tables that hold plaintext.
+            List<String> upgrade = transactions.run(sql -> {
+                installation.workspace(sql).upgradeTables();
+                return new TableUpgrade(sql, installation.home()).warnings();
+            });
             long unknown = request.takeOver ? new TakeOver(installation, transactions).run() : 0;
-            Report report = Objects.requireNonNull(rebuilt.get());
+
             Rebuild.Result result = report.rebuilt;
             if (result != null) {
                 installation
@@ -110,7 +129,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                     request.takeOver,
                     unknown,
                     Stream.concat(
-                                    Stream.concat(warnings.stream(), report.warnings.stream()),
+                                    Stream.concat(report.warnings.stream(), upgrade.stream()),
                                     installation
                                                             .keys()
                                                             .ledger()
@@ -122,7 +141,65 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                             : Stream.of(
                                                     "The policies or tables changed after this backup. Start the current application on this database, or run the later SQL statements again, before any sweep,"
                                                             + " which would go by the backup's policies."))
-                            .toList());
+                            .toList(),
+                    report.unmade,
+                    report.tablesLackingRows);
+        }
+    }
+
+    /**
+     * Restores a backup and empties the database again. The ledger does not hear of it.
+     *
+     * @param loaded runs when the dump's own rows are there
+     * @param restored runs when the live rows are there too
+     */
+    Report tryOut(Path file, Runnable loaded, Runnable restored) {
+        transactions
+                .run(Dialect::of)
+                .replication()
+                .ifPresent(replication -> replication.checkRestoreTarget(transactions));
+        DumpFormat format = emptyTarget().dumps(url, transactions);
+        List<Report> rebuilt = new ArrayList<>();
+        DumpFormat.Loaded all = format.loadAndEmpty(
+                file,
+                so -> {
+                    loaded.run();
+                    rebuilt.add(rebuild(new Request(file, null, false, false), format, so));
+                },
+                restored);
+        return with(rebuilt.get(0), all);
+    }
+
+    private static Report with(Report rebuilt, DumpFormat.Loaded loaded) {
+        List<Unmade> unmade =
+                Stream.concat(rebuilt.unmade.stream(), loaded.unmade().stream()).toList();
+        return new Report(
+                rebuilt.rebuilt,
+                rebuilt.ordersReplayed,
+                rebuilt.leftOutAsOf,
+                rebuilt.due,
+                false,
+                0,
+                unmade.stream().map(Unmade::describe).toList(),
+                unmade,
+                loaded.unfilled().stream().map(TableName::toString).toList());
+    }
+
+    /** What the load went on without is the likely cause of a failure. */
+    private Report rebuild(Request request, DumpFormat format, DumpFormat.Loaded loaded) {
+        try {
+            return rebuild(request, format, loaded.unfilled());
+        } catch (TenureException e) {
+            if (loaded.unmade().isEmpty() || e instanceof KeyStoreUnreachableException) {
+                throw e;
+            }
+            throw new TenureException(
+                    e.getMessage()
+                            + "\nBefore that, these could not be made; prepare a new database so that they can:\n  "
+                            + loaded.unmade().stream()
+                                    .map(unmade -> unmade.what() + " (" + unmade.reason() + ")")
+                                    .collect(Collectors.joining("\n  ")),
+                    e);
         }
     }
 
@@ -138,7 +215,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         });
     }
 
-    private Report rebuild(Request request) {
+    private Report rebuild(Request request, DumpFormat format, List<TableName> unfilled) {
         return transactions.run(sql -> {
             Home home = home(sql);
             if (!Installation.awaitsRebuild(sql, home)) {
@@ -160,7 +237,21 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                             : " Undo that in this database,")
                                     + " and run `tenure restore` without --from.");
                         });
-                Rebuild.Result result = new Rebuild(space).run(request.acceptLosses);
+                home.allTables(space.catalog().definition()).stream()
+                        .filter(unfilled::contains)
+                        .findFirst()
+                        .ifPresent(table -> {
+                            throw new TenureException("The rows of " + table
+                                    + " could not be loaded, so values that were never purged cannot be read."
+                                    + " The server's log says why. Put that right, or use another copy of the backup.");
+                        });
+                Obstacles obstacles = format.obstacles(sql);
+                List<Runnable> lifted = new ArrayList<>();
+                space.unguarded(() -> lifted.add(obstacles.lift(space.catalog().tables().stream()
+                        .map(PolicedTable::name)
+                        .toList())));
+                Rebuild rebuild = new Rebuild(space, obstacles);
+                Rebuild.Result result = rebuild.run(request.acceptLosses);
                 Workspaces spaces = Workspaces.within(space);
                 int replayed = new Orders(spaces).replay();
                 List<Purged> leftOut = request.asOf == null
@@ -178,14 +269,12 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                 List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
                         .everything()
                         .purged();
-                return new Report(
-                        result,
-                        replayed,
-                        leftOut,
-                        due,
-                        false,
-                        0,
-                        replica.map(rest -> rest.run(request.acceptLosses)).orElse(List.of()));
+                List<Unmade> unmade = new ArrayList<>(rebuild.unmade());
+                space.unguarded(() -> {
+                    replica.ifPresent(rest -> unmade.addAll(rest.run()));
+                    lifted.forEach(Runnable::run);
+                });
+                return new Report(result, replayed, leftOut, due, false, 0, List.of(), unmade, List.of());
             }
         });
     }

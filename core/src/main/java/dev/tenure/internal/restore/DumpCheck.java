@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -65,6 +66,7 @@ public final class DumpCheck {
     private int backfilled;
     private int pendingTable;
     private long damaged;
+    private long liveShadows;
 
     public DumpCheck(Path file, KeyStore keys) {
         this.dump = new DumpFile(file);
@@ -76,9 +78,8 @@ public final class DumpCheck {
             return check();
         } catch (IllegalArgumentException | IndexOutOfBoundsException | JsonParseException e) {
             // The cause may quote a row.
-            throw new TenureException(
-                    "The rows of Tenure's own tables in " + dump.path() + " cannot be read. It was changed after it was"
-                            + " written, or dumped with bytea_output = escape. Use the original, or dump it again.");
+            throw new TenureException("The rows of Tenure's own tables in " + dump.path()
+                    + " cannot be read. It was changed after it was" + " written. Use the original, or dump it again.");
         }
     }
 
@@ -100,7 +101,26 @@ public final class DumpCheck {
         Map<String, Long> live = liveRows(catalog, outline);
         checkComplete(catalog, outline);
         long[] found = lookUpKeys(catalog);
-        boolean outdated = keys.ledger().catalogVersion(identity.get(0).text()) > catalog.version();
+        List<String> notes = new ArrayList<>();
+        if (keys.ledger().catalogVersion(identity.get(0).text()) > catalog.version()) {
+            notes.add(
+                    "The policies or tables changed after this dump. It holds in the clear what was not covered then.");
+        }
+        if (!outline.compared()) {
+            notes.add(
+                    "The dump does not say that its shadows were compared with the live rows at its moment. This check cannot tell that, nor"
+                            + " whether a table was left out altogether. `tenure backup --out FILE --prove JDBC_URL` can.");
+        }
+        if (liveShadows == 0 && !catalog.tables().isEmpty()) {
+            String empty = "It holds no row of any policed table";
+            if (outline.compared()) {
+                notes.add(empty + ", and they had none at its moment.");
+            } else {
+                problems.add(
+                        empty
+                                + ", and nothing shows that they were empty. If they are, back up with `tenure backup --out`, which checks that.");
+            }
+        }
         return new Report(
                 dump.path().toString(),
                 catalog.version(),
@@ -113,10 +133,7 @@ public final class DumpCheck {
                 found[2],
                 damaged,
                 problems,
-                outdated
-                        ? List.of(
-                                "The policies or tables changed after this dump. It holds in the clear what was not covered then.")
-                        : List.of());
+                notes);
     }
 
     private void survey(TableName table, Supplier<List<DumpFile.Field>> fields) {
@@ -153,6 +170,10 @@ public final class DumpCheck {
                                 .anyMatch(table -> !LargeObjects.columns(table).isEmpty()))) {
             problems.add("It holds large objects in the clear, which no purge will reach.");
         }
+        if (outline.statistics() > 0) {
+            problems.add("It holds the planner's statistics of columns (" + outline.statistics()
+                    + "), which are samples of their values in the" + " clear. Dump without --statistics.");
+        }
         return live;
     }
 
@@ -169,11 +190,23 @@ public final class DumpCheck {
         }
         Arrays.stream(OwnTable.values())
                 .filter(own -> own.backedUp()
+                        && !own.addedLater()
                         && outline.tables().stream()
                                 .noneMatch(name ->
                                         is(name, own) && !outline.skipped().contains(name)))
                 .forEach(own ->
                         problems.add("It lacks the rows of " + own.tableName() + ", so it will not restore whole."));
+        Set<TableName> named = catalog.tables().stream()
+                .flatMap(table -> Stream.of(table.name(), table.shadow(), table.archive()))
+                .collect(Collectors.toSet());
+        outline.skipped().stream()
+                .filter(table -> !named.contains(outline.whole(table))
+                        && Arrays.stream(OwnTable.values())
+                                .noneMatch(own -> is(table, own) && !(own.backedUp() && own.addedLater())))
+                .map(table -> "It lacks the rows of " + table + ", so it will not restore whole.")
+                .sorted()
+                .forEach(problems::add);
+        outline.gaps().forEach(gap -> problems.add("It lacks " + gap + ", so it will not restore whole."));
         if (backfilled != catalog.version()) {
             problems.add("It was taken while a policy change was being applied, so rows may have had no shadow yet.");
         }
@@ -236,6 +269,7 @@ public final class DumpCheck {
         damaged += pending.stream()
                 .filter(shadow -> shadow.damaged(catalog.table(pendingTable), found))
                 .count();
+        liveShadows += pending.stream().filter(dumped -> dumped.shadow().live()).count();
         pending.clear();
     }
 

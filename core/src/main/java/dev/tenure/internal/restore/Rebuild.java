@@ -6,6 +6,8 @@ import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.Obstacles;
+import dev.tenure.internal.dialect.Unmade;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
@@ -58,13 +60,21 @@ public final class Rebuild {
             List<String> brokenConstraints) {}
 
     private final Workspace space;
+    private final Obstacles obstacles;
+    private final List<Unmade> unmade = new ArrayList<>();
     private final List<String> losses = new ArrayList<>();
     private final List<String> orphans = new ArrayList<>();
     private long snapshots;
     private long snapshotsExpired;
 
-    public Rebuild(Workspace space) {
+    public Rebuild(Workspace space, Obstacles obstacles) {
         this.space = space;
+        this.obstacles = obstacles;
+    }
+
+    /** The constraints and indexes that the rows of the last run do not allow. */
+    public List<Unmade> unmade() {
+        return unmade;
     }
 
     public Result run(boolean acceptLosses) {
@@ -111,10 +121,14 @@ public final class Rebuild {
         dropOrphans();
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
-        List<String> broken = new ArrayList<>();
-        space.unguarded(() -> broken.addAll(space.home()
-                .dialect()
-                .withoutConstraints(space.sql(), names, () -> tables.forEach(table -> insert(table, rows)))));
+        space.unguarded(() -> unmade.addAll(obstacles.without(names, () -> {
+            rows.set(0);
+            tables.forEach(table -> insert(table, rows));
+        })));
+        List<String> broken = unmade.stream()
+                .filter(Unmade::appliesToLaterWrites)
+                .map(Unmade::what)
+                .toList();
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
         tables.forEach(table -> space.locator()

@@ -8,6 +8,8 @@ public enum Mode {
     WRITE(Lock.NONE, Lock.WAIT),
     /** They may have been written behind Tenure's back. */
     REPAIR(Lock.NO_WAIT, Lock.NO_WAIT),
+    /** As a repair, while the live rows cannot change: their writers are paused, or it reads a snapshot. */
+    AT_REST(Lock.NONE, Lock.NO_WAIT),
     /** They are taken from the guard's journal, as an earlier transaction left them. */
     REPLAY(Lock.NONE, Lock.WAIT),
     /** A quick comparison, which a concurrent write can mislead. Nothing is written. */

@@ -53,7 +53,8 @@ public record Settler(Workspace space, Archived archived) {
     private List<Finding> settle(
             ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
         boolean reseal = pass != Pass.ARCHIVE;
-        if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.PURGE)) {
+        if (space.guarded()
+                && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.AT_REST || mode == Mode.PURGE)) {
             Journal journal = new Journal(space);
             if (mode.followsData()) {
                 journal.replay(changed, mode);

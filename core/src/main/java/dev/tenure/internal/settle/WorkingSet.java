@@ -158,7 +158,11 @@ final class WorkingSet {
         for (Map.Entry<PolicedTable, List<RowKey>> entry : untracked.entrySet()) {
             PolicedTable table = entry.getKey();
             if (space.liveRows()
-                                    .keys(table, table.key(), entry.getValue(), mode.locatorLock())
+                                    .keys(
+                                            table,
+                                            table.key(),
+                                            entry.getValue(),
+                                            mode == Mode.AT_REST ? Lock.NONE : mode.locatorLock())
                                     .size()
                             != entry.getValue().size()
                     || !space.locator().live(table, entry.getValue()).isEmpty()) {

@@ -13,4 +13,14 @@ public interface Transactions {
     default void afterCommit(Consumer<Transactions> action) {
         action.accept(this);
     }
+
+    /** All work in one transaction that is open, and that someone else ends. */
+    static Transactions within(Sql sql) {
+        return new Transactions() {
+            @Override
+            public <T> T run(Function<Sql, T> work) {
+                return work.apply(sql);
+            }
+        };
+    }
 }

@@ -24,6 +24,15 @@ public record Verifier(Workspaces spaces) {
     public record Result(Verification found, List<Verification.Difference> unrepaired) {}
 
     public Result verify(boolean repair) {
+        return verify(repair, true);
+    }
+
+    /** Repairs all but the differences between live rows and their shadows. */
+    public Result repairAllButRows() {
+        return verify(true, false);
+    }
+
+    private Result verify(boolean repair, boolean rows) {
         List<Verification.Difference> repairable = new ArrayList<>();
         List<Verification.Difference> lasting = new ArrayList<>();
         List<PolicedTable> tables = spaces.run(space -> space.catalog().tables());
@@ -41,7 +50,7 @@ public record Verifier(Workspaces spaces) {
         }
         Reconciler reconciler = new Reconciler(spaces);
         reconciler
-                .compare(tables, repair ? Mode.REPAIR : Mode.CHECK)
+                .compare(rows ? tables : List.of(), repair ? Mode.REPAIR : Mode.CHECK)
                 .forEach(finding -> (finding.lasting() ? lasting : repairable)
                         .add(new Verification.Difference(
                                 finding.table().name().toString(), finding.rowId(), finding.problem())));

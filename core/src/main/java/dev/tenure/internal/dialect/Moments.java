@@ -1,0 +1,33 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Takes moments of a database that is being written. */
+public interface Moments {
+    /** Finds the rows of a table that may have been written since a point in time. It may miss some, and name too many. */
+    interface RecentWrites {
+        /** A condition over the alias {@code r} for rows that were inserted or updated. */
+        String written(Sql sql);
+
+        /** The ids of rows that a locator, given quoted, takes for live and that are gone. */
+        List<Long> deleted(Sql sql, PolicedTable table, String locator);
+    }
+
+    /** The database as it is now. No writer waits for it. */
+    Moment now();
+
+    /** A moment at which these tables are as {@code settle} saw them, and which shows what that wrote. */
+    Moment settled(List<TableName> tables, Consumer<Transactions> settle);
+
+    /** Changes with every change of schema that matters to what a backup holds. */
+    String schemaDigest(Sql sql);
+
+    /** The writes from now on, where the database can find them faster than a comparison of all rows. */
+    Optional<RecentWrites> watch(Sql sql);
+}

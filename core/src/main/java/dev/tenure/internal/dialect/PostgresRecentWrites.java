@@ -1,0 +1,46 @@
+package dev.tenure.internal.dialect;
+
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.sql.Sql;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds recent writes in one scan of a table, which never leaves the server.
+ *
+ * @param oldest the id of the oldest transaction that was open when the watch began
+ */
+record PostgresRecentWrites(Dialect dialect, long oldest) implements Moments.RecentWrites {
+    /** A row holds the low 32 bits of its writer's id. */
+    @Override
+    public String written(Sql sql) {
+        long next = sql.number("select pg_snapshot_xmax(pg_current_snapshot())::text::bigint");
+        return "((r.xmin::text::bigint - " + oldest + ") & 4294967295) <= " + (next - oldest);
+    }
+
+    /** Once the written rows are settled, the locator has more rows than the table only if some were deleted. */
+    @Override
+    public List<Long> deleted(Sql sql, PolicedTable table, String locator) {
+        String tracked = " from " + locator + " l where live and table_id = " + table.id();
+        String rows = " from " + dialect.quote(table.name()) + " r";
+        if (!table.keyless()
+                && sql.number("select (select count(*)" + tracked + ") - (select count(*)" + rows + ")") == 0) {
+            return List.of();
+        }
+        return sql.longs("select row_id" + tracked + " and not exists (select" + rows + " where " + keyHash(table)
+                + " = l.key_hash)");
+    }
+
+    /** The hash by which the locator indexes a key. */
+    private String keyHash(PolicedTable table) {
+        String parts = Stream.concat(
+                        Stream.of("'" + table.id() + "'"),
+                        table.columns(table.key()).stream()
+                                .map(column -> dialect.values().select(column, "r." + dialect.quote(column.name()))))
+                .map(text -> "convert_to(" + text + ", 'UTF8')")
+                .map(bytes -> "coalesce(int4send(length(" + bytes + ")) || " + bytes + ", int4send(-1))")
+                .collect(Collectors.joining(" || "));
+        return "encode(substr(sha256(" + parts + "), 1, 16), 'hex')::uuid";
+    }
+}

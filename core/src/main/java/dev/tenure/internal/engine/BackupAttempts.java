@@ -1,0 +1,208 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.Moment;
+import dev.tenure.internal.dialect.MomentMissedException;
+import dev.tenure.internal.dialect.Moments;
+import dev.tenure.internal.dialect.TableDigest;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.settle.Finding;
+import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.verify.OutsideWrites;
+import dev.tenure.internal.verify.Reconciler;
+import jakarta.annotation.Nullable;
+import java.math.BigInteger;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * Dumps a moment at which the shadows equal the live rows and the schema is the one that was surveyed. Both are checked in the moment
+ * itself, so what is done to bring one about needs only to work often.
+ *
+ * <p>The first attempt takes the database as it is. If rows differ there, they are settled. If other programs go on writing, their
+ * latest rows are settled while those cannot change, and as a last resort all rows are.
+ */
+final class BackupAttempts {
+    private static final int ATTEMPTS = 10;
+
+    /** After this many comparisons have failed, the latest rows are settled at rest. */
+    private static final int HOPEFUL = 2;
+
+    /** After this many, all rows are. */
+    private static final int THOROUGH = 4;
+
+    /** What the dump holds, and the contents of the database at its moment if they were asked for. */
+    record Dumped(
+            long rows,
+            long snapshots,
+            long repaired,
+            List<String> warnings,
+            @Nullable MomentContents contents) {}
+
+    private final Engine engine;
+    private final Moments moments;
+    private final OutsideWrites outside = new OutsideWrites();
+    private final List<Finding> differing = new ArrayList<>();
+    private @Nullable Moments.RecentWrites sinceComparison;
+    private int failedComparisons;
+
+    BackupAttempts(Engine engine, Moments moments) {
+        this.engine = engine;
+        this.moments = moments;
+    }
+
+    Dumped dump(Path file, boolean withContents) {
+        String reason = "";
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            try {
+                return attempt(file, withContents);
+            } catch (MomentMissedException e) {
+                reason = String.valueOf(e.getMessage());
+            }
+        }
+        throw new TenureException("No backup was made, because in " + ATTEMPTS
+                + " attempts the database never stood still; the last time, " + reason
+                + ". Run `tenure verify --repair`, and back up when the schema is not being changed.");
+    }
+
+    private Dumped attempt(Path file, boolean withContents) {
+        boolean atRest = catchUp();
+        String schema = schemaDigest();
+        Catalog catalog = Backup.survey(engine);
+        Optional<Moments.RecentWrites> recent = engine.spaces().run(space -> moments.watch(space.sql()));
+        List<TableName> policed =
+                catalog.tables().stream().map(PolicedTable::name).toList();
+        Dumped dumped;
+        try (Moment moment = atRest ? moments.settled(policed, this::settleAtRest) : moments.now()) {
+            Workspaces spaces = in(Transactions.within(moment.sql()));
+            if (!moments.schemaDigest(moment.sql()).equals(schema)
+                    || spaces.run(space -> space.catalog().version()) != catalog.version()) {
+                throw new MomentMissedException("the schema changed");
+            }
+            checkJournal(spaces);
+            List<TableName> excluded = Backup.excluded(engine.installation().home(), catalog.definition());
+            Map<String, BigInteger> sequences = withContents ? moment.sequences() : Map.of();
+            Map<TableName, TableDigest> digests = new LinkedHashMap<>();
+            List<Dumped> compared = new ArrayList<>();
+            moment.dump(file, excluded, () -> {
+                compared.add(compare(spaces, catalog, recent));
+                Set<TableName> rebuilt = excluded.stream()
+                        .filter(table -> !policed.contains(table))
+                        .collect(Collectors.toSet());
+                digests.putAll(withContents ? moment.digests(excluded, table -> !rebuilt.contains(table)) : Map.of());
+            });
+            Dumped found = compared.get(0);
+            dumped = new Dumped(
+                    found.rows,
+                    found.snapshots,
+                    found.repaired,
+                    found.warnings,
+                    withContents
+                            ? new MomentContents(catalog.definition(), digests, sequences, moment.sequences())
+                            : null);
+        } catch (DatabaseException e) {
+            // H2 lets a table be altered under a transaction that reads it.
+            throw e.contended() || !schemaDigest().equals(schema)
+                    ? new MomentMissedException("a table was locked or altered")
+                    : e;
+        }
+        if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
+            throw new MomentMissedException("the policies changed");
+        }
+        return dumped;
+    }
+
+    /** Settles what it can while the writers go on. Returns whether they are busy enough for the rest to be settled at rest. */
+    private boolean catchUp() {
+        outside.settleKnown(engine.spaces(), Mode.REPAIR);
+        outside.settle(engine.spaces(), differing);
+        differing.clear();
+        Moments.RecentWrites earlier = sinceComparison;
+        if (earlier == null) {
+            return failedComparisons >= HOPEFUL;
+        }
+        Optional<Moments.RecentWrites> next = engine.spaces().run(space -> moments.watch(space.sql()));
+        boolean busy = outside.settleRecent(engine.spaces(), earlier, Mode.REPAIR);
+        sinceComparison = next.orElse(null);
+        return busy || failedComparisons >= HOPEFUL;
+    }
+
+    private void settleAtRest(Transactions transactions) {
+        Workspaces spaces = in(transactions);
+        outside.settleKnown(spaces, Mode.AT_REST);
+        Moments.RecentWrites recent = sinceComparison;
+        if (failedComparisons >= THOROUGH || (recent == null && !spaces.run(Workspace::guarded))) {
+            outside.settleAll(spaces);
+        } else if (recent != null) {
+            outside.settleRecent(spaces, recent, Mode.AT_REST);
+        }
+    }
+
+    /** The journal is in no backup, and may hold a retained version that has yet to be archived. */
+    private void checkJournal(Workspaces spaces) {
+        if (spaces.run(space -> space.guarded()
+                && !space.sql()
+                        .longs("select 1 from " + space.home().table(OwnTable.JOURNAL) + " limit 1")
+                        .isEmpty())) {
+            failedComparisons = Math.max(failedComparisons, HOPEFUL);
+            throw new MomentMissedException("other programs had written to policed tables");
+        }
+    }
+
+    private Dumped compare(Workspaces spaces, Catalog catalog, Optional<Moments.RecentWrites> recent) {
+        Reconciler reconciler = new Reconciler(spaces);
+        List<Finding> findings = reconciler.compare(catalog.tables(), Mode.GLANCE);
+        findings.stream()
+                .filter(finding -> !finding.lasting() && !(failedComparisons > 0 && purgedSince(spaces, finding)))
+                .forEach(differing::add);
+        if (!differing.isEmpty()) {
+            failedComparisons++;
+            sinceComparison = recent.orElse(null);
+            throw new MomentMissedException("in " + differing.get(0).table().name() + ", "
+                    + differing.get(0).problem());
+        }
+        return new Dumped(
+                reconciler.rows(),
+                spaces.run(space -> space.sql()
+                        .number("select count(*) from " + space.home().table(OwnTable.SNAPSHOT))),
+                outside.settled(),
+                findings.stream()
+                        .filter(Finding::lasting)
+                        .map(finding -> finding.table().name() + " " + finding.rowId() + ": " + finding.problem())
+                        .toList(),
+                null);
+    }
+
+    /** A sweep or erasure has destroyed a key since the moment, so no restore will show what that sealed. */
+    private static boolean purgedSince(Workspaces spaces, Finding finding) {
+        return finding.rowId() > 0
+                && spaces
+                        .run(space -> space.shadows().open(finding.table(), List.of(finding.rowId())))
+                        .values()
+                        .stream()
+                        .anyMatch(shadow ->
+                                Set.copyOf(shadow.faults().values()).equals(Set.of(OpenShadow.Fault.KEY_DESTROYED)));
+    }
+
+    private String schemaDigest() {
+        return engine.spaces().run(space -> moments.schemaDigest(space.sql()));
+    }
+
+    private Workspaces in(Transactions transactions) {
+        return engine.installation().workspaces(transactions, () -> {});
+    }
+}
