@@ -298,6 +298,7 @@ class RestoreTest {
 
     @OnBoth
     void copyDestroysNoKeyUntilItTakesOverAndThenTheOldOwnerDestroysNone(App app) {
+        app.set(TenureSettings.SWEEP_MAX_GAP, "P400D");
         Path backup = start(app);
         app.persist(new Person());
         Path later = app.backup();
@@ -319,8 +320,8 @@ class RestoreTest {
         assertThat(app.lastRestore().keysNoLongerKnown()).isEqualTo(1);
         assertThat(app.start(Person.class, Team.class).tenure().sweep().keysDestroyed())
                 .isZero();
-        assertThat(app.engine(copy, engine -> engine.sweep(true)).keysDestroyed())
-                .isEqualTo(2);
+        SweepReport scheduled = app.engine(copy, engine -> engine.sweep(true));
+        assertThat(scheduled.keysDestroyed()).as("%s", scheduled.notes()).isEqualTo(2);
         assertThat(emails(app.restore(later))).containsExactly("null", "null", "mail");
     }
 

@@ -1,10 +1,14 @@
 package dev.tenure.support;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
 import org.testcontainers.DockerClientFactory;
 import org.testcontainers.postgresql.PostgreSQLContainer;
 
@@ -35,6 +39,13 @@ final class PostgresServer {
                     .setLocaleConfig("locale", "C")
                     .setServerConfig("full_page_writes", "off")
                     .start();
+            // Both versions' binaries have the same name on the class path.
+            try (Connection connection = server.getPostgresDatabase().getConnection()) {
+                assertThat(connection.getMetaData().getDatabaseMajorVersion())
+                        .isEqualTo(Integer.getInteger("postgresVersion", 15));
+            } catch (SQLException e) {
+                throw new IllegalStateException(e);
+            }
             return "jdbc:postgresql://localhost:" + server.getPort() + "/%s?user=postgres";
         } catch (IOException e) {
             throw new UncheckedIOException(e);

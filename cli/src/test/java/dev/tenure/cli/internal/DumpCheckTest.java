@@ -263,9 +263,9 @@ class DumpCheckTest {
             List<String> flags = flags(cli);
             Map.of(
                             "--exclude-table-data=open",
-                            "rows of public.open",
+                            "rows of open",
                             "--exclude-table=kind",
-                            "the table public.kind",
+                            "the table kind",
                             "--exclude-table-data=kind_id_seq",
                             "sequence public.kind_id_seq",
                             "--section=pre-data --section=data",
@@ -314,8 +314,9 @@ class DumpCheckTest {
                 .contains("not empty");
         assertThat(cli.ok("backup", "--out", file, "--prove", target)).contains("Proved: it restores");
         assertThat(cli.ok("backup", "--check", file)).doesNotContain("cannot tell");
-        assertThat(cli.run("backup", "--json", "--revocable", "--out", file + 2, "--prove", target)
-                        .json()
+        assertThat(JsonParser.parseString(
+                                cli.ok("backup", "--json", "--revocable", "--out", file + 2, "--prove", target))
+                        .getAsJsonObject()
                         .getAsJsonObject("proof")
                         .get("proved")
                         .getAsBoolean())

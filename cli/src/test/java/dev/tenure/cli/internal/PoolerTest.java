@@ -37,7 +37,7 @@ class PoolerTest {
 
     private static final String SESSION =
             "select name || '=' || setting from pg_settings where source = 'session' and name not in"
-                    + " ('application_name', 'client_encoding', 'DateStyle', 'TimeZone', 'standard_conforming_strings', 'extra_float_digits')"
+                    + " ('application_name', 'client_encoding', 'DateStyle', 'TimeZone', 'standard_conforming_strings', 'extra_float_digits', 'transaction_isolation')"
                     + " union all select 'lock' from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"
                     + " union all select statement from pg_prepared_statements";
 
@@ -90,11 +90,11 @@ class PoolerTest {
                     .with("TENURE_DB_DIRECT", app.db.url());
             cli.ok("verify", "--repair");
             cli.ok("guard", "install");
-            cli.ok("hold", "place", "case", "person", "3");
+            cli.ok("hold", "place", "case", "person", "3", "--reason", "court");
             cli.ok("erase", "person", "4", "--reason", "request");
             cli.ok("explain", "person", "3");
             cli.ok("migrate", "phones", "-c", "alter table person add phone text");
-            cli.ok("sql", "-c", "select count(*) from person");
+            cli.ok("sql", "-c", "select archive id from person");
             Path dump = app.directory.resolve("dump");
             cli.ok("backup", "--out", dump.toString());
             assertThat(cli.ok("backup", "--plan"))

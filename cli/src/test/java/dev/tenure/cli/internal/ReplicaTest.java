@@ -209,6 +209,7 @@ class ReplicaTest {
                             "visit_archive_shadow",
                             "tenure_catalog",
                             "tenure_identity",
+                            "tenure_pairing",
                             "tenure_snapshot",
                             "tenure_doomed_key",
                             "tenure_erased_segment",

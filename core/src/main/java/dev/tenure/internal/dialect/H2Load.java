@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,6 +26,7 @@ final class H2Load {
 
     private final Transactions transactions;
     private final Path file;
+    private final List<String> materializedViews = new ArrayList<>();
     private final List<String> later = new ArrayList<>();
     private final List<Unmade> unmade = new ArrayList<>();
     private final Set<TableName> unfilled = new LinkedHashSet<>();
@@ -57,8 +57,7 @@ final class H2Load {
     void afterRebuild() {
         transactions.run(sql -> {
             // A view may stand on a materialized one that the script has after it.
-            later.sort(Comparator.comparing(
-                    statement -> !MATERIALIZED_VIEW.matcher(statement).lookingAt()));
+            later.addAll(0, materializedViews);
             for (String statement : later) {
                 attempt(sql, statement).ifPresent(reason -> unmade.add(new Unmade(name(statement), reason, statement)));
             }
@@ -85,6 +84,9 @@ final class H2Load {
                     && attempt(sql, statement).isPresent()) {
                 makePlainer(sql, statement);
             }
+        } else if (MATERIALIZED_VIEW.matcher(statement).lookingAt()) {
+            // With FORCE, H2 makes no view and reports no error.
+            materializedViews.add(statement.replaceFirst("^CREATE FORCE ", "CREATE "));
         } else if (waitsForRows(statement) || attempt(sql, statement).isPresent()) {
             later.add(statement);
         }
@@ -92,7 +94,6 @@ final class H2Load {
 
     private boolean waitsForRows(String statement) {
         return TRIGGER.matcher(statement).lookingAt()
-                || MATERIALIZED_VIEW.matcher(statement).lookingAt()
                 || (!viewTables.isEmpty() && statement.startsWith("CREATE FORCE VIEW "));
     }
 

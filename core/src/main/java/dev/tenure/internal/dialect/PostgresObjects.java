@@ -1,5 +1,6 @@
 package dev.tenure.internal.dialect;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.sql.Sql;
 import java.util.Collection;
 import java.util.List;
@@ -21,7 +22,7 @@ final class PostgresObjects {
             select replace(replace(o.type, '-', ' '), 'statistics object', 'statistics'), o.identity,
                 class = 'pg_extension'::regclass or (class = 'pg_namespace'::regclass and (o.name = 'public' or id in (select extnamespace from pg_extension)))
             from made, pg_identify_object(class, id, 0) o
-            where id >= 16384 and not exists (select from pg_depend e where e.objid = id and e.classid = class and e.deptype in ('e', 'i'))
+            where id >= 16384 and not exists (select from pg_depend e where e.objid = id and e.classid = class and e.objsubid = 0 and e.deptype in ('e', 'i'))
             order by rank, id""".formatted(PostgresSchema.USER_SCHEMA);
 
     /** Extensions and their schemas are what an administrator prepares an empty database with. */
@@ -43,6 +44,10 @@ final class PostgresObjects {
                 .filter(object -> !kept.contains(object))
                 .forEach(object -> sql.execute("drop " + object.kind + " if exists " + object.name + " cascade"));
         sql.execute("select count(lo_unlink(oid)) from pg_largeobject_metadata");
+        in(sql).stream().filter(object -> !kept.contains(object)).findFirst().ifPresent(object -> {
+            throw new TenureException("The target database could not be emptied of " + object.kind + " " + object.name
+                    + ", and may hold live rows. Drop it.");
+        });
         return true;
     }
 }
