@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Restore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.TestDatabase;
@@ -163,5 +164,16 @@ class ScheduledSweepTest {
                             TenureSettings.PHYSICAL_BACKUPS_KEPT,
                             "such as P35D");
         }
+    }
+
+    @OnBothAsOwner
+    void neitherASweepOfACopyNorATakeOverVouchesForThePrimarysClock(App app) {
+        add(app.start(Visit.class), 3, "2025-06-01");
+        TestDatabase copy = app.restore(app.backup());
+        app.clock.set("2026-01-01");
+        app.engine(copy, engine -> engine.sweep(false));
+        app.restoreInto(app.db, new Restore.Request(null, null, true, false));
+
+        assertWaits(app, "2026-01-01", "clock may have jumped");
     }
 }

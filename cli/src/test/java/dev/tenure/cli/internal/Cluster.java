@@ -125,7 +125,7 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** A copy by pg_basebackup, which is not started. */
-    Cluster baseBackup(String... options) throws IOException {
+    public Cluster baseBackup(String... options) throws IOException {
         Cluster copy = new Cluster();
         run(Stream.concat(
                         Stream.of(
@@ -159,12 +159,12 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** Ends the server once it has archived its WAL, and sent it to its standbys. */
-    void stop() {
+    public void stop() {
         run(program("pg_ctl"), "-D", data(), "-m", "fast", "-w", "stop");
         running = false;
     }
 
-    void promote() {
+    public void promote() {
         run(program("pg_ctl"), "-D", data(), "-w", "promote");
     }
 
@@ -182,7 +182,7 @@ public final class Cluster implements AutoCloseable {
         return database(name, "postgres");
     }
 
-    TestDatabase database(String name, String user) {
+    public TestDatabase database(String name, String user) {
         return new TestDatabase(
                 TestDatabase.Kind.POSTGRES,
                 name,
@@ -210,7 +210,7 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** A copy by pg_basebackup, started with these options. */
-    Cluster copy(String... options) throws IOException {
+    public Cluster copy(String... options) throws IOException {
         return baseBackup().start(options);
     }
 

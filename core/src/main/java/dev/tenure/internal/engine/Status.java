@@ -20,6 +20,7 @@ import java.util.List;
  * @param owner whether this database may destroy keys
  * @param sweepsWait why scheduled sweeps wait; empty if they do not
  * @param leftBackupsBy when what is purged by now has left the physical backups; null if no setting says how long they are kept
+ * @param lastProvedBackup null if no backup has been proved
  * @param checks the same in words, with all else that bears on health
  */
 public record Status(
@@ -43,6 +44,7 @@ public record Status(
         String ledgerHead,
         Custody keys,
         @Nullable Instant leftBackupsBy,
+        @Nullable Instant lastProvedBackup,
         List<Check> checks) {
 
     static Status of(Engine engine) {
@@ -86,6 +88,7 @@ public record Status(
                 space.keys().ledger().head(),
                 vitals.keys(),
                 vitals.physicalBackups().leftBy(space.now()).orElse(null),
+                vitals.lastProvedBackup(),
                 checks(vitals, dueRows, keysToDestroy, space.guarded()));
     }
 

@@ -39,7 +39,12 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
         if (!brake.isEmpty()) {
             spaces.execute(space -> new Brake(space).replace(brake, ""));
         }
-        return withBackupDate(report);
+        boolean destroys = spaces.run(space -> space.standing().mayDestroy());
+        if (!destroys && !scheduled) {
+            history().copySweptByHand(now);
+        }
+        // What a copy purges leaves no backup.
+        return destroys && !report.purged().isEmpty() ? withBackupDate(report) : report;
     }
 
     /** Why the next scheduled sweep will wait; empty if nothing says so yet. How much is due is known only once it has looked. */
@@ -86,16 +91,12 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
     }
 
     private SweepHistory history() {
-        return new SweepHistory(
-                installation.keys().ledger(), installation.instance().databaseId());
+        return new SweepHistory(installation.keys().ledger(), installation.instance());
     }
 
-    /** A backup that was taken while the sweep ran may hold its values, so the date counts from its end. What a copy purges leaves no backup. */
+    /** A backup that was taken while the sweep ran may hold its values, so the date counts from its end.  */
     private SweepReport withBackupDate(SweepReport report) {
-        if (report.purged().isEmpty()
-                || !spaces.run(space -> space.keys().ownership().isOwner(space.instance()))) {
-            return report;
-        }
+
         List<String> notes = new ArrayList<>(report.notes());
         notes.addAll(new StatedSettings(installation)
                 .backupWindow()

@@ -1,6 +1,7 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.Ledger;
+import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.StoredLedger;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -8,9 +9,12 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What the ledger says of a database's earlier sweeps. The sweep of an erasure, or of one policy, does not count. */
-record SweepHistory(StoredLedger ledger, String databaseId) {
+record SweepHistory(StoredLedger ledger, Instance instance) {
+    private static final String COPY_SWEPT = "copy-swept";
+
     /** Two months of daily sweeps, so that what falls due at each month's end is seen twice. */
     private static final int RECENT = 70;
 
@@ -28,8 +32,33 @@ record SweepHistory(StoredLedger ledger, String databaseId) {
 
     private record PolicyChange(@Nullable String database) {}
 
+    private record OfInstance(@Nullable String instance) {}
+
+    /** A copy's sweep destroys no key, and so leaves no entry by itself. */
+    void copySweptByHand(Instant at) {
+        ledger.append(at, COPY_SWEPT, Map.of("instance", instance.instanceId()));
+    }
+
+    /** A sweep of a copy counts once that has taken over, so that no staging database vouches for the primary's clock. */
     Optional<Instant> lastSweep() {
-        return sweeps(1).stream().findFirst().map(Ledger.Entry::at);
+        Optional<Ledger.Entry> asCopy = newestOfInstance("take-over", Long.MAX_VALUE)
+                .flatMap(takeOver -> newestOfInstance(COPY_SWEPT, takeOver.sequence()));
+        return Stream.concat(sweeps(1).stream(), asCopy.stream())
+                .max(Comparator.comparingLong(Ledger.Entry::sequence))
+                .map(Ledger.Entry::at);
+    }
+
+    private Optional<Ledger.Entry> newestOfInstance(String kind, long before) {
+        return ledger
+                .newest(
+                        kind,
+                        entry -> entry.sequence() < before
+                                && LedgerDetails.read(entry, OfInstance.class)
+                                        .filter(detail -> instance.instanceId().equals(detail.instance))
+                                        .isPresent(),
+                        1)
+                .stream()
+                .findFirst();
     }
 
     /** When the first policy came into force. */
@@ -38,7 +67,7 @@ record SweepHistory(StoredLedger ledger, String databaseId) {
                 .newest(
                         "policy-change",
                         entry -> LedgerDetails.read(entry, PolicyChange.class)
-                                .filter(change -> databaseId.equals(change.database))
+                                .filter(change -> instance.databaseId().equals(change.database))
                                 .isPresent(),
                         Integer.MAX_VALUE)
                 .stream()
@@ -62,7 +91,7 @@ record SweepHistory(StoredLedger ledger, String databaseId) {
         return ledger.newest(
                 "sweep",
                 entry -> LedgerDetails.read(entry, Swept.class)
-                        .filter(swept -> swept.allOf == null || swept.allOf.equals(databaseId))
+                        .filter(swept -> swept.allOf == null || swept.allOf.equals(instance.databaseId()))
                         .isPresent(),
                 limit);
     }

@@ -5,8 +5,10 @@ import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sweep.Overdue;
+import jakarta.annotation.Nullable;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
  *
  * @param overdueRows at least how many rows a sweep should have purged by now
  * @param sweepsWait why scheduled sweeps wait; empty if they do not
+ * @param lastProvedBackup when a backup was last restored and compared; null if none ever was
  * @param checks all but those of the key backup, which depend on how old one may be
  */
 public record Vitals(
@@ -27,6 +30,7 @@ public record Vitals(
         boolean owner,
         Custody keys,
         BackupWindow physicalBackups,
+        @Nullable Instant lastProvedBackup,
         List<Check> checks) {
 
     /** A row is overdue once it has been due for longer than the grace. */
@@ -73,6 +77,13 @@ public record Vitals(
                         "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
         checks.addAll(Check.each(
                 "Key store", KeyPairing.warnings(space), Check.Level.WARNING, "This database owns its keys."));
+        Instant proved = BackupProof.last(space).orElse(null);
+        checks.add(new Check(
+                "Backups",
+                Check.Level.NOTE,
+                proved == null
+                        ? "No backup has been proved by a restore. Run `tenure backup --out FILE --prove JDBC_URL` with an empty database."
+                        : "A backup was last proved by a restore on " + proved.truncatedTo(ChronoUnit.SECONDS) + "."));
         checks.add(new Check("Physical backups", Check.Level.NOTE, window.sentence(space.now())));
         if (!window.disagreement().isEmpty()) {
             checks.add(new Check("Physical backups", Check.Level.WARNING, window.disagreement()));
@@ -85,6 +96,7 @@ public record Vitals(
                 owner,
                 space.keys().custody(),
                 window,
+                proved,
                 checks);
     }
 

@@ -161,7 +161,8 @@ class ActuatorTest {
                         .start(Guest.class)) {
             Tenure tenure = context.getBean(Tenure.class);
             Boot.persist(context, new Guest(1), new Guest(2));
-            assertThat(health(context).getDetails().toString()).contains("left every backup by 2025-02-05");
+            assertThat(health(context).getDetails().toString())
+                    .contains("left every backup by 2025-02-05", "lastProvedBackup=never");
 
             app.clock.set("2025-06-02");
             assertThat(gauge(context, "tenure.sweeps.waiting")).isZero();
