@@ -20,6 +20,7 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sweep.PurgedBeforeHold;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -61,8 +62,13 @@ public record Orders(Workspaces spaces) {
     private static int fromKeyStore(Workspace space) {
         String database = space.instance().databaseId();
         Map<String, Order> known = byId(space.orders().all());
+        List<Order> recorded = space.keys().orders().read(database, OrderBook::all);
+        if (recorded.stream().anyMatch(order -> order.holds() && !known.containsKey(order.id()))
+                && space.standing().missedChanges()) {
+            new PurgedBeforeHold(space).purge();
+        }
         int applied = 0;
-        for (Order order : space.keys().orders().read(database, OrderBook::all)) {
+        for (Order order : recorded) {
             Order ours = known.get(order.id());
             if (ours == null) {
                 List<Long> rows = space.keys().orders().read(database, book -> book.rowsOf(order));
