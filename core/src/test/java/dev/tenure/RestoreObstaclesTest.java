@@ -320,4 +320,32 @@ class RestoreObstaclesTest {
             }
         }
     }
+
+    @OnPostgresAsOwner
+    void policedColumnOfATypeThatCannotBeMadeComesBackAsText(App app) {
+        app.db.asSuperuser().execute("create extension earthdistance cascade");
+        app.db.execute(
+                "create table person (id int primary key, name varchar(255), email varchar(255), leftOn date, home earth)",
+                "insert into person values (1, 'Bo', 'b', null, ll_to_earth(0, 0))");
+        app.adopt(Person.class);
+        TestDatabase restored = app.emptyDatabase(app.db.kind());
+        app.restoreInto(restored, new Restore.Request(app.backup(), null, false, false));
+        assertThat(restored.contents()).isEqualTo(app.db.contents());
+        restored.asSuperuser().execute(statements(app));
+        assertThat(app.engine(restored, engine -> engine.verify(false)).found().differences())
+                .isEmpty();
+    }
+
+    @OnPostgresAsOwner
+    void rowWhosePurgedValueFitsNoPartitionGetsADefaultOne(App app) {
+        app.db.execute(
+                "create table person (id int not null, name varchar(255), email varchar(255), leftOn date) partition by list (email)",
+                "create table known partition of person for values in ('a', 'b')",
+                "insert into person values (1, 'Bo', 'a', null), (2, 'Bo', 'b', null)");
+        app.adopt(Person.class);
+        TestDatabase restored =
+                app.restore(backUpThenErase(app, "create table unknown partition of person for values in (null)"));
+        assertThat(restored.rows("select id, email from person")).containsExactlyInAnyOrder("1|null", "2|null");
+        assertUnmade(app, "a partition of person");
+    }
 }

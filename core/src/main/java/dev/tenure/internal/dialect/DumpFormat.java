@@ -12,8 +12,11 @@ public interface DumpFormat {
      * What a load went on without.
      *
      * @param unfilled the tables that lack rows of the dump
+     * @param plainer the tables that lack a default, a check, a type or an expression
      */
-    record Loaded(List<Unmade> unmade, List<TableName> unfilled) {}
+    record Loaded(List<Unmade> unmade, List<TableName> unfilled, List<TableName> plainer) {
+        public static final Loaded NOTHING = new Loaded(List.of(), List.of(), List.of());
+    }
 
     /** Where dumps are taken from. */
     Moments moments();

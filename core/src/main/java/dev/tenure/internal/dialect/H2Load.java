@@ -29,6 +29,7 @@ final class H2Load {
     private final List<String> materializedViews = new ArrayList<>();
     private final List<String> later = new ArrayList<>();
     private final List<Unmade> unmade = new ArrayList<>();
+    private final List<TableName> plainerTables = new ArrayList<>();
     private final Set<TableName> unfilled = new LinkedHashSet<>();
 
     /** H2 scripts the table behind a materialized view as well as the view, which makes that table itself. */
@@ -66,7 +67,7 @@ final class H2Load {
     }
 
     DumpFormat.Loaded result() {
-        return new DumpFormat.Loaded(List.copyOf(unmade), List.copyOf(unfilled));
+        return new DumpFormat.Loaded(List.copyOf(unmade), List.copyOf(unfilled), List.copyOf(plainerTables));
     }
 
     private void take(Sql sql, String statement) {
@@ -103,6 +104,7 @@ final class H2Load {
                 .filter(plainer -> attempt(sql, plainer).isEmpty())
                 .isPresent()) {
             unmade.addAll(table.unmade());
+            plainerTables.add(table(statement, "TABLE"));
         } else {
             later.add(statement);
         }

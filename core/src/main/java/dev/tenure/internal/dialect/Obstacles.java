@@ -1,13 +1,14 @@
 package dev.tenure.internal.dialect;
 
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import java.util.Collection;
 import java.util.List;
 
 /** What stands on a table and could refuse, change or hide the rows that a restore puts back. It is used in one transaction. */
 public interface Obstacles {
-    /** Lets this user see every row of these tables, and lets functions find the names that they use. Returns what undoes that. */
-    Runnable lift(Collection<TableName> tables);
+    /** Lets this user see every row of these tables, lets functions find the names that they use, and lets text stand in for a type that is missing. Returns what undoes that. */
+    Runnable lift(List<PolicedTable> tables);
 
     /**
      * Lets rows go into these empty tables in any order and as they are, and checks the constraints afterwards. A failure leaves them empty.

@@ -24,6 +24,7 @@ final class PostgresLoad {
     private final List<PostgresArchive.Entry> entries;
     private final List<Pending> pending = new ArrayList<>();
     private final List<Unmade> unmade = new ArrayList<>();
+    private final List<TableName> plainerTables = new ArrayList<>();
     private final List<TableName> unfilled = new ArrayList<>();
     private final List<String> pathResets = new ArrayList<>();
     private final List<PostgresSuspension> suspensions = new ArrayList<>();
@@ -83,7 +84,8 @@ final class PostgresLoad {
                                                 new Unmade(failed.entry.name(), failed.reason, failed.statement)),
                                 unmade.stream())
                         .toList(),
-                List.copyOf(unfilled));
+                List.copyOf(unfilled),
+                List.copyOf(plainerTables));
     }
 
     private void restore(PostgresArchive.Stage stage) {
@@ -129,6 +131,7 @@ final class PostgresLoad {
                         .filter(plainer -> attempt(plainer).isEmpty())
                         .isPresent()) {
                     unmade.addAll(table.unmade());
+                    new DumpStatement(failed.statement).tableAfter("TABLE").ifPresent(plainerTables::add);
                     return pending.remove(failed);
                 }
             }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.dialect;
 
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -21,14 +22,27 @@ record PostgresObstacles(Dialect dialect, Sql sql) implements Obstacles {
                     + TREE;
 
     @Override
-    public Runnable lift(Collection<TableName> tables) {
+    public Runnable lift(List<PolicedTable> policed) {
+        List<TableName> tables = policed.stream().map(PolicedTable::name).toList();
         List<String> undo = new ArrayList<>(PostgresSearchPath.lendToFunctions(sql));
+        PostgresSearchPath.widen(sql);
         for (String alter : sql.strings(
                 "select format('alter table %s.%I ', relnamespace::regnamespace, relname) from pg_class"
                         + " where relforcerowsecurity and oid in " + TREE,
                 names(tables))) {
             sql.execute(alter + "no force row level security");
             undo.add(alter + "force row level security");
+        }
+        List<String> types = policed.stream()
+                .flatMap(table -> table.columns().stream())
+                .map(column -> column.castType().replace("[]", ""))
+                .distinct()
+                .toList();
+        for (String type : types) {
+            if (sql.number("select count(to_regtype(?))", type) == 0) {
+                sql.execute("create domain " + type + " as varchar");
+                undo.add("drop domain " + type);
+            }
         }
         return () -> {
             // A table with checks pending cannot be altered.

@@ -11,12 +11,12 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Transactions;
 import dev.tenure.internal.verify.OutsideWrites;
+import dev.tenure.internal.verify.PurgedSince;
 import dev.tenure.internal.verify.Reconciler;
 import jakarta.annotation.Nullable;
 import java.math.BigInteger;
@@ -166,8 +166,10 @@ final class BackupAttempts {
     private Dumped compare(Workspaces spaces, Catalog catalog, Optional<Moments.RecentWrites> recent) {
         Reconciler reconciler = new Reconciler(spaces);
         List<Finding> findings = reconciler.compare(catalog.tables(), Mode.GLANCE);
+        // The first time, such rows are settled too: in a copy, that is how they become due.
         findings.stream()
-                .filter(finding -> !finding.lasting() && !(failedComparisons > 0 && purgedSince(spaces, finding)))
+                .filter(finding -> !finding.lasting()
+                        && !(failedComparisons > 0 && spaces.run(space -> PurgedSince.explains(space, finding))))
                 .forEach(differing::add);
         if (!differing.isEmpty()) {
             failedComparisons++;
@@ -185,17 +187,6 @@ final class BackupAttempts {
                         .map(finding -> finding.table().name() + " " + finding.rowId() + ": " + finding.problem())
                         .toList(),
                 null);
-    }
-
-    /** A sweep or erasure has destroyed a key since the moment, so no restore will show what that sealed. */
-    private static boolean purgedSince(Workspaces spaces, Finding finding) {
-        return finding.rowId() > 0
-                && spaces
-                        .run(space -> space.shadows().open(finding.table(), List.of(finding.rowId())))
-                        .values()
-                        .stream()
-                        .anyMatch(shadow ->
-                                Set.copyOf(shadow.faults().values()).equals(Set.of(OpenShadow.Fault.KEY_DESTROYED)));
     }
 
     private String schemaDigest() {

@@ -16,7 +16,6 @@ import dev.tenure.internal.dialect.Unmade;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.restore.Rebuild;
@@ -90,7 +89,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             DumpFormat.Loaded loaded = format.load(file, so -> rebuilt.add(rebuild(request, format, so)));
             report = with(rebuilt.get(0), loaded);
         } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, home(sql)))) {
-            DumpFormat.Loaded nothing = new DumpFormat.Loaded(List.of(), List.of());
+            DumpFormat.Loaded nothing = DumpFormat.Loaded.NOTHING;
             report = with(rebuild(request, transactions.run(Dialect::of).dumps(url, transactions), nothing), nothing);
         } else if (!request.takeOver) {
             throw new TenureException(
@@ -188,7 +187,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     /** What the load went on without is the likely cause of a failure. */
     private Report rebuild(Request request, DumpFormat format, DumpFormat.Loaded loaded) {
         try {
-            return rebuild(request, format, loaded.unfilled());
+            return transactions.run(sql -> rebuild(sql, request, format, loaded));
         } catch (TenureException e) {
             if (loaded.unmade().isEmpty() || e instanceof KeyStoreUnreachableException) {
                 throw e;
@@ -215,68 +214,70 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         });
     }
 
-    private Report rebuild(Request request, DumpFormat format, List<TableName> unfilled) {
-        return transactions.run(sql -> {
-            Home home = home(sql);
-            if (!Installation.awaitsRebuild(sql, home)) {
-                throw new TenureException(
-                        "That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
-                                + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
+    private Report rebuild(Sql sql, Request request, DumpFormat format, DumpFormat.Loaded loaded) {
+        Home home = home(sql);
+        if (!Installation.awaitsRebuild(sql, home)) {
+            throw new TenureException(
+                    "That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
+                            + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
+        }
+        Optional<Replication.Completion> replica =
+                home.dialect().replication().map(replication -> replication.release(sql));
+        String instanceId = UUID.randomUUID().toString();
+        try (Installation installation = Installation.open(sql, home, settings, instanceId)) {
+            Workspace space = installation.workspace(sql);
+            checkFit(space, request, loaded);
+            Obstacles obstacles = format.obstacles(sql);
+            List<Runnable> lifted = new ArrayList<>();
+            space.unguarded(() -> lifted.add(obstacles.lift(space.catalog().tables())));
+            Rebuild rebuild = new Rebuild(space, obstacles);
+            Rebuild.Result result = rebuild.run(request.acceptLosses);
+            Workspaces spaces = Workspaces.within(space);
+            int replayed = new Orders(spaces).replay();
+            List<Purged> leftOut = request.asOf == null
+                    ? List.of()
+                    : pretend(space, request.asOf.apply(space.schedule().zone()));
+            new CatalogStore(sql, home).markBackfilled(space.catalog().version());
+            sql.update(
+                    "update " + home.table(OwnTable.IDENTITY) + " set disposable = false, pretended = pretended or ?",
+                    request.asOf != null);
+            if (request.takeOver) {
+                TakeOver.checkNotPretended(space);
             }
-            Optional<Replication.Completion> replica =
-                    home.dialect().replication().map(replication -> replication.release(sql));
-            String instanceId = UUID.randomUUID().toString();
-            try (Installation installation = Installation.open(sql, home, settings, instanceId)) {
-                Workspace space = installation.workspace(sql);
-                ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(sql), new Renames()).stream()
-                        .findFirst()
-                        .ifPresent(drift -> {
-                            throw new TenureException("The shadows do not fit their table. " + drift.describe()
-                                    + (request.from != null
-                                            ? " Use another backup, or load this one with the database's own tools, undo that there,"
-                                            : " Undo that in this database,")
-                                    + " and run `tenure restore` without --from.");
-                        });
-                home.allTables(space.catalog().definition()).stream()
-                        .filter(unfilled::contains)
-                        .findFirst()
-                        .ifPresent(table -> {
-                            throw new TenureException("The rows of " + table
-                                    + " could not be loaded, so values that were never purged cannot be read."
-                                    + " The server's log says why. Put that right, or use another copy of the backup.");
-                        });
-                Obstacles obstacles = format.obstacles(sql);
-                List<Runnable> lifted = new ArrayList<>();
-                space.unguarded(() -> lifted.add(obstacles.lift(space.catalog().tables().stream()
-                        .map(PolicedTable::name)
-                        .toList())));
-                Rebuild rebuild = new Rebuild(space, obstacles);
-                Rebuild.Result result = rebuild.run(request.acceptLosses);
-                Workspaces spaces = Workspaces.within(space);
-                int replayed = new Orders(spaces).replay();
-                List<Purged> leftOut = request.asOf == null
-                        ? List.of()
-                        : pretend(space, request.asOf.apply(space.schedule().zone()));
-                new CatalogStore(sql, home).markBackfilled(space.catalog().version());
-                sql.update(
-                        "update " + home.table(OwnTable.IDENTITY)
-                                + " set disposable = false, pretended = pretended or ?",
-                        request.asOf != null);
-                if (request.takeOver) {
-                    TakeOver.checkNotPretended(space);
-                }
-                Installation.addInstance(sql, home, instanceId, Brake.RESTORED);
-                List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
-                        .everything()
-                        .purged();
-                List<Unmade> unmade = new ArrayList<>(rebuild.unmade());
-                space.unguarded(() -> {
-                    replica.ifPresent(rest -> unmade.addAll(rest.run()));
-                    lifted.forEach(Runnable::run);
+            Installation.addInstance(sql, home, instanceId, Brake.RESTORED);
+            List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
+                    .everything()
+                    .purged();
+            List<Unmade> unmade = new ArrayList<>(rebuild.unmade());
+            space.unguarded(() -> {
+                replica.ifPresent(rest -> unmade.addAll(rest.run()));
+                lifted.forEach(Runnable::run);
+            });
+            return new Report(result, replayed, leftOut, due, false, 0, List.of(), unmade, List.of());
+        }
+    }
+
+    /** A table that had to be made plainer differs from the catalog until the reported statements are run. */
+    private static void checkFit(Workspace space, Request request, DumpFormat.Loaded loaded) {
+        Home home = space.home();
+        ShapeDrift.of(space.catalog().tables(), home.dialect().readSchema(space.sql()), new Renames()).stream()
+                .filter(drift -> !loaded.plainer().contains(drift.table().name()))
+                .findFirst()
+                .ifPresent(drift -> {
+                    throw new TenureException("The shadows do not fit their table. " + drift.describe()
+                            + (request.from != null
+                                    ? " Use another backup, or load this one with the database's own tools, undo that there,"
+                                    : " Undo that in this database,")
+                            + " and run `tenure restore` without --from.");
                 });
-                return new Report(result, replayed, leftOut, due, false, 0, List.of(), unmade, List.of());
-            }
-        });
+        home.allTables(space.catalog().definition()).stream()
+                .filter(loaded.unfilled()::contains)
+                .findFirst()
+                .ifPresent(table -> {
+                    throw new TenureException("The rows of " + table
+                            + " could not be loaded, so values that were never purged cannot be read."
+                            + " The server's log says why. Put that right, or use another copy of the backup.");
+                });
     }
 
     private static List<Purged> pretend(Workspace space, Instant asOf) {

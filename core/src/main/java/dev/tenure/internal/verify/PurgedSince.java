@@ -1,0 +1,40 @@
+package dev.tenure.internal.verify;
+
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.settle.Finding;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.Shadow;
+import dev.tenure.internal.shadow.Shadows;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Tells a row that differs from its shadow only because a sweep or erasure has destroyed a key since the moment that is being read. */
+public final class PurgedSince {
+    private PurgedSince() {}
+
+    /** No restore will show what that key sealed, so only the row's other values need to be as the shadow has them. */
+    public static boolean explains(Workspace space, Finding finding) {
+        PolicedTable table = finding.table();
+        List<Shadow> stored = space.shadows().read(table, List.of(finding.rowId()));
+        OpenShadow shadow = space.shadows().unseal(table, stored).get(finding.rowId());
+        if (shadow == null || !Set.copyOf(shadow.faults().values()).equals(Set.of(OpenShadow.Fault.KEY_DESTROYED))) {
+            return false;
+        }
+        if (shadow.faults().containsKey(table.rowSegment().id()) || !finding.live()) {
+            return shadow.faults().containsKey(table.rowSegment().id())
+                    || !stored.get(0).live();
+        }
+        Map<String, String> unknown = new HashMap<>();
+        table.segments().stream()
+                .filter(segment -> shadow.faults().containsKey(segment.id()))
+                .flatMap(segment -> segment.columns().stream())
+                .forEach(column -> unknown.put(column, null));
+        return space.liveRows().read(table, table.lookup(), List.of(finding.lookup()), Lock.NONE).values().stream()
+                .anyMatch(row ->
+                        Shadows.sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
+    }
+}
