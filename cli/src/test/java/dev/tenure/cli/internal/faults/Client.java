@@ -8,6 +8,9 @@ import java.util.function.Consumer;
 
 /** Gives one node random work on rows of its own, and keeps account of the answers. Sweeps take both clients' rows. */
 final class Client {
+    private static final int FIRST_ORDER = 7;
+    private static final int CHOICES = 12;
+
     final List<Fate> letters = new ArrayList<>();
     final List<Fate> entries = new ArrayList<>();
     private final Random random;
@@ -20,11 +23,20 @@ final class Client {
 
     /** Sends one command, and returns the answer. */
     String step(NodeProcess node, LocalDate today) {
+        return step(node, today, 0);
+    }
+
+    /** The same with only holds, releases, erasures and sweeps, all of which must outlast a rewind of the database. */
+    String order(NodeProcess node, LocalDate today) {
+        return step(node, today, FIRST_ORDER);
+    }
+
+    private String step(NodeProcess node, LocalDate today, int first) {
         letters.forEach(letter -> letter.age(today));
         Fate letter = pick(letters);
         Fate entry = pick(entries);
         String text = "text-" + ++next;
-        int choice = letter == null || entry == null ? 0 : random.nextInt(12);
+        int choice = letter == null || entry == null ? (first == 0 ? 0 : CHOICES) : random.nextInt(first, CHOICES);
         return switch (choice) {
             case 0, 1, 2 -> add(node, today);
             case 3, 4 ->

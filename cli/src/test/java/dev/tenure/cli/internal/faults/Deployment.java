@@ -1,7 +1,6 @@
 package dev.tenure.cli.internal.faults;
 
 import dev.tenure.TenureSettings;
-import dev.tenure.cli.internal.Cluster;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
@@ -17,15 +16,22 @@ final class Deployment implements AutoCloseable {
         CRASH_DATABASE,
         CRASH_KEY_STORE,
         CUT_KEY_STORE_OFF,
-        FILL_KEY_STORE_DISK
+        FILL_KEY_STORE_DISK,
+        PROMOTE_DATABASE,
+        PROMOTE_KEY_STORE,
+        CLONE_DATABASE,
+        CLONE_DATABASE_AND_KEY_STORE,
+        REWIND_DATABASE,
+        REWIND_KEY_STORE
     }
 
     final SmallDisk disk = new SmallDisk();
-    final Cluster data = Cluster.create();
-    final Cluster keys = Cluster.createIn(
-            Files.createDirectory(disk.directory.resolve("keys")), "min_wal_size = 2MB", "max_wal_size = 8MB");
-    final TestDatabase database = data.database("postgres");
-    private final Relay relay = new Relay(keys.port());
+    final Server data =
+            new Server(Files.createTempDirectory("tenure-pg"), "live", "min_wal_size = 2MB", "max_wal_size = 8MB");
+    final Server keys = new Server(
+            Files.createDirectory(disk.directory.resolve("keys")), "keys", "min_wal_size = 2MB", "max_wal_size = 8MB");
+    final TestDatabase database = data.database;
+    private final Relay relay = new Relay(keys.cluster.port());
     private final String master;
     private final NodeProcess[] nodes = new NodeProcess[2];
 
@@ -37,11 +43,14 @@ final class Deployment implements AutoCloseable {
 
     private NodeProcess start(String schemaAction) throws IOException {
         return new NodeProcess(
-                database.url(), keyStore().replace(":" + keys.port(), ":" + relay.port()), master, schemaAction);
+                database.url(),
+                keyStore().replace(":" + keys.cluster.port(), ":" + relay.port()),
+                master,
+                schemaAction);
     }
 
     private String keyStore() {
-        return keys.database("postgres").url();
+        return keys.database.url();
     }
 
     NodeProcess node(int number) {
@@ -50,7 +59,7 @@ final class Deployment implements AutoCloseable {
 
     /** Someone with the command line, and an empty database to restore into. */
     App operator(LocalDate today) {
-        App operator = new App(TestDatabase.Kind.POSTGRES)
+        App operator = App.asOwner(TestDatabase.Kind.POSTGRES)
                 .set(TenureSettings.KEYS_LOCATION, keyStore())
                 .set(TenureSettings.KEYS_MASTER, master);
         operator.clock.set(today.toString());
@@ -60,25 +69,59 @@ final class Deployment implements AutoCloseable {
     void strike(Fault fault, int node) throws IOException {
         switch (fault) {
             case KILL_NODE -> nodes[node].close();
-            case CRASH_DATABASE -> data.crash();
-            case CRASH_KEY_STORE -> keys.crash();
+            case CRASH_DATABASE, PROMOTE_DATABASE -> data.cluster.crash();
+            case CRASH_KEY_STORE, PROMOTE_KEY_STORE -> keys.cluster.crash();
             case CUT_KEY_STORE_OFF -> relay.cut();
             case FILL_KEY_STORE_DISK -> disk.fill();
+            default -> throw new IllegalArgumentException(fault + " breaks nothing");
         }
     }
 
     void heal(Fault fault, int node) throws IOException {
         switch (fault) {
             case KILL_NODE -> nodes[node] = start("none");
-            case CRASH_DATABASE -> data.start();
-            case CRASH_KEY_STORE -> keys.start();
+            case CRASH_DATABASE -> data.cluster.start();
+            case CRASH_KEY_STORE -> keys.cluster.start();
+            case PROMOTE_DATABASE -> data.failOver();
+            case PROMOTE_KEY_STORE -> keys.failOver();
             case CUT_KEY_STORE_OFF -> relay.mend();
             case FILL_KEY_STORE_DISK -> {
                 // PostgreSQL may have stopped itself, since it could not write its log.
-                keys.crash();
+                keys.cluster.crash();
                 disk.free();
-                keys.start();
+                keys.cluster.start();
+                // Each change rewrites pages of keys, and the small disk must not fill up by itself over many rounds.
+                keys.database.execute("vacuum tenure_keys.page, tenure_keys.store, tenure_keys.pairing");
             }
+            default -> throw new IllegalArgumentException(fault + " breaks nothing");
+        }
+    }
+
+    /** All that may explain a failure. */
+    String describe() {
+        return String.join(
+                "\n",
+                "--- node 0",
+                nodes[0].log(),
+                "--- node 1",
+                nodes[1].log(),
+                "--- database",
+                data.describe(),
+                rows(database, "table tenure_pairing"),
+                rows(database, "table tenure_doomed_key limit 50"),
+                rows(database, "select * from tenure_order order by given_at desc limit 30"),
+                "--- key store",
+                keys.describe(),
+                rows(keys.database, "select holder_id, turn, rotated, forgotten, place from tenure_keys.store"),
+                rows(keys.database, "table tenure_keys.pairing"),
+                rows(keys.database, "select sequence, kind, detail from tenure_keys.ledger order by 1 desc limit 60"));
+    }
+
+    private static String rows(TestDatabase database, String query) {
+        try {
+            return query + "\n  " + String.join("\n  ", database.rows(query));
+        } catch (IllegalStateException e) {
+            return query + ": " + e.getMessage();
         }
     }
 

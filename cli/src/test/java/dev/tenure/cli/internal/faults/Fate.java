@@ -3,7 +3,9 @@ package dev.tenure.cli.internal.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.LocalDate;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 
 /** What may have become of one row, by the answers that a client got. After a failed command, it may or may not have happened. */
@@ -18,6 +20,7 @@ final class Fate {
     private final LocalDate due;
     private final Set<String> possible = new HashSet<>(Set.of(Node.GONE));
     private final Set<String> committed = new HashSet<>();
+    private final List<String> history = new ArrayList<>();
     private Held held = Held.NO;
     private boolean erasureTried;
     private boolean erasureConfirmed;
@@ -52,7 +55,7 @@ final class Fate {
     }
 
     void saw(String text) {
-        assertThat(text).as("row %d, held: %s", id, held).isIn(possible);
+        assertThat(text).as("%s", this).isIn(possible);
         become(text);
     }
 
@@ -65,6 +68,7 @@ final class Fate {
     }
 
     void added(String text, String answer) {
+        history.add("add: " + answer);
         if (failed(answer)) {
             possible.add(text);
         } else {
@@ -73,6 +77,7 @@ final class Fate {
     }
 
     void wrote(String text, String answer) {
+        history.add("write " + text + ": " + answer);
         if (failed(answer)) {
             possible.add(text);
         } else {
@@ -82,6 +87,7 @@ final class Fate {
     }
 
     void placed(String answer) {
+        history.add("hold: " + answer);
         if (answer.equals(Node.GONE)) {
             saw(answer);
         } else if (!failed(answer)) {
@@ -93,17 +99,19 @@ final class Fate {
     }
 
     void released(String answer) {
+        history.add("release: " + answer);
         held = failed(answer) ? Held.MAYBE : Held.NO;
     }
 
     void erased(LocalDate today, String answer) {
+        history.add("erase on " + today + ": " + answer);
         erasureTried = true;
         erasureConfirmed |= !failed(answer);
         age(today);
         if (answer.equals(Node.GONE)) {
             saw(answer);
         } else if (!failed(answer)) {
-            assertThat(held).as("row %d was kept from erasure", id).isNotEqualTo(Held.NO);
+            assertThat(held).as("kept from erasure: %s", this).isNotEqualTo(Held.NO);
         }
     }
 
@@ -112,14 +120,19 @@ final class Fate {
         age(today);
         saw(text);
         if (mayExist() || held == Held.YES) {
-            assertThat(held).as("the hold on row %d", id).isIn(Held.MAYBE, holdListed ? Held.YES : Held.NO);
+            assertThat(held).as("the hold on %s", this).isIn(Held.MAYBE, holdListed ? Held.YES : Held.NO);
         }
         held = holdListed && mayExist() ? Held.YES : Held.NO;
         if (held == Held.NO) {
             assertThat(mayExist() && (erasureConfirmed || !due.isAfter(today)))
-                    .as("row %d outlived its date or its erasure", id)
+                    .as("outlived its date or its erasure: %s", this)
                     .isFalse();
             erasureTried = false;
         }
+    }
+
+    @Override
+    public String toString() {
+        return "row " + id + ", due on " + due + ", held: " + held + ", after " + history;
     }
 }

@@ -16,7 +16,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -29,6 +29,9 @@ import org.junit.jupiter.api.io.TempDir;
 /** Two nodes write, hold, erase and sweep while things break under them. Each round is a day and a fault; {@code -Drounds} sets how many. */
 class FaultsTest {
     private record Answer(int node, String text) {}
+
+    /** How many more commands the nodes run while a clone is made. */
+    private static final int CLONE_STEPS = 15;
 
     private final List<Client> clients = List.of(new Client(1), new Client(2));
     private final Random random = new Random(8);
@@ -57,23 +60,68 @@ class FaultsTest {
                         fault != Deployment.Fault.FILL_KEY_STORE_DISK || deployment.disk.mounted,
                         "This user may not mount a file system");
                 LocalDate today = LocalDate.of(2025, 1, 1).plusDays(round);
-                round(today, fault, random.nextInt(2));
-                audit.run(today);
+                try {
+                    round(today, fault, directory.resolve("snapshot"));
+                    audit.run(today);
+                } catch (Exception | AssertionError e) {
+                    throw new AssertionError("Round " + round + " failed: " + e + "\n" + deployment.describe(), e);
+                } finally {
+                    Programs.run("rm", "-rf", directory.resolve("snapshot").toString());
+                }
             });
         });
     }
 
-    private void round(LocalDate today, Deployment.Fault fault, int victim) throws Exception {
+    private void round(LocalDate today, Deployment.Fault fault, Path snapshot) throws Exception {
+        Copying copying = new Copying(deployment, clients, today);
+        switch (fault) {
+            case CLONE_DATABASE -> {
+                try (Work work = new Work(today)) {
+                    work.awaitSuccesses();
+                    work.pauseAfter(CLONE_STEPS);
+                    copying.misuseCloneOfDatabase();
+                }
+            }
+            case CLONE_DATABASE_AND_KEY_STORE -> {
+                work(today);
+                copying.misuseClonesOfBoth();
+            }
+            case REWIND_DATABASE -> {
+                work(today);
+                copying.rewindDatabase(snapshot);
+            }
+            case REWIND_KEY_STORE -> {
+                work(today);
+                copying.rewindKeyStore(snapshot);
+            }
+            default -> breakAndHeal(today, fault, random.nextInt(2));
+        }
+        work(today);
+        if (fault == Deployment.Fault.PROMOTE_DATABASE || fault == Deployment.Fault.PROMOTE_KEY_STORE) {
+            copying.confirmFailover();
+        }
+    }
+
+    private void breakAndHeal(LocalDate today, Deployment.Fault fault, int victim) throws Exception {
+        AtomicInteger seen = new AtomicInteger();
         try (Work work = new Work(today)) {
             work.await(10 + random.nextInt(20), answer -> !Fate.failed(answer.text));
             deployment.strike(fault, victim);
-            work.await(4, answer -> Fate.failed(answer.text));
+            work.await(4, answer -> {
+                // A checkpoint can remove a log file, which leaves room for more writes than this would wait for.
+                if (fault == Deployment.Fault.FILL_KEY_STORE_DISK && seen.incrementAndGet() % 50 == 0) {
+                    deployment.disk.fill();
+                }
+                return Fate.failed(answer.text);
+            });
         } finally {
             deployment.heal(fault, victim);
         }
+    }
+
+    private void work(LocalDate today) throws Exception {
         try (Work work = new Work(today)) {
-            work.await(3, answer -> answer.node == 0 && !Fate.failed(answer.text));
-            work.await(3, answer -> answer.node == 1 && !Fate.failed(answer.text));
+            work.awaitSuccesses();
         }
     }
 
@@ -82,14 +130,14 @@ class FaultsTest {
         private static final int PATIENCE = 2000;
 
         private final BlockingQueue<Answer> answers = new LinkedBlockingQueue<>();
-        private final AtomicBoolean stop = new AtomicBoolean();
+        private final AtomicInteger stepsLeft = new AtomicInteger(Integer.MAX_VALUE);
         private final List<Future<?>> running = new ArrayList<>();
 
         Work(LocalDate today) {
             IntStream.range(0, 2)
                     .forEach(node -> running.add(threads.submit(() -> {
                         // A node that fails at once would otherwise be given thousands of commands.
-                        for (int failures = 0; !stop.get() && failures < 8; ) {
+                        for (int failures = 0; stepsLeft.getAndDecrement() > 0 && failures < 8; ) {
                             String answer = clients.get(node).step(deployment.node(node), today);
                             failures = Fate.failed(answer) ? failures + 1 : 0;
                             answers.add(new Answer(node, answer));
@@ -97,22 +145,35 @@ class FaultsTest {
                     })));
         }
 
+        void pauseAfter(int steps) {
+            stepsLeft.set(steps);
+        }
+
+        void awaitSuccesses() throws InterruptedException {
+            await(3, answer -> answer.node == 0 && !Fate.failed(answer.text));
+            await(3, answer -> answer.node == 1 && !Fate.failed(answer.text));
+        }
+
         void await(int count, Predicate<Answer> wanted) throws InterruptedException {
-            List<Answer> seen = new ArrayList<>();
-            while (seen.stream().filter(wanted).count() < count) {
+            for (int found = 0, seen = 0; found < count; seen++) {
                 Answer answer = answers.poll(2, TimeUnit.MINUTES);
-                assertThat(answer != null && seen.size() < PATIENCE)
-                        .as("the awaited answers came; others were %s", seen)
-                        .isTrue();
+                assertThat(answer)
+                        .as(
+                                "an answer within two minutes; clients that have stopped: %s",
+                                running.stream().map(Future::isDone).toList())
+                        .isNotNull();
+                assertThat(seen)
+                        .as("answers, of which only %d of %d were as awaited", found, count)
+                        .isLessThan(PATIENCE);
                 assertThat(answer.text)
                         .doesNotContain("NullPointerException", "IllegalStateException", "NoSuchElementException");
-                seen.add(answer);
+                found += wanted.test(answer) ? 1 : 0;
             }
         }
 
         @Override
         public void close() throws ExecutionException, InterruptedException {
-            stop.set(true);
+            pauseAfter(0);
             for (Future<?> client : running) {
                 client.get();
             }

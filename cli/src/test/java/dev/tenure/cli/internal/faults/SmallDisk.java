@@ -23,7 +23,7 @@ final class SmallDisk implements AutoCloseable {
 
     void fill() {
         assertThat(mounted).isTrue();
-        assertThat(Programs.run("sh", "-c", "LC_ALL=C cat /dev/zero > \"$0\"/ballast; true", directory.toString()))
+        assertThat(Programs.run("sh", "-c", "LC_ALL=C cat /dev/zero >> \"$0\"/ballast; true", directory.toString()))
                 .contains("No space left");
     }
 

@@ -12,6 +12,7 @@ import dev.tenure.internal.engine.Restore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Programs;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestDatabase;
@@ -115,6 +116,58 @@ class KeysCommandTest {
                 .isFalse();
         assertThat(app.restore(backup).rows("select name from Person order by id"))
                 .containsExactly("name-2", "name-3");
+    }
+
+    @OnBothAsOwner
+    void moveThatKeepsTheOldDirectorysMasterFileLosesNoKey(App app) {
+        Shop.start(app, null);
+        Path backup = app.backup();
+        String target = app.emptyDatabase(TestDatabase.Kind.POSTGRES).url();
+        String master = "file:" + app.keys().resolve("master.key");
+        assertThat(new Cli(app, app.db).ok("keys", "move", "--to", target, "--to-master", master))
+                .contains("do not delete that file");
+        app.set(TenureSettings.KEYS_LOCATION, target)
+                .set(TenureSettings.KEYS_MASTER, master)
+                .start(Shop.ENTITIES);
+        assertThat(app.tenure().erase(Shop.Person.class, 1L, "asked").keysFinal())
+                .isTrue();
+        assertThat(app.restore(backup).rows("select name from Person order by id"))
+                .containsExactly("name-2", "name-3");
+    }
+
+    @OnBothAsOwner
+    void storeThatIsBehindItsDatabaseIsNotRotatedMovedOrBackedUp(App app) throws IOException {
+        Shop.start(app, null);
+        byte[] older = Files.readAllBytes(app.keys().resolve("keys.db"));
+        app.backup();
+        app.stop();
+        Files.write(app.keys().resolve("keys.db"), older);
+        Cli cli = new Cli(app, app.db);
+        String elsewhere = app.directory.resolve("elsewhere").toString();
+        assertThat(List.of(
+                        cli.fails(1, "keys", "rotate"),
+                        cli.fails(1, "keys", "move", "--to", elsewhere),
+                        cli.fails(1, "keys", "backup", "--out", elsewhere)))
+                .allMatch(error -> error.contains("older than the database"));
+    }
+
+    @OnBothAsOwner
+    void drillAgainstTheRealDatabaseLeavesItsKeyStoreCurrent(App app) throws IOException {
+        Tenure tenure = Shop.start(app, null);
+        Cli cli = new Cli(app, app.db);
+        String file = app.directory.resolve("keys.backup").toString();
+        Path paper = Files.write(
+                app.directory.resolve("paper"),
+                cli.ok("keys", "backup", "--out", file, "--print")
+                        .lines()
+                        .filter(line -> line.contains("TNUK"))
+                        .toList());
+        tenure.erase(Shop.Person.class, 1L, "asked");
+        Cli drill = cli.with("TENURE_KEYS", app.directory.resolve("drill"));
+        assertThat(drill.ok("keys", "restore", "--from", file, "--key", paper.toString()))
+                .doesNotContain("destroyed again: 0");
+        assertThat(drill.fails(1, "keys", "rotate", "--retire-lost")).contains("may still be needed");
+        assertThat(tenure.erase(Shop.Person.class, 2L, "asked").keysDestroyed()).isPositive();
     }
 
     @Test
