@@ -71,7 +71,7 @@ final class PostgresDump implements DumpFormat {
         }
         arguments.addAll(List.of(
                 "--snapshot=" + moment.snapshot(),
-                "--lock-wait-timeout=5000",
+                "--lock-wait-timeout=2000",
                 "--no-password",
                 "--file=" + file.toAbsolutePath()));
         try {

@@ -4,6 +4,7 @@ import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -34,7 +35,7 @@ record PostgresMoments(PostgresDump format, Dialect dialect, PostgresUrl url) im
 
     @Override
     public Moment settled(List<TableName> tables, Consumer<Transactions> settle) {
-        try (PostgresWriterPause pause = new PostgresWriterPause(url)) {
+        try (PostgresWriterPause pause = new PostgresWriterPause(url, Duration.ofMinutes(1))) {
             return PostgresMoment.take(format, dialect, url, own -> {
                 pause.begin(tables.stream().map(dialect::quote).toList());
                 settle.accept(own);

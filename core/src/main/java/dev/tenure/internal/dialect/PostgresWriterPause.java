@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Makes the writers of some tables wait, on a connection of its own. Readers go on.
@@ -16,12 +17,14 @@ import java.util.Optional;
  * up before PostgreSQL would look for one. The table that it could not get comes first the next time.
  */
 final class PostgresWriterPause implements AutoCloseable {
-    private static final Duration FIRST_TABLE = Duration.ofSeconds(10);
-    private static final Duration IN_ALL = Duration.ofSeconds(15);
+    private static final Duration SHORTEST_WAIT = Duration.ofMillis(250);
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(8);
 
     private final KeptConnection connection;
+    private final Duration limit;
 
-    PostgresWriterPause(PostgresUrl url) {
+    PostgresWriterPause(PostgresUrl url, Duration limit) {
+        this.limit = limit;
         this.connection = new KeptConnection(url.jdbc(url.database()));
     }
 
@@ -32,9 +35,12 @@ final class PostgresWriterPause implements AutoCloseable {
                 "select least(setting::bigint * 4 / 5, 2000) from pg_settings where name = 'deadlock_timeout'");
         List<String> order = new ArrayList<>(tables);
         long start = System.nanoTime();
-        for (Optional<String> busy = lock(sql, order, others); busy.isPresent(); busy = lock(sql, order, others)) {
+        long wait = SHORTEST_WAIT.toMillis();
+        for (Optional<String> busy = lock(sql, order, wait, others);
+                busy.isPresent();
+                busy = lock(sql, order, wait, others)) {
             sql.execute("rollback");
-            if (System.nanoTime() - start > IN_ALL.toNanos()) {
+            if (System.nanoTime() - start > limit.toNanos()) {
                 throw new TenureException(
                         "No backup was made. Other programs write to policed tables, and a transaction kept "
                                 + busy.get()
@@ -42,16 +48,19 @@ final class PostgresWriterPause implements AutoCloseable {
             }
             order.remove(busy.get());
             order.add(0, busy.get());
+            // Writers have queued up behind the request, and get as long to go on as they had to wait.
+            LockSupport.parkNanos(Duration.ofMillis(wait).toNanos());
+            wait = Math.min(2 * wait, LONGEST_WAIT.toMillis());
         }
     }
 
     /** Returns the table that it could not lock in time. */
-    private static Optional<String> lock(Sql sql, List<String> tables, long othersMillis) {
+    private static Optional<String> lock(Sql sql, List<String> tables, long firstMillis, long othersMillis) {
         sql.execute("begin; " + PostgresMoment.NO_TIMEOUTS);
         long heldSince = 0;
         for (int i = 0; i < tables.size(); i++) {
             long left = i == 0
-                    ? FIRST_TABLE.toMillis()
+                    ? firstMillis
                     : othersMillis
                             - Duration.ofNanos(System.nanoTime() - heldSince).toMillis();
             try {

@@ -158,7 +158,7 @@ final class BackupAttempts {
                 && !space.sql()
                         .longs("select 1 from " + space.home().table(OwnTable.JOURNAL) + " limit 1")
                         .isEmpty())) {
-            failedComparisons = Math.max(failedComparisons, HOPEFUL);
+            failedComparisons += failedComparisons < HOPEFUL ? 1 : 0;
             throw new MomentMissedException("other programs had written to policed tables");
         }
     }
