@@ -14,6 +14,7 @@ import java.util.List;
  * @param keysDestroyed how many keys were destroyed; none before a joined transaction commits
  * @param notes limits that apply, in plain words
  * @param keysFinal whether keys were destroyed, and no surviving master key or key backup opens them; if one does, the notes say so
+ * @param copies the names of triggers, views and other copies in the database that may still hold the values, and that have not been accepted; the notes describe them
  */
 public record ErasureReceipt(
         String id,
@@ -23,7 +24,21 @@ public record ErasureReceipt(
         List<Kept> kept,
         long keysDestroyed,
         List<String> notes,
-        boolean keysFinal) {
+        boolean keysFinal,
+        List<String> copies) {
+    /** A receipt that names no copy. */
+    public ErasureReceipt(
+            String id,
+            Instant at,
+            String reason,
+            List<Purged> purged,
+            List<Kept> kept,
+            long keysDestroyed,
+            List<String> notes,
+            boolean keysFinal) {
+        this(id, at, reason, purged, kept, keysDestroyed, notes, keysFinal, List.of());
+    }
+
     /** A receipt whose keys are not final. */
     public ErasureReceipt(
             String id,
@@ -36,8 +51,8 @@ public record ErasureReceipt(
         this(id, at, reason, purged, kept, keysDestroyed, notes, false);
     }
 
-    /** Whether retention and holds kept nothing. */
+    /** Whether retention and holds kept nothing, and no copy that has not been accepted may hold the values. */
     public boolean isComplete() {
-        return kept.isEmpty();
+        return kept.isEmpty() && copies.isEmpty();
     }
 }

@@ -2,7 +2,7 @@ package dev.tenure;
 
 import jakarta.annotation.Nullable;
 
-/** The key store cannot be reached. The work that needed it was rolled back, and can be tried again. */
+/** The key store cannot be reached. Unless the message says otherwise, the work that needed it was rolled back. It can be tried again. */
 public final class KeyStoreUnreachableException extends TenureException {
 
     private static final long serialVersionUID = 1L;

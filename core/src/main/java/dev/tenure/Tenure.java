@@ -33,8 +33,9 @@ public interface Tenure {
     SweepReport sweep();
 
     /**
-     * A sweep for a scheduler. After a restore, or a policy change that made existing values due, it purges nothing and
-     * says so in {@link SweepReport#notes()}, until someone has run {@link #sweep()}.
+     * A sweep for a scheduler. After a restore, after a policy change that made existing values due, and beyond
+     * {@link TenureSettings#SWEEP_MAX_GAP} or {@link TenureSettings#SWEEP_MAX_ROWS}, it purges nothing and says so in
+     * {@link SweepReport#notes()}, until someone has run {@link #sweep()}.
      */
     SweepReport scheduledSweep();
 

@@ -111,6 +111,7 @@ class PolicyChangeTest {
 
     @OnBoth
     void splitSegmentLeavesOlderBackupsOnItsEarliestDateAndScheduledSweepsWait(App app) {
+        app.set(TenureSettings.SWEEP_MAX_GAP, "unlimited");
         insert(app, 2);
         Path older = app.start(FiveYears.class).backup();
         app.tenure().holds().place("case", FiveYears.class, 1, "court");

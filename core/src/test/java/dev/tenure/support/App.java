@@ -9,11 +9,14 @@ import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Installation;
+import dev.tenure.internal.engine.Interpreter;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.language.Script;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.sql.KeptConnection;
@@ -156,6 +159,13 @@ public final class App implements AutoCloseable {
     public List<StatementResult> sql(String script) {
         try (SessionFactory admin = factory(db)) {
             return Tenure.of(admin).sql(script);
+        }
+    }
+
+    /** Checks statements of the policy language, and changes nothing. */
+    public List<StatementResult> rehearse(String script) {
+        try (SessionFactory admin = factory(db)) {
+            return new Interpreter(((Backstage) Tenure.of(admin)).host(), false).run(Script.parse(script), true);
         }
     }
 

@@ -27,7 +27,13 @@ final class EraseCommand extends RowCommand {
                     new Lines("Erasure " + receipt.id() + " at " + receipt.at()
                                     + (receipt.isComplete()
                                             ? " is complete."
-                                            : " is recorded; what is kept goes by itself."))
+                                            : receipt.kept().isEmpty()
+                                                    ? " is recorded."
+                                                    : " is recorded; what is kept goes by itself.")
+                                    + (receipt.copies().isEmpty()
+                                            ? ""
+                                            : " The values may still be in: " + String.join(", ", receipt.copies())
+                                                    + "."))
                             .purged("purged", receipt.purged())
                             .kept(receipt.kept())
                             .add("  Destroyed " + Lines.count(receipt.keysDestroyed(), "key")

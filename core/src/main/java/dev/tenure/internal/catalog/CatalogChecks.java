@@ -1,5 +1,6 @@
 package dev.tenure.internal.catalog;
 
+import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
@@ -12,14 +13,12 @@ import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.sql.Sql;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.function.BiPredicate;
 
 /** Refuses what a compiled catalog could not carry out. */
 final class CatalogChecks {
@@ -36,11 +35,12 @@ final class CatalogChecks {
         this.problems = problems;
     }
 
-    void check(BiPredicate<Column, String> fits) {
+    void check(Sql sql, Dialect dialect) {
         for (PolicedTable table : catalog.tables()) {
             checkTable(table);
             table.references().forEach(reference -> checkReference(table, reference));
-            table.facts().purgedValues().forEach((column, template) -> checkPurgedValue(table, column, template, fits));
+            new PurgedValueChecks(new RowProbe(sql, dialect, table), catalog, relations, problems)
+                    .check(() -> dialect.systemCatalog().constraints(sql, schema.table(table.name())));
         }
         for (Rule rule : catalog.rules()) {
             checkInputs(rule);
@@ -74,13 +74,16 @@ final class CatalogChecks {
         String place = "Table " + table.name();
         String obstacle = schema.table(table.name()).obstacle();
         if (!obstacle.isEmpty()) {
-            problems.add(
+            problems.addUnfit(
+                    table.name(),
                     place,
                     "it cannot be policed, because " + obstacle
-                            + ". Change that, or take it out of the policies' reach.");
+                            + (obstacle.contains(". ")
+                                    ? "."
+                                    : ". Change that, or take it out of the policies' reach."));
         }
         if (table.keyless() && table.owner().isEmpty()) {
-            problems.add(place, "the policies reach it, but it has no primary key. Add one.");
+            problems.addUnfit(table.name(), place, "the policies reach it, but it has no primary key. Add one.");
             return;
         }
         for (TableName own : List.of(table.shadow(), table.archive())) {
@@ -88,7 +91,8 @@ final class CatalogChecks {
             if (taken != null
                     && (taken.columns().size() != 3
                             || !taken.columns().get(2).name().matches("(?i)segments|sealed"))) {
-                problems.add(
+                problems.addUnfit(
+                        table.name(),
                         place,
                         "Tenure needs the name " + own
                                 + " for its shadows, and another table has it. Rename that table.");
@@ -96,16 +100,19 @@ final class CatalogChecks {
         }
         for (Column column : table.columns()) {
             if (column.kind() == ValueKind.UNSUPPORTED) {
-                problems.add(
+                problems.addUnfit(
+                        table.name(),
                         name(table, column.name()),
                         "Tenure cannot shadow the type " + column.type() + ". Store it in another type.");
             } else if (column.kind() == ValueKind.LARGE_OBJECT && table.key().contains(column.name())) {
-                problems.add(
+                problems.addUnfit(
+                        table.name(),
                         name(table, column.name()),
                         "it is a large object in a key, or in a table with no primary key. Give the table a key of its own.");
             } else if (table.lookup().contains(column.name())
                     && (column.generated() || column.kind() == ValueKind.CASELESS)) {
-                problems.add(
+                problems.addUnfit(
+                        table.name(),
                         name(table, column.name()),
                         "a key that is computed or ignores case cannot identify a row. Use a plain key.");
             }
@@ -122,7 +129,8 @@ final class CatalogChecks {
                         .filter(segment -> !Collections.disjoint(segment.columns(), outsideKey))
                         .count()
                 > 1) {
-            problems.add(
+            problems.addUnfit(
+                    table.name(),
                     link.toString(),
                     "the policies treat the columns of this foreign key differently. Cover all of them or none.");
         }
@@ -132,7 +140,8 @@ final class CatalogChecks {
             if (from.generated()
                     || from.kind() != to.kind()
                     || (from.kind() == ValueKind.OTHER && !from.type().equals(to.type()))) {
-                problems.add(
+                problems.addUnfit(
+                        table.name(),
                         link.toString(),
                         "it is computed, or its type " + from.type() + " spells values otherwise than the key's type "
                                 + to.type() + ". Make it a plain column of that type.");
@@ -142,7 +151,8 @@ final class CatalogChecks {
                 .anyMatch(other -> !other.equals(reference)
                         && !Collections.disjoint(other.link().columns(), link.columns()));
         if (reference.byRowId() && !reference.required() && (table.keyless() || shared)) {
-            problems.add(
+            problems.addUnfit(
+                    table.name(),
                     link.toString(),
                     "it must become NULL when a row of " + link.parent() + " is purged, but "
                             + (shared
@@ -166,49 +176,6 @@ final class CatalogChecks {
                         + (rule.draft().inSql()
                                 ? "select a purged value for it, as in 'erased' AS " + column + "."
                                 : "add @PurgedValue."));
-            }
-        }
-    }
-
-    private void checkPurgedValue(
-            PolicedTable table, String column, String template, BiPredicate<Column, String> fits) {
-        Column real = table.findColumn(column).orElse(null);
-        Segment segment = table.segments().stream()
-                .filter(s -> s.columns().contains(column))
-                .findFirst()
-                .orElse(null);
-        if (real == null || segment == null || segment.row()) {
-            return;
-        }
-        boolean inSql = catalog.rules().stream()
-                .anyMatch(rule -> rule.draft().purgedValues(table.name()).containsKey(column));
-        String place = name(table, column) + (inSql ? ", its purged value" : ", @PurgedValue");
-        String sample = PurgedValues.fill(template);
-        if (real.length() > 0 && sample.length() > real.length()) {
-            problems.add(
-                    place,
-                    "it needs " + sample.length() + " characters and the column takes " + real.length()
-                            + ". Shorten it.");
-        } else if (real.kind() != ValueKind.LARGE_OBJECT && !fits.test(real, sample)) {
-            problems.add(
-                    place,
-                    "\"" + template + "\" is not a value of the type " + real.type()
-                            + ". Write it as the column stores it.");
-        }
-        if (relations.from(table.name()).stream()
-                .anyMatch(relation -> relation.link().columns().contains(column))) {
-            problems.add(
-                    place, "a purged foreign key becomes NULL. Remove the purged value and make the column nullable.");
-        }
-        for (List<String> unique : schema.table(table.name()).unique()) {
-            Map<String, String> templates = table.facts().purgedValues();
-            boolean stillUnique = unique.containsAll(table.key())
-                    || unique.stream()
-                            .filter(segment.columns()::contains)
-                            .anyMatch(other ->
-                                    !templates.containsKey(other) || PurgedValues.isRandom(templates.get(other)));
-            if (unique.contains(column) && !stillUnique) {
-                problems.add(place, "the column is unique, so a second purge would fail. Put {random} into the value.");
             }
         }
     }
@@ -239,15 +206,17 @@ final class CatalogChecks {
                 .anyMatch(cover -> catalog.rule(cover).purges() && cover.coversAny(key.parentColumns()));
         boolean unseen = key.onDelete() != ForeignKey.OnDelete.NOTHING
                 && catalog.find(key.child()).isPresent();
-        if (purged || unseen) {
-            problems.add(
-                    key.toString(),
-                    "it points to " + key.parent() + " by columns other than the primary key, so Tenure cannot follow "
-                            + (purged ? "a purge" : "its ON DELETE action") + ". Point it to the primary key.");
+        String problem =
+                "it points to " + key.parent() + " by columns other than the primary key, so Tenure cannot follow "
+                        + (purged ? "a purge" : "its ON DELETE action") + ". Point it to the primary key.";
+        if (purged) {
+            problems.addUnfit(key.child(), key.toString(), problem);
+        } else if (unseen) {
+            problems.addBearable(key.toString(), problem);
         }
     }
 
-    private static String name(PolicedTable table, String column) {
+    static String name(PolicedTable table, String column) {
         return table.facts().label() + "." + table.attribute(column);
     }
 }

@@ -18,6 +18,7 @@ import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -25,17 +26,17 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Compiles declarations against the real schema into the next version of the catalog. */
-public final class CatalogCompiler {
+final class CatalogCompiler {
 
     private static final String LONGEST_SUFFIX = "_archive_shadow";
 
+    private final Set<TableName> leftOut;
     private final Dialect dialect;
     private final Schema schema;
     private final Declarations declarations;
@@ -44,30 +45,43 @@ public final class CatalogCompiler {
     private final Relations relations;
     private int nextId;
 
-    /** Tables and columns that are in the previous version under the same name keep their ids. */
-    public CatalogCompiler(
-            Dialect dialect, Schema real, Declarations declarations, Definition previous, Problems problems) {
+    /** Tables and columns that are in the previous version under the same name keep their ids.
+     *
+     * @param leftOut tables whose new foreign keys are not followed
+     */
+    CatalogCompiler(
+            Dialect dialect,
+            Schema real,
+            Declarations declarations,
+            Definition previous,
+            Set<TableName> leftOut,
+            Problems problems) {
+        this.leftOut = leftOut;
         this.dialect = dialect;
         this.schema = real.withKeys(declarations.keys());
         this.declarations = declarations;
         this.previous = previous;
         this.problems = problems;
-        this.relations = new Relations(schema, declarations);
+        this.relations = new Relations(schema, declarations, leftOut, previous);
         this.nextId = previous.nextId();
     }
 
-    /**
-     * Returns the previous version itself if nothing changed. What is wrong is added to the problems.
-     *
-     * @param fits whether a text is a value of a column's type
-     */
-    public Definition compile(BiPredicate<Column, String> fits) {
+    /** Returns the previous version itself if nothing changed. What is wrong is added to the problems. */
+    Definition compile(Sql sql) {
         List<RecordShape> records = declarations.drafts().stream()
                 .sorted(Comparator.comparing((Draft draft) -> draft.policy().name())
                         .thenComparing(Draft::entity))
                 .map(draft -> new RecordShape(draft, schema, relations, problems))
                 .toList();
-        List<TableName> policed = records.isEmpty() ? List.of() : PolicedSet.of(records, relations, schema);
+        List<TableName> policed = records.isEmpty()
+                ? List.of()
+                : PolicedSet.of(
+                        records,
+                        relations,
+                        schema.withLargeObjects().stream()
+                                .filter(table -> !leftOut.contains(table)
+                                        || current(table).isPresent())
+                                .toList());
         Set<TableName> purgeable = records.stream()
                 .filter(record -> record.draft().purges())
                 .flatMap(record -> record.members().stream())
@@ -94,7 +108,7 @@ public final class CatalogCompiler {
                 .map(table -> keepLayoutIfUnchanged(table, rules))
                 .toList();
         Definition next = definition(rules, tables);
-        new CatalogChecks(new Catalog(next), schema, relations, problems).check(fits);
+        new CatalogChecks(new Catalog(next), schema, relations, problems).check(sql, dialect);
         boolean same = tables.equals(previous.tables())
                 && rules.equals(previous.rules())
                 && next.declarations().equals(previous.declarations());

@@ -2,6 +2,7 @@ package dev.tenure.internal.catalog;
 
 import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
+import dev.tenure.internal.model.AcceptedCopies;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
@@ -9,8 +10,8 @@ import dev.tenure.internal.sql.Sql;
 /** The versions of the catalog in the database. */
 public record CatalogStore(Sql sql, Home home) {
 
-    /** Format 2 adds what is declared in SQL. A catalog with none of that is written as format 1, which older nodes still read. */
-    public static final int FORMAT = 2;
+    /** Format 2 adds what is declared in SQL, and 3 accepted copies. A catalog is written in the lowest format that holds it. */
+    public static final int FORMAT = 3;
 
     /** The newest version's number, or 0. */
     public int newest() {
@@ -23,6 +24,10 @@ public record CatalogStore(Sql sql, Home home) {
     }
 
     public Definition read(int version) {
+        return new FullTypeNames(home.dialect().systemCatalog().columnsOfUserTypes(sql)).in(stored(version));
+    }
+
+    private Definition stored(int version) {
         return sql.first(
                         "select format, definition from " + table() + " where version = ?",
                         row -> {
@@ -46,7 +51,9 @@ public record CatalogStore(Sql sql, Home home) {
         sql.update(
                 "insert into " + table() + " values (?, ?, ?, false)",
                 definition.version(),
-                definition.declarations().usesSql() ? FORMAT : 1,
+                !definition.declarations().accepted().equals(AcceptedCopies.NONE)
+                        ? FORMAT
+                        : definition.declarations().usesSql() ? 2 : 1,
                 Json.write(definition));
     }
 

@@ -2,7 +2,6 @@ package dev.tenure.internal.catalog;
 
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Role;
-import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,7 +17,7 @@ final class PolicedSet {
     private PolicedSet() {}
 
     /** The policed tables, parents before their children as far as cycles allow. */
-    static List<TableName> of(List<RecordShape> records, Relations relations, Schema schema) {
+    static List<TableName> of(List<RecordShape> records, Relations relations, List<TableName> withLargeObjects) {
         Set<TableName> policed = new HashSet<>();
         for (RecordShape record : records) {
             for (RecordShape.Member member : record.members()) {
@@ -31,7 +30,7 @@ final class PolicedSet {
             }
             record.draft().inputs().forEach(input -> input.path().forEach(step -> policed.add(step.to())));
         }
-        List<TableName> withLargeObjects = schema.withLargeObjects();
+
         int size = 0;
         while (size != policed.size()) {
             size = policed.size();

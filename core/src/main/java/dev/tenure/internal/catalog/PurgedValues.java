@@ -46,7 +46,11 @@ public final class PurgedValues {
         return template != null && template.contains(RANDOM);
     }
 
-    static String fill(String template) {
+    static String fill(String template, String random) {
+        return template.replace(RANDOM, random);
+    }
+
+    private static String fill(String template) {
         return Pattern.compile(Pattern.quote(RANDOM))
                 .matcher(template)
                 .replaceAll(match -> HexFormat.of().formatHex(Key.randomBytes(RANDOM_BYTES)));

@@ -88,14 +88,27 @@ final class RecordShape {
                     : Step.join(parent.path(), List.of(link.down()));
             Member child = members.get(path);
             boolean piece = relation.role() == Role.TWIN || relation.role() == Role.PART;
-            if ((child != null && child.wholeRow()) || (draft.purges() ? !relation.required() : !piece)) {
+            if ((child != null && child.wholeRow()) || (!draft.purges() && !piece)) {
+                continue;
+            }
+            if (draft.purges() && !relation.required()) {
+                // Once is enough for each key: a sweep follows it from whichever row goes, and so around a cycle too.
+                if (relation.databaseCascades() && !cameFromThere && !follows(link)) {
+                    makeWhole(path);
+                    added.add(path);
+                }
+                continue;
+            }
+            if (parent.path().contains(link.down())
+                    && parent.path().subList(parent.path().indexOf(link.down()), depth).stream()
+                            .anyMatch(this::canBeNull)) {
                 continue;
             }
             boolean included = members.values().stream()
                     .anyMatch(m ->
                             m.wholeRow() && !m.path().isEmpty() && m.table().equals(link.child()));
             if (parent.path().contains(link.down())) {
-                problems.add(
+                problems.addBearable(
                         draft.place(),
                         link + " is NOT NULL and leads back to its own table, so a purge could not say where to stop."
                                 + " Make it nullable.");
@@ -106,7 +119,7 @@ final class RecordShape {
                 makeWhole(path);
                 added.add(path);
             } else {
-                problems.add(
+                problems.addBearable(
                         draft.place(),
                         "it purges whole rows of " + link.parent() + ", but " + link
                                 + " points to them and is NOT NULL."
@@ -118,6 +131,18 @@ final class RecordShape {
             }
         }
         return added;
+    }
+
+    private boolean follows(Link link) {
+        return members.values().stream()
+                .anyMatch(m -> m.wholeRow()
+                        && !m.path().isEmpty()
+                        && m.path().get(m.path().size() - 1).equals(link.down()));
+    }
+
+    private boolean canBeNull(Step step) {
+        return relations.to(step.link().parent()).stream()
+                .anyMatch(relation -> relation.link().equals(step.link()) && !relation.required());
     }
 
     /** A snapshot is of no use without the keys of its rows and the links between them. */

@@ -1,8 +1,10 @@
 package dev.tenure.internal.catalog;
 
 import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableFacts;
@@ -13,6 +15,8 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** All foreign keys, with what the database and the mapping together say of each. */
 final class Relations {
@@ -21,16 +25,24 @@ final class Relations {
      * One link.
      *
      * @param cascades whether deleting the parent deletes the child
+     * @param databaseCascades whether the database itself does that
      * @param unseenWrites whether child rows change when only the parent is named
      */
-    record Relation(Link link, Role role, boolean required, boolean subject, boolean cascades, boolean unseenWrites) {}
+    record Relation(
+            Link link,
+            Role role,
+            boolean required,
+            boolean subject,
+            boolean cascades,
+            boolean databaseCascades,
+            boolean unseenWrites) {}
 
     private final Map<Link, Relation> relations = new LinkedHashMap<>();
     private final List<ForeignKey> toOtherColumns = new ArrayList<>();
     private final Schema schema;
     private final Declarations declarations;
 
-    Relations(Schema schema, Declarations declarations) {
+    Relations(Schema schema, Declarations declarations, Set<TableName> leftOut, Definition previous) {
         this.schema = schema;
         this.declarations = declarations;
         for (ForeignKey key : schema.foreignKeys()) {
@@ -55,6 +67,17 @@ final class Relations {
                         true,
                         false,
                         false)));
+        schema.foreignKeys().stream()
+                .filter(key -> key.onDelete() == ForeignKey.OnDelete.CASCADE)
+                .flatMap(key -> schema.link(key).stream())
+                .forEach(link -> relations.computeIfPresent(
+                        link, (same, r) -> new Relation(link, r.role, r.required, r.subject, true, true, true)));
+        Set<Link> followed = previous.tables().stream()
+                .flatMap(table -> table.references().stream())
+                .map(Reference::link)
+                .collect(Collectors.toSet());
+        relations.keySet().removeIf(link -> leftOut.contains(link.child()) && !followed.contains(link));
+        toOtherColumns.removeIf(key -> leftOut.contains(key.child()));
     }
 
     private void add(TableFacts.Association association) {
@@ -79,6 +102,7 @@ final class Relations {
                         required,
                         association.subject(),
                         association.cascades(),
+                        false,
                         association.writtenByParent()),
                 (a, b) -> new Relation(
                         link,
@@ -86,6 +110,7 @@ final class Relations {
                         a.required || b.required,
                         a.subject || b.subject,
                         a.cascades || b.cascades,
+                        false,
                         a.unseenWrites || b.unseenWrites));
     }
 

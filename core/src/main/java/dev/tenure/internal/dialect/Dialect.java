@@ -62,6 +62,8 @@ public interface Dialect {
 
     Schema readSchema(Sql sql);
 
+    SystemCatalog systemCatalog();
+
     ValueForms values();
 
     /** Inserts the rows of a query, replacing those whose first column is already there. */
@@ -108,13 +110,6 @@ public interface Dialect {
 
     /** Whether a LOB is stored apart from its row. */
     boolean hasLargeObjects();
-
-    /**
-     * Lets rows go into these empty tables in any order, and checks the constraints afterwards. A failure leaves them empty.
-     *
-     * @return the constraints that some of the rows break, which apply only to later writes
-     */
-    List<String> withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts);
 
     /** Tells the planner of tables that were just filled. */
     void analyze(Sql sql, Collection<TableName> tables);

@@ -2,15 +2,11 @@ package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 
 /** H2. */
@@ -31,6 +27,11 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     @Override
     public Schema readSchema(Sql sql) {
         return H2Schema.read(sql);
+    }
+
+    @Override
+    public SystemCatalog systemCatalog() {
+        return new H2SystemCatalog(this);
     }
 
     @Override
@@ -118,49 +119,6 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     @Override
     public boolean hasLargeObjects() {
         return false;
-    }
-
-    @Override
-    public List<String> withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
-        Map<String, String> checks = new LinkedHashMap<>();
-        sql.each(
-                "SELECT T.TABLE_SCHEMA, T.TABLE_NAME, T.CONSTRAINT_NAME, C.CHECK_CLAUSE FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS T JOIN"
-                        + " INFORMATION_SCHEMA.CHECK_CONSTRAINTS C ON C.CONSTRAINT_SCHEMA = T.CONSTRAINT_SCHEMA AND C.CONSTRAINT_NAME = T.CONSTRAINT_NAME",
-                row -> {
-                    TableName table = SchemaBuilder.table(row, 1);
-                    if (tables.contains(table)) {
-                        String constraint = " constraint " + quote(new TableName(table.schema(), row.getString(3)));
-                        sql.execute("alter table " + quote(table) + " drop" + constraint);
-                        checks.put(
-                                "alter table " + quote(table) + " add" + constraint + " check (" + row.getString(4)
-                                        + ")",
-                                row.getString(3) + " on " + table);
-                    }
-                });
-        tables.forEach(table -> checks.put(
-                "alter table " + quote(table) + " set referential_integrity true",
-                "a foreign key from or to " + table));
-        tables.forEach(table -> sql.execute("alter table " + quote(table) + " set referential_integrity false"));
-        try {
-            inserts.run();
-
-        } catch (RuntimeException e) {
-            // Each of these statements commits, so a rollback would not take the rows out.
-
-            tables.forEach(table -> sql.execute("delete from " + quote(table)));
-            checks.keySet().forEach(statement -> sql.execute(statement + " nocheck"));
-            throw e;
-        }
-        List<String> broken = new ArrayList<>();
-        checks.forEach((statement, name) -> {
-            try {
-                sql.execute(statement + " check");
-            } catch (DatabaseException e) {
-                sql.execute(statement + " nocheck");
-                broken.add(name);
-            }
-        });
-        return broken;
     }
 
     @Override

@@ -4,15 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.ValueKind;
-import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -42,6 +37,11 @@ final class PostgresDialect implements Dialect {
     @Override
     public Schema readSchema(Sql sql) {
         return PostgresSchema.read(sql);
+    }
+
+    @Override
+    public SystemCatalog systemCatalog() {
+        return new PostgresSystemCatalog(this);
     }
 
     @Override
@@ -131,15 +131,13 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public void unlinkUnused(Sql sql, String list) {
-        String unused = readSchema(sql).tables().values().stream()
-                .flatMap(table -> table.columns().stream()
-                        .filter(column -> column.kind() == ValueKind.LARGE_OBJECT)
-                        .map(column -> " and not exists (select from " + quote(table.name()) + " where "
-                                + quote(column.name()) + " = k.object_id::oid)"))
-                .collect(Collectors.joining());
+        Schema schema = readSchema(sql);
+        String unused = PostgresSystemCatalog.unused(this, schema, "k.object_id::oid");
         sql.number(
                 "with gone as (delete from " + list + " k where true" + unused + " returning object_id)"
                         + " select count(lo_unlink(oid)) from pg_largeobject_metadata where oid in (select object_id::oid from gone)");
+        // A row that this role cannot see may point to one of them. The error takes the unlinking back.
+        systemCatalog().checkNoRowIsHidden(sql, schema.withLargeObjects(), () -> true);
     }
 
     @Override
@@ -156,48 +154,6 @@ final class PostgresDialect implements Dialect {
     @Override
     public boolean hasLargeObjects() {
         return true;
-    }
-
-    @Override
-    public List<String> withoutConstraints(Sql sql, Collection<TableName> tables, Runnable inserts) {
-        Object names = tables.stream().map(this::quote).toArray(String[]::new);
-        List<String> suspend = new ArrayList<>();
-        Map<String, String> resume = new LinkedHashMap<>();
-        sql.each(
-                """
-                select format('alter table %s drop constraint %I', conrelid::regclass, conname),
-                       format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid)),
-                       format('%I on %s', conname, conrelid::regclass)
-                from pg_constraint where contype in ('f', 'c') and conparentid = 0 and conrelid = any(?::text[]::regclass[])
-                union all
-                select format('alter table %s disable trigger %I', tgrelid::regclass, tgname),
-                       format('alter table %s enable %s trigger %I', tgrelid::regclass,
-                              case tgenabled when 'A' then 'always' else '' end, tgname), tgname
-                from pg_trigger where not tgisinternal and tgenabled in ('O', 'A') and tgrelid = any(?::text[]::regclass[])""",
-                row -> {
-                    suspend.add(row.getString(1));
-                    resume.put(row.getString(2), row.getString(3));
-                },
-                names,
-                names);
-        suspend.forEach(sql::execute);
-        inserts.run();
-        List<String> broken = new ArrayList<>();
-        resume.forEach((statement, name) -> {
-            try {
-                sql.atomically(() -> {
-                    sql.execute(statement);
-                    return true;
-                });
-            } catch (DatabaseException e) {
-                if (!e.aboutValues()) {
-                    throw e;
-                }
-                sql.execute(statement + " not valid");
-                broken.add(name);
-            }
-        });
-        return broken;
     }
 
     @Override

@@ -128,7 +128,8 @@ record PostgresGuard(Dialect dialect) implements Guard {
     private String function(String schema, String name, String returns, String body) {
         return "create or replace function " + name(schema, name) + "() returns " + returns
                 + " language plpgsql security definer"
-                + " set search_path = pg_catalog, pg_temp set datestyle = 'ISO' set extra_float_digits = 3 as "
+                + " set search_path = pg_catalog, pg_temp set datestyle = 'ISO'" + PostgresValues.OUTPUT.clauses()
+                + " as "
                 + literal(body);
     }
 

@@ -5,7 +5,11 @@ import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** Reads PostgreSQL's system catalog. A partitioned table counts as one table. */
@@ -13,23 +17,34 @@ final class PostgresSchema {
 
     static final String USER_SCHEMA = "n.nspname !~ '^pg_' and n.nspname <> 'information_schema'";
 
+    static final String HIDDEN =
+            "row-level security hides rows from this role. Give the role BYPASSRLS, a policy FOR ALL with USING (true), or the table without FORCE";
+
+    /** Whether this role may miss rows of the table {@code c}. One policy for all commands must let it see everything. */
+    static final String HIDES_ROWS = """
+        (row_security_active(c.oid) and not coalesce((
+            select bool_or(polpermissive and polcmd = '*' and pg_get_expr(polqual, polrelid) = 'true')
+                   and bool_and(polpermissive or coalesce(pg_get_expr(polqual, polrelid), 'true') = 'true')
+            from pg_policy where polrelid = c.oid
+            and exists (select from unnest(polroles) r where case r when 0 then true else pg_has_role(r, 'USAGE') end)), false))""";
+
     private static final String COLUMNS = """
             select n.nspname, c.relname, a.attname, coalesce(b.typname, t.typname), format_type(a.atttypid, a.atttypmod),
                    format_type(coalesce(b.oid, t.oid), -1), not (a.attnotnull or t.typnotnull), a.attgenerated <> '',
                    greatest(a.atttypmod, t.typtypmod) - 4, coalesce(l.collisdeterministic, true),
                    case when c.relkind in ('v', 'm') then 'it is a view'
                         when c.relkind = 'f' then 'it is a foreign table'
-                        when c.relrowsecurity then 'row-level security may hide rows from a backup'
+                        when c.relrowsecurity and %s then '%s'
                         when c.relispartition then 'it is a partition; map the partitioned table'
                         when c.relkind = 'r' and exists (select from pg_inherits where c.oid in (inhrelid, inhparent))
                             then 'it uses table inheritance'
+                        when c.relkind = 'p' and exists (select from pg_partition_tree(c.oid) p join pg_foreign_table on ftrelid = p.relid) then 'a partition of it is a foreign table'
                         else '' end
             from pg_class c join pg_namespace n on n.oid = c.relnamespace
                  join pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
                  join pg_type t on t.oid = a.atttypid left join pg_type b on b.oid = t.typbasetype
                  left join pg_collation l on l.oid = a.attcollation
-            where c.relkind in ('r', 'p', 'v', 'm', 'f') and %s
-            order by 1, 2, a.attnum""".formatted(USER_SCHEMA);
+            where c.relkind in ('r', 'p', 'v', 'm', 'f') and %s""".formatted(HIDES_ROWS, HIDDEN, USER_SCHEMA);
 
     private static final String UNIQUE = """
             select n.nspname, c.relname, i.indexrelid::text, i.indisprimary, a.attname
@@ -54,23 +69,12 @@ final class PostgresSchema {
 
     static Schema read(Sql sql) {
         SchemaBuilder schema = new SchemaBuilder();
-        sql.each(COLUMNS, row -> {
-            TableName table = SchemaBuilder.table(row, 1);
-            String base = row.getString(4);
-            int length = base.equals("varchar") || base.equals("bpchar") ? Math.max(0, row.getInt(9)) : 0;
-            schema.column(
-                    table,
-                    new Column(
-                            0,
-                            row.getString(3),
-                            row.getBoolean(10) ? kind(base) : ValueKind.CASELESS,
-                            row.getString(5),
-                            row.getString(6),
-                            row.getBoolean(7),
-                            row.getBoolean(8),
-                            length));
-            schema.obstacle(table, row.getString(11));
-        });
+        PostgresSettings.FULL_NAMES.during(
+                sql,
+                () -> sql.each(COLUMNS + " order by 1, 2, a.attnum", row -> {
+                    schema.column(SchemaBuilder.table(row, 1), column(row));
+                    schema.obstacle(SchemaBuilder.table(row, 1), row.getString(11));
+                }));
         sql.each(UNIQUE, schema::uniqueColumn);
         sql.each(FOREIGN_KEYS, schema::foreignKeyColumn);
         Map<TableName, TableName> partitions = new HashMap<>();
@@ -79,6 +83,31 @@ final class PostgresSchema {
                         + " join pg_class r on r.oid = pg_partition_root(c.oid) join pg_namespace rn on rn.oid = r.relnamespace where c.relispartition",
                 row -> partitions.put(SchemaBuilder.table(row, 1), SchemaBuilder.table(row, 3)));
         return schema.build(sql.strings("select unnest(current_schemas(false))"), partitions);
+    }
+
+    static Map<TableName, List<Column>> columnsOfUserTypes(Sql sql) {
+        Map<TableName, List<Column>> columns = new HashMap<>();
+        PostgresSettings.FULL_NAMES.during(
+                sql,
+                () -> sql.each(
+                        COLUMNS + " and t.typnamespace <> 'pg_catalog'::regnamespace",
+                        row -> columns.computeIfAbsent(SchemaBuilder.table(row, 1), table -> new ArrayList<>())
+                                .add(column(row))));
+        return columns;
+    }
+
+    private static Column column(ResultSet row) throws SQLException {
+        String base = row.getString(4);
+        int length = base.equals("varchar") || base.equals("bpchar") ? Math.max(0, row.getInt(9)) : 0;
+        return new Column(
+                0,
+                row.getString(3),
+                row.getBoolean(10) ? kind(base) : ValueKind.CASELESS,
+                row.getString(5),
+                row.getString(6),
+                row.getBoolean(7),
+                row.getBoolean(8),
+                length);
     }
 
     private static ValueKind kind(String type) {

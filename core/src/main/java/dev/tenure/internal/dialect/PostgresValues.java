@@ -1,19 +1,107 @@
 package dev.tenure.internal.dialect;
 
 import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
 final class PostgresValues implements ValueForms {
+    /** The settings that change how some type is read from text. Every style of interval is read rightly in this one. */
+    private static final PostgresSettings INPUT = new PostgresSettings(
+            Map.of("intervalstyle", "sql_standard", "lc_monetary", "C", "array_nulls", "on", "xmloption", "content"));
+
+    /** Those that change how some type is written, also inside an array, a range or a composite. The driver fixes DateStyle. */
+    static final PostgresSettings OUTPUT = INPUT.with("intervalstyle", "postgres")
+            .with("extra_float_digits", "3")
+            .with("bytea_output", "hex")
+            .with("timezone", "UTC")
+            .with("quote_all_identifiers", "off");
+
+    /** Types that no setting affects. Any other may, since a user's type can hold anything. */
+    private static final Pattern STEADY = Pattern.compile(
+            "boolean|numeric|bpchar|time with(out)? time zone|inet|cidr|macaddr8?|bit varying|\"?bit\"?|tsvector");
+
+    @Override
+    public void reading(Sql sql, List<Column> columns, List<Column> compared, Runnable work) {
+        // A regclass and its like are spelled by the search path, but an extension's operators are found through it.
+        fix(
+                sql,
+                varies(columns),
+                compared.stream().anyMatch(column -> column.castType().contains("."))
+                        ? OUTPUT
+                        : OUTPUT.with("search_path", "pg_catalog"),
+                work);
+    }
+
+    @Override
+    public void testing(Sql sql, List<Column> columns, List<Column> key, ZoneId zone, Runnable work) {
+        if (varies(key)) {
+            OUTPUT.during(sql, work);
+            return;
+        }
+        Map<String, String> values =
+                new HashMap<>(OUTPUT.with("timezone", name(zone)).values());
+        // An amount in a condition is meant in the database's own currency.
+        values.remove("lc_monetary");
+        fix(
+                sql,
+                varies(columns) || columns.stream().anyMatch(column -> column.kind() == ValueKind.TIMESTAMP_TZ),
+                new PostgresSettings(values),
+                work);
+    }
+
+    @Override
+    public void writing(Sql sql, List<Column> columns, Runnable work) {
+        fix(sql, varies(columns), INPUT, work);
+    }
+
+    private static void fix(Sql sql, boolean needed, PostgresSettings settings, Runnable work) {
+        if (needed) {
+            settings.during(sql, work);
+        } else {
+            work.run();
+        }
+    }
+
+    private static boolean varies(List<Column> columns) {
+        for (Column column : columns) {
+            if (column.kind() == ValueKind.ARRAY
+                    || (column.kind() == ValueKind.OTHER
+                            && !STEADY.matcher(column.castType()).matches())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** PostgreSQL counts an offset westwards. */
+    private static String name(ZoneId zone) {
+        return !(zone.normalized() instanceof ZoneOffset offset)
+                ? zone.getId()
+                : offset.equals(ZoneOffset.UTC)
+                        ? "UTC"
+                        : "<offset>" + ZoneOffset.ofTotalSeconds(-offset.getTotalSeconds());
+    }
+
+    /** Whatever the locale in which an amount was written, its digits are the stored number of smallest units. */
+    private static String money(String text) {
+        return "(select case when m ~ '^-*[0-9.]+$' then m::money else (regexp_replace(m, '[^0-9]', '', 'g')::numeric * case when m ~ '[-(]' then -0.01 else 0.01 end)::text::money end from (select "
+                + text + ") t(m))";
+    }
 
     @Override
     public String select(Column column, String expression) {
@@ -70,7 +158,8 @@ final class PostgresValues implements ValueForms {
             case TIMESTAMP_TZ -> "(" + text + "::timestamp at time zone 'UTC')";
             case BINARY -> "decode(" + text + ", 'hex')";
             case LARGE_OBJECT -> "lo_from_bytea(0, decode(" + text + ", 'hex'))";
-            default -> "cast(" + text + " as " + column.castType() + ")";
+            default ->
+                column.castType().equals("money") ? money(text) : "cast(" + text + " as " + column.castType() + ")";
         };
     }
 }

@@ -3,6 +3,7 @@ package dev.tenure.internal.dialect;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.StoredCode;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
 import java.sql.ResultSet;
@@ -16,16 +17,22 @@ import java.util.Map;
 /** Gathers the rows of a database's system catalog into a schema. */
 final class SchemaBuilder {
 
-    private record Constraint(TableName table, String name) {}
+    private record KeyName(TableName table, String name) {}
 
     private final Map<TableName, List<Column>> columns = new LinkedHashMap<>();
     private final Map<TableName, String> obstacles = new HashMap<>();
     private final Map<TableName, List<String>> keys = new HashMap<>();
     private final Map<TableName, Map<String, List<String>>> unique = new HashMap<>();
-    private final Map<Constraint, ForeignKey> foreignKeys = new LinkedHashMap<>();
+    private final Map<KeyName, ForeignKey> foreignKeys = new LinkedHashMap<>();
 
     static TableName table(ResultSet row, int index) throws SQLException {
         return new TableName(row.getString(index), row.getString(index + 1));
+    }
+
+    /** Takes kind, name, schema, table and text. */
+    static StoredCode code(ResultSet row) throws SQLException {
+        return new StoredCode(
+                StoredCode.Kind.valueOf(row.getString(1)), row.getString(2), table(row, 3), row.getString(5));
     }
 
     void column(TableName table, Column column) {
@@ -58,7 +65,7 @@ final class SchemaBuilder {
             default -> ForeignKey.OnDelete.NOTHING;
         };
         ForeignKey key = foreignKeys.computeIfAbsent(
-                new Constraint(child, row.getString(3)),
+                new KeyName(child, row.getString(3)),
                 name -> new ForeignKey(child, new ArrayList<>(), parent, new ArrayList<>(), onDelete));
         key.columns().add(row.getString(4));
         key.parentColumns().add(row.getString(7));
@@ -74,6 +81,18 @@ final class SchemaBuilder {
                         keys.getOrDefault(name, List.of()),
                         List.copyOf(unique.getOrDefault(name, Map.of()).values()),
                         obstacles.getOrDefault(name, ""))));
-        return new Schema(tables, List.copyOf(foreignKeys.values()), searchPath, partitions);
+        // A key that points to one partition copies the values of the whole table's key.
+        return new Schema(
+                tables,
+                foreignKeys.values().stream()
+                        .map(key -> new ForeignKey(
+                                key.child(),
+                                key.columns(),
+                                partitions.getOrDefault(key.parent(), key.parent()),
+                                key.parentColumns(),
+                                key.onDelete()))
+                        .toList(),
+                searchPath,
+                partitions);
     }
 }

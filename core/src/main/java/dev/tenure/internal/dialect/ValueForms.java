@@ -5,13 +5,14 @@ import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
 /**
  * Turns column values into text and back. The text is the database's own, so unknown types survive, and it does not
- * depend on the time zone of the session or the JVM.
+ * depend on the JVM, or on any setting of the session, the role or the database.
  */
 public interface ValueForms {
 
@@ -37,5 +38,24 @@ public interface ValueForms {
     /** A query for the rows that {@link #bindAll} gives, one array for each column, where that is quicker than a batch. */
     default Optional<String> rowsOf(List<Column> columns) {
         return Optional.empty();
+    }
+
+    /**
+     * Runs statements that select the text of these columns.
+     *
+     * @param compared the columns by which rows of their table are ever looked up
+     */
+    default void reading(Sql sql, List<Column> columns, List<Column> compared, Runnable work) {
+        work.run();
+    }
+
+    /** The same for statements that also test a policy's condition, which reads a time in the calendar's zone. */
+    default void testing(Sql sql, List<Column> columns, List<Column> key, ZoneId zone, Runnable work) {
+        work.run();
+    }
+
+    /** Runs statements that turn texts into values of these columns, whichever release wrote the texts. */
+    default void writing(Sql sql, List<Column> columns, Runnable work) {
+        work.run();
     }
 }

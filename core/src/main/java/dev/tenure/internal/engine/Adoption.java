@@ -1,7 +1,7 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.catalog.CatalogCompiler;
 import dev.tenure.internal.catalog.ChangeReview;
+import dev.tenure.internal.catalog.Compilation;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.Overlaps;
 import dev.tenure.internal.dialect.Dialect;
@@ -21,6 +21,7 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -28,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 
@@ -43,6 +45,9 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
 
         /** Whether a change to a table's shape has been declared in another way than by its token. */
         boolean declares(TableName table);
+
+        /** Those of these names that no entity has. */
+        List<String> otherThanEntities(Set<String> names);
 
         /** Checks the compiled catalog. */
         void check(Catalog catalog);
@@ -62,7 +67,10 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
             pairing.claim(disposable);
             new Backfill(spaces).run(stored.dueBefore);
             pairing.start();
+            spaces.execute(new StatedSettings(installation)::recordAtStart);
             report(installation);
+            Survey survey = spaces.run(Survey::of);
+            survey.warnings().forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
             return installation;
         } catch (RuntimeException e) {
             Optional.ofNullable(opened.get()).ifPresent(Installation::close);
@@ -82,6 +90,8 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
         Renames renames = Renames.seenIn(previous, declarations, schema);
         Declarations before = renames.of(previous.declarations());
         declarations = withOrphanedPolicies(withSql(declarations, before.fitting(schema), problems), before, schema);
+        declarations =
+                declarations.with(before.accepted().withSettings(source.otherThanEntities(settings.acceptedCopies())));
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema, renames);
         drifts.stream()
                 .filter(drift -> !(settings.additive() && drift.additive())
@@ -90,8 +100,8 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                 .forEach(drift -> problems.add(drift.describe()
                         + " Accepting that archives the retained values that it lost; adding a dropped column back does not bring them back."
                         + ChangeReview.declare(drift.token())));
-        Definition next = new CatalogCompiler(dialect, schema, declarations, renames.of(previous), problems)
-                .compile(CatalogChange.typeCheck(sql, dialect));
+        Compilation compilation = new Compilation(sql, home, schema, renames.of(previous));
+        Definition next = compilation.next(declarations, () -> compilation.borneBy(before), problems);
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.
         if (problems.count() == 0) {

@@ -1,16 +1,13 @@
 package dev.tenure.internal.engine;
 
-import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Schema;
@@ -18,32 +15,15 @@ import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.DatabaseException;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.policy.Policy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 
 /** Stores the next version of the catalog. The workspace still has the version before it. */
 record CatalogChange(Workspace space) {
-
-    /** Tests whether a text is a value of a column's type. */
-    static BiPredicate<Column, String> typeCheck(Sql sql, Dialect dialect) {
-        return (column, text) -> {
-            try {
-                return sql.atomically(() -> !sql.list(
-                                "select " + dialect.values().placeholder(column),
-                                row -> true,
-                                dialect.values().bind(column, text))
-                        .isEmpty());
-            } catch (DatabaseException | IllegalArgumentException | JsonParseException e) {
-                return false;
-            }
-        };
-    }
 
     /** Runs DDL. If the database user may not, the error has the statements for someone who may. */
     static <T> T withDdlRights(Home home, Definition next, Supplier<T> ddl) {

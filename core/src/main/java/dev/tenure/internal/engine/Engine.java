@@ -13,21 +13,22 @@ import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.custody.Prune;
 import dev.tenure.internal.lock.GuardTriggers;
-import dev.tenure.internal.lock.Renames;
-import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.order.Explainer;
 import dev.tenure.internal.order.HoldDesk;
 import dev.tenure.internal.order.Reinstatement;
+import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.internal.verify.Verifier;
 import java.time.Duration;
@@ -45,16 +46,37 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     private static final Duration MAX_CLOCK_LEAD = Duration.ofHours(1);
 
     public SweepReport sweep(boolean scheduled) {
-        return new SweepApproval(installation, spaces).sweep(readyToPurge(), scheduled);
+        RemainingCopies copies = readyToPurge();
+        return copies.after(new SweepApproval(installation, spaces).sweep(spaces.run(Workspace::now), scheduled));
+    }
+
+    /** Sweeps only what one policy makes due. */
+    SweepReport sweepPolicy(String name, boolean dryRun) {
+        RemainingCopies copies = dryRun ? new RemainingCopies(spaces, spaces.run(Survey::of)) : readyToPurge();
+        SweepReport report = new Sweep(
+                        spaces, spaces.run(Workspace::now), dryRun ? Sweep.Effect.NONE : Sweep.Effect.ALL)
+                .ofPolicy(name);
+        return dryRun ? copies.foresee(report) : copies.after(report);
     }
 
     public SweepReport preview(Instant asOf) {
-        return new Sweep(spaces, asOf, Sweep.Effect.NONE).everything();
+        return new RemainingCopies(spaces, spaces.run(Survey::of))
+                .foresee(new Sweep(spaces, asOf, Sweep.Effect.NONE).everything());
     }
 
     public ErasureReceipt erase(PolicedTable table, RowKey key, String reason) {
-        readyToPurge();
-        return erasures.erase(spaces, table, key, reason);
+        RemainingCopies copies = readyToPurge();
+        BackupWindow window = new StatedSettings(installation).backupWindow();
+        // Adopting a table may have given this one a new layout.
+        PolicedTable current = copies.survey().catalog().table(table.id());
+        return copies.after(
+                erasures.erase(
+                        spaces,
+                        current,
+                        key,
+                        reason,
+                        () -> window.notes(installation.settings().clock().instant())),
+                current);
     }
 
     /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */
@@ -69,7 +91,8 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     public Explanation explain(PolicedTable table, RowKey key) {
-        return spaces.run(space -> new Explainer(space).explain(table, key));
+        return spaces.run(
+                space -> new Explainer(space).explain(table, key, new StatedSettings(installation).backupWindow()));
     }
 
     public ShadowEntity shadowOf(PolicedTable table, RowKey key) {
@@ -96,11 +119,17 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         spaces.liveRowsChanged();
     }
 
-    /** A repair also finishes a backfill that was interrupted, and makes the publication current if there is one. */
+    /** A repair also polices new tables, finishes a backfill that was interrupted, and makes the publication current. */
     public Verifier.Result verify(boolean repair) {
-        List<Verification.Difference> before = spaces.run(space -> new Publishing(space).faults());
-        Verifier.Result rows = verifyRows(repair);
-        List<Verification.Difference> after = repair ? spaces.run(space -> new Publishing(space).faults()) : before;
+        Function<Workspace, List<Verification.Difference>> beside =
+                space -> Stream.concat(KeyPairing.differences(space).stream(), new Publishing(space).faults().stream())
+                        .toList();
+        List<Verification.Difference> before = spaces.run(beside);
+        Survey survey = repair ? adoptNewTables() : spaces.run(Survey::of);
+        Verifier.Result rows = verifyRows(survey, repair);
+        List<Verification.Difference> after = Stream.concat(
+                        survey.differences().stream(), (repair ? spaces.run(beside) : before).stream())
+                .toList();
         Verification found = rows.found();
         return new Verifier.Result(
                 new Verification(
@@ -114,14 +143,14 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                 Stream.concat(rows.unrepaired().stream(), after.stream()).toList());
     }
 
-    /** The same, without a word about the publication, on which no dump depends. */
-    Verifier.Result verifyRows(boolean repair) {
-        List<Verification.Difference> drifts = drifts().stream()
-                .map(drift ->
-                        new Verification.Difference(drift.table().name().toString(), 0, drift.describe() + howToKeep()))
-                .toList();
-        if (!drifts.isEmpty()) {
-            return new Verifier.Result(new Verification(0, 0, drifts), drifts);
+    /** Settles outside writes under the catalog as it is. Around a migration, a new table is not finished, and must not be locked yet. */
+    void repairRows() {
+        verifyRows(spaces.run(Survey::of), true);
+    }
+
+    private Verifier.Result verifyRows(Survey survey, boolean repair) {
+        if (!survey.rowsCanBeCompared()) {
+            return new Verifier.Result(new Verification(0, 0, List.of()), List.of());
         }
         if (repair) {
             catchUp();
@@ -129,6 +158,21 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
             new KeyPairing(installation, spaces).catchUp();
         }
         return new Verifier(spaces).verify(repair);
+    }
+
+    Verifier.Result verifyRows(boolean repair) {
+        return verifyRows(spaces.run(Survey::of), repair);
+    }
+
+    private Survey adoptNewTables() {
+        return new LateAdoption(spaces, this::repairRows).survey();
+    }
+
+    /** Polices new tables and unlinks the large objects that policed rows have let go of. Refuses if a backup would still lose or expose a value. */
+    public void readyToBackUp() {
+        adoptNewTables().checkBackup();
+        checkBackfilled("back up");
+        spaces.execute(space -> new LargeObjects(space).unlinkReleased());
     }
 
     /** Removes the snapshots that cannot be read, which nothing else does, and returns their numbers. */
@@ -172,32 +216,25 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     public Status status() {
-        return spaces.run(Status::of);
+        return Status.of(this);
     }
 
     void checkShapes(String action) {
-        drifts().stream().findFirst().ifPresent(drift -> {
-            throw new TenureException("Tenure cannot " + action + ". " + drift.describe() + howToKeep());
-        });
+        spaces.run(Survey::of).checkShapes(action);
     }
 
     /** Refuses while the catalog does not describe every row. */
     void checkSettled(String action) {
         checkShapes(action);
+        checkBackfilled(action);
+    }
+
+    private void checkBackfilled(String action) {
         if (spaces.run(Backfill::isPending)) {
             throw new TenureException(
                     "Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
                             + " application to finish starting. If it was stopped, start it again or run `tenure verify --repair`.");
         }
-    }
-
-    private static String howToKeep() {
-        return " Accept that with `tenure migrate NAME`, which archives the retained values that it lost; adding a dropped column back does not bring them back.";
-    }
-
-    List<ShapeDrift> drifts() {
-        return spaces.run(space ->
-                ShapeDrift.of(space.catalog().tables(), space.home().dialect().readSchema(space.sql()), new Renames()));
     }
 
     private void checkNothingRealIsAtStake(Workspace space) {
@@ -212,9 +249,11 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         }
     }
 
-    Instant readyToPurge() {
-        checkSettled("purge");
-        Instant now = spaces.run(space -> {
+    private RemainingCopies readyToPurge() {
+        Survey survey = adoptNewTables();
+        survey.checkShapes("purge");
+        checkBackfilled("purge");
+        spaces.execute(space -> {
             new Brake(space).checkRetentionIsCurrent();
             checkNothingRealIsAtStake(space);
             Instant database = space.sql()
@@ -226,10 +265,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                 throw new TenureException("This machine's clock says " + space.now() + " and the database's says "
                         + database + ", so nothing was purged. Correct the one that is wrong.");
             }
-            return space.now();
         });
         catchUp();
         new KeyPairing(installation, spaces).catchUp();
-        return now;
+        return new RemainingCopies(spaces, survey);
     }
 }

@@ -4,10 +4,12 @@ import dev.tenure.Purged;
 import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.language.Identifier;
 import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.language.PlainWords;
+import dev.tenure.internal.model.AcceptedCopies;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
@@ -17,7 +19,7 @@ import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.query.ArchiveQuery;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.sweep.Sweep;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.verify.Reconciler;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
@@ -133,7 +135,16 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
                                         + catalog.table(link.child()).facts().label(),
                         "A row of " + link.child() + " is about its " + link.parent() + ".",
                         ""));
-        return Stream.concat(policies, subjects).toList();
+        AcceptedCopies accepted = catalog.definition().declarations().accepted();
+        Stream<List<String>> copies = Stream.concat(accepted.inSql().stream(), accepted.inSettings().stream())
+                .distinct()
+                .map(name -> List.of(
+                        name,
+                        "accepted copy",
+                        accepted.inSql().contains(name) ? "SQL" : TenureSettings.ACCEPT_PLAINTEXT_COPIES,
+                        "It may keep values that are purged.",
+                        ""));
+        return Stream.of(policies, subjects, copies).flatMap(rows -> rows).toList();
     }
 
     private StatementResult select(Engine engine, Instruction.SelectArchive select) {
@@ -141,7 +152,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
         engine.catchUp();
         if (settleFirst
                 && !engine.spaces().run(Workspace::guarded)
-                && engine.drifts().isEmpty()) {
+                && engine.spaces().run(Survey::of).rowsCanBeCompared()) {
             new Reconciler(engine.spaces()).compare(feeding, Mode.REPAIR);
         }
         return engine.spaces().run(space -> new ArchiveQuery(space, select).run());
@@ -164,11 +175,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
 
     private static StatementResult purge(Engine engine, Identifier name, boolean dryRun) {
         String policy = policy(engine, name);
-        SweepReport report = new Sweep(
-                        engine.spaces(),
-                        dryRun ? engine.spaces().run(Workspace::now) : engine.readyToPurge(),
-                        dryRun ? Sweep.Effect.NONE : Sweep.Effect.ALL)
-                .ofPolicy(policy);
+        SweepReport report = engine.sweepPolicy(policy, dryRun);
         if (!report.isComplete()) {
             throw new TenureException(
                     "Not all that \"" + policy + "\" makes due was purged. " + String.join(" ", report.failures()));

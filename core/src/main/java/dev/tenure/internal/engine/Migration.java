@@ -2,6 +2,7 @@ package dev.tenure.internal.engine;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.lock.StatementText;
+import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.shadow.Workspace;
 import java.sql.Statement;
 import java.util.List;
@@ -23,11 +24,12 @@ public record Migration(Engine engine) {
         List<String> statements = StatementText.split(script);
         // The shadows are what lost values are archived from. After a change behind Tenure's back they are all that is
         // left.
-        engine.verify(true);
+        engine.repairRows();
         long dueBefore = Backfill.due(engine.spaces());
         List<String> changes = engine.spaces().run(space -> apply(space, name, statements, renamed));
         new Backfill(engine.spaces()).run(dueBefore);
-        engine.verify(true);
+        engine.repairRows();
+        engine.spaces().execute(space -> new LargeObjects(space).unlinkReleased());
         engine.spaces().liveRowsChanged();
         return changes;
     }

@@ -1,7 +1,7 @@
 package dev.tenure.internal.engine;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.catalog.CatalogCompiler;
+import dev.tenure.internal.catalog.Compilation;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.lock.Renames;
@@ -23,6 +23,7 @@ import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -38,6 +39,9 @@ final class MigrationSteps {
 
     /** A column can be dropped and its name used again, so losses are noted between the statements. */
     private final List<ShapeDrift> onTheWay = new ArrayList<>();
+
+    /** The problems that were there before, and that the migration need not cure. */
+    private Set<String> borne = Set.of();
 
     MigrationSteps(Workspace space, String name) {
         this.space = space;
@@ -60,6 +64,8 @@ final class MigrationSteps {
                         .isEmpty()) {
             new Settler(space).settle(new ChangedRows(), Mode.REPAIR);
         }
+        Definition inForce = space.catalog().definition();
+        borne = new Compilation(sql, space.home(), dialect.readSchema(sql), inForce).borneBy(inForce.declarations());
         guard.suspend();
     }
 
@@ -83,13 +89,8 @@ final class MigrationSteps {
         Problems problems = new Problems();
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
         problems.throwIfAny();
-        Definition compiled = new CatalogCompiler(
-                        dialect,
-                        schema,
-                        renames.of(previous.declarations()).fitting(schema),
-                        renames.of(previous),
-                        problems)
-                .compile(CatalogChange.typeCheck(sql, dialect));
+        Definition compiled = new Compilation(sql, space.home(), schema, renames.of(previous))
+                .next(renames.of(previous.declarations()).fitting(schema), () -> borne, problems);
         problems.throwIfAny();
         Definition next = drifts.isEmpty() ? compiled : withNewLayouts(compiled, previous.version() + 1, drifts);
         new CatalogChange(space).archiveLosses(onTheWay);

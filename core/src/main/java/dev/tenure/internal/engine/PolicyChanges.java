@@ -49,6 +49,9 @@ final class PolicyChanges {
                 messages.add(lines);
             }
             messages.get(messages.size() - 1).addAll(policing(stored, plan.definition()));
+            plan.survey()
+                    .warnings()
+                    .forEach(warning -> messages.get(messages.size() - 1).add("Warning: " + warning));
             return messages;
         });
     }
@@ -81,7 +84,7 @@ final class PolicyChanges {
         // What outside writers did so far falls under the policies as they were.
         long dueBefore = host.engine()
                 .map(engine -> {
-                    engine.verify(true);
+                    engine.repairRows();
                     return Backfill.due(engine.spaces());
                 })
                 .orElse(0L);

@@ -2,7 +2,7 @@ package dev.tenure.internal.engine;
 
 import dev.tenure.PolicyException;
 import dev.tenure.StatementException;
-import dev.tenure.internal.catalog.CatalogCompiler;
+import dev.tenure.internal.catalog.Compilation;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.language.Identifier;
 import dev.tenure.internal.language.Instruction;
@@ -22,6 +22,8 @@ import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.survey.PlannerSamples;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
@@ -82,8 +84,9 @@ final class PolicyPlan {
         if (change instanceof Instruction.CreatePolicy create) {
             return create(create);
         }
-        List<String> messages =
-                change instanceof Instruction.DropPolicy drop ? drop(drop) : subject((Instruction.Subject) change);
+        List<String> messages = change instanceof Instruction.DropPolicy drop
+                ? drop(drop)
+                : change instanceof Instruction.AcceptCopy copy ? accept(copy) : subject((Instruction.Subject) change);
         compile(problem -> change.at());
         return new Outcome(null, messages);
     }
@@ -172,6 +175,43 @@ final class PolicyPlan {
                 + ".");
     }
 
+    private List<String> accept(Instruction.AcceptCopy copy) {
+        List<String> before = declarations.accepted().inSql();
+        List<String> others = before.stream()
+                .filter(name -> !name.equalsIgnoreCase(copy.name()))
+                .toList();
+        if (!copy.accept() && others.size() == before.size()) {
+            throw copy.at().refuse("no copy of that name was accepted in SQL. SHOW POLICIES lists those that were.");
+        }
+        List<String> known = Stream.concat(
+                        survey().findings().stream()
+                                .filter(finding -> finding.kind().acceptable())
+                                .flatMap(finding -> finding.names().stream()),
+                        Stream.of(PlannerSamples.NAME))
+                .distinct()
+                .toList();
+        if (copy.accept() && known.stream().noneMatch(copy.name()::equalsIgnoreCase)) {
+            throw copy.at().refuse("there is no copy of that name. " + Spelling.suggest(copy.name(), known));
+        }
+        declarations = declarations.with(declarations
+                .accepted()
+                .withSql(
+                        copy.accept()
+                                ? Stream.concat(others.stream(), Stream.of(copy.name()))
+                                        .sorted()
+                                        .toList()
+                                : others));
+        return List.of(copy.name()
+                + (copy.accept()
+                        ? " is accepted. Reports still name it, but it no longer keeps an erasure from being done or a backup from being taken."
+                        : " is no longer accepted."));
+    }
+
+    /** What a survey would find once the planned catalog is in force. */
+    Survey survey() {
+        return Survey.ofPlanned(sql, home, schema, planned);
+    }
+
     static StatementException unknown(Identifier name, Declarations declarations) {
         List<String> names = declarations.drafts().stream()
                 .map(draft -> draft.policy().name())
@@ -188,8 +228,8 @@ final class PolicyPlan {
 
     private void compile(Function<String, Position> place) {
         Problems problems = new Problems();
-        planned = new CatalogCompiler(home.dialect(), schema, declarations, stored, problems)
-                .compile(CatalogChange.typeCheck(sql, home.dialect()));
+        Compilation compilation = new Compilation(sql, home, schema, stored);
+        planned = compilation.next(declarations, () -> compilation.borneBy(stored.declarations()), problems);
         try {
             problems.throwIfAny();
         } catch (PolicyException e) {

@@ -109,7 +109,7 @@ public final class ToolMigration {
                 inTransaction(begun::finish);
                 new Backfill(engine.spaces()).run(dueBefore);
             }
-            engine.verify(true);
+            engine.repairRows();
         }
         close();
     }
@@ -153,7 +153,7 @@ public final class ToolMigration {
     private void settleOnce() {
         if (engine == null && !database.catalogs().isEmpty()) {
             engine = database.engine();
-            engine.verify(true);
+            engine.repairRows();
         }
     }
 

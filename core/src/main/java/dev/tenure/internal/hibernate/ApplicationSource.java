@@ -91,6 +91,15 @@ final class ApplicationSource implements Adoption.Source {
     }
 
     @Override
+    public List<String> otherThanEntities(Set<String> names) {
+        return names.stream()
+                .filter(name ->
+                        mappings().entities().stream().map(Mappings::name).noneMatch(name::equals))
+                .sorted()
+                .toList();
+    }
+
+    @Override
     public void check(Catalog catalog) {
         for (EntityPersister entity : mappings().entities()) {
             String name = Mappings.name(entity);

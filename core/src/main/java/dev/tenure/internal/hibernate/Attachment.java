@@ -4,6 +4,7 @@ import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OtherInstallations;
 import dev.tenure.internal.engine.Adoption;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
@@ -11,6 +12,7 @@ import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -43,6 +45,7 @@ final class Attachment {
     private volatile @Nullable Capture capture;
     private volatile @Nullable Running running;
     private volatile Catalog seen = new Catalog(Definition.empty("Z", "12-31"));
+    private volatile @Nullable Home elsewhere;
     private volatile boolean starting = true;
     private volatile boolean stopped;
 
@@ -88,9 +91,33 @@ final class Attachment {
         return Databases.transactions(factory.getServiceRegistry());
     }
 
+    /** Where Tenure's tables are, or are to be. */
+    Home home(Sql sql) {
+        Home found = elsewhere;
+        return found != null ? found : Databases.home(sql, factory.getProperties());
+    }
+
+    /** The connection's schema may have changed since Tenure was set up. The installation that polices a mapped table is this factory's. */
+    private boolean findInstallation(Sql sql, Metadata boot) {
+        Home own = Databases.home(sql, factory.getProperties());
+        if (Installation.definition(sql, own).isEmpty() && OtherInstallations.exist(sql, own)) {
+            Schema schema = own.dialect().readSchema(sql);
+            Map<TableName, Home> policed = new OtherInstallations(sql, own, schema).policed();
+            elsewhere = MappedColumns.of(boot, new Names(own, schema)).keySet().stream()
+                    .map(policed::get)
+                    .filter(Objects::nonNull)
+                    .findFirst()
+                    .orElse(null);
+        }
+        return elsewhere != null;
+    }
+
     void start() {
         Metadata boot = Objects.requireNonNull(metadata);
         metadata = null;
+        if (obstacle().isEmpty()) {
+            Databases.ifReachable(() -> transactions().run(sql -> findInstallation(sql, boot)));
+        }
         Problems problems = new Problems();
         List<PolicyAnnotations.Bound> policies = PolicyAnnotations.read(factory, problems);
         if (problems.count() > 0 || !policies.isEmpty() || mapsPolicedTables(boot)) {
@@ -103,7 +130,8 @@ final class Attachment {
             Home home = transactions().run(sql -> Databases.home(sql, factory.getProperties()));
             ApplicationSource source =
                     new ApplicationSource(factory, boot, home, settings, policies, declared, problems);
-            Installation installation = new Adoption(transactions(), settings, home)
+            Installation installation = new Adoption(
+                            transactions(), settings, Objects.requireNonNullElse(elsewhere, home))
                     .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
             source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
             use(source.mappings());
@@ -131,7 +159,7 @@ final class Attachment {
         return obstacle().isEmpty()
                 && Databases.ifReachable(() -> transactions().run(sql -> {
                     Home home = Databases.home(sql, factory.getProperties());
-                    Optional<Definition> definition = Installation.definition(sql, home);
+                    Optional<Definition> definition = Installation.definition(sql, home(sql));
                     if (definition.isEmpty() && !watches) {
                         return false;
                     }
@@ -185,7 +213,7 @@ final class Attachment {
 
     Optional<Running> join(Sql sql, Predicate<TableName> matters) {
         if (running == null && !stopped) {
-            Home home = Databases.home(sql, factory.getProperties());
+            Home home = home(sql);
             CatalogStore store = new CatalogStore(sql, home);
             int version = home.hasTables(sql) ? store.newest() : 0;
             if (version > 0 && version != seen.version()) {

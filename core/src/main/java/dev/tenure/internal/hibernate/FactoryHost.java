@@ -31,7 +31,7 @@ record FactoryHost(Attachment attachment, Supplier<Engine> engines) implements P
 
     @Override
     public Home home(Sql sql) {
-        return Databases.home(sql, attachment.factory().getProperties());
+        return attachment.home(sql);
     }
 
     @Override

@@ -201,6 +201,11 @@ final class HibernateTenure implements Tenure, Backstage {
         Transactions transactions = joined.<Transactions>map(
                         session -> new JoinedTransactions(session, running.capture(), attachment.transactions()))
                 .orElseGet(attachment::transactions);
+        transactions.run(sql -> {
+            new SchemaRouting(running.mappings().names(), sql)
+                    .check(running.installation().catalog());
+            return true;
+        });
         AtomicBoolean evictAgain = new AtomicBoolean(joined.isPresent());
         Workspaces evicting = running.installation().workspaces(transactions, () -> {
             // Instances that the transaction has loaded still hold the purged values, and would write them back.

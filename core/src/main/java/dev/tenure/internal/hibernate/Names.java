@@ -7,6 +7,7 @@ import dev.tenure.internal.model.TableName;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
@@ -17,6 +18,7 @@ final class Names {
     private final Schema schema;
     private final Schema mapped;
     private final Map<String, Optional<TableName>> tables = new ConcurrentHashMap<>();
+    private final Set<TableName> withoutSchema = ConcurrentHashMap.newKeySet();
     private final Map<String, String> columns = new ConcurrentHashMap<>();
 
     Names(Home home, Schema schema) {
@@ -41,12 +43,19 @@ final class Names {
     /** A mapped table; empty if it does not exist or is a subquery. */
     Optional<TableName> table(String expression) {
         return tables.computeIfAbsent(
-                expression, e -> e.strip().startsWith("(") ? Optional.empty() : mapped.find(dialect.spell(e)));
+                expression, e -> e.strip().startsWith("(") ? Optional.empty() : table(dialect.spell(e)));
     }
 
     /** The same for a name that has been taken apart. */
     Optional<TableName> table(List<String> parts) {
-        return mapped.find(parts);
+        Optional<TableName> found = mapped.find(parts);
+        found.filter(table -> parts.size() == 1).ifPresent(withoutSchema::add);
+        return found;
+    }
+
+    /** Whether Hibernate has named a table in a way that leaves its schema to the connection. */
+    boolean isMappedWithoutSchema(TableName table) {
+        return withoutSchema.contains(table);
     }
 
     String column(String expression) {

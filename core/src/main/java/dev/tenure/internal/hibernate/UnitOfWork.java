@@ -104,6 +104,11 @@ final class UnitOfWork implements TransactionObserver {
         if (notes.isEmpty() && wholeTables.isEmpty()) {
             return;
         }
+        Set<TableName> written = notes.tables();
+        written.addAll(wholeTables);
+        attachment
+                .running()
+                .ifPresent(running -> new SchemaRouting(running.mappings().names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         List<Finding> found = wholeTables.isEmpty()
                 ? List.of()

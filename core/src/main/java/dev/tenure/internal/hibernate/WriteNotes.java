@@ -14,6 +14,7 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -135,5 +136,11 @@ final class WriteNotes {
 
     private static Column column(Workspace space, Note note, int index) {
         return space.catalog().table(note.table).column(note.columns.get(index));
+    }
+
+    Set<TableName> tables() {
+        Set<TableName> tables = new LinkedHashSet<>();
+        notes.forEach(note -> tables.add(note.table));
+        return tables;
     }
 }

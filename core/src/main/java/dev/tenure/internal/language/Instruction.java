@@ -32,6 +32,9 @@ public sealed interface Instruction {
     /** CREATE SUBJECT or DROP SUBJECT: whether the rows of a table are about the rows that a foreign key points to. */
     record Subject(Position at, boolean create, List<Identifier> table, List<Identifier> columns) implements Change {}
 
+    /** ACCEPT COPY or DROP ACCEPTED COPY. */
+    record AcceptCopy(Position at, boolean accept, String name) implements Change {}
+
     record ShowPolicies(Position at) implements Instruction {}
 
     record Purge(Position at, Identifier name) implements Instruction {}

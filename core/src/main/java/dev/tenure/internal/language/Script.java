@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Parses the policy language. Its own few words are read here, and each SELECT by JSqlParser. */
@@ -69,7 +70,9 @@ public final class Script {
         if (accept("create")) {
             statement = accept("subject") ? subject(at, true) : create(at);
         } else if (accept("drop")) {
-            statement = accept("subject") ? subject(at, false) : drop(at);
+            statement = accept("subject") ? subject(at, false) : accept("accepted") ? copy(at, false) : drop(at);
+        } else if (accept("accept")) {
+            statement = copy(at, true);
         } else if (accept("show")) {
             expect("policies");
             statement = new Instruction.ShowPolicies(at);
@@ -83,7 +86,7 @@ public final class Script {
             statement = new Instruction.SelectArchive(at, query(select, false));
         } else {
             throw at.refuse(peek().shown()
-                    + " begins no statement. Use CREATE PURGE, CREATE RETAIN, CREATE SUBJECT, DROP, SHOW POLICIES,"
+                    + " begins no statement. Use CREATE PURGE, CREATE RETAIN, CREATE SUBJECT, ACCEPT COPY, DROP, SHOW POLICIES,"
                     + " PURGE or SELECT ARCHIVE.");
         }
         if (peek().kind() != Token.Kind.END) {
@@ -156,6 +159,18 @@ public final class Script {
         List<Identifier> columns = names(",", "a column of the foreign key");
         expect(")");
         return new Instruction.Subject(at, create, table, columns);
+    }
+
+    private Instruction copy(Position at, boolean accept) {
+        expect("copy");
+        return new Instruction.AcceptCopy(
+                at,
+                accept,
+                peek().kind() == Token.Kind.TEXT
+                        ? tokens.get(next++).text()
+                        : names(".", "the name that the report gives").stream()
+                                .map(Identifier::text)
+                                .collect(Collectors.joining(".")));
     }
 
     private Policy.Kind kind() {

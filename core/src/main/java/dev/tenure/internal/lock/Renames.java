@@ -166,7 +166,8 @@ public final class Renames {
                 declarations.tables().stream().map(this::of).toList(),
                 declarations.zone(),
                 declarations.yearEnd(),
-                declarations.subjects().stream().map(this::of).toList());
+                declarations.subjects().stream().map(this::of).toList(),
+                declarations.accepted());
     }
 
     private Draft of(Draft d) {

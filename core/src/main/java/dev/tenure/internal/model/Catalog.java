@@ -7,11 +7,13 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** A definition, indexed for the questions that settling and sweeping ask. */
 public final class Catalog {
@@ -133,6 +135,37 @@ public final class Catalog {
         return rule(cover).covers().stream()
                 .filter(child -> cover.id().equals(child.parent()))
                 .toList();
+    }
+
+    /**
+     * Whether the rows that point to a purged row by this reference go with it. Where the key could become NULL instead, every
+     * policy that purges the parent must take them, as each does if the database cascades the delete.
+     */
+    public boolean takesAlong(Reference reference) {
+        Predicate<Rule> takes = rule -> rule.covers().stream()
+                .anyMatch(cover -> cover.wholeRow()
+                        && !cover.isRoot()
+                        && cover.step().equals(reference.link().down()));
+        List<Rule> purging = covers(reference.link().parent()).stream()
+                .filter(Cover::wholeRow)
+                .map(this::rule)
+                .filter(Rule::purges)
+                .toList();
+        return purging.stream().anyMatch(takes)
+                && (reference.required() || purging.stream().allMatch(takes));
+    }
+
+    /** The columns whose values a purge can take: the covered ones, those computed from them, and keys to rows that can go. */
+    public Set<String> purgeable(PolicedTable table) {
+        Set<String> columns = new LinkedHashSet<>();
+        table.segments().stream().filter(Segment::sealed).forEach(segment -> columns.addAll(segment.columns()));
+        table.columns().stream()
+                .filter(column -> column.generated() && !columns.isEmpty())
+                .forEach(column -> columns.add(column.name()));
+        table.references().stream()
+                .filter(Reference::byRowId)
+                .forEach(reference -> columns.addAll(reference.link().columns()));
+        return columns;
     }
 
     /** Whether a date is read or passed along this link. */

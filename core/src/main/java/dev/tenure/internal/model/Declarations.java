@@ -16,14 +16,28 @@ import java.util.stream.Collectors;
  * @param subjects the subject links that were declared in SQL
  */
 public record Declarations(
-        List<Draft> drafts, List<TableFacts> tables, String zone, String yearEnd, List<Link> subjects) {
-    /** A catalog of format 1 has no subjects. */
+        List<Draft> drafts,
+        List<TableFacts> tables,
+        String zone,
+        String yearEnd,
+        List<Link> subjects,
+        AcceptedCopies accepted) {
+    /** A catalog of format 1 has no subjects, and one before format 3 no accepted copies. */
     public Declarations {
+        accepted = Objects.requireNonNullElse(accepted, AcceptedCopies.NONE);
         subjects = Objects.requireNonNullElse(subjects, List.of());
     }
 
+    public Declarations(List<Draft> drafts, List<TableFacts> tables, String zone, String yearEnd, List<Link> subjects) {
+        this(drafts, tables, zone, yearEnd, subjects, AcceptedCopies.NONE);
+    }
+
+    public Declarations with(AcceptedCopies newAccepted) {
+        return new Declarations(drafts, tables, zone, yearEnd, subjects, newAccepted);
+    }
+
     public Declarations with(List<Draft> newDrafts, List<Link> newSubjects) {
-        return new Declarations(newDrafts, tables, zone, yearEnd, newSubjects);
+        return new Declarations(newDrafts, tables, zone, yearEnd, newSubjects, accepted);
     }
 
     /** Without what was known of tables that have since gone, or lost their key. */
@@ -42,7 +56,8 @@ public record Declarations(
                 subjects.stream()
                         .filter(link -> schema.tables().containsKey(link.child())
                                 && schema.tables().containsKey(link.parent()))
-                        .toList());
+                        .toList(),
+                accepted);
     }
 
     public Map<TableName, List<String>> keys() {

@@ -61,6 +61,13 @@ public record Schema(
         return new Schema(changed, foreignKeys, searchPath, partitions);
     }
 
+    public Schema withObstacles(Map<TableName, String> obstacles) {
+        Map<TableName, TableShape> changed = new LinkedHashMap<>(tables);
+        obstacles.forEach((name, obstacle) -> changed.computeIfPresent(
+                name, (n, shape) -> new TableShape(n, shape.columns(), shape.key(), shape.unique(), obstacle)));
+        return new Schema(changed, foreignKeys, searchPath, partitions);
+    }
+
     /** The tables that store ids of large objects. Views and partitions only show those of other tables. */
     public List<TableName> withLargeObjects() {
         return tables.values().stream()

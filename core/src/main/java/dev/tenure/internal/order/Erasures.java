@@ -1,6 +1,7 @@
 package dev.tenure.internal.order;
 
 import dev.tenure.ErasureReceipt;
+import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -42,17 +44,26 @@ public final class Erasures {
      */
     private final Map<String, String> recent = new LinkedHashMap<>();
 
-    public ErasureReceipt erase(Workspaces spaces, PolicedTable table, RowKey key, String reason) {
+    /** The last argument says until when physical backups keep what has just been purged. */
+    public ErasureReceipt erase(
+            Workspaces spaces, PolicedTable table, RowKey key, String reason, Supplier<List<String>> backupNotes) {
         Orders.requireText(reason, "reason");
         String hash = Locator.hash(table.id(), key);
         Marked marked = new Patience().retry(() -> spaces.run(space -> mark(space, table, key, reason, earlier(hash))));
-        new Orders(spaces).publish();
         Sweep sweep = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL);
-        SweepReport swept = sweep.only(marked.rows);
+        SweepReport swept;
+        try {
+            new Orders(spaces).publish();
+            swept = sweep.only(marked.rows);
+        } catch (KeyStoreUnreachableException e) {
+            throw new KeyStoreUnreachableException(
+                    unfinished(marked.order, String.valueOf(e.getMessage()).replace(", so nothing was changed", "")),
+                    e.getCause());
+        } catch (TenureException e) {
+            throw new TenureException(unfinished(marked.order, String.valueOf(e.getMessage())), e.getCause());
+        }
         if (!swept.isComplete()) {
-            throw new TenureException(
-                    "Erasure " + marked.order.id() + " is recorded, but not finished. The next sweep tries again. "
-                            + String.join(" ", swept.failures()));
+            throw new TenureException(unfinished(marked.order, String.join(" ", swept.failures())));
         }
         remember(hash, marked.order.id());
         return new ErasureReceipt(
@@ -62,8 +73,17 @@ public final class Erasures {
                 swept.purged(),
                 swept.kept(),
                 swept.keysDestroyed(),
-                Stream.concat(marked.notes.stream(), swept.notes().stream()).toList(),
+                Stream.of(marked.notes, swept.notes(), swept.purged().isEmpty() ? List.<String>of() : backupNotes.get())
+                        .flatMap(Collection::stream)
+                        .toList(),
                 sweep.keysFinal());
+    }
+
+    /** Once the erasure is recorded, no error may say that nothing was changed. */
+    private static String unfinished(Order order, String why) {
+        return "Erasure " + order.id()
+                + " is recorded, but not finished. Some of its values may be gone already, and the next sweep carries out the rest. "
+                + why;
     }
 
     private static Marked mark(

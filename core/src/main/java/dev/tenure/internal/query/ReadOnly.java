@@ -35,6 +35,8 @@ public record ReadOnly(Transactions transactions, Duration timeout) implements T
 
     private <T> T on(Connection connection, Function<Sql, T> work) throws SQLException {
         boolean wasReadOnly = connection.isReadOnly();
+        // The transaction may have begun with its isolation level, and cannot become read-only then.
+        connection.rollback();
         connection.setReadOnly(true);
         try (Statement settings = connection.createStatement()) {
             int usualTimeout = settings.getQueryTimeout();

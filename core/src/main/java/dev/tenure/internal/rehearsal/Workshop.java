@@ -93,6 +93,7 @@ public final class Workshop implements AutoCloseable {
                 null,
                 new ByteArrayInputStream(keys.toByteArray()));
         Engine primary = open(copy, settings);
+        primary.spaces().execute(space -> space.keys().ownership().takeOver(space.instance()));
         stage.awaitingCommit().forEach(action -> action.accept(primary.spaces()));
         List<String> failures =
                 sweptAt == null ? List.of() : primary.sweep(false).failures();

@@ -1,10 +1,12 @@
 package dev.tenure.internal.retain;
 
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Neighbours;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -30,12 +32,27 @@ public record Reach(Workspace space, RowGraph graph) {
 
     /** The rows that purge policies include, and step by step those that name a row as data subject. */
     public Collection<TrackedRow> ofErasure(Collection<TrackedRow> start) {
-        return walk(start, edges(false), new HashMap<>());
+        return walk(start, edges(space.catalog(), false), new HashMap<>());
     }
 
-    /** The same, and each entity's collection tables. */
+    /** The tables in which an erasure of some row of a table may reach rows. */
+    public static Set<TableName> tablesOfErasure(Catalog catalog, TableName start) {
+        List<Edge> edges = edges(catalog, false);
+        Set<TableName> tables = new LinkedHashSet<>(List.of(start));
+        boolean grew = true;
+        while (grew) {
+            grew = tables.addAll(edges.stream()
+                    .map(Edge::step)
+                    .filter(step -> tables.contains(step.from()))
+                    .map(Step::to)
+                    .toList());
+        }
+        return tables;
+    }
+
+    /** The rows that an erasure reaches, and each entity's collection tables. */
     public Collection<TrackedRow> ofHold(Collection<TrackedRow> start) {
-        return walk(start, edges(true), new HashMap<>());
+        return walk(start, edges(space.catalog(), true), new HashMap<>());
     }
 
     /** For each row's id, the ids of the rows from which a hold would reach it, its own among them. */
@@ -43,7 +60,7 @@ public record Reach(Workspace space, RowGraph graph) {
         Map<Long, List<Long>> next = new HashMap<>();
         walk(
                 rows,
-                edges(true).stream()
+                edges(space.catalog(), true).stream()
                         .map(edge -> new Edge(edge.step.reversed(), null))
                         .distinct()
                         .toList(),
@@ -87,14 +104,14 @@ public record Reach(Workspace space, RowGraph graph) {
         return reached.values();
     }
 
-    private List<Edge> edges(boolean forHold) {
+    private static List<Edge> edges(Catalog catalog, boolean forHold) {
         Set<Edge> edges = new LinkedHashSet<>();
-        space.catalog().rules().stream()
+        catalog.rules().stream()
                 .filter(Rule::purges)
                 .flatMap(rule -> rule.covers().stream())
                 .filter(cover -> !cover.isRoot())
                 .forEach(cover -> edges.add(new Edge(cover.step(), forHold ? null : cover.parent())));
-        for (PolicedTable table : space.catalog().tables()) {
+        for (PolicedTable table : catalog.tables()) {
             for (Reference reference : table.references()) {
                 if (reference.subject()
                         || reference.role() == Role.TWIN

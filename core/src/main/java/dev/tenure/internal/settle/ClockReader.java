@@ -27,6 +27,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -42,16 +43,36 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
         PolicedTable table = catalog.table(rule.draft().table());
         return read(
                 rule,
-                (selected, visitor) ->
-                        new LiveRows(sql, dialect).each(table, selected, table.key(), roots, Lock.NONE, visitor));
+                (selected, visitor) -> new LiveRows(sql, dialect)
+                        .each(
+                                table,
+                                selected,
+                                table.key(),
+                                roots,
+                                Lock.NONE,
+                                visitor,
+                                work -> testing(rule, List.of(), work)));
     }
 
     /** The same for a version of a root that is no longer the live one. Related rows are read as they are now. */
     Map<RowKey, RowClock> readVersion(Rule rule, RowValues values) {
+        PolicedTable table = catalog.table(rule.draft().table());
         return read(
                 rule,
-                (selected, visitor) -> new LiveRows(sql, dialect)
-                        .asIfLive(catalog.table(rule.draft().table()), selected, values, visitor));
+                (selected, visitor) -> testing(
+                        rule,
+                        table.columns(),
+                        () -> new LiveRows(sql, dialect).asIfLive(table, selected, values, visitor)));
+    }
+
+    /** An anchor's text depends on no setting, so only the conditions' inputs count. */
+    private void testing(Rule rule, List<Column> more, Runnable work) {
+        PolicedTable table = catalog.table(rule.draft().table());
+        List<Column> columns = new ArrayList<>(more);
+        Stream.of(rule.draft().scope(), rule.draft().when())
+                .filter(Objects::nonNull)
+                .forEach(condition -> condition.inputs().forEach(input -> columns.add(column(table, input))));
+        dialect.values().testing(sql, columns, table.columns(table.key()), schedule.zone(), work);
     }
 
     private Map<RowKey, RowClock> read(Rule rule, BiConsumer<List<String>, Sql.RowVisitor> query) {
@@ -89,6 +110,11 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
                         new RowClock(at, matches, false, at, seen));
             }
         });
+        live.checkVisible(draft.inputs().stream()
+                .flatMap(input -> input.path().stream())
+                .map(Step::to)
+                .distinct()
+                .toList());
         return readings;
     }
 

@@ -65,7 +65,7 @@ record KeyChoice(Workspace space, WorkingSet rows) {
     private Optional<Long> sharedKey(RowChange change, Segment segment) {
         Dates.Due due = space.dates().due(change.after(), segment);
         Policy policy = due.policy();
-        Instant goes = goesAt(change.after(), segment);
+        Instant goes = space.dates().dueAfterOwnRetention(change.after(), segment);
         if (policy != null && goes.isAfter(space.now().plus(MARGIN))) {
             return goes.equals(Schedule.NEVER)
                     ? Optional.empty()
@@ -81,17 +81,8 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 && !change.migrated()
                 && !change.changed(segment.columns())
                 && (change.after().state(segment).erased()
-                        || (due.equals(space.dates().due(before, segment)) && goes.equals(goesAt(before, segment))));
+                        || (due.equals(space.dates().due(before, segment))
+                                && goes.equals(space.dates().dueAfterOwnRetention(before, segment))));
         return Optional.of(change.after().state(segment).keyId()).filter(key -> stands && key != 0);
-    }
-
-    /** Its purge date, or the end of the row's own retention if that is later. No other retention applies to a shareable segment. */
-    private Instant goesAt(TrackedRow row, Segment segment) {
-        Instant goes = space.dates().due(row, segment).at();
-        for (String cover : segment.retainedBy()) {
-            Instant until = space.dates().retainedUntil(cover, row);
-            goes = until.isAfter(goes) ? until : goes;
-        }
-        return goes;
     }
 }

@@ -49,7 +49,7 @@ public final class Patience {
             }
         } catch (TenureException e) {
             if (e instanceof KeyStoreUnreachableException
-                    || (e instanceof DatabaseException failure && !failure.contended() && !failure.aboutValues())) {
+                    || (e instanceof DatabaseException failure && failure.endsAllWork())) {
                 throw e;
             }
             if (items.size() == 1) {

@@ -84,10 +84,23 @@ record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
                 && space.keys().ownership().isOwner(space.instance());
         for (RowChange change : affected) {
             if (!(ownersWrite && change.wasRead())
-                    && !held.contains(change.after().id())) {
+                    && !held.contains(change.after().id())
+                    && !lostSharedKeyEarly(change)) {
                 change.giveUpDestroyed();
             }
         }
+    }
+
+    /** No purge destroys a day or month key before its values are due, so such a row has lost its key to a slip, and is kept. */
+    private boolean lostSharedKeyEarly(RowChange change) {
+        TrackedRow row = change.after();
+        return change.wasRead()
+                && change.table().segments().stream()
+                        .filter(segment -> change.faults().get(segment.id()) == OpenShadow.Fault.KEY_DESTROYED)
+                        .allMatch(segment -> row.state(segment).shared()
+                                && space.dates()
+                                        .dueAfterOwnRetention(row, segment)
+                                        .isAfter(space.now()));
     }
 
     private static boolean stillPurged(RowChange change, Segment segment) {

@@ -51,7 +51,7 @@ public record LargeObjects(Workspace space) {
                         .update(
                                 "insert into " + known + " select id from unnest("
                                         + space.home().array("bigint") + ") n(id) where not exists (select 1 from "
-                                        + known + " where object_id = id)",
+                                        + known + " where object_id = id) on conflict do nothing",
                                 Sql.ids(chunk)));
     }
 

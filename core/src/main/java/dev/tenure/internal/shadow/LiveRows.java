@@ -7,11 +7,13 @@ import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -21,11 +23,14 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads the live tables. */
+/** Reads the live tables. A read that row-level security may have filtered is an error, since a missing row counts as deleted. */
 public final class LiveRows {
 
     private final Sql sql;
@@ -49,20 +54,27 @@ public final class LiveRows {
     public Map<RowKey, RowValues> readLater(PolicedTable table, List<String> by, Collection<RowKey> wanted, Lock lock) {
         List<Column> columns = table.stored();
         Map<RowKey, RowValues> rows = new LinkedHashMap<>();
-        eachLater(table, selected(columns), by, wanted, lock, row -> {
-            Map<String, String> values = new LinkedHashMap<>();
-            for (int i = 0; i < columns.size(); i++) {
-                values.put(columns.get(i).name(), forms.text(columns.get(i), row, i + 1));
-            }
-            RowValues read = new RowValues(values, 1);
-            rows.merge(read.key(table.key()), read, (first, again) -> {
-                if (!table.keyless()) {
-                    throw new TenureException(
-                            "Two rows of " + table.name() + " have the same id. Remove one, and add a primary key.");
-                }
-                return new RowValues(values, first.copies() + 1);
-            });
-        });
+        if (wanted.isEmpty()) {
+            return rows;
+        }
+        reading(
+                table,
+                columns,
+                () -> eachLater(table, selected(columns), by, wanted, lock, row -> {
+                    Map<String, String> values = new LinkedHashMap<>();
+                    for (int i = 0; i < columns.size(); i++) {
+                        values.put(columns.get(i).name(), forms.text(columns.get(i), row, i + 1));
+                    }
+                    RowValues read = new RowValues(values, 1);
+                    rows.merge(read.key(table.key()), read, (first, again) -> {
+                        if (!table.keyless()) {
+                            throw new TenureException("Two rows of " + table.name()
+                                    + " have the same id. Remove one, and add a primary key.");
+                        }
+                        return new RowValues(values, first.copies() + 1);
+                    });
+                }));
+        checkFound(table, by, wanted, rows::size);
         return rows;
     }
 
@@ -82,13 +94,20 @@ public final class LiveRows {
                 ? ""
                 : " where (" + names + ") > ("
                         + lookup.stream().map(forms::placeholder).collect(Collectors.joining(", ")) + ")";
-        List<RowKey> keys = sql.list(
-                "select " + String.join(", ", selected(lookup)) + " from " + dialect.quote(table.name()) + " r" + where
-                        + (table.keyless() ? " group by " + names : "") + " order by " + names + " limit " + Sql.CHUNK,
-                row -> key(lookup, row, 1),
-                IntStream.range(0, after.parts().size())
-                        .mapToObj(i -> forms.bind(lookup.get(i), after.parts().get(i)))
-                        .toArray());
+        List<RowKey> keys = new ArrayList<>();
+        reading(
+                table,
+                lookup,
+                () -> keys.addAll(sql.list(
+                        "select " + String.join(", ", selected(lookup)) + " from " + dialect.quote(table.name()) + " r"
+                                + where + (table.keyless() ? " group by " + names : "") + " order by " + names
+                                + " limit " + Sql.CHUNK,
+                        row -> key(lookup, row, 1),
+                        IntStream.range(0, after.parts().size())
+                                .mapToObj(i ->
+                                        forms.bind(lookup.get(i), after.parts().get(i)))
+                                .toArray())));
+        checkVisible(List.of(table.name()));
         if (keys.stream().anyMatch(RowKey::hasNull)) {
             throw new TenureException("A row of " + table.name() + " has NULL in " + table.lookup()
                     + ", so it cannot be backed up." + " Fill that in, and make it NOT NULL.");
@@ -99,10 +118,18 @@ public final class LiveRows {
     /** The keys of the rows that meet a condition over the alias {@code r}. */
     public List<RowKey> keysWhere(PolicedTable table, String condition) {
         List<Column> key = table.columns(table.key());
-        return sql.list(
-                "select " + String.join(", ", selected(key)) + " from " + dialect.quote(table.name()) + " r where "
-                        + condition,
-                row -> key(key, row, 1));
+        List<RowKey> keys = new ArrayList<>();
+        forms.testing(
+                sql,
+                List.of(),
+                key,
+                ZoneOffset.UTC,
+                () -> keys.addAll(sql.list(
+                        "select " + String.join(", ", selected(key)) + " from " + dialect.quote(table.name())
+                                + " r where " + condition,
+                        row -> key(key, row, 1))));
+        checkVisible(List.of(table.name()));
+        return keys;
     }
 
     /** Selects expressions over the alias {@code r} from the rows whose columns hold one of these values. */
@@ -113,10 +140,54 @@ public final class LiveRows {
             Collection<RowKey> wanted,
             Lock lock,
             Sql.RowVisitor visitor) {
+        List<Column> keys = table.columns(
+                Stream.concat(table.lookup().stream(), by.stream()).toList());
+        each(table, expressions, by, wanted, lock, visitor, work -> reading(table, keys, work));
+    }
+
+    /** The same, with the statements run by something that fixes the settings which the expressions depend on. */
+    public void each(
+            PolicedTable table,
+            List<String> expressions,
+            List<String> by,
+            Collection<RowKey> wanted,
+            Lock lock,
+            Sql.RowVisitor visitor,
+            Consumer<Runnable> settings) {
         if (!wanted.isEmpty()) {
-            eachLater(table, expressions, by, wanted, lock, visitor);
+            AtomicInteger found = new AtomicInteger();
+            settings.accept(() -> eachLater(table, expressions, by, wanted, lock, row -> {
+                found.incrementAndGet();
+                visitor.visit(row);
+            }));
+            checkFound(table, by, wanted, found::get);
             sql.flush();
         }
+    }
+
+    /** Throws if this role may not see every row of tables that have just been read. */
+    public void checkVisible(Collection<TableName> tables) {
+        dialect.systemCatalog().checkNoRowIsHidden(sql, tables, () -> true);
+        sql.flush();
+    }
+
+    /** Where every row that was asked for by its key has come, none was hidden. */
+    private void checkFound(PolicedTable table, List<String> by, Collection<RowKey> wanted, IntSupplier found) {
+        dialect.systemCatalog()
+                .checkNoRowIsHidden(
+                        sql,
+                        List.of(table.name()),
+                        () -> table.keyless()
+                                || !by.equals(table.key())
+                                || found.getAsInt() < new HashSet<>(wanted).size());
+    }
+
+    private void reading(PolicedTable table, List<Column> columns, Runnable work) {
+        List<Column> compared = new ArrayList<>(table.columns(table.lookup()));
+        table.references()
+                .forEach(reference ->
+                        compared.addAll(table.columns(reference.link().columns())));
+        forms.reading(sql, columns, compared, work);
     }
 
     private void eachLater(
@@ -185,32 +256,38 @@ public final class LiveRows {
         }
         String one = forms.select(
                 column, "cast(? as " + (column.kind() == ValueKind.BINARY ? column.castType() : column.type()) + ")");
-        return Sql.chunks(values).stream()
-                .flatMap(chunk -> sql
-                        .list(
-                                "select " + String.join(", ", Collections.nCopies(chunk.size(), one)),
-                                row -> key(Collections.nCopies(chunk.size(), column), row, 1),
-                                chunk.toArray())
-                        .get(0)
-                        .parts()
-                        .stream())
-                .toList();
+        List<String> texts = new ArrayList<>();
+        forms.reading(
+                sql,
+                List.of(column),
+                List.of(column),
+                () -> Sql.chunks(values)
+                        .forEach(chunk -> texts.addAll(sql.list(
+                                        "select " + String.join(", ", Collections.nCopies(chunk.size(), one)),
+                                        row -> key(Collections.nCopies(chunk.size(), column), row, 1),
+                                        chunk.toArray())
+                                .get(0)
+                                .parts())));
+        return texts;
     }
 
     /** The text form of a value as someone typed it. */
     public String parse(Column column, String typed) {
-        return column.kind() == ValueKind.TEXT
-                ? typed
-                : sql.list(
-                                "select "
-                                        + forms.select(
-                                                column,
-                                                "cast(" + forms.placeholder(column) + " as " + column.type() + ")"),
-                                row -> key(List.of(column), row, 1),
-                                forms.bind(column, typed))
-                        .get(0)
-                        .parts()
-                        .get(0);
+        if (column.kind() == ValueKind.TEXT) {
+            return typed;
+        }
+        List<RowKey> parsed = new ArrayList<>();
+        forms.reading(
+                sql,
+                List.of(column),
+                List.of(column),
+                () -> parsed.addAll(sql.list(
+                        "select "
+                                + forms.select(
+                                        column, "cast(" + forms.placeholder(column) + " as " + column.type() + ")"),
+                        row -> key(List.of(column), row, 1),
+                        forms.bind(column, typed))));
+        return parsed.get(0).parts().get(0);
     }
 
     private List<String> selected(List<Column> columns) {

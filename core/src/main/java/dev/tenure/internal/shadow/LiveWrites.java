@@ -43,21 +43,26 @@ public final class LiveWrites {
             List<RowValues> all = group.stream()
                     .flatMap(row -> Collections.nCopies(row.copies(), row).stream())
                     .toList();
-            forms.rowsOf(columns)
-                    .filter(query -> characters(all) < MAX_ARRAY_CHARACTERS)
-                    .ifPresentOrElse(
-                            query -> sql.update(
-                                    insert + query,
-                                    columns.stream()
-                                            .map(column -> forms.bindAll(
-                                                    column,
-                                                    all.stream()
-                                                            .map(row -> row.get(column.name()))
-                                                            .toList()))
-                                            .toArray()),
-                            () -> sql.batch(
-                                    insert + "values (" + join(columns, forms::placeholder, ", ") + ")",
-                                    all.stream().map(row -> bound(columns, row)).toList()));
+            forms.writing(
+                    sql,
+                    columns,
+                    () -> forms.rowsOf(columns)
+                            .filter(query -> characters(all) < MAX_ARRAY_CHARACTERS)
+                            .ifPresentOrElse(
+                                    query -> sql.update(
+                                            insert + query,
+                                            columns.stream()
+                                                    .map(column -> forms.bindAll(
+                                                            column,
+                                                            all.stream()
+                                                                    .map(row -> row.get(column.name()))
+                                                                    .toList()))
+                                                    .toArray()),
+                                    () -> sql.batch(
+                                            insert + "values (" + join(columns, forms::placeholder, ", ") + ")",
+                                            all.stream()
+                                                    .map(row -> bound(columns, row))
+                                                    .toList())));
         });
     }
 
@@ -77,16 +82,23 @@ public final class LiveWrites {
                                     raiseVersion ? raise(table).stream() : Stream.empty())
                             .collect(Collectors.joining(", "))
                     + " where " + join(key, this::equal, " and ");
-            expectAll(
-                    table,
-                    sql.batch(
-                            statement,
-                            group.stream()
-                                    .map(row -> bound(
-                                            Stream.concat(set.stream(), key.stream())
-                                                    .toList(),
-                                            row))
-                                    .toList()));
+            // The table's triggers run under the same settings, so those are left alone where only NULL is written.
+            List<Column> given = columns.stream()
+                    .filter(column -> group.stream().anyMatch(row -> row.get(column.name()) != null))
+                    .toList();
+            forms.writing(
+                    sql,
+                    given,
+                    () -> expectAll(
+                            table,
+                            sql.batch(
+                                    statement,
+                                    group.stream()
+                                            .map(row -> bound(
+                                                    Stream.concat(set.stream(), key.stream())
+                                                            .toList(),
+                                                    row))
+                                            .toList())));
         });
     }
 
@@ -100,9 +112,12 @@ public final class LiveWrites {
                         : forms.select(column, dialect.quote(column.name())) + " is not distinct from "
                                 + forms.select(column, forms.placeholder(column)),
                 " and ");
-        sql.batch(
-                "delete from " + dialect.quote(table.name()) + " where " + where,
-                keys.stream().map(k -> bound(key, table.keyValues(k))).toList());
+        forms.writing(
+                sql,
+                keys.isEmpty() ? List.of() : key,
+                () -> sql.batch(
+                        "delete from " + dialect.quote(table.name()) + " where " + where,
+                        keys.stream().map(k -> bound(key, table.keyValues(k))).toList()));
     }
 
     private Optional<String> raise(PolicedTable table) {

@@ -5,6 +5,8 @@ import java.sql.SQLException;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** A failed statement. Databases quote row values in their messages, so most of those messages are left behind. */
 public final class DatabaseException extends TenureException {
@@ -38,26 +40,53 @@ public final class DatabaseException extends TenureException {
             "22007",
             "a text is not a date");
 
-    private final String state;
+    private static final Pattern TABLE = Pattern.compile("\"((?:[^\"]|\"\")+)\"\\.\"((?:[^\"]|\"\")+)\"");
 
-    private DatabaseException(String message, SQLException cause, String state) {
+    private final String state;
+    private final boolean raised;
+
+    private DatabaseException(String message, SQLException cause, String state, boolean raised) {
         super(message, cause);
         this.state = state;
+        this.raised = raised;
     }
 
-    public static DatabaseException of(String statement, SQLException e) {
+    public static DatabaseException of(String statement, SQLException failure) {
+        // A batch's own message quotes the bound values.
+        SQLException e = failure instanceof java.sql.BatchUpdateException && failure.getNextException() != null
+                ? failure.getNextException()
+                : failure;
+        ErrorOrigin origin = ErrorOrigin.of(e);
         String state = Objects.requireNonNullElse(e.getSQLState(), "");
-        boolean safe = state.length() < 2 || SAFE.contains(state.substring(0, 2));
-        String cause = safe && !(e instanceof java.sql.BatchUpdateException)
-                ? String.valueOf(e.getMessage()).lines().findFirst().orElse("").replace("; SQL statement:", "")
-                : CONTENDED.contains(state)
-                        ? "another transaction holds the rows; try again"
-                        : MEANINGS.getOrDefault(state, "the database refused; its own log has the details");
+        boolean safe = (state.length() < 2 || SAFE.contains(state.substring(0, 2)))
+                && !(e instanceof java.sql.BatchUpdateException);
+        String first =
+                String.valueOf(e.getMessage()).lines().findFirst().orElse("").replace("; SQL statement:", "");
+        String cause = (safe && (!origin.inUsersCode() || first.matches("(ERROR: )?Tenure's guard refuses .*"))
+                        ? first
+                        : CONTENDED.contains(state)
+                                ? "another transaction holds the rows; try again"
+                                : MEANINGS.getOrDefault(state, "the database refused; its own log has the details"))
+                + origin.words();
         String brief = statement.length() > 120 ? statement.substring(0, 120) + "..." : statement;
+        String tables = TABLE.matcher(statement)
+                .results()
+                .map(name -> (name.group(1).equalsIgnoreCase("public") ? "" : name.group(1) + ".") + name.group(2))
+                .distinct()
+                .limit(5)
+                .collect(Collectors.joining(", "));
         return new DatabaseException(
-                "Could not run [" + brief + "]: " + cause + " (SQL state " + state + ").",
+                "Could not run [" + brief + "]" + (tables.isEmpty() ? "" : " on " + tables) + ": " + cause
+                        + " (SQL state " + state + ").",
                 new SQLException(cause, state, e.getErrorCode()),
-                state);
+                state,
+                origin.inUsersCode());
+    }
+
+    /** Whether the connection or the server has failed, so that work on other rows or tables would fail too. */
+    public boolean endsAllWork() {
+        return !raised
+                && (state.isEmpty() || state.matches("(08|25|28|3D|53|57P|58|XX).*|900(07|28|31|67|97|98)|90121"));
     }
 
     /** The cause alone, without the statement. */

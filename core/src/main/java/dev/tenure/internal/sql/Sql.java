@@ -200,6 +200,32 @@ public final class Sql {
         });
     }
 
+    /** Whether each statement commits by itself. It does not send what waits in the pipeline. */
+    public boolean isAutoCommit() {
+        try {
+            return connection.getAutoCommit();
+        } catch (SQLException e) {
+            throw DatabaseException.of("read auto-commit", e);
+        }
+    }
+
+    /** Runs work as one transaction, on a connection that is in auto-commit mode and is left so. */
+    public void inTransaction(Runnable work) {
+        with("run a transaction", used -> {
+            used.setAutoCommit(false);
+            try {
+                work.run();
+                used.commit();
+                return true;
+            } catch (RuntimeException e) {
+                used.rollback();
+                throw e;
+            } finally {
+                used.setAutoCommit(true);
+            }
+        });
+    }
+
     /** Runs work, and undoes it alone if it throws, so that the transaction can go on. */
     public <T> T atomically(Supplier<T> work) {
         Savepoint savepoint = with("savepoint", Connection::setSavepoint);

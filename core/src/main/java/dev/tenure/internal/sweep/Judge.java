@@ -115,27 +115,25 @@ public final class Judge {
                         for (Reference reference : space.catalog().referencesTo(table.name())) {
                             Neighbours children =
                                     graph.follow(group, reference.link().down());
-                            boolean takesAlong = space
-                                    .catalog()
-                                    .covers(reference.link().child())
-                                    .stream()
-                                    .anyMatch(cover -> cover.wholeRow()
-                                            && !cover.isRoot()
-                                            && space.catalog().rule(cover).purges()
-                                            && cover.step()
-                                                    .equals(reference.link().down()));
+                            boolean takesAlong = space.catalog().takesAlong(reference);
                             for (TrackedRow parent : group) {
                                 if (!reference.required()) {
                                     mentions.computeIfAbsent(parent.id(), id -> new HashMap<>())
                                             .put(reference, children.of(parent));
-                                    continue;
+                                    if (!takesAlong) {
+                                        continue;
+                                    }
                                 }
                                 List<TrackedRow> bound = children.of(parent).stream()
                                         .filter(child -> child.live()
                                                 || space.table(child).purgeable())
                                         .toList();
+                                // A row that is kept can let go of its parent only if it has a date of its own on which
+                                // to follow.
                                 needs.computeIfAbsent(parent.id(), id -> new ArrayList<>())
-                                        .addAll(bound);
+                                        .addAll(bound.stream()
+                                                .filter(child -> reference.required() || !keyIsDue(child))
+                                                .toList());
                                 bound.stream()
                                         .filter(child -> takesAlong)
                                         .forEach(child -> takenAlongBy

@@ -2,8 +2,12 @@ package dev.tenure.internal.sweep;
 
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
+import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PurgedRows;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.shadow.LargeObjects;
@@ -46,6 +50,9 @@ public final class Sweep {
     /** Rows that were purged in part and are still due, which may put them ahead of the sweep again. */
     private final Set<Long> done = new HashSet<>();
 
+    /** The tables of which a row could not be purged. */
+    private final Set<TableName> refusing = new HashSet<>();
+
     private @Nullable String policy;
     private boolean all;
 
@@ -76,7 +83,7 @@ public final class Sweep {
                             size,
                             () -> size + spaces.run(space -> space.locator().countDue(asOf)));
         }
-        boolean allRowsDone = tally.report(asOf).isComplete();
+
         for (List<Long> page = dueSnapshots(0); !page.isEmpty(); page = dueSnapshots(page.get(page.size() - 1))) {
             snapshots(page);
         }
@@ -84,7 +91,7 @@ public final class Sweep {
         while (removed > 0) {
             removed = patience.retry(() -> spaces.run(space -> new SpentTombstones(space).remove()));
         }
-        return finish(allRowsDone);
+        return finish(true);
     }
 
     /** Sweeps only these rows and their snapshots, and reports every snapshot that stays. */
@@ -133,7 +140,16 @@ public final class Sweep {
                         spaces.purged(result.purged);
                     }
                 },
-                (id, failure) -> tally.fail("Row " + id + " was not purged. " + failure.getMessage()));
+                this::failed);
+    }
+
+    private void failed(long id, TenureException failure) {
+        spaces.execute(space -> space.graph().rows(List.of(id)).values().stream()
+                .map(space::table)
+                .forEach(table -> {
+                    refusing.add(table.name());
+                    tally.rowFailed(table.name(), id, String.valueOf(failure.getMessage()));
+                }));
     }
 
     /** A row that is only here because another needs it is left to its own turn, unless it goes with that one now. */
@@ -166,13 +182,13 @@ public final class Sweep {
                 (id, failure) -> tally.fail("Snapshot " + id + " was not removed. " + failure.getMessage()));
     }
 
-    /** A shared key may go only when every row that was due has been purged or sealed again. */
     private SweepReport finish(boolean endBuckets) {
         if (effect != Effect.NONE) {
-            patience.retry(() -> spaces.run(space -> {
-                new LargeObjects(space).unlinkReleased();
-                return true;
-            }));
+            patience.each(
+                    List.of(true),
+                    once -> spaces.execute(space -> new LargeObjects(space).unlinkReleased()),
+                    (once, failure) ->
+                            tally.fail("Large objects of purged values were not removed. " + failure.getMessage()));
         }
         if (effect == Effect.ALL) {
             AtomicBoolean committed = new AtomicBoolean();
@@ -193,7 +209,7 @@ public final class Sweep {
             return;
         }
         if (endBuckets) {
-            destruction.endBuckets(asOf, policy);
+            endBuckets(later, destruction);
         }
         SweepReport report = tally.report(asOf);
         Map<String, Long> byCause = report.purged().stream()
@@ -215,6 +231,25 @@ public final class Sweep {
                                 "failures",
                                 report.failures().size())));
         destruction.finish();
+    }
+
+    /** A policy's shared keys may go only when each of its rows that was due has been purged or sealed again. */
+    private void endBuckets(Workspaces later, KeyDestruction destruction) {
+        if (refusing.isEmpty()) {
+            destruction.endBuckets(asOf, policy);
+            return;
+        }
+        Catalog catalog = later.run(Workspace::catalog);
+        Set<String> waiting = refusing.stream()
+                .flatMap(table -> catalog.covers(table).stream())
+                .map(cover -> catalog.rule(cover).name())
+                .collect(Collectors.toSet());
+        catalog.rules().stream()
+                .filter(Rule::purges)
+                .map(Rule::name)
+                .distinct()
+                .filter(name -> !waiting.contains(name) && (policy == null || policy.equals(name)))
+                .forEach(name -> destruction.endBuckets(asOf, name));
     }
 
     /** Whether the keys that it destroyed are final. */

@@ -4,6 +4,7 @@ import dev.tenure.Kept;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.shadow.TrackedRow;
 import java.time.Instant;
@@ -16,11 +17,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Counts what a sweep does, so that its report stays small however many rows it takes. */
 public final class Tally {
 
     private static final int MAX_FAILURES = 100;
+
+    private static final int NAMED_ROWS = 5;
+
+    private record Refusal(TableName table, String why) {}
 
     private record Keeper(String table, List<String> attributes, Kept.Reason reason, String by) {}
 
@@ -29,6 +36,8 @@ public final class Tally {
     private final Map<Keeper, Instant> until = new HashMap<>();
     private final Set<String> notes = new LinkedHashSet<>();
     private final List<String> failures = new ArrayList<>();
+    private final Map<Refusal, List<Long>> refusedRows = new LinkedHashMap<>();
+    private final Map<Refusal, Long> refusedCounts = new HashMap<>();
     private long snapshots;
     private long keys;
     private boolean keysFinal;
@@ -99,6 +108,24 @@ public final class Tally {
         }
     }
 
+    /** Rows of one table that fail for one reason make one failure, so that they cannot crowd out another table's. */
+    void rowFailed(TableName table, long id, String why) {
+        Refusal refusal = new Refusal(table, why);
+        if (refusedCounts.merge(refusal, 1L, Long::sum) <= NAMED_ROWS) {
+            refusedRows.computeIfAbsent(refusal, first -> new ArrayList<>()).add(id);
+        }
+    }
+
+    private Stream<String> refusals() {
+        return refusedRows.entrySet().stream().map(entry -> {
+            long count = refusedCounts.getOrDefault(entry.getKey(), 0L);
+            return (count == 1 ? "Row " : "Rows ")
+                    + entry.getValue().stream().map(String::valueOf).collect(Collectors.joining(", "))
+                    + (count > NAMED_ROWS ? " and " + (count - NAMED_ROWS) + " more" : "") + " of "
+                    + entry.getKey().table + (count == 1 ? " was" : " were") + " not purged. " + entry.getKey().why;
+        });
+    }
+
     public void note(String note) {
         notes.add(note);
     }
@@ -106,7 +133,7 @@ public final class Tally {
     void add(Tally other) {
         other.purged.forEach((what, rows) -> purged.merge(what, rows, Long::sum));
         other.kept.forEach((keeper, rows) -> count(keeper, rows, Objects.requireNonNull(other.until.get(keeper))));
-        other.failures.forEach(this::fail);
+        Stream.concat(other.refusals(), other.failures.stream()).forEach(this::fail);
         notes.addAll(other.notes);
         snapshots += other.snapshots;
         keys += other.keys;
@@ -128,7 +155,7 @@ public final class Tally {
                 List.copyOf(stayed),
                 snapshots,
                 keys,
-                List.copyOf(failures),
+                Stream.concat(refusals(), failures.stream()).toList(),
                 List.copyOf(notes));
     }
 }

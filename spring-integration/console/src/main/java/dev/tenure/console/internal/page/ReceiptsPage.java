@@ -23,10 +23,12 @@ import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.engine.StatedSettings;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.sweep.Forecast;
 import dev.tenure.internal.sweep.Tally;
 import j2html.tags.DomContent;
@@ -42,6 +44,7 @@ record ReceiptsPage(Exchange x) {
     Reply show() {
         return x.read(space -> {
             List<Order> all = erasures(space);
+            Survey survey = Survey.of(space);
             long skipped = Math.max(0, Math.min(all.size(), x.number("skip", 0)));
             return Reply.page(
                     "Receipts",
@@ -58,7 +61,7 @@ record ReceiptsPage(Exchange x) {
                                                     .map(order -> List.of(
                                                             x.to("/receipt?id=" + order.id(), order.reason()),
                                                             text(x.when(order.at())),
-                                                            state(space, order, left(space, order))))),
+                                                            state(space, order, left(space, order), survey)))),
                                     line(
                                             when(
                                                     skipped > 0,
@@ -91,6 +94,7 @@ record ReceiptsPage(Exchange x) {
                         row,
                         "erasure or a policy");
             }
+            Survey survey = Survey.of(space);
             Outcomes outcomes = new Outcomes(x);
             return Reply.page(
                     "Erasure receipt",
@@ -100,7 +104,7 @@ record ReceiptsPage(Exchange x) {
                                     fact("Made", text(x.when(order.at()))),
                                     fact("Reason", text(order.reason())),
                                     fact("Reached", text(count(rows.size(), "row"))),
-                                    fact("Today", state(space, order, left)))))
+                                    fact("Today", state(space, order, left, survey)))))
                             .withClass("card"),
                     x.kept("receipt." + order.id(), ErasureReceipt.class)
                             .map(this::asMade)
@@ -118,6 +122,17 @@ record ReceiptsPage(Exchange x) {
                                                     left,
                                                     "Goes at the next sweep",
                                                     "Stays for now, and goes by itself"),
+                                            note(
+                                                    Tone.WARN,
+                                                    survey.openCopies().stream()
+                                                            .map(survey::describe)
+                                                            .toList()),
+                                            note(
+                                                    Tone.INFO,
+                                                    new StatedSettings(
+                                                                    x.engine().installation())
+                                                            .backupWindow()
+                                                            .notes(order.at())),
                                             hint(
                                                     "An erasure leaves the values that no purge policy covers, and does not reach backups taken before one did. A day or month key can read its values until that day or month ends."))));
         });
@@ -149,7 +164,7 @@ record ReceiptsPage(Exchange x) {
     }
 
     /** Backups can read a purged value for as long as its key waits to be destroyed. */
-    private static DomContent state(Workspace space, Order order, SweepReport left) {
+    private static DomContent state(Workspace space, Order order, SweepReport left, Survey survey) {
         long keys = space.sql()
                 .number(
                         "select count(*) from " + space.home().table(OwnTable.DOOMED_KEY) + " k join "
@@ -158,6 +173,10 @@ record ReceiptsPage(Exchange x) {
                         order.id());
         if (!left.purged().isEmpty() || left.snapshotsRemoved() > 0 || keys > 0 || !left.isComplete()) {
             return badge(Tone.WARN, "waits for a sweep");
+        }
+        // The rows may be gone, and then nothing tells which tables they were in, so every copy counts.
+        if (!survey.openCopies().isEmpty()) {
+            return badge(Tone.WARN, "copies may remain");
         }
         return left.kept().isEmpty() ? badge(Tone.GOOD, "complete") : badge(Tone.INFO, "some values are kept");
     }

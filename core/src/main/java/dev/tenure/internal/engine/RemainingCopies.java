@@ -1,0 +1,134 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.ErasureReceipt;
+import dev.tenure.Purged;
+import dev.tenure.SweepReport;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.survey.PlannerSamples;
+import dev.tenure.internal.survey.Survey;
+import dev.tenure.internal.survey.SurveyFinding;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Adds to the report of a purge each copy that may still hold what it purged. The planner's samples it takes away first. */
+record RemainingCopies(Workspaces spaces, Survey survey) {
+    /** For a sweep that only reports. */
+    SweepReport foresee(SweepReport report) {
+        return with(report, keeping(survey.findings().stream(), purged(report.purged())));
+    }
+
+    /** Every table is sampled anew, since an earlier purge may have been cut off before it came to that. */
+    SweepReport after(SweepReport report) {
+        return with(
+                report,
+                keeping(
+                        withSamples(catalog().tables().stream()
+                                .map(PolicedTable::name)
+                                .toList()),
+                        purged(report.purged())));
+    }
+
+    /** It goes by all that the erasure could reach, since a copy also has rows that went earlier. */
+    ErasureReceipt after(ErasureReceipt receipt, PolicedTable root) {
+        List<SurveyFinding> copies =
+                keeping(withSamples(purged(receipt.purged()).keySet()), reached(root));
+        return new ErasureReceipt(
+                receipt.id(),
+                receipt.at(),
+                receipt.reason(),
+                receipt.purged(),
+                receipt.kept(),
+                receipt.keysDestroyed(),
+                notes(receipt.notes(), copies),
+                receipt.keysFinal(),
+                copies.stream()
+                        .filter(copy -> !copy.isAccepted(survey.accepted()))
+                        .map(SurveyFinding::name)
+                        .distinct()
+                        .toList());
+    }
+
+    /** In the application's transaction the samples are taken after its commit, too late for the report. */
+    private Stream<SurveyFinding> withSamples(Collection<TableName> tables) {
+        List<SurveyFinding> findings = new ArrayList<>(survey.findings());
+        spaces.afterCommit(
+                later -> new PlannerSamples(later, catalog()).refresh(tables).ifPresent(findings::add));
+        return List.copyOf(findings).stream();
+    }
+
+    private static List<SurveyFinding> keeping(Stream<SurveyFinding> findings, Map<TableName, Set<String>> values) {
+        return findings.filter(finding -> finding.keepsAny(values)).toList();
+    }
+
+    private Map<TableName, Set<String>> purged(List<Purged> purged) {
+        Map<TableName, Set<String>> values = new LinkedHashMap<>();
+        for (PolicedTable table : catalog().tables()) {
+            for (Purged went : purged.stream()
+                    .filter(its -> its.table().equals(table.name().toString()))
+                    .toList()) {
+                add(
+                        values,
+                        table.name(),
+                        catalog().purgeable(table).stream()
+                                .filter(column -> went.wholeRow()
+                                        || table.column(column).generated()
+                                        || went.attributes().contains(table.attribute(column)))
+                                .toList());
+                catalog().referencesTo(table.name()).stream()
+                        .filter(reference -> went.wholeRow())
+                        .forEach(reference -> add(
+                                values,
+                                reference.link().child(),
+                                reference.link().columns()));
+            }
+        }
+        return values;
+    }
+
+    private Map<TableName, Set<String>> reached(PolicedTable root) {
+        Map<TableName, Set<String>> values = new LinkedHashMap<>();
+        for (TableName table : Reach.tablesOfErasure(catalog(), root.name())) {
+            add(values, table, catalog().purgeable(catalog().table(table)));
+            catalog().referencesTo(table).stream()
+                    .filter(Reference::byRowId)
+                    .forEach(reference -> add(
+                            values, reference.link().child(), reference.link().columns()));
+        }
+        return values;
+    }
+
+    private static void add(Map<TableName, Set<String>> values, TableName table, Collection<String> columns) {
+        values.computeIfAbsent(table, same -> new HashSet<>()).addAll(columns);
+    }
+
+    private SweepReport with(SweepReport report, List<SurveyFinding> copies) {
+        return new SweepReport(
+                report.asOf(),
+                report.purged(),
+                report.kept(),
+                report.snapshotsRemoved(),
+                report.keysDestroyed(),
+                report.failures(),
+                notes(report.notes(), copies));
+    }
+
+    private List<String> notes(List<String> notes, List<SurveyFinding> copies) {
+        return Stream.concat(copies.stream().map(survey::describe), notes.stream())
+                .toList();
+    }
+
+    private Catalog catalog() {
+        return survey.catalog();
+    }
+}

@@ -1,0 +1,21 @@
+package dev.tenure.internal.model;
+
+import jakarta.annotation.Nullable;
+
+/**
+ * A piece of SQL or procedural code that the database keeps and runs.
+ *
+ * @param table the table that a trigger or rule is on; for the others, their own name
+ * @param text null if it cannot be read, as when it is written in C or Java
+ */
+public record StoredCode(
+        Kind kind, String name, TableName table, @Nullable String text) {
+    /** What it is. The last two keep nothing themselves, and matter only where the others use them. */
+    public enum Kind {
+        TRIGGER,
+        RULE,
+        MATERIALIZED_VIEW,
+        VIEW,
+        FUNCTION
+    }
+}

@@ -1,0 +1,53 @@
+package dev.tenure.internal.survey;
+
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspaces;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The planner's statistics hold samples of each column's values, which anyone who may read the column can query. */
+public record PlannerSamples(Workspaces spaces, Catalog catalog) {
+    /** What the user accepts old samples by. */
+    public static final String NAME = "statistics";
+
+    /**
+     * Has these tables sampled anew, each in a transaction of its own.
+     *
+     * @return the purgeable values of which old samples remain, if any
+     */
+    public Optional<SurveyFinding> refresh(Collection<TableName> tables) {
+        Map<TableName, Set<String>> remaining = new LinkedHashMap<>();
+        for (TableName table : tables) {
+            Set<String> columns = new LinkedHashSet<>(catalog.purgeable(catalog.table(table)));
+            columns.retainAll(columns.isEmpty() ? Set.of() : sample(table));
+            remaining.put(table, columns);
+        }
+        remaining.values().removeIf(Set::isEmpty);
+        if (tables.stream().map(catalog::table).anyMatch(PolicedTable::purgeable)) {
+            // The hash of a key confirms a guess of it.
+            Stream.of(OwnTable.LOCATOR, OwnTable.SNAPSHOT_LOCATOR)
+                    .forEach(own -> sample(spaces.run(space -> space.home().name(own))));
+        }
+        return Optional.of(remaining)
+                .filter(values -> !values.isEmpty())
+                .map(values -> new SurveyFinding(
+                        SurveyFinding.Kind.COPY,
+                        List.of(NAME),
+                        "The planner's statistics may keep samples of " + SurveyFinding.words(values)
+                                + ". Have the table's owner run ANALYZE on it; before PostgreSQL 18, once it has a row again.",
+                        values));
+    }
+
+    private Set<String> sample(TableName table) {
+        return spaces.run(space -> space.home().dialect().systemCatalog().refreshSamples(space.sql(), table));
+    }
+}

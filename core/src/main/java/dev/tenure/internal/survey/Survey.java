@@ -1,0 +1,131 @@
+package dev.tenure.internal.survey;
+
+import dev.tenure.TenureException;
+import dev.tenure.Verification;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.lock.Renames;
+import dev.tenure.internal.lock.ShapeDrift;
+import dev.tenure.internal.model.AcceptedCopies;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * One look at the database as it is now, for all that bears on the policies in force: changed tables, new foreign keys,
+ * hidden rows, and copies of values that a purge cannot reach. It changes nothing, and reads no policed row.
+ *
+ * @param pending the catalog that today's foreign keys call for, if that is another than the one in force
+ */
+public record Survey(Catalog catalog, Schema schema, List<SurveyFinding> findings, Optional<Definition> pending) {
+    public static Survey of(Workspace space) {
+        return of(space.sql(), space.home(), space.home().dialect().readSchema(space.sql()), space.catalog());
+    }
+
+    /** For a catalog that is not stored yet. */
+    public static Survey ofPlanned(Sql sql, Home home, Schema schema, Definition planned) {
+        return of(sql, home, schema, new Catalog(planned));
+    }
+
+    private static Survey of(Sql sql, Home home, Schema schema, Catalog catalog) {
+        List<SurveyFinding> findings = new ArrayList<>(broken(home, schema, catalog));
+        if (!findings.isEmpty()) {
+            return new Survey(catalog, schema, findings, Optional.empty());
+        }
+        KeySurvey keys = new KeySurvey(sql, home, schema, catalog);
+        findings.addAll(keys.findings());
+        findings.addAll(new StrayRows(sql, home, schema, catalog).findings());
+        findings.addAll(new DatabaseCopies(sql, home, schema, catalog).findings());
+        return new Survey(catalog, schema, List.copyOf(findings), keys.pending());
+    }
+
+    private static List<SurveyFinding> broken(Home home, Schema schema, Catalog catalog) {
+        Stream<SurveyFinding> drifts = ShapeDrift.of(catalog.tables(), schema, new Renames()).stream()
+                .map(
+                        drift -> SurveyFinding.of(
+                                SurveyFinding.Kind.BROKEN,
+                                drift.table().name().toString(),
+                                drift.describe()
+                                        + " Accept that with `tenure migrate NAME`, which archives the retained values that it lost; adding a dropped column back does not bring them back."));
+        Stream<SurveyFinding> own = home.allTables(catalog.definition()).stream()
+                .map(schema.tables()::get)
+                .filter(table -> table != null && !table.obstacle().isEmpty())
+                .map(table -> SurveyFinding.of(
+                        SurveyFinding.Kind.BROKEN,
+                        table.name().toString(),
+                        "Tenure cannot rely on its table " + table.name() + ", because " + table.obstacle() + "."));
+        return Stream.concat(drifts, own).toList();
+    }
+
+    /** Refuses while the catalog does not describe the tables. */
+    public void checkShapes(String action) {
+        refuse(action, finding -> finding.kind() == SurveyFinding.Kind.BROKEN);
+    }
+
+    /** Refuses if a backup now would lose a value, or hold one in the clear that a purge should reach. */
+    public void checkBackup() {
+        refuse("back up", finding -> finding.kind().refusesBackup());
+    }
+
+    private void refuse(String action, Predicate<SurveyFinding> reason) {
+        List<String> reasons = open().filter(reason).map(this::describe).toList();
+        if (!reasons.isEmpty()) {
+            throw new TenureException("Tenure cannot " + action + ". " + String.join("\n  ", reasons));
+        }
+    }
+
+    /** Whether comparing the live rows with their shadows means anything. */
+    public boolean rowsCanBeCompared() {
+        return findings.stream()
+                .noneMatch(finding ->
+                        finding.kind() == SurveyFinding.Kind.BROKEN || finding.kind() == SurveyFinding.Kind.UNFIT);
+    }
+
+    /** What keeps a verification from being clean. */
+    public List<Verification.Difference> differences() {
+        return open().filter(
+                        finding -> finding.kind().refusesBackup() && finding.kind() != SurveyFinding.Kind.NEIGHBOUR)
+                .map(finding -> new Verification.Difference(finding.name(), 0, describe(finding)))
+                .toList();
+    }
+
+    /** All that someone should see to, each with the fix. */
+    public List<String> warnings() {
+        return open().map(finding -> (finding.kind().refusesBackup() && finding.kind() != SurveyFinding.Kind.PENDING
+                                ? "Backups are refused. "
+                                : "")
+                        + describe(finding))
+                .toList();
+    }
+
+    /** The copies that a backup must name, accepted or not. */
+    public List<String> copyNotes() {
+        return findings.stream()
+                .filter(finding -> finding.kind().acceptable())
+                .map(this::describe)
+                .toList();
+    }
+
+    /** The findings that may keep purgeable values, and have not been accepted. */
+    public List<SurveyFinding> openCopies() {
+        return open().filter(finding -> !finding.values().isEmpty()).toList();
+    }
+
+    public AcceptedCopies accepted() {
+        return catalog.definition().declarations().accepted();
+    }
+
+    public String describe(SurveyFinding finding) {
+        return finding.describe(accepted());
+    }
+
+    private Stream<SurveyFinding> open() {
+        return findings.stream().filter(finding -> !finding.isAccepted(accepted()));
+    }
+}
