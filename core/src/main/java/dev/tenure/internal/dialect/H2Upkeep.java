@@ -7,6 +7,11 @@ import java.util.List;
 /** H2 has no default privileges. */
 record H2Upkeep(Dialect dialect) implements TableUpkeep {
     @Override
+    public boolean hasTransactionalDdl() {
+        return false;
+    }
+
+    @Override
     public boolean exists(Sql sql, TableName table) {
         return sql.number(
                         "SELECT COUNT(*) FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ?",

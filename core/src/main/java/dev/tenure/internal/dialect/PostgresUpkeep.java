@@ -20,6 +20,11 @@ record PostgresUpkeep(Dialect dialect) implements TableUpkeep {
    group by 1, 2, 3 order by 1, 2, 3""";
 
     @Override
+    public boolean hasTransactionalDdl() {
+        return true;
+    }
+
+    @Override
     public boolean exists(Sql sql, TableName table) {
         return sql.number(
                         "select count(*) from pg_class c join pg_namespace n on n.oid = relnamespace where nspname = ? and relname = ?",

@@ -18,6 +18,9 @@ public interface TableUpkeep {
         return dialect instanceof PostgresDialect ? new PostgresUpkeep(dialect) : new H2Upkeep(dialect);
     }
 
+    /** Whether DDL leaves the transaction open. */
+    boolean hasTransactionalDdl();
+
     boolean exists(Sql sql, TableName table);
 
     boolean hasPrimaryKey(Sql sql, TableName table);

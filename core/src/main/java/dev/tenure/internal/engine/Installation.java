@@ -8,6 +8,7 @@ import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.catalog.TableUpgrade;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeySource;
 import dev.tenure.internal.keystore.KeyStore;
@@ -132,7 +133,13 @@ public final class Installation implements AutoCloseable {
                 sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
                         .get(0));
         return closingOnFailure(installation.keys, () -> {
-            KeyPairing.sealOnlyWithCurrentKeys(installation.workspace(sql));
+            Workspace space = installation.workspace(sql);
+            // This may be the application's transaction, which must not be committed. The next start or repair upgrades
+            // then.
+            if (TableUpkeep.of(home.dialect()).hasTransactionalDdl()) {
+                space.upgradeTables();
+            }
+            KeyPairing.sealOnlyWithCurrentKeys(space);
             return installation;
         });
     }
