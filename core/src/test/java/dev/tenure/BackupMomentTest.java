@@ -22,6 +22,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.LocalDate;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
@@ -137,6 +138,10 @@ class BackupMomentTest {
 
     /** Backs up, and runs something each time just before a moment is taken, and just after. */
     private static Path backUp(App app, Runnable before, Runnable after) {
+        return Path.of(report(app, before, after).file());
+    }
+
+    private static Backup.Report report(App app, Runnable before, Runnable after) {
         app.requireDumps();
         Path file = app.directory.resolve("interrupted");
         return app.engine(app.db, engine -> {
@@ -147,8 +152,7 @@ class BackupMomentTest {
                 after.run();
                 return moment;
             });
-            new Backup(engine, around(DumpFormat.class, real, Set.of("moments"), call -> moments)).write(file);
-            return file;
+            return new Backup(engine, around(DumpFormat.class, real, Set.of("moments"), call -> moments)).write(file);
         });
     }
 
@@ -267,5 +271,37 @@ class BackupMomentTest {
                 .isOne();
         app.db.execute("create policy fewer on latest as restrictive using (id > 0)");
         assertThatThrownBy(() -> app.backup(app.db)).hasMessageContaining("Row-level security");
+    }
+
+    @OnBothAsOwner
+    void foreignKeyAddedBetweenTheSurveyAndTheMomentIsPolicedBeforeTheDump(App app) {
+        app.db.execute(
+                "create table member (id varchar(20) primary key, left_on date)",
+                "insert into member values ('secret-number', null)");
+        app.sql("create purge members as select * from member where left_on < now() - interval '2 years'");
+        Path backup = backUp(
+                app,
+                once(() -> app.db.execute(
+                        "create table loan (id int primary key, member varchar(20) references member)",
+                        "insert into loan values (1, 'secret-number')")),
+                () -> {});
+        assertThat(app.expand(backup)).doesNotContain("secret-number");
+        assertThat(app.restore(backup).contents()).isEqualTo(app.db.contents());
+    }
+
+    @OnBothAsOwner
+    void reportNamesTheCopiesOfItsMomentAndOtherNewTablesDoNotHoldItUp(App app) {
+        start(app);
+        AtomicInteger tables = new AtomicInteger();
+        Runnable view = once(() -> app.db.execute("create materialized view mailing as select email from person"));
+        Backup.Report report = report(
+                app,
+                () -> {
+                    view.run();
+                    app.db.execute("create table scratch" + tables.incrementAndGet() + " (id int)");
+                },
+                () -> {});
+        assertThat(report.copies())
+                .anyMatch(copy -> copy.toLowerCase(Locale.ROOT).contains("mailing"));
     }
 }

@@ -252,12 +252,13 @@ final class BackupCommand extends DatabaseCommand {
                 written.rows(),
                 written.snapshots(),
                 written.repaired(),
-                written.warnings());
+                written.warnings(),
+                written.copies());
         String headline =
                 "Wrote " + file + ": " + report.bytes() + " bytes, " + holding(report.rows(), report.snapshots());
         return new Outcome(
                 report,
-                settled(headline, report.repaired(), report.warnings()),
+                settled(headline, report.repaired(), report.warnings()).each("copy: ", report.copies()),
                 report.warnings().isEmpty());
     }
 
@@ -267,6 +268,7 @@ final class BackupCommand extends DatabaseCommand {
                                 + holding(report.rows(), report.snapshots()),
                         report.repaired(),
                         report.warnings())
+                .each("copy: ", report.copies())
                 .each("put right in the publication: ", report.published())
                 .each("note: ", report.notes());
         lines.add("  What other programs wrote to policed tables while this ran may be missing until the next update.");

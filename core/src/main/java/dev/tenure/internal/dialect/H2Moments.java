@@ -42,8 +42,8 @@ record H2Moments(Dialect dialect, String url) implements Moments {
         }
     }
 
-    @Override
-    public String schemaDigest(Sql sql) {
+    /** Changes with every change of schema that matters to what a backup holds. */
+    String schemaDigest(Sql sql) {
         return Digests.of(SCHEMA.stream()
                 .flatMap(query -> sql.strings(query).stream())
                 .sorted()

@@ -25,9 +25,6 @@ public interface Moments {
     /** A moment at which these tables are as {@code settle} saw them, and which shows what that wrote. */
     Moment settled(List<TableName> tables, Consumer<Transactions> settle);
 
-    /** Changes with every change of schema that matters to what a backup holds. */
-    String schemaDigest(Sql sql);
-
     /** The writes from now on, where the database can find them faster than a comparison of all rows. */
     Optional<RecentWrites> watch(Sql sql);
 }

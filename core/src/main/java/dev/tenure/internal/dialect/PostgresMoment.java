@@ -10,6 +10,7 @@ import java.math.BigInteger;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
@@ -41,6 +42,9 @@ record PostgresMoment(PostgresDump format, Dialect dialect, KeptConnection conne
             });
             sql.execute("set transaction isolation level repeatable read");
             lock(sql, tables);
+            if (!Set.copyOf(tables).containsAll(sql.strings(TABLES))) {
+                throw new MomentMissedException("a table was being created");
+            }
             return new PostgresMoment(
                     format,
                     dialect,

@@ -10,6 +10,7 @@ import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.verify.Verifier;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
@@ -32,11 +34,20 @@ public record Backup(Engine engine, DumpFormat format) {
      *
      * @param repaired how many rows had been written behind Tenure's back
      * @param warnings damage that the backup has too
+     * @param copies what the database itself copies covered values to, which the backup may hold in the clear
      */
-    public record Report(String file, long bytes, long rows, long snapshots, long repaired, List<String> warnings) {}
+    public record Report(
+            String file,
+            long bytes,
+            long rows,
+            long snapshots,
+            long repaired,
+            List<String> warnings,
+            List<String> copies) {}
 
     /** The catalog to which all rows were brought, and what that found. */
-    record Settled(Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings) {}
+    record Settled(
+            Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings, List<String> copies) {}
 
     public Report write(Path target) {
         return write(target, null);
@@ -86,7 +97,8 @@ public record Backup(Engine engine, DumpFormat format) {
                             + checked.found().differences().size()
                             - checked.unrepaired().size(),
                     Stream.concat(dumped.warnings().stream(), damage(checked).stream())
-                            .toList());
+                            .toList(),
+                    dumped.copies());
         } catch (IOException e) {
             throw new TenureException(
                     "Could not write " + file + ": " + e + ". Check the space and the rights there.", e);
@@ -95,10 +107,12 @@ public record Backup(Engine engine, DumpFormat format) {
 
     /** Refuses a database of which no backup would be sound, and returns its catalog. */
     static Catalog survey(Engine engine) {
-        engine.checkSettled("back up");
-        Catalog catalog = engine.spaces().run(Workspace::catalog);
-        checkLargeObjects(engine, catalog);
-        return catalog;
+        engine.readyToBackUp();
+        return engine.spaces().run(Workspace::catalog);
+    }
+
+    private static List<String> copies(Engine engine) {
+        return engine.spaces().run(Survey::of).copyNotes();
     }
 
     private static List<String> damage(Verifier.Result checked) {
@@ -110,18 +124,21 @@ public record Backup(Engine engine, DumpFormat format) {
     /** What comes before a backup whose moment Tenure does not choose. */
     static Settled settle(Engine engine) {
         Catalog catalog = survey(engine);
-        Verifier.Result checked = engine.verifyRows(true);
+        engine.catchUp();
+        new KeyPairing(engine.installation(), engine.spaces()).catchUp();
+        Verifier.Result checked = new Verifier(engine.spaces()).verify(true);
         Verification found = checked.found();
         return new Settled(
                 catalog,
                 found.rows(),
                 found.snapshots(),
                 found.differences().size() - checked.unrepaired().size(),
-                damage(checked));
+                damage(checked),
+                copies(engine));
     }
 
     static void checkUnchanged(Engine engine, Catalog catalog) {
-        engine.checkSettled("back up");
+        engine.spaces().run(Survey::of).checkBackup();
         if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
             throw new TenureException(
                     "The policies changed while the backup was written, so it was discarded. Run it again.");
@@ -135,27 +152,13 @@ public record Backup(Engine engine, DumpFormat format) {
 
     /** The steps for someone who keeps their own backup job. */
     public String plan() {
-        engine.checkSettled("plan a backup");
-        checkLargeObjects(engine, engine.spaces().run(Workspace::catalog));
+        survey(engine);
         return "1. Settle writes that bypassed Hibernate, and stop if this fails:\n   tenure verify --repair\n2. Dump all but the live rows and the locator:\n   "
                 + format.plan(excluded(engine.spaces().run(Workspace::catalog)))
                 + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies or partitions change.\n   `tenure backup --check FILE` tells whether a dump holds live rows or is seen to lack others.\n"
                 + "Unlike `tenure backup --out`, such a job is one consistent moment only if nothing but the application writes policed\n"
-                + "tables, and no schema changes, from step 1 until the dump has begun. The guard does not change that, and no check can tell.";
-    }
-
-    /** A table that was made since startup would lose its large objects, since the dump leaves all of them out. */
-    private static void checkLargeObjects(Engine engine, Catalog catalog) {
-        List<TableName> tables = engine.spaces()
-                .run(space -> space.home().dialect().readSchema(space.sql()))
-                .withLargeObjects();
-        List<TableName> unpoliced =
-                tables.stream().filter(table -> catalog.find(table).isEmpty()).toList();
-        if (!unpoliced.isEmpty() && unpoliced.size() < tables.size()) {
-            throw new TenureException(
-                    "The large objects of " + unpoliced
-                            + " have no shadows yet, so a backup would lose them. Restart the application, or run `tenure migrate NAME`.");
-        }
+                + "tables, and no schema changes, from step 1 until the dump has begun. The guard does not change that, and no check can tell."
+                + copies(engine).stream().map(copy -> "\nCopy: " + copy).collect(Collectors.joining());
     }
 
     /** The tables whose rows a backup leaves out. */

@@ -15,6 +15,7 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.verify.OutsideWrites;
 import dev.tenure.internal.verify.PurgedSince;
 import dev.tenure.internal.verify.Reconciler;
@@ -30,7 +31,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Dumps a moment at which the shadows equal the live rows and the schema is the one that was surveyed. Both are checked in the moment
+ * Dumps a moment at which the shadows equal the live rows and the survey finds nothing against a backup. Both are checked in the moment
  * itself, so what is done to bring one about needs only to work often.
  *
  * <p>The first attempt takes the database as it is. If rows differ there, they are settled. If other programs go on writing, their
@@ -51,6 +52,7 @@ final class BackupAttempts {
             long snapshots,
             long repaired,
             List<String> warnings,
+            List<String> copies,
             @Nullable MomentContents contents) {}
 
     private final Engine engine;
@@ -80,20 +82,16 @@ final class BackupAttempts {
     }
 
     private Dumped attempt(Path file, boolean withContents) {
-        boolean atRest = catchUp();
-        String schema = schemaDigest();
         Catalog catalog = Backup.survey(engine);
+        boolean atRest = catchUp();
         Optional<Moments.RecentWrites> recent = engine.spaces().run(space -> moments.watch(space.sql()));
         List<TableName> policed =
                 catalog.tables().stream().map(PolicedTable::name).toList();
         Dumped dumped;
         try (Moment moment = atRest ? moments.settled(policed, this::settleAtRest) : moments.now()) {
             Workspaces spaces = in(Transactions.within(moment.sql()));
-            if (!moments.schemaDigest(moment.sql()).equals(schema)
-                    || spaces.run(space -> space.catalog().version()) != catalog.version()) {
-                throw new MomentMissedException("the schema changed");
-            }
             checkJournal(spaces);
+            List<String> copies = surveyAgain(spaces, catalog).copyNotes();
             List<TableName> excluded = Backup.excluded(engine.installation().home(), catalog.definition());
             Map<String, BigInteger> sequences = withContents ? moment.sequences() : Map.of();
             Map<TableName, TableDigest> digests = new LinkedHashMap<>();
@@ -111,13 +109,14 @@ final class BackupAttempts {
                     found.snapshots,
                     found.repaired,
                     found.warnings,
+                    copies,
                     withContents
                             ? new MomentContents(catalog.definition(), digests, sequences, moment.sequences())
                             : null);
         } catch (DatabaseException e) {
             // H2 lets a table be altered under a transaction that reads it.
-            throw e.contended() || !schemaDigest().equals(schema)
-                    ? new MomentMissedException("a table was locked or altered")
+            throw e.contended() || e.aboutStatement()
+                    ? new MomentMissedException("a table was locked or altered: " + e.reason())
                     : e;
         }
         if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
@@ -186,11 +185,22 @@ final class BackupAttempts {
                         .filter(Finding::lasting)
                         .map(finding -> finding.table().name() + " " + finding.rowId() + ": " + finding.problem())
                         .toList(),
+                List.of(),
                 null);
     }
 
-    private String schemaDigest() {
-        return engine.spaces().run(space -> moments.schemaDigest(space.sql()));
+    /** What it finds has appeared since the last survey, and the next attempt adopts it or refuses it. */
+    private static Survey surveyAgain(Workspaces spaces, Catalog catalog) {
+        Survey survey = spaces.run(Survey::of);
+        try {
+            survey.checkBackup();
+        } catch (TenureException e) {
+            throw new MomentMissedException("the schema changed. " + e.getMessage());
+        }
+        if (survey.pending().isPresent() || survey.catalog().version() != catalog.version()) {
+            throw new MomentMissedException("the policed tables changed");
+        }
+        return survey;
     }
 
     private Workspaces in(Transactions transactions) {

@@ -20,6 +20,7 @@ public final class ReplicaBackup {
      * @param exposed tables that are policed now, and whose rows its earlier backups hold in the clear
      * @param notes what its backups lack, or hold besides
      * @param warnings damage that the replica has too
+     * @param copies what the database itself copies covered values to, which the replica may hold in the clear
      */
     public record Report(
             long tables,
@@ -30,7 +31,8 @@ public final class ReplicaBackup {
             String copiedAnew,
             List<String> exposed,
             List<String> notes,
-            List<String> warnings) {}
+            List<String> warnings,
+            List<String> copies) {}
 
     private final Engine engine;
     private final Transactions transactions;
@@ -70,7 +72,8 @@ public final class ReplicaBackup {
                 update.copiedAnew(),
                 update.exposed(),
                 update.notes(),
-                settled.warnings());
+                settled.warnings(),
+                settled.copies());
     }
 
     private final class Preparation implements Replication.Primary {
@@ -94,6 +97,8 @@ public final class ReplicaBackup {
 
         @Override
         public List<TableName> prepare() {
+            // A table that is about to become policed must not be reported as missing from the publication.
+            Backup.survey(engine);
             published = engine.spaces().run(space -> new Publishing(space).faults()).stream()
                     .map(Verification.Difference::table)
                     .toList();
