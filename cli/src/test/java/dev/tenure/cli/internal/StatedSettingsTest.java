@@ -49,6 +49,7 @@ class StatedSettingsTest {
         app.tenure().holds().place("case", Shop.Person.class, 2L, "litigation");
         assertThat(app.tenure().explain(Shop.Person.class, 2L).attribute("name").leftBackupsBy())
                 .isNull();
+        assertThat(cli.ok("erase", "person", "3", "--reason", "asked")).contains("left every backup by 2025-02-05");
         app.clock.set("2025-06-10");
         assertThat(app.tenure().explain(Shop.Person.class, 1L).attribute("name").leftBackupsBy())
                 .as("overdue")

@@ -6,6 +6,7 @@ import dev.tenure.internal.engine.Vitals;
 import dev.tenure.internal.sweep.Overdue;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
+import dev.tenure.support.OnPostgresAsOwner;
 import dev.tenure.support.Shop;
 import java.time.Duration;
 import java.util.List;
@@ -50,5 +51,30 @@ class StatusTest {
                 .anyMatch(warning -> warning.contains("--take-over"))
                 .allSatisfy(warning -> assertThat(status).contains("warning: " + warning));
         assertThat(warnings(new Cli(app, app.db))).noneMatch(warning -> warning.contains("--take-over"));
+    }
+
+    @OnBothAsOwner
+    void tableThatChangedBehindTenuresBackIsAWarning(App app) {
+        Shop.start(app, null);
+        Cli cli = new Cli(app, app.db);
+        assertThat(cli.ok("status")).contains("The tables fit the policies");
+
+        app.db.execute("alter table Person drop column name");
+        assertThat(cli.ok("status"))
+                .contains("warning: Backups are refused", "tenure migrate")
+                .doesNotContain("The tables fit the policies");
+        assertThat(warnings(cli)).anyMatch(warning -> warning.contains("tenure migrate"));
+    }
+
+    @OnPostgresAsOwner
+    void copyInTheDatabaseIsAWarningUntilItIsAccepted(App app) {
+        Shop.start(app, null);
+        Cli cli = new Cli(app, app.db);
+        app.db.execute("create materialized view roster as select name from Person");
+        assertThat(cli.ok("status")).containsPattern("warning: .*roster");
+        assertThat(warnings(cli)).anyMatch(warning -> warning.contains("roster"));
+
+        cli.ok("sql", "-c", "ACCEPT COPY 'roster'");
+        assertThat(warnings(cli)).noneMatch(warning -> warning.contains("roster"));
     }
 }

@@ -5,7 +5,6 @@ import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.policy.Policy;
@@ -49,10 +48,6 @@ public record Status(
 
     static Status of(Engine engine) {
         return engine.spaces().run(space -> of(space, Vitals.of(engine.installation(), space, 0)));
-    }
-
-    static Status of(Workspace space) {
-        return of(space, Vitals.of(space, 0, new Brake(space).reason(), new BackupWindow(List.of(), "")));
     }
 
     private static Status of(Workspace space, Vitals vitals) {

@@ -4,6 +4,7 @@ import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.sweep.Overdue;
 import jakarta.annotation.Nullable;
 import java.time.Duration;
@@ -45,14 +46,8 @@ public record Vitals(
     }
 
     static Vitals of(Installation installation, Workspace space, long overdueRows) {
-        return of(
-                space,
-                overdueRows,
-                new SweepApproval(installation, Workspaces.within(space)).reasonToWait(),
-                new StatedSettings(installation).backupWindow());
-    }
-
-    static Vitals of(Workspace space, long overdueRows, String sweepsWait, BackupWindow window) {
+        String sweepsWait = new SweepApproval(installation, Workspaces.within(space)).reasonToWait();
+        BackupWindow window = new StatedSettings(installation).backupWindow();
         boolean backfilled = !Backfill.isPending(space);
 
         boolean owner = space.keys().ownership().isOwner(space.instance());
@@ -77,6 +72,11 @@ public record Vitals(
                         "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
         checks.addAll(Check.each(
                 "Key store", KeyPairing.warnings(space), Check.Level.WARNING, "This database owns its keys."));
+        checks.addAll(Check.each(
+                "Database",
+                Survey.of(space).warnings(),
+                Check.Level.WARNING,
+                "The tables fit the policies, and no copy of purgeable values was found that has not been accepted."));
         Instant proved = BackupProof.last(space).orElse(null);
         checks.add(new Check(
                 "Backups",

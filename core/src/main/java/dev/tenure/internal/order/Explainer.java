@@ -52,10 +52,6 @@ public record Explainer(Workspace space) {
                                 + " outside Hibernate. Commit, or run `tenure verify --repair`."));
     }
 
-    public Explanation explain(PolicedTable table, RowKey key) {
-        return explain(table, key, new BackupWindow(List.of(), ""));
-    }
-
     public Explanation explain(PolicedTable table, RowKey key, BackupWindow window) {
         TrackedRow row = find(table, key);
         RowGraph graph = space.graph();
