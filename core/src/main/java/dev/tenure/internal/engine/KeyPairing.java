@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.catalog.TableUpgrade;
 import dev.tenure.internal.custody.SharedKeyRecovery;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.Leases;
@@ -44,7 +45,10 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     /** Before every purge and repair. */
     void catchUp() {
         catchUp(false);
-        spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
+        // Elsewhere that was done when the database was opened.
+        if (!TableUpkeep.of(installation.home().dialect()).hasTransactionalDdl()) {
+            spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
+        }
         new SharedToken(spaces).advanceAfterCommit();
     }
 

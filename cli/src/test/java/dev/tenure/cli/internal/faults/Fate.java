@@ -105,7 +105,8 @@ final class Fate {
 
     void erased(LocalDate today, String answer) {
         history.add("erase on " + today + ": " + answer);
-        erasureTried = true;
+        // An erasure that says it changed nothing must never be carried out.
+        erasureTried |= !answer.contains("nothing was changed") || answer.contains("is recorded");
         erasureConfirmed |= !failed(answer);
         age(today);
         if (answer.equals(Node.GONE)) {

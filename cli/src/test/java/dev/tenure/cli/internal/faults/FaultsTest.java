@@ -26,7 +26,7 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Two nodes write, hold, erase and sweep while things break under them. Each round is a day and a fault; {@code -Drounds} sets how many. */
+/** Two nodes write, hold, erase and sweep while things break under them. Each round is a day and a fault; {@code -Drounds} sets how many, and {@code -Dfaults} is a pattern that picks among the faults. */
 class FaultsTest {
     private record Answer(int node, String text) {}
 
@@ -52,7 +52,9 @@ class FaultsTest {
         Programs.postgresServer();
         deployment = new Deployment(directory);
         Audit audit = new Audit(deployment, clients, directory);
-        Deployment.Fault[] faults = Deployment.Fault.values();
+        Deployment.Fault[] faults = Stream.of(Deployment.Fault.values())
+                .filter(fault -> fault.name().matches(System.getProperty("faults", ".*")))
+                .toArray(Deployment.Fault[]::new);
         return IntStream.range(0, Integer.getInteger("rounds", faults.length)).mapToObj(round -> {
             Deployment.Fault fault = faults[round % faults.length];
             return DynamicTest.dynamicTest(round + " " + fault, () -> {

@@ -7,6 +7,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.UnknownRowException;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.support.Proxies;
 import dev.tenure.support.TestClock;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -20,10 +21,10 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import javax.sql.DataSource;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
-import org.postgresql.ds.PGSimpleDataSource;
 
 /** An application in a process of its own. It runs one command for each line of its input, and answers each with a line. */
 final class Node {
@@ -63,8 +64,7 @@ final class Node {
     /** Takes the database, the key store, the master key's holder, and the schema action. */
     public static void main(String[] arguments) throws IOException {
         TestClock clock = new TestClock();
-        PGSimpleDataSource database = new PGSimpleDataSource();
-        database.setUrl(arguments[0]);
+        DataSource database = Proxies.dataSource(new IdleConnections(arguments[0])::take);
         Configuration configuration =
                 new Configuration().addAnnotatedClass(Letter.class).addAnnotatedClass(Entry.class);
         configuration
