@@ -56,6 +56,7 @@ public final class App implements AutoCloseable {
     private SessionFactory factory;
     private boolean created;
     private int backups;
+    private Backup.Report lastBackup;
     private Restore.Report lastRestore;
 
     public App(TestDatabase.Kind kind) {
@@ -214,7 +215,9 @@ public final class App implements AutoCloseable {
         requireDumps();
         Path file = directory.resolve("backup-" + ++backups);
         return engine(of, engine -> {
-            new Backup(engine, engine.installation().home().dialect().dumps(of.url(), transactions(of))).write(file);
+            lastBackup = new Backup(
+                            engine, engine.installation().home().dialect().dumps(of.url(), transactions(of)))
+                    .write(file);
             return file;
         });
     }
@@ -246,6 +249,10 @@ public final class App implements AutoCloseable {
 
     public void restoreInto(TestDatabase target, Restore.Request request) {
         lastRestore = new Restore(transactions(target), target.url(), settings()).run(request);
+    }
+
+    public Backup.Report lastBackup() {
+        return lastBackup;
     }
 
     public Restore.Report lastRestore() {

@@ -127,7 +127,9 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
 
     /** Every cell of every table, Tenure's too, with bytes both in hexadecimal and as text. */
     public String everything() {
+        // The token by which the key store knows the database moves on with every command.
         return readable(tables().stream()
+                .filter(table -> !table.matches("(?i).*tenure_pairing.*"))
                 .flatMap(table -> rows("select * from " + table).stream())
                 .collect(Collectors.joining("\n")));
     }
