@@ -76,6 +76,7 @@ class LateChangesTest {
         assertThat(db.warnings()).singleElement().asString().contains("NOT NULL");
         assertThat(db.erase("person", "NO-111").kept()).extracting(Kept::reason).containsExactly(Kept.Reason.NEEDED);
         db.execute("delete from ticket");
+        db.backup();
         db.sweepOn("2025-01-02");
         assertThat(db.restore(backup).rows("select id from person")).containsExactly("NO-222");
     }

@@ -160,10 +160,6 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return new Verifier(spaces).verify(repair);
     }
 
-    Verifier.Result verifyRows(boolean repair) {
-        return verifyRows(spaces.run(Survey::of), repair);
-    }
-
     private Survey adoptNewTables() {
         return new LateAdoption(spaces, this::repairRows).survey();
     }
