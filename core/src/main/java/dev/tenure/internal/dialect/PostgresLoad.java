@@ -71,7 +71,7 @@ final class PostgresLoad {
         } catch (TenureException e) {
             unmade.add(new Unmade(
                     "the rest of the foreign keys, triggers and grants",
-                    e.getMessage(),
+                    String.valueOf(e.getMessage()),
                     "pg_restore --section=post-data --dbname=DATABASE FILE"));
         }
     }
