@@ -10,6 +10,7 @@ import dev.tenure.internal.model.ValueKind;
 import jakarta.annotation.Nullable;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,13 +31,15 @@ record PurgedValueChecks(RowProbe probe, Catalog catalog, Relations relations, P
         List<Segment> alone = table().segments().stream()
                 .filter(segment -> !segment.row() && !segment.columns().isEmpty())
                 .toList();
-        int before = problems.count();
-        alone.forEach(
-                segment -> segment.columns().forEach(column -> checkType(table().column(column), namedAlone(segment))));
-        if (alone.isEmpty() || problems.count() > before) {
-            return;
+        Set<String> unfit = new HashSet<>();
+        for (Segment segment : alone) {
+            for (String column : segment.columns()) {
+                int before = problems.count();
+                checkType(table().column(column), namedAlone(segment));
+                unfit.addAll(problems.count() > before ? Set.of(column) : Set.of());
+            }
         }
-        for (Constraint constraint : constraints.get()) {
+        for (Constraint constraint : alone.isEmpty() ? List.<Constraint>of() : constraints.get()) {
             for (Segment segment : alone) {
                 // Other columns are purged by then too if the same policies reach them, and no other retains them.
                 List<String> going = alone.stream()
@@ -52,7 +55,7 @@ record PurgedValueChecks(RowProbe probe, Catalog catalog, Relations relations, P
                                 && going.contains(column)
                                 && (template(column) != null || namedAlone(segment)))
                         .toList();
-                if (changed.isEmpty()) {
+                if (changed.isEmpty() || !Collections.disjoint(read, unfit)) {
                     continue;
                 }
                 if (constraint.keys().isEmpty()) {

@@ -52,9 +52,11 @@ record RemainingCopies(Workspaces spaces, Survey survey) {
                 receipt.keysDestroyed(),
                 notes(receipt.notes(), copies),
                 receipt.keysFinal(),
-                copies.stream()
-                        .filter(copy -> !copy.isAccepted(survey.accepted()))
-                        .map(SurveyFinding::name)
+                Stream.concat(
+                                receipt.copies().stream(),
+                                copies.stream()
+                                        .filter(copy -> !copy.isAccepted(survey.accepted()))
+                                        .map(SurveyFinding::name))
                         .distinct()
                         .toList());
     }

@@ -76,7 +76,8 @@ public final class Erasures {
                 Stream.of(marked.notes, swept.notes(), swept.purged().isEmpty() ? List.<String>of() : backupNotes.get())
                         .flatMap(Collection::stream)
                         .toList(),
-                sweep.keysFinal());
+                sweep.keysFinal(),
+                sweep.keysWait() ? List.of("backups") : List.of());
     }
 
     /** Once the erasure is recorded, no error may say that nothing was changed. */

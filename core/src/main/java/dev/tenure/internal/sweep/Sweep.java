@@ -55,6 +55,7 @@ public final class Sweep {
 
     private @Nullable String policy;
     private boolean all;
+    private boolean keysWait;
 
     public Sweep(Workspaces spaces, Instant asOf, Effect effect) {
         this.spaces = spaces;
@@ -206,6 +207,7 @@ public final class Sweep {
     private void destroyKeys(Workspaces later, boolean endBuckets) {
         KeyDestruction destruction = new KeyDestruction(later, tally);
         if (!destruction.queued()) {
+            keysWait = true;
             return;
         }
         if (endBuckets) {
@@ -250,6 +252,11 @@ public final class Sweep {
                 .distinct()
                 .filter(name -> !waiting.contains(name) && (policy == null || policy.equals(name)))
                 .forEach(name -> destruction.endBuckets(asOf, name));
+    }
+
+    /** Whether it could not tell that the database and the key store are the current ones, and so destroyed no key. */
+    public boolean keysWait() {
+        return keysWait;
     }
 
     /** Whether the keys that it destroyed are final. */
