@@ -173,6 +173,16 @@ class CopiesTest {
     }
 
     @Test
+    void rowsThatH2KeepsOfAForgottenMaterializedViewAreNamed() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Policed db = Policed.of(
+                    app, Policed.CONTACT, Policed.PEOPLE, "create table mailing$1 as select email from person");
+
+            assertThat(db.erase("person", 1).copies()).containsExactly("MAILING");
+        }
+    }
+
+    @Test
     void triggerWhoseCodeCannotBeReadIsNamed() throws Exception {
         try (App app = new App(TestDatabase.Kind.H2)) {
             Policed db = Policed.of(

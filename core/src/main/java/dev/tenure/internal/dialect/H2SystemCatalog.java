@@ -82,10 +82,13 @@ record H2SystemCatalog(Dialect dialect) implements SystemCatalog {
         return code;
     }
 
-    /** Only SCRIPT shows their queries, and only to an administrator. */
+    /**
+     * They are found by the tables that hold their rows, since a database in a file forgets the view when it is closed, and keeps
+     * that table. Only SCRIPT shows a view's query, and only to an administrator.
+     */
     private List<StoredCode> materializedViews(Sql sql) {
         List<TableName> views = sql.list(
-                "SELECT TABLE_SCHEMA, TABLE_NAME FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_CLASS = 'org.h2.table.MaterializedView' ORDER BY 1, 2",
+                "SELECT TABLE_SCHEMA, LEFT(TABLE_NAME, LENGTH(TABLE_NAME) - 2) FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME LIKE '%$1' ORDER BY 1, 2",
                 row -> SchemaBuilder.table(row, 1));
         List<String> script = views.isEmpty()
                         || sql.longs(
