@@ -1,18 +1,26 @@
 package dev.tenure.internal.archive;
 
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
-import java.util.Set;
 
 /** What one transaction has archived so far, for when it is settled more than once. */
 public final class Archived {
-    private final Map<String, Set<Long>> taken = new HashMap<>();
+    private record Claim(String rule, long root) {}
+
+    /** How many claims there were before each. */
+    private final Map<Claim, Integer> taken = new HashMap<>();
+
     private long transaction;
 
     /** Returns false if the record has its snapshot already. */
     boolean claim(String rule, long root) {
-        return taken.computeIfAbsent(rule, r -> new HashSet<>()).add(root);
+        return taken.putIfAbsent(new Claim(rule, root), taken.size()) == null;
+    }
+
+    /** Returns what forgets the snapshots from now on, for when a rollback to a savepoint has undone them. */
+    public Runnable keep() {
+        int count = taken.size();
+        return () -> taken.values().removeIf(before -> before >= count);
     }
 
     /** A transaction goes by the number of its first snapshot. */

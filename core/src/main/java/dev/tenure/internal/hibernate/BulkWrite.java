@@ -2,6 +2,7 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.lock.StatementText;
 import dev.tenure.internal.model.Catalog;
@@ -55,7 +56,11 @@ final class BulkWrite {
             if (session instanceof SessionImplementor stateful && session.isTransactionInProgress()) {
                 stateful.flush();
             }
-            capture.settle(session);
+            if (TableUpkeep.of(capture.names().dialect()).hasTransactionalDdl()) {
+                capture.settle(session);
+            } else {
+                capture.settleForCommit(session);
+            }
         }
         Schema schema = capture.names().schema();
         // Where the words do not tell which table is written, any that they mention may be. Hibernate's own temporary

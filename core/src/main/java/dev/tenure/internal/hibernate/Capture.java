@@ -80,6 +80,11 @@ final class Capture {
 
     /** Settles what a session's transaction has written so far. */
     void settle(SharedSessionContractImplementor session) {
+        existing(session.getTransactionCoordinator()).ifPresent(UnitOfWork::settleSoFar);
+    }
+
+    /** The same before a statement that commits the transaction. */
+    void settleForCommit(SharedSessionContractImplementor session) {
         existing(session.getTransactionCoordinator()).ifPresent(UnitOfWork::settle);
     }
 

@@ -1,6 +1,7 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.archive.Archived;
+import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.ChangedRows;
@@ -11,13 +12,16 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.verify.Reconciler;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -32,11 +36,16 @@ final class UnitOfWork implements TransactionObserver {
     /** How many writes to tables that are not policed are remembered one by one. */
     private static final int REMEMBERED = 1000;
 
+    /** A settling before the end of the transaction, and what takes up its writes again if it is undone. */
+    private record Settled(int mark, List<Runnable> reopen) {}
+
     private final Attachment attachment;
     private final SharedSessionContractImplementor session;
     private final Runnable onEnd;
     private final Archived archived = new Archived();
-    private final WriteNotes notes = new WriteNotes();
+    private final SavepointMarks marks = new SavepointMarks(this::connection, this::home);
+    private final WriteNotes notes = new WriteNotes(marks::set);
+    private final Deque<Settled> settled = new ArrayDeque<>();
     private final Set<TableName> wholeTables = new LinkedHashSet<>();
     private final Map<TableName, List<Consumer<PolicedTable>>> unpoliced = new LinkedHashMap<>();
     private boolean completing;
@@ -80,8 +89,35 @@ final class UnitOfWork implements TransactionObserver {
         }
     }
 
-    /** Settles what has been noted so far. */
+    /** Settles what has been noted, where the transaction may still go back to a savepoint before this. */
+    void settleSoFar() {
+        followRollbacks();
+        Set<TableName> whole = Set.copyOf(wholeTables);
+        boolean policed = !notes.isEmpty() || !whole.isEmpty();
+        List<Runnable> reopen = List.of(notes.keep(), archived.keep(), () -> wholeTables.addAll(whole));
+        settleNoted();
+        if (policed) {
+            settled.push(new Settled(marks.set(), reopen));
+        }
+    }
+
+    /** Settles what has been noted, just before a commit. */
     void settle() {
+        followRollbacks();
+        settleNoted();
+        settled.clear();
+        marks.clear();
+    }
+
+    private void followRollbacks() {
+        IntPredicate undone = marks.undone();
+        while (!settled.isEmpty() && undone.test(settled.element().mark)) {
+            settled.pop().reopen.forEach(Runnable::run);
+        }
+        notes.forgetUndone(undone);
+    }
+
+    private void settleNoted() {
         if (notes.isEmpty() && wholeTables.isEmpty() && unpoliced.isEmpty()) {
             return;
         }
@@ -143,6 +179,14 @@ final class UnitOfWork implements TransactionObserver {
 
     private Sql sql() {
         session.getJdbcCoordinator().executeBatch();
+        return connection();
+    }
+
+    private Home home() {
+        return attachment.installation().orElseThrow().home();
+    }
+
+    private Sql connection() {
         return new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
     }
 

@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -19,7 +20,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.function.IntSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** What the statements of one transaction have said of the rows that they wrote, in their order. */
 final class WriteNotes {
@@ -39,14 +44,41 @@ final class WriteNotes {
      * One row by its bound values, or many by their keys' text forms.
      *
      * @param keys as JSON, which takes a tenth of the memory
+     * @param mark for an insert that may use a deleted key again; if it is undone, the old row may be there still
      */
     private record Note(
-            TableName table, List<String> columns, Write write, List<BoundValue> values, String keys, int rows) {}
+            TableName table,
+            List<String> columns,
+            Write write,
+            List<BoundValue> values,
+            String keys,
+            int rows,
+            int mark) {}
+
+    /** Few enough to bound the memory. Two keys with one hash only cost a mark that was not needed. */
+    private static final int HASH_MASK = 0xFFFFF;
 
     private final List<Note> notes = new ArrayList<>();
+    private final Set<Integer> deletedKeys = new HashSet<>();
+    private final IntSupplier marks;
+
+    WriteNotes(IntSupplier marks) {
+        this.marks = marks;
+    }
 
     void add(TableName table, List<String> columns, List<BoundValue> values, Write write) {
-        notes.add(new Note(table, columns, write, values, "", 1));
+        notes.add(new Note(
+                table,
+                columns,
+                write,
+                values,
+                "",
+                1,
+                mark(
+                        table,
+                        write,
+                        () -> Stream.<Object[]>of(
+                                values.stream().map(BoundValue::value).toArray()))));
     }
 
     void addKeys(TableName table, List<String> columns, List<RowKey> keys, Write write) {
@@ -57,7 +89,37 @@ final class WriteNotes {
                         write,
                         List.of(),
                         Json.write(chunk.stream().map(RowKey::parts).toList()),
-                        chunk.size())));
+                        chunk.size(),
+                        mark(
+                                table,
+                                write,
+                                () -> chunk.stream().map(key -> key.parts().toArray())))));
+    }
+
+    private int mark(TableName table, Write write, Supplier<Stream<Object[]>> keys) {
+        Function<Object[], Integer> hash =
+                key -> (table.hashCode() + Arrays.deepToString(key).hashCode()) & HASH_MASK;
+        if (write == Write.DELETE) {
+            keys.get().map(hash).forEach(deletedKeys::add);
+        }
+        return write == Write.INSERT
+                        && !deletedKeys.isEmpty()
+                        && keys.get().map(hash).anyMatch(deletedKeys::contains)
+                ? marks.getAsInt()
+                : SavepointMarks.NONE;
+    }
+
+    /** An insert that was undone only says where to look. */
+    void forgetUndone(IntPredicate undone) {
+        notes.replaceAll(n -> undone.test(n.mark)
+                ? new Note(n.table, n.columns, Write.OTHER, n.values, n.keys, n.rows, SavepointMarks.NONE)
+                : n);
+    }
+
+    /** Returns what puts today's notes back, before all that are there by then. */
+    Runnable keep() {
+        List<Note> kept = List.copyOf(notes);
+        return () -> notes.addAll(0, kept);
     }
 
     /** Puts what some work notes before all that is there. */
