@@ -17,6 +17,7 @@ import dev.tenure.internal.shadow.Workspace;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -47,6 +48,26 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
                 .forEach(table ->
                         table.owner().ifPresent(owner -> written.addAll(grown(rows.of(table.name()), owner))));
         archiver.held(written);
+    }
+
+    /** The other rows of the retained records that a changed row belongs to, as far as they have not been compared. */
+    Set<Long> unreadMembers() {
+        Set<Long> members = new LinkedHashSet<>();
+        for (Rule rule : space.catalog().rules()) {
+            for (Cover cover : rule.purges() || rule.covers().size() == 1 ? List.<Cover>of() : rule.covers()) {
+                List<TrackedRow> changed = touched(
+                        rows.of(cover.table()),
+                        change -> !change.migrated() && (change.deleted() || change.changed(cover.columns())));
+                Collection<TrackedRow> roots = rows.stored()
+                        .followLive(changed, Step.back(cover.path()))
+                        .all();
+                rule.covers()
+                        .forEach(member -> members.addAll(TrackedRow.ids(
+                                rows.stored().followLive(roots, member.path()).all())));
+            }
+        }
+        rows.all().forEach(change -> members.remove(change.after().id()));
+        return members;
     }
 
     /** A tombstone keeps the retention that its row had, so that older backups keep the row as long. */

@@ -65,6 +65,14 @@ public record Settler(Workspace space, Archived archived) {
         }
         WorkingSet rows = WorkingSet.of(space, changed, mode);
         rows.open(rows.all());
+        // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece would be
+        // archived in a state that never was.
+        if (mode == Mode.REPAIR || mode == Mode.AT_REST) {
+            Set<Long> rest = new ArchiveTriggers(space, rows, mode).unreadMembers();
+            if (!changed.ids().containsAll(rest)) {
+                return settle(changed.tracked(rest), mode, edit, gone, pass);
+            }
+        }
         gone.forEach(rows.pending()::remove);
         SegmentStates states = new SegmentStates(space, rows, mode);
         states.update(edit, gone);
