@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -82,6 +83,9 @@ public final class LiveWrites {
                                     raiseVersion ? raise(table).stream() : Stream.empty())
                             .collect(Collectors.joining(", "))
                     + " where " + join(key, this::equal, " and ");
+            if (set.isEmpty() && (!raiseVersion || raise(table).isEmpty())) {
+                return;
+            }
             // The table's triggers run under the same settings, so those are left alone where only NULL is written.
             List<Column> given = columns.stream()
                     .filter(column -> group.stream().anyMatch(row -> row.get(column.name()) != null))
@@ -126,8 +130,22 @@ public final class LiveWrites {
                 .filter(column -> column.kind().isDate()
                         || column.kind() == ValueKind.INTEGER
                         || column.type().matches("(?i)numeric.*"))
-                .map(column -> dialect.quote(column.name()) + " = " + dialect.quote(column.name())
-                        + (column.kind().isDate() ? " + interval '1' second" : " + 1"));
+                .map(column -> dialect.quote(column.name()) + " = " + next(column));
+    }
+
+    /** A number wraps around at the end of its type, as it does when Hibernate raises it. */
+    private String next(Column version) {
+        String name = dialect.quote(version.name());
+        if (version.kind() != ValueKind.INTEGER) {
+            return name + (version.kind().isDate() ? " + interval '1' second" : " + 1");
+        }
+        long largest = switch (version.castType().toLowerCase(Locale.ROOT)) {
+            case "tinyint" -> Byte.MAX_VALUE;
+            case "smallint" -> Short.MAX_VALUE;
+            case "integer" -> Integer.MAX_VALUE;
+            default -> Long.MAX_VALUE;
+        };
+        return "case when " + name + " = " + largest + " then -" + name + " - 1 else " + name + " + 1 end";
     }
 
     private static void expectAll(PolicedTable table, int[] counts) {

@@ -196,6 +196,16 @@ public final class RowGraph {
         return new Neighbours(reached);
     }
 
+    /** The row of the entity's main table: the row itself, or the one whose subclass, secondary or collection table it is in. */
+    public Optional<TrackedRow> entityOf(TrackedRow row) {
+        Optional<Reference> owner = space.table(row).owner();
+        return owner.isEmpty()
+                ? Optional.of(row)
+                : owner.map(reference -> row.links().get(reference.id()))
+                        .map(id -> rows(List.of(id)).get(id))
+                        .flatMap(this::entityOf);
+    }
+
     /** The values with the parents' keys put in for the foreign keys that a shadow holds as row ids. */
     public RowValues withParentKeys(PolicedTable table, RowValues values, Map<Integer, Long> links) {
         RowValues complete = values;

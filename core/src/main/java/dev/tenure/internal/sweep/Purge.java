@@ -15,6 +15,7 @@ import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,6 +24,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Carries out verdicts in one transaction. Keys are only queued; they are destroyed after the commit. */
 record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean queueKeys) {
@@ -71,9 +73,33 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                         .filter(row -> row.live() && (retains || whole.contains(row.id())))
                         .forEach(row -> notes.rows(
                                 reference.link().child(), reference.link().columns(), row.key()));
+                if (space.catalog().table(reference.link().child()).owner().isPresent()) {
+                    notes.tracked(TrackedRow.ids(versionedOwners(
+                            graph,
+                            graph.follow(
+                                            rows.stream()
+                                                    .filter(row -> whole.contains(row.id()))
+                                                    .toList(),
+                                            reference.link().down())
+                                    .all())));
+                }
             }
+            notes.tracked(TrackedRow.ids(versionedOwners(graph, rows)));
         });
         return notes;
+    }
+
+    /** The live entities with a version, of which these rows are pieces. */
+    private List<TrackedRow> versionedOwners(RowGraph graph, Collection<TrackedRow> rows) {
+        List<TrackedRow> pieces = rows.stream()
+                .filter(row -> row.live() && space.table(row).owner().isPresent())
+                .toList();
+        graph.readParents(pieces);
+        return pieces.stream()
+                .flatMap(row -> graph.entityOf(row).stream())
+                .filter(owner -> owner.live() && space.table(owner).facts().version() != null)
+                .distinct()
+                .toList();
     }
 
     List<PurgedRows> apply(Map<Long, Verdict> verdicts) {
@@ -114,6 +140,16 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                 }));
         List<PurgedRows> purged = lost.byKind();
         blanked.values().removeIf(Set::isEmpty);
+        Set<Long> raised = Set.copyOf(TrackedRow.ids(blanked.keySet()));
+        // A stale copy of an entity could write back what went from its other tables, so its version is raised for
+        // those too.
+        for (TrackedRow owner : versionedOwners(
+                graph, Stream.concat(blanked.keySet().stream(), gone.stream()).toList())) {
+            if (!goneIds.contains(owner.id()) && !raised.contains(owner.id())) {
+                blanked.put(owner, Set.of());
+                notes.tracked(List.of(owner.id()));
+            }
+        }
         space.byTable(blanked.keySet())
                 .forEach((table, rows) -> space.liveWrites()
                         .update(

@@ -74,7 +74,7 @@ final class PurgeNotes {
     private void add(TrackedRow row, List<String> columns, String cause) {
         if (row.live()) {
             Map<String, String> mapped = space.table(row).facts().attributes();
-            entityOf(row)
+            graph.entityOf(row)
                     .ifPresent(entity -> losses.computeIfAbsent(
                                     new Loss(
                                             entity.id(), causeOfEnd(entity.id()).orElse(cause)),
@@ -84,15 +84,6 @@ final class PurgeNotes {
                                     .filter(Objects::nonNull)
                                     .toList()));
         }
-    }
-
-    private Optional<TrackedRow> entityOf(TrackedRow row) {
-        Optional<Reference> owner = space.table(row).owner();
-        return owner.isEmpty()
-                ? Optional.of(row)
-                : owner.map(reference -> row.links().get(reference.id()))
-                        .map(id -> graph.rows(List.of(id)).get(id))
-                        .flatMap(this::entityOf);
     }
 
     private Optional<String> causeOfEnd(long row) {
