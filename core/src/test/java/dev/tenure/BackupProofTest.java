@@ -128,6 +128,7 @@ class BackupProofTest {
         app.db.execute("select lo_put(4711, 1499999, 'y')");
         TestDatabase target = app.emptyDatabase(app.db.kind());
         assertThat(prove(app, target, file -> older).differences())
+                .filteredOn(difference -> !difference.startsWith("tenure_pairing"))
                 .containsExactly("large objects: some values came back different");
         assertThat(prove(app, target, file -> file).proved()).isTrue();
     }

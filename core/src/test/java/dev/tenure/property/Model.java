@@ -10,7 +10,7 @@ import java.util.function.Supplier;
 
 /**
  * The rules, worked out by hand for one small schema and with no code of Tenure's. An owner is purged whole some years after it
- * closed, and its email after one. An item is purged three years after it was booked, and retained with its full history for
+ * closed, and its email after one. An item is purged three years after it was booked, or with its owner, since its key cascades. It is retained with its full history for
  * two years, but for its memo.
  */
 final class Model {
@@ -84,7 +84,7 @@ final class Model {
 
     private void sweep(List<Owner> someOwners, List<Item> someItems) {
         for (Item item : someItems) {
-            if (!held(item.owner) && (item.erased || due(item.bookedOn, 3))) {
+            if (!held(item.owner) && (item.erased || due(item.bookedOn, 3) || due(item.owner.closedOn, ownerYears))) {
                 item.memoGone = true;
                 item.rowGone |= !retained(item);
             }
@@ -97,6 +97,9 @@ final class Model {
                 owner.rowGone |= owner.nameGone
                         && items.stream().noneMatch(item -> item.owner == owner && !item.rowGone && retained(item))
                         && versions.stream().noneMatch(version -> version.item.owner == owner && kept(version));
+                items.stream()
+                        .filter(item -> item.owner == owner && owner.rowGone)
+                        .forEach(item -> item.rowGone = item.memoGone = true);
             }
         }
     }
