@@ -149,6 +149,121 @@ class CopiesTest {
                         "everything");
     }
 
+    @OnPostgresAsOwner
+    void copiesByADetourAreFoundToo(App app) {
+        Policed db = Policed.of(
+                app,
+                Policed.CONTACT,
+                Policed.PEOPLE,
+                TRAIL,
+                "create table sale (id int primary key, person_id int, buyer text)");
+        db.execute(
+                "create function log_it(a text, b text) returns boolean language sql as $$ insert into trail (what) values (b) returning true $$",
+                "create operator ### (function = log_it, leftarg = text, rightarg = text)",
+                "create function mail_of(n int) returns text language sql as $$ select email from person where id = n $$",
+                "create function is_fine(t text) returns boolean language sql as $$ select t <> '' $$",
+                "create view contacts as select id, email as address from person",
+                "create view towns as select id, city from person",
+                "create table first_contact (address text default mail_of(1))",
+                "alter table person add constraint logs check (log_it('', name)), add constraint fine check (is_fine(name))",
+                trigger(
+                        "lookup",
+                        "sale",
+                        "before insert",
+                        "begin new.buyer := mail_of(new.person_id); return new; end"),
+                trigger(
+                        "row_as_text",
+                        "sale",
+                        "after insert",
+                        "begin insert into trail (what) select p::text from person p; return new; end"),
+                trigger(
+                        "on_view",
+                        "contacts",
+                        "instead of update",
+                        "begin insert into trail (what) values (old.address); return new; end"),
+                trigger(
+                        "on_harmless_view",
+                        "towns",
+                        "instead of update",
+                        "begin insert into trail (what) values (old.city); return new; end"),
+                trigger(
+                        "record",
+                        "person",
+                        "before update",
+                        "declare r person; begin r := new; r.city := old.email; return r; end"),
+                trigger(
+                        "aliased",
+                        "person",
+                        "before insert",
+                        "declare n alias for new; begin n.city := new.email; return new; end"),
+                trigger(
+                        "populate",
+                        "person",
+                        "before insert",
+                        "begin new := jsonb_populate_record(new, jsonb_build_object('city', new.email)); return new; end"),
+                trigger(
+                        "by_operator",
+                        "person",
+                        "after update",
+                        "begin perform 'a'::text ### old.email; return null; end"),
+                trigger("by_when", "person", "after update", "begin return null; end")
+                        .replace("each row", "each row when (log_it('', old.email))"),
+                trigger(
+                                "transition",
+                                "person",
+                                "after update",
+                                "begin insert into trail (what) select o::text from o; return null; end")
+                        .replace("for each row", "referencing old table as o for each statement"));
+
+        assertThat(db.erase("person", 1).copies())
+                .containsExactlyInAnyOrder(
+                        "first_contact.address",
+                        "person.logs",
+                        "sale.lookup",
+                        "sale.row_as_text",
+                        "contacts.on_view",
+                        "person.record",
+                        "person.aliased",
+                        "person.populate",
+                        "person.by_operator",
+                        "person.by_when",
+                        "person.transition");
+    }
+
+    @OnPostgresAsOwner
+    void samplesThatAnalyzeSkipsAreNamed(App app) {
+        Policed db = Policed.of(
+                app,
+                Policed.CONTACT,
+                Policed.PEOPLE,
+                "create statistics pairs (mcv) on id, email from person",
+                "analyze person",
+                "alter statistics pairs set statistics 0");
+        assertThat(db.erase("person", 1).copies()).containsExactly("statistics");
+
+        db.execute(
+                "drop statistics pairs",
+                "insert into person (id, email) values (3, 'cy@example.test')",
+                "analyze person",
+                "alter table person alter email set statistics 0");
+        assertThat(db.erase("person", 2).copies()).containsExactly("statistics");
+    }
+
+    @OnPostgresAsOwner
+    void largeObjectsThatABackupWouldLeaveOutRefuseItOrAreNamed(App app) {
+        Policed db = Policed.of(
+                app,
+                Policed.WHOLE,
+                "create table person (id int primary key, scan oid, left_on date)",
+                "create table paper (pages oid[], cover bigint)",
+                "insert into paper values (array[lo_from_bytea(0, 'a')], lo_from_bytea(0, 'b'))");
+        db.assertBackupRefused("paper", "oid[]");
+
+        db.execute("select lo_unlink(pages[1]) from paper", "alter table paper drop pages");
+        db.backup();
+        assertThat(app.lastBackup().copies()).singleElement().asString().contains("1 in all", "Backups leave them out");
+    }
+
     @OnBothAsOwner
     void materializedViewIsNamedAndTheApplicationCanAcceptIt(App app) {
         app.start(Member.class).persist(new Member());

@@ -3,6 +3,7 @@ package dev.tenure.survey;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.ErasureReceipt;
 import dev.tenure.Kept;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
@@ -11,9 +12,11 @@ import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
 
 /** What appears after the policy was made is policed or refused as if it had been there, with no guard installed. */
 class LateChangesTest {
@@ -127,7 +130,10 @@ class LateChangesTest {
                 "create table note (id int primary key, person_id varchar(9) references person)");
 
         assertThat(app.expand(db.backup())).doesNotContain("NO-111");
-        assertThat(db.warnings()).singleElement().asString().contains("is gone, and purges still follow it");
+        assertThat(db.warnings()).singleElement().asString().contains("was dropped, and purges still follow it");
+        ErasureReceipt receipt = db.erase("person", "NO-111");
+        assertThat(receipt.isComplete()).isTrue();
+        assertThat(receipt.notes()).anyMatch(note -> note.contains("was dropped"));
     }
 
     @OnPostgresAsOwner
@@ -158,7 +164,10 @@ class LateChangesTest {
         assertThat(app.expand(backup)).doesNotContain("@example.test");
         assertThat(db.restore(backup).contents()).isEqualTo(app.db.contents());
 
-        db.execute("alter table person detach partition early", "alter table early rename to shelved");
+        db.execute(
+                "alter table person detach partition early",
+                "alter table early rename to shelved",
+                "alter table shelved rename email to mail");
 
         db.assertBackupRefused("shelved");
         assertThat(db.erase("person", 1).copies()).containsExactly("shelved");
@@ -196,6 +205,58 @@ class LateChangesTest {
                 "insert into person table person_old");
 
         db.assertBackupRefused("person_old");
+    }
+
+    @OnPostgresAsOwner
+    void tableThatWasSwappedForAnOlderOneRefusesTheBackup(App app) {
+        Policed db = Policed.of(
+                app, Policed.CONTACT, Policed.PEOPLE.split(";", -1)[0].replace("person", "green"), Policed.PEOPLE);
+
+        db.execute("alter table person rename to blue", "alter table green rename to person");
+
+        db.assertBackupRefused("blue");
+    }
+
+    @OnPostgresAsOwner
+    void conditionThatCanNoLongerBeTestedIsAFailureOfEverySweep(App app) {
+        Policed db = Policed.of(
+                app,
+                Policed.CONTACT + " and state = 'left'",
+                Policed.PEOPLE,
+                "create type state as enum ('left')",
+                "alter table person add state state default 'left'",
+                "update person set left_on = '2024-01-01'");
+        db.execute("alter type state rename value 'left' to 'gone'");
+
+        assertThat(db.sweepOn("2030-01-01").failures())
+                .singleElement()
+                .asString()
+                .contains("condition of \"contact\"");
+        assertThat(db.sweepOn("2030-01-02").failures()).hasSize(1);
+
+        db.execute("alter type state rename value 'gone' to 'left'");
+        db.backup();
+        assertThat(db.sweepOn("2030-01-03").failures()).isEmpty();
+        assertThat(db.rows("select email from person")).containsOnly("null");
+    }
+
+    @Test
+    void invisibleColumnsOfH2ComeBack() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Policed db = Policed.of(
+                    app,
+                    Policed.CONTACT,
+                    Policed.PEOPLE,
+                    "alter table person add tag varchar(9) invisible default 'a'");
+            db.execute(
+                    "create table note (id int primary key, hidden varchar(9) invisible)",
+                    "insert into note (id, hidden) values (1, 'b')");
+
+            TestDatabase restored = db.restore(db.backup());
+
+            assertThat(restored.rows("select tag, hidden from person, note")).containsExactly("a|b", "a|b");
+            assertThat(restored.rows("select * from note")).containsExactly("1");
+        }
     }
 
     @OnPostgresAsOwner

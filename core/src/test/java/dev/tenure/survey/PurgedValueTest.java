@@ -9,12 +9,14 @@ import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Test;
 
 /** What a purge leaves is checked in advance against indexes and constraints. */
 class PurgedValueTest {
@@ -101,6 +103,14 @@ class PurgedValueTest {
         assertThat(refusal(app, check + "(mail is not null or phone is not null)", "mail"))
                 .as("only some rows would break it")
                 .isEmpty();
+    }
+
+    @Test
+    void defaultOnNullOfH2IsRefused() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            assertThat(refusal(app, "alter table account add nick varchar(9) default 'x' default on null", "nick"))
+                    .contains("DEFAULT ON NULL");
+        }
     }
 
     @OnPostgresAsOwner

@@ -35,6 +35,9 @@ final class H2Load {
     /** H2 scripts the table behind a materialized view as well as the view, which makes that table itself. */
     private final Set<TableName> viewTables = new HashSet<>();
 
+    /** H2 scripts the values of invisible columns, but takes them only while those are visible. */
+    private final List<String> invisible = new ArrayList<>();
+
     H2Load(Transactions transactions, Path file) {
         this.transactions = transactions;
         this.file = file;
@@ -51,6 +54,7 @@ final class H2Load {
         // Large values pass through a temporary table, so all statements need the same connection.
         transactions.run(sql -> {
             each(statement -> take(sql, statement));
+            invisible.forEach(column -> sql.execute(column + " set invisible"));
             return true;
         });
     }
@@ -85,11 +89,26 @@ final class H2Load {
                     && attempt(sql, statement).isPresent()) {
                 makePlainer(sql, statement);
             }
+            if (statement.contains(" INVISIBLE")) {
+                show(sql, table(statement, "TABLE"));
+            }
         } else if (MATERIALIZED_VIEW.matcher(statement).lookingAt()) {
             // With FORCE, H2 makes no view and reports no error.
             materializedViews.add(statement.replaceFirst("^CREATE FORCE ", "CREATE "));
         } else if (waitsForRows(statement) || attempt(sql, statement).isPresent()) {
             later.add(statement);
+        }
+    }
+
+    private void show(Sql sql, TableName table) {
+        Dialect dialect = Dialect.of(sql);
+        for (String name : sql.strings(
+                "SELECT COLUMN_NAME FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND NOT IS_VISIBLE",
+                table.schema(),
+                table.name())) {
+            String column = "alter table " + dialect.quote(table) + " alter column " + dialect.quote(name);
+            sql.execute(column + " set visible");
+            invisible.add(column);
         }
     }
 

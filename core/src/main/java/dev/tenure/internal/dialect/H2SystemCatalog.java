@@ -35,6 +35,10 @@ record H2SystemCatalog(Dialect dialect) implements SystemCatalog {
         Object[] name = {table.name().schema(), table.name().name()};
         List<Constraint> found =
                 new ArrayList<>(sql.list(CHECKS, row -> Constraint.check(row.getString(1), row.getString(2)), name));
+        sql.each(
+                "SELECT COLUMN_NAME FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND DEFAULT_ON_NULL",
+                row -> found.add(Constraint.check("DEFAULT ON NULL", dialect.quote(row.getString(1)) + " is not null")),
+                name);
         Map<String, String> computed = new HashMap<>();
         sql.each(
                 COLUMNS,

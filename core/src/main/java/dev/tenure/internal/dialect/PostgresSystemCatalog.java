@@ -55,6 +55,10 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
                    case when l.lanname = 'internal' and p.proname ^@ 'tsvector_update_trigger' then '; new.' || x.arguments[1] || ' := ' || array_to_string(x.arguments[2:], ' ')
                         when l.lanname in ('internal', 'c') and p.proname in ('suppress_redundant_updates_trigger', 'moddatetime', 'autoinc', 'insert_username', 'lo_manage') then ''
                         else %s || '; ' || quote_literal(array_to_string(x.arguments, ' ')) end
+                   || case when coalesce(t.tgoldtable, t.tgnewtable) is null then '' else '; select *' end
+                   || case when exists (select from pg_depend where classid = 'pg_trigger'::regclass and objid = t.oid and refobjid <> t.tgfoid
+                                        and refclassid in ('pg_proc'::regclass, 'pg_operator'::regclass))
+                           then '; ' || substring(pg_get_triggerdef(t.oid) from ' WHEN (.*) EXECUTE ') else '' end
             from pg_trigger t join pg_class c on c.oid = t.tgrelid join pg_namespace n on n.oid = c.relnamespace
             join pg_proc p on p.oid = t.tgfoid join pg_language l on l.oid = p.prolang,
             lateral (select string_to_array(encode(t.tgargs, 'escape'), chr(92) || '000') arguments) x
@@ -64,6 +68,15 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
             from pg_rewrite r join pg_class c on c.oid = r.ev_class join pg_namespace n on n.oid = c.relnamespace
             where r.ev_type <> '1' and %s
             union all
+            select 'DEFAULT', a.attname, n.nspname, c.relname, format('new.%%I := %%s', a.attname, pg_get_expr(d.adbin, d.adrelid))
+            from pg_attrdef d join pg_attribute a on a.attrelid = d.adrelid and a.attnum = d.adnum
+            join pg_class c on c.oid = d.adrelid join pg_namespace n on n.oid = c.relnamespace
+            where a.attgenerated = '' and d.oid in (select objid from pg_depend where classid = 'pg_attrdef'::regclass and refclassid = 'pg_proc'::regclass)
+            union all
+            select 'CONSTRAINT', k.conname, n.nspname, c.relname, pg_get_expr(k.conbin, k.conrelid)
+            from pg_constraint k join pg_class c on c.oid = k.conrelid join pg_namespace n on n.oid = c.relnamespace
+            where k.contype = 'c' and k.oid in (select objid from pg_depend where classid = 'pg_constraint'::regclass and refclassid = 'pg_proc'::regclass)
+            union all
             select 'MATERIALIZED_VIEW', c.relname, n.nspname, c.relname, pg_get_viewdef(c.oid)
             from pg_class c join pg_namespace n on n.oid = c.relnamespace where c.relkind = 'm'
             order by 3, 4, 2""".formatted(SOURCE, Guard.PREFIX, PostgresSchema.USER_SCHEMA);
@@ -72,6 +85,9 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
     private static final String USABLE_CODE = """
             select 'VIEW', c.relname, n.nspname, c.relname, pg_get_viewdef(c.oid)
             from pg_class c join pg_namespace n on n.oid = c.relnamespace where c.relkind in ('v', 'm') and %2$s
+            union all
+            select 'FUNCTION', o.oprname, n.nspname, o.oprname, o.oprcode::text
+            from pg_operator o join pg_namespace n on n.oid = o.oprnamespace where %2$s
             union all
             select 'FUNCTION', p.proname, n.nspname, p.proname, %1$s
             from pg_proc p join pg_namespace n on n.oid = p.pronamespace join pg_language l on l.oid = p.prolang
@@ -132,6 +148,15 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
     }
 
     @Override
+    public boolean hasKeyNamedAfter(Sql sql, TableName table, TableName other) {
+        return sql.number(
+                        "select count(*) from pg_constraint where conrelid = ?::regclass and conname = (?::text || '_pkey')::name",
+                        dialect.quote(table),
+                        other.name())
+                > 0;
+    }
+
+    @Override
     public boolean isPartitioned(Sql sql, TableName table) {
         return sql.number(
                         "select count(*) from pg_partitioned_table where partrelid = ?::regclass", dialect.quote(table))
@@ -164,11 +189,16 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
     /** The conditions under which no row points to a large object. */
     static String unused(Dialect dialect, Schema schema, String id) {
         return schema.withLargeObjects().stream()
-                .flatMap(table -> schema.table(table).columns().stream()
-                        .filter(column -> column.kind() == ValueKind.LARGE_OBJECT)
-                        .map(column -> " and not exists (select from " + dialect.quote(table) + " u where u."
-                                + dialect.quote(column.name()) + " = " + id + ")"))
-                .collect(Collectors.joining());
+                        .flatMap(table -> schema.table(table).columns().stream()
+                                .filter(column -> column.kind() == ValueKind.LARGE_OBJECT)
+                                .map(column -> " and not exists (select from " + dialect.quote(table) + " u where u."
+                                        + dialect.quote(column.name()) + " = " + id + ")"))
+                        .collect(Collectors.joining())
+                + schema.tables().values().stream()
+                        .flatMap(table -> table.arraysOfLargeObjects().stream()
+                                .map(column -> " and not exists (select from " + dialect.quote(table.name())
+                                        + " u where " + id + " = any(u." + dialect.quote(column.name()) + "))"))
+                        .collect(Collectors.joining());
     }
 
     @Override
@@ -232,7 +262,15 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
                     name,
                     name);
         }
-        return Set.copyOf(sql.strings("select s.attname" + emptied, name, name));
+        // It also skips a column, or a statistics object, whose target is 0.
+        return Set.copyOf(sql.strings(
+                "select s.attname::text" + sampled
+                        + " and (c.reltuples = 0 or exists (select from pg_attribute where attrelid = c.oid and attname = s.attname and attstattarget = 0))"
+                        + " union select unnest(e.attnames)::text from pg_stats_ext e join pg_statistic_ext x on x.stxname = e.statistics_name join pg_class c on c.oid = x.stxrelid"
+                        + " where c.oid = ?::regclass and e.most_common_vals is not null and (x.stxstattarget = 0 or c.reltuples = 0)",
+                name,
+                name,
+                name));
     }
 
     @Override

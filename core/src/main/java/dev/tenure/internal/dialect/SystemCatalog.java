@@ -28,7 +28,7 @@ public interface SystemCatalog {
     /** With a computed column's own expression in its place, and without the primary key. */
     List<Constraint> constraints(Sql sql, TableShape table);
 
-    /** The triggers, rules and materialized views, apart from the guard's. */
+    /** The triggers, rules and materialized views, and the defaults and checks that call a user's function. The guard is left out. */
     List<StoredCode> activeCode(Sql sql);
 
     /** The views and functions that those may use. */
@@ -41,6 +41,11 @@ public interface SystemCatalog {
 
     default List<Feed> feeds(Sql sql) {
         return List.of();
+    }
+
+    /** Whether a table's primary key has the name that the database would give to that of another. */
+    default boolean hasKeyNamedAfter(Sql sql, TableName table, TableName other) {
+        return false;
     }
 
     default boolean isPartitioned(Sql sql, TableName table) {

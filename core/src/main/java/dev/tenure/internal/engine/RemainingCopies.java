@@ -55,7 +55,7 @@ record RemainingCopies(Workspaces spaces, Survey survey) {
                 Stream.concat(
                                 receipt.copies().stream(),
                                 copies.stream()
-                                        .filter(copy -> !copy.isAccepted(survey.accepted()))
+                                        .filter(copy -> copy.isCopy() && !copy.isAccepted(survey.accepted()))
                                         .map(SurveyFinding::name))
                         .distinct()
                         .toList());
@@ -121,7 +121,12 @@ record RemainingCopies(Workspaces spaces, Survey survey) {
                 report.kept(),
                 report.snapshotsRemoved(),
                 report.keysDestroyed(),
-                report.failures(),
+                Stream.concat(
+                                report.failures().stream(),
+                                survey.findings().stream()
+                                        .filter(finding -> finding.kind() == SurveyFinding.Kind.STALLED)
+                                        .map(SurveyFinding::text))
+                        .toList(),
                 notes(report.notes(), copies));
     }
 

@@ -85,7 +85,7 @@ public record PlainWords(Catalog catalog) {
                                 + " has no @Version, so an instance that was loaded before a purge can write the purged values back.");
             }
             catalog.referencesTo(table.name()).stream()
-                    .filter(reference -> cover.wholeRow() && !reference.required())
+                    .filter(reference -> cover.wholeRow() && !reference.required() && !catalog.takesAlong(reference))
                     .forEach(reference ->
                             lines.add(reference.link() + " becomes NULL where it points to a purged row."));
         }

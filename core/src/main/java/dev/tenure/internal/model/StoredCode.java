@@ -5,7 +5,7 @@ import jakarta.annotation.Nullable;
 /**
  * A piece of SQL or procedural code that the database keeps and runs.
  *
- * @param table the table that a trigger or rule is on; for the others, their own name
+ * @param table the table that a trigger, rule, default or constraint is on; for the others, their own name
  * @param text null if it cannot be read, as when it is written in C or Java
  */
 public record StoredCode(
@@ -14,6 +14,8 @@ public record StoredCode(
     public enum Kind {
         TRIGGER,
         RULE,
+        DEFAULT,
+        CONSTRAINT,
         MATERIALIZED_VIEW,
         VIEW,
         FUNCTION

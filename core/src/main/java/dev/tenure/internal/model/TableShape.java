@@ -16,4 +16,11 @@ public record TableShape(
     public Optional<Column> column(String column) {
         return columns.stream().filter(c -> c.name().equals(column)).findFirst();
     }
+
+    /** The columns that hold several ids of large objects, which no shadow can carry. */
+    public List<Column> arraysOfLargeObjects() {
+        return columns.stream()
+                .filter(column -> column.castType().equals("oid[]") && !obstacle.startsWith("it is a view"))
+                .toList();
+    }
 }

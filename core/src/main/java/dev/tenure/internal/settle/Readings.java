@@ -63,7 +63,7 @@ record Readings(Workspace space, Rule rule, Mode mode) {
 
     static String problem(Rule rule) {
         return "the condition of \"" + rule.name()
-                + "\" fails in the database, as by an overflow or a negative length. Correct the row or the condition.";
+                + "\" fails in the database, as by an overflow, a negative length or a renamed enum label. Correct the row or the condition.";
     }
 
     private Map<RowKey, RowClock> kept(Map<RowKey, RowClock> anchors) {

@@ -4,6 +4,7 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.StoredCode;
 import dev.tenure.internal.sql.SqlTokens;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,17 +41,29 @@ final class CodeReading {
             "execute",
             "query_to_xml",
             "table_to_xml");
+    private static final Set<String> STARTS_A_STATEMENT = Set.of("", ";", "begin", "then", "else", "loop");
     private static final Set<String> BEFORE_A_READ = Set.of("from", "join", "using", "table", "only", ",", "(");
 
     private final StoredCode code;
     private final List<String> words = new ArrayList<>();
     private final Set<String> inLiterals = new HashSet<>();
+    private final Set<String> usableNames;
+
+    /** Where its own words end, and those of the code that it uses begin. */
+    private int ownEnd;
+
     private boolean opaque;
 
     /** The usable code is given by its names in lower case. */
     CodeReading(StoredCode code, Map<String, List<StoredCode>> usable) {
         this.code = code;
-        read(code, usable, new HashSet<>());
+        this.usableNames = usable.keySet();
+        Set<StoredCode> seen = new HashSet<>();
+        read(code, usable, seen);
+        // A trigger or rule on a view is handed what the view reads.
+        usable.getOrDefault(code.table().name().toLowerCase(Locale.ROOT), List.of()).stream()
+                .filter(view -> view.table().equals(code.table()) && view.kind() == StoredCode.Kind.VIEW)
+                .forEach(view -> read(view, usable, seen));
     }
 
     private void read(StoredCode piece, Map<String, List<StoredCode>> usable, Set<StoredCode> seen) {
@@ -74,6 +87,10 @@ final class CodeReading {
             }
         }
         words.add(";");
+        ownEnd = ownEnd == 0 ? words.size() : ownEnd;
+        usable.keySet().stream()
+                .filter(operator -> !Character.isJavaIdentifierPart(operator.charAt(0)) && text.contains(operator))
+                .forEach(names::add);
         names.stream()
                 .distinct()
                 .flatMap(name -> usable.getOrDefault(name, List.of()).stream())
@@ -120,21 +137,35 @@ final class CodeReading {
     /** A trigger can also copy into another column of its row, which keeps the value unless it is purged no later. */
     private Set<String> assigned(PolicedTable table, Set<String> purgeable, Set<String> seen, boolean own) {
         Set<String> copied = new LinkedHashSet<>();
-        at(words, "new").filter(i -> word(words, i + 1).equals(".")).forEach(i -> {
-            boolean selected =
-                    words.subList(words.subList(0, i).lastIndexOf(";") + 1, i).contains("into");
-            if (selected
-                    || (Set.of("", ";", "begin", "then", "else", "loop").contains(word(words, i - 1))
-                            && Set.of(":", "=").contains(word(words, i + 3)))) {
-                List<String> rest = words.subList(i + 3, words.size());
-                Set<String> sources = selected || words.contains("declare")
-                        ? seen
-                        : mentioned(rest.subList(0, rest.indexOf(";")), purgeable, table);
-                sources.stream()
-                        .filter(source -> !own || !goesNoLater(table, word(words, i + 2), source))
-                        .forEach(copied::add);
+        List<String> code = words.subList(0, ownEnd);
+        for (int i = 0; i < code.size(); i++) {
+            boolean field = word(code, i + 1).equals(".");
+            int after = field ? i + 3 : i + 1;
+            boolean isRow = code.get(i).equals("new") || code.get(i).equals("old");
+            boolean selected = isRow
+                    && code.subList(code.subList(0, i).lastIndexOf(";") + 1, i).contains("into")
+                    && !code.subList(code.subList(0, i).lastIndexOf("into"), i).contains("from");
+            boolean target = selected
+                    || (STARTS_A_STATEMENT.contains(word(code, i - 1))
+                            && Set.of(":", "=", "[", ".").contains(word(code, after)));
+            if ((target && isRow && !field)
+                    || (code.get(i).equals("return")
+                            && !Set.of("new", "old", "null", ";").contains(word(code, i + 1)))) {
+                // It hands on a row that it has made itself.
+                return seen;
             }
-        });
+            if (target && field) {
+                List<String> rest = code.subList(after, code.size());
+                List<String> value = rest.subList(0, rest.indexOf(";"));
+                String column = word(code, i + 2);
+                (selected || code.contains("declare") || !Collections.disjoint(value, usableNames)
+                                ? seen
+                                : mentioned(value, purgeable, table))
+                        .stream()
+                                .filter(source -> !own || !goesNoLater(table, column, source))
+                                .forEach(copied::add);
+            }
+        }
         return copied;
     }
 
@@ -150,6 +181,12 @@ final class CodeReading {
     }
 
     private static Set<String> mentioned(List<String> words, Set<String> purgeable, PolicedTable table) {
+        String name = table.name().name().toLowerCase(Locale.ROOT);
+        // The table's name or its alias stands for a whole row wherever no dot follows.
+        Set<String> aliases = at(words, name)
+                .mapToObj(i -> word(words, word(words, i + 1).equals("as") ? i + 2 : i + 1))
+                .filter(alias -> alias.matches("(?!where$|set$|values$|select$|join$)\\w+"))
+                .collect(Collectors.toSet());
         boolean wholeRow = IntStream.range(0, words.size()).anyMatch(i -> {
             String word = words.get(i);
             String before = word(words, i - 1);
@@ -157,7 +194,10 @@ final class CodeReading {
                     || (word.equals("*")
                             && Set.of("select", "distinct", "returning", ".", ",")
                                     .contains(before))
-                    || (word.equalsIgnoreCase(table.name().name()) && before.equals("table"))
+                    || (word.equals(name) && before.equals("table"))
+                    || ((word.equals(name) || aliases.contains(word))
+                            && Set.of("select", "(", ",", "|").contains(before)
+                            && Set.of(":", ")", ",", "from", "into", "|").contains(word(words, i + 1)))
                     || ((word.equals("new") || word.equals("old"))
                             && !word(words, i + 1).equals(".")
                             && !before.equals("return"));

@@ -30,7 +30,7 @@ record DatabaseCopies(Sql sql, Home home, Schema schema, Catalog catalog) {
         catalog.tables().forEach(table -> purgeable.put(table.name(), catalog.purgeable(table)));
         purgeable.values().removeIf(Set::isEmpty);
         return purgeable.isEmpty()
-                ? List.of()
+                ? ofLargeObjects()
                 : Stream.of(ofCode(purgeable), ofFeeds(purgeable), ofLargeObjects())
                         .flatMap(List::stream)
                         .toList();
@@ -63,7 +63,13 @@ record DatabaseCopies(Sql sql, Home home, Schema schema, Catalog catalog) {
                     view
                             ? "Materialized view " + code.table() + " may keep values of " + SurveyFinding.words(values)
                                     + " until it is refreshed. Refresh it after each purge, or leave those columns out."
-                            : (code.kind() == StoredCode.Kind.RULE ? "Rule " : "Trigger ") + code.name() + " on "
+                            : switch (code.kind()) {
+                                        case RULE -> "Rule ";
+                                        case DEFAULT -> "The default of column ";
+                                        case CONSTRAINT -> "Constraint ";
+                                        default -> "Trigger ";
+                                    }
+                                    + code.name() + " on "
                                     + code.table() + " may copy values of " + SurveyFinding.words(values)
                                     + " to where no purge reaches them, in backups too. Have it leave those columns out, and clear what it has copied.",
                     values));
@@ -124,14 +130,18 @@ record DatabaseCopies(Sql sql, Home home, Schema schema, Catalog catalog) {
                                         .add(column)));
             }
         }
-        return values.isEmpty()
+        boolean leftOut = count > 0 && catalog.tables().stream().anyMatch(PolicedTable::hasLargeObjects);
+        return values.isEmpty() && !leftOut
                 ? List.of()
                 : List.of(new SurveyFinding(
                         SurveyFinding.Kind.COPY,
                         List.of("large-objects"),
-                        "There are large objects to which no row points, " + count
-                                + " in all. They may be earlier values of " + SurveyFinding.words(values)
-                                + ". Remove them with vacuumlo.",
+                        "There are large objects to which no column of type oid points, " + count + " in all."
+                                + (values.isEmpty()
+                                        ? ""
+                                        : " They may be earlier values of " + SurveyFinding.words(values) + ".")
+                                + (leftOut ? " Backups leave them out, and no proof compares them." : "")
+                                + " If a column of another type holds their ids, change it to oid. Otherwise remove them with vacuumlo.",
                         values));
     }
 

@@ -107,13 +107,12 @@ final class KeySurvey {
                 .forEach(problem -> findings.add(SurveyFinding.of(SurveyFinding.Kind.WARNING, "policies", problem)));
         dropped.stream()
                 .filter(link -> catalog.reference(link).byRowId())
-                .forEach(
-                        link -> findings.add(
-                                SurveyFinding.of(
-                                        SurveyFinding.Kind.WARNING,
-                                        link.toString(),
-                                        "The foreign key " + link
-                                                + " is gone, and purges still follow it. Add it again, or accept that with `tenure migrate NAME`.")));
+                .forEach(link -> findings.add(new SurveyFinding(
+                        SurveyFinding.Kind.WARNING,
+                        List.of(link.toString()),
+                        "The foreign key " + link
+                                + " was dropped, and purges still follow it. Add it again, or accept that with `tenure migrate NAME`.",
+                        Map.of(link.child(), Set.copyOf(link.columns())))));
         return findings;
     }
 

@@ -43,7 +43,7 @@ public record PlannerSamples(Workspaces spaces, Catalog catalog) {
                         SurveyFinding.Kind.COPY,
                         List.of(NAME),
                         "The planner's statistics may keep samples of " + SurveyFinding.words(values)
-                                + ". Have the table's owner run ANALYZE on it; before PostgreSQL 18, once it has a row again.",
+                                + ". Have the table's owner run ANALYZE on it, with no statistics target of 0; before PostgreSQL 18, once it has a row again.",
                         values));
     }
 

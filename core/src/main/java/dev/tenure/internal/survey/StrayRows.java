@@ -2,7 +2,9 @@ package dev.tenure.internal.survey;
 
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OtherInstallations;
+import dev.tenure.internal.dialect.SystemCatalog;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
@@ -10,12 +12,13 @@ import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
-/** Finds tables with rows that a backup would hold in the clear, though they are, or once were, policed. */
+/** Finds tables that are not policed and that a backup would get wrong: it would hold policed rows in the clear, or lack large objects. */
 record StrayRows(Sql sql, Home home, Schema schema, Catalog catalog) {
     List<SurveyFinding> findings() {
         List<SurveyFinding> findings = new ArrayList<>();
@@ -28,6 +31,18 @@ record StrayRows(Sql sql, Home home, Schema schema, Catalog catalog) {
                                         other.schema(),
                                         "Schema " + other.schema()
                                                 + " has another installation of Tenure, whose live rows a backup of this database holds in the clear. Give each installation a database of its own.")));
+        schema.tables().values().stream()
+                .filter(table -> !table.arraysOfLargeObjects().isEmpty()
+                        && catalog.tables().stream().anyMatch(PolicedTable::hasLargeObjects)
+                        && hasRows(table.name()))
+                .forEach(
+                        table -> findings.add(
+                                SurveyFinding.of(
+                                        SurveyFinding.Kind.EXPOSED,
+                                        table.name().toString(),
+                                        "Table " + table.name()
+                                                + " has a column of type oid[]. Since a policed table has large objects, a backup holds only those"
+                                                + " that a column of type oid points to, and would lose the others. Give each a row of its own.")));
         Map<TableName, Long> order = home.dialect().systemCatalog().creationOrder(sql);
         for (PolicedTable table : catalog.tables()) {
             Set<String> values = catalog.purgeable(table);
@@ -50,30 +65,41 @@ record StrayRows(Sql sql, Home home, Schema schema, Catalog catalog) {
         return findings;
     }
 
+    /** Most of the columns of each must be in the other, and one that can be purged, by its name or by its place. */
     private boolean isAlike(PolicedTable table, TableShape other) {
+        List<Column> own = table.columns();
+        List<Column> theirs = other.columns();
+        List<String> shared = IntStream.range(0, own.size())
+                .filter(i -> other.column(own.get(i).name()).isPresent()
+                        || (i < theirs.size()
+                                && theirs.get(i).type().equals(own.get(i).type())
+                                && table.findColumn(theirs.get(i).name()).isEmpty()))
+                .mapToObj(i -> own.get(i).name())
+                .toList();
         return catalog.find(schema.whole(other.name())).isEmpty()
-                && Stream.concat(table.key().stream(), catalog.purgeable(table).stream())
-                        .filter(name -> !table.column(name).generated())
-                        .allMatch(name -> other.column(name)
-                                .filter(column ->
-                                        column.kind() == table.column(name).kind())
-                                .isPresent())
+                && !Collections.disjoint(shared, catalog.purgeable(table))
                 && 2
-                                * other.columns().stream()
+                                * theirs.stream()
                                         .filter(column ->
                                                 table.findColumn(column.name()).isPresent())
                                         .count()
-                        > Math.max(table.columns().size(), other.columns().size());
+                        > Math.min(own.size(), theirs.size())
+                && 2 * shared.size() > Math.max(own.size(), theirs.size());
     }
 
     /**
      * A detached partition keeps no trace of its table, so any table that is like a partitioned one counts. A table that was
-     * renamed to make room for a new one is older than the shadows, and the new one is younger.
+     * renamed to make room for a new one is older than the shadows. Its primary key is still named after the policed table, or
+     * the new one is younger than the shadows.
      */
     private boolean hasLeft(PolicedTable table, TableName other, Map<TableName, Long> order) {
         long shadows = order.getOrDefault(table.shadow(), Long.MAX_VALUE);
-        return home.dialect().systemCatalog().isPartitioned(sql, table.name())
-                || (order.getOrDefault(other, 0L) < shadows && shadows < order.getOrDefault(table.name(), 0L));
+        SystemCatalog system = home.dialect().systemCatalog();
+        return system.isPartitioned(sql, table.name())
+                || (order.getOrDefault(other, 0L) < shadows
+                        && (shadows < order.getOrDefault(table.name(), 0L)
+                                || (system.hasKeyNamedAfter(sql, other, table.name())
+                                        && !system.hasKeyNamedAfter(sql, table.name(), table.name()))));
     }
 
     /** One that this role cannot read whole counts as having some. */

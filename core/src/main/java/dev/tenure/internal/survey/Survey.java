@@ -7,9 +7,15 @@ import dev.tenure.internal.lock.Renames;
 import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.AcceptedCopies;
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Condition;
 import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.settle.ClockReader;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,9 +46,41 @@ public record Survey(Catalog catalog, Schema schema, List<SurveyFinding> finding
         }
         KeySurvey keys = new KeySurvey(sql, home, schema, catalog);
         findings.addAll(keys.findings());
+        catalog.rules().forEach(rule -> untestable(sql, home, catalog, rule).ifPresent(findings::add));
         findings.addAll(new StrayRows(sql, home, schema, catalog).findings());
         findings.addAll(new DatabaseCopies(sql, home, schema, catalog).findings());
         return new Survey(catalog, schema, List.copyOf(findings), keys.pending());
+    }
+
+    /** A condition can come to name what is gone, such as an enum's label or a function. No row is read for this. */
+    private static Optional<SurveyFinding> untestable(Sql sql, Home home, Catalog catalog, Rule rule) {
+        Condition when = rule.draft().when();
+        if (when == null) {
+            return Optional.empty();
+        }
+        PolicedTable table = catalog.table(rule.draft().table());
+        String condition = new ClockReader(
+                        sql,
+                        home.dialect(),
+                        catalog,
+                        new Schedule(catalog.definition().declarations()))
+                .sql(table, when);
+        try {
+            sql.atomically(() -> sql.longs(
+                    "select 1 from " + home.dialect().quote(table.name()) + " r where " + condition + " and 1 = 0"));
+            return Optional.empty();
+        } catch (DatabaseException e) {
+            if (e.endsAllWork()) {
+                throw e;
+            }
+            return Optional.of(
+                    SurveyFinding.of(
+                            SurveyFinding.Kind.STALLED,
+                            rule.name(),
+                            "The database can no longer test the condition of \"" + rule.name() + "\", so the rows of "
+                                    + table.name()
+                                    + " are kept. Bring back the enum label, function or right that it needs and run `tenure verify --repair`, or change the policy."));
+        }
     }
 
     private static List<SurveyFinding> broken(Home home, Schema schema, Catalog catalog) {
@@ -114,7 +152,7 @@ public record Survey(Catalog catalog, Schema schema, List<SurveyFinding> finding
 
     /** The findings that may keep purgeable values, and have not been accepted. */
     public List<SurveyFinding> openCopies() {
-        return open().filter(finding -> !finding.values().isEmpty()).toList();
+        return open().filter(SurveyFinding::isCopy).toList();
     }
 
     public AcceptedCopies accepted() {

@@ -14,13 +14,15 @@ import java.util.stream.Collectors;
  *
  * @param names what the user may accept it by, the exact name first
  * @param text what is wrong, and the fix
- * @param values by table, the purgeable columns whose values it may keep
+ * @param values by table, the purgeable columns whose purge it concerns
  */
 public record SurveyFinding(Kind kind, List<String> names, String text, Map<TableName, Set<String>> values) {
     /** What follows from it. */
     public enum Kind {
         /** Nothing is lost or exposed. */
         WARNING(false, false),
+        /** A policy cannot be carried out, so values that are due may stay. */
+        STALLED(false, false),
         /** The database copies values to where no purge reaches. It does so on purpose, so backups go on. */
         COPY(true, false),
         /** A table that is not policed holds purgeable values, which a backup would have in the clear. */
@@ -55,6 +57,11 @@ public record SurveyFinding(Kind kind, List<String> names, String text, Map<Tabl
 
     static SurveyFinding of(Kind kind, String name, String text) {
         return new SurveyFinding(kind, List.of(name), text, Map.of());
+    }
+
+    /** Whether the values that it concerns may outlive their purge in it. */
+    public boolean isCopy() {
+        return kind != Kind.WARNING && kind != Kind.STALLED && !values.isEmpty();
     }
 
     public String name() {
