@@ -33,6 +33,7 @@
     <maven.compiler.release>17</maven.compiler.release>
 
     <forks>2</forks>
+    <tests.tmpdir>${java.io.tmpdir}</tests.tmpdir>
     <skipTests>false</skipTests>
 
     <assertj.version>3.27.7</assertj.version>
@@ -101,7 +102,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.io.tmpdir=${tests.tmpdir}</argLine>
             <systemPropertyVariables>
               <java.util.logging.config.file>${maven.multiModuleProjectDirectory}/core/src/test/resources/logging.properties</java.util.logging.config.file>
             </systemPropertyVariables>

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.google.gson.JsonObject;
+import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
@@ -79,7 +80,7 @@ class ReplicaTest {
             TestDatabase primary = clinic.primary;
             clinic.app.adopt(Visit.class, Note.class);
             clinic.update();
-            clinic.app.startAccepting(Visit.class);
+            clinic.app.set(TenureSettings.ACCEPT_PLAINTEXT_COPIES, "odd 'log").startAccepting(Visit.class);
             primary.execute(
                     "create role clerk login password 'x'",
                     "create table \"odd 'log\" (at int, visit bigint references Visit) partition by list (at)",

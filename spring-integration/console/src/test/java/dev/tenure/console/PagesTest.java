@@ -96,6 +96,10 @@ class PagesTest {
                             .follow("request 1")
                             .text())
                     .contains("complete", "left the database: 2 rows");
+            hospital.db.execute("create materialized view mailing as select email from patient");
+            assertThat(officer.open("/tenure/receipts").follow("request 1").text())
+                    .contains("copies may remain", "materialized view mailing")
+                    .doesNotContain("complete");
             assertThat(officer.follow("Ledger").text()).contains("hold-released", "reason settled", "archive-read");
             assertThat(officer.press("Check").text()).contains("the chain is whole");
             assertThat(officer.press("Check", "head", "f".repeat(64)).text()).contains("does not pass through");

@@ -178,7 +178,9 @@ class ClusterCopiesTest {
         start(Cluster.create());
         production.crash();
         production.start();
-        assertThat(on(production).ok("status")).doesNotContain("copy");
+        assertThat(on(production).ok("status"))
+                .contains("This database owns its keys")
+                .doesNotContain("is a copy");
         Cluster standby = kept(production.baseBackup("--write-recovery-conf")).start();
         String backup = backup(on(production));
         production.stop();

@@ -106,6 +106,9 @@ record ReceiptsPage(Exchange x) {
                                     fact("Reached", text(count(rows.size(), "row"))),
                                     fact("Today", state(space, order, left, survey)))))
                             .withClass("card"),
+                    note(
+                            Tone.WARN,
+                            survey.openCopies().stream().map(survey::describe).toList()),
                     x.kept("receipt." + order.id(), ErasureReceipt.class)
                             .map(this::asMade)
                             .orElseGet(
@@ -122,11 +125,6 @@ record ReceiptsPage(Exchange x) {
                                                     left,
                                                     "Goes at the next sweep",
                                                     "Stays for now, and goes by itself"),
-                                            note(
-                                                    Tone.WARN,
-                                                    survey.openCopies().stream()
-                                                            .map(survey::describe)
-                                                            .toList()),
                                             note(
                                                     Tone.INFO,
                                                     new StatedSettings(
