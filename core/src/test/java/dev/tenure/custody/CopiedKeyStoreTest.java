@@ -4,10 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.ErasureReceipt;
+import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keystore.KeySource;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.Relocation;
 import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.sql.Sql;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Shop;
@@ -15,6 +20,8 @@ import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
 import java.util.List;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
@@ -188,5 +195,73 @@ class CopiedKeyStoreTest {
                 }))
                 .hasMessage("connection lost");
         assertThat(holder.unwrap(store, anotherNodes)).contains(new byte[] {2});
+    }
+
+    @OnBothAsOwner
+    void olderCopyThatIsTakenOverRestoresNoErasedValueAndIsNotFinalUntilPruned(App app) throws IOException {
+        Shop.start(app, null);
+        Path backup = app.backup();
+        app.stop();
+        Path older = Copies.ofKeys(app, "older");
+        assertThat(Copies.erase(app, app.db, 1).keysFinal()).isTrue();
+        Copies.takeOver(app.set(TenureSettings.KEYS_LOCATION, older), app.db);
+        assertThat(Copies.names(app.restore(backup))).containsExactly("name-2", "name-3");
+        Custody custody =
+                app.engine(app.db, engine -> engine.installation().keys().custody());
+        assertThat(custody.keysNotFinal()).isPositive();
+        assertThat(custody.untilFinal()).anyMatch(step -> step.contains("keys prune"));
+        app.clock.set("2026-01-01");
+        app.engine(app.db, engine -> engine.prune(app.clock.instant(), true));
+        assertThat(app.engine(app.db, engine -> engine.installation().keys().custody())
+                        .untilFinal())
+                .noneMatch(step -> step.contains("keys prune"));
+    }
+
+    @OnBothAsOwner
+    void staleCopyIsRefusedBeforeTheFirstTokenIfItLacksAnErasure(App app) throws Exception {
+        Shop.start(app, null);
+        app.stop();
+        Path stale = Copies.ofKeys(app, "stale");
+        Copies.erase(app, app.db, 1);
+        app.db.execute("delete from tenure_pairing");
+        for (Path keys : List.of(stale, app.keys())) {
+            try (Connection store = DriverManager.getConnection("jdbc:sqlite:" + keys.resolve("keys.db"))) {
+                new Sql(store).execute("delete from pairing");
+            }
+        }
+        rotate(stale);
+        assertThatThrownBy(() -> Copies.erase(app.set(TenureSettings.KEYS_LOCATION, stale), app.db, 2))
+                .hasMessageContaining("older than the database");
+        assertThat(Copies.erase(app.set(TenureSettings.KEYS_LOCATION, app.keys()), app.db, 2)
+                        .keysFinal())
+                .isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"keys/keys.db", "keys/keys.db-wal", "keys/keys.db-shm", "new/keys.db-journal", "link"})
+    void masterKeyIsRefusedInAFileOfEitherStore(String name, @TempDir Path directory) throws IOException {
+        KeySource source = KeySource.at(directory.resolve("keys").toString());
+        KeyStore.open(source, true).close();
+        Files.createSymbolicLink(directory.resolve("link"), Path.of("keys/keys.db-wal"));
+        List<MasterKeyHolder> master = List.of(new FileHolder(directory.resolve(name), false));
+        assertThatThrownBy(() -> KeyStore.open(source.with(source.location(), master), false))
+                .hasMessageContaining("own database");
+        assertThatThrownBy(() -> Relocation.move(
+                        source, source.with(directory.resolve("new").toString(), master)))
+                .hasMessageContaining("own database");
+        Relocation.move(source, KeySource.at(directory.resolve("new").toString()));
+        KeyStore.open(directory.resolve("new").toString(), false).close();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"outer/keys/sub", "outer", "link/sub"})
+    void moveIsRefusedBetweenNestedDirectories(String to, @TempDir Path directory) throws IOException {
+        KeySource source = KeySource.at(directory.resolve("outer/keys").toString());
+        KeyStore.open(source, true).close();
+        Files.createSymbolicLink(directory.resolve("link"), Path.of("outer/keys"));
+        assertThatThrownBy(() -> Relocation.move(
+                        source, KeySource.at(directory.resolve(to).toString())))
+                .hasMessageContaining("inside the other");
+        KeyStore.open(source, false).close();
     }
 }

@@ -71,6 +71,7 @@ public final class Main implements Surroundings {
     }
 
     public static void main(String[] arguments) {
+        new PlainLog(writer(FileDescriptor.err)).install();
         System.exit(run(
                 System.getenv(), Clock.systemUTC(), writer(FileDescriptor.out), writer(FileDescriptor.err), arguments));
     }

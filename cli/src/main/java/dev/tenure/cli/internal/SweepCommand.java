@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.SweepReport;
+import dev.tenure.internal.engine.SweepApproval;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -41,12 +42,16 @@ final class SweepCommand extends DatabaseCommand {
                             .run(space -> date == null
                                     ? space.now()
                                     : date.apply(space.schedule().zone())));
+            boolean waits =
+                    scheduled && report.notes().stream().anyMatch(note -> note.startsWith(SweepApproval.WAITING));
             return print(
                     report,
                     new Lines((dryRun ? "Dry run as of " : "Sweep as of ")
                                     + report.asOf()
                                     + (report.purged().isEmpty()
-                                            ? (report.isComplete() ? ": no values to purge." : ": nothing was purged.")
+                                            ? (report.isComplete() && !waits
+                                                    ? ": no values to purge."
+                                                    : ": nothing was purged.")
                                             : ":"))
                             .purged(dryRun ? "would purge" : "purged", report.purged())
                             .kept(report.kept())

@@ -26,9 +26,10 @@ public record DatabaseToken(Sql sql, Home home, String databaseId) implements Su
                                 row.getString(3),
                                 row.getLong(4),
                                 place,
-                                fromSnapshot),
+                                fromSnapshot,
+                                0),
                         databaseId);
-        return stored.orElse(new DatabaseMark(0, "", "", 0, place, fromSnapshot));
+        return stored.orElseGet(() -> new DatabaseMark(0, "", "", 0, place, fromSnapshot, erasedSegments()));
     }
 
     public boolean isKept() {
@@ -82,5 +83,12 @@ public record DatabaseToken(Sql sql, Home home, String databaseId) implements Su
 
     private String table() {
         return home.table(OwnTable.PAIRING);
+    }
+
+    private long erasedSegments() {
+        return !home.has(sql, OwnTable.ERASED_SEGMENT)
+                ? 0
+                : sql.number("select count(*) from (select distinct row_id, segment_id from "
+                        + home.table(OwnTable.ERASED_SEGMENT) + " where row_id < 0) e");
     }
 }

@@ -90,6 +90,7 @@ public final class Prune {
             List<Long> some = unclaimed.subList(from, Math.min(unclaimed.size(), from + 10 * Sql.CHUNK));
             destroyed += spaces.run(space -> space.keys().inventory().destroyUnclaimed(space.instance(), some));
         }
+        spaces.execute(space -> new RevivedKeys(space).recount());
         SweepReport swept = new Sweep(spaces, start.now(), Sweep.Effect.ALL).only(going);
         notes.addAll(swept.failures());
         notes.addAll(swept.notes());

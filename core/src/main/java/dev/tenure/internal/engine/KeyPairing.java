@@ -12,6 +12,7 @@ import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.keystore.OrderBook;
 import dev.tenure.internal.keystore.Standing;
 import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.order.UnmatchedOrders;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.SharedToken;
 import dev.tenure.internal.shadow.Workspace;
@@ -83,6 +84,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
         if (standing.missedChanges() && standing.database() == Standing.Database.BEHIND && !standing.wrongStore()) {
             warnings.add(MISSED);
         }
+        warnings.addAll(new UnmatchedOrders(space).warnings());
         warnings.addAll(new TableUpgrade(space.sql(), space.home()).warnings());
         return warnings;
     }
@@ -105,6 +107,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
                     .forEach(order -> problems.add((order.holds() ? "hold " : "erasure ") + order.id()
                             + " has not been applied to this database"));
         }
+        problems.addAll(new UnmatchedOrders(space).warnings());
         return problems.stream()
                 .map(problem -> new Verification.Difference("key store", 0, problem))
                 .toList();

@@ -15,12 +15,15 @@ import java.util.Optional;
  * the same one: the time is compared with that of the last sweep, which a sweep that waits does not move.
  */
 public record SweepApproval(Installation installation, Workspaces spaces) {
+    /** How the note of a scheduled sweep that waits begins. */
+    public static final String WAITING = "Scheduled sweeps wait, because ";
+
     private static final long TIMES_THE_USUAL = 10;
     private static final long NEVER_UNUSUAL = 1000;
 
     /** What is said of scheduled sweeps that wait for this reason. */
     public static String waiting(String reason) {
-        return "Scheduled sweeps wait, because " + reason + ". Look at a preview, then run one sweep by hand.";
+        return WAITING + reason + ". Look at a preview, then run one sweep by hand.";
     }
 
     SweepReport sweep(Instant now, boolean scheduled) {

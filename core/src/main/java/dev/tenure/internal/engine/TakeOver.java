@@ -3,10 +3,12 @@ package dev.tenure.internal.engine;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.custody.ClaimedKeys;
+import dev.tenure.internal.custody.RevivedKeys;
 import dev.tenure.internal.custody.SharedKeyRecovery;
 import dev.tenure.internal.keystore.Standing;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.order.UnmatchedOrders;
 import dev.tenure.internal.shadow.SharedToken;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
@@ -28,10 +30,16 @@ record TakeOver(Installation installation, Transactions transactions) {
             new Engine(installation, spaces, new Erasures()).checkShapes("apply what this database has missed");
             new MissedChanges(spaces).apply(seen);
         }
+        spaces.execute(space -> {
+            if (KeyPairing.standing(space).wrongStore() && !seen.awaitsDatabase()) {
+                new RevivedKeys(space).record();
+            }
+        });
         Standing before =
                 spaces.run(space -> space.keys().ownership().takeOver(space.instance(), KeyPairing.lacksKeys(space)));
         new SharedToken(spaces).advance();
         if (installation.keys().awaitsReplay()) {
+            spaces.execute(space -> new RevivedKeys(space).recordErasures());
             new SharedKeyRecovery(spaces).run();
         }
         if (before.generation() != seen.generation()) {
@@ -46,6 +54,8 @@ record TakeOver(Installation installation, Transactions transactions) {
                             "The key store in " + installation.keys()
                                     + " was not this database's current one, and is now. Run `tenure verify --repair`; `tenure status` says what keeps destroyed keys from being final.");
         }
+        spaces.run(space -> new UnmatchedOrders(space).warnings())
+                .forEach(warning -> System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, warning));
         return spaces.run(TakeOver::log);
     }
 

@@ -1,6 +1,7 @@
 package dev.tenure.internal.keystore;
 
 import dev.tenure.MasterKeyHolder;
+import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -29,6 +30,19 @@ public record Custody(
     public static final String KEY_NOT_HANDED_OUT =
             "The key of the newest key backup is only in the key store, and would be lost with it. Run `tenure keys print`.";
 
+    /** How many keys came back with an older copy of the store and may have been destroyed before, as the ledger last had it. */
+    public record Revived(long keys, String lastKey) {
+        public static final String KIND = "keys-revived";
+
+        static Revived read(Sql sql) {
+            return sql.first(
+                            "select detail from ledger where kind = ? order by sequence desc limit 1",
+                            row -> Json.read(row.getString(1), Revived.class),
+                            KIND)
+                    .orElse(new Revived(0, "0"));
+        }
+    }
+
     private record Newest(Instant at, long added, boolean handedOut, long openUntil) {}
 
     static Custody of(KeyDatabase database, StoreWork work) {
@@ -36,7 +50,14 @@ public record Custody(
         Instant now = database.now();
         Rotation rotation = new Rotation(database);
         MasterKeyHolder holder = rotation.holder(work);
-        long notFinal = Destructions.countAfter(sql, KeyBackups.finalTurn(sql, now));
+        long destroyed = Destructions.countAfter(sql, KeyBackups.finalTurn(sql, now));
+        long revived = Revived.read(sql).keys();
+        List<String> steps =
+                new ArrayList<>(destroyed == 0 ? List.of() : untilFinal(work, rotation, database.isHome(work), now));
+        if (revived > 0) {
+            steps.add(
+                    "This store was confirmed as an older copy, and has keys that the lost one may have destroyed. A day later or more, run `tenure keys prune --before DATE --confirm` with a date after the take-over.");
+        }
         Optional<Newest> newest = sql.first(
                 "select made_at, added, handed_out, open_until from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit 1",
                 row -> new Newest(
@@ -65,8 +86,8 @@ public record Custody(
         return new Custody(
                 database.toString(),
                 MasterKey.name(holder),
-                notFinal,
-                notFinal == 0 ? List.of() : untilFinal(work, rotation, database.isHome(work), now),
+                destroyed + revived,
+                steps,
                 newest.map(Newest::at).orElse(null),
                 outside,
                 warnings);

@@ -9,8 +9,15 @@ import dev.tenure.internal.dialect.Place;
  * @param lineage that of the store which gave it the token
  * @param applied the store's generation up to which a database that is behind has applied what it missed
  * @param fromSnapshot whether it was read in a transaction that does not see later commits
+ * @param erasedSegments how many complete erasures of segments it has told its store of; counted only while it has no token
  */
 public record DatabaseMark(
-        long generation, String token, String lineage, long applied, Place place, boolean fromSnapshot) {
-    static final DatabaseMark NONE = new DatabaseMark(0, "", "", 0, Place.UNKNOWN, false);
+        long generation,
+        String token,
+        String lineage,
+        long applied,
+        Place place,
+        boolean fromSnapshot,
+        long erasedSegments) {
+    static final DatabaseMark NONE = new DatabaseMark(0, "", "", 0, Place.UNKNOWN, false, 0);
 }

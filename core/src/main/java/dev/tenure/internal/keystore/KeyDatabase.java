@@ -47,6 +47,7 @@ final class KeyDatabase implements AutoCloseable {
     /** It must then be opened or filled. */
     static KeyDatabase at(KeySource source, boolean create) {
         KeyDirectory directory = source.directory().map(KeyDirectory::new).orElse(null);
+        KeyDirectory.checkMasterFiles(source.holders(), source.directory());
         if (directory == null) {
             if (source.holders().isEmpty()) {
                 throw new TenureException(
@@ -61,6 +62,7 @@ final class KeyDatabase implements AutoCloseable {
                     source,
                     source.holders());
         }
+        KeyDirectory.checkMasterFiles(List.of(directory.master()), source.directory());
         if (create) {
             directory.create();
         } else if (!Files.exists(directory.database())) {

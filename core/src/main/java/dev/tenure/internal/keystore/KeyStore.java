@@ -264,4 +264,8 @@ public final class KeyStore implements AutoCloseable {
             return true;
         });
     }
+
+    public Custody.Revived revived() {
+        return database.read(work -> Custody.Revived.read(work.sql()));
+    }
 }

@@ -134,4 +134,9 @@ public final class Leases {
         }
         return taken;
     }
+
+    /** Makes every row from now on get a higher id than any so far. */
+    public synchronized void dropRows() {
+        rowIds.clear();
+    }
 }

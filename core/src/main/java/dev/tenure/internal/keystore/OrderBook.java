@@ -32,7 +32,7 @@ public record OrderBook(Sql sql, String orders, String orderRows, String databas
     }
 
     public List<Long> rowsOf(Order order) {
-        return sql.longs("select row_id from " + orderRows + " where order_id = ?", order.id());
+        return sql.longs("select row_id from " + orderRows + " where order_id = ? and row_id > 0", order.id());
     }
 
     /** Records an order with its rows, unless it is known. Returns whether it was new. */

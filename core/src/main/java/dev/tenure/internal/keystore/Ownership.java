@@ -83,9 +83,15 @@ public final class Ownership {
         boolean older = mark.generation() < stored.generation();
         boolean related = mark.lineage().equals(work.head().lineage());
         boolean inStep = stored.matches(mark) || (owner && (older ? mark.fromSnapshot() && related : awaits));
+        // Before the first token, only the erasures that a store must have heard of show that it is an older copy.
+        boolean lacksErasures = mark.erasedSegments() > 0
+                && stored.generation() == 0
+                && !awaits
+                && !work.head().restored()
+                && work.sql().number("select count(*) from erased_segment") < mark.erasedSegments();
         Standing.Store store = !inStep && !related
                 ? Standing.Store.FORK
-                : !inStep && !older
+                : lacksErasures || (!inStep && !older)
                         ? Standing.Store.BEHIND
                         : database.isHome(work) ? Standing.Store.CURRENT : Standing.Store.COPY;
         boolean behind = !inStep && older;

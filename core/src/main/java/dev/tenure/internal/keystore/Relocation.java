@@ -8,6 +8,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.math.BigInteger;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Map;
@@ -68,6 +69,7 @@ public final class Relocation {
      * the target destroys nothing until the source and its master key are gone.
      */
     public static void move(KeySource from, KeySource to) {
+        checkApart(from, to);
         try (KeyDatabase source = KeyDatabase.at(from, false).open(false);
                 KeyDatabase target = KeyDatabase.at(to, true)) {
             StoreHead head = source.raw(false, StoreHead::read);
@@ -81,6 +83,7 @@ public final class Relocation {
             } else if (head.moved() == 0 || !isSuccessor(head, target.open(false))) {
                 throw target.taken();
             }
+            checkOpens(to);
             if (head.moved() != StoreHead.MOVED) {
                 source.transact(true, true, work -> {
                     checkCopied(work, source, target);
@@ -89,7 +92,7 @@ public final class Relocation {
                 });
             }
             // The source's master key goes only while the target shows that it opens without it.
-            target.read(work -> work.tree().checkRoot());
+            checkOpens(to);
             source.master().destroyAllBut(head.holderId(), new byte[0], () -> {});
             arrive(target, head.holderId());
         }
@@ -186,5 +189,24 @@ public final class Relocation {
             return true;
         });
         new Rotation(target).forgetOld();
+    }
+
+    private static void checkApart(KeySource from, KeySource to) {
+        KeyDirectory.checkMasterFiles(to.holders(), from.directory());
+        KeyDirectory.checkMasterFiles(from.holders(), to.directory());
+        Path old = from.directory().map(KeyDirectory::resolved).orElse(null);
+        Path next = to.directory().map(KeyDirectory::resolved).orElse(null);
+        if (old != null && next != null && !old.equals(next) && (old.startsWith(next) || next.startsWith(old))) {
+            throw new TenureException(
+                    "One of " + from + " and " + to
+                            + " is inside the other, so deleting the old directory could delete the new store. Give a directory apart from it.");
+        }
+    }
+
+    /** As a node will: on a new connection, and with nothing cached of the master key. */
+    private static void checkOpens(KeySource store) {
+        try (KeyDatabase fresh = KeyDatabase.at(store, false).open(false)) {
+            fresh.read(work -> work.tree().checkRoot());
+        }
     }
 }

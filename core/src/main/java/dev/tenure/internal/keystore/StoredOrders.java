@@ -1,5 +1,6 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
 import java.util.Collection;
@@ -89,6 +90,8 @@ public final class StoredOrders {
                                 order.name(),
                                 "reason",
                                 order.reason(),
+                                "nextRowBlock",
+                                work.sql().number("select next_row_block from store"),
                                 "rows",
                                 rows.stream().map(String::valueOf).toList())));
     }
@@ -106,5 +109,54 @@ public final class StoredOrders {
 
     private static OrderBook book(StoreWork work, String databaseId) {
         return new OrderBook(work.sql(), "orders", "order_row", databaseId);
+    }
+
+    /**
+     * How things stood when an order was recorded.
+     *
+     * @param firstLaterRow no row had this id or a higher one; 0 if that was not recorded
+     * @param catalogVersion that of the last change of policy before it
+     */
+    public record Circumstances(long firstLaterRow, long catalogVersion) {}
+
+    private record Logged(long nextRowBlock, long version) {}
+
+    public Circumstances circumstances(String databaseId, Order order) {
+        StoredLedger ledger = new StoredLedger(database);
+        return ledger
+                .newest(
+                        order.kind() == Order.Kind.HOLD ? "hold-placed" : "erasure",
+                        entry -> entry.detail().contains("\"id\":\"" + order.id() + "\""),
+                        1)
+                .stream()
+                .map(given -> new Circumstances(
+                        Json.read(given.detail(), Logged.class).nextRowBlock() << Integer.SIZE,
+                        ledger
+                                .newest(
+                                        "policy-change",
+                                        entry -> entry.sequence() < given.sequence()
+                                                && entry.detail().contains("\"database\":\"" + databaseId + "\""),
+                                        1)
+                                .stream()
+                                .mapToLong(change ->
+                                        Json.read(change.detail(), Logged.class).version())
+                                .sum()))
+                .findFirst()
+                .orElse(new Circumstances(0, 0));
+    }
+
+    /** Marks keys that came back with an older copy of the store. They are kept among the erased segments, under their negative ids. */
+    public void recordRevived(Collection<Long> keyIds) {
+        database.write(work -> work.sql()
+                .batch(
+                        "insert into erased_segment values (?, 0) on conflict do nothing",
+                        keyIds.stream().map(id -> List.<Object>of(-id)).toList()));
+    }
+
+    /** Those of these keys that are marked. */
+    public Set<Long> revived(Collection<Long> keyIds) {
+        return erasedSegments(keyIds.stream().map(id -> -id).toList()).stream()
+                .map(mark -> -mark.rowId())
+                .collect(Collectors.toSet());
     }
 }

@@ -134,6 +134,7 @@ public final class Erasures {
         Order order = Order.of(Order.Kind.ERASURE, "", reason, space.now());
         space.orders().add(order, rows);
         Orders.apply(space, order, rows);
+        new UnmatchedOrders(space).confirmErasures(reason, reason);
         return new Marked(order, rows, notes);
     }
 

@@ -87,6 +87,9 @@ public record HoldDesk(Workspaces spaces) {
         }
         space.orders().add(order, rows);
         Orders.apply(space, order, rows);
+        if (standing.mayOrder()) {
+            new UnmatchedOrders(space).placedAgain(order, rows);
+        }
         // The pins are durable before the hold is confirmed. Should this transaction fail after all, the hold is
         // replayed.
         space.keys().orders().record(space.instance().databaseId(), order, rows);
@@ -102,7 +105,7 @@ public record HoldDesk(Workspaces spaces) {
             List<Order> orders = space.orders().all().stream()
                     .filter(order -> order.holds() && order.name().equals(name))
                     .toList();
-            if (orders.isEmpty()) {
+            if (orders.isEmpty() && !new UnmatchedOrders(space).confirmErasures(name, reason)) {
                 throw new TenureException(
                         "No hold named \"" + name + "\" is in force. List the holds to see their names.");
             }

@@ -68,6 +68,9 @@ public record Orders(Workspaces spaces) {
             new PurgedBeforeHold(space).purge();
         }
         int applied = 0;
+        UnmatchedOrders unmatched = new UnmatchedOrders(space);
+        boolean behind = recorded.stream().anyMatch(order -> !known.containsKey(order.id()))
+                && space.standing().missedChanges();
         for (Order order : recorded) {
             Order ours = known.get(order.id());
             if (ours == null) {
@@ -75,6 +78,9 @@ public record Orders(Workspaces spaces) {
                 // One that has committed since the list was read is applied already, and an erasure must not reach
                 // later values.
                 if (space.orders().add(order, rows)) {
+                    if (behind) {
+                        unmatched.check(order, rows);
+                    }
                     apply(space, order, rows);
                     applied += order.released() ? 0 : 1;
                 }

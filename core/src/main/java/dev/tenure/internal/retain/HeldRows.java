@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Finds the holds on rows. A row is held if a hold names it, or names a row from which it is reached today. */
 public record HeldRows(Workspace space, RowGraph graph) {
@@ -63,15 +64,22 @@ public record HeldRows(Workspace space, RowGraph graph) {
     private Map<Long, List<Held>> named(Collection<Long> ids) {
         Home home = space.home();
         Map<Long, List<Held>> named = new HashMap<>();
+        String holds = "select r.row_id, o.id, o.name from " + home.table(OwnTable.ORDER_ROW) + " r join "
+                + home.table(OwnTable.ORDER)
+                + " o on o.id = r.order_id where o.kind = 'HOLD' and o.released = 0 and r.row_id";
         for (List<Long> chunk : Sql.chunks(ids)) {
+            // A negative id stands for all rows from that id on, for a hold whose rows a rewound database could not
+            // tell.
             space.sql()
                     .each(
-                            "select r.row_id, o.id, o.name from " + home.table(OwnTable.ORDER_ROW) + " r join "
-                                    + home.table(OwnTable.ORDER)
-                                    + " o on o.id = r.order_id where o.kind = 'HOLD' and o.released = 0 and r.row_id = any("
-                                    + home.array("bigint") + ")",
-                            row -> named.computeIfAbsent(row.getLong(1), id -> new ArrayList<>())
-                                    .add(new Held(row.getString(2), row.getString(3))),
+                            holds + " = any(" + home.array("bigint") + ") union all " + holds + " < 0",
+                            row -> {
+                                long first = row.getLong(1);
+                                Held hold = new Held(row.getString(2), row.getString(3));
+                                (first > 0 ? Stream.of(first) : chunk.stream().filter(id -> id >= -first))
+                                        .forEach(id -> named.computeIfAbsent(id, i -> new ArrayList<>())
+                                                .add(hold));
+                            },
                             Sql.ids(chunk));
         }
         // A hold is in force once the key store has it, even if it was placed on a copy or its transaction rolled back.

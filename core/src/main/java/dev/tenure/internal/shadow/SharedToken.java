@@ -28,7 +28,8 @@ public record SharedToken(Workspaces spaces) {
                 System.getLogger("dev.tenure")
                         .log(
                                 System.Logger.Level.WARNING,
-                                "The token of the database and its key store did not move on. " + e.getMessage());
+                                "The token of the database and its key store did not move on. "
+                                        + String.valueOf(e.getMessage()).replace(", so nothing was changed", ""));
             }
         });
     }

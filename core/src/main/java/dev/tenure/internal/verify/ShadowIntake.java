@@ -140,11 +140,16 @@ public final class ShadowIntake {
         for (Segment segment : table.segments()) {
             OpenShadow.Fault fault =
                     stored.contains(segment.id()) ? open.faults().get(segment.id()) : OpenShadow.Fault.DAMAGED;
-            boolean shared = open.segments()
-                    .getOrDefault(segment.id(), SegmentState.PURGED)
-                    .shared();
+            SegmentState state = open.segments().getOrDefault(segment.id(), SegmentState.PURGED);
+            // Under any other key, the segment holds a value that was written after the erasure.
             if (fault != null
-                    || (shared && erased.contains(new StoredOrders.ErasedSegment(shadow.rowId(), segment.id())))) {
+                    || (erased.contains(new StoredOrders.ErasedSegment(shadow.rowId(), segment.id()))
+                            && (state.shared()
+                                    || (state.keyId() != 0
+                                            && !space.keys()
+                                                    .orders()
+                                                    .revived(List.of(state.keyId()))
+                                                    .isEmpty())))) {
                 missing.add(segment);
             }
             if (fault != null && fault != OpenShadow.Fault.KEY_DESTROYED) {
