@@ -137,4 +137,8 @@ public final class UnmatchedOrders {
         }
         return orders;
     }
+
+    public boolean contains(Order order) {
+        return all().containsKey(order);
+    }
 }

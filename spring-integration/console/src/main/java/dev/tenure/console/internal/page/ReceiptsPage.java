@@ -26,6 +26,7 @@ import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.engine.StatedSettings;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.order.UnmatchedOrders;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.survey.Survey;
@@ -163,6 +164,9 @@ record ReceiptsPage(Exchange x) {
 
     /** Backups can read a purged value for as long as its key waits to be destroyed. */
     private static DomContent state(Workspace space, Order order, SweepReport left, Survey survey) {
+        if (new UnmatchedOrders(space).contains(order)) {
+            return badge(Tone.WARN, "must be repeated after a recovery");
+        }
         long keys = space.sql()
                 .number(
                         "select count(*) from " + space.home().table(OwnTable.DOOMED_KEY) + " k join "
