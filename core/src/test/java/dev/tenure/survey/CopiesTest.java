@@ -107,7 +107,7 @@ class CopiesTest {
                 "create rule by_rule as on update to person do also insert into trail (what) values (old.email)",
                 "create materialized view through_view as select * from contacts",
                 "create materialized view whole_row as select p.id, to_jsonb(p) doc from person p",
-                "create materialized view by_text as select word from ts_stat('select to_tsvector(name) from person')",
+                "create materialized view by_text as select word from ts_stat('select to_tsvector(name) from public.person')",
                 "create publication everything for table person",
                 trigger(
                         "touch",

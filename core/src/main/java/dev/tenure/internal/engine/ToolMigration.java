@@ -13,6 +13,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -179,6 +180,14 @@ public final class ToolMigration {
             @Override
             public <T> T run(Function<Sql, T> work) {
                 return ToolMigration.this.run(work, true);
+            }
+
+            /** The tool may yet roll back, and does not say when it has committed. The next start or sweep catches up on what is dropped here. */
+            @Override
+            public void afterCommit(Consumer<Transactions> action) {
+                if (sql.isAutoCommit()) {
+                    action.accept(this);
+                }
             }
         };
     }

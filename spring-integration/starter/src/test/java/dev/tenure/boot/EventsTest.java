@@ -3,6 +3,7 @@ package dev.tenure.boot;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Tenure;
+import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.spring.PurgeEvent;
 import dev.tenure.support.App;
@@ -154,7 +155,10 @@ class EventsTest {
 
     @OnBoth
     void twoNodesSweepingByTheirSchedulesPurgeEachRowOnce(App app) throws InterruptedException {
-        Boot boot = new Boot(app).set("tenure.sweep.cron", "* * * * * *").set("tenure.sweep.in-tests", true);
+        Boot boot = new Boot(app)
+                .set("tenure.sweep.cron", "* * * * * *")
+                .set(TenureSettings.SWEEP_MAX_GAP, "unlimited")
+                .set("tenure.sweep.in-tests", true);
         Path backup;
         List<Object> ids = new ArrayList<>();
         try (ConfigurableApplicationContext first = boot.start(Guest.class);

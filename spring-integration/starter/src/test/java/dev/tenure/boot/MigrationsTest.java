@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.SnapshotQuery;
+import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
@@ -178,8 +179,10 @@ class MigrationsTest {
                     .isPositive();
 
             app.clock.set("2025-06-01");
-            tenure.sweep();
-            assertThat(app.restore(backup).rows("select mail, fee from guest")).containsExactly("null|7");
+            SweepReport swept = tenure.sweep();
+            assertThat(app.restore(backup).rows("select mail, fee from guest"))
+                    .as("after %s", swept)
+                    .containsExactly("null|7");
         }
     }
 
