@@ -1,9 +1,11 @@
 package dev.tenure.internal.survey;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The planner's statistics hold samples of each column's values, which anyone who may read the column can query. */
@@ -28,14 +31,16 @@ public record PlannerSamples(Workspaces spaces, Catalog catalog) {
         Map<TableName, Set<String>> remaining = new LinkedHashMap<>();
         for (TableName table : tables) {
             Set<String> columns = new LinkedHashSet<>(catalog.purgeable(catalog.table(table)));
-            columns.retainAll(columns.isEmpty() ? Set.of() : sample(table));
+            if (!columns.isEmpty()) {
+                sample(space -> table).ifPresent(columns::retainAll);
+            }
             remaining.put(table, columns);
         }
         remaining.values().removeIf(Set::isEmpty);
         if (tables.stream().map(catalog::table).anyMatch(PolicedTable::purgeable)) {
             // The hash of a key confirms a guess of it.
             Stream.of(OwnTable.LOCATOR, OwnTable.SNAPSHOT_LOCATOR)
-                    .forEach(own -> sample(spaces.run(space -> space.home().name(own))));
+                    .forEach(own -> sample(space -> space.home().name(own)));
         }
         return Optional.of(remaining)
                 .filter(values -> !values.isEmpty())
@@ -47,7 +52,13 @@ public record PlannerSamples(Workspaces spaces, Catalog catalog) {
                         values));
     }
 
-    private Set<String> sample(TableName table) {
-        return spaces.run(space -> space.home().dialect().systemCatalog().refreshSamples(space.sql(), table));
+    /** Empty if that failed. The purge stands by now, so its report must not be lost over this. */
+    private Optional<Set<String>> sample(Function<Workspace, TableName> table) {
+        try {
+            return Optional.of(spaces.run(
+                    space -> space.home().dialect().systemCatalog().refreshSamples(space.sql(), table.apply(space))));
+        } catch (TenureException e) {
+            return Optional.empty();
+        }
     }
 }

@@ -128,7 +128,7 @@ final class Node {
                 tenure.holds().release("case-" + id, "test");
                 yield "released";
             }
-            case "erase" -> tenure.erase(Letter.class, id, "test").isComplete() ? GONE : "kept";
+            case "erase" -> tenure.erase(Letter.class, id, "test").kept().isEmpty() ? GONE : "kept";
             case "sweep" -> tenure.sweep().isComplete() ? "swept" : FAILED + " to finish a sweep";
             default -> throw new IllegalArgumentException(command);
         };
