@@ -64,6 +64,7 @@ class CopiedKeyStoreTest {
         ErasureReceipt receipt = Copies.erase(app, app.db, 1);
         assertThat(receipt.keysDestroyed()).isZero();
         assertThat(receipt.keysFinal()).isFalse();
+        assertThat(receipt.copies()).containsExactly("backups");
         app.db.execute("insert into Person (id, name) values (4, 'name-4')");
         assertThatThrownBy(() -> app.backup(app.db)).hasStackTraceContaining("may be a copy");
         app.set(TenureSettings.KEYS_LOCATION, app.keys());

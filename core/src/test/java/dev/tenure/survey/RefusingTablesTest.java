@@ -136,5 +136,9 @@ class RefusingTablesTest {
                         .getMessage())
                 .containsIgnoringCase(name)
                 .doesNotContain("secr"));
+        app.db.execute("insert into b values ('1')");
+        assertThat(catchThrowable(() -> app.transactions(app.db).run(sql -> sql.update("delete from a")))
+                        .getMessage())
+                .containsPattern("(?i)to_a, table (public.)?b");
     }
 }

@@ -22,6 +22,7 @@ record ErrorOrigin(String names, boolean inUsersCode) {
     /** For these states H2 quotes the constraint or column first, and the values only after a bracket, a colon or a new quote. */
     private static final Pattern FIRST_QUOTED = Pattern.compile("^[^\"]*\"([^\"(:]*)");
 
+    private static final Pattern FOREIGN_KEY = Pattern.compile("^[^\"]*\"[^\"(:]*: ([^\"(]*) FOREIGN KEY\\(");
     private static final Pattern FUNCTION = Pattern.compile("(?m)^PL/pgSQL function ([^\\s(]+)\\(");
 
     static ErrorOrigin of(SQLException e) {
@@ -58,12 +59,18 @@ record ErrorOrigin(String names, boolean inUsersCode) {
             case 23502, 22001 -> "column ";
             default -> "";
         };
+        String child = FOREIGN_KEY
+                .matcher(String.valueOf(e.getMessage()))
+                .results()
+                .map(key -> ", table " + key.group(1))
+                .findFirst()
+                .orElse("");
         return new ErrorOrigin(
                 inTrigger
                         ? "a trigger"
                         : kind.isEmpty() || !quoted.find()
                                 ? ""
-                                : kind + quoted.group(1).strip(),
+                                : kind + quoted.group(1).strip() + child,
                 inTrigger);
     }
 
