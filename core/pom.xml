@@ -231,5 +231,21 @@
         </plugins>
       </build>
     </profile>
+    <!-- Leaves out the PostgreSQL half of the tests that run on both databases, for a build that runs it on 18. -->
+    <profile>
+      <id>core-on-h2</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <systemPropertyVariables>
+                <database>H2</database>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>

@@ -53,7 +53,7 @@ class OwnTablesTest {
         }
         app.db.execute("insert into tenure_erased_segment values (-7, 1), (-7, 1), (-8, 1)");
         new TestDatabase(TestDatabase.Kind.H2, "", "jdbc:sqlite:" + app.keys().resolve("keys.db"))
-                .execute("delete from pairing");
+                .execute("delete from pairing", "insert into erased_segment values (7, 1), (8, 1)");
     }
 
     @OnPostgresAsOwner
