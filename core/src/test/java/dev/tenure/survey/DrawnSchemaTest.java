@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -101,8 +102,15 @@ class DrawnSchemaTest {
         if (drawn.postgres) {
             db.execute("alter database " + app.db.name() + " reset all");
         }
-        assertThat(restored.contents()).isEqualTo(app.db.asSuperuser().contents());
+        assertThat(tables(restored)).isEqualTo(tables(app.db.asSuperuser()));
         drawn.settings.forEach(setting -> db.execute("alter database " + app.db.name() + " set " + setting));
+    }
+
+    /** A restore fills a materialized view anew, as pg_restore does, so the table that H2 keeps one in is not compared. */
+    private static Map<String, List<String>> tables(TestDatabase database) {
+        Map<String, List<String>> contents = database.contents();
+        contents.keySet().removeIf(table -> table.endsWith("$1\""));
+        return contents;
     }
 
     private static void checkErasure(Policed db, DrawnSchema drawn, ErasureReceipt receipt, List<Path> backups) {
