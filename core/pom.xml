@@ -220,6 +220,9 @@
                 <exclude>**/*$*</exclude>
                 <exclude>**/ArchitectureTest.java</exclude>
                 <exclude>**/FuzzTest.java</exclude>
+                <!-- These two draw their own databases, and run on 15. -->
+                <exclude>**/HistoryTest.java</exclude>
+                <exclude>**/DrawnSchemaTest.java</exclude>
               </excludes>
               <systemPropertyVariables>
                 <database>POSTGRES</database>
