@@ -23,6 +23,7 @@ import javax.sql.XAConnection;
 import javax.sql.XADataSource;
 import org.h2.jdbcx.JdbcDataSource;
 import org.hibernate.Session;
+import org.hibernate.StatelessSession;
 import org.postgresql.xa.PGXADataSource;
 
 /** Transactions that Narayana runs. */
@@ -30,30 +31,7 @@ class JtaTest {
 
     @OnBoth
     void rowsShadowsAndSnapshotsCommitAndRollBackTogether(App app) throws Exception {
-        Stream.of(null, "communicationStore", "stateStore")
-                .forEach(name -> BeanPopulator.getNamedInstance(ObjectStoreEnvironmentBean.class, name)
-                        .setObjectStoreDir("target/narayana"));
-        com.arjuna
-                .ats
-                .arjuna
-                .common
-                .arjPropertyManager
-                .getCoordinatorEnvironmentBean()
-                .setTransactionStatusManagerEnable(false);
-        com.arjuna
-                .ats
-                .arjuna
-                .common
-                .arjPropertyManager
-                .getCoreEnvironmentBean()
-                .setProcessImplementationClassName("com.arjuna.ats.internal.arjuna.utils.UuidProcessId");
-        TransactionManager jta = com.arjuna.ats.jta.TransactionManager.transactionManager();
-        app.set("jakarta.persistence.jtaDataSource", enlisting(app.db, jta))
-                .set("hibernate.transaction.coordinator_class", "jta")
-                .set(
-                        "hibernate.transaction.jta.platform",
-                        "org.hibernate.engine.transaction.jta.platform.internal.NarayanaJtaPlatform")
-                .start(Books.ENTITIES);
+        TransactionManager jta = start(app);
         inJta(app, jta, Books::fill);
         inJta(app, jta, session -> {
             session.find(Books.Entry.class, 1L).memo = "v2";
@@ -109,5 +87,67 @@ class JtaTest {
             }
             return transaction == null ? database.connect() : enlisted.get(transaction);
         });
+    }
+
+    private static TransactionManager start(App app) {
+        Stream.of(null, "communicationStore", "stateStore")
+                .forEach(name -> BeanPopulator.getNamedInstance(ObjectStoreEnvironmentBean.class, name)
+                        .setObjectStoreDir("target/narayana"));
+        com.arjuna
+                .ats
+                .arjuna
+                .common
+                .arjPropertyManager
+                .getCoordinatorEnvironmentBean()
+                .setTransactionStatusManagerEnable(false);
+        com.arjuna
+                .ats
+                .arjuna
+                .common
+                .arjPropertyManager
+                .getCoreEnvironmentBean()
+                .setProcessImplementationClassName("com.arjuna.ats.internal.arjuna.utils.UuidProcessId");
+        TransactionManager jta = com.arjuna.ats.jta.TransactionManager.transactionManager();
+        app.set("jakarta.persistence.jtaDataSource", enlisting(app.db, jta))
+                .set("hibernate.transaction.coordinator_class", "jta")
+                .set(
+                        "hibernate.transaction.jta.platform",
+                        "org.hibernate.engine.transaction.jta.platform.internal.NarayanaJtaPlatform")
+                .start(Books.ENTITIES);
+        return jta;
+    }
+
+    @OnBoth
+    void sessionsThatCloseBeforeTheCommitAreSettledWithIt(App app) throws Exception {
+        TransactionManager jta = start(app.set("hibernate.jdbc.batch_size", "0"));
+        inJta(app, jta, Books::fill);
+        jta.begin();
+        changeInTwoClosedSessions(app, "v2", "v3");
+        jta.commit();
+        assertThat(Books.history(app, 1)).as("one snapshot for the transaction").containsExactly("v1[1]");
+        jta.begin();
+        changeInTwoClosedSessions(app, "undone", "undone too");
+        jta.rollback();
+        assertThat(app.db.rows("select memo from Entry order by id")).containsExactly("v3", "v1");
+        app.assertRestoresWhole();
+
+        start(app.set("hibernate.connection.handling_mode", "DELAYED_ACQUISITION_AND_HOLD"));
+        jta.begin();
+        changeInTwoClosedSessions(app, "v4", "v5");
+        jta.commit();
+        assertThat(Books.history(app, 1)).containsExactly("v1[1]", "v3[1]", "v4[1]");
+        app.assertRestoresWhole();
+    }
+
+    private static void changeInTwoClosedSessions(App app, String first, String second) {
+        try (Session session = app.factory().openSession()) {
+            session.find(Books.Entry.class, 1L).memo = first;
+            session.flush();
+        }
+        try (StatelessSession session = app.factory().openStatelessSession()) {
+            Books.Entry entry = session.get(Books.Entry.class, 1L);
+            entry.memo = second;
+            session.update(entry);
+        }
     }
 }

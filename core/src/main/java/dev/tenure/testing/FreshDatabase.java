@@ -15,6 +15,7 @@ import jakarta.persistence.PersistenceConfiguration;
 import java.time.Clock;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -103,7 +104,7 @@ final class FreshDatabase implements BeforeEachCallback, AfterEachCallback, Para
                     : type == Tenure.class ? Tenure.of(run.factory) : run.factory;
         }
         if (run.open.isEmpty()) {
-            run.open.add(run.factory.createEntityManager());
+            run.open.add(run.factory.createEntityManager(Map.of()));
             run.open.get(0).getTransaction().begin();
         }
         return run.open.get(0);

@@ -73,6 +73,13 @@ final class Attachment {
         return Optional.ofNullable(running).map(Running::installation);
     }
 
+    /** The newest catalog that this factory has seen; null while it has none. */
+    @Nullable
+    Catalog catalog() {
+        Running now = running;
+        return now == null ? null : now.installation.catalog();
+    }
+
     /** Empty while no policy is in force for a table that it maps. */
     Optional<Running> running() {
         return capture == null ? Optional.empty() : join(mapped::contains);
@@ -87,7 +94,15 @@ final class Attachment {
         declared.add(table);
     }
 
+    /** For a call on Tenure, which is also when it sees that its listeners are still there. */
     Transactions transactions() {
+        Capture active = capture;
+        if (active != null && active.listen()) {
+            LOG.log(
+                    System.Logger.Level.ERROR,
+                    "Tenure's event listeners had been removed from this factory, so writes went unseen. They are back now."
+                            + " Run `tenure verify --repair`, and add listeners with appendListeners, never with setListeners.");
+        }
         return Databases.transactions(factory.getServiceRegistry());
     }
 
@@ -141,6 +156,9 @@ final class Attachment {
     }
 
     private Optional<String> obstacle() {
+        if (HibernateVersion.obstacle().isPresent()) {
+            return HibernateVersion.obstacle();
+        }
         if (!Databases.isSupported(factory.getJdbcServices())) {
             return Optional.of(factory.getJdbcServices().getDialect().getClass().getSimpleName()
                     + " is for a database that Tenure does not support. Use PostgreSQL or H2.");
@@ -190,7 +208,8 @@ final class Attachment {
 
     private synchronized Capture use(Mappings read) {
         mappings = read;
-        Capture used = capture != null ? capture : new Capture(this, read.names());
+        Capture used = capture != null ? capture : new Capture(this, read);
+        used.listen();
         capture = used;
         return used;
     }

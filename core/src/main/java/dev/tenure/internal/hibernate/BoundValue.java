@@ -12,7 +12,11 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Predicate;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
+import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
 import org.hibernate.metamodel.mapping.JdbcMapping;
+import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.type.descriptor.WrapperOptions;
 
 /** A value as Hibernate binds it to a statement. */
@@ -22,6 +26,21 @@ record BoundValue(@Nullable Object value, JdbcMapping mapping, WrapperOptions op
     @SuppressWarnings("unchecked") // Hibernate declares the binder raw.
     public void bind(PreparedStatement statement, int index) throws SQLException {
         mapping.getJdbcValueBinder().bind(statement, value, index, options);
+    }
+
+    /** An entity's id as the values of its columns. */
+    static List<BoundValue> ofId(EntityPersister entity, Object id, SharedSessionContractImplementor session) {
+        EntityIdentifierMapping mapping = entity.getIdentifierMapping();
+        if (mapping instanceof BasicEntityIdentifierMapping basic) {
+            return List.of(new BoundValue(
+                    basic.getJdbcMapping().convertToRelationalValue(id), basic.getJdbcMapping(), session));
+        }
+        List<BoundValue> values = new ArrayList<>();
+        mapping.breakDownJdbcValues(
+                id,
+                (index, value, column) -> values.add(new BoundValue(value, column.getJdbcMapping(), session)),
+                session);
+        return values;
     }
 
     /** The text forms of values of a column. The database is asked for those that could be spelt in more than one way. */

@@ -21,14 +21,21 @@ final class Capture {
 
     private final Attachment attachment;
     private final Names names;
+    private final WriteListener listener;
 
     /** The coordinator holds its unit of work, so a session that is abandoned takes both with it. */
     private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units =
             Collections.synchronizedMap(new WeakHashMap<>());
 
-    Capture(Attachment attachment, Names names) {
+    Capture(Attachment attachment, Mappings mappings) {
         this.attachment = attachment;
-        this.names = names;
+        this.names = mappings.names();
+        this.listener = new WriteListener(this, mappings);
+    }
+
+    /** Adds the listener to the factory, and returns whether it was missing. */
+    boolean listen() {
+        return listener.register();
     }
 
     Names names() {
@@ -45,21 +52,26 @@ final class Capture {
         return installation().flatMap(installation -> installation.catalog().find(table));
     }
 
-    /**
-     * Runs a write that takes notes. A session that has no transaction of its own, but works in someone else's on a connection
-     * it was given, has no commit to wait for, and is settled at once.
-     */
+    /** A stateless session claims a transaction whenever it was given its connection, so the coordinator is asked. */
+    static boolean inTransaction(SharedSessionContractImplementor session) {
+        return session.getTransactionCoordinator().isTransactionActive();
+    }
+
+    /** Runs a write that takes notes. */
     <T> T write(SharedSessionContractImplementor session, Collection<TableName> tables, Function<UnitOfWork, T> work) {
-        // A stateless session claims a transaction whenever it was given its connection, so the coordinator is asked.
-        if (session.getTransactionCoordinator().isTransactionActive()) {
-            UnitOfWork unit = unit(session);
-            T result = work.apply(unit);
-            unit.settleIfLate();
-            return result;
+        if (!inTransaction(session)) {
+            refuseAutoCommit(session, tables);
         }
+        UnitOfWork unit = unit(session);
+        T result = work.apply(unit);
+        unit.written();
+        return result;
+    }
+
+    /** Before a write of a session that has no transaction of its own. It may still work in someone else's. */
+    void refuseAutoCommit(SharedSessionContractImplementor session, Collection<TableName> tables) {
         Sql sql = new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
-        boolean autoCommit = sql.with("read auto-commit", Connection::getAutoCommit);
-        if (autoCommit
+        if (sql.with("read auto-commit", Connection::getAutoCommit)
                 && attachment
                         .join(sql, tables::contains)
                         .map(running -> running.installation().workspace(sql).catalog())
@@ -70,12 +82,6 @@ final class Capture {
                     "A policed table was about to be written outside a transaction, where a row and its shadow cannot commit together."
                             + " Begin a transaction first.");
         }
-        UnitOfWork unit = new UnitOfWork(attachment, session, () -> {});
-        T result = work.apply(unit);
-        if (!autoCommit) {
-            unit.settle();
-        }
-        return result;
     }
 
     /** Settles what a session's transaction has written so far. */
@@ -88,14 +94,16 @@ final class Capture {
         existing(session.getTransactionCoordinator()).ifPresent(UnitOfWork::settle);
     }
 
-    private UnitOfWork unit(SharedSessionContractImplementor session) {
+    UnitOfWork unit(SharedSessionContractImplementor session) {
         TransactionCoordinator coordinator = session.getTransactionCoordinator();
-        return existing(coordinator).orElseGet(() -> {
-            UnitOfWork unit = new UnitOfWork(attachment, session, () -> units.remove(coordinator));
+        WeakReference<UnitOfWork> known = units.get(coordinator);
+        UnitOfWork unit = known == null ? null : known.get();
+        if (unit == null) {
+            unit = new UnitOfWork(attachment, session, () -> units.remove(coordinator));
             coordinator.addObserver(unit);
             units.put(coordinator, new WeakReference<>(unit));
-            return unit;
-        });
+        }
+        return unit;
     }
 
     private Optional<UnitOfWork> existing(TransactionCoordinator coordinator) {

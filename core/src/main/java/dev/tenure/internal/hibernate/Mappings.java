@@ -19,6 +19,7 @@ import org.hibernate.annotations.SQLRestriction;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
+import org.hibernate.sql.model.TableMapping;
 
 /** A factory's entities in terms of real tables, columns and links. */
 final class Mappings {
@@ -111,7 +112,7 @@ final class Mappings {
     List<TableName> tables(EntityPersister entity) {
         return tablePerClass(entity)
                 ? List.of(mainTable(entity))
-                : Arrays.stream(entity.getTableMappings())
+                : Arrays.<TableMapping>stream(entity.getTableMappings())
                         .flatMap(table -> names.table(table.getTableName()).stream())
                         .filter(keys::containsKey)
                         .distinct()
@@ -203,7 +204,7 @@ final class Mappings {
         TableName own =
                 names.table(entity.getMappedTableDetails().getTableName()).orElse(main);
         // The entity's own table comes first, since its secondary tables point to it.
-        Arrays.stream(entity.getTableMappings())
+        Arrays.<TableMapping>stream(entity.getTableMappings())
                 .filter(mapping -> !mapping.isInverse())
                 .sorted(Comparator.comparing(
                         mapping -> !names.table(mapping.getTableName()).equals(Optional.of(own))))

@@ -3,6 +3,7 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.internal.model.Problems;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import org.hibernate.boot.registry.StandardServiceInitiator;
 import org.hibernate.boot.registry.StandardServiceRegistryBuilder;
 import org.hibernate.engine.jdbc.mutation.internal.MutationExecutorServiceInitiator;
@@ -17,17 +18,21 @@ import org.hibernate.tool.schema.internal.SchemaManagementToolInitiator;
 import org.hibernate.tool.schema.spi.SchemaManagementTool;
 
 /**
- * Puts Tenure's three hooks into Hibernate's service registry. They pass everything through unless a factory has policies. A
+ * Puts three hooks into Hibernate's service registry, for what no event reports: forced version increments, bulk
+ * statements and the schema tools. They pass everything through unless a factory has policies. A
  * service that the application supplies itself is left in place, and then a factory with policies refuses to start.
  */
 public final class TenureServices implements ServiceContributor {
 
     @Override
     public void contribute(StandardServiceRegistryBuilder registry) {
+        if (HibernateVersion.obstacle().isPresent()) {
+            return;
+        }
         add(
                 registry,
                 MutationExecutorService.class,
-                (settings, services) -> new RowWriteHook(
+                (settings, services) -> VersionIncrementHook.around(
                         MutationExecutorServiceInitiator.INSTANCE.initiateService(settings, services)));
         add(registry, JdbcServices.class, (settings, services) -> new StatementHook());
         add(registry, SchemaManagementTool.class, (settings, services) -> {
@@ -38,15 +43,15 @@ public final class TenureServices implements ServiceContributor {
 
     /** Says which hooks are not in place. */
     static void check(SessionFactoryImplementor factory, Problems problems) {
-        Map.<Class<? extends Service>, Class<?>>of(
+        Map.<Class<? extends Service>, Predicate<Object>>of(
                         MutationExecutorService.class,
-                        RowWriteHook.class,
+                        VersionIncrementHook::isIn,
                         JdbcServices.class,
-                        StatementHook.class,
+                        StatementHook.class::isInstance,
                         SchemaManagementTool.class,
-                        SchemaHook.class)
-                .forEach((role, hook) -> {
-                    if (!hook.isInstance(factory.getServiceRegistry().getService(role))) {
+                        SchemaHook.class::isInstance)
+                .forEach((role, isHook) -> {
+                    if (!isHook.test(factory.getServiceRegistry().getService(role))) {
                         problems.add("Hibernate's " + role.getSimpleName()
                                 + " is not Tenure's, so writes would go unseen. Remove the setting or library"
                                 + " that replaces it, and do not turn off the registry's service contributors.");

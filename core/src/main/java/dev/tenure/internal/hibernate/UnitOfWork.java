@@ -2,6 +2,7 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.ChangedRows;
@@ -12,9 +13,12 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.verify.Reconciler;
+import jakarta.annotation.Nullable;
+import java.sql.Connection;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -42,18 +46,45 @@ final class UnitOfWork implements TransactionObserver {
     private final Attachment attachment;
     private final SharedSessionContractImplementor session;
     private final Runnable onEnd;
-    private final Archived archived = new Archived();
+    private final SessionConnection connection;
+    private Archived archived = new Archived();
     private final SavepointMarks marks = new SavepointMarks(this::connection, this::home);
     private final WriteNotes notes = new WriteNotes(marks::set);
     private final Deque<Settled> settled = new ArrayDeque<>();
     private final Set<TableName> wholeTables = new LinkedHashSet<>();
     private final Map<TableName, List<Consumer<PolicedTable>>> unpoliced = new LinkedHashMap<>();
+    private final Deque<EntityWrites> unfinished = new ArrayDeque<>(0);
+    private @Nullable IdentityHashMap<Object, CollectionWrites.Begun> collections;
     private boolean completing;
 
     UnitOfWork(Attachment attachment, SharedSessionContractImplementor session, Runnable onEnd) {
         this.attachment = attachment;
         this.session = session;
         this.onEnd = onEnd;
+        this.connection = new SessionConnection(session, this::settle);
+    }
+
+    @Nullable
+    Catalog catalog() {
+        return attachment.catalog();
+    }
+
+    /** A stateless session's writes of several statements that have begun and not ended. */
+    Deque<EntityWrites> unfinished() {
+        return unfinished;
+    }
+
+    /** The collections whose write has begun. */
+    IdentityHashMap<Object, CollectionWrites.Begun> collections() {
+        if (collections == null) {
+            collections = new IdentityHashMap<>();
+        }
+        return collections;
+    }
+
+    /** Whether one more write to a table that is not policed makes a difference. */
+    boolean remembers(TableName table) {
+        return unpoliced.getOrDefault(table, List.of()).size() <= REMEMBERED;
     }
 
     WriteNotes notes() {
@@ -82,16 +113,27 @@ final class UnitOfWork implements TransactionObserver {
         }
     }
 
-    /** Under JTA another synchronization can still write after this one has had its turn. */
-    void settleIfLate() {
+    /**
+     * Ends a write. Under JTA another synchronization can still write after this one has had its turn, and a session that works
+     * in someone else's transaction has no commit to wait for. Both are settled at once.
+     */
+    void written() {
         if (completing) {
             settle();
+        } else if (!Capture.inTransaction(session)) {
+            if (connection().with("read auto-commit", Connection::getAutoCommit)) {
+                forget();
+            } else {
+                settle();
+            }
+            archived = new Archived();
         }
     }
 
     /** Settles what has been noted, where the transaction may still go back to a savepoint before this. */
     void settleSoFar() {
         followRollbacks();
+        noteUnfinished();
         Set<TableName> whole = Set.copyOf(wholeTables);
         boolean policed = !notes.isEmpty() || !whole.isEmpty();
         List<Runnable> reopen = List.of(notes.keep(), archived.keep(), () -> wholeTables.addAll(whole));
@@ -103,10 +145,21 @@ final class UnitOfWork implements TransactionObserver {
 
     /** Settles what has been noted, just before a commit. */
     void settle() {
-        followRollbacks();
-        settleNoted();
-        settled.clear();
-        marks.clear();
+        try {
+            followRollbacks();
+            noteUnfinished();
+            settleNoted();
+            settled.clear();
+            marks.clear();
+        } finally {
+            connection.release();
+        }
+    }
+
+    private void noteUnfinished() {
+        while (!unfinished.isEmpty()) {
+            unfinished.pop().noteAny(this);
+        }
     }
 
     private void followRollbacks() {
@@ -125,10 +178,15 @@ final class UnitOfWork implements TransactionObserver {
         attachment
                 .join(sql, unpoliced::containsKey)
                 .ifPresent(running -> running.installation().write(sql, !notes.isEmpty(), this::settle));
+        forget();
+        connection.release();
+    }
+
+    private void forget() {
         unpoliced.clear();
         notes.clear();
         wholeTables.clear();
-        session.getJdbcCoordinator().afterStatementExecution();
+        unfinished.clear();
     }
 
     private void settle(Workspace space) {
@@ -187,7 +245,7 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     private Sql connection() {
-        return new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
+        return new Sql(connection.get());
     }
 
     @Override
@@ -202,6 +260,7 @@ final class UnitOfWork implements TransactionObserver {
     @Override
     public void afterCompletion(boolean successful, boolean delayed) {
         session.getTransactionCoordinator().removeObserver(this);
+        connection.done();
         onEnd.run();
     }
 }

@@ -7,6 +7,7 @@ import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -20,11 +21,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** What the statements of one transaction have said of the rows that they wrote, in their order. */
 final class WriteNotes {
@@ -74,11 +73,7 @@ final class WriteNotes {
                 values,
                 "",
                 1,
-                mark(
-                        table,
-                        write,
-                        () -> Stream.<Object[]>of(
-                                values.stream().map(BoundValue::value).toArray()))));
+                matters(write) ? mark(write, hash(table, values)) : SavepointMarks.NONE));
     }
 
     void addKeys(TableName table, List<String> columns, List<RowKey> keys, Write write) {
@@ -90,23 +85,46 @@ final class WriteNotes {
                         List.of(),
                         Json.write(chunk.stream().map(RowKey::parts).toList()),
                         chunk.size(),
-                        mark(
-                                table,
-                                write,
-                                () -> chunk.stream().map(key -> key.parts().toArray())))));
+                        mark(table, write, chunk))));
     }
 
-    private int mark(TableName table, Write write, Supplier<Stream<Object[]>> keys) {
-        Function<Object[], Integer> hash =
-                key -> (table.hashCode() + Arrays.deepToString(key).hashCode()) & HASH_MASK;
-        if (write == Write.DELETE) {
-            keys.get().map(hash).forEach(deletedKeys::add);
+    private boolean matters(Write write) {
+        return write == Write.DELETE || (write == Write.INSERT && !deletedKeys.isEmpty());
+    }
+
+    private int mark(TableName table, Write write, List<RowKey> keys) {
+        int mark = SavepointMarks.NONE;
+        for (int i = 0; matters(write) && i < keys.size() && mark == SavepointMarks.NONE; i++) {
+            int hash = table.hashCode();
+            for (String part : keys.get(i).parts()) {
+                hash = hash(hash, part);
+            }
+            mark = mark(write, hash);
         }
-        return write == Write.INSERT
-                        && !deletedKeys.isEmpty()
-                        && keys.get().map(hash).anyMatch(deletedKeys::contains)
-                ? marks.getAsInt()
-                : SavepointMarks.NONE;
+        return mark;
+    }
+
+    private int mark(Write write, int hash) {
+        if (write == Write.DELETE) {
+            deletedKeys.add(hash & HASH_MASK);
+        }
+        return write == Write.INSERT && deletedKeys.contains(hash & HASH_MASK) ? marks.getAsInt() : SavepointMarks.NONE;
+    }
+
+    private static int hash(TableName table, List<BoundValue> values) {
+        int hash = table.hashCode();
+        for (BoundValue part : values) {
+            hash = hash(hash, part.value());
+        }
+        return hash;
+    }
+
+    /** By the text, so that a bound value and a returned key agree. */
+    private static int hash(int soFar, @Nullable Object part) {
+        return 31 * soFar
+                + (part instanceof byte[] bytes
+                        ? Arrays.hashCode(bytes)
+                        : String.valueOf(part).hashCode());
     }
 
     /** An insert that was undone only says where to look. */
