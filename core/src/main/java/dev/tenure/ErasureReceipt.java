@@ -14,7 +14,7 @@ import java.util.List;
  * @param keysDestroyed how many keys were destroyed; none before a joined transaction commits
  * @param notes limits that apply, in plain words
  * @param keysFinal whether keys were destroyed, and no surviving master key or key backup opens them; if one does, the notes say so
- * @param copies the names of triggers, views and other copies in the database that may still hold the values, and that have not been accepted; the notes describe them. It has {@code backups} if the keys have to wait until the key store is confirmed
+ * @param copies the names of triggers, views and other copies in the database that may still hold the values, and that have not been accepted; the notes describe them. It has {@code backups} if its keys have to wait, as until the key store is confirmed, and {@code database} if a sweep has yet to take values that may go
  */
 public record ErasureReceipt(
         String id,

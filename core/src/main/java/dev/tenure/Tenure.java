@@ -51,6 +51,22 @@ public interface Tenure {
      */
     ErasureReceipt erase(Class<?> entity, Object id, String reason);
 
+    /**
+     * The receipt of an earlier erasure as it stands today: what has gone by now, what still stays, and whether its keys are destroyed and final.
+     *
+     * @throws UnknownRowException if no erasure has this id
+     */
+    ErasureReceipt receipt(String id);
+
+    /**
+     * Has this factory's sweeps and erasures run an action just before a live entity of a class loses values. Call it as each node
+     * starts. The command line then leaves such rows to the application.
+     */
+    <T> void beforePurge(Class<T> entity, PurgeAction<? super T> action);
+
+    /** Takes, checks and proves backups. */
+    Backups backups();
+
     /** Legal holds. */
     Holds holds();
 

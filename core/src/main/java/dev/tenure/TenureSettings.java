@@ -52,5 +52,8 @@ public final class TenureSettings {
      */
     public static final String SWEEP_MAX_ROWS = "tenure.sweep.max-rows";
 
+    /** The JDBC URL, with user and password, by which {@link Backups} connect to the database server itself. By default the application's own. */
+    public static final String BACKUP_URL = "tenure.backup.url";
+
     private TenureSettings() {}
 }

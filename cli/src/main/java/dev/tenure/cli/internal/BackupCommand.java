@@ -4,13 +4,15 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.files.SealedDumps;
-import dev.tenure.cli.internal.keys.KeyBackup;
+import dev.tenure.cli.internal.keys.KeyBackupLines;
 import dev.tenure.cli.internal.keys.KeyBackupOptions;
 import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.BackupProof;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.MomentContents;
 import dev.tenure.internal.engine.ReplicaBackup;
+import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keybackup.KeyFile;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.restore.DumpCheck;
@@ -21,6 +23,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -128,7 +131,7 @@ final class BackupCommand extends DatabaseCommand {
                 || (keyBackups != null && file == null && replica == null)
                 || (keyOptions.given() && keyDirectory().isEmpty())) {
             throw usage(
-                    "--revocable goes with --out, --key-backups with --out or --replica, and --escrow and --keep with --key-backups.");
+                    "--revocable goes with --out, --key-backups with --out or --replica, and --escrow, --keep and --key-file with --key-backups.");
         }
         if (prove != null && (file == null || !prove.startsWith("jdbc:"))) {
             throw usage("--prove goes with --out, and takes the JDBC URL of an empty database.");
@@ -172,6 +175,9 @@ final class BackupCommand extends DatabaseCommand {
         KeyStore store = engine.installation().keys();
         KeyBackup keyBackup = keyOptions.on(store, environment());
         keyDirectory().ifPresent(keyBackup::check);
+        if (out != null && keyBackup.holder() instanceof KeyFile file) {
+            file.check(store, Objects.requireNonNullElse(out.toAbsolutePath().getParent(), out));
+        }
         Outcome outcome = backup.get();
         Optional<KeyBackup.Report> taken;
         try {
@@ -182,7 +188,8 @@ final class BackupCommand extends DatabaseCommand {
         List<String> warnings = taken.map(KeyBackup.Report::warnings)
                 .orElseGet(() -> store.custody().warnings());
         taken.ifPresentOrElse(
-                report -> report.lines().forEach(outcome.lines::add), () -> outcome.lines.each("warning: ", warnings));
+                report -> KeyBackupLines.of(report).forEach(outcome.lines::add),
+                () -> outcome.lines.each("warning: ", warnings));
         JsonObject json = JsonParser.parseString(Json.write(outcome.report)).getAsJsonObject();
         json.add("keyBackup", JsonParser.parseString(taken.map(Json::write).orElse("null")));
         json.add("keyWarnings", JsonParser.parseString(Json.write(warnings)));
@@ -243,9 +250,11 @@ final class BackupCommand extends DatabaseCommand {
     }
 
     private Outcome written(Engine engine, Path file, Function<Path, Backup.Report> write) {
-        Backup.Report written = revocable
-                ? new SealedDumps(engine.installation().keys(), clock()).write(file, write)
-                : write.apply(file);
+        Backup.Report written = Backup.kept(
+                engine,
+                revocable
+                        ? new SealedDumps(engine.installation().keys(), clock()).write(file, write)
+                        : write.apply(file));
         Backup.Report report = new Backup.Report(
                 file.toAbsolutePath().toString(),
                 file.toFile().length(),

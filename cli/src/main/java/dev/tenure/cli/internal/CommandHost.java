@@ -5,6 +5,7 @@ import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.PolicyHost;
 import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.engine.StatedActions;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.sql.Sql;
@@ -45,7 +46,11 @@ final class CommandHost implements PolicyHost, AutoCloseable {
     @Override
     public Optional<Engine> engine() {
         return Optional.ofNullable(installation)
-                .map(found -> new Engine(found, found.workspaces(transactions, () -> {}), new Erasures()));
+                .map(found -> new Engine(
+                        found,
+                        found.workspaces(transactions, () -> {}),
+                        new Erasures(),
+                        new StatedActions(found).leaveToApplication()));
     }
 
     @Override

@@ -7,6 +7,7 @@ import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.sql.KeptConnection;
 import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.sql.Passwords;
 import dev.tenure.internal.sql.Transactions;
 import jakarta.annotation.Nullable;
 import java.util.function.BiFunction;

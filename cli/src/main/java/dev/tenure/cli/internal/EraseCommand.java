@@ -22,25 +22,7 @@ final class EraseCommand extends RowCommand {
         return withEngine((engine, transactions) -> {
             RowName row = row(engine);
             ErasureReceipt receipt = engine.erase(row.table(), row.key(), reason);
-            return print(
-                    receipt,
-                    new Lines("Erasure " + receipt.id() + " at " + receipt.at()
-                                    + (receipt.isComplete()
-                                            ? " is complete."
-                                            : receipt.kept().isEmpty()
-                                                    ? " is recorded."
-                                                    : " is recorded; what is kept goes by itself.")
-                                    + (receipt.copies().isEmpty()
-                                            ? ""
-                                            : " The values may still be in: " + String.join(", ", receipt.copies())
-                                                    + "."))
-                            .purged("purged", receipt.purged())
-                            .kept(receipt.kept())
-                            .add("  Destroyed " + Lines.count(receipt.keysDestroyed(), "key")
-                                    + (receipt.keysFinal() ? "; that is final." : "."))
-                            .each("", receipt.notes())
-                            .list(),
-                    true);
+            return print(receipt, Lines.of(receipt).list(), true);
         });
     }
 }

@@ -7,6 +7,7 @@ import dev.tenure.internal.engine.Surroundings;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.master.Holders;
 import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.sql.Passwords;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.ErasureReceipt;
 import dev.tenure.Kept;
 import dev.tenure.Purged;
 import dev.tenure.internal.keystore.Custody;
@@ -55,6 +56,23 @@ public final class Lines {
                                 }
                                 + (k.until() == null ? "" : " until " + k.until()))
                         .toList());
+    }
+
+    static Lines of(ErasureReceipt receipt) {
+        return new Lines("Erasure " + receipt.id() + " at " + receipt.at()
+                        + (receipt.isComplete()
+                                ? " is complete."
+                                : receipt.kept().isEmpty()
+                                        ? " is recorded."
+                                        : " is recorded; what is kept goes by itself.")
+                        + (receipt.copies().isEmpty()
+                                ? ""
+                                : " The values may still be in: " + String.join(", ", receipt.copies()) + "."))
+                .purged("purged", receipt.purged())
+                .kept(receipt.kept())
+                .add("  Destroyed " + count(receipt.keysDestroyed(), "key")
+                        + (receipt.keysFinal() ? "; that is final." : "."))
+                .each("", receipt.notes());
     }
 
     public static Lines finality(Custody custody) {

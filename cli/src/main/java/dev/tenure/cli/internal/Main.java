@@ -40,6 +40,7 @@ import picocli.CommandLine.ScopeType;
             VerifyCommand.class,
             StatusCommand.class,
             EraseCommand.class,
+            ReceiptCommand.class,
             ExplainCommand.class,
             HoldCommand.class,
             FilesCommand.class,

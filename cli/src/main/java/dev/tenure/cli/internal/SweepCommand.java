@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.SweepReport;
+import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.SweepApproval;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -29,6 +30,11 @@ final class SweepCommand extends DatabaseCommand {
                             + " $TENURE_SWEEP_MAX_GAP, or when more is due than $TENURE_SWEEP_MAX_ROWS. Both default to the application's settings.")
     boolean scheduled;
 
+    @Option(
+            names = "--skip-actions",
+            description = "Also purge the rows before whose purge the application would act, without that action.")
+    boolean skipActions;
+
     @Override
     public Integer call() {
         if (asOf != null && !dryRun) {
@@ -37,7 +43,8 @@ final class SweepCommand extends DatabaseCommand {
         Function<ZoneId, Instant> date = asOf == null ? null : date(asOf);
         return withEngine((engine, transactions) -> {
             SweepReport report = !dryRun
-                    ? engine.sweep(scheduled)
+                    ? (skipActions ? new Engine(engine.installation(), engine.spaces(), engine.erasures()) : engine)
+                            .sweep(scheduled)
                     : engine.preview(engine.spaces()
                             .run(space -> date == null
                                     ? space.now()

@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.Ledger;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.catalog.Home;
@@ -18,16 +19,21 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
 public record Backup(Engine engine, DumpFormat format) {
+    private static final String TAKEN = "backup";
+
+    private record Taken(@Nullable String instance) {}
 
     /**
      * What a backup did.
@@ -48,6 +54,36 @@ public record Backup(Engine engine, DumpFormat format) {
     /** The catalog to which all rows were brought, and what that found. */
     record Settled(
             Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings, List<String> copies) {}
+
+    /** Logs a dump that is to be kept, unlike a rehearsal's, as the newest backup. One with damage in it does not count. */
+    public static Report kept(Engine engine, Report written) {
+        if (written.warnings().isEmpty()) {
+            engine.spaces()
+                    .execute(space -> space.keys()
+                            .ledger()
+                            .append(
+                                    space.now(),
+                                    TAKEN,
+                                    Map.of("instance", space.instance().instanceId(), "rows", written.rows())));
+        }
+        return written;
+    }
+
+    /** When a dump of this database, and not of a copy of it, was last written with no damage in it. */
+    static Optional<Instant> last(Workspace space) {
+        return space
+                .keys()
+                .ledger()
+                .newest(
+                        TAKEN,
+                        entry -> LedgerDetails.read(entry, Taken.class)
+                                .filter(taken -> space.instance().instanceId().equals(taken.instance))
+                                .isPresent(),
+                        1)
+                .stream()
+                .findFirst()
+                .map(Ledger.Entry::at);
+    }
 
     public Report write(Path target) {
         return write(target, null);
@@ -85,6 +121,7 @@ public record Backup(Engine engine, DumpFormat format) {
                                 .ledger()
                                 .append(space.now(), "repair", Map.of("differences", dumped.repaired())));
             }
+
             if (contents != null) {
                 contents.accept(Objects.requireNonNull(dumped.contents()));
             }

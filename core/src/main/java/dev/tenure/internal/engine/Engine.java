@@ -12,12 +12,15 @@ import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.custody.Prune;
+import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.order.Erasures;
 import dev.tenure.internal.order.Explainer;
 import dev.tenure.internal.order.HoldDesk;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.order.Receipts;
 import dev.tenure.internal.order.Reinstatement;
 import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.settle.ChangedRows;
@@ -29,6 +32,7 @@ import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.survey.Survey;
+import dev.tenure.internal.sweep.BeforePurge;
 import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.internal.verify.Verifier;
 import java.time.Duration;
@@ -41,13 +45,18 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** What can be done with an installation. It knows nothing of Hibernate, so the command line uses it as it is. */
-public record Engine(Installation installation, Workspaces spaces, Erasures erasures) {
-
+public record Engine(Installation installation, Workspaces spaces, Erasures erasures, BeforePurge actions) {
     private static final Duration MAX_CLOCK_LEAD = Duration.ofHours(1);
+
+    /** One whose purges run no code of the application's. */
+    public Engine(Installation installation, Workspaces spaces, Erasures erasures) {
+        this(installation, spaces, erasures, BeforePurge.NOTHING);
+    }
 
     public SweepReport sweep(boolean scheduled) {
         RemainingCopies copies = readyToPurge();
-        return copies.after(new SweepApproval(installation, spaces).sweep(spaces.run(Workspace::now), scheduled));
+        return copies.after(
+                new SweepApproval(installation, spaces).sweep(spaces.run(Workspace::now), scheduled, actions));
     }
 
     /** Sweeps only what one policy makes due. */
@@ -55,6 +64,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         RemainingCopies copies = dryRun ? new RemainingCopies(spaces, spaces.run(Survey::of)) : readyToPurge();
         SweepReport report = new Sweep(
                         spaces, spaces.run(Workspace::now), dryRun ? Sweep.Effect.NONE : Sweep.Effect.ALL)
+                .running(actions)
                 .ofPolicy(name);
         return dryRun ? copies.foresee(report) : copies.after(report);
     }
@@ -75,8 +85,20 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                         current,
                         key,
                         reason,
+                        actions,
                         () -> window.notes(installation.settings().clock().instant())),
                 current);
+    }
+
+    /** How an earlier erasure stands today. */
+    public ErasureReceipt receipt(String id) {
+        new Orders(spaces).replay();
+        Order order = spaces.run(space -> new Receipts(space).find(id));
+        return new RemainingCopies(spaces, spaces.run(Survey::of))
+                .today(
+                        spaces.run(space -> new Receipts(space).today(order)),
+                        spaces.run(space -> new Receipts(space).root(order)),
+                        new StatedSettings(installation).backupWindow());
     }
 
     /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */

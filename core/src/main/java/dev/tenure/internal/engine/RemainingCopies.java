@@ -8,6 +8,8 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.schedule.BackupWindow;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.survey.PlannerSamples;
 import dev.tenure.internal.survey.Survey;
@@ -18,6 +20,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -41,8 +44,32 @@ record RemainingCopies(Workspaces spaces, Survey survey) {
 
     /** It goes by all that the erasure could reach, since a copy also has rows that went earlier. */
     ErasureReceipt after(ErasureReceipt receipt, PolicedTable root) {
-        List<SurveyFinding> copies =
-                keeping(withSamples(purged(receipt.purged()).keySet()), reached(root));
+        return with(receipt, keeping(withSamples(purged(receipt.purged()).keySet()), reached(root)));
+    }
+
+    /** Where the erased row's table is not known, every copy counts. When a value went is not stored, so physical backups count from now. */
+    ErasureReceipt today(ErasureReceipt receipt, Optional<PolicedTable> root, BackupWindow window) {
+        Map<TableName, Set<String>> values = new LinkedHashMap<>();
+        root.map(List::of)
+                .orElse(catalog().tables())
+                .forEach(table -> reached(table).forEach((name, columns) -> add(values, name, columns)));
+        List<String> notes = Stream.concat(receipt.notes().stream(), window.notes(spaces.run(Workspace::now)).stream())
+                .toList();
+        return with(
+                new ErasureReceipt(
+                        receipt.id(),
+                        receipt.at(),
+                        receipt.reason(),
+                        receipt.purged(),
+                        receipt.kept(),
+                        receipt.keysDestroyed(),
+                        notes,
+                        receipt.keysFinal(),
+                        receipt.copies()),
+                keeping(withSamples(purged(receipt.purged()).keySet()), values));
+    }
+
+    private ErasureReceipt with(ErasureReceipt receipt, List<SurveyFinding> copies) {
         return new ErasureReceipt(
                 receipt.id(),
                 receipt.at(),

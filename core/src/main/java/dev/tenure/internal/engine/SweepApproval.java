@@ -4,6 +4,7 @@ import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sweep.BeforePurge;
 import dev.tenure.internal.sweep.Sweep;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -26,7 +27,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
         return WAITING + reason + ". Look at a preview, then run one sweep by hand.";
     }
 
-    SweepReport sweep(Instant now, boolean scheduled) {
+    SweepReport sweep(Instant now, boolean scheduled, BeforePurge actions) {
         String brake = spaces.run(space -> new Brake(space).reason());
         String reason = !scheduled
                 ? ""
@@ -38,7 +39,8 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
             System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, waiting(reason));
             return new SweepReport(now, List.of(), List.of(), 0, 0, List.of(), List.of(waiting(reason)));
         }
-        SweepReport report = new Sweep(spaces, now, Sweep.Effect.ALL).everything();
+        SweepReport report =
+                new Sweep(spaces, now, Sweep.Effect.ALL).running(actions).everything();
         if (!brake.isEmpty()) {
             spaces.execute(space -> new Brake(space).replace(brake, ""));
         }

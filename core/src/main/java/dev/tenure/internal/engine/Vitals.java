@@ -20,6 +20,7 @@ import java.util.stream.Stream;
  *
  * @param overdueRows at least how many rows a sweep should have purged by now
  * @param sweepsWait why scheduled sweeps wait; empty if they do not
+ * @param lastBackup when Tenure last wrote a dump; null if it never did
  * @param lastProvedBackup when a backup was last restored and compared; null if none ever was
  * @param checks all but those of the key backup, which depend on how old one may be
  */
@@ -31,6 +32,7 @@ public record Vitals(
         boolean owner,
         Custody keys,
         BackupWindow physicalBackups,
+        @Nullable Instant lastBackup,
         @Nullable Instant lastProvedBackup,
         List<Check> checks) {
 
@@ -77,6 +79,7 @@ public record Vitals(
                 Survey.of(space).warnings(),
                 Check.Level.WARNING,
                 "The tables fit the policies, and no copy of purgeable values was found that has not been accepted."));
+        Instant taken = Backup.last(space).orElse(null);
         Instant proved = BackupProof.last(space).orElse(null);
         checks.add(new Check(
                 "Backups",
@@ -84,6 +87,12 @@ public record Vitals(
                 proved == null
                         ? "No backup has been proved by a restore. Run `tenure backup --out FILE --prove JDBC_URL` with an empty database."
                         : "A backup was last proved by a restore on " + proved.truncatedTo(ChronoUnit.SECONDS) + "."));
+        if (taken != null) {
+            checks.add(new Check(
+                    "Data backup",
+                    Check.Level.NOTE,
+                    "The last one was taken on " + taken.truncatedTo(ChronoUnit.SECONDS) + "."));
+        }
         checks.add(new Check("Physical backups", Check.Level.NOTE, window.sentence(space.now())));
         if (!window.disagreement().isEmpty()) {
             checks.add(new Check("Physical backups", Check.Level.WARNING, window.disagreement()));
@@ -96,6 +105,7 @@ public record Vitals(
                 owner,
                 space.keys().custody(),
                 window,
+                taken,
                 proved,
                 checks);
     }

@@ -99,6 +99,17 @@ final class DetachedEntities {
         }
     }
 
+    /** An entity with the values of its main table. Its associations have only their ids. */
+    Object of(EntityPersister entity, PolicedTable table, RowValues row) {
+        tables.put(table.name(), table);
+        rows.put(table.name(), List.of(row));
+        Object instance = entity(entity, row.key(mappings.key(table.name())));
+        while (!later.isEmpty()) {
+            later.remove().run();
+        }
+        return Objects.requireNonNull(instance);
+    }
+
     /** An entity's id from the values of its columns. */
     Object id(EntityPersister entity, RowKey key) {
         TableName main = mappings.mainTable(entity);

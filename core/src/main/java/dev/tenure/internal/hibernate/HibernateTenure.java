@@ -1,18 +1,21 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.Archive;
+import dev.tenure.Backups;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Explanation;
 import dev.tenure.Hold;
 import dev.tenure.HoldReceipt;
 import dev.tenure.Holds;
 import dev.tenure.Ledger;
+import dev.tenure.PurgeAction;
 import dev.tenure.ShadowEntity;
 import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
+import dev.tenure.internal.engine.ApplicationBackups;
 import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Interpreter;
@@ -43,6 +46,7 @@ final class HibernateTenure implements Tenure, Backstage {
 
     private final Attachment attachment;
     private final @Nullable Engine elsewhere;
+    private final PurgeActions actions = new PurgeActions();
     private final Stage stage = new Stage(this);
     private volatile Erasures erasures = new Erasures();
 
@@ -78,12 +82,16 @@ final class HibernateTenure implements Tenure, Backstage {
 
     @Override
     public SweepReport sweep() {
-        return attachment.running().isEmpty() ? nothing(now()) : call((engine, rows) -> engine.sweep(false));
+        return attachment.running().isEmpty()
+                ? nothing(now())
+                : call((engine, rows) -> actions.stated(engine).sweep(false));
     }
 
     @Override
     public SweepReport scheduledSweep() {
-        return attachment.running().isEmpty() ? nothing(now()) : call((engine, rows) -> engine.sweep(true));
+        return attachment.running().isEmpty()
+                ? nothing(now())
+                : call((engine, rows) -> actions.stated(engine).sweep(true));
     }
 
     @Override
@@ -94,6 +102,33 @@ final class HibernateTenure implements Tenure, Backstage {
     @Override
     public ErasureReceipt erase(Class<?> entity, Object id, String reason) {
         return call((engine, rows) -> engine.erase(rows.table(entity), rows.key(entity, id), reason));
+    }
+
+    @Override
+    public ErasureReceipt receipt(String id) {
+        return call((engine, rows) -> engine.receipt(id));
+    }
+
+    @Override
+    public <T> void beforePurge(Class<T> entity, PurgeAction<? super T> action) {
+        call((engine, rows) -> {
+            actions.add(engine, rows, entity, action);
+            return true;
+        });
+    }
+
+    @Override
+    public Backups backups() {
+        return new ApplicationBackups(
+                () -> {
+                    if (joinable().isPresent()) {
+                        throw new TenureException(
+                                "A backup holds only what has committed, and would wait for the open transaction. Call it outside one.");
+                    }
+                    return call((engine, rows) -> engine);
+                },
+                attachment.transactions(),
+                new BackupAddress(attachment.factory(), attachment.transactions())::url);
     }
 
     @Override
@@ -217,7 +252,8 @@ final class HibernateTenure implements Tenure, Backstage {
         });
         Workspaces spaces = new ApplicationWorkspaces(evicting, running, joined.orElse(null));
         return operation.apply(
-                new Engine(running.installation(), spaces, erasures), new EntityRows(running.mappings(), spaces));
+                new Engine(running.installation(), spaces, erasures, actions.with(running.mappings())),
+                new EntityRows(running.mappings(), spaces));
     }
 
     Optional<SessionImplementor> joinable() {

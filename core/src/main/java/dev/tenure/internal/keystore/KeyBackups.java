@@ -10,6 +10,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 
 /** The key backups that the store knows of, and the keys of those that it has not forgotten. */
@@ -184,6 +185,12 @@ public final class KeyBackups {
                                 UUID.fromString(row.getString(1)),
                                 Instant.ofEpochMilli(row.getLong(2)),
                                 new Key(work.vault().get(KIND, row.getString(1)).orElseThrow()))));
+    }
+
+    /** Whether a surviving master key or key backup opens any of these destroyed keys. */
+    public boolean canBringBack(Set<Long> destroyed) {
+        return database.read(work -> !Destructions.after(work.sql(), finalTurn(work.sql(), database.now()), destroyed)
+                .isEmpty());
     }
 
     /** The last turn whose destroyed keys no surviving master key or key backup opens. */

@@ -17,7 +17,7 @@ public final class Rotation {
     /** The kind of the vault's entries that hold what the original's master key had wrapped when this store parted from it. */
     private static final String INHERITED = "inherited-master";
 
-    static final String ELSEWHERE =
+    public static final String ELSEWHERE =
             "The key store is not where it was, and may be a copy, so nothing in it is destroyed. If it was moved, upgraded or promoted, confirm it with `tenure keys rotate`.";
 
     private final KeyDatabase database;

@@ -16,6 +16,7 @@ import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sweep.BeforePurge;
 import dev.tenure.internal.sweep.Sweep;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
@@ -36,7 +37,7 @@ public final class Erasures {
 
     private static final int REMEMBERED = 10_000;
 
-    private record Marked(Order order, Collection<Long> rows, Set<String> notes) {}
+    private record Marked(Order order, Collection<Long> rows, Set<String> notes, ErasureScope scope) {}
 
     /**
      * The erasures that this process made last, by key hash. Nothing stored may confirm an erased id, so only memory can
@@ -46,11 +47,16 @@ public final class Erasures {
 
     /** The last argument says until when physical backups keep what has just been purged. */
     public ErasureReceipt erase(
-            Workspaces spaces, PolicedTable table, RowKey key, String reason, Supplier<List<String>> backupNotes) {
+            Workspaces spaces,
+            PolicedTable table,
+            RowKey key,
+            String reason,
+            BeforePurge actions,
+            Supplier<List<String>> backupNotes) {
         Orders.requireText(reason, "reason");
         String hash = Locator.hash(table.id(), key);
         Marked marked = new Patience().retry(() -> spaces.run(space -> mark(space, table, key, reason, earlier(hash))));
-        Sweep sweep = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL);
+        Sweep sweep = new Sweep(spaces, marked.order.at(), Sweep.Effect.ALL).running(actions);
         SweepReport swept;
         try {
             new Orders(spaces).publish();
@@ -62,6 +68,7 @@ public final class Erasures {
         } catch (TenureException e) {
             throw new TenureException(unfinished(marked.order, String.valueOf(e.getMessage())), e.getCause());
         }
+        marked.scope.record(spaces, swept.isComplete() && swept.kept().isEmpty());
         if (!swept.isComplete()) {
             throw new TenureException(unfinished(marked.order, String.join(" ", swept.failures())));
         }
@@ -77,7 +84,7 @@ public final class Erasures {
                         .flatMap(Collection::stream)
                         .toList(),
                 sweep.keysFinal(),
-                sweep.keysWait() ? List.of("backups") : List.of());
+                sweep.keysWait() ? List.of(Receipts.BACKUPS) : List.of());
     }
 
     /** Once the erasure is recorded, no error may say that nothing was changed. */
@@ -135,7 +142,7 @@ public final class Erasures {
         space.orders().add(order, rows);
         Orders.apply(space, order, rows);
         new UnmatchedOrders(space).confirmErasures(reason, reason);
-        return new Marked(order, rows, notes);
+        return new Marked(order, rows, notes, ErasureScope.of(space, order, table, rows, notes));
     }
 
     /** Whether an earlier catalog left a column in the clear that is sealed today. */

@@ -102,7 +102,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                 .toList();
     }
 
-    List<PurgedRows> apply(Map<Long, Verdict> verdicts) {
+    List<PurgedRows> apply(Map<Long, Verdict> verdicts, BeforePurge actions) {
         List<Verdict> acting = verdicts.values().stream().filter(Verdict::acts).toList();
         if (acting.isEmpty()) {
             return List.of();
@@ -139,6 +139,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                     }
                 }));
         List<PurgedRows> purged = lost.byKind();
+        purged.forEach(rows -> actions.act(space, rows));
         blanked.values().removeIf(Set::isEmpty);
         Set<Long> raised = Set.copyOf(TrackedRow.ids(blanked.keySet()));
         // A stale copy of an entity could write back what went from its other tables, so its version is raised for

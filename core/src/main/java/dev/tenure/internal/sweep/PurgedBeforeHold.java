@@ -53,7 +53,7 @@ public record PurgedBeforeHold(Workspace space) {
             });
         }
         space.lock(going.values().stream().map(Verdict::row).toList(), Lock.NO_WAIT);
-        new Purge(space, space.now(), null, true).apply(going);
+        new Purge(space, space.now(), null, true).apply(going, BeforePurge.NOTHING);
     }
 
     private void addGone(List<TrackedRow> page, Map<Long, Verdict> gone) {

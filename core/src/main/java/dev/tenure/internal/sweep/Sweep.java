@@ -53,6 +53,7 @@ public final class Sweep {
     /** The tables of which a row could not be purged. */
     private final Set<TableName> refusing = new HashSet<>();
 
+    private BeforePurge actions = BeforePurge.NOTHING;
     private @Nullable String policy;
     private boolean all;
     private boolean keysWait;
@@ -61,6 +62,12 @@ public final class Sweep {
         this.spaces = spaces;
         this.asOf = asOf;
         this.effect = effect;
+    }
+
+    /** Has it run the application's actions before each purge of live rows. */
+    public Sweep running(BeforePurge given) {
+        actions = given;
+        return this;
     }
 
     /** Sweeps only the values that one purge policy makes due, or the snapshots of one retain policy. */
@@ -173,7 +180,7 @@ public final class Sweep {
         Purge purge = new Purge(space, asOf, policy, effect == Effect.ALL);
         Map<Long, Verdict> verdicts = purge.judgeLocked(ids);
         verdicts.values().removeIf(verdict -> !candidates.contains(verdict.row().id()) && !verdict.goesWhole());
-        return new Chunk(verdicts, purge.apply(verdicts));
+        return new Chunk(verdicts, purge.apply(verdicts, actions));
     }
 
     private void snapshots(List<Long> ids) {

@@ -47,7 +47,8 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
                 TenureSettings.MAX_ROW_BYTES,
                 TenureSettings.PHYSICAL_BACKUPS_KEPT,
                 TenureSettings.SWEEP_MAX_GAP,
-                TenureSettings.SWEEP_MAX_ROWS)) {
+                TenureSettings.SWEEP_MAX_ROWS,
+                TenureSettings.BACKUP_URL)) {
             binder.bind(moved.apply(name), String.class).ifBound(value -> found.put(name, value));
         }
         for (String name : List.of(TenureSettings.ACCEPT_CHANGES, TenureSettings.ACCEPT_PLAINTEXT_COPIES)) {

@@ -51,9 +51,10 @@ public class TenureActuatorAutoConfiguration {
         /** Even where the application shows the values of its properties. */
         @Bean
         SanitizingFunction tenureSecrets() {
-            return data -> data.getLowerCaseKey().matches(".*tenure[._].*keys[._](master|location).*")
-                    ? data.withSanitizedValue()
-                    : data;
+            return data ->
+                    data.getLowerCaseKey().matches(".*tenure[._].*(keys[._](master|location)|backup[._](url|prove)).*")
+                            ? data.withSanitizedValue()
+                            : data;
         }
     }
 }

@@ -34,8 +34,13 @@ public class TenureAutoConfiguration {
     Units tenureUnits(Environment environment, ListableBeanFactory beans) {
         HealthLimits limits = HealthLimits.of(environment);
         return new Units(UnitName.allIn(beans).stream()
-                .map(name -> new Unit(name, beans, limits))
+                .map(name -> new Unit(name, beans, limits, BackupPlan.of(name, environment, beans, Launch.current())))
                 .toList());
+    }
+
+    @Bean
+    ScheduledBackups tenureScheduledBackups(Units units) {
+        return new ScheduledBackups(units);
     }
 
     @Bean

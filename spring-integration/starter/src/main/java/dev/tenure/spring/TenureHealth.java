@@ -37,6 +37,8 @@ record TenureHealth(Units units) implements HealthIndicator {
                                     Objects.toString(vitals.keys().lastKeyBackup(), "never"),
                                     "physicalBackups",
                                     vitals.physicalBackups().sentence(vitals.at()),
+                                    "lastBackup",
+                                    Objects.toString(vitals.lastBackup(), "never"),
                                     "lastProvedBackup",
                                     Objects.toString(vitals.lastProvedBackup(), "never"),
                                     "warnings",

@@ -7,11 +7,15 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.Ordered;
@@ -42,17 +46,25 @@ final class TenureMeters implements MeterBinder {
             Gauge.builder("tenure.reachable", unit, read(vitals -> 1, 0))
                     .tag("unit", unit.name())
                     .register(registry);
-            TimeGauge.builder(
-                            "tenure.keys.backup.age",
+            Map<String, Function<Vitals, Optional<Instant>>> moments = Map.of(
+                    "tenure.keys.backup.age",
+                    vitals -> Optional.ofNullable(vitals.keys().lastKeyBackup()),
+                    "tenure.backup.age",
+                    vitals -> Optional.ofNullable(vitals.lastBackup()),
+                    "tenure.backup.proved.age",
+                    vitals -> Optional.ofNullable(vitals.lastProvedBackup()));
+            moments.forEach((name, moment) -> TimeGauge.builder(
+                            name,
                             unit,
                             TimeUnit.SECONDS,
                             read(
-                                    vitals -> vitals.keyBackupAge()
-                                            .map(age -> (double) age.toSeconds())
+                                    vitals -> moment.apply(vitals)
+                                            .map(last -> (double) Duration.between(last, vitals.at())
+                                                    .toSeconds())
                                             .orElse(Double.NaN),
                                     Double.NaN))
                     .tag("unit", unit.name())
-                    .register(registry);
+                    .register(registry));
             for (Unit.Outcome outcome : Unit.Outcome.values()) {
                 FunctionCounter.builder("tenure.sweeps", unit, counted -> (double) counted.sweeps(outcome))
                         .tags("unit", unit.name(), "outcome", outcome.name().toLowerCase(Locale.ROOT))

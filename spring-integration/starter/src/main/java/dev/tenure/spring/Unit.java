@@ -27,12 +27,14 @@ final class Unit {
     private final UnitName name;
     private final BeanFactory beans;
     private final HealthLimits limits;
+    private final Optional<BackupPlan> backups;
     private final Cached<Optional<Vitals>> vitals;
     private final Cached<Optional<Status>> status;
     private final Map<Outcome, Long> sweeps = new ConcurrentHashMap<>();
     private volatile Outcome lastSweep = Outcome.COMPLETE;
 
-    Unit(UnitName name, BeanFactory beans, HealthLimits limits) {
+    Unit(UnitName name, BeanFactory beans, HealthLimits limits, Optional<BackupPlan> backups) {
+        this.backups = backups;
         this.name = name;
         this.beans = beans;
         this.limits = limits;
@@ -65,6 +67,10 @@ final class Unit {
         return status.get();
     }
 
+    Optional<BackupPlan> backups() {
+        return backups;
+    }
+
     void swept(Outcome outcome) {
         lastSweep = outcome;
         sweeps.merge(outcome, 1L, Long::sum);
@@ -80,11 +86,12 @@ final class Unit {
         if (lastSweep != Outcome.COMPLETE) {
             warnings.add("The last daily sweep of this node did not purge everything. Its log says why.");
         }
+        backups.ifPresent(plan -> warnings.addAll(plan.warnings(now)));
         return warnings;
     }
 
     /** A factory with no policy is not asked for a connection that it may not have. */
-    private Optional<Engine> engine() {
+    Optional<Engine> engine() {
         return tenure().filter(tenure -> !tenure.policies().isEmpty())
                 .flatMap(tenure -> ((Backstage) tenure).host().engine());
     }

@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.disk.Scratch;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,6 +2,7 @@ package dev.tenure.cli.internal.files;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
+import dev.tenure.internal.disk.Scratch;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,7 +2,8 @@ package dev.tenure.cli.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tenure.cli.internal.SealedStreams;
+import dev.tenure.internal.crypto.SealedStreams;
+import dev.tenure.internal.disk.Scratch;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal.files;
 
+import dev.tenure.internal.disk.Scratch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

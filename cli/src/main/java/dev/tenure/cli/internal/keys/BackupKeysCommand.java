@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal.keys;
 
+import dev.tenure.internal.keybackup.KeyBackup;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.keystore.KeyStore;
 import jakarta.annotation.Nullable;
@@ -53,7 +54,7 @@ final class BackupKeysCommand extends CurrentKeysCommand {
                             entry -> papers.addAll(
                                     paper.map(how -> how.of(entry)).orElse(List.of())));
             return paper.isEmpty()
-                    ? print(new TreeMap<>(Map.of("backup", report, "papers", papers)), report.lines(), true)
+                    ? print(new TreeMap<>(Map.of("backup", report, "papers", papers)), KeyBackupLines.of(report), true)
                     : printed(store, report, paper.get(), papers);
         });
     }
@@ -69,7 +70,7 @@ final class BackupKeysCommand extends CurrentKeysCommand {
                 taken.warnings().stream()
                         .filter(warning -> !warning.equals(Custody.KEY_NOT_HANDED_OUT))
                         .toList());
-        List<String> lines = new ArrayList<>(report.lines());
+        List<String> lines = new ArrayList<>(KeyBackupLines.of(report));
         lines.addAll(how.printout(report.id(), papers));
         int status = print(new TreeMap<>(Map.of("backup", report, "papers", papers)), lines, true);
         store.backups().handOut(UUID.fromString(report.id()), null);

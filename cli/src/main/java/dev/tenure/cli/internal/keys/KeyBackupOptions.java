@@ -2,7 +2,10 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keybackup.KeyFile;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keystore.Rotation;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.Map;
@@ -26,8 +29,16 @@ public final class KeyBackupOptions {
     @Nullable
     Integer keep;
 
+    @Option(
+            names = "--key-file",
+            paramLabel = "FILE",
+            description =
+                    "Put the key backup's key into this file, in place of the last. It belongs on another volume.")
+    @Nullable
+    Path keyFile;
+
     public boolean given() {
-        return escrow != null || keep != null;
+        return keyFile != null || escrow != null || keep != null;
     }
 
     public KeyBackup on(KeyStore store, Map<String, String> environment) {
@@ -35,10 +46,19 @@ public final class KeyBackupOptions {
             throw new TenureException(
                     "--keep " + keep + " would forget the key of the backup that is being taken. Give 1 or more.");
         }
+        if (keyFile != null && store.custody().warnings().contains(Rotation.ELSEWHERE)) {
+            throw new TenureException("A copy of the key store must not replace the backup key in " + keyFile + ". "
+                    + Rotation.ELSEWHERE);
+        }
         return new KeyBackup(
                 store,
                 Optional.ofNullable(escrow)
-                        .map(file -> Escrow.of(file, environment, store.source().clock())),
-                Objects.requireNonNullElse(keep, 1));
+                        .map(file -> Escrow.of(file, environment, store.source().clock()))
+                        .map(servers -> entry -> {
+                            Escrow.Sealed sealed = servers.seal(entry.id(), entry.key());
+                            return new KeyBackup.Escrowed(sealed.json(), sealed.until(), sealed.warnings());
+                        }),
+                Objects.requireNonNullElse(keep, 1),
+                keyFile == null ? null : new KeyFile(keyFile));
     }
 }

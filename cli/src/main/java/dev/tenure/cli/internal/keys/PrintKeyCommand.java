@@ -2,6 +2,7 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
+import dev.tenure.internal.keybackup.KeyBackupFile;
 import dev.tenure.internal.keystore.KeyBackups;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;

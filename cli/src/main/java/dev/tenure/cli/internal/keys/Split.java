@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.cli.internal.shares.Papers;
 import dev.tenure.internal.keystore.KeyBackups;
+import dev.tenure.internal.shares.Papers;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

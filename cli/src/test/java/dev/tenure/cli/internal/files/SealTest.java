@@ -3,6 +3,7 @@ package dev.tenure.cli.internal.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.internal.disk.Scratch;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestClock;
 import java.io.ByteArrayInputStream;

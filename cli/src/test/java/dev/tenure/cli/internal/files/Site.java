@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.cli.internal.Cli;
 import dev.tenure.cli.internal.Main;
+import dev.tenure.internal.disk.Scratch;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.support.TestClock;
 import java.io.IOException;

@@ -3,6 +3,8 @@ package dev.tenure.cli.internal.keys;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keybackup.KeyBackupFile;
 import dev.tenure.internal.keystore.KeyBackups;
 import dev.tenure.internal.keystore.KeySource;
 import dev.tenure.internal.keystore.KeyStore;
@@ -38,7 +40,7 @@ class CrashTest {
                     store.ownership().claim(DyingProcess.OWNER, false);
                     victim = store.leases().keys(1).remove();
                     expected.put(victim, DyingProcess.bytes(store, victim));
-                    new KeyBackup(store, Optional.empty(), 1).into(app.directory);
+                    new KeyBackup(store, Optional.empty(), 1, null).into(app.directory);
                     assertThat(store.custody().keysNotFinal())
                             .as("the next run finishes the work")
                             .isZero();

@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.MasterKeyHolder;
+import dev.tenure.internal.keybackup.KeyBackup;
 import dev.tenure.internal.keystore.Instance;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.keystore.KeySource;
@@ -51,7 +52,9 @@ final class DyingProcess {
         System.out.println("destroyed");
         store.rotation().catchUp();
         System.out.println("backed up "
-                + new KeyBackup(store, Optional.empty(), 1).into(directory).id());
+                + new KeyBackup(store, Optional.empty(), 1, null)
+                        .into(directory)
+                        .id());
     }
 
     static String bytes(KeyStore store, long id) {

@@ -59,7 +59,7 @@ record ErasurePage(Exchange x) {
             }
             ErasureReceipt receipt =
                     x.engine().erase(row.table(), row.key(), x.given("reason").strip());
-            x.keep("receipt." + receipt.id(), receipt);
+
             return new Reply.Redirect("/receipt?id=" + receipt.id());
         } catch (TenureException e) {
             return request(String.valueOf(e.getMessage())).refused();

@@ -6,7 +6,6 @@ import static dev.tenure.console.internal.web.Parts.count;
 import static dev.tenure.console.internal.web.Parts.empty;
 import static dev.tenure.console.internal.web.Parts.fact;
 import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.hint;
 import static dev.tenure.console.internal.web.Parts.line;
 import static dev.tenure.console.internal.web.Parts.listing;
 import static dev.tenure.console.internal.web.Parts.note;
@@ -22,18 +21,13 @@ import dev.tenure.console.internal.web.Detour;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.engine.StatedSettings;
 import dev.tenure.internal.keystore.Order;
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.order.Receipts;
 import dev.tenure.internal.order.UnmatchedOrders;
-import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.sweep.Forecast;
-import dev.tenure.internal.sweep.Tally;
 import j2html.tags.DomContent;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -45,7 +39,8 @@ record ReceiptsPage(Exchange x) {
     Reply show() {
         return x.read(space -> {
             List<Order> all = erasures(space);
-            Survey survey = Survey.of(space);
+            // The list does not look which tables each erasure reached, so every copy counts.
+            boolean copies = !Survey.of(space).openCopies().isEmpty();
             long skipped = Math.max(0, Math.min(all.size(), x.number("skip", 0)));
             return Reply.page(
                     "Receipts",
@@ -62,7 +57,7 @@ record ReceiptsPage(Exchange x) {
                                                     .map(order -> List.of(
                                                             x.to("/receipt?id=" + order.id(), order.reason()),
                                                             text(x.when(order.at())),
-                                                            state(space, order, left(space, order), survey)))),
+                                                            state(space, order, left(space, order), copies)))),
                                     line(
                                             when(
                                                     skipped > 0,
@@ -74,29 +69,16 @@ record ReceiptsPage(Exchange x) {
     }
 
     Reply receipt() {
+        Order order = x.read(space -> erasures(space).stream()
+                .filter(known -> known.id().equals(x.given("id")))
+                .findFirst()
+                .orElseThrow(() -> Detour.notFound("There is no such erasure.")));
+        ErasureReceipt receipt = x.engine().receipt(order.id());
+        Outcomes outcomes = new Outcomes(x);
         return x.read(space -> {
-            Order order = erasures(space).stream()
-                    .filter(known -> known.id().equals(x.given("id")))
-                    .findFirst()
-                    .orElseThrow(() -> Detour.notFound("There is no such erasure."));
             List<Long> rows = space.orders().rowsOf(order);
-            Collection<TrackedRow> remaining = space.graph().rows(rows).values();
+            int gone = rows.size() - space.graph().rows(rows).size();
             SweepReport left = left(space, order);
-            Tally gone = new Tally();
-            for (TrackedRow row : remaining) {
-                PolicedTable table = space.table(row);
-                gone.purged(
-                        table,
-                        table.segments().stream()
-                                .filter(segment -> segment.sealed() && !row.holds(segment))
-                                .flatMap(segment -> segment.columns().stream())
-                                .toList(),
-                        false,
-                        row,
-                        "erasure or a policy");
-            }
-            Survey survey = Survey.of(space);
-            Outcomes outcomes = new Outcomes(x);
             return Reply.page(
                     "Erasure receipt",
                     "It holds no value of the erased rows, so it can be printed and kept.",
@@ -105,49 +87,23 @@ record ReceiptsPage(Exchange x) {
                                     fact("Made", text(x.when(order.at()))),
                                     fact("Reason", text(order.reason())),
                                     fact("Reached", text(count(rows.size(), "row"))),
-                                    fact("Today", state(space, order, left, survey)))))
-                            .withClass("card"),
-                    note(
-                            Tone.WARN,
-                            survey.openCopies().stream().map(survey::describe).toList()),
-                    x.kept("receipt." + order.id(), ErasureReceipt.class)
-                            .map(this::asMade)
-                            .orElseGet(
-                                    () -> card(
-                                            "As of " + x.when(space.now()),
-                                            when(
-                                                    rows.size() > remaining.size(),
-                                                    p("Have left the database: "
-                                                            + count(rows.size() - remaining.size(), "row") + ".")),
-                                            outcomes.purged(
-                                                    "Gone from rows that remain",
-                                                    gone.report(space.now()).purged()),
-                                            outcomes.foreseen(
+                                    fact(
+                                            "Today",
+                                            state(
+                                                    space,
+                                                    order,
                                                     left,
-                                                    "Goes at the next sweep",
-                                                    "Stays for now, and goes by itself"),
-                                            note(
-                                                    Tone.INFO,
-                                                    new StatedSettings(
-                                                                    x.engine().installation())
-                                                            .backupWindow()
-                                                            .notes(order.at())),
-                                            hint(
-                                                    "An erasure leaves the values that no purge policy covers, and does not reach backups taken before one did. A day or month key can read its values until that day or month ends."))));
+                                                    !receipt.copies().isEmpty())))))
+                            .withClass("card"),
+                    card(
+                            "As of " + x.when(space.now()),
+                            when(gone > 0, p("Have left the database: " + count(gone, "row") + ".")),
+                            outcomes.purged("Gone", receipt.purged()),
+                            outcomes.foreseen(left, "Goes at the next sweep", "Stays for now, and goes by itself"),
+                            p("Destroyed: " + count(receipt.keysDestroyed(), "key")
+                                    + (receipt.keysFinal() ? ", and that is final." : ".")),
+                            note(receipt.copies().isEmpty() ? Tone.INFO : Tone.WARN, receipt.notes())));
         });
-    }
-
-    private DomContent asMade(ErasureReceipt receipt) {
-        Outcomes outcomes = new Outcomes(x);
-        return card(
-                "What was done",
-                outcomes.purged("Gone", receipt.purged()),
-                outcomes.kept("Stays for now, and goes by itself", receipt.kept()),
-                p("Destroyed: " + count(receipt.keysDestroyed(), "key")
-                        + (receipt.keysFinal() ? ", and that is final." : ".")),
-                note(Tone.INFO, receipt.notes()),
-                hint(
-                        "Print this if you need these details. After you sign out, the receipt shows how the erasure stands on that day."));
     }
 
     private static List<Order> erasures(Workspace space) {
@@ -162,22 +118,18 @@ record ReceiptsPage(Exchange x) {
                 .only(space.orders().rowsOf(order));
     }
 
-    /** Backups can read a purged value for as long as its key waits to be destroyed. */
-    private static DomContent state(Workspace space, Order order, SweepReport left, Survey survey) {
+    private static DomContent state(Workspace space, Order order, SweepReport left, boolean copies) {
         if (new UnmatchedOrders(space).contains(order)) {
             return badge(Tone.WARN, "must be repeated after a recovery");
         }
-        long keys = space.sql()
-                .number(
-                        "select count(*) from " + space.home().table(OwnTable.DOOMED_KEY) + " k join "
-                                + space.home().table(OwnTable.ORDER_ROW)
-                                + " r on r.row_id = k.row_id where k.key_id > 0 and r.order_id = ?",
-                        order.id());
-        if (!left.purged().isEmpty() || left.snapshotsRemoved() > 0 || keys > 0 || !left.isComplete()) {
+
+        if (!left.purged().isEmpty()
+                || left.snapshotsRemoved() > 0
+                || new Receipts(space).keysWait(order)
+                || !left.isComplete()) {
             return badge(Tone.WARN, "waits for a sweep");
         }
-        // The rows may be gone, and then nothing tells which tables they were in, so every copy counts.
-        if (!survey.openCopies().isEmpty()) {
+        if (copies) {
             return badge(Tone.WARN, "copies may remain");
         }
         return left.kept().isEmpty() ? badge(Tone.GOOD, "complete") : badge(Tone.INFO, "some values are kept");

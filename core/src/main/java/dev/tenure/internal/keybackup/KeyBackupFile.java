@@ -1,12 +1,12 @@
-package dev.tenure.cli.internal.keys;
+package dev.tenure.internal.keybackup;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.SealedStreams;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.crypto.SealedStreams;
 import dev.tenure.internal.model.Json;
 import jakarta.annotation.Nullable;
 import java.io.BufferedInputStream;
@@ -32,17 +32,17 @@ import java.util.function.Consumer;
  *
  * @param escrow the backup key as the escrow servers can release it; null if it was not escrowed
  */
-record KeyBackupFile(
+public record KeyBackupFile(
         String id, String store, Instant at, @Nullable String escrow) {
     private static final String MAGIC = "tenure key backup ";
     private static final String FORMAT = MAGIC + 1;
     private static final int MAX_LINE = 1 << 20;
 
-    UUID uuid() {
+    public UUID uuid() {
         return UUID.fromString(id);
     }
 
-    static KeyBackupFile header(Path file) {
+    public static KeyBackupFile header(Path file) {
         try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
             String format = line(in);
             if (!format.equals(FORMAT)) {
@@ -83,7 +83,7 @@ record KeyBackupFile(
     }
 
     /** Opens all of it, and returns the digest of the image. */
-    static byte[] check(Path file, Key key) {
+    public static byte[] check(Path file, Key key) {
         MessageDigest digest = Digests.sha256();
         read(file, key, image -> {
             try {
@@ -95,7 +95,7 @@ record KeyBackupFile(
         return digest.digest();
     }
 
-    static void read(Path file, Key key, Consumer<InputStream> image) {
+    public static void read(Path file, Key key, Consumer<InputStream> image) {
         try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
             byte[] head = (line(in) + "\n" + line(in) + "\n").getBytes(UTF_8);
             image.accept(SealedStreams.open(key, head, in));

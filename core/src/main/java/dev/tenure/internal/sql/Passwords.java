@@ -1,4 +1,4 @@
-package dev.tenure.cli.internal;
+package dev.tenure.internal.sql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -6,11 +6,11 @@ import jakarta.annotation.Nullable;
 import java.net.URLEncoder;
 
 /** Adds a password from the environment to a JDBC URL, which is never printed and never given to a child as an argument. */
-final class Passwords {
+public final class Passwords {
     private Passwords() {}
 
     /** A password in the URL wins. Without either, PostgreSQL's driver and programs read {@code .pgpass}. */
-    static String add(String url, @Nullable String password) {
+    public static String add(String url, @Nullable String password) {
         if (password == null
                 || password.isEmpty()
                 || !url.startsWith("jdbc:")

@@ -1,4 +1,4 @@
-package dev.tenure.cli.internal.shares;
+package dev.tenure.internal.shares;
 
 import dev.tenure.internal.crypto.Key;
 import java.io.IOException;

@@ -1,8 +1,7 @@
-package dev.tenure.cli.internal;
+package dev.tenure.internal.crypto;
 
 import com.google.crypto.tink.StreamingAead;
 import com.google.crypto.tink.subtle.AesGcmHkdfStreaming;
-import dev.tenure.internal.crypto.Key;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.IOException;

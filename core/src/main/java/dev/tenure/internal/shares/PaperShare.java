@@ -1,4 +1,4 @@
-package dev.tenure.cli.internal.shares;
+package dev.tenure.internal.shares;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,4 +1,4 @@
-package dev.tenure.cli.internal.files;
+package dev.tenure.internal.disk;
 
 import java.io.Closeable;
 import java.io.IOException;
@@ -23,12 +23,12 @@ public final class Scratch implements Closeable {
         Runtime.getRuntime().addShutdownHook(onExit);
     }
 
-    static boolean isOne(Path path) {
+    public static boolean isOne(Path path) {
         return String.valueOf(path.getFileName()).startsWith(PREFIX)
                 && Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS);
     }
 
-    static List<Path> list(Path directory) throws IOException {
+    public static List<Path> list(Path directory) throws IOException {
         try (Stream<Path> entries = Files.list(directory)) {
             return entries.sorted().toList();
         } catch (UncheckedIOException e) {
@@ -36,7 +36,7 @@ public final class Scratch implements Closeable {
         }
     }
 
-    static void remove(Path directory) throws IOException {
+    public static void remove(Path directory) throws IOException {
         for (Path file : list(directory)) {
             Files.deleteIfExists(file);
         }
@@ -46,7 +46,7 @@ public final class Scratch implements Closeable {
     /** Makes a file's content, or a directory's names, durable. Windows cannot sync a directory. */
     public static void sync(Path path) throws IOException {
         boolean directory = Files.isDirectory(path);
-        if (!directory || Stamp.onUnix(path)) {
+        if (!directory || path.getFileSystem().supportedFileAttributeViews().contains("unix")) {
             try (FileChannel channel =
                     FileChannel.open(path, directory ? StandardOpenOption.READ : StandardOpenOption.WRITE)) {
                 channel.force(true);

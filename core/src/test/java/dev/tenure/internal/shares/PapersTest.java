@@ -1,4 +1,4 @@
-package dev.tenure.cli.internal.shares;
+package dev.tenure.internal.shares;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,12 +1,12 @@
-package dev.tenure.cli.internal.keys;
+package dev.tenure.internal.keybackup;
 
+import dev.tenure.BackupKeyHolder;
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.Lines;
-import dev.tenure.cli.internal.escrow.Escrow;
-import dev.tenure.cli.internal.files.Scratch;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.disk.Scratch;
 import dev.tenure.internal.keystore.KeyBackups;
 import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.shares.Papers;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -22,6 +22,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -29,8 +30,13 @@ import java.util.stream.Stream;
  *
  * @param escrow where its key goes, if anywhere
  * @param keep how many backup keys the store remembers
+ * @param holder who takes its key in place of the last one, if anyone
  */
-public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
+public record KeyBackup(
+        KeyStore store,
+        Optional<Function<KeyBackups.Entry, Escrowed>> escrow,
+        int keep,
+        @Nullable BackupKeyHolder holder) {
     /**
      * What was written.
      *
@@ -43,20 +49,10 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
             Instant at,
             @Nullable Instant escrowedUntil,
             List<KeyBackups.Forgotten> forgotten,
-            List<String> warnings) {
-        public List<String> lines() {
-            Lines lines = new Lines("Wrote key backup " + id + " to " + file + ", and read it back.");
-            if (escrowedUntil != null) {
-                lines.add("  The escrow servers release its key until " + escrowedUntil + ".");
-            }
-            forgotten.forEach(old -> lines.add("  Forgot the key of backup " + old.id() + " of " + old.at() + "."
-                    + (old.openUntil() != null ? " The escrow servers do by " + old.openUntil() + "." : "")
-                    + (old.handedOut()
-                            ? " Once the new key is on paper or in escrow, destroy any paper with the old: it brings purged values back."
-                            : "")));
-            return lines.each("warning: ", warnings).list();
-        }
-    }
+            List<String> warnings) {}
+
+    /** A backup key as escrow servers can release it, and until when they do. */
+    public record Escrowed(String json, Instant until, List<String> warnings) {}
 
     /** Under a name of its own in a directory. */
     public Report into(Path directory) {
@@ -75,6 +71,9 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
                 throw new TenureException(
                         "The directory " + directory + " does not exist. Create it, or choose another.");
             }
+            if (holder instanceof KeyFile file) {
+                file.check(store, directory);
+            }
             Optional<Path> own = store.source().directory();
             if (own.isPresent() && directory.toRealPath().startsWith(own.get().toRealPath())) {
                 throw new TenureException(
@@ -87,7 +86,7 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
     }
 
     /** The paper is prepared first, since that can refuse. */
-    Report write(Path target, Consumer<KeyBackups.Entry> paper) {
+    public Report write(Path target, Consumer<KeyBackups.Entry> paper) {
         Path file = target.toAbsolutePath();
         Path directory = Objects.requireNonNullElse(file.getParent(), file);
         check(directory);
@@ -97,23 +96,23 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
         }
         KeyBackups backups = store.backups();
         KeyBackups.Entry entry = backups.begin();
-        Optional<Escrow.Sealed> sealed;
+        Optional<Escrowed> sealed;
         try (Scratch scratch = new Scratch(directory)) {
             paper.accept(entry);
-            sealed = escrow.map(servers -> servers.seal(entry.id(), entry.key()));
+            sealed = escrow.map(servers -> servers.apply(entry));
             Path partial = scratch.next();
             byte[] written = new KeyBackupFile(
                             entry.id().toString(),
                             store.id(),
                             entry.at(),
-                            sealed.map(Escrow.Sealed::json).orElse(null))
+                            sealed.map(Escrowed::json).orElse(null))
                     .write(partial, entry.key(), backups::export);
             Scratch.sync(partial);
             if (!Arrays.equals(written, KeyBackupFile.check(partial, entry.key()))) {
                 throw new IOException("it reads back otherwise than it was written");
             }
             if (sealed.isPresent()) {
-                backups.handOut(entry.id(), sealed.map(Escrow.Sealed::until).orElse(null));
+                backups.handOut(entry.id(), sealed.map(Escrowed::until).orElse(null));
             }
             Files.move(partial, file);
             Scratch.sync(directory);
@@ -127,14 +126,33 @@ public record KeyBackup(KeyStore store, Optional<Escrow> escrow, int keep) {
             backups.abandon(entry.id());
             throw e;
         }
+        if (holder != null) {
+            handOver(holder, entry, file);
+        }
         List<KeyBackups.Forgotten> forgotten = backups.confirm(entry.id(), keep);
         return new Report(
                 entry.id().toString(),
                 file.toString(),
                 entry.at(),
-                sealed.map(Escrow.Sealed::until).orElse(null),
+                sealed.map(Escrowed::until).orElse(null),
                 forgotten,
                 Stream.concat(sealed.stream().flatMap(s -> s.warnings().stream()), store.custody().warnings().stream())
                         .toList());
+    }
+
+    /** A holder that fails may have either key, so both backups stay, and neither counts as forgotten. */
+    private void handOver(BackupKeyHolder holder, KeyBackups.Entry entry, Path file) {
+        try {
+            holder.replace(
+                    store.id(), Papers.print(entry.id(), entry.key(), 1, 1).get(0));
+        } catch (Exception e) {
+            // Another's message may quote the key.
+            throw new TenureException("The key of " + file + " was not handed to its holder. "
+                    + (holder instanceof KeyFile
+                            ? e.getMessage()
+                            : "It failed with " + e.getClass().getName() + ".")
+                    + " The earlier key backup stays in force. See to the holder, and take another.");
+        }
+        store.backups().handOut(entry.id(), null);
     }
 }

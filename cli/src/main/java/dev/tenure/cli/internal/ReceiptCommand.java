@@ -1,0 +1,22 @@
+package dev.tenure.cli.internal;
+
+import dev.tenure.ErasureReceipt;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "receipt",
+        description = "Show how an earlier erasure stands today.",
+        footer = "%nExample: tenure receipt 0b0e6a52-6c1f-4d0a-9f3e-5d2f7a1c9b44")
+final class ReceiptCommand extends DatabaseCommand {
+    @Parameters(paramLabel = "ID", description = "The id on the erasure's receipt.")
+    String id = "";
+
+    @Override
+    public Integer call() {
+        return withEngine((engine, transactions) -> {
+            ErasureReceipt receipt = engine.receipt(id);
+            return print(receipt, Lines.of(receipt).list(), true);
+        });
+    }
+}

@@ -1,0 +1,140 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.BackupKeyHolder;
+import dev.tenure.Backups;
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.dialect.DirectAddress;
+import dev.tenure.internal.dialect.OpenSession;
+import dev.tenure.internal.dialect.ScratchDatabase;
+import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keybackup.KeyFile;
+import dev.tenure.internal.keystore.Standing;
+import dev.tenure.internal.restore.DumpCheck;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/**
+ * The backups that an application takes of itself.
+ *
+ * @param engines gives an engine whose transactions commit by themselves
+ * @param address gives the database's URL with a login, since a dump needs connections of its own
+ */
+public record ApplicationBackups(Supplier<Engine> engines, Transactions transactions, Supplier<String> address)
+        implements Backups {
+    @Override
+    public Report take(Path file) {
+        Engine engine = engines.get();
+        Backup.Report written = Backup.kept(engine, backup(engine).write(file));
+        return new Report(file, false, written.warnings(), written.copies());
+    }
+
+    @Override
+    public Report takeAndProve(Path file) {
+        if (!ScratchDatabase.canCopy(engines.get().installation().home().dialect())) {
+            throw new TenureException(
+                    "Only a backup of H2 can be proved in memory, so none was taken. Give the JDBC URL of an empty database.");
+        }
+        try (ScratchDatabase scratch = transactions.run(ScratchDatabase::emptyLike)) {
+            return prove(file, scratch.transactions(), scratch.url());
+        }
+    }
+
+    @Override
+    public Report takeAndProve(Path file, String emptyDatabaseUrl) {
+        try (KeptConnection connection = new KeptConnection(emptyDatabaseUrl)) {
+            return prove(file, new OwnTransactions(connection), emptyDatabaseUrl);
+        }
+    }
+
+    private Report prove(Path file, Transactions target, String url) {
+        Engine engine = engines.get();
+        BackupProof proof = new BackupProof(engine, target, url);
+        List<MomentContents> moment = new ArrayList<>();
+        Backup.Report written = backup(engine).write(file, moment::add);
+        try {
+            BackupProof.Report result = proof.run(file, moment.get(0));
+            if (result.proved()) {
+                Backup.kept(engine, written);
+            }
+            return new Report(
+                    file,
+                    result.proved(),
+                    both(written.warnings(), result.differences()),
+                    both(written.copies(), result.notes()));
+        } catch (TenureException e) {
+            return new Report(
+                    file,
+                    false,
+                    both(written.warnings(), List.of("It is not proved. " + e.getMessage())),
+                    written.copies());
+        }
+    }
+
+    @Override
+    public Report check(Path file) {
+        DumpCheck.Report found =
+                new DumpCheck(file, engines.get().installation().keys()).run();
+        return new Report(file, false, found.problems(), found.notes());
+    }
+
+    @Override
+    public Report takeKeys(Path directory, Path keyFile) {
+        return keysInto(directory, new KeyFile(keyFile));
+    }
+
+    @Override
+    public Report takeKeys(Path directory, BackupKeyHolder holder) {
+        return keysInto(directory, Objects.requireNonNull(holder));
+    }
+
+    /** A copy of the store would put its own key in place of the one that the current store depends on. */
+    Report keysInto(Path directory, @Nullable BackupKeyHolder holder) {
+        Engine engine = engines.get();
+        Standing standing = engine.spaces().run(KeyPairing::standing);
+        if (standing.store() != Standing.Store.CURRENT) {
+            throw new TenureException(
+                    "No key backup was taken. " + standing.doubt().orElseThrow());
+        }
+        KeyBackup.Report taken =
+                new KeyBackup(engine.installation().keys(), Optional.empty(), 1, holder).into(directory);
+        return new Report(Path.of(taken.file()), false, List.of(), taken.warnings());
+    }
+
+    /** The address, once it is known to lead straight to the application's database. */
+    String url() {
+        String url = address.get();
+        String fix = " Set " + TenureSettings.BACKUP_URL
+                + " to the JDBC URL of the database server itself, with user and password.";
+        try (KeptConnection connection = KeptConnection.toExisting(url)) {
+            DirectAddress.require(url, "Its address");
+            if (!new OpenSession(new Sql(connection.take()))
+                    .database()
+                    .equals(transactions.run(sql -> new OpenSession(sql).database()))) {
+                throw new TenureException("Its address leads to another database than the application's.");
+            }
+        } catch (TenureException e) {
+            throw new TenureException(
+                    "No backup was taken, since it needs a connection of its own. " + e.getMessage() + fix, e);
+        }
+        return url;
+    }
+
+    private Backup backup(Engine engine) {
+        return new Backup(engine, engine.installation().home().dialect().dumps(url(), transactions));
+    }
+
+    private static List<String> both(List<String> first, List<String> second) {
+        return Stream.concat(first.stream(), second.stream()).toList();
+    }
+}

@@ -1,0 +1,141 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.BackupKeyHolder;
+import dev.tenure.Backups;
+import dev.tenure.TenureException;
+import dev.tenure.internal.dialect.OpenSession;
+import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keybackup.KeyBackupFile;
+import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+
+/**
+ * A data backup and then a key backup into one directory, from which the oldest go.
+ *
+ * @param keep how many of each stay
+ * @param prove {@link #IN_MEMORY}, the URL of an empty database, or empty for no proof
+ */
+public record ScheduledBackup(
+        Path directory, int keep, String prove, @Nullable BackupKeyHolder holder) {
+    public static final String IN_MEMORY = "true";
+    private static final String UNSOUND = ".unsound";
+
+    /** Returns what each backup found; nothing if it is another node's turn. */
+    public List<Backups.Report> run(ApplicationBackups backups, Instant scheduled) {
+        Engine engine = backups.engines().get();
+        check(engine.installation().keys());
+        try (KeptConnection connection = new KeptConnection(backups.url())) {
+            OptionalLong turn =
+                    new BackupTurn(engine.installation(), new OpenSession(new Sql(connection.take()))).claim(scheduled);
+            return turn.isEmpty() ? List.of() : both(backups, engine, turn.getAsLong());
+        } catch (IOException e) {
+            throw new TenureException("Could not tidy " + directory + ": " + e + ". Check the rights there.", e);
+        }
+    }
+
+    /** Refuses places that will not do. */
+    public void check(KeyStore store) {
+        new KeyBackup(store, Optional.empty(), 1, holder).check(directory);
+        if (!Files.isWritable(directory)) {
+            throw new TenureException("The directory " + directory + " cannot be written. Check the rights there.");
+        }
+    }
+
+    /** The keys come last, so that they open the data, and are backed up even if the data could not be. */
+    private List<Backups.Report> both(ApplicationBackups backups, Engine engine, long turn) throws IOException {
+        Installation installation = engine.installation();
+        String prefix = "data-" + installation.instance().databaseId().substring(0, 8) + "-";
+        Path file = directory.resolve(prefix
+                + DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT)
+                        .withZone(ZoneOffset.UTC)
+                        .format(installation.settings().clock().instant())
+                + String.format(Locale.ROOT, "-%08d.dump", turn));
+        Backups.Report data = attempt(
+                file,
+                () -> prove.isEmpty()
+                        ? backups.take(file)
+                        : prove.equals(IN_MEMORY) ? backups.takeAndProve(file) : backups.takeAndProve(file, prove));
+        if (!data.isSound() && Files.exists(file)) {
+            data = new Backups.Report(
+                    Files.move(file, file.resolveSibling(file.getFileName() + UNSOUND)),
+                    data.proved(),
+                    data.problems(),
+                    data.notes());
+        }
+        Backups.Report keys = attempt(directory, () -> backups.keysInto(directory, holder));
+        // A staging copy with the same settings must not push the primary's backups out.
+        if (engine.spaces().run(Workspace::standing).mayDestroy()) {
+            if (Files.exists(data.file())) {
+                prune(
+                        named(prefix + "\\d{8}T\\d{6}Z-\\d+\\.dump" + (data.isSound() ? "" : Pattern.quote(UNSOUND))),
+                        data.file());
+            }
+            if (keys.isSound()) {
+                prune(
+                        named("keys-\\d{8}T\\d{6}Z-\\p{XDigit}{6}\\.backup").stream()
+                                .filter(other -> isOf(installation.keys(), other))
+                                .toList(),
+                        keys.file());
+            }
+        }
+        return List.of(data, keys);
+    }
+
+    private static Backups.Report attempt(Path place, Supplier<Backups.Report> backup) {
+        try {
+            return backup.get();
+        } catch (TenureException e) {
+            return new Backups.Report(place, false, List.of(String.valueOf(e.getMessage())), List.of());
+        }
+    }
+
+    private static boolean isOf(KeyStore store, Path file) {
+        try {
+            return store.id().equals(KeyBackupFile.header(file).store());
+        } catch (TenureException unreadable) {
+            return false;
+        }
+    }
+
+    /** Newest first. */
+    private List<Path> named(String pattern) throws IOException {
+        return Scratch.list(directory).stream()
+                .filter(file -> String.valueOf(file.getFileName()).matches(pattern))
+                .sorted(Comparator.reverseOrder())
+                .toList();
+    }
+
+    /** The one just written stays, even if the clock has gone back. */
+    private void prune(List<Path> files, Path newest) throws IOException {
+        for (Path old : files.stream()
+                .filter(file -> !Objects.equals(file.getFileName(), newest.getFileName()))
+                .skip(keep - 1L)
+                .toList()) {
+            Files.deleteIfExists(old);
+        }
+    }
+
+    /** The URL of the proof may hold a password. */
+    @Override
+    public String toString() {
+        return "backups into " + directory;
+    }
+}

@@ -1,0 +1,160 @@
+package dev.tenure.internal.order;
+
+import dev.tenure.ErasureReceipt;
+import dev.tenure.Purged;
+import dev.tenure.SweepReport;
+import dev.tenure.UnknownRowException;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keystore.KeyLookup;
+import dev.tenure.internal.keystore.Order;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sweep.Forecast;
+import dev.tenure.internal.sweep.Tally;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Works out how an erasure stands today, from the rows and the keys as they are now. */
+public record Receipts(Workspace space) {
+    /** Among a receipt's copies: values that may go are still in the database. */
+    public static final String DATABASE = "database";
+    /** Among a receipt's copies: the keys of purged values are still in the key store. */
+    public static final String BACKUPS = "backups";
+
+    public Order find(String id) {
+        return space.orders().all().stream()
+                .filter(order ->
+                        order.kind() == Order.Kind.ERASURE && order.id().equalsIgnoreCase(id.strip()))
+                .findFirst()
+                .orElseThrow(
+                        () -> new UnknownRowException(
+                                "There is no erasure with that id. Give the id of a receipt, as the ledger's entries of kind erasure have it."));
+    }
+
+    /** The erased row's table; empty if that is not known. */
+    public Optional<PolicedTable> root(Order order) {
+        return ErasureScope.read(space, order)
+                .flatMap(scope -> space.catalog().tables().stream()
+                        .filter(table -> table.id() == scope.table())
+                        .findFirst());
+    }
+
+    /** Without the copies that the database itself makes. */
+    public ErasureReceipt today(Order order) {
+        List<Long> rowIds = space.orders().rowsOf(order);
+        Map<Long, TrackedRow> rows = space.graph().rows(rowIds);
+        SweepReport left = new Forecast(space, space.graph(), space.now()).only(rowIds);
+        Optional<ErasureScope> scope = ErasureScope.read(space, order);
+        List<String> notes = new ArrayList<>(scope.map(ErasureScope::notes)
+                .orElse(List.of("What this erasure took and how many keys it destroyed was not recorded. Of its "
+                        + rowIds.size() + " rows, " + (rowIds.size() - rows.size()) + " have left the database.")));
+        List<String> copies = new ArrayList<>();
+        if (new UnmatchedOrders(space).contains(order)) {
+            copies.add(DATABASE);
+            notes.add("The database was rewound to before this erasure, which must be repeated.");
+        } else if (!left.purged().isEmpty() || left.snapshotsRemoved() > 0 || !left.isComplete()) {
+            copies.add(DATABASE);
+            notes.add("Some of its values are still in the database, and go at the next sweep.");
+            notes.addAll(left.failures());
+        }
+        List<Long> keys = scope.map(ErasureScope::keys).orElse(List.of());
+        Set<Long> destroyed = space.keys().find(keys).entrySet().stream()
+                .filter(key -> key.getValue() instanceof KeyLookup.Destroyed)
+                .map(Map.Entry::getKey)
+                .collect(Collectors.toSet());
+        boolean atOnce = scope.filter(ErasureScope::atOnce).isPresent();
+        if (keysWait(order) || (atOnce && destroyed.size() < keys.size())) {
+            copies.add(BACKUPS);
+            notes.add("Keys of its values have yet to be destroyed, so backups still hold those. "
+                    + space.standing().doubt().orElse("The next sweep does that, unless a hold pins them."));
+        }
+        Custody custody = space.keys().custody();
+        boolean forgotten = custody.keysNotFinal() == 0
+                || (atOnce
+                        && space.keys().revived().keys() == 0
+                        && !space.keys().backups().canBringBack(destroyed));
+        if (!destroyed.isEmpty() && !forgotten) {
+            custody.untilFinal().forEach(step -> notes.add("The destroyed keys are not final yet. " + step));
+        }
+        return new ErasureReceipt(
+                order.id(),
+                order.at(),
+                order.reason(),
+                scope.map(known -> gone(known, rows)).orElseGet(() -> goneFrom(rows.values())),
+                left.kept(),
+                destroyed.size(),
+                notes,
+                !destroyed.isEmpty() && forgotten && !copies.contains(BACKUPS),
+                copies);
+    }
+
+    /** Backups can read a purged value for as long as its key waits to be destroyed. */
+    public boolean keysWait(Order order) {
+        return space.sql()
+                        .number(
+                                "select count(*) from " + space.home().table(OwnTable.DOOMED_KEY) + " k join "
+                                        + space.home().table(OwnTable.ORDER_ROW)
+                                        + " r on r.row_id = k.row_id where k.key_id > 0 and r.order_id = ?",
+                                order.id())
+                > 0;
+    }
+
+    private List<Purged> gone(ErasureScope scope, Map<Long, TrackedRow> rows) {
+        Tally gone = new Tally();
+        for (ErasureScope.Group group : scope.groups()) {
+            PolicedTable then = space.history().apply(group.catalog()).table(group.table());
+            for (long id : group.rows()) {
+                TrackedRow row = rows.get(id);
+                List<Segment> went = then.segments().stream()
+                        .filter(segment ->
+                                group.segments().contains(segment.id()) && (row == null || !stillHolds(row, segment)))
+                        .toList();
+                TrackedRow named = TrackedRow.fresh(id, then, RowKey.NONE);
+                gone.purged(
+                        then,
+                        went.stream()
+                                .flatMap(segment -> segment.columns().stream())
+                                .toList(),
+                        went.contains(then.rowSegment()),
+                        group.live() ? named : named.deleted(),
+                        Dates.ERASURE);
+            }
+        }
+        return gone.report(space.now()).purged();
+    }
+
+    /** A value that was written since is not the erased one. */
+    private boolean stillHolds(TrackedRow row, Segment erased) {
+        return space.table(row).segments().stream()
+                .filter(segment ->
+                        segment.id() == erased.id() || segment.replaces().contains(erased.id()))
+                .anyMatch(segment -> row.holds(segment) && row.state(segment).erased());
+    }
+
+    private List<Purged> goneFrom(Collection<TrackedRow> rows) {
+        Tally gone = new Tally();
+        for (TrackedRow row : rows) {
+            PolicedTable table = space.table(row);
+            gone.purged(
+                    table,
+                    table.segments().stream()
+                            .filter(segment -> segment.sealed() && !row.holds(segment))
+                            .flatMap(segment -> segment.columns().stream())
+                            .toList(),
+                    false,
+                    row,
+                    "");
+        }
+        return gone.report(space.now()).purged();
+    }
+}

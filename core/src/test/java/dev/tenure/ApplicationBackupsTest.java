@@ -1,0 +1,138 @@
+package dev.tenure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.engine.ApplicationBackups;
+import dev.tenure.internal.engine.ScheduledBackup;
+import dev.tenure.internal.keybackup.KeyBackupFile;
+import dev.tenure.internal.shares.Papers;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.Shop;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ApplicationBackupsTest {
+    @OnBoth
+    void takesChecksAndProvesABackupOfTheRunningApplication(App app) throws Exception {
+        app.requireDumps();
+        Backups backups = Shop.start(app, null, 1).backups();
+        Path file = app.directory.resolve("monday.dump");
+        Backups.Report report = app.db.isPostgres()
+                ? backups.takeAndProve(file, app.emptyDatabase(app.db.kind()).url())
+                : backups.takeAndProve(file);
+
+        assertThat(report.problems()).isEmpty();
+        assertThat(report.proved()).isTrue();
+        assertThat(app.expand(file)).doesNotContain("name-1");
+        assertThat(app.restore(file).contents()).isEqualTo(app.db.contents());
+        assertThat(backups.check(file)).matches(Backups.Report::isSound).matches(checked -> !checked.proved());
+        assertThatThrownBy(() -> backups.take(file)).hasMessageContaining("exists already");
+        assertThatThrownBy(() -> backups.take(app.directory.resolve("absent/x")))
+                .hasMessageContaining("does not exist");
+
+        TestDatabase other = app.emptyDatabase(app.db.kind());
+        other.execute("create table other (id int)");
+        app.set(TenureSettings.BACKUP_URL, other.url()).start(Shop.ENTITIES);
+        assertThatThrownBy(() -> app.tenure().backups().take(app.directory.resolve("other")))
+                .hasMessageContaining("another database");
+        assertThat(app.directory.resolve("other")).doesNotExist();
+    }
+
+    @Test
+    void backsUpAnEmbeddedFileWithAPassword() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.set("hibernate.connection.url", "jdbc:h2:" + app.directory.resolve("shop"))
+                    .set("hibernate.connection.username", "shop")
+                    .set("hibernate.connection.password", "a;b\\c");
+            assertThat(Shop.start(app, null, 1)
+                            .backups()
+                            .takeAndProve(app.directory.resolve("dump"))
+                            .proved())
+                    .isTrue();
+        }
+    }
+
+    @Test
+    void eachBackupKeyReplacesTheLastAndNeverLiesBesideItsBackup() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Tenure tenure = Shop.start(app, null);
+            Backups backups = tenure.backups();
+            Path directory = Files.createDirectory(app.directory.resolve("backups"));
+            Path link = Files.createSymbolicLink(app.directory.resolve("link"), directory);
+            Path key = app.directory.resolve("key.txt");
+            assertThatThrownBy(() -> backups.takeKeys(directory, link.resolve("key")))
+                    .hasMessageContaining("beside the backups");
+            assertThatThrownBy(() -> backups.takeKeys(directory, app.keys().resolve("key")))
+                    .hasMessageContaining("in the key store");
+            assertThatThrownBy(() ->
+                            backups.takeKeys(directory, Files.writeString(app.directory.resolve("notes"), "mine")))
+                    .hasMessageContaining("not replaced");
+            assertThat(directory).isEmptyDirectory();
+
+            Path first = backups.takeKeys(directory, key).file();
+            String erasure = tenure.erase(Shop.Person.class, 1L, "request").id();
+            assertThatThrownBy(() -> backups.takeKeys(directory, (store, text) -> {
+                        throw new IOException(text);
+                    }))
+                    .hasMessageContaining("stays in force")
+                    .hasMessageNotContaining("TNUK");
+            assertThat(opens(first, key)).hasSize(32);
+            assertThat(tenure.receipt(erasure).keysFinal()).isFalse();
+
+            Backups.Report second = backups.takeKeys(directory, key);
+            assertThat(second.notes()).isEmpty();
+            assertThat(opens(second.file(), key)).hasSize(32);
+            assertThatThrownBy(() -> opens(first, key)).hasMessageContaining("another key backup");
+            assertThat(tenure.receipt(erasure).keysFinal()).isTrue();
+        }
+    }
+
+    @OnBoth
+    void oneNodeAtATimeTakesEachScheduledBackupAndTheOldestGo(App app) throws Exception {
+        app.requireDumps();
+        ApplicationBackups node = (ApplicationBackups) Shop.start(app, null).backups();
+        ApplicationBackups other = (ApplicationBackups)
+                Tenure.of(app.factory(app.db, Shop.ENTITIES)).backups();
+        Path directory = Files.createDirectory(app.directory.resolve("backups"));
+        Path foreign = Files.writeString(directory.resolve("data-by-hand.dump"), "mine");
+        ScheduledBackup plain = new ScheduledBackup(directory, 2, "", null);
+        List<Backups.Report> meanwhile = new ArrayList<>();
+        ScheduledBackup interrupted = new ScheduledBackup(
+                directory, 2, "", (store, key) -> meanwhile.addAll(plain.run(other, TestClock.at("2025-01-09"))));
+
+        assertThat(interrupted.run(node, TestClock.at("2025-01-01"))).hasSize(2).allMatch(Backups.Report::isSound);
+        assertThat(meanwhile).isEmpty();
+        assertThat(plain.run(other, TestClock.at("2025-01-01"))).isEmpty();
+
+        List<Path> kept = new ArrayList<>(List.of(foreign));
+        for (String day : List.of("2025-01-02", "2025-01-03")) {
+            app.clock.set(day);
+            plain.run(other, TestClock.at(day)).forEach(report -> kept.add(report.file()));
+        }
+        assertThat(Scratch.list(directory)).hasSize(5).containsExactlyInAnyOrderElementsOf(kept);
+
+        app.clock.set("2025-01-04");
+        assertThat(new ScheduledBackup(directory, 1, app.db.url(), null)
+                        .run(node, TestClock.at("2025-01-04"))
+                        .get(0)
+                        .problems())
+                .singleElement()
+                .asString()
+                .contains("not empty");
+        assertThat(Scratch.list(directory)).contains(kept.get(1), kept.get(3));
+    }
+
+    private static byte[] opens(Path backup, Path key) throws IOException {
+        return KeyBackupFile.check(
+                backup, Papers.read(KeyBackupFile.header(backup).uuid(), Files.readString(key)));
+    }
+}

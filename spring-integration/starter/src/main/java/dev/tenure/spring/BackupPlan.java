@@ -1,0 +1,144 @@
+package dev.tenure.spring;
+
+import dev.tenure.BackupKeyHolder;
+import dev.tenure.Backups;
+import dev.tenure.TenureException;
+import dev.tenure.internal.engine.ApplicationBackups;
+import dev.tenure.internal.engine.ScheduledBackup;
+import dev.tenure.internal.engine.Vitals;
+import dev.tenure.internal.keybackup.KeyFile;
+import jakarta.annotation.Nullable;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.core.env.Environment;
+
+/** The {@code tenure.backup} properties of one unit, and how its last backup on this node went. */
+final class BackupPlan {
+    private static final System.Logger LOG = System.getLogger("dev.tenure");
+    private static final int KEPT = 7;
+    private static final Duration GRACE = Duration.ofDays(1);
+
+    private final Timetable times;
+    private final ScheduledBackup backup;
+    private volatile List<String> problems = List.of();
+    private volatile @Nullable Instant watchedSince;
+
+    private BackupPlan(Timetable times, ScheduledBackup backup) {
+        this.times = times;
+        this.backup = backup;
+    }
+
+    /** Empty without a directory, and in tests, whose backups would push the real ones out. */
+    static Optional<BackupPlan> of(UnitName unit, Environment environment, BeanFactory beans, Launch launch) {
+        Binder binder = Binder.get(environment);
+        Function<String, String> setting = name -> binder.bind(unit.prefix() + ".backup." + name, String.class)
+                .orElseGet(
+                        () -> binder.bind("tenure.backup." + name, String.class).orElse(""))
+                .strip();
+        String directory = setting.apply("directory");
+        String cron = setting.apply("cron");
+        String keep = setting.apply("keep");
+        String prove = setting.apply("prove");
+        String keyFile = setting.apply("key-file");
+        if (cron.equals("-")) {
+            return Optional.empty();
+        }
+        require(
+                !directory.isEmpty() || (cron + keep + prove + keyFile).isEmpty(),
+                "directory",
+                "the directory for the backups that the other settings ask for");
+        require(keep.matches("|0*[1-9]\\d{0,5}"), "keep", "a number from 1");
+        require(
+                prove.matches("(?is)|true|false|jdbc:.*"),
+                "prove",
+                "true for H2, or the JDBC URL of an empty database");
+        if (directory.isEmpty()) {
+            return Optional.empty();
+        }
+        BackupKeyHolder holder = keyFile.isEmpty()
+                ? beans.getBeanProvider(BackupKeyHolder.class).getIfAvailable()
+                : new KeyFile(Path.of(keyFile));
+        BackupPlan plan = new BackupPlan(
+                new Timetable("tenure.backup.cron", cron.isEmpty() ? "0 0 4 * * *" : cron, environment, "- for none"),
+                new ScheduledBackup(
+                        Path.of(directory),
+                        keep.isEmpty() ? KEPT : Integer.parseInt(keep),
+                        prove.equalsIgnoreCase("true")
+                                ? ScheduledBackup.IN_MEMORY
+                                : prove.equalsIgnoreCase("false") ? "" : prove,
+                        holder));
+        return Optional.of(plan)
+                .filter(given -> launch == Launch.APPLICATION || Boolean.parseBoolean(setting.apply("in-tests")));
+    }
+
+    private static void require(boolean valid, String name, String expected) {
+        if (!valid) {
+            throw new TenureException(
+                    "Setting tenure.backup." + name + " is missing or not valid. Give " + expected + ".");
+        }
+    }
+
+    /** Refuses places that will not do, so that they are not first found out at night. */
+    void start(Unit unit) {
+        unit.engine().ifPresent(engine -> {
+            backup.check(engine.installation().keys());
+            watchedSince = engine.installation().settings().clock().instant();
+        });
+        times.start("tenure-backup-", due -> run(unit, due));
+    }
+
+    void run(Unit unit, Instant due) {
+        try {
+            List<Backups.Report> reports = unit.engine().isEmpty()
+                    ? List.of()
+                    : backup.run(
+                            (ApplicationBackups) unit.tenure().orElseThrow().backups(), due);
+            problems = reports.stream()
+                    .flatMap(report -> report.problems().stream())
+                    .toList();
+            for (Backups.Report report : reports) {
+                LOG.log(
+                        report.isSound() ? System.Logger.Level.INFO : System.Logger.Level.ERROR,
+                        "The scheduled backup of unit " + unit.name()
+                                + (!report.isSound()
+                                        ? " failed at "
+                                        : report.proved() ? " wrote and proved " : " wrote ")
+                                + report.file()
+                                + Stream.concat(report.problems().stream(), report.notes().stream())
+                                        .map(line -> "\n  " + line)
+                                        .collect(Collectors.joining()));
+            }
+        } catch (RuntimeException e) {
+            problems = List.of(e instanceof TenureException ? String.valueOf(e.getMessage()) : "The log says why.");
+            LOG.log(
+                    System.Logger.Level.ERROR,
+                    "The scheduled backup of unit " + unit.name() + " failed. The next one tries again.",
+                    e);
+        }
+    }
+
+    Timetable times() {
+        return times;
+    }
+
+    List<String> warnings(Vitals now) {
+        List<String> warnings = new ArrayList<>(problems.stream()
+                .map(problem -> "The last scheduled backup of this node failed. " + problem)
+                .toList());
+        Optional.ofNullable(now.lastBackup() != null ? now.lastBackup() : watchedSince)
+                .flatMap(times::firstAfter)
+                .filter(due -> due.plus(GRACE).isBefore(now.at()))
+                .ifPresent(due -> warnings.add("The data backup that was due on " + due
+                        + " has not been taken. Look at the logs of the nodes."));
+        return warnings;
+    }
+}
