@@ -2,6 +2,7 @@ package dev.tenure;
 
 import dev.tenure.policy.Policy;
 import jakarta.persistence.EntityManagerFactory;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 
@@ -63,6 +64,28 @@ public interface Tenure {
      * starts. The command line then leaves such rows to the application.
      */
     <T> void beforePurge(Class<T> entity, PurgeAction<? super T> action);
+
+    /**
+     * All that is held about one person: the rows that an erasure would reach, deleted ones and snapshots too, but none that is about
+     * someone else, and how long each value is kept. Each time it is written, the ledger says so.
+     *
+     * @param without attributes to leave out besides those in {@link TenureSettings#EXPORT_WITHOUT}, such as {@code Customer.passwordHash}
+     * @throws UnknownRowException if no live or deleted row has this id
+     */
+    Document export(Class<?> entity, Object id, String... without);
+
+    /** The retention schedule: each table and column with its policies, what is due, held and overdue, and the last sweep and proved backup. */
+    Document report();
+
+    /**
+     * Says whether this installation can be relied on, and what personal data no policy covers. It changes nothing, and needs no policy.
+     *
+     * @param except the names of findings, tables, columns or attributes to leave out
+     */
+    Diagnosis doctor(String... except);
+
+    /** The same, and for at most this long it looks for samples of covered values in the other text and JSON columns. */
+    Diagnosis doctor(Duration valueSearch, String... except);
 
     /** Takes, checks and proves backups. */
     Backups backups();

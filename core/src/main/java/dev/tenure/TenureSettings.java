@@ -55,5 +55,8 @@ public final class TenureSettings {
     /** The JDBC URL, with user and password, by which {@link Backups} connect to the database server itself. By default the application's own. */
     public static final String BACKUP_URL = "tenure.backup.url";
 
+    /** Comma-separated attributes or columns that no export holds, such as {@code Customer.passwordHash}. The command line goes by it too. */
+    public static final String EXPORT_WITHOUT = "tenure.export.without";
+
     private TenureSettings() {}
 }

@@ -1,14 +1,18 @@
 package dev.tenure.testing;
 
+import dev.tenure.Diagnosis;
+import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.hibernate.Stage;
 import dev.tenure.internal.rehearsal.Workshop;
 import jakarta.persistence.EntityManagerFactory;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.stream.Collectors;
 
 /**
  * Lets a test move Tenure's clock and rehearse a restore. Take it as a parameter under {@link TenureTest}, or autowire it in a
@@ -46,6 +50,22 @@ public final class TenureKit {
         installation();
         try (Workshop workshop = new Workshop(stage())) {
             return new Rehearsal(this, workshop.backUp());
+        }
+    }
+
+    /**
+     * Fails if {@link Tenure#doctor} finds personal data that no policy covers, a link that no erasure follows, or a copy of covered values.
+     * It sees the test's own rows. Backups and sweeps are not its concern.
+     *
+     * @param except the tables, columns or attributes that are meant to be so, such as {@code Shop.phone}
+     */
+    public void assertNothingUncovered(String... except) {
+        String found = Tenure.of(factory).doctor(Duration.ofMinutes(1), except).findings().stream()
+                .filter(finding -> finding.kind() != Diagnosis.Kind.OPERATION)
+                .map(finding -> "\n  " + finding.problem() + " " + finding.fix())
+                .collect(Collectors.joining());
+        if (!found.isEmpty()) {
+            throw new AssertionError("Cover these, or name them as exceptions:" + found);
         }
     }
 

@@ -32,6 +32,7 @@ import picocli.CommandLine.ScopeType;
         versionProvider = Main.Version.class,
         description = "Backs up, restores and purges a database under Tenure's policies.",
         subcommands = {
+            DoctorCommand.class,
             SqlCommand.class,
             KeysCommand.class,
             BackupCommand.class,
@@ -42,6 +43,8 @@ import picocli.CommandLine.ScopeType;
             EraseCommand.class,
             ReceiptCommand.class,
             ExplainCommand.class,
+            ExportCommand.class,
+            RetentionReportCommand.class,
             HoldCommand.class,
             FilesCommand.class,
             LedgerCommand.class,

@@ -38,6 +38,9 @@ public interface Guard {
     /** Drops the triggers on tables, and with {@code all} the refusal of DDL too. */
     void remove(Sql sql, String schema, boolean all);
 
+    /** Whether the trigger that journals writes is on a table, and enabled. */
+    boolean watches(Sql sql, TableName table);
+
     /** An expression that is the same for all journal entries of one transaction. */
     String transaction(String schema);
 

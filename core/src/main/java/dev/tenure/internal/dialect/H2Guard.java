@@ -44,6 +44,16 @@ record H2Guard(Dialect dialect) implements Guard {
     }
 
     @Override
+    public boolean watches(Sql sql, TableName table) {
+        return sql.number(
+                        "SELECT COUNT(*) FROM INFORMATION_SCHEMA.TRIGGERS WHERE JAVA_CLASS = ? AND EVENT_OBJECT_SCHEMA = ? AND EVENT_OBJECT_TABLE = ?",
+                        H2GuardTrigger.class.getName(),
+                        table.schema(),
+                        table.name())
+                > 0;
+    }
+
+    @Override
     public String transaction(String schema) {
         return alias(schema) + "()";
     }

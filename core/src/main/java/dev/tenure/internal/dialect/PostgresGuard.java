@@ -98,6 +98,15 @@ record PostgresGuard(Dialect dialect) implements Guard {
     }
 
     @Override
+    public boolean watches(Sql sql, TableName table) {
+        return sql.number(
+                        "select count(*) from pg_trigger where tgrelid = to_regclass(?) and tgname = ? and tgenabled in ('O', 'A')",
+                        dialect.quote(table),
+                        PREFIX + "_journal")
+                > 0;
+    }
+
+    @Override
     public String transaction(String schema) {
         return "pg_current_xact_id()::text";
     }

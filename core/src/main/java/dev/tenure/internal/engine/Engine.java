@@ -12,6 +12,7 @@ import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.custody.Prune;
+import dev.tenure.internal.export.Export;
 import dev.tenure.internal.keystore.Order;
 import dev.tenure.internal.lock.GuardTriggers;
 import dev.tenure.internal.model.PolicedTable;
@@ -88,6 +89,19 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                         actions,
                         () -> window.notes(installation.settings().clock().instant())),
                 current);
+    }
+
+    /** Besides these names, it leaves out those that the application has stated. */
+    public Export export(PolicedTable table, RowKey key, List<String> without) {
+        adoptNewTables().checkShapes("export");
+        checkBackfilled("export");
+        catchUp();
+        return new Export(
+                spaces,
+                table,
+                key,
+                Stream.concat(new StatedSettings(installation).limits().notExported().stream(), without.stream())
+                        .toList());
     }
 
     /** How an earlier erasure stands today. */

@@ -9,6 +9,8 @@ import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
@@ -21,12 +23,14 @@ import java.util.function.UnaryOperator;
  * @param physicalBackupsKept an ISO-8601 period
  * @param maxGap an ISO-8601 period, or {@link #UNLIMITED}
  * @param maxRows a number, or {@link #UNLIMITED}
+ * @param exportWithout names with commas between them
  */
 public record Limits(
         @Nullable String physicalBackupsKept,
         @Nullable String maxGap,
-        @Nullable String maxRows) {
-    static final Limits NONE = new Limits(null, null, null);
+        @Nullable String maxRows,
+        @Nullable String exportWithout) {
+    static final Limits NONE = new Limits(null, null, null, null);
     static final String UNLIMITED = "unlimited";
     private static final String DEFAULT_MAX_GAP = "P8D";
 
@@ -50,7 +54,13 @@ public record Limits(
                         TenureSettings.SWEEP_MAX_ROWS,
                         problems,
                         "a number of rows, or unlimited",
-                        orUnlimited(Limits::number)));
+                        orUnlimited(Limits::number)),
+                read(
+                        values,
+                        TenureSettings.EXPORT_WITHOUT,
+                        problems,
+                        "a list",
+                        names -> names.replaceAll("^\\[|]$", "")));
     }
 
     /** These, with the others standing in for any that was not given. */
@@ -58,7 +68,15 @@ public record Limits(
         return new Limits(
                 physicalBackupsKept != null ? physicalBackupsKept : others.physicalBackupsKept,
                 maxGap != null ? maxGap : others.maxGap,
-                maxRows != null ? maxRows : others.maxRows);
+                maxRows != null ? maxRows : others.maxRows,
+                exportWithout != null ? exportWithout : others.exportWithout);
+    }
+
+    List<String> notExported() {
+        return Arrays.stream(Objects.requireNonNullElse(exportWithout, "").split(",", -1))
+                .map(String::strip)
+                .filter(name -> !name.isEmpty())
+                .toList();
     }
 
     /** Why the time between two runs is too long to be believed, in words that follow "because"; empty if it is not. */

@@ -46,11 +46,15 @@ final class PolicyPlan {
 
     /** The declarations are the stored ones, or for the first catalog what an application knows of its tables. */
     PolicyPlan(Sql sql, Home home, Definition stored, Declarations mapped) {
+        this(sql, home, stored, mapped, home.dialect().readSchema(sql));
+    }
+
+    PolicyPlan(Sql sql, Home home, Definition stored, Declarations mapped, Schema schema) {
         this.sql = sql;
         this.home = home;
         this.stored = stored;
         this.planned = stored;
-        this.schema = home.dialect().readSchema(sql);
+        this.schema = schema;
         this.declarations = mapped.fitting(schema);
         Map<TableName, TableShape> tables =
                 new LinkedHashMap<>(schema.withKeys(declarations.keys()).tables());

@@ -117,12 +117,17 @@ public record Vitals(
 
     /** What someone should see to. Nearly every write makes a key, so keys outside the newest key backup are normal until that is old. */
     public List<String> warnings(Duration maxKeyBackupAge) {
+        return Stream.concat(
+                        checks.stream().filter(Check::warns).map(Check::words), keyWarnings(maxKeyBackupAge).stream())
+                .toList();
+    }
+
+    List<String> keyWarnings(Duration maxKeyBackupAge) {
         boolean recent = keyBackupAge()
                 .filter(age -> age.compareTo(maxKeyBackupAge) <= 0)
                 .isPresent();
-        return Stream.concat(
-                        checks.stream().filter(Check::warns).map(Check::words),
-                        keys.warnings().stream().skip(recent && keys.keysOutsideBackup() ? 1 : 0))
+        return keys.warnings().stream()
+                .skip(recent && keys.keysOutsideBackup() ? 1 : 0)
                 .toList();
     }
 }

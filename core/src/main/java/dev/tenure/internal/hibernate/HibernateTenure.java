@@ -2,6 +2,8 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.Archive;
 import dev.tenure.Backups;
+import dev.tenure.Diagnosis;
+import dev.tenure.Document;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Explanation;
 import dev.tenure.Hold;
@@ -15,12 +17,15 @@ import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
+import dev.tenure.internal.document.WrittenDocument;
 import dev.tenure.internal.engine.ApplicationBackups;
 import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.engine.Doctor;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Interpreter;
 import dev.tenure.internal.engine.Migration;
 import dev.tenure.internal.engine.PolicyHost;
+import dev.tenure.internal.engine.ReportReader;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.language.Script;
@@ -32,6 +37,7 @@ import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Transactions;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -115,6 +121,35 @@ final class HibernateTenure implements Tenure, Backstage {
             actions.add(engine, rows, entity, action);
             return true;
         });
+    }
+
+    @Override
+    public Document export(Class<?> entity, Object id, String... without) {
+        return call((engine, rows) -> {
+            PolicedTable table = rows.table(entity);
+            RowKey key = rows.key(entity, id);
+            engine.export(table, key, List.of(without)).check();
+            // It may be written after the transaction in which it was asked for has ended.
+            return new WrittenDocument(
+                    (format, out) -> call((later, same) -> later.export(table, key, List.of(without)))
+                            .write(format, out));
+        });
+    }
+
+    @Override
+    public Document report() {
+        return new WrittenDocument((format, out) ->
+                call((engine, rows) -> new ReportReader(engine).document()).write(format, out));
+    }
+
+    @Override
+    public Diagnosis doctor(String... except) {
+        return new Doctor(host(), List.of(except)).examine(Optional.empty());
+    }
+
+    @Override
+    public Diagnosis doctor(Duration valueSearch, String... except) {
+        return new Doctor(host(), List.of(except)).examine(Optional.of(valueSearch));
     }
 
     @Override

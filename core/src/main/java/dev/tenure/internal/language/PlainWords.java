@@ -135,7 +135,7 @@ public record PlainWords(Catalog catalog) {
     }
 
     @SuppressWarnings("JavaPeriodGetDays") // The years and months are said too.
-    private static String period(String iso) {
+    public static String period(String iso) {
         Span span = Span.parse(iso);
         Duration clock = span.clock();
         long[] counts = {

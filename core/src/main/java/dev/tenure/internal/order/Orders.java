@@ -134,7 +134,7 @@ public record Orders(Workspaces spaces) {
     }
 
     /** The rows with these keys and all that are reached from them, with any that were written behind Tenure's back. */
-    static Collection<TrackedRow> reach(
+    public static Collection<TrackedRow> reach(
             Workspace space,
             PolicedTable table,
             Collection<RowKey> keys,

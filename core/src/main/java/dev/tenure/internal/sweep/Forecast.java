@@ -32,6 +32,11 @@ public record Forecast(Workspace space, RowGraph graph, Instant asOf) {
         return rows.stream().collect(Collectors.toMap(TrackedRow::id, row -> fate(row, verdicts)));
     }
 
+    /** What keeps each of these snapshots, for those that stay. */
+    public Map<Long, Verdict.Stay> snapshotStays(Collection<Long> ids) {
+        return new SnapshotExpiry(space, asOf).stays(ids);
+    }
+
     /** The report that {@link Sweep#only} would give. */
     public SweepReport only(Collection<Long> rowIds) {
         Tally tally = new Tally();

@@ -56,7 +56,7 @@ class PagesTest {
                     .addAll(List.of("nuts", "nuts")));
             Client officer = Client.signedIn(hospital, "officer", "/tenure/");
             assertThat(officer.text()).contains("no table is policed yet", "patient");
-            assertThat(crawl(officer, hospital, "/tenure/")).hasSize(9);
+            assertThat(crawl(officer, hospital, "/tenure/")).hasSize(11);
 
             hospital.db.execute(
                     "create table phone (patient varchar(255) references patient, number varchar(9), primary key (patient, number))",
@@ -153,9 +153,10 @@ class PagesTest {
     void eachRoleReachesOnlyItsOwnPagesAndStatements() {
         Map<String, String> allowed = Map.of(
                 "clerk", "",
-                "viewer", "/|/policies|/holds|/receipts?|/ledger.*",
-                "reader", "/|/policies|/holds|/receipts?|/ledger.*|/tables.*|/record|/query|/time-travel",
-                "admin", "/|/policies.*|/holds.*|/receipts?|/ledger.*|/erasure.*|/sweep");
+                "viewer", "/|/doctor|/documents|/report|/policies|/holds|/receipts?|/ledger.*",
+                "reader",
+                        "/|/doctor.*|/documents|/report|/export|/policies|/holds|/receipts?|/ledger.*|/tables.*|/record|/query|/time-travel",
+                "admin", "/|/doctor|/documents|/report|/policies.*|/holds.*|/receipts?|/ledger.*|/erasure.*|/sweep");
         try (Hospital hospital = new Hospital(TestDatabase.Kind.H2, List.of())) {
             hospital.tenure().sql(POLICIES);
             hospital.write(entities -> entities.remove(entities.find(Hospital.Vital.class, 2L)));
@@ -260,6 +261,29 @@ class PagesTest {
                             .follow("vital")
                             .text())
                     .contains("99/99");
+        }
+    }
+
+    @Test
+    void doctorNamesColumnsAndOnlyAReaderDownloadsAnExport() {
+        try (Hospital hospital = new Hospital(TestDatabase.Kind.H2, List.of())) {
+            Client viewer = Client.signedIn(hospital, "viewer", "/tenure/doctor");
+            assertThat(viewer.text())
+                    .contains("patient.email", "create purge patient_personal")
+                    .doesNotContain("example.org", "search");
+            hospital.tenure().sql(POLICIES.replace("SELECT * FROM patient", "SELECT name FROM patient"));
+            assertThat(viewer.follow("Documents").page().select("form")).isEmpty();
+            assertThat(viewer.follow("Download as CSV").text()).contains("blood_pressure");
+
+            Client reader = Client.signedIn(hospital, "reader", "/tenure/doctor");
+            assertThat(reader.press("Search").text()).contains("were searched for");
+            String table = reader.follow("Documents").table("patient");
+            assertThat(reader.press("Download", "table", table, "id", "nobody").status())
+                    .isEqualTo(400);
+            reader.press("Download", "table", table, "id", "cem@example.org");
+            assertThat(reader.response().header("Content-Disposition")).isEqualTo("attachment; filename=export.html");
+            assertThat(reader.page().text()).contains(Hospital.SCRIPT, "143/73").doesNotContain("Ada");
+            assertThat(reader.page().select("script, img")).isEmpty();
         }
     }
 }

@@ -51,7 +51,8 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
                 TenureSettings.BACKUP_URL)) {
             binder.bind(moved.apply(name), String.class).ifBound(value -> found.put(name, value));
         }
-        for (String name : List.of(TenureSettings.ACCEPT_CHANGES, TenureSettings.ACCEPT_PLAINTEXT_COPIES)) {
+        for (String name : List.of(
+                TenureSettings.ACCEPT_CHANGES, TenureSettings.ACCEPT_PLAINTEXT_COPIES, TenureSettings.EXPORT_WITHOUT)) {
             binder.bind(moved.apply(name), Bindable.listOf(String.class)).ifBound(value -> found.put(name, value));
         }
         Object clock = environment.getProperty(moved.apply(TenureSettings.CLOCK), Object.class);

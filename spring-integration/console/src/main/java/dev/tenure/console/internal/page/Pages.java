@@ -19,6 +19,8 @@ public final class Pages {
                 new Route("Overview", GET, "/", VIEW, x -> new OverviewPage(x).show()),
                 new Route("Overview", GET, "/sweep", ADMINISTER, x -> new SweepPage(x).preview()),
                 new Route("Overview", POST, "/sweep", ADMINISTER, x -> new SweepPage(x).run()),
+                new Route("Doctor", GET, "/doctor", VIEW, x -> new DoctorPage(x).show()),
+                new Route("Doctor", POST, "/doctor/search", READ, x -> new DoctorPage(x).search()),
                 new Route("Policies", GET, "/policies", VIEW, x -> new PoliciesPage(x).show()),
                 new Route("Policies", POST, "/policies/preview", ADMINISTER, x -> new PoliciesPage(x).preview()),
                 new Route("Policies", POST, "/policies/save", ADMINISTER, x -> new PoliciesPage(x).save()),
@@ -37,6 +39,9 @@ public final class Pages {
                 new Route("Erasure", POST, "/erasure/confirm", ADMINISTER, x -> new ErasurePage(x).confirm()),
                 new Route("Receipts", GET, "/receipts", VIEW, x -> new ReceiptsPage(x).show()),
                 new Route("Receipts", GET, "/receipt", VIEW, x -> new ReceiptsPage(x).receipt()),
+                new Route("Documents", GET, "/documents", VIEW, x -> new DocumentsPage(x).show()),
+                new Route("Documents", GET, "/report", VIEW, x -> new DocumentsPage(x).report()),
+                new Route("Documents", POST, "/export", READ, x -> new DocumentsPage(x).export()),
                 new Route("Ledger", GET, "/ledger", VIEW, x -> new LedgerPage(x).show()),
                 new Route("Ledger", POST, "/ledger/check", VIEW, x -> new LedgerPage(x).check()));
     }

@@ -96,11 +96,16 @@ record RecordPage(Exchange x) {
                 article(h2(text(Versions.name(table, row.key())), row.badges()), row.sideBySide(x, table))
                         .withClass("card row"),
                 when(
-                        tracked.isPresent() && x.may(Right.ADMINISTER),
+                        tracked.isPresent(),
                         line(
-                                x.to("/holds?row=" + rowId + "#place", "Place a hold…")
-                                        .withClass("button quiet"),
-                                x.to("/erasure?row=" + rowId, "Erase…").withClass("button quiet"))),
+                                x.to("/documents?row=" + rowId, "Export…").withClass("button quiet"),
+                                when(
+                                        x.may(Right.ADMINISTER),
+                                        each(
+                                                x.to("/holds?row=" + rowId + "#place", "Place a hold…")
+                                                        .withClass("button quiet"),
+                                                x.to("/erasure?row=" + rowId, "Erase…")
+                                                        .withClass("button quiet"))))),
                 div(
                                 card(
                                         "Timeline",

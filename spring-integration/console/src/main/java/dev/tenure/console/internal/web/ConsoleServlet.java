@@ -3,6 +3,7 @@ package dev.tenure.console.internal.web;
 import static dev.tenure.console.internal.web.Parts.alert;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.Document;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import jakarta.servlet.ServletException;
@@ -10,7 +11,10 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -69,8 +73,12 @@ public final class ConsoleServlet extends HttpServlet {
             Optional<Route> route =
                     here.stream().filter(r -> r.method().equals(method)).findFirst();
             Reply reply = refusal(visitor, route.map(Route::right).orElse(Right.VIEW), forged)
-                    .orElseGet(() -> route.map(found -> answer(found, exchange)).orElseGet(() -> misdirected(here)));
-            if (reply instanceof Reply.Page page) {
+                    .orElseGet(() -> route.map(found -> answer(found, exchange, response))
+                            .orElseGet(() -> misdirected(here)));
+            if (response.isCommitted() && reply instanceof Reply.Page) {
+                // Breaking the connection off is the only way left to say that a download is not whole.
+                throw new IOException("A download of the console failed after it had begun.");
+            } else if (reply instanceof Reply.Page page) {
                 response.setStatus(page.status());
                 write(
                         response,
@@ -111,9 +119,10 @@ public final class ConsoleServlet extends HttpServlet {
                         .path());
     }
 
-    private static Reply answer(Route route, Exchange exchange) {
+    private static Reply answer(Route route, Exchange exchange, HttpServletResponse response) {
         try {
-            return route.handler().apply(exchange);
+            Reply reply = route.handler().apply(exchange);
+            return reply instanceof Reply.Download download ? send(download, response) : reply;
         } catch (Detour detour) {
             return detour.page();
         } catch (TenureException e) {
@@ -132,6 +141,38 @@ public final class ConsoleServlet extends HttpServlet {
                     "Something went wrong",
                     "The application's log says where. If you were changing something, look in the ledger before you try again.");
         }
+    }
+
+    /** The headers wait for the first bytes, so that an error before those is still an ordinary page. */
+    private static Reply send(Reply.Download download, HttpServletResponse response) {
+        String ending = download.format().name().toLowerCase(Locale.ROOT);
+        download.document()
+                .write(
+                        download.format(),
+                        new OutputStreamWriter(
+                                new OutputStream() {
+                                    @Override
+                                    public void write(int one) throws IOException {
+                                        write(new byte[] {(byte) one}, 0, 1);
+                                    }
+
+                                    @Override
+                                    public void write(byte[] bytes, int from, int length) throws IOException {
+                                        if (!response.isCommitted()) {
+                                            response.setContentType((download.format() == Document.Format.JSON
+                                                            ? "application/"
+                                                            : "text/")
+                                                    + ending + ";charset=UTF-8");
+                                            response.setHeader(
+                                                    "Content-Disposition",
+                                                    "attachment; filename=" + download.name() + "." + ending);
+                                            response.flushBuffer();
+                                        }
+                                        response.getOutputStream().write(bytes, from, length);
+                                    }
+                                },
+                                UTF_8));
+        return download;
     }
 
     private static Reply problem(int status, String title, String why) {

@@ -2,6 +2,7 @@ package dev.tenure.console.internal.web;
 
 import static j2html.TagCreator.each;
 
+import dev.tenure.Document;
 import j2html.tags.DomContent;
 import jakarta.servlet.http.HttpServletResponse;
 
@@ -14,6 +15,9 @@ public sealed interface Reply {
             return new Page(HttpServletResponse.SC_BAD_REQUEST, title, lead, content);
         }
     }
+
+    /** A file to be saved, which is never shown under the console's own origin. */
+    record Download(String name, Document.Format format, Document document) implements Reply {}
 
     /** To a path below the console's own. */
     record Redirect(String path) implements Reply {}

@@ -1,0 +1,102 @@
+package dev.tenure.internal.doctor;
+
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableFacts;
+import dev.tenure.internal.model.TableName;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds the links to data subjects that an erasure does not follow.
+ *
+ * @param signs each table's personal columns
+ */
+record UnreachedLinks(Schema schema, Catalog catalog, Map<TableName, Map<String, PersonalColumns.Sign>> signs) {
+    /** In the order of their names. */
+    List<Link> find() {
+        List<Link> links = Stream.concat(
+                        schema.foreignKeys().stream(),
+                        catalog.definition().declarations().tables().stream()
+                                .flatMap(facts -> facts.associations().stream())
+                                .map(TableFacts.Association::key))
+                .flatMap(key -> schema.link(key).stream())
+                .filter(link -> signs.containsKey(link.child()) && !link.child().equals(link.parent()))
+                .distinct()
+                .toList();
+        Set<TableName> candidates = signs.keySet().stream()
+                .filter(table -> isOfPeople(table)
+                        || catalog.referencesTo(table).stream().anyMatch(Reference::subject))
+                .collect(Collectors.toSet());
+        // An order with an e-mail address is about its customer, and is no subject itself.
+        Set<TableName> subjects = candidates.stream()
+                .filter(table -> links.stream()
+                        .noneMatch(link -> link.child().equals(table)
+                                && candidates.contains(link.parent())
+                                && (isFollowed(link) || namesOwner(link))))
+                .collect(Collectors.toSet());
+        Set<TableName> about = new HashSet<>(subjects);
+        Set<Link> unreached = new HashSet<>();
+        boolean grew = true;
+        while (grew) {
+            grew = false;
+            for (Link link : links) {
+                boolean concerns = subjects.contains(link.parent())
+                        ? !subjects.contains(link.child())
+                        : about.contains(link.parent())
+                                && !subjects.contains(link.child())
+                                && !signs.getOrDefault(link.child(), Map.of()).isEmpty()
+                                && links.stream()
+                                        .noneMatch(other -> other.child().equals(link.child())
+                                                && subjects.contains(other.parent()));
+                grew |= (concerns || (isFollowed(link) && about.contains(link.parent()))) && about.add(link.child());
+                if (concerns && !isFollowed(link) && !isPiece(link)) {
+                    unreached.add(link);
+                }
+            }
+        }
+        return unreached.stream().sorted(Comparator.comparing(Link::toString)).toList();
+    }
+
+    private boolean isOfPeople(TableName table) {
+        return signs.getOrDefault(table, Map.of()).values().stream()
+                .anyMatch(sign -> sign.kind().identifies() || sign.kind() == PersonalKind.DETAIL);
+    }
+
+    /** Unlike a customer's support_rep_id, which names another person, whose erasure must not take the customer along. */
+    private static boolean namesOwner(Link link) {
+        String parent = PersonalKind.spaced(link.parent().name())
+                .strip()
+                .replaceFirst(".* ", "")
+                .replaceFirst("s$", "");
+        String column = PersonalKind.spaced(String.join(" ", link.columns()));
+        return column.contains(" " + parent) || column.matches(" (owner|user|person|author|id) .*");
+    }
+
+    private boolean isFollowed(Link link) {
+        return catalog.referencesTo(link.parent()).stream()
+                        .anyMatch(reference -> reference.link().equals(link) && reference.subject())
+                || catalog.rules().stream()
+                        .filter(Rule::purges)
+                        .flatMap(rule -> rule.covers().stream())
+                        .anyMatch(
+                                cover -> !cover.isRoot() && cover.step().link().equals(link));
+    }
+
+    /** A collection, secondary or join table is covered by naming its attribute. */
+    private boolean isPiece(Link link) {
+        return catalog.definition().declarations().facts(link.child()).associations().stream()
+                .anyMatch(association -> association.role() != Role.PLAIN
+                        && schema.link(association.key()).equals(Optional.of(link)));
+    }
+}

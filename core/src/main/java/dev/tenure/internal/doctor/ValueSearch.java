@@ -1,0 +1,101 @@
+package dev.tenure.internal.doctor;
+
+import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Samples covered values, and looks for them in other columns. The samples stay in this process's memory. */
+final class ValueSearch {
+    private static final int SHORTEST = 6;
+    private static final int LONGEST = 200;
+
+    /** @param plain whether it is a single word, which counts only as a whole value, since it is likely to occur in other texts */
+    private record Sample(String text, String source, boolean plain) {}
+
+    private final TextReader reader;
+    private final long deadline;
+    private final Map<String, Set<Sample>> byStart = new HashMap<>();
+
+    ValueSearch(TextReader reader, Duration limit) {
+        this.reader = reader;
+        this.deadline = System.nanoTime() + (limit.toDays() > 365 ? Duration.ofDays(365) : limit).toNanos();
+    }
+
+    /** Returns why it could not, if so. A value that many rows share, such as a status, is about nobody. */
+    Optional<String> sample(PolicedTable table, List<Column> columns) {
+        Map<Sample, Integer> counts = new HashMap<>();
+        Optional<String> unread =
+                reader.read(table.name(), columns, PersonalColumns.SAMPLE, deadline, (column, value) -> {
+                    String text = value.toLowerCase(Locale.ROOT);
+                    if (text.length() >= SHORTEST
+                            && text.length() <= LONGEST
+                            && !text.matches("\\d{0,7}|\\d{4}-\\d\\d-\\d\\d")
+                            && !PurgedValues.looksPurged(table, column.name(), value)) {
+                        counts.merge(
+                                new Sample(text, table.name() + "." + column.name(), text.matches("\\p{L}+")),
+                                1,
+                                Integer::sum);
+                    }
+                });
+        counts.forEach((sample, count) -> {
+            if (count <= 3 || sample.text.matches(".*[\\d@].*")) {
+                byStart.computeIfAbsent(sample.text.substring(0, SHORTEST), start -> new HashSet<>())
+                        .add(sample);
+            }
+        });
+        return unread;
+    }
+
+    int samples() {
+        return byStart.values().stream().mapToInt(Set::size).sum();
+    }
+
+    /** Counts, for each column, the rows that hold a value of each covered column. Returns why it did not read them all, if so. */
+    Optional<String> search(TableName table, List<Column> columns, Map<String, SortedMap<String, Long>> found) {
+        return byStart.isEmpty()
+                ? Optional.empty()
+                : reader.read(
+                        table,
+                        columns,
+                        0,
+                        deadline,
+                        (column, text) -> sourcesIn(text.toLowerCase(Locale.ROOT))
+                                .forEach(source -> found.computeIfAbsent(column.name(), name -> new TreeMap<>())
+                                        .merge(source, 1L, Long::sum)));
+    }
+
+    private Set<String> sourcesIn(String text) {
+        Set<String> sources = new HashSet<>();
+        for (int at = 0; at + SHORTEST <= text.length(); at++) {
+            if (!isWordPart(text, at - 1) || !isWordPart(text, at)) {
+                for (Sample sample : byStart.getOrDefault(text.substring(at, at + SHORTEST), Set.of())) {
+                    int end = at + sample.text.length();
+                    if (text.startsWith(sample.text, at)
+                            && (sample.plain ? isEdge(text, at - 1) && isEdge(text, end) : !isWordPart(text, end))) {
+                        sources.add(sample.source);
+                    }
+                }
+            }
+        }
+        return sources;
+    }
+
+    private static boolean isWordPart(String text, int at) {
+        return at >= 0 && at < text.length() && Character.isLetterOrDigit(text.charAt(at));
+    }
+
+    private static boolean isEdge(String text, int at) {
+        return at < 0 || at >= text.length() || text.charAt(at) == '"';
+    }
+}

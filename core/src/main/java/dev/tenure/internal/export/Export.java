@@ -1,0 +1,98 @@
+package dev.tenure.internal.export;
+
+import dev.tenure.Document;
+import dev.tenure.internal.document.DateWords;
+import dev.tenure.internal.document.WrittenDocument;
+import dev.tenure.internal.language.PlainWords;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** All that is held about one person. Values are read and written a chunk at a time, and no transaction waits for the writer. */
+public record Export(Workspaces spaces, PolicedTable table, RowKey key, List<String> without) {
+    private static final int CHUNK = 100;
+
+    /** Refuses an unknown id or name before anything is written. */
+    public Document check() {
+        spaces.execute(space -> LeftOut.of(space, without));
+        find();
+        return new WrittenDocument(this::write);
+    }
+
+    private OwnRows find() {
+        return new Patience()
+                .retry(() ->
+                        spaces.run(space -> OwnRows.of(space, space.catalog().table(table.id()), key)));
+    }
+
+    public void write(Document.Format format, Writer out) throws IOException {
+        OwnRows own = find();
+        LeftOut leftOut = spaces.run(space -> LeftOut.of(space, without));
+        List<Long> snapshots = List.copyOf(spaces.run(space -> new OwnSnapshots(space, own).candidates()));
+        Workspace logged = spaces.run(space -> {
+            space.keys()
+                    .ledger()
+                    .append(
+                            space.now(),
+                            "export",
+                            Map.of(
+                                    "of",
+                                    own.self().stream()
+                                            .sorted()
+                                            .map(String::valueOf)
+                                            .toList(),
+                                    "rows",
+                                    own.rows().size(),
+                                    "snapshots",
+                                    snapshots,
+                                    "as",
+                                    format));
+            return space;
+        });
+        ExportWriter writer =
+                ExportWriter.of(format, out, new DateWords(logged.schedule().zone()));
+        writer.begin(logged.now(), notes(logged.catalog(), own, leftOut));
+        List<Long> ids = List.copyOf(own.rows().keySet());
+        for (int from = 0; from < ids.size(); from += CHUNK) {
+            List<Long> chunk = ids.subList(from, Math.min(ids.size(), from + CHUNK));
+            for (ExportedRow row : spaces.run(space -> new ExportReader(space, own, leftOut).rows(chunk))) {
+                writer.row(row);
+            }
+        }
+        for (int from = 0; from < snapshots.size(); from += CHUNK) {
+            List<Long> chunk = snapshots.subList(from, Math.min(snapshots.size(), from + CHUNK));
+            for (ExportedRow row : spaces.run(space -> new ExportReader(space, own, leftOut).snapshots(chunk))) {
+                writer.row(row);
+            }
+        }
+        writer.end();
+    }
+
+    private List<String> notes(Catalog catalog, OwnRows own, LeftOut leftOut) {
+        List<String> notes = new ArrayList<>();
+        List<String> names = Reach.tablesOfErasure(catalog, table.name()).stream()
+                .map(catalog::table)
+                .flatMap(reached -> reached.columns().stream()
+                        .filter(column -> leftOut.columns().contains(column.id()))
+                        .map(column -> reached.facts().label() + "." + reached.attribute(column.name())))
+                .distinct()
+                .toList();
+        if (!names.isEmpty()) {
+            notes.add("Left out: " + String.join(", ", names) + ".");
+        }
+        if (own.earlier() > 0) {
+            notes.add("Left out: " + PlainWords.count(own.earlier(), "deleted record")
+                    + " that had the same id before, and may be about someone else.");
+        }
+        return notes;
+    }
+}

@@ -1,0 +1,52 @@
+package dev.tenure.internal.export;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ColumnNames;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Spelling;
+import dev.tenure.internal.shadow.Workspace;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/**
+ * The columns that an export leaves out. They go by their ids, so that a snapshot does not give one away under an earlier name.
+ *
+ * @param columns the ids
+ */
+record LeftOut(Set<Integer> columns) {
+    /** A name that matches nothing is refused, since a slip would hand the value out. */
+    static LeftOut of(Workspace space, List<String> names) {
+        List<PolicedTable> tables = IntStream.rangeClosed(
+                        1, names.isEmpty() ? 0 : space.catalog().version())
+                .mapToObj(space.history())
+                .flatMap(catalog -> catalog.tables().stream())
+                .toList();
+        Set<Integer> columns = new HashSet<>();
+        for (String name : names) {
+            List<Integer> found = tables.stream()
+                    .flatMap(table -> table.columns().stream()
+                            .filter(column -> ColumnNames.matches(name, table.facts(), column.name()))
+                            .map(Column::id))
+                    .toList();
+            if (found.isEmpty()) {
+                throw new TenureException("Nothing was exported, because \"" + name
+                        + "\", which is to be left out, is no attribute or column of a policed table. "
+                        + Spelling.suggest(
+                                name,
+                                space.catalog().tables().stream()
+                                        .flatMap(table -> table.columns().stream()
+                                                .map(column -> (name.contains(".")
+                                                                ? table.facts().label() + "."
+                                                                : "")
+                                                        + table.attribute(column.name())))
+                                        .distinct()
+                                        .toList()));
+            }
+            columns.addAll(found);
+        }
+        return new LeftOut(columns);
+    }
+}

@@ -1,0 +1,120 @@
+package dev.tenure.internal.export;
+
+import dev.tenure.internal.archive.ArchiveIndex;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.order.Explainer;
+import dev.tenure.internal.order.Orders;
+import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The rows about one person: those that an erasure would reach, with their collection tables, less those that are someone else's.
+ *
+ * @param self the ids of the person's own row, and of its secondary and subclass rows
+ * @param rows by id, in the order in which they are shown
+ * @param earlier how many deleted rows had the same primary key before, and may have been other people
+ */
+record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, int earlier) {
+    /** It first settles whatever was written to these rows behind Tenure's back. */
+    static OwnRows of(Workspace space, PolicedTable table, RowKey key) {
+        Orders.reach(space, table, List.of(key), Reach::ofHold);
+        Collection<TrackedRow> known = space.locator().byKeys(table, List.of(key));
+        SortedSet<Long> all = new TreeSet<>(new ArchiveIndex(space).rowsWithKey(table, key));
+        all.addAll(TrackedRow.ids(known));
+        if (all.isEmpty()) {
+            throw Orders.unknown(table);
+        }
+        if (known.isEmpty()) {
+            return new OwnRows(table, Set.of(all.last()), Map.of(), all.size() - 1);
+        }
+        TrackedRow person = new Explainer(space).find(table, key);
+        RowGraph graph = space.graph().draft();
+        while (true) {
+            Map<Long, TrackedRow> reached = new LinkedHashMap<>();
+            new Reach(space, graph)
+                    .ofHold(List.of(person)).stream()
+                            .sorted(order(space, table))
+                            .forEach(row -> reached.put(row.id(), row));
+            OwnRows found = new OwnRows(table, twins(space, graph, person, reached.values()), reached, all.size() - 1);
+            List<TrackedRow> others = reached.values().stream()
+                    .filter(row -> !found.isOwn(space, row))
+                    .toList();
+            if (others.isEmpty()) {
+                return found;
+            }
+            others.forEach(row -> graph.remove(row.id()));
+        }
+    }
+
+    private static Set<Long> twins(Workspace space, RowGraph graph, TrackedRow person, Collection<TrackedRow> reached) {
+        Optional<Long> entity = graph.entityOf(person).map(TrackedRow::id);
+        return reached.stream()
+                .filter(row -> row.id() == person.id()
+                        || (space.table(row)
+                                                .owner()
+                                                .filter(owner -> owner.role() == Role.TWIN)
+                                                .isPresent()
+                                        ? graph.entityOf(row).map(TrackedRow::id)
+                                        : Optional.of(row.id()))
+                                .equals(entity))
+                .map(TrackedRow::id)
+                .collect(Collectors.toSet());
+    }
+
+    private static Comparator<TrackedRow> order(Workspace space, PolicedTable first) {
+        Map<Integer, Integer> places = new HashMap<>(Map.of(first.id(), 0));
+        space.catalog().tables().forEach(table -> places.putIfAbsent(table.id(), places.size()));
+        return Comparator.comparing((TrackedRow row) -> places.getOrDefault(row.table(), 0))
+                .thenComparing(row -> row.key().parts().toString().length())
+                .thenComparing(row -> row.key().parts().toString());
+    }
+
+    private boolean isOwn(Workspace space, TrackedRow row) {
+        return self.contains(row.id()) || isAboutPerson(space.table(row), subjects(space.table(row), row));
+    }
+
+    static List<Long> subjects(PolicedTable its, TrackedRow row) {
+        return its.references().stream()
+                .filter(Reference::subject)
+                .map(reference -> row.links().get(reference.id()))
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    /** Another's reply to the person's post is reached through the post, and is still the other's, even if it no longer says whose. */
+    boolean isAboutPerson(PolicedTable its, List<Long> subjects) {
+        if (its.id() == table.id()) {
+            return false;
+        }
+        if (subjects.isEmpty() || !Collections.disjoint(subjects, self)) {
+            return true;
+        }
+        return rows.keySet().containsAll(subjects)
+                && its.references().stream()
+                        .noneMatch(reference ->
+                                reference.subject() && reference.link().parent().equals(table.name()));
+    }
+
+    Set<Long> ids() {
+        return Stream.concat(self.stream(), rows.keySet().stream()).collect(Collectors.toSet());
+    }
+}

@@ -1,0 +1,141 @@
+package dev.tenure.internal.export;
+
+import dev.tenure.Kept;
+import dev.tenure.internal.document.DateWords;
+import dev.tenure.internal.language.PlainWords;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.retain.HeldRows;
+import dev.tenure.internal.retain.Retentions;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sweep.Judge;
+import dev.tenure.internal.sweep.Verdict;
+import dev.tenure.policy.Policy;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+
+/** Says how long the values of one chunk of rows are kept, in words for the person. */
+final class Terms {
+    private final Workspace space;
+    private final RowGraph graph;
+    private final Retentions retentions;
+    private final Set<Long> held;
+    private final DateWords dates;
+
+    Terms(Workspace space, RowGraph graph, Collection<TrackedRow> rows) {
+        this.space = space;
+        this.graph = graph;
+        this.retentions = new Retentions(space, graph, rows);
+        this.held = new HeldRows(space, graph).of(rows).keySet();
+        this.dates = new DateWords(space.schedule().zone());
+    }
+
+    /** By column. */
+    Map<String, ExportedRow.Term> of(TrackedRow row) {
+        Map<String, ExportedRow.Term> terms = new HashMap<>();
+        for (Segment segment : space.table(row).segments()) {
+            if (!segment.columns().isEmpty()) {
+                ExportedRow.Term term = of(row, segment);
+                segment.columns().forEach(column -> terms.put(column, term));
+            }
+        }
+        return terms;
+    }
+
+    private ExportedRow.Term of(TrackedRow row, Segment segment) {
+        if (segment.sealed() && !row.holds(segment)) {
+            return ExportedRow.Term.PURGED;
+        }
+        if (held.contains(row.id())) {
+            return ExportedRow.Term.HELD;
+        }
+        Dates.Due due = space.dates().due(row, segment);
+        if (due.at().equals(Schedule.NEVER)) {
+            return undated(row, segment);
+        }
+        Instant goes = due.at().isAfter(space.now()) ? due.at() : space.now();
+        // Only a key can be kept by other rows, and finding that out takes queries for each row.
+        Verdict.Stay stay = segment.row()
+                        && !space.catalog()
+                                .referencesTo(space.table(row).name())
+                                .isEmpty()
+                ? Objects.requireNonNull(new Judge(space, graph, goes)
+                                .judge(List.of(row))
+                                .get(row.id()))
+                        .staying()
+                        .get(segment)
+                : retentions
+                        .beyond(goes, row, segment.row() ? space.table(row).storedNames() : segment.columns())
+                        .map(kept -> new Verdict.Stay(
+                                Kept.Reason.RETAINED, kept.policy().name(), kept.until()))
+                        .orElse(null);
+        if (stay != null) {
+            return of(stay);
+        }
+        String cause = due.policy() == null ? "because of an erasure." : "under the policy \"" + due.cause() + "\".";
+        return new ExportedRow.Term(
+                false,
+                due.at().equals(Schedule.ALWAYS) ? goes : due.at(),
+                due.cause(),
+                goes.isAfter(space.now())
+                        ? "Until " + dates.of(goes) + ", " + cause
+                        : "It is due for deletion, " + cause);
+    }
+
+    /** For what is kept past its purge date, and for a snapshot. */
+    ExportedRow.Term of(Verdict.Stay stay) {
+        boolean policy = space.catalog().policies().stream()
+                .anyMatch(known -> known.name().equals(stay.by()));
+        if (stay.reason() == Kept.Reason.HELD) {
+            return ExportedRow.Term.HELD;
+        }
+        if (stay.reason() == Kept.Reason.NEEDED && !policy) {
+            return new ExportedRow.Term(false, Schedule.shown(stay.until()), "", "As long as other records need it.");
+        }
+        return new ExportedRow.Term(
+                false,
+                Schedule.shown(stay.until()),
+                stay.by(),
+                (stay.until().equals(Schedule.NEVER) ? "With no end date" : "Until " + dates.of(stay.until()))
+                        + ", because the policy \"" + stay.by() + "\" retains "
+                        + (stay.reason() == Kept.Reason.RETAINED ? "it." : "records that need it."));
+    }
+
+    private ExportedRow.Term undated(TrackedRow row, Segment segment) {
+        Optional<Retentions.Retention> retention = retentions.beyond(space.now(), row, segment.columns());
+        Optional<Policy> purge = segment.purgedBy().stream()
+                .filter(row.clocks()::containsKey)
+                .map(space.dates()::policy)
+                .max(Comparator.comparing(policy -> !policy.period().isEmpty()));
+        String words = purge.map(policy -> policy.period().isEmpty()
+                        ? "Until it is erased on request, under the policy \"" + policy.name() + "\"."
+                        : "Under the policy \"" + policy.name() + "\", whose period of "
+                                + PlainWords.period(policy.period()) + " has not begun.")
+                .orElse("No policy sets an end.");
+        return new ExportedRow.Term(
+                false,
+                null,
+                retention
+                        .map(Retentions.Retention::policy)
+                        .or(() -> purge)
+                        .map(Policy::name)
+                        .orElse(""),
+                words
+                        + retention
+                                .map(kept -> " The policy \"" + kept.policy().name() + "\" retains it "
+                                        + (kept.until().equals(Schedule.NEVER)
+                                                ? "with no end date."
+                                                : "until " + dates.of(kept.until()) + "."))
+                                .orElse(""));
+    }
+}

@@ -1,0 +1,22 @@
+package dev.tenure.internal.model;
+
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** The names by which a user may mean a column. */
+public final class ColumnNames {
+    private ColumnNames() {}
+
+    /** The column or its attribute, alone or after its table or entity, in any letter case. An embeddable, table or entity stands for all that is in it. */
+    public static boolean matches(String given, TableFacts table, String column) {
+        String wanted = given.strip().toLowerCase(Locale.ROOT) + ".";
+        return Stream.of(
+                        "",
+                        table.label() + ".",
+                        table.table().name() + ".",
+                        table.table().schema() + "." + table.table().name() + ".")
+                .anyMatch(prefix -> Stream.of(column, table.attributes().getOrDefault(column, column))
+                        .anyMatch(name ->
+                                (prefix + name + ".").toLowerCase(Locale.ROOT).startsWith(wanted)));
+    }
+}

@@ -1,0 +1,76 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.badge;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.count;
+import static dev.tenure.console.internal.web.Parts.hint;
+import static dev.tenure.console.internal.web.Parts.listing;
+import static dev.tenure.console.internal.web.Parts.note;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.Parts.when;
+import static j2html.TagCreator.code;
+import static j2html.TagCreator.div;
+import static j2html.TagCreator.each;
+import static j2html.TagCreator.p;
+import static j2html.TagCreator.text;
+
+import dev.tenure.Diagnosis;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.console.internal.web.Right;
+import j2html.tags.DomContent;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** What {@code tenure doctor} finds. It shows names and counts, and no value. */
+record DoctorPage(Exchange x) {
+    Reply show() {
+        return page(x.tenure().doctor());
+    }
+
+    Reply search() {
+        return page(x.tenure().doctor(x.settings().query().timeout()));
+    }
+
+    private Reply page(Diagnosis found) {
+        Map<List<String>, List<Diagnosis.Finding>> byFix = found.findings().stream()
+                .collect(Collectors.groupingBy(
+                        finding -> List.of(finding.fix(), finding.statement()),
+                        LinkedHashMap::new,
+                        Collectors.toList()));
+        return Reply.page(
+                "Doctor",
+                "Whether this installation can be relied on, and what personal data no policy covers.",
+                found.isSound()
+                        ? note(Tone.GOOD, List.of("Nothing was found."))
+                        : card(
+                                count(found.findings().size(), "finding"),
+                                listing(
+                                        List.of("About", "Found", "Fix"),
+                                        byFix.values().stream().map(DoctorPage::row))),
+                card("Notes", each(found.notes(), words -> p(words))),
+                when(
+                        x.may(Right.READ),
+                        card(
+                                "Copies of covered values",
+                                hint("This samples covered values, and reads all other text and JSON columns for up to "
+                                        + count(x.settings().query().timeout().toSeconds(), "second") + "."),
+                                x.post("/doctor/search", submit("Search")))));
+    }
+
+    private static List<DomContent> row(List<Diagnosis.Finding> findings) {
+        Diagnosis.Finding first = findings.get(0);
+        return List.of(
+                badge(
+                        Tone.WARN,
+                        first.kind() == Diagnosis.Kind.OPERATION
+                                ? first.name()
+                                : first.kind().name().toLowerCase(Locale.ROOT)),
+                each(findings, finding -> div(finding.problem())),
+                each(text(first.fix()), when(!first.statement().isEmpty(), div(code(first.statement() + ";")))));
+    }
+}

@@ -1,0 +1,94 @@
+package dev.tenure.console.internal.page;
+
+import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.Parts.card;
+import static dev.tenure.console.internal.web.Parts.entry;
+import static dev.tenure.console.internal.web.Parts.field;
+import static dev.tenure.console.internal.web.Parts.hint;
+import static dev.tenure.console.internal.web.Parts.line;
+import static dev.tenure.console.internal.web.Parts.submit;
+import static j2html.TagCreator.option;
+import static j2html.TagCreator.select;
+
+import dev.tenure.Document;
+import dev.tenure.TenureException;
+import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.Reply;
+import dev.tenure.console.internal.web.Right;
+import dev.tenure.internal.engine.ReportReader;
+import java.util.Arrays;
+
+/** Downloads of the retention schedule, and of all that is held about one person. */
+record DocumentsPage(Exchange x) {
+    Reply show() {
+        return page("");
+    }
+
+    Reply report() {
+        return new Reply.Download("retention-schedule", format(), new ReportReader(x.engine()).document());
+    }
+
+    Reply export() {
+        try {
+            RowChoice.Chosen row = new RowChoice(x).chosen();
+            return new Reply.Download(
+                    "export",
+                    format(),
+                    x.engine()
+                            .export(
+                                    row.table(),
+                                    row.key(),
+                                    Arrays.stream(x.given("without").split(",", -1))
+                                            .filter(name -> !name.isBlank())
+                                            .toList())
+                            .check());
+        } catch (TenureException e) {
+            return page(String.valueOf(e.getMessage())).refused();
+        }
+    }
+
+    private Document.Format format() {
+        return Arrays.stream(Document.Format.values())
+                .filter(format -> format.name().equalsIgnoreCase(x.given("format")))
+                .findFirst()
+                .orElse(Document.Format.HTML);
+    }
+
+    private Reply.Page page(String problem) {
+        return Reply.page(
+                "Documents",
+                "The answer to an auditor, and to a person who asks what is held about them.",
+                alert(problem),
+                card(
+                        "Retention schedule",
+                        hint(
+                                "Each table and column with its policies, what is due, held and overdue, and the last sweep and proved backup. It holds no value."),
+                        line(
+                                x.to("/report?format=html", "Download the page").withClass("button quiet"),
+                                x.to("/report?format=csv", "Download as CSV").withClass("button quiet"))),
+                !x.may(Right.READ)
+                        ? hint("An export of one person needs the right to read data.")
+                        : (card(
+                                "Export of one person",
+                                x.post(
+                                        "/export",
+                                        new RowChoice(x).fields(),
+                                        line(
+                                                field(
+                                                        "Leave out",
+                                                        entry("without", x.given("without"))
+                                                                .withCondRequired(false)
+                                                                .withPlaceholder("passwordHash")),
+                                                field(
+                                                        "Format",
+                                                        select(
+                                                                        option("Page for the person")
+                                                                                .withValue("html"),
+                                                                        option("JSON")
+                                                                                .withValue("json"))
+                                                                .withName("format"))),
+                                        hint(
+                                                "Columns in tenure.export.without are always left out. The ledger records each export."),
+                                        submit("Download")))));
+    }
+}
