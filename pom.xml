@@ -46,6 +46,7 @@
     <slf4j.version>2.0.20</slf4j.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <sqlite.version>3.54.1.0</sqlite.version>
+    <tink.version>1.24.0</tink.version>
   </properties>
 
   <dependencyManagement>
@@ -93,6 +94,10 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-shade-plugin</artifactId>
+          <version>3.6.2</version>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>

@@ -24,6 +24,11 @@
       <version>${gson.version}</version>
     </dependency>
     <dependency>
+      <groupId>com.google.crypto.tink</groupId>
+      <artifactId>tink</artifactId>
+      <version>${tink.version}</version>
+    </dependency>
+    <dependency>
       <groupId>org.xerial</groupId>
       <artifactId>sqlite-jdbc</artifactId>
       <version>${sqlite.version}</version>
@@ -154,9 +159,67 @@
           <forkCount>${forks}</forkCount>
         </configuration>
       </plugin>
+      <!-- Spring and Boot change their behaviour when they find these libraries, so the jar has them under other names.
+           None of their types may pass between this module and another. -->
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>shade</goal>
+            </goals>
+            <configuration>
+              <artifactSet>
+                <includes>
+                  <include>com.google.*:*</include>
+                  <include>com.github.jsqlparser:*</include>
+                </includes>
+              </artifactSet>
+              <relocations>
+                <relocation>
+                  <pattern>com.google.gson</pattern>
+                  <shadedPattern>dev.tenure.shaded.gson</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.google.crypto.tink</pattern>
+                  <shadedPattern>dev.tenure.shaded.tink</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.google.protobuf</pattern>
+                  <shadedPattern>dev.tenure.shaded.protobuf</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>net.sf.jsqlparser</pattern>
+                  <shadedPattern>dev.tenure.shaded.jsqlparser</shadedPattern>
+                </relocation>
+              </relocations>
+              <filters>
+                <filter>
+                  <artifact>com.google.*:*</artifact>
+                  <includes>
+                    <include>com/google/gson/**</include>
+                    <include>com/google/crypto/tink/**</include>
+                    <include>com/google/protobuf/**</include>
+                  </includes>
+                </filter>
+                <filter>
+                  <artifact>com.github.jsqlparser:*</artifact>
+                  <includes>
+                    <include>net/sf/jsqlparser/**</include>
+                  </includes>
+                </filter>
+              </filters>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The other modules' tests start their databases with the same code. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <!-- Otherwise a second build would shade the shaded jar. -->
+          <forceCreation>true</forceCreation>
+        </configuration>
         <executions>
           <execution>
             <goals>

@@ -72,7 +72,7 @@ final class ApplicationSource implements Adoption.Source {
 
     @Override
     public Declarations read(Sql sql, Schema schema) {
-        Mappings read = new Mappings(factory, new Names(home, schema));
+        Mappings read = new Mappings(factory, new Names(home, schema), CollectionClauses.in(metadata));
         mappings = read;
         DraftReader drafts = new DraftReader(read, sql, problems);
         return new Declarations(

@@ -39,6 +39,7 @@ final class Attachment {
 
     private final SessionFactoryImplementor factory;
     private final Set<TableName> declared = new HashSet<>();
+    private final Map<String, CollectionClauses> clauses;
     private @Nullable Metadata metadata;
     private @Nullable Mappings mappings;
     private volatile Set<TableName> mapped = Set.of();
@@ -52,6 +53,7 @@ final class Attachment {
     Attachment(SessionFactoryImplementor factory, Metadata metadata) {
         this.factory = factory;
         this.metadata = metadata;
+        this.clauses = CollectionClauses.in(metadata);
     }
 
     static @Nullable Attachment of(Map<String, Object> properties) {
@@ -201,7 +203,7 @@ final class Attachment {
         });
         if (mappings == null) {
             Home home = Databases.home(sql, factory.getProperties());
-            mappings = new Mappings(factory, new Names(home, home.dialect().readSchema(sql)));
+            mappings = new Mappings(factory, new Names(home, home.dialect().readSchema(sql)), clauses);
         }
         return mappings;
     }

@@ -51,11 +51,13 @@ record Attribute(
         return path.equals(other) || path.startsWith(other + ".");
     }
 
-    /** Whether it is a collection whose rows are in a table of their own, which this side writes. */
+    /** Whether it is a collection or a to-one whose rows are in a table of their own, which this side writes. */
     boolean ownsTable() {
-        return part instanceof PluralAttributeMapping plural
-                && !plural.getCollectionDescriptor().isOneToMany()
-                && !plural.getCollectionDescriptor().isInverse();
+        return kind == Kind.TO_ONE
+                ? !elements.isEmpty()
+                : part instanceof PluralAttributeMapping plural
+                        && !plural.getCollectionDescriptor().isOneToMany()
+                        && !plural.getCollectionDescriptor().isInverse();
     }
 
     @Nullable

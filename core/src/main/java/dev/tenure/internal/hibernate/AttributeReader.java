@@ -59,7 +59,29 @@ record AttributeReader(Mappings mappings, EntityPersister entity) {
                     owning ? (ofEntity ? entity : null) : target,
                     owning ? target : entity,
                     !owning);
-            if (hop != null) {
+            ForeignKey toOwner = ofEntity && owning
+                    ? JoinTables.toOwner(mappings, entity, toOne).orElse(null)
+                    : null;
+            if (hop != null && toOwner != null) {
+                Attribute link = new Attribute(
+                        "",
+                        Attribute.Kind.TO_ONE,
+                        part,
+                        toOwner.child(),
+                        hop.key().columns(),
+                        List.of(hop),
+                        target,
+                        List.of());
+                into.add(new Attribute(
+                        path,
+                        Attribute.Kind.TO_ONE,
+                        part,
+                        toOwner.parent(),
+                        List.of(),
+                        List.of(new Attribute.Hop(toOwner, true), hop),
+                        target,
+                        JoinTables.isInverse(entity, toOne) ? List.of() : List.of(link)));
+            } else if (hop != null) {
                 into.add(new Attribute(
                         path,
                         Attribute.Kind.TO_ONE,

@@ -17,7 +17,6 @@ import java.util.stream.Stream;
 import org.hibernate.collection.spi.PersistentCollection;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
-import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.internal.EntityCollectionPart;
 import org.hibernate.persister.collection.CollectionPersister;
@@ -46,20 +45,20 @@ final class CollectionWrites {
                 ? entities.getAssociatedEntityMappingType().getEntityPersister()
                 : null;
         Names names = mappings.names();
-        List<String> target = columns(plural.getKeyDescriptor().getTargetPart(), names);
-        this.keyIsOwnersId =
-                target.equals(columns(collection.getOwnerEntityPersister().getIdentifierMapping(), names))
-                        || mappings.table(
-                                        collection.getOwnerEntityPersister(),
-                                        plural.getKeyDescriptor().getTargetTable())
-                                .map(mappings::key)
-                                .equals(Optional.of(target));
-        List<String> key = columns(plural.getKeyDescriptor().getKeyPart(), names);
+        List<String> target = names.columnsOf(plural.getKeyDescriptor().getTargetPart());
+        this.keyIsOwnersId = target.equals(
+                        names.columnsOf(collection.getOwnerEntityPersister().getIdentifierMapping()))
+                || mappings.table(
+                                collection.getOwnerEntityPersister(),
+                                plural.getKeyDescriptor().getTargetTable())
+                        .map(mappings::key)
+                        .equals(Optional.of(target));
+        List<String> key = names.columnsOf(plural.getKeyDescriptor().getKeyPart());
         // Of an inverse collection, Hibernate writes at most the positions.
         if (collection.isInverse() && !(collection.isOneToMany() && collection.hasIndex())) {
             return;
         }
-        for (TableName table : tables(plural, mappings)) {
+        for (TableName table : mappings.tablesOf(plural)) {
             byOwner.add(keyIsOwnersId ? WrittenTable.byParent(table, key) : WrittenTable.whole(table));
             if (collection.isOneToMany()) {
                 byElement.add(WrittenTable.byKey(table, mappings.key(table)));
@@ -71,7 +70,10 @@ final class CollectionWrites {
                         table,
                         Stream.concat(
                                         key.stream(),
-                                        columns(link.getForeignKeyDescriptor().getKeyPart(), names).stream())
+                                        names
+                                                .columnsOf(link.getForeignKeyDescriptor()
+                                                        .getKeyPart())
+                                                .stream())
                                 .toList()));
             }
         }
@@ -79,23 +81,6 @@ final class CollectionWrites {
                 .filter(history ->
                         byOwner.stream().noneMatch(table -> table.name().equals(history.name())))
                 .ifPresent(histories::add);
-    }
-
-    private List<TableName> tables(PluralAttributeMapping plural, Mappings mappings) {
-        EntityPersister target = element;
-        return collection.isOneToMany() && target != null && Mappings.tablePerClass(target)
-                ? mappings.entities().stream()
-                        .filter(other -> target.isSubclassEntityName(other.getEntityName()))
-                        .map(mappings::mainTable)
-                        .toList()
-                : mappings.names().table(plural.getKeyDescriptor().getKeyTable()).stream()
-                        .toList();
-    }
-
-    private static List<String> columns(ModelPart part, Names names) {
-        return AttributeReader.selectables(part).stream()
-                .map(column -> names.column(column.getSelectionExpression()))
-                .toList();
     }
 
     List<WrittenTable> tables() {

@@ -41,7 +41,7 @@ import org.hibernate.sql.exec.spi.JdbcSelect;
  */
 record Conditions(Place root) {
 
-    private static final Set<String> UNSTABLE = Set.of(
+    static final Set<String> UNSTABLE = Set.of(
             "current_date",
             "current_time",
             "current_timestamp",
@@ -55,7 +55,7 @@ record Conditions(Place root) {
     private record Source(Place place, TableName table) {}
 
     /** Which rows of the main table are of the root's class; empty if all are. */
-    Optional<Condition> scope() {
+    Optional<Condition> scope(boolean lasting) {
         EntityPersister entity = root.entity();
         Mappings mappings = root.mappings();
         if (Mappings.parent(entity) == null || Mappings.tablePerClass(entity)) {
@@ -69,22 +69,7 @@ record Conditions(Place root) {
                     List.of("", " is not null"),
                     List.of(new Input(root.stepsTo(own), mappings.key(own).get(0)))));
         }
-        List<String> values = mappings.family(entity).stream()
-                .filter(member -> !member.isAbstract())
-                .map(EntityPersister::getDiscriminatorSQLValue)
-                .sorted()
-                .toList();
-        if (entity.getDiscriminatorMapping().isFormula()
-                || values.isEmpty()
-                || values.stream().anyMatch(value -> value.matches("(not )?null"))) {
-            throw new TenureException(
-                    "its class has no plain discriminator value. Give it one in a column, or move the policy to the root of the hierarchy.");
-        }
-        return Optional.of(new Condition(
-                List.of("", " in (" + String.join(", ", values) + ")"),
-                List.of(new Input(
-                        List.of(),
-                        mappings.names().column(entity.getDiscriminatorMapping().getSelectionExpression())))));
+        return Optional.of(new Discriminators(mappings, entity).condition(lasting));
     }
 
     /** A lasting condition is tested only when its inputs are written, so it must depend on nothing else. */

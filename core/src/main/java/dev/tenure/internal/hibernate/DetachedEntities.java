@@ -5,7 +5,6 @@ import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
 import jakarta.annotation.Nullable;
@@ -16,65 +15,74 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.SortedSet;
-import java.util.TreeMap;
-import java.util.TreeSet;
+import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
-import org.hibernate.metamodel.mapping.CollectionPart;
+import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
+import org.hibernate.metamodel.mapping.EmbeddableDiscriminatorMapping;
 import org.hibernate.metamodel.mapping.EmbeddableMappingType;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
-import org.hibernate.metamodel.mapping.EntityDiscriminatorMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
+import org.hibernate.metamodel.mapping.EntityMappingType;
 import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.NonAggregatedIdentifierMapping;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.metamodel.mapping.ValuedModelPart;
+import org.hibernate.metamodel.mapping.internal.EntityCollectionPart;
 import org.hibernate.persister.entity.EntityPersister;
-import org.hibernate.persister.entity.JoinedSubclassEntityPersister;
+import org.hibernate.property.access.spi.PropertyAccess;
+import org.hibernate.sql.model.TableMapping;
 
-/** Builds detached entities from the rows of one snapshot. */
+/**
+ * Builds detached entities from the rows of one snapshot. Hibernate's types, instantiators and collection semantics make each
+ * value, and the database applies formulas, restrictions and orders. Only the walk from row to row is done here: Hibernate's
+ * loaders would drop a row that is soft-deleted, or whose required parent is outside the record.
+ */
 final class DetachedEntities {
+    private record Identity(String hierarchy, List<String> columns, RowKey key) {}
 
-    private record Identity(TableName table, RowKey key) {}
+    /** Where the columns of an entity or a collection element are read from. */
+    private record Source(
+            @Nullable Object owner, Function<String, TableName> table, Function<TableName, RowValues> row) {}
+
+    private static final RowValues NO_ROW = new RowValues(Map.of(), 1);
 
     private final Mappings mappings;
     private final Workspace space;
-    private long sequence;
+    private final SnapshotRows rows;
     private final ColumnReader columns;
-    private final Map<TableName, List<RowValues>> rows = new HashMap<>();
-    private final Map<TableName, PolicedTable> tables = new HashMap<>();
+    private final EntityClasses classes;
     private final Map<Identity, Object> built = new HashMap<>();
-
     /** Collections are filled last: an element's hash code may need its other attributes. */
     private final Deque<Runnable> later = new ArrayDeque<>();
+
+    private long sequence;
 
     DetachedEntities(Mappings mappings, Workspace space) {
         this.mappings = mappings;
         this.space = space;
-        this.columns = new ColumnReader(mappings, space);
+        this.rows = new SnapshotRows(mappings, space);
+        this.columns = new ColumnReader(mappings, space, rows);
+        this.classes = new EntityClasses(mappings, columns);
     }
 
     DetachedEntities(Mappings mappings, Workspace space, StoredSnapshot snapshot) {
         this(mappings, space);
         this.sequence = snapshot.header().sequence();
+        space.catalog().rules().stream()
+                .filter(rule -> rule.name().equals(snapshot.header().policy()))
+                .flatMap(rule -> rule.covers().stream())
+                .forEach(cover -> rows.add(cover.table(), List.of()));
         for (StoredSnapshot.Row row : snapshot.rows()) {
             PolicedTable table = space.catalog().table(row.tableId());
-            tables.put(table.name(), table);
-            rows.computeIfAbsent(table.name(), t -> new ArrayList<>())
-                    .addAll(Collections.nCopies(row.values().copies(), row.valuesIn(table)));
+            rows.add(table.name(), Collections.nCopies(row.values().copies(), row.valuesIn(table)));
         }
     }
 
@@ -87,11 +95,7 @@ final class DetachedEntities {
                 .orElseThrow(
                         () -> new TenureException("No entity is mapped to " + table.name() + " any more." + instead));
         try {
-            Object instance = entity(entity, row.valuesIn(table).key(mappings.key(table.name())));
-            while (!later.isEmpty()) {
-                later.remove().run();
-            }
-            return Objects.requireNonNull(type.cast(instance));
+            return type.cast(whole(entity, table, row.valuesIn(table)));
         } catch (RuntimeException e) {
             // The cause may quote the value that did not fit.
             throw new TenureException(Mappings.name(entity) + " no longer fits the archived values ("
@@ -99,10 +103,13 @@ final class DetachedEntities {
         }
     }
 
-    /** An entity with the values of its main table. Its associations have only their ids. */
+    /** An entity from one row of its main table alone. */
     Object of(EntityPersister entity, PolicedTable table, RowValues row) {
-        tables.put(table.name(), table);
-        rows.put(table.name(), List.of(row));
+        rows.add(table.name(), List.of(row));
+        return whole(entity, table, row);
+    }
+
+    private Object whole(EntityPersister entity, PolicedTable table, RowValues row) {
         Object instance = entity(entity, row.key(mappings.key(table.name())));
         while (!later.isEmpty()) {
             later.remove().run();
@@ -112,47 +119,66 @@ final class DetachedEntities {
 
     /** An entity's id from the values of its columns. */
     Object id(EntityPersister entity, RowKey key) {
-        TableName main = mappings.mainTable(entity);
-        Source source = new Source(
-                entity, expression -> main, table -> new RowValues(Map.of(), 1).with(mappings.key(main), key));
         if (!(entity.getIdentifierMapping() instanceof NonAggregatedIdentifierMapping parts)) {
-            return Objects.requireNonNull(value(entity.getIdentifierMapping(), source));
+            return Objects.requireNonNull(
+                    value(entity.getIdentifierMapping(), source(null, entity, key, (table, by, value) -> List.of())));
         }
-        Object instance = mappings.family(entity).stream()
-                .filter(member -> !member.isAbstract())
+        EntityPersister concrete = mappings.entities().stream()
+                .filter(member -> entity.isSubclassEntityName(member.getEntityName()) && !member.isAbstract())
                 .findFirst()
-                .orElseThrow()
-                .getRepresentationStrategy()
-                .getInstantiator()
-                .instantiate();
-        parts.getVirtualIdEmbeddable().forEachAttributeMapping(part -> set(instance, part, value(part, source)));
+                .orElseThrow();
+        Object instance = concrete.getRepresentationStrategy().getInstantiator().instantiate();
+        setId(instance, concrete, source(instance, concrete, key, rows::where));
         return parts.getIdentifier(instance);
     }
 
     /** The instance with an id. If the snapshot does not hold it, it has only that id. */
     private @Nullable Object entity(EntityPersister declared, RowKey id) {
-        TableName main = mappings.mainTable(declared);
-        Identity identity = new Identity(main, id);
+        Identity identity = new Identity(declared.getRootEntityName(), List.of(), id);
         if (id.hasNull() || built.containsKey(identity)) {
             return built.get(identity);
         }
-        Function<TableName, RowValues> row = table -> where(table, mappings.key(table), id).stream()
-                .findFirst()
-                .orElseGet(() -> new RowValues(Map.of(), 1).with(mappings.key(table), id));
-        EntityPersister entity = concrete(declared, id, row.apply(main));
+        Optional<EntityPersister> held = classes.of(declared, id, rows::where);
+        EntityPersister entity = held.or(
+                        () -> declared.hasSubclasses() ? classes.of(declared, id, rows::live) : Optional.empty())
+                .orElse(declared);
         if (entity.isAbstract()) {
-            return null;
+            return entity.hasProxy() ? entity.createProxy(id(entity, id), null) : null;
         }
         Object instance = entity.getRepresentationStrategy().getInstantiator().instantiate();
         built.put(identity, instance);
-        Source source = new Source(
-                entity, expression -> mappings.table(entity, expression).orElse(main), row);
+        Source source = source(instance, entity, id, rows::where);
+        setId(instance, entity, source);
+        fill(instance, entity, held.isPresent() ? source : new Source(instance, source.table, table -> NO_ROW));
+        return instance;
+    }
+
+    /** An association may lead to other columns than the id. Outside the snapshot, the instance has only those. */
+    private @Nullable Object entity(EntityPersister declared, TableName table, List<String> by, RowKey value) {
+        List<RowValues> found = rows.where(table, by, value);
+        if (!found.isEmpty() || value.hasNull() || declared.isAbstract()) {
+            return found.isEmpty() ? null : entity(declared, found.get(0).key(keyIn(declared, table)));
+        }
+        Identity identity = new Identity(declared.getRootEntityName(), by, value);
+        if (!built.containsKey(identity)) {
+            Object instance =
+                    declared.getRepresentationStrategy().getInstantiator().instantiate();
+            built.put(identity, instance);
+            fill(instance, declared, new Source(instance, expression -> table, same -> NO_ROW.with(by, value)));
+        }
+        return built.get(identity);
+    }
+
+    private void setId(Object instance, EntityPersister entity, Source source) {
         EntityIdentifierMapping identifier = entity.getIdentifierMapping();
         if (identifier instanceof NonAggregatedIdentifierMapping parts) {
             parts.getVirtualIdEmbeddable().forEachAttributeMapping(part -> set(instance, part, value(part, source)));
         } else {
             identifier.setIdentifier(instance, value(identifier, source), null);
         }
+    }
+
+    private void fill(Object instance, EntityPersister entity, Source source) {
         entity.getAttributeMappings().forEach(attribute -> {
             if (attribute instanceof PluralAttributeMapping) {
                 later.add(() -> set(instance, attribute, value(attribute, source)));
@@ -160,34 +186,33 @@ final class DetachedEntities {
                 set(instance, attribute, value(attribute, source));
             }
         });
-        return instance;
     }
 
-    /** Where the columns of an entity or a collection element are read from. */
-    private record Source(
-            EntityPersister entity, Function<String, TableName> table, Function<TableName, RowValues> row) {}
+    private Source source(@Nullable Object instance, EntityPersister entity, RowKey id, EntityClasses.Rows in) {
+        TableName main = mappings.findTable(entity)
+                .orElseGet(() -> mappings.mainTable(mappings.entities().stream()
+                        .filter(member -> entity.isSubclassEntityName(member.getEntityName()))
+                        .findFirst()
+                        .orElseThrow()));
+        Map<TableName, RowValues> known = new HashMap<>();
+        return new Source(
+                instance,
+                expression -> mappings.table(entity, expression).orElse(main),
+                table -> known.computeIfAbsent(
+                        table,
+                        same -> in.where(table, keyIn(entity, table), id).stream()
+                                .findFirst()
+                                .orElseGet(() -> NO_ROW.with(keyIn(entity, table), id))));
+    }
 
-    private EntityPersister concrete(EntityPersister declared, RowKey id, RowValues main) {
-        EntityDiscriminatorMapping discriminator = declared.getDiscriminatorMapping();
-        String value = discriminator == null || !discriminator.hasPhysicalColumn()
-                ? null
-                : main.get(mappings.names().column(discriminator.getSelectionExpression()));
-        EntityPersister found = declared;
-        for (EntityPersister member : mappings.family(declared)) {
-            TableName own = mappings.table(
-                            member, member.getMappedTableDetails().getTableName())
-                    .orElseThrow();
-            if (value != null
-                    ? member.getDiscriminatorSQLValue()
-                            .replaceAll("^'|'$", "")
-                            .replace("''", "'")
-                            .equals(value.strip())
-                    : member instanceof JoinedSubclassEntityPersister
-                            && !where(own, mappings.key(own), id).isEmpty()) {
-                found = member;
-            }
-        }
-        return found;
+    /** A join table has the ids of two entities, each in columns of its own. */
+    private List<String> keyIn(EntityPersister entity, TableName table) {
+        return Arrays.<TableMapping>stream(entity.getTableMappings())
+                .filter(mapping ->
+                        mappings.names().table(mapping.getTableName()).equals(Optional.of(table)))
+                .findFirst()
+                .map(mappings.names()::keyOf)
+                .orElseGet(() -> mappings.key(table));
     }
 
     private @Nullable Object value(ModelPart part, Source source) {
@@ -195,129 +220,138 @@ final class DetachedEntities {
             return collection(plural, source);
         }
         if (part instanceof EntityAssociationMapping toOne) {
-            ForeignKeyDescriptor key = toOne.getForeignKeyDescriptor();
-            EntityPersister target = toOne.getAssociatedEntityMappingType().getEntityPersister();
-            if (toOne.getSideNature() == ForeignKeyDescriptor.Nature.KEY) {
-                return toOne.isReferenceToPrimaryKey()
-                                && mappings.findTable(target).isPresent()
-                        ? entity(target, key(key.getKeyPart(), source))
-                        : null;
-            }
-            return children(key, target, source).stream()
-                    .findFirst()
-                    .map(child -> entityOf(target, key, child))
-                    .orElse(null);
+            return toOne(toOne, source);
+        }
+        if (part instanceof DiscriminatedAssociationModelPart any) {
+            Object kind = stored(any.getDiscriminatorMapping(), source);
+            EntityMappingType target = kind == null ? null : any.resolveDiscriminatorValue(kind);
+            return target == null ? null : entity(target.getEntityPersister(), key(any.getKeyPart(), source));
         }
         if (part instanceof EmbeddableValuedModelPart embedded) {
-            EmbeddableMappingType type = embedded.getEmbeddableTypeDescriptor();
-            Object[] values = new Object[type.getNumberOfAttributeMappings()];
-            if (type.getAggregateMapping() != null) {
-                return column(type.getAggregateMapping(), source);
-            }
-            Arrays.setAll(values, i -> value(type.getAttributeMapping(i), source));
-            if (Arrays.stream(values).allMatch(Objects::isNull)) {
-                return null;
-            }
-            Arrays.setAll(values, i -> values[i] != null ? values[i] : absent(type.getAttributeMapping(i)));
-            return type.getRepresentationStrategy().getInstantiator().instantiate(() -> values);
+            return embeddable(embedded, source);
         }
         return part instanceof BasicValuedModelPart basic ? column(basic, source) : null;
     }
 
-    private @Nullable Object column(SelectableMapping column, Source source) {
-        TableName name = source.table.apply(column.getContainingTableExpression());
-        PolicedTable table = tables.containsKey(name)
-                ? tables.get(name)
-                : space.catalog()
-                        .find(name)
-                        .orElseGet(() -> new PolicedTable(
-                                0,
-                                0,
-                                name,
-                                name,
-                                name,
-                                mappings.schema().table(name).columns(),
-                                List.of(),
-                                false,
-                                List.of(),
-                                List.of(),
-                                TableFacts.unmapped(name)));
-        return columns.read(table, source.row.apply(name), column);
+    private @Nullable Object toOne(EntityAssociationMapping toOne, Source source) {
+        ForeignKeyDescriptor key = toOne.getForeignKeyDescriptor();
+        EntityPersister target = toOne.getAssociatedEntityMappingType().getEntityPersister();
+        if (toOne.getSideNature() != ForeignKeyDescriptor.Nature.KEY) {
+            return mappings.table(target, key.getKeyTable())
+                    .flatMap(table ->
+                            rows.where(table, names(key.getKeyPart()), key(key.getTargetPart(), source)).stream()
+                                    .findFirst()
+                                    .map(row -> entity(target, row.key(keyIn(target, table)))))
+                    .orElse(null);
+        }
+        RowKey value = key(key.getKeyPart(), source);
+        return toOne.isReferenceToPrimaryKey()
+                ? entity(target, value)
+                : mappings.table(target, key.getTargetTable())
+                        .map(table -> entity(target, table, names(key.getTargetPart()), value))
+                        .orElse(null);
     }
 
-    private Object collection(PluralAttributeMapping plural, Source owner) {
+    @SuppressWarnings("removal") // Hibernate 7.2 has no other way to set the parent.
+    private @Nullable Object embeddable(EmbeddableValuedModelPart embedded, Source source) {
+        EmbeddableMappingType type = embedded.getEmbeddableTypeDescriptor();
+        if (type.getAggregateMapping() != null) {
+            return column(type.getAggregateMapping(), source);
+        }
+        EmbeddableDiscriminatorMapping discriminator = type.getDiscriminatorMapping();
+        Object kind = discriminator == null ? null : stored(discriminator, source);
+        EmbeddableMappingType.ConcreteEmbeddableType subtype =
+                kind == null ? null : type.findSubtypeByDiscriminator(kind);
+        Object[] values = new Object[type.getNumberOfAttributeMappings()];
+        Arrays.setAll(
+                values,
+                i -> subtype == null || subtype.declaresAttribute(i)
+                        ? value(type.getAttributeMapping(i), source)
+                        : null);
+        if (subtype == null && Arrays.stream(values).allMatch(Objects::isNull)) {
+            return null;
+        }
+        Arrays.setAll(values, i -> values[i] != null ? values[i] : absent(type.getAttributeMapping(i)));
+        Object instance = (subtype != null
+                        ? subtype.getInstantiator()
+                        : type.getRepresentationStrategy().getInstantiator())
+                .instantiate(() -> values);
+        PropertyAccess parent = embedded.getParentInjectionAttributePropertyAccess();
+        if (parent != null && source.owner != null) {
+            parent.getSetter().set(instance, source.owner);
+        }
+        return instance;
+    }
+
+    private @Nullable Object collection(PluralAttributeMapping plural, Source owner) {
         ForeignKeyDescriptor key = plural.getKeyDescriptor();
-        EntityPersister direct = plural.getCollectionDescriptor().isOneToMany()
-                ? plural.getCollectionDescriptor().getElementPersister()
+        EntityPersister target = plural.getElementDescriptor() instanceof EntityCollectionPart entities
+                ? entities.getAssociatedEntityMappingType().getEntityPersister()
                 : null;
-        CollectionPart index = plural.getIndexDescriptor();
-        Map<Object, Object> indexed = new LinkedHashMap<>();
-        List<Object> elements = new ArrayList<>();
-        for (RowValues row : children(key, direct, owner)) {
-            TableName table = tableOf(key, direct);
-            Source source = new Source(owner.entity, expression -> table, t -> row);
-            Object element = direct != null ? entityOf(direct, key, row) : value(plural.getElementDescriptor(), source);
-            elements.add(element);
-            indexed.put(index == null ? elements.size() : value(index, source), element);
-        }
-        Class<?> type = plural.getPropertyAccess().getGetter().getReturnTypeClass();
-        if (Map.class.isAssignableFrom(type)) {
-            return type.isInstance(indexed) ? indexed : new TreeMap<>(indexed);
-        }
-        if (index != null && indexed.keySet().stream().allMatch(Integer.class::isInstance)) {
-            int base = Math.max(0, plural.getIndexMetadata().getListIndexBase());
-            elements = IntStream.rangeClosed(
-                            base,
-                            indexed.keySet().stream()
-                                    .mapToInt(Integer.class::cast)
-                                    .max()
-                                    .orElse(-1))
-                    .mapToObj(indexed::get)
-                    .collect(Collectors.toCollection(ArrayList::new));
-        }
-        if (type.isArray()) {
-            Object array = Array.newInstance(type.getComponentType(), elements.size());
-            for (int i = 0; i < elements.size(); i++) {
-                Array.set(array, i, elements.get(i));
+        boolean direct = plural.getCollectionDescriptor().isOneToMany();
+        List<DetachedCollection.Entry> entries = new ArrayList<>();
+        for (TableName table : mappings.tablesOf(plural)) {
+            Function<RowValues, RowKey> idOf = row -> direct
+                    ? row.key(keyIn(Objects.requireNonNull(target), table))
+                    : row.key(names(((EntityAssociationMapping) plural.getElementDescriptor())
+                            .getForeignKeyDescriptor()
+                            .getKeyPart()));
+            Function<EntityClasses.Rows, Function<RowValues, Function<TableName, RowValues>>> element =
+                    in -> row -> target == null ? any -> row : source(null, target, idOf.apply(row), in).row;
+            EntityClasses.Rows orLive = (its, by, value) ->
+                    rows.where(its, by, value).isEmpty() ? rows.live(its, by, value) : rows.where(its, by, value);
+            List<CollectionRows.Member> members =
+                    rows.where(table, names(key.getKeyPart()), key(key.getTargetPart(), owner)).stream()
+                            .map(row -> new CollectionRows.Member(
+                                    row,
+                                    element.apply(rows::where).apply(row),
+                                    element.apply(orLive).apply(row)))
+                            .toList();
+            for (CollectionRows.Member member :
+                    new CollectionRows(mappings, space, rows, plural, table).loaded(members)) {
+                Source source = new Source(
+                        owner.owner,
+                        expression -> target == null
+                                ? table
+                                : mappings.names().table(expression).orElse(table),
+                        its -> its.equals(table)
+                                ? member.row()
+                                : member.element().apply(its));
+                Object instance = direct && target != null
+                        ? entity(target, idOf.apply(member.row()))
+                        : value(plural.getElementDescriptor(), source);
+                // Classes that share a table can share the foreign key too.
+                if (target == null
+                        || instance == null
+                        || target.getMappedClass().isInstance(instance)) {
+                    entries.add(new DetachedCollection.Entry(
+                            plural.getIndexDescriptor() == null ? null : value(plural.getIndexDescriptor(), source),
+                            instance));
+                }
             }
-            return array;
         }
-        return SortedSet.class.isAssignableFrom(type)
-                ? new TreeSet<>(elements)
-                : Set.class.isAssignableFrom(type) ? new LinkedHashSet<>(elements) : elements;
+        return DetachedCollection.of(plural, entries);
     }
 
-    private @Nullable Object entityOf(EntityPersister entity, ForeignKeyDescriptor key, RowValues row) {
-        return entity(entity, row.key(mappings.key(tableOf(key, entity))));
+    private @Nullable Object column(SelectableMapping column, Source source) {
+        TableName table = source.table.apply(column.getContainingTableExpression());
+        return columns.read(table, source.row.apply(table), column);
     }
 
-    private List<RowValues> children(ForeignKeyDescriptor key, @Nullable EntityPersister child, Source parent) {
-        return (child == null ? mappings.names().table(key.getKeyTable()) : mappings.table(child, key.getKeyTable()))
-                .map(table -> where(table, names(key.getKeyPart()), key(key.getTargetPart(), parent)))
-                .orElse(List.of());
-    }
-
-    private TableName tableOf(ForeignKeyDescriptor key, @Nullable EntityPersister child) {
-        return (child == null ? mappings.names().table(key.getKeyTable()) : mappings.table(child, key.getKeyTable()))
-                .orElseThrow();
+    private @Nullable Object stored(SelectableMapping column, Source source) {
+        TableName table = source.table.apply(column.getContainingTableExpression());
+        return columns.stored(table, source.row.apply(table), column);
     }
 
     private RowKey key(ValuedModelPart part, Source source) {
-        return source.row
-                .apply(source.table.apply(part.getContainingTableExpression()))
-                .key(names(part));
+        TableName table = source.table.apply(part.getContainingTableExpression());
+        return new RowKey(AttributeReader.selectables(part).stream()
+                .map(column -> columns.text(table, source.row.apply(table), column))
+                .toList());
     }
 
     private List<String> names(ModelPart part) {
-        return AttributeReader.selectables(part).stream()
-                .map(column -> mappings.names().column(column.getSelectionExpression()))
-                .toList();
-    }
-
-    private List<RowValues> where(TableName table, List<String> by, RowKey value) {
-        return rows.getOrDefault(table, List.of()).stream()
-                .filter(row -> row.key(by).equals(value))
-                .toList();
+        return mappings.names().columnsOf(part);
     }
 
     private static void set(Object instance, AttributeMapping attribute, @Nullable Object value) {

@@ -39,7 +39,7 @@ record DraftReader(Mappings mappings, Sql sql, Problems problems) {
                             ? null
                             : problems.attempt(place, () -> new Conditions(root).translate(policy.when(), sql, true))
                                     .orElse(null);
-                    Condition scope = problems.attempt(place, () -> new Conditions(root).scope())
+                    Condition scope = problems.attempt(place, () -> new Conditions(root).scope(true))
                             .flatMap(s -> s)
                             .orElse(null);
                     return new PartsReader(root, policy)

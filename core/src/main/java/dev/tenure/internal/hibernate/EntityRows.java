@@ -2,21 +2,25 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
+import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.settle.ClockReader;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Lock;
 import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
 import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
@@ -27,12 +31,33 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
 
     EntityPersister entity(Class<?> type) {
         for (Class<?> c = type; c != null; c = c.getSuperclass()) {
-            EntityPersister entity = mappings.factory().getMappingMetamodel().findEntityDescriptor(c);
-            if (entity != null) {
-                return entity;
+            List<EntityPersister> mapped = mappedAs(c);
+            List<TableName> tables = mapped.stream()
+                    .flatMap(entity -> mappings.findTable(entity).stream())
+                    .distinct()
+                    .toList();
+            if (tables.size() > 1) {
+                throw new TenureException(type.getName() + " is ambiguous, because it is mapped to the tables " + tables
+                        + ", so nothing was done."
+                        + " Give each table a class of its own, or name the table on the command line or in SQL.");
+            }
+            if (!mapped.isEmpty()) {
+                return mapped.get(0);
             }
         }
         throw new TenureException(type.getName() + " is not an entity of this factory. Give an entity class.");
+    }
+
+    /** Under several entity names, one class can be mapped more than once. */
+    private List<EntityPersister> mappedAs(Class<?> type) {
+        List<EntityPersister> mapped = new ArrayList<>();
+        mappings.factory().getMappingMetamodel().forEachEntityDescriptor(entity -> {
+            if (entity.getMappedClass() == type) {
+                mapped.add(entity);
+            }
+        });
+        mapped.sort(Comparator.comparing(EntityPersister::getEntityName));
+        return mapped;
     }
 
     PolicedTable table(Class<?> type) {
@@ -51,26 +76,12 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
 
     RowKey key(Class<?> type, PolicedTable table, Object id) {
         EntityPersister entity = entity(type);
-        Map<String, BoundValue> values = parts(entity, id);
+        checkType(entity, id);
         return spaces.run(space -> {
-            // A cast would cut an id that is too long down to another row's.
-            if (table.key().stream()
-                    .anyMatch(name -> Objects.requireNonNull(values.get(name)).value() instanceof String text
-                            && table.column(name).length() > 0
-                            && text.stripTrailing().codePoints().count()
-                                    > table.column(name).length())) {
-                throw Orders.unknown(table);
-            }
-            RowKey key = new RowKey(table.key().stream()
-                    .map(column -> BoundValue.spell(
-                                    space.liveRows(),
-                                    table.column(column),
-                                    List.of(Objects.requireNonNull(values.get(column))))
-                            .get(0))
-                    .toList());
+            RowKey key = spell(space, entity, table, id);
             // The id of a sibling class must not be taken for one of this class.
             new Conditions(Place.root(mappings, entity))
-                    .scope()
+                    .scope(false)
                     .ifPresent(scope -> space.liveRows()
                             .each(
                                     table,
@@ -97,12 +108,12 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
                         table,
                         Stream.concat(
                                         Stream.of(conditions.translate(hql, space.sql(), false)),
-                                        conditions.scope().stream())
+                                        conditions.scope(false).stream())
                                 .map(condition -> reader.sql(table, condition))
                                 .collect(Collectors.joining(" and ")));
     }
 
-    private Map<String, BoundValue> parts(EntityPersister entity, @Nullable Object id) {
+    private static void checkType(EntityPersister entity, @Nullable Object id) {
         EntityIdentifierMapping mapping = entity.getRootEntityDescriptor().getIdentifierMapping();
         Class<?> expected = (mapping instanceof CompositeIdentifierMapping composite
                         ? composite.getMappedIdEmbeddableTypeDescriptor().getJavaType()
@@ -114,20 +125,48 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
             throw new TenureException("The id of " + Mappings.name(entity) + " is a " + expected.getSimpleName()
                     + ", not " + (id == null ? "null" : "a " + id.getClass().getSimpleName()) + ".");
         }
+    }
+
+    private RowKey spell(Workspace space, EntityPersister entity, PolicedTable table, Object id) {
+        EntityIdentifierMapping mapping = entity.getRootEntityDescriptor().getIdentifierMapping();
         Map<String, BoundValue> values = new HashMap<>();
-        try (SessionImplementor session = mapping instanceof BasicEntityIdentifierMapping
-                ? null
-                : mappings.factory().openTemporarySession()) {
+        try (LazySessionOptions options = new LazySessionOptions(mappings.factory(), space.sql())) {
             mapping.breakDownJdbcValues(
                     id,
                     (index, value, column) -> values.put(
                             mappings.names().column(column.getSelectionExpression()),
-                            new BoundValue(
-                                    value,
-                                    column.getJdbcMapping(),
-                                    mappings.factory().getWrapperOptions())),
-                    session);
+                            new BoundValue(value, column.getJdbcMapping(), options.get())),
+                    mapping instanceof BasicEntityIdentifierMapping ? null : options.session());
+            List<String> parts = new ArrayList<>();
+            for (Column column : table.columns(table.key())) {
+                BoundValue value = Objects.requireNonNull(values.get(column.name()));
+                // A cast would cut an id that is too long down to another row's.
+                String whole = column.length() == 0
+                        ? null
+                        : value.value() instanceof String text
+                                ? text
+                                : column.kind() == ValueKind.TEXT
+                                        ? BoundValue.spell(
+                                                        space.liveRows(),
+                                                        new Column(
+                                                                column.id(),
+                                                                column.name(),
+                                                                column.kind(),
+                                                                column.castType(),
+                                                                column.castType(),
+                                                                true,
+                                                                false,
+                                                                0),
+                                                        List.of(value))
+                                                .get(0)
+                                        : null;
+                if (whole != null && whole.stripTrailing().codePoints().count() > column.length()) {
+                    throw Orders.unknown(table);
+                }
+                parts.add(BoundValue.spell(space.liveRows(), column, List.of(value))
+                        .get(0));
+            }
+            return new RowKey(parts);
         }
-        return values;
     }
 }

@@ -39,11 +39,7 @@ final class EntityWrites {
             names.table(mapping.getTableName())
                     .filter(table -> !mapping.isInverse())
                     .ifPresent(table -> parts.add(new Part(
-                            WrittenTable.byKey(
-                                    table,
-                                    mapping.getKeyDetails().getKeyColumns().stream()
-                                            .map(column -> names.column(column.getColumnName()))
-                                            .toList()),
+                            WrittenTable.byKey(table, names.keyOf(mapping)),
                             mapping.isOptional(),
                             updatedBy(mapping))));
         }

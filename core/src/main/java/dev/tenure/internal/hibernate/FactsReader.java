@@ -157,7 +157,11 @@ final class FactsReader {
         if (owningToOne) {
             facts.associations.add(new TableFacts.Association(
                     key,
-                    element && attribute.part() instanceof CollectionPart ? Role.MENTION : Role.PLAIN,
+                    element
+                                    && (attribute.part() instanceof CollectionPart
+                                            || attribute.path().isEmpty())
+                            ? Role.MENTION
+                            : Role.PLAIN,
                     subject,
                     false,
                     false));

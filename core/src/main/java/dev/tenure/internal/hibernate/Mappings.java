@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.hibernate.annotations.SQLJoinTableRestriction;
 import org.hibernate.annotations.SQLRestriction;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.hibernate.sql.model.TableMapping;
@@ -31,8 +32,10 @@ final class Mappings {
     private final Map<TableName, ForeignKey> twins = new HashMap<>();
     private final Map<EntityPersister, List<Attribute>> attributes = new ConcurrentHashMap<>();
     private final Schema schema;
+    private final Map<String, CollectionClauses> clauses;
 
-    Mappings(SessionFactoryImplementor factory, Names names) {
+    Mappings(SessionFactoryImplementor factory, Names names, Map<String, CollectionClauses> clauses) {
+        this.clauses = clauses;
         this.factory = factory;
         this.names = names;
         factory.getMappingMetamodel().forEachEntityDescriptor(entities::add);
@@ -113,6 +116,7 @@ final class Mappings {
         return tablePerClass(entity)
                 ? List.of(mainTable(entity))
                 : Arrays.<TableMapping>stream(entity.getTableMappings())
+                        .filter(table -> !table.isInverse() || !JoinTables.isOne(entity, table, names))
                         .flatMap(table -> names.table(table.getTableName()).stream())
                         .filter(keys::containsKey)
                         .distinct()
@@ -122,6 +126,23 @@ final class Mappings {
     /** The columns of the id in one of an entity's tables, in the order of the id's parts. */
     List<String> key(TableName table) {
         return keys.getOrDefault(table, List.of());
+    }
+
+    /** Where the rows of a collection are: one table, unless its elements have a table per class. */
+    List<TableName> tablesOf(PluralAttributeMapping plural) {
+        EntityPersister target = plural.getCollectionDescriptor().isOneToMany()
+                ? plural.getCollectionDescriptor().getElementPersister()
+                : null;
+        return target != null && tablePerClass(target)
+                ? entities.stream()
+                        .filter(other -> target.isSubclassEntityName(other.getEntityName()))
+                        .map(this::mainTable)
+                        .toList()
+                : names.table(plural.getKeyDescriptor().getKeyTable()).stream().toList();
+    }
+
+    CollectionClauses clauses(String role) {
+        return clauses.getOrDefault(role, CollectionClauses.NONE);
     }
 
     Optional<ForeignKey> twin(TableName table) {
@@ -211,15 +232,15 @@ final class Mappings {
                 .forEach(mapping -> names.table(mapping.getTableName())
                         .filter(table -> !keys.containsKey(table))
                         .ifPresent(table -> {
-                            List<String> key = mapping.getKeyDetails().getKeyColumns().stream()
-                                    .map(column -> names.column(column.getColumnName()))
-                                    .toList();
+                            List<String> key = names.keyOf(mapping);
                             TableName owner = !table.equals(own) || parent == null
                                     ? own
                                     : names.table(parent.getMappedTableDetails().getTableName())
                                             .orElse(main);
-                            keys.put(table, key);
-                            twins.put(
+                            if (!JoinTables.isOne(entity, mapping, names)) {
+                                keys.put(table, key);
+                            }
+                            twins.putIfAbsent(
                                     table, new ForeignKey(table, key, owner, key(owner), ForeignKey.OnDelete.NOTHING));
                         }));
     }

@@ -10,6 +10,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.sql.model.TableMapping;
 
 /** Resolves the names that Hibernate writes into SQL to the names that the database stores. */
 final class Names {
@@ -60,5 +62,18 @@ final class Names {
 
     String column(String expression) {
         return columns.computeIfAbsent(expression, e -> String.join(".", dialect.spell(e)));
+    }
+
+    List<String> columnsOf(ModelPart part) {
+        return AttributeReader.selectables(part).stream()
+                .map(column -> column(column.getSelectionExpression()))
+                .toList();
+    }
+
+    /** The columns of an entity's id in one of its tables. */
+    List<String> keyOf(TableMapping table) {
+        return table.getKeyDetails().getKeyColumns().stream()
+                .map(column -> column(column.getColumnName()))
+                .toList();
     }
 }

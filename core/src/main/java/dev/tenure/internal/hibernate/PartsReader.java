@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.persister.entity.SingleTableEntityPersister;
 
 /** Turns a policy's include, attributes and exclude into the covered parts of its record. */
 final class PartsReader {
@@ -136,6 +137,15 @@ final class PartsReader {
                         + "\" to attributes to cover those rows whole," + " or name some of their attributes.");
             } else if (!purges) {
                 // Without these a snapshot could not tell which class its rows are of.
+                EntityPersister declared = place.entity();
+                if (declared instanceof SingleTableEntityPersister
+                        && declared.getDiscriminatorMapping() != null
+                        && declared.getDiscriminatorMapping().isFormula()) {
+                    parts.add(new Draft.Part(
+                            place.stepsTo(mappings.mainTable(declared)),
+                            Draft.Extent.ONLY,
+                            new Discriminators(mappings, declared).columns()));
+                }
                 mappings.family(place.entity())
                         .forEach(entity -> mappings.tables(entity)
                                 .forEach(table -> parts.add(new Draft.Part(

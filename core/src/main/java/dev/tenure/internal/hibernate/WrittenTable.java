@@ -76,7 +76,8 @@ final class WrittenTable {
 
     /** Whether it is policed, and the columns tell which rows are meant. */
     boolean namesRows(UnitOfWork unit) {
-        return reading(unit.catalog()).by != null;
+        Reading reading = reading(unit.catalog());
+        return reading.table != null && reading.by != null && !reading.table.keyless();
     }
 
     void note(UnitOfWork unit, List<BoundValue> values, WriteNotes.Write write) {
@@ -89,8 +90,9 @@ final class WrittenTable {
     }
 
     private void note(UnitOfWork unit, Reading reading, List<BoundValue> values, WriteNotes.Write write) {
+        PolicedTable table = Objects.requireNonNull(reading.table);
         if (reading.by == null || values.size() != columns.size()) {
-            unit.noteAnyOf(Objects.requireNonNull(reading.table), false);
+            unit.noteAnyOf(table, false);
         } else {
             unit.notes()
                     .add(
@@ -99,7 +101,7 @@ final class WrittenTable {
                             reading.order == null
                                     ? values
                                     : reading.order.stream().map(values::get).toList(),
-                            write);
+                            table.keyless() ? WriteNotes.Write.OTHER : write);
         }
     }
 
@@ -124,7 +126,7 @@ final class WrittenTable {
                 : byParent
                         ? Stream.concat(table.owner().stream(), table.references().stream())
                                 .map(reference -> reference.link().columns())
-                        : table.keyless() ? Stream.empty() : Stream.of(table.key());
+                        : Stream.of(table.lookup());
         List<String> by = candidates.filter(columns::containsAll).findFirst().orElse(null);
         return new Reading(
                 catalog,

@@ -1,8 +1,5 @@
 package dev.tenure.spring;
 
-import com.google.gson.Gson;
-import com.google.gson.GsonBuilder;
-import com.google.gson.ToNumberPolicy;
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.Json;
 import java.util.Map;
@@ -22,14 +19,13 @@ final class TenureEndpoint {
 
     @ReadOperation
     public Map<String, Object> status() {
-        Gson plain = new GsonBuilder()
-                .setObjectToNumberStrategy(ToNumberPolicy.LONG_OR_DOUBLE)
-                .create();
+
         Map<String, Object> byUnit = new TreeMap<>();
         for (Unit unit : units.all()) {
             try {
                 unit.status()
-                        .ifPresent(status -> byUnit.put(unit.name(), plain.fromJson(Json.write(status), Object.class)));
+                        .ifPresent(status -> byUnit.put(
+                                unit.name(), Json.plain(Json.write(status)).orElseThrow()));
             } catch (TenureException e) {
                 byUnit.put(unit.name(), Map.of("error", String.valueOf(e.getMessage())));
             }
