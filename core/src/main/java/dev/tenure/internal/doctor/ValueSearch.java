@@ -14,11 +14,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 
 /** Samples covered values, and looks for them in other columns. The samples stay in this process's memory. */
 final class ValueSearch {
     private static final int SHORTEST = 6;
     private static final int LONGEST = 200;
+    private static final int RARE = 50;
+    private static final Pattern WORD = Pattern.compile("\\p{L}+");
 
     /** @param plain whether it is a single word, which counts only as a whole value, since it is likely to occur in other texts */
     private record Sample(String text, String source, boolean plain) {}
@@ -43,7 +46,10 @@ final class ValueSearch {
                             && !text.matches("\\d{0,7}|\\d{4}-\\d\\d-\\d\\d")
                             && !PurgedValues.looksPurged(table, column.name(), value)) {
                         counts.merge(
-                                new Sample(text, table.name() + "." + column.name(), text.matches("\\p{L}+")),
+                                new Sample(
+                                        text,
+                                        table.name() + "." + column.name(),
+                                        WORD.matcher(text).matches()),
                                 1,
                                 Integer::sum);
                     }
@@ -63,16 +69,29 @@ final class ValueSearch {
 
     /** Counts, for each column, the rows that hold a value of each covered column. Returns why it did not read them all, if so. */
     Optional<String> search(TableName table, List<Column> columns, Map<String, SortedMap<String, Long>> found) {
-        return byStart.isEmpty()
+        Map<String, Long> values = new HashMap<>();
+        Map<List<String>, Long> words = new HashMap<>();
+        Optional<String> unread = byStart.isEmpty()
                 ? Optional.empty()
-                : reader.read(
-                        table,
-                        columns,
-                        0,
-                        deadline,
-                        (column, text) -> sourcesIn(text.toLowerCase(Locale.ROOT))
-                                .forEach(source -> found.computeIfAbsent(column.name(), name -> new TreeMap<>())
-                                        .merge(source, 1L, Long::sum)));
+                : reader.read(table, columns, 0, deadline, (column, text) -> {
+                    String lower = text.toLowerCase(Locale.ROOT);
+                    values.merge(column.name(), 1L, Long::sum);
+                    for (String source : sourcesIn(lower)) {
+                        if (WORD.matcher(lower).matches()) {
+                            words.merge(List.of(column.name(), source), 1L, Long::sum);
+                        } else {
+                            found.computeIfAbsent(column.name(), name -> new TreeMap<>())
+                                    .merge(source, 1L, Long::sum);
+                        }
+                    }
+                });
+        // A few songs are named like a customer, and that is no copy.
+        words.forEach((pair, rows) -> {
+            if (rows * RARE >= values.getOrDefault(pair.get(0), 0L)) {
+                found.computeIfAbsent(pair.get(0), name -> new TreeMap<>()).merge(pair.get(1), rows, Long::sum);
+            }
+        });
+        return unread;
     }
 
     private Set<String> sourcesIn(String text) {

@@ -8,6 +8,7 @@ import java.io.Writer;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -98,7 +99,9 @@ public record RetentionReport(
                                 lastSweep,
                                 lastBackup,
                                 lastProvedBackup)
-                        .map(cell -> Objects.toString(cell, "never"))
+                        .map(cell -> Objects.toString(
+                                cell instanceof Instant moment ? moment.truncatedTo(ChronoUnit.SECONDS) : cell,
+                                "never"))
                         .toList());
             }
         }

@@ -148,11 +148,14 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     public void reinstate(long snapshot) {
-        new Patience().retry(() -> {
-            spaces.execute(space -> new Reinstatement(space).reinstate(snapshot));
-            return true;
-        });
+        reinstate(List.of(snapshot));
+    }
+
+    /** Returns how many rows came back. */
+    public long reinstate(List<Long> snapshots) {
+        long rows = new Patience().retry(() -> spaces.run(space -> new Reinstatement(space).reinstate(snapshots)));
         spaces.liveRowsChanged();
+        return rows;
     }
 
     /** A repair also polices new tables, finishes a backfill that was interrupted, and makes the publication current. */

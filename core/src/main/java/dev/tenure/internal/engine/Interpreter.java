@@ -16,6 +16,7 @@ import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.order.Reinstatement;
 import dev.tenure.internal.query.ArchiveQuery;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.shadow.Workspace;
@@ -82,7 +83,9 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
     }
 
     private static boolean changesAnything(Instruction statement) {
-        return statement instanceof Instruction.Change || statement instanceof Instruction.Purge;
+        return statement instanceof Instruction.Change
+                || statement instanceof Instruction.Purge
+                || statement instanceof Instruction.Reinstate;
     }
 
     private static List<Instruction.Change> changesIn(List<Instruction> statements) {
@@ -103,6 +106,22 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
         }
         Engine engine = host.engine()
                 .orElseThrow(() -> statement.at().refuse("this database has no policy yet. Create one first."));
+        if (statement instanceof Instruction.Reinstate reinstate) {
+            return new StatementResult(
+                    List.of(
+                            dryRun
+                                    ? "Would reinstate "
+                                            + PlainWords.count(
+                                                    engine.spaces()
+                                                            .run(space -> new Reinstatement(space)
+                                                                    .check(reinstate.snapshots())),
+                                                    "row")
+                                            + ", if the database's constraints let them in."
+                                    : "Reinstated " + PlainWords.count(engine.reinstate(reinstate.snapshots()), "row")
+                                            + "."),
+                    List.of(),
+                    List.of());
+        }
         return statement instanceof Instruction.SelectArchive select
                 ? select(engine, select)
                 : purge(engine, ((Instruction.Purge) statement).name(), dryRun);

@@ -1,6 +1,5 @@
 package dev.tenure.internal.export;
 
-import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.dialect.Dialect;
@@ -8,7 +7,6 @@ import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -39,13 +37,11 @@ record ExportReader(Workspace space, OwnRows own, LeftOut leftOut) {
         Map<Long, RowValues> values = new HashMap<>();
         space.byTable(rows.values()).forEach((table, group) -> {
             readLive(table, group.stream().filter(TrackedRow::live).toList(), values);
-            space.shadows()
-                    .open(
-                            table,
-                            TrackedRow.ids(
-                                    group.stream().filter(row -> !row.live()).toList()))
-                    .forEach((id, shadow) ->
-                            values.put(id, ofDeleted(graph, table, Objects.requireNonNull(rows.get(id)), shadow)));
+            // A tombstone holds only its key and its links.
+            group.stream()
+                    .filter(row -> !row.live())
+                    .forEach(row ->
+                            values.put(row.id(), graph.withParentKeys(table, table.keyValues(row.key()), row.links())));
         });
         Terms terms = new Terms(space, graph, rows.values());
         List<ExportedRow> exported = new ArrayList<>();
@@ -86,17 +82,6 @@ record ExportReader(Workspace space, OwnRows own, LeftOut leftOut) {
                                             computed.stream().map(Column::name).toList(), more));
                         });
         rows.forEach(row -> into.compute(row.id(), (id, none) -> live.get(row.key())));
-    }
-
-    private static RowValues ofDeleted(RowGraph graph, PolicedTable table, TrackedRow row, OpenShadow shadow) {
-        shadow.faults().values().stream()
-                .filter(fault -> fault != OpenShadow.Fault.KEY_DESTROYED)
-                .findFirst()
-                .ifPresent(fault -> {
-                    throw new TenureException("The export would lack the deleted row " + row.id() + " of "
-                            + table.name() + ", because " + fault.words() + ". Run `tenure verify`.");
-                });
-        return graph.withParentKeys(table, shadow.values(), row.links());
     }
 
     private ExportedRow row(TrackedRow row, RowValues values, Map<String, ExportedRow.Term> terms) {

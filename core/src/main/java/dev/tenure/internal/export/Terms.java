@@ -117,11 +117,18 @@ final class Terms {
                 .filter(row.clocks()::containsKey)
                 .map(space.dates()::policy)
                 .max(Comparator.comparing(policy -> !policy.period().isEmpty()));
-        String words = purge.map(policy -> policy.period().isEmpty()
-                        ? "Until it is erased on request, under the policy \"" + policy.name() + "\"."
-                        : "Under the policy \"" + policy.name() + "\", whose period of "
+        String end = purge.map(policy -> policy.period().isEmpty()
+                        ? "until it is erased on request, under the policy \"" + policy.name() + "\"."
+                        : "until the policy \"" + policy.name() + "\" ends it, whose period of "
                                 + PlainWords.period(policy.period()) + " has not begun.")
-                .orElse("No policy sets an end.");
+                .orElse("no policy sets an end.");
+        String words = retention
+                .map(kept -> (kept.until().equals(Schedule.NEVER)
+                                ? "With no end date"
+                                : "At least until " + dates.of(kept.until()))
+                        + ", because the policy \"" + kept.policy().name() + "\" retains it."
+                        + (kept.until().equals(Schedule.NEVER) ? "" : " After that, " + end))
+                .orElseGet(() -> Character.toUpperCase(end.charAt(0)) + end.substring(1));
         return new ExportedRow.Term(
                 false,
                 null,
@@ -130,12 +137,6 @@ final class Terms {
                         .or(() -> purge)
                         .map(Policy::name)
                         .orElse(""),
-                words
-                        + retention
-                                .map(kept -> " The policy \"" + kept.policy().name() + "\" retains it "
-                                        + (kept.until().equals(Schedule.NEVER)
-                                                ? "with no end date."
-                                                : "until " + dates.of(kept.until()) + "."))
-                                .orElse(""));
+                words);
     }
 }

@@ -39,5 +39,8 @@ public sealed interface Instruction {
 
     record Purge(Position at, Identifier name) implements Instruction {}
 
+    /** REINSTATE, with the numbers of snapshots. */
+    record Reinstate(Position at, List<Long> snapshots) implements Instruction {}
+
     record SelectArchive(Position at, Query query) implements Instruction {}
 }

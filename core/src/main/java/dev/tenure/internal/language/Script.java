@@ -78,6 +78,8 @@ public final class Script {
             statement = new Instruction.ShowPolicies(at);
         } else if (accept("purge")) {
             statement = new Instruction.Purge(at, name("a policy's name"));
+        } else if (accept("reinstate")) {
+            statement = new Instruction.Reinstate(at, numbers());
         } else if (peek().is("select")) {
             Token select = tokens.get(next++);
             if (!accept("archive")) {
@@ -87,7 +89,7 @@ public final class Script {
         } else {
             throw at.refuse(peek().shown()
                     + " begins no statement. Use CREATE PURGE, CREATE RETAIN, CREATE SUBJECT, ACCEPT COPY, DROP, SHOW POLICIES,"
-                    + " PURGE or SELECT ARCHIVE.");
+                    + " PURGE, REINSTATE or SELECT ARCHIVE.");
         }
         if (peek().kind() != Token.Kind.END) {
             throw unexpected("a semicolon");
@@ -196,6 +198,17 @@ public final class Script {
             names.add(name(what));
         } while (accept(separator));
         return names;
+    }
+
+    private List<Long> numbers() {
+        List<Long> numbers = new ArrayList<>();
+        do {
+            if (peek().kind() != Token.Kind.NUMBER || !peek().text().matches("\\d{1,18}")) {
+                throw unexpected("a snapshot's archive_sequence");
+            }
+            numbers.add(Long.valueOf(tokens.get(next++).text()));
+        } while (accept(","));
+        return numbers;
     }
 
     private Identifier name(String what) {

@@ -1,6 +1,8 @@
 package dev.tenure.internal.order;
 
 import dev.tenure.TenureException;
+import dev.tenure.UnknownRowException;
+import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
@@ -8,7 +10,9 @@ import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Input;
+import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.settle.ChangedRows;
@@ -18,24 +22,31 @@ import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** Inserts a snapshot's rows into the live tables again. */
+/** Inserts the rows of snapshots into the live tables again, all or none. */
 public record Reinstatement(Workspace space) {
 
-    public void reinstate(long snapshotId) {
-        StoredSnapshot snapshot =
-                new ArchiveStore(space).read(List.of(snapshotId)).get(0).orThrow();
-        Map<PolicedTable, List<StoredSnapshot.Row>> missing = missing(snapshot);
+    /** Refuses what can be seen to fail without trying, and returns how many rows would come back. */
+    public long check(List<Long> snapshotIds) {
+        return missing(snapshotIds).values().stream().mapToLong(List::size).sum();
+    }
+
+    /** Returns how many rows came back. */
+    public long reinstate(List<Long> snapshotIds) {
+        Map<PolicedTable, List<StoredSnapshot.Row>> missing = missing(snapshotIds);
         ChangedRows notes = new ChangedRows();
         try {
-            // Rows of one record may point to each other, so links that can be NULL are set once all rows are there.
+            // Rows may point to each other, so links that can be NULL are set once all rows are there.
             missing.forEach((table, rows) -> space.liveWrites()
                     .insert(
                             table,
@@ -76,14 +87,23 @@ public record Reinstatement(Workspace space) {
             throw !e.aboutValues()
                     ? e
                     : new TenureException(
-                            "Snapshot " + snapshotId + " was not reinstated, and nothing changed. A unique value of it"
-                                    + " is in use, a row that it points to is gone, or its policy left out a required column. "
+                            refused(snapshotIds)
+                                    + ", and nothing changed. A unique value is in use, a row that it points to is gone, or its policy left out a required column. Reinstate rows that point to each other together. "
                                     + e.getMessage(),
                             e);
         }
         new Settler(space).settle(notes, Mode.REPAIR);
         missing.forEach((table, rows) -> rows.forEach(row -> carryOrders(table, row)));
-        space.keys().ledger().append(space.now(), "reinstate", Map.of("snapshot", snapshotId));
+        snapshotIds.stream()
+                .distinct()
+                .forEach(id -> space.keys().ledger().append(space.now(), "reinstate", Map.of("snapshot", id)));
+        return missing.values().stream().mapToLong(List::size).sum();
+    }
+
+    private static String refused(List<Long> ids) {
+        return ids.size() == 1
+                ? "Snapshot " + ids.get(0) + " was not reinstated"
+                : "The snapshots " + ids + " were not reinstated";
     }
 
     private static List<String> optionalLinks(PolicedTable table, RowValues values) {
@@ -98,9 +118,85 @@ public record Reinstatement(Workspace space) {
     }
 
     /** The rows that are not live, parents first. A key that another row has taken is a conflict. */
-    private Map<PolicedTable, List<StoredSnapshot.Row>> missing(StoredSnapshot snapshot) {
-        Map<PolicedTable, List<StoredSnapshot.Row>> missing =
+    private Map<PolicedTable, List<StoredSnapshot.Row>> missing(List<Long> ids) {
+        if (ids.isEmpty()) {
+            throw new TenureException("No snapshot was given. Name those to reinstate.");
+        }
+        Map<PolicedTable, Map<RowKey, StoredSnapshot.Row>> byKey =
                 new TreeMap<>(Comparator.comparing(space.catalog().tables()::indexOf));
+        List<StoredSnapshot> snapshots = Sql.chunks(new TreeSet<>(ids)).stream()
+                .flatMap(chunk -> read(chunk).stream())
+                .toList();
+        for (StoredSnapshot snapshot : snapshots) {
+            for (StoredSnapshot.Row row : missing(snapshot)) {
+                PolicedTable table = space.catalog().table(row.tableId());
+                byKey.computeIfAbsent(table, t -> new LinkedHashMap<>())
+                        .merge(
+                                row.valuesIn(table).key(table.key()),
+                                row,
+                                (earlier, later) -> fuller(ids, table, earlier, later));
+            }
+        }
+        if (byKey.isEmpty()) {
+            throw conflict(
+                    snapshots.get(0),
+                    space.catalog().table(snapshots.get(0).rows().get(0).tableId()));
+        }
+        Map<PolicedTable, List<StoredSnapshot.Row>> missing = new LinkedHashMap<>();
+        byKey.forEach((table, rows) -> missing.put(table, parentsFirst(table, rows)));
+        return missing;
+    }
+
+    private List<StoredSnapshot> read(List<Long> ids) {
+        Set<Long> known = new ArchiveIndex(space).rowsOf(ids).keySet();
+        ids.stream().filter(id -> !known.contains(id)).findFirst().ifPresent(id -> {
+            throw new UnknownRowException(
+                    "There is no snapshot " + id + ". Check the number; a sweep may have removed it.");
+        });
+        return new ArchiveStore(space)
+                .read(ids).stream().map(ArchiveStore.Reading::orThrow).toList();
+    }
+
+    /** Of a row that two snapshots hold, the version that has all of the other's values. */
+    private static StoredSnapshot.Row fuller(
+            List<Long> ids, PolicedTable table, StoredSnapshot.Row a, StoredSnapshot.Row b) {
+        for (List<StoredSnapshot.Row> pair : List.of(List.of(a, b), List.of(b, a))) {
+            RowValues less = pair.get(1).valuesIn(table);
+            if (a.rowId() == b.rowId()
+                    && pair.get(0)
+                            .valuesIn(table)
+                            .only(less.byColumn().keySet())
+                            .equals(less)) {
+                return pair.get(0);
+            }
+        }
+        throw new TenureException(refused(ids) + ": two of them hold different versions of a row of " + table.name()
+                + ". Give only the one that is to come back.");
+    }
+
+    /** A link to the same table that cannot be NULL must find its row there. Rows in a cycle are left to the database. */
+    private static List<StoredSnapshot.Row> parentsFirst(PolicedTable table, Map<RowKey, StoredSnapshot.Row> rows) {
+        List<Link> links = table.references().stream()
+                .filter(reference ->
+                        reference.required() && reference.link().parent().equals(table.name()))
+                .map(Reference::link)
+                .toList();
+        List<StoredSnapshot.Row> ordered = new ArrayList<>();
+        Map<RowKey, StoredSnapshot.Row> open = new LinkedHashMap<>(rows);
+        while (!open.isEmpty()) {
+            List<RowKey> ready = open.entrySet().stream()
+                    .filter(row -> links.stream()
+                            .map(link -> row.getValue().valuesIn(table).key(link.columns()))
+                            .allMatch(parent -> parent.equals(row.getKey()) || !open.containsKey(parent)))
+                    .map(Map.Entry::getKey)
+                    .toList();
+            (ready.isEmpty() ? List.copyOf(open.keySet()) : ready).forEach(key -> ordered.add(open.remove(key)));
+        }
+        return ordered;
+    }
+
+    private List<StoredSnapshot.Row> missing(StoredSnapshot snapshot) {
+        List<StoredSnapshot.Row> missing = new ArrayList<>();
         StoredSnapshot.Row root = snapshot.rows().get(0);
         for (StoredSnapshot.Row row : snapshot.rows()) {
             PolicedTable table = space.catalog().table(row.tableId());
@@ -116,7 +212,7 @@ public record Reinstatement(Workspace space) {
                     .get(key);
             if (live == null) {
                 checkComplete(snapshot, table, values);
-                missing.computeIfAbsent(table, t -> new ArrayList<>()).add(row);
+                missing.add(row);
                 continue;
             }
             TrackedRow tracked = space.locator().live(table, List.of(key)).get(key);
@@ -125,9 +221,7 @@ public record Reinstatement(Workspace space) {
                 throw conflict(snapshot, table);
             }
         }
-        if (missing.isEmpty()) {
-            throw conflict(snapshot, space.catalog().table(root.tableId()));
-        }
+
         return missing;
     }
 

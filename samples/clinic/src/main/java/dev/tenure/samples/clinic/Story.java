@@ -2,6 +2,7 @@ package dev.tenure.samples.clinic;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.Backups;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.HoldReceipt;
 import dev.tenure.Snapshot;
@@ -70,8 +71,12 @@ public final class Story {
         print(
                 "clinic",
                 "select row_id, octet_length(segments) || ' bytes', '...' || right(rawtohex(segments), 48) from patient_shadow limit 2");
-        out.println("3. A backup.");
-        tenure("clinic", "backup", "--out", "today.sql");
+        out.println("3. The running clinic backs itself up, and proves that by a restore.");
+        try (ConfigurableApplicationContext clinic = open(today)) {
+            Backups.Report taken = clinic.getBean(Tenure.class).backups().takeAndProve(directory.resolve("today.sql"));
+            out.println("   " + taken.file().getFileName()
+                    + (taken.proved() ? " is proved." : " is not proved: " + taken.problems()));
+        }
         String backup = Files.readString(directory.resolve("today.sql"));
         out.println("   Diagnoses readable in it: "
                 + database("clinic").queryForList("select diagnosis from visit", String.class).stream()

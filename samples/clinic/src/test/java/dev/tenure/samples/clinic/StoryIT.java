@@ -26,6 +26,7 @@ class StoryIT {
         assertThat(story.lines().toList()).as("one screen").hasSizeLessThan(40).allMatch(line -> line.length() <= 100);
         assertThat(story)
                 .contains(
+                        "today.sql is proved.",
                         "Diagnoses readable in it: 0",
                         "snapshot of Dia with [angina, sprain]",
                         "gone now: [email]",
