@@ -58,5 +58,11 @@ public final class TenureSettings {
     /** Comma-separated attributes or columns that no export holds, such as {@code Customer.passwordHash}. The command line goes by it too. */
     public static final String EXPORT_WITHOUT = "tenure.export.without";
 
+    /**
+     * {@code true} for a developer's database, which may be dropped and made again. When Tenure finds a new database, it sets the key
+     * store of the old one aside, and never deletes it. {@code false} by default.
+     */
+    public static final String ALLOW_RECREATE = "tenure.allow-recreate";
+
     private TenureSettings() {}
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
+import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestClock;
 import jakarta.persistence.Entity;
@@ -132,7 +133,15 @@ class PolicyChangeTest {
     void removalMustBeDeclaredAndThenNothingIsPurged(App app) {
         insert(app, 1);
         Path backup = app.start(FiveYears.class).backup();
-        assertThat(app.startAccepting(Before.class)).contains("\"contact\" is in force in this database");
+        try (CapturedLog log = new CapturedLog()) {
+            assertThat(app.start(Before.class).tenure().policies())
+                    .as("it may be the release before")
+                    .hasSize(1);
+            app.set(
+                            TenureSettings.ACCEPT_CHANGES,
+                            log.text().replaceFirst("(?s).*declare it: add (contact@\\w+) to.*", "$1"))
+                    .start(Before.class);
+        }
         app.sweepOn("2040-01-01");
         assertThat(app.restore(backup).rows(CONTACT)).containsExactly("secret-mail|secret-phone");
         app.assertRestoresWhole();
@@ -158,7 +167,7 @@ class PolicyChangeTest {
     void policyThatReturnsReachesBackupsFromBeforeItsRemovalAndTheReceiptNamesTheGap(App app) {
         insert(app, 1);
         Path sealed = app.start(Covered.class).backup();
-        app.startAccepting(Uncovered.class);
+        assertThat(app.startAccepting(Uncovered.class)).contains("\"contact\" is in force in this database");
         app.startAccepting(Covered.class);
         assertThat(app.tenure().erase(Covered.class, 0, "request").notes())
                 .anyMatch(note -> note.contains("while no purge policy covered"));

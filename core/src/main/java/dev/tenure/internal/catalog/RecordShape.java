@@ -115,7 +115,10 @@ final class RecordShape {
             } else if (relation.role() == Role.TWIN
                     || (!cameFromThere
                             && (child == null || child.columns().isEmpty())
-                            && (relation.role() != Role.PLAIN || relation.cascades() || included))) {
+                            && (relation.role() != Role.PLAIN
+                                    || relation.cascades()
+                                    || relations.goesWithSubject(relation)
+                                    || included))) {
                 makeWhole(path);
                 added.add(path);
             } else {
@@ -127,7 +130,10 @@ final class RecordShape {
                                 + (draft.inSql()
                                         ? "join " + link.child() + " and select all its columns"
                                         : "include that association")
-                                + ", or let the delete cascade.");
+                                + ", or let the delete cascade."
+                                + (relation.subject()
+                                        ? " A policy that purges the whole rows of " + link.child() + " would do too."
+                                        : ""));
             }
         }
         return added;

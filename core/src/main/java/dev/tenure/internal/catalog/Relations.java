@@ -2,6 +2,7 @@ package dev.tenure.internal.catalog;
 
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.Draft;
 import dev.tenure.internal.model.ForeignKey;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Reference;
@@ -122,6 +123,28 @@ final class Relations {
         return table.key().contains(column)
                 || column.equals(facts.version())
                 || (notNull && !facts.purgedValues().containsKey(column));
+    }
+
+    /** Whether the child is a data subject's row that a policy of its own purges whole, so that it may go with its subject. */
+    boolean goesWithSubject(Relation relation) {
+        TableName child = relation.link().child();
+        return relation.subject()
+                && declarations.drafts().stream()
+                        .filter(Draft::purges)
+                        .anyMatch(draft -> draft.parts().stream()
+                                        .anyMatch(part ->
+                                                part.path().isEmpty() && part.extent() == Draft.Extent.WHOLE_ROW)
+                                && (draft.scope() == null
+                                        ? isOf(child, draft.table())
+                                        : draft.scope().inputs().stream()
+                                                .anyMatch(input -> !input.path().isEmpty()
+                                                        && isOf(child, input.table(draft.table())))));
+    }
+
+    /** Whether a table is another, or has more columns of its rows. */
+    private boolean isOf(TableName table, TableName main) {
+        return table.equals(main)
+                || from(table).stream().anyMatch(twin -> twin.role == Role.TWIN && isOf(twin.link.parent(), main));
     }
 
     Collection<Relation> all() {

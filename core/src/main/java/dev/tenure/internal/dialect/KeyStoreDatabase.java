@@ -41,6 +41,11 @@ public interface KeyStoreDatabase extends AutoCloseable {
 
     boolean hasStore(Sql sql);
 
+    /** Renames the store, so that a new one can be made beside it, and says what it is called now. */
+    default String setAside(String name) {
+        throw new UnsupportedOperationException("A store in a file is moved as a file.");
+    }
+
     /** Makes room for a new store, and returns what else the database holds. */
     List<String> prepare(Sql sql);
 

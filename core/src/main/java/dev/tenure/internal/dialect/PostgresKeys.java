@@ -24,6 +24,7 @@ import java.util.function.Function;
 /** A key store in a PostgreSQL database of its own. It never uses the application's connections. */
 final class PostgresKeys implements KeyStoreDatabase {
     private static final String SCHEMA = "tenure_keys";
+    private static final String SET_ASIDE = SCHEMA + "_set_aside_";
     private static final int MAX_IDLE = 8;
     private static final String SETTINGS = "; set local search_path = " + SCHEMA + "; set local lock_timeout = '30s'";
 
@@ -162,7 +163,10 @@ final class PostgresKeys implements KeyStoreDatabase {
 
     @Override
     public List<String> prepare(Sql sql) {
-        List<String> contents = new PostgresDialect().contents(sql);
+        List<String> contents = new PostgresDialect()
+                .contents(sql).stream()
+                        .filter(name -> !name.startsWith(SET_ASIDE))
+                        .toList();
         if (contents.isEmpty() && sql.number("select count(*) from pg_namespace where nspname = ?", SCHEMA) == 0) {
             sql.execute("create schema " + SCHEMA);
         }
@@ -195,5 +199,13 @@ final class PostgresKeys implements KeyStoreDatabase {
         for (Connection connection = idle.poll(); connection != null; connection = idle.poll()) {
             discard(connection, false);
         }
+    }
+
+    @Override
+    public String setAside(String name) {
+        return write(sql -> {
+            sql.execute("alter schema " + SCHEMA + " rename to " + new PostgresDialect().quote(SET_ASIDE + name));
+            return "the schema " + SET_ASIDE + name;
+        });
     }
 }

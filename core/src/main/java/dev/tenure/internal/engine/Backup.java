@@ -10,6 +10,7 @@ import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.order.ClearBackups;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.survey.Survey;
 import dev.tenure.internal.verify.Verifier;
@@ -64,7 +65,13 @@ public record Backup(Engine engine, DumpFormat format) {
                             .append(
                                     space.now(),
                                     TAKEN,
-                                    Map.of("instance", space.instance().instanceId(), "rows", written.rows())));
+                                    Map.of(
+                                            "instance",
+                                            space.instance().instanceId(),
+                                            "rows",
+                                            written.rows(),
+                                            "lastRow",
+                                            ClearBackups.lastRow(space))));
         }
         return written;
     }

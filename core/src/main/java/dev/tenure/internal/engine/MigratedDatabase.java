@@ -54,11 +54,13 @@ public final class MigratedDatabase implements AutoCloseable {
                         .anyMatch(
                                 home -> home.schema().equals(Home.in(sql, null).schema()))
                 && units.get().stream()
-                        .anyMatch(settings ->
-                                settings.hasKeyLocation() && !settings.keys().inMemory())) {
+                        .anyMatch(settings -> settings.hasKeyLocation()
+                                && !settings.keys().inMemory()
+                                && !settings.allowRecreate())) {
             throw new SchemaLockException(
                     "The schema lock stops " + command + ", which would drop the policed tables and their archive."
-                            + " Use a new database, or for tests set " + TenureSettings.KEYS_LOCATION + "=memory.");
+                            + " Use a new database, or for tests set " + TenureSettings.KEYS_LOCATION
+                            + "=memory. For a developer's database, set " + TenureSettings.ALLOW_RECREATE + "=true.");
         }
     }
 

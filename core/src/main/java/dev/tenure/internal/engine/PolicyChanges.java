@@ -9,6 +9,7 @@ import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.order.ClearBackups;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
@@ -101,6 +102,7 @@ final class PolicyChanges {
             new KeyPairing(engine.installation(), engine.spaces()).claim(host.disposable());
             try {
                 new Backfill(engine.spaces()).run(dueBefore);
+                engine.spaces().execute(space -> new ClearBackups(space).markSealed());
             } catch (TenureException e) {
                 throw new TenureException(
                         "The change is stored, but has not reached all rows, and backups and sweeps refuse until it has. Let long"
@@ -127,6 +129,9 @@ final class PolicyChanges {
                         && next.rules().isEmpty()
                         && next.declarations().subjects().isEmpty())) {
             return false;
+        }
+        if (found.isEmpty()) {
+            new Recreation(host.settings()).makeRoom();
         }
         if (existing.isEmpty()) {
             created.set(

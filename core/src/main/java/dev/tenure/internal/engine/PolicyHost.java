@@ -28,4 +28,9 @@ public interface PolicyHost {
 
     /** Whether the database is to be dropped when the application ends. */
     boolean disposable();
+
+    /** Why an application's policies are not in force yet, after one more try; empty if it waits for nothing. */
+    default Optional<String> attachIfReady() {
+        return Optional.empty();
+    }
 }

@@ -36,7 +36,8 @@ public record Settings(
         boolean additive,
         long maxRowBytes,
         Surroundings surroundings,
-        Limits limits) {
+        Limits limits,
+        boolean allowRecreate) {
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
 
     /** Settings with none of the limits given. */
@@ -62,7 +63,8 @@ public record Settings(
                 additive,
                 maxRowBytes,
                 surroundings,
-                Limits.NONE);
+                Limits.NONE,
+                false);
     }
 
     /** Reads the settings; what is wrong with them is added to the problems. */
@@ -136,7 +138,18 @@ public record Settings(
                         "a number of bytes",
                         value -> Long.parseUnsignedLong(value.toString().strip())),
                 surroundings,
-                Limits.of(values, problems));
+                Limits.of(values, problems),
+                read(
+                        values,
+                        TenureSettings.ALLOW_RECREATE,
+                        false,
+                        problems,
+                        "true or false",
+                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
+                            case "true" -> true;
+                            case "false" -> false;
+                            default -> throw new IllegalArgumentException();
+                        }));
     }
 
     public boolean hasKeyLocation() {

@@ -56,8 +56,7 @@ public record Status(
         Catalog catalog = space.catalog();
 
         long dueRows = space.locator().countDue(space.now());
-        long keysToDestroy = sql.number(
-                "select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY) + " where key_id > 0");
+        long keysToDestroy = Vitals.keysToDestroy(space);
         return new Status(
                 space.instance().databaseId(),
                 space.keys().id(),
@@ -84,10 +83,10 @@ public record Status(
                 vitals.keys(),
                 vitals.physicalBackups().leftBy(space.now()).orElse(null),
                 vitals.lastProvedBackup(),
-                checks(vitals, dueRows, keysToDestroy, space.guarded()));
+                checks(vitals, dueRows, space.guarded()));
     }
 
-    private static List<Check> checks(Vitals vitals, long dueRows, long keysToDestroy, boolean guarded) {
+    private static List<Check> checks(Vitals vitals, long dueRows, boolean guarded) {
         Custody keys = vitals.keys();
         List<Check> checks = new ArrayList<>(vitals.checks());
         checks.add(Check.of(
@@ -97,13 +96,7 @@ public record Status(
                 "No row is past a purge date.",
                 "Past a purge date: " + count(dueRows, "row")
                         + ". What no policy or hold keeps goes at the next sweep."));
-        checks.add(Check.of(
-                "Keys",
-                keysToDestroy == 0,
-                Check.Level.WARNING,
-                "No key is waiting to be destroyed.",
-                "Waiting to be destroyed: " + count(keysToDestroy, "key")
-                        + ". A sweep does that, unless a hold pins them."));
+
         checks.addAll(Check.each(
                 "Key backup",
                 keys.warnings(),

@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.keystore.Custody;
 import dev.tenure.internal.schedule.BackupWindow;
 import dev.tenure.internal.shadow.Workspace;
@@ -72,6 +73,14 @@ public record Vitals(
                         Check.Level.FAULT,
                         "Version " + space.catalog().version() + " of the policies has been applied to all rows.",
                         "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
+        long waiting = keysToDestroy(space);
+        checks.add(Check.of(
+                "Keys",
+                waiting == 0,
+                Check.Level.WARNING,
+                "No key is waiting to be destroyed.",
+                "Waiting to be destroyed: " + waiting + (waiting == 1 ? " key" : " keys")
+                        + ". A sweep does that, unless a hold pins them."));
         checks.addAll(Check.each(
                 "Key store", KeyPairing.warnings(space), Check.Level.WARNING, "This database owns its keys."));
         checks.addAll(Check.each(
@@ -129,5 +138,12 @@ public record Vitals(
         return keys.warnings().stream()
                 .skip(recent && keys.keysOutsideBackup() ? 1 : 0)
                 .toList();
+    }
+
+    /** Backups can read a purged value for as long as its key waits. */
+    static long keysToDestroy(Workspace space) {
+        return space.sql()
+                .number("select count(distinct key_id) from " + space.home().table(OwnTable.DOOMED_KEY)
+                        + " where key_id > 0");
     }
 }

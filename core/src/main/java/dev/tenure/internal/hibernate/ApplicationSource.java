@@ -3,9 +3,11 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.engine.Adoption;
+import dev.tenure.internal.engine.EarlierRelease;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Declarations;
+import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
 import dev.tenure.internal.model.Schema;
@@ -20,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -47,6 +50,10 @@ final class ApplicationSource implements Adoption.Source {
     private final List<PolicyAnnotations.Bound> policies;
     private final Set<TableName> declared;
     private final Problems problems;
+    private final EarlierRelease releases;
+    private final List<String> warnings = new ArrayList<>();
+    private final List<String> acceptedByNewer = new ArrayList<>();
+    private @Nullable PurgedAttributeChecks attributeChecks;
     private @Nullable Mappings mappings;
 
     ApplicationSource(
@@ -56,7 +63,9 @@ final class ApplicationSource implements Adoption.Source {
             Settings settings,
             List<PolicyAnnotations.Bound> policies,
             Set<TableName> declared,
-            Problems problems) {
+            Problems problems,
+            EarlierRelease releases) {
+        this.releases = releases;
         this.factory = factory;
         this.metadata = metadata;
         this.home = home;
@@ -75,7 +84,7 @@ final class ApplicationSource implements Adoption.Source {
         Mappings read = new Mappings(factory, new Names(home, schema), CollectionClauses.in(metadata));
         mappings = read;
         DraftReader drafts = new DraftReader(read, sql, problems);
-        return new Declarations(
+        Declarations own = new Declarations(
                 policies.stream()
                         .flatMap(policy -> drafts.read(policy).stream())
                         .toList(),
@@ -83,6 +92,15 @@ final class ApplicationSource implements Adoption.Source {
                 settings.zone(),
                 settings.yearEnd(),
                 List.of());
+        Optional<Definition> inForce = releases.inForce(sql);
+        attributeChecks = new PurgedAttributeChecks(read, sql, inForce.map(Catalog::new), problems, warnings);
+        Optional<EarlierRelease.Standing> standing = inForce.filter(stored -> problems.count() == 0)
+                .flatMap(stored -> releases.of(own, stored, sql, schema));
+        standing.ifPresent(newer -> {
+            warnings.add(newer.warning());
+            acceptedByNewer.addAll(newer.declarations().accepted().inSettings());
+        });
+        return standing.map(EarlierRelease.Standing::declarations).orElse(own);
     }
 
     @Override
@@ -92,7 +110,8 @@ final class ApplicationSource implements Adoption.Source {
 
     @Override
     public List<String> otherThanEntities(Set<String> names) {
-        return names.stream()
+        return Stream.concat(names.stream(), acceptedByNewer.stream())
+                .distinct()
                 .filter(name ->
                         mappings().entities().stream().map(Mappings::name).noneMatch(name::equals))
                 .sorted()
@@ -101,6 +120,7 @@ final class ApplicationSource implements Adoption.Source {
 
     @Override
     public void check(Catalog catalog) {
+        Objects.requireNonNull(attributeChecks).check(catalog);
         for (EntityPersister entity : mappings().entities()) {
             String name = Mappings.name(entity);
             List<String> copied = purged(catalog, entity)
@@ -166,7 +186,6 @@ final class ApplicationSource implements Adoption.Source {
     }
 
     List<String> warnings(Catalog catalog) {
-        List<String> warnings = new ArrayList<>();
         for (EntityPersister entity : mappings().entities()) {
             boolean partly = mappings().tables(entity).stream()
                     .anyMatch(table -> catalog.find(table).stream()

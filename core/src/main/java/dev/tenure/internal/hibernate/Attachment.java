@@ -4,22 +4,23 @@ import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.catalog.OtherInstallations;
-import dev.tenure.internal.engine.Adoption;
 import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.Settings;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.OwnTransactions;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.SqlTokens;
 import dev.tenure.internal.sql.Transactions;
 import jakarta.annotation.Nullable;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -40,6 +41,12 @@ final class Attachment {
     private final SessionFactoryImplementor factory;
     private final Set<TableName> declared = new HashSet<>();
     private final Map<String, CollectionClauses> clauses;
+    private final PooledConnections connections;
+    private final WriteListener listener = new WriteListener(this);
+    private final Deque<Runnable> whenAttached = new ArrayDeque<>();
+    private boolean finishing;
+    private volatile int versionWritten;
+    private volatile @Nullable Startup waiting;
     private @Nullable Metadata metadata;
     private @Nullable Mappings mappings;
     private volatile Set<TableName> mapped = Set.of();
@@ -53,7 +60,8 @@ final class Attachment {
     Attachment(SessionFactoryImplementor factory, Metadata metadata) {
         this.factory = factory;
         this.metadata = metadata;
-        this.clauses = CollectionClauses.in(metadata);
+        this.connections = new PooledConnections(factory);
+        this.clauses = HibernateVersion.obstacle().isEmpty() ? CollectionClauses.in(metadata) : Map.of();
     }
 
     static @Nullable Attachment of(Map<String, Object> properties) {
@@ -63,6 +71,21 @@ final class Attachment {
     /** The capture of a session's factory; null if that has no policies, and no key store with which to follow a new one. */
     static @Nullable Capture capture(SharedSessionContractImplementor session) {
         Attachment attachment = of(session.getFactory().getProperties());
+        return attachment == null ? null : attachment.capture;
+    }
+
+    /** The same before a statement or a write of a table, by its text. */
+    static @Nullable Capture capture(SharedSessionContractImplementor session, String sql) {
+        Attachment attachment = of(session.getFactory().getProperties());
+        // The statements that make the awaited schema cannot wait for it.
+        if (attachment != null
+                && attachment.isWaiting()
+                && SqlTokens.of(sql).stream()
+                        .limit(1)
+                        .noneMatch(first ->
+                                Stream.of("create", "alter", "comment", "grant").anyMatch(first::is))) {
+            attachment.attachBefore(session, sql);
+        }
         return attachment == null ? null : attachment.capture;
     }
 
@@ -84,6 +107,7 @@ final class Attachment {
 
     /** Empty while no policy is in force for a table that it maps. */
     Optional<Running> running() {
+        attachNow();
         return capture == null ? Optional.empty() : join(mapped::contains);
     }
 
@@ -98,14 +122,22 @@ final class Attachment {
 
     /** For a call on Tenure, which is also when it sees that its listeners are still there. */
     Transactions transactions() {
-        Capture active = capture;
-        if (active != null && active.listen()) {
+        if (capture != null && listener.register()) {
             LOG.log(
                     System.Logger.Level.ERROR,
                     "Tenure's event listeners had been removed from this factory, so writes went unseen. They are back now."
                             + " Run `tenure verify --repair`, and add listeners with appendListeners, never with setListeners.");
         }
-        return Databases.transactions(factory.getServiceRegistry());
+        return Databases.transactions(factory.getServiceRegistry(), new OwnTransactions(connections));
+    }
+
+    PooledConnections connections() {
+        return connections;
+    }
+
+    @Nullable
+    Capture capture() {
+        return capture;
     }
 
     /** Where Tenure's tables are, or are to be. */
@@ -114,50 +146,107 @@ final class Attachment {
         return found != null ? found : Databases.home(sql, factory.getProperties());
     }
 
-    /** The connection's schema may have changed since Tenure was set up. The installation that polices a mapped table is this factory's. */
-    private boolean findInstallation(Sql sql, Metadata boot) {
-        Home own = Databases.home(sql, factory.getProperties());
-        if (Installation.definition(sql, own).isEmpty() && OtherInstallations.exist(sql, own)) {
-            Schema schema = own.dialect().readSchema(sql);
-            Map<TableName, Home> policed = new OtherInstallations(sql, own, schema).policed();
-            elsewhere = MappedColumns.of(boot, new Names(own, schema)).keySet().stream()
-                    .map(policed::get)
-                    .filter(Objects::nonNull)
-                    .findFirst()
-                    .orElse(null);
+    Optional<Home> elsewhere() {
+        return Optional.ofNullable(elsewhere);
+    }
+
+    /** Takes what the database showed: an installation in another schema, and the mapped tables that exist. */
+    void found(@Nullable Home other, Set<TableName> tables) {
+        elsewhere = other;
+        mapped = tables;
+    }
+
+    /** Rows that come after another node's change of policy get ids that show it, so that a receipt can tell them from older rows. */
+    void writesUnder(Workspace space) {
+        if (versionWritten != space.catalog().version()) {
+            versionWritten = space.catalog().version();
+            space.keys().leases().dropRows();
         }
-        return elsewhere != null;
+    }
+
+    Set<TableName> declared() {
+        return declared;
     }
 
     void start() {
-        Metadata boot = Objects.requireNonNull(metadata);
+        Startup startup = new Startup(this, Objects.requireNonNull(metadata));
         metadata = null;
-        if (obstacle().isEmpty()) {
-            Databases.ifReachable(() -> transactions().run(sql -> findInstallation(sql, boot)));
-        }
-        Problems problems = new Problems();
-        List<PolicyAnnotations.Bound> policies = PolicyAnnotations.read(factory, problems);
-        if (problems.count() > 0 || !policies.isEmpty() || mapsPolicedTables(boot)) {
-            obstacle().ifPresent(obstacle -> {
-                problems.add(obstacle);
-                problems.throwIfAny();
-            });
-            TenureServices.check(factory, problems);
-            Settings settings = Settings.of(factory.getProperties(), problems);
-            Home home = transactions().run(sql -> Databases.home(sql, factory.getProperties()));
-            ApplicationSource source =
-                    new ApplicationSource(factory, boot, home, settings, policies, declared, problems);
-            Installation installation = new Adoption(
-                            transactions(), settings, Objects.requireNonNullElse(elsewhere, home))
-                    .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
-            source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
-            use(source.mappings());
-            run(installation);
+        if (!startup.atStart()) {
+            waiting = startup;
+            listener.register();
         }
         starting = false;
     }
 
-    private Optional<String> obstacle() {
+    /** Why the policies are not in force for this factory yet; empty if they are, or there are none. */
+    Optional<String> waitsFor() {
+        return Optional.ofNullable(waiting).map(Startup::waitsFor);
+    }
+
+    boolean isWaiting() {
+        return waiting != null;
+    }
+
+    /** Where the caller holds no connection yet, so that the first write need not wait for a second one. */
+    void attachIfReady() {
+        attach(Startup::ifReady);
+    }
+
+    void attachNow() {
+        attach(startup -> {
+            startup.now();
+            return true;
+        });
+    }
+
+    /** Before a write of the tables that a text names. */
+    void attachBefore(SharedSessionContractImplementor session, String tables) {
+        Startup startup = waiting;
+        if (startup != null
+                && startup.concerns(
+                        tables,
+                        () -> new Sql(session.getJdbcCoordinator()
+                                .getLogicalConnection()
+                                .getPhysicalConnection()))) {
+            attachNow();
+        }
+    }
+
+    private void attach(Predicate<Startup> attempt) {
+        if (waiting == null) {
+            return;
+        }
+        // An idle connection that waited here could be the one that the thread inside needs.
+        connections.giveBackIdle();
+        synchronized (whenAttached) {
+            Startup startup = waiting;
+            // What waited calls Tenure from this thread, and other threads must not purge before it has run.
+            if (startup != null && !finishing && attempt.test(startup)) {
+                finishing = true;
+                try {
+                    while (!whenAttached.isEmpty()) {
+                        whenAttached.remove().run();
+                    }
+                    waiting = null;
+                } finally {
+                    finishing = false;
+                }
+            }
+        }
+    }
+
+    /** Runs a registration now, or as part of a later attachment. */
+    void onceAttached(Runnable registration) {
+        synchronized (whenAttached) {
+            if (waiting != null) {
+                whenAttached.add(registration);
+                return;
+            }
+        }
+        registration.run();
+    }
+
+    Optional<String> obstacle() {
         if (HibernateVersion.obstacle().isPresent()) {
             return HibernateVersion.obstacle();
         }
@@ -170,31 +259,8 @@ final class Attachment {
                 .filter(message -> factory.getSessionFactoryOptions().isMultiTenancyEnabled());
     }
 
-    /**
-     * A factory without annotations must not write to policed tables unseen. If none is policed yet and it has a key store, it
-     * watches for a policy in SQL.
-     */
-    private boolean mapsPolicedTables(Metadata boot) {
-        boolean watches = Settings.of(factory.getProperties(), new Problems()).hasKeyLocation();
-        return obstacle().isEmpty()
-                && Databases.ifReachable(() -> transactions().run(sql -> {
-                    Home home = Databases.home(sql, factory.getProperties());
-                    Optional<Definition> definition = Installation.definition(sql, home(sql));
-                    if (definition.isEmpty() && !watches) {
-                        return false;
-                    }
-                    mapped = MappedColumns.of(
-                                    boot, new Names(home, home.dialect().readSchema(sql)))
-                            .keySet();
-                    boolean policed = definition.stream()
-                            .flatMap(d -> d.tables().stream())
-                            .map(PolicedTable::name)
-                            .anyMatch(mapped::contains);
-                    if (!policed && watches) {
-                        use(mappings(sql));
-                    }
-                    return policed;
-                }));
+    Mappings mappings(Names names) {
+        return new Mappings(factory, names, clauses);
     }
 
     synchronized Mappings mappings(Sql sql) {
@@ -203,15 +269,15 @@ final class Attachment {
         });
         if (mappings == null) {
             Home home = Databases.home(sql, factory.getProperties());
-            mappings = new Mappings(factory, new Names(home, home.dialect().readSchema(sql)), clauses);
+            mappings = mappings(new Names(home, home.dialect().readSchema(sql)));
         }
         return mappings;
     }
 
-    private synchronized Capture use(Mappings read) {
+    synchronized Capture use(Mappings read) {
         mappings = read;
         Capture used = capture != null ? capture : new Capture(this, read);
-        used.listen();
+        listener.register();
         capture = used;
         return used;
     }
@@ -227,9 +293,15 @@ final class Attachment {
 
     /** Joins an installation that was set up since the factory started, if that polices a table which matters. */
     Optional<Running> join(Predicate<TableName> matters) {
-        return running != null || stopped
-                ? Optional.ofNullable(running)
-                : transactions().run(sql -> join(sql, matters));
+        if (running != null || stopped) {
+            return Optional.ofNullable(running);
+        }
+        return connections
+                .joinable()
+                .map(session -> Transactions.within(new Sql(
+                        session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection())))
+                .orElseGet(this::transactions)
+                .run(sql -> join(sql, matters));
     }
 
     Optional<Running> join(Sql sql, Predicate<TableName> matters) {
@@ -254,6 +326,7 @@ final class Attachment {
     void stop() {
         Running was = running;
         stopped = true;
+        waiting = null;
         running = null;
         capture = null;
         if (was == null) {

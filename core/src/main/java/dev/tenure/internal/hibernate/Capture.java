@@ -12,8 +12,11 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 
 /** Gives each write of a factory to the unit of work of its transaction. */
@@ -21,7 +24,9 @@ final class Capture {
 
     private final Attachment attachment;
     private final Names names;
-    private final WriteListener listener;
+    private final Mappings mappings;
+    private final Map<EntityPersister, EntityWrites> entities = new ConcurrentHashMap<>();
+    private final Map<CollectionPersister, CollectionWrites> collections = new ConcurrentHashMap<>();
 
     /** The coordinator holds its unit of work, so a session that is abandoned takes both with it. */
     private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units =
@@ -30,12 +35,21 @@ final class Capture {
     Capture(Attachment attachment, Mappings mappings) {
         this.attachment = attachment;
         this.names = mappings.names();
-        this.listener = new WriteListener(this, mappings);
+        this.mappings = mappings;
     }
 
-    /** Adds the listener to the factory, and returns whether it was missing. */
-    boolean listen() {
-        return listener.register();
+    CollectionWrites writes(CollectionPersister collection) {
+        CollectionWrites known = collections.get(collection);
+        return known != null
+                ? known
+                : collections.computeIfAbsent(collection, same -> new CollectionWrites(same, mappings));
+    }
+
+    EntityWrites writes(EntityPersister entity) {
+        EntityWrites known = entities.get(entity);
+        return known != null
+                ? known
+                : entities.computeIfAbsent(entity, same -> new EntityWrites(same, names, this::writes));
     }
 
     Names names() {

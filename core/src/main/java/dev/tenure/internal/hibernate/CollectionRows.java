@@ -3,7 +3,6 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.SqlTokens;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -37,17 +36,16 @@ final class CollectionRows {
     private static final String ALIAS = "tenure_row";
 
     private final Mappings mappings;
-    private final Workspace space;
+
     private final SnapshotRows rows;
     private final PluralAttributeMapping plural;
     private final TableName table;
     private final @Nullable EntityPersister target;
     private final List<Cell> cells = new ArrayList<>();
 
-    CollectionRows(
-            Mappings mappings, Workspace space, SnapshotRows rows, PluralAttributeMapping plural, TableName table) {
+    CollectionRows(Mappings mappings, SnapshotRows rows, PluralAttributeMapping plural, TableName table) {
         this.mappings = mappings;
-        this.space = space;
+
         this.rows = rows;
         this.plural = plural;
         this.table = table;
@@ -68,7 +66,7 @@ final class CollectionRows {
         if (members.isEmpty() || (conditions.isEmpty() && order.isEmpty())) {
             return members;
         }
-        return new GivenQuery(space)
+        return rows.query()
                 .add("select " + GivenQuery.POSITION + " from ")
                 .table(
                         IntStream.range(0, cells.size()).mapToObj(i -> "c" + i).toList(),

@@ -7,7 +7,6 @@ import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
-import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.SqlTokens;
 import jakarta.annotation.Nullable;
 import java.sql.Blob;
@@ -26,7 +25,7 @@ import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.sql.Template;
 
 /** Gives a column or formula the value that Hibernate would load, by having the database and Hibernate's own types read it. */
-record ColumnReader(Mappings mappings, Workspace space, SnapshotRows rows) {
+record ColumnReader(Mappings mappings, SnapshotRows rows) {
     private static final String ALIAS = "tenure_row";
     private static final Pattern NO_ALIAS = Pattern.compile(
             "(?i)where|on|using|join|inner|left|right|full|cross|natural|group|order|having|union|except|intersect|limit|offset|fetch");
@@ -60,7 +59,7 @@ record ColumnReader(Mappings mappings, Workspace space, SnapshotRows rows) {
     private @Nullable Object extract(GivenQuery query, TableName table, RowValues row, SelectableMapping selectable) {
         JdbcMapping mapping = selectable.getJdbcMapping();
         String text = selectable.isFormula() ? null : row.get(name(selectable));
-        try (LazySessionOptions options = new LazySessionOptions(mappings.factory(), space.sql())) {
+        try (LazySessionOptions options = new LazySessionOptions(mappings.factory(), rows.sql())) {
             if (text != null
                     && rows.column(table, name(selectable)).orElseThrow().kind() == ValueKind.LARGE_OBJECT) {
                 byte[] bytes = HexFormat.of().parseHex(text);
@@ -119,7 +118,7 @@ record ColumnReader(Mappings mappings, Workspace space, SnapshotRows rows) {
 
     /** A snapshot leaves out what the database computes. */
     private Optional<String> generation(TableName table, Column column) {
-        return space.sql()
+        return rows.sql()
                 .first(
                         "select generation_expression from information_schema.columns where table_schema = ? and table_name = ? and column_name = ? and generation_expression is not null",
                         found -> "cast((" + found.getString(1) + ") as " + column.type() + ")",
@@ -135,7 +134,7 @@ record ColumnReader(Mappings mappings, Workspace space, SnapshotRows rows) {
                 .filter(SqlTokens.Token::isName)
                 .map(dialect()::spell)
                 .collect(Collectors.toSet());
-        GivenQuery query = new GivenQuery(space).add("select ");
+        GivenQuery query = rows.query().add("select ");
         int copied = 0;
         boolean nested = false;
         for (int i = 1; i < tokens.size(); i++) {
@@ -190,6 +189,6 @@ record ColumnReader(Mappings mappings, Workspace space, SnapshotRows rows) {
     }
 
     private Dialect dialect() {
-        return space.home().dialect();
+        return mappings.names().dialect();
     }
 }

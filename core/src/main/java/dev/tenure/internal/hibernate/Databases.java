@@ -32,9 +32,12 @@ final class Databases {
                 .anyMatch(type -> Dialect.supports(type.getSimpleName()));
     }
 
-    /** Under JTA a connection would be enlisted in the thread's transaction, so that is suspended meanwhile. */
     static Transactions transactions(ServiceRegistry registry) {
-        Transactions own = transactions(registry.requireService(JdbcServices.class));
+        return transactions(registry, transactions(registry.requireService(JdbcServices.class)));
+    }
+
+    /** Under JTA a connection would be enlisted in the thread's transaction, so that is suspended meanwhile. */
+    static Transactions transactions(ServiceRegistry registry, Transactions own) {
         jakarta.transaction.TransactionManager manager =
                 registry.requireService(TransactionCoordinatorBuilder.class).isJta()
                         ? registry.requireService(JtaPlatform.class).retrieveTransactionManager()

@@ -68,8 +68,8 @@ final class DetachedEntities {
     DetachedEntities(Mappings mappings, Workspace space) {
         this.mappings = mappings;
         this.space = space;
-        this.rows = new SnapshotRows(mappings, space);
-        this.columns = new ColumnReader(mappings, space, rows);
+        this.rows = new SnapshotRows(mappings, space.sql(), space.catalog());
+        this.columns = new ColumnReader(mappings, rows);
         this.classes = new EntityClasses(mappings, columns);
     }
 
@@ -307,8 +307,7 @@ final class DetachedEntities {
                                     element.apply(rows::where).apply(row),
                                     element.apply(orLive).apply(row)))
                             .toList();
-            for (CollectionRows.Member member :
-                    new CollectionRows(mappings, space, rows, plural, table).loaded(members)) {
+            for (CollectionRows.Member member : new CollectionRows(mappings, rows, plural, table).loaded(members)) {
                 Source source = new Source(
                         owner.owner,
                         expression -> target == null

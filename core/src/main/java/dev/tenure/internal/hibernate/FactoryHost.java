@@ -36,6 +36,7 @@ record FactoryHost(Attachment attachment, Supplier<Engine> engines) implements P
 
     @Override
     public Optional<Engine> engine() {
+        attachment.attachNow();
         return attachment.join(table -> true).map(running -> engines.get());
     }
 
@@ -55,5 +56,11 @@ record FactoryHost(Attachment attachment, Supplier<Engine> engines) implements P
     @Override
     public boolean disposable() {
         return SchemaHook.dropsOnClose(attachment.factory().getProperties());
+    }
+
+    @Override
+    public Optional<String> attachIfReady() {
+        attachment.attachIfReady();
+        return attachment.waitsFor();
     }
 }

@@ -4,7 +4,6 @@ import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.ValueKind;
-import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -19,18 +18,18 @@ final class GivenQuery {
     /** The column that numbers the given rows from 0. */
     static final String POSITION = "tenure_position";
 
-    private final Workspace space;
+    private final Sql sql;
     private final Dialect dialect;
     private final StringBuilder text = new StringBuilder();
     private final List<Object> parameters = new ArrayList<>();
 
-    GivenQuery(Workspace space) {
-        this.space = space;
-        this.dialect = space.home().dialect();
+    GivenQuery(Sql sql, Dialect dialect) {
+        this.sql = sql;
+        this.dialect = dialect;
     }
 
-    GivenQuery add(String sql) {
-        text.append(sql);
+    GivenQuery add(String piece) {
+        text.append(piece);
         return this;
     }
 
@@ -74,6 +73,6 @@ final class GivenQuery {
     }
 
     <T> List<T> list(Sql.RowReader<T> reader) {
-        return space.sql().list(text.toString(), reader, parameters.toArray());
+        return sql.list(text.toString(), reader, parameters.toArray());
     }
 }

@@ -44,7 +44,6 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import org.hibernate.cache.spi.CacheImplementor;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 
 /** The public entry point for one factory. */
@@ -117,10 +116,10 @@ final class HibernateTenure implements Tenure, Backstage {
 
     @Override
     public <T> void beforePurge(Class<T> entity, PurgeAction<? super T> action) {
-        call((engine, rows) -> {
+        attachment.onceAttached(() -> call((engine, rows) -> {
             actions.add(engine, rows, entity, action);
             return true;
-        });
+        }));
     }
 
     @Override
@@ -246,6 +245,7 @@ final class HibernateTenure implements Tenure, Backstage {
             throw new TenureException(
                     "A change of policy commits by itself, and would wait for the open transaction. Call it outside one.");
         }
+        attachment.attachNow();
         return new Interpreter(host(), false).run(statements, false);
     }
 
@@ -282,24 +282,18 @@ final class HibernateTenure implements Tenure, Backstage {
             joined.ifPresent(SessionImplementor::clear);
             evict(running);
             if (evictAgain.getAndSet(false)) {
-                transactions.afterCommit(later -> evict(running));
+                AfterCommitActions.in(joined.orElseThrow()).notices().add(() -> evict(running));
             }
         });
-        Workspaces spaces = new ApplicationWorkspaces(evicting, running, joined.orElse(null));
+        PurgeNotices notices = new PurgeNotices(running, attachment.connections());
+        Workspaces spaces = new ApplicationWorkspaces(evicting, notices, joined.orElse(null));
         return operation.apply(
-                new Engine(running.installation(), spaces, erasures, actions.with(running.mappings())),
+                new Engine(running.installation(), spaces, erasures, notices.after(actions.with(running.mappings()))),
                 new EntityRows(running.mappings(), spaces));
     }
 
     Optional<SessionImplementor> joinable() {
-        SessionFactoryImplementor factory = attachment.factory();
-        return factory.getProperties().get(OpenSessions.SETTING) instanceof OpenSessions open
-                ? open.current().stream()
-                        .map(manager -> manager.unwrap(SessionImplementor.class))
-                        .filter(session -> session.getFactory().getUuid().equals(factory.getUuid())
-                                && session.isTransactionInProgress())
-                        .findFirst()
-                : Optional.empty();
+        return attachment.connections().joinable();
     }
 
     private void evict(Attachment.Running running) {

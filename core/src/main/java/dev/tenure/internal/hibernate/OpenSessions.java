@@ -3,7 +3,7 @@ package dev.tenure.internal.hibernate;
 import jakarta.persistence.EntityManager;
 import java.util.List;
 
-/** Tells which entity managers are in a transaction on this thread. The Spring starter puts one into the factory's settings. */
+/** Tells which entity managers are bound to this thread. The Spring starter puts one into the factory's settings. */
 public interface OpenSessions {
 
     /** The name of that setting. */

@@ -77,10 +77,10 @@ final class SchemaHook extends HibernateSchemaManagementTool {
                     SourceDescriptor source,
                     TargetDescriptor target) {
                 check(metadata, options, target, (sql, home, policed, schema) -> {
-                    if (attachment == null
-                            || !attachment.starting()
-                            || !dropsOnClose(options)
-                            || !dropIfDisposable(sql, home)) {
+                    boolean starting = attachment != null && attachment.starting();
+                    if (starting && Settings.of(options, new Problems()).allowRecreate()) {
+                        home.dropAll(sql, Installation.definition(sql, home).orElseThrow());
+                    } else if (!starting || !dropsOnClose(options) || !dropIfDisposable(sql, home)) {
                         throw refusal("drop", policed.keySet());
                     }
                 });
@@ -215,6 +215,9 @@ final class SchemaHook extends HibernateSchemaManagementTool {
         return new SchemaLockException(
                 "The schema lock stops Hibernate from running " + action + " on the policed tables "
                         + tables.stream().map(PolicedTable::name).toList()
-                        + ". Use validate or none as the schema action, and delete rows through Hibernate. For tests, use create-drop from the start, or a new database.");
+                        + ". Use validate or none as the schema action, and delete rows through Hibernate. For tests, use create-drop from the start, or a new database."
+                        + (action.equals("drop")
+                                ? " For a developer's database, set " + TenureSettings.ALLOW_RECREATE + "=true."
+                                : ""));
     }
 }

@@ -2,13 +2,14 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.ValueForms;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.model.ValueKind;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -22,13 +23,23 @@ final class SnapshotRows {
     private record Lookup(TableName table, List<String> columns) {}
 
     private final Mappings mappings;
-    private final Workspace space;
+    private final Sql sql;
+    private final Catalog catalog;
     private final Map<TableName, List<RowValues>> rows = new HashMap<>();
     private final Map<Lookup, Map<RowKey, List<RowValues>>> indexes = new HashMap<>();
 
-    SnapshotRows(Mappings mappings, Workspace space) {
+    SnapshotRows(Mappings mappings, Sql sql, Catalog catalog) {
         this.mappings = mappings;
-        this.space = space;
+        this.sql = sql;
+        this.catalog = catalog;
+    }
+
+    Sql sql() {
+        return sql;
+    }
+
+    GivenQuery query() {
+        return new GivenQuery(sql, mappings.names().dialect());
     }
 
     /** With no rows, it says that the table is part of the record. */
@@ -54,38 +65,35 @@ final class SnapshotRows {
 
     /** The same in the live table, for what is needed of a row outside the record: its class, and its place in an order. */
     List<RowValues> live(TableName table, List<String> by, RowKey value) {
-        Dialect dialect = space.home().dialect();
+        Dialect dialect = mappings.names().dialect();
         ValueForms forms = dialect.values();
         List<Column> columns = columns(table).stream()
                 .filter(column -> column.kind() != ValueKind.LARGE_OBJECT)
                 .toList();
         List<Column> key =
                 by.stream().map(name -> column(table, name).orElseThrow()).toList();
-        return space.sql()
-                .list(
-                        columns.stream()
-                                        .map(column -> forms.select(column, dialect.quote(column.name())))
-                                        .collect(Collectors.joining(", ", "select ", " from " + dialect.quote(table)))
-                                + key.stream()
-                                        .map(column -> dialect.quote(column.name()) + " = " + forms.placeholder(column))
-                                        .collect(Collectors.joining(" and ", " where ", "")),
-                        row -> {
-                            Map<String, String> values = new HashMap<>();
-                            for (int i = 0; i < columns.size(); i++) {
-                                values.put(columns.get(i).name(), forms.text(columns.get(i), row, i + 1));
-                            }
-                            return new RowValues(values, 1);
-                        },
-                        IntStream.range(0, key.size())
-                                .mapToObj(i ->
-                                        forms.bind(key.get(i), value.parts().get(i)))
-                                .toArray());
+        return sql.list(
+                columns.stream()
+                                .map(column -> forms.select(column, dialect.quote(column.name())))
+                                .collect(Collectors.joining(", ", "select ", " from " + dialect.quote(table)))
+                        + key.stream()
+                                .map(column -> dialect.quote(column.name()) + " = " + forms.placeholder(column))
+                                .collect(Collectors.joining(" and ", " where ", "")),
+                row -> {
+                    Map<String, String> values = new HashMap<>();
+                    for (int i = 0; i < columns.size(); i++) {
+                        values.put(columns.get(i).name(), forms.text(columns.get(i), row, i + 1));
+                    }
+                    return new RowValues(values, 1);
+                },
+                IntStream.range(0, key.size())
+                        .mapToObj(i -> forms.bind(key.get(i), value.parts().get(i)))
+                        .toArray());
     }
 
     /** By the catalog if it has the table, since that follows a migration. */
     List<Column> columns(TableName table) {
-        return space.catalog()
-                .find(table)
+        return catalog.find(table)
                 .map(PolicedTable::columns)
                 .orElseGet(() -> mappings.schema().table(table).columns());
     }

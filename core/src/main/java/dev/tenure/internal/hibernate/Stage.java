@@ -58,7 +58,7 @@ public final class Stage {
     /** What would follow if the test's transaction committed now. */
     public List<Consumer<Workspaces>> awaitingCommit() {
         return tenure.joinable()
-                .map(session -> List.copyOf(Awaiting.in(session).actions()))
+                .map(session -> List.copyOf(AfterCommitActions.in(session).rehearsed()))
                 .orElse(List.of());
     }
 

@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
@@ -198,11 +199,11 @@ final class UnitOfWork implements TransactionObserver {
         if (notes.isEmpty() && wholeTables.isEmpty()) {
             return;
         }
+        attachment.writesUnder(space);
         Set<TableName> written = notes.tables();
         written.addAll(wholeTables);
-        attachment
-                .running()
-                .ifPresent(running -> new SchemaRouting(running.mappings().names(), space.sql()).checkWritten(written));
+        Optional.ofNullable(attachment.capture())
+                .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         List<Finding> found = wholeTables.isEmpty()
                 ? List.of()

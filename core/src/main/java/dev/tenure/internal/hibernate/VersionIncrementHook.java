@@ -45,7 +45,11 @@ record VersionIncrementHook(MutationExecutorService delegate) implements Invocat
             return call(delegate, method, arguments);
         }
         MutationExecutor executor = (MutationExecutor) call(delegate, method, arguments);
-        Capture capture = setsOnlyVersion(operations) ? Attachment.capture(session) : null;
+        Capture capture = setsOnlyVersion(operations)
+                ? Attachment.capture(
+                        session,
+                        operations.getSingleOperation().getTableDetails().getTableName())
+                : null;
         return capture == null
                 ? executor
                 : noting(

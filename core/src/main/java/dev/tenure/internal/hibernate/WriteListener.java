@@ -3,8 +3,6 @@ package dev.tenure.internal.hibernate;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.hibernate.engine.spi.CollectionEntry;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.event.service.spi.EventListenerGroup;
@@ -39,8 +37,6 @@ import org.hibernate.event.spi.PreUpdateEvent;
 import org.hibernate.event.spi.PreUpdateEventListener;
 import org.hibernate.event.spi.PreUpsertEvent;
 import org.hibernate.event.spi.PreUpsertEventListener;
-import org.hibernate.persister.collection.CollectionPersister;
-import org.hibernate.persister.entity.EntityPersister;
 
 /**
  * The way in for writes of entities and collections. Before a write it refuses what could not be shadowed, and afterwards
@@ -61,14 +57,10 @@ final class WriteListener
                 PostCollectionRecreateEventListener,
                 PostCollectionUpdateEventListener,
                 PostCollectionRemoveEventListener {
-    private final Capture capture;
-    private final Mappings mappings;
-    private final Map<EntityPersister, EntityWrites> entities = new ConcurrentHashMap<>();
-    private final Map<CollectionPersister, CollectionWrites> collections = new ConcurrentHashMap<>();
+    private final Attachment attachment;
 
-    WriteListener(Capture capture, Mappings mappings) {
-        this.capture = capture;
-        this.mappings = mappings;
+    WriteListener(Attachment attachment) {
+        this.attachment = attachment;
     }
 
     /** Goes before the application's listeners, which may throw after a write. Returns whether it was missing anywhere. */
@@ -96,7 +88,7 @@ final class WriteListener
 
     private <T> boolean register(EventType<T> type) {
         EventListenerGroup<T> group =
-                mappings.factory().getEventListenerRegistry().getEventListenerGroup(type);
+                attachment.factory().getEventListenerRegistry().getEventListenerGroup(type);
         List<Object> present = new ArrayList<>();
         group.fireEventOnEachListener(present, (listener, list) -> list.add(listener));
         if (present.contains(this)) {
@@ -149,19 +141,28 @@ final class WriteListener
     /** Never a veto. */
     private boolean before(AbstractDatabaseOperationEvent event) {
         SharedSessionContractImplementor session = event.getSession();
-        if (!Capture.inTransaction(session)) {
-            capture.refuseAutoCommit(session, writes(event.getPersister()).tables());
+        Capture capture = capture(session, event.getPersister().getEntityName());
+        if (capture == null) {
+            return false;
         }
-        if (session.isStateless() && writes(event.getPersister()).takesSeveralStatements()) {
+        if (!Capture.inTransaction(session)) {
+            capture.refuseAutoCommit(
+                    session, capture.writes(event.getPersister()).tables());
+        }
+        if (session.isStateless() && capture.writes(event.getPersister()).takesSeveralStatements()) {
             // Its failure halfway does not doom the transaction.
-            capture.unit(session).unfinished().push(writes(event.getPersister()));
+            capture.unit(session).unfinished().push(capture.writes(event.getPersister()));
         }
         return false;
     }
 
     private void after(AbstractDatabaseOperationEvent event, WriteNotes.Write write, @Nullable int[] dirty) {
         SharedSessionContractImplementor session = event.getSession();
-        EntityWrites writes = writes(event.getPersister());
+        Capture capture = attachment.capture();
+        if (capture == null) {
+            return;
+        }
+        EntityWrites writes = capture.writes(event.getPersister());
         UnitOfWork unit = capture.unit(session);
         if (session.isStateless()) {
             unit.unfinished().removeFirstOccurrence(writes);
@@ -175,8 +176,9 @@ final class WriteListener
 
     @Override
     public void onPreRecreateCollection(PreCollectionRecreateEvent event) {
-        if (hasSession(event) && !Capture.inTransaction(event.getSession())) {
-            refuseAutoCommit(event, writes(entry(event).getCurrentPersister()));
+        Capture capture = hasSession(event) ? capture(event.getSession(), event.getAffectedOwnerEntityName()) : null;
+        if (capture != null && !Capture.inTransaction(event.getSession())) {
+            refuseAutoCommit(capture, event, capture.writes(entry(event).getCurrentPersister()));
         }
     }
 
@@ -192,16 +194,17 @@ final class WriteListener
 
     /** A stateless session's collections are noted with their owner. */
     private void begin(AbstractCollectionEvent event, boolean update) {
-        if (!hasSession(event)) {
+        Capture capture = hasSession(event) ? capture(event.getSession(), event.getAffectedOwnerEntityName()) : null;
+        if (capture == null) {
             return;
         }
         if (event.getCollection() == null) {
-            ofOwner(event).forEach(writes -> refuseAutoCommit(event, writes));
+            ofOwner(capture, event).forEach(writes -> refuseAutoCommit(capture, event, writes));
             return;
         }
-        CollectionWrites writes = writes(entry(event).getLoadedPersister());
+        CollectionWrites writes = capture.writes(entry(event).getLoadedPersister());
         if (!writes.writesNothing()) {
-            refuseAutoCommit(event, writes);
+            refuseAutoCommit(capture, event, writes);
             UnitOfWork unit = capture.unit(event.getSession());
             unit.collections()
                     .put(
@@ -217,10 +220,12 @@ final class WriteListener
 
     @Override
     public void onPostRecreateCollection(PostCollectionRecreateEvent event) {
-        if (hasSession(event)
+        Capture capture = attachment.capture();
+        if (capture != null
+                && hasSession(event)
                 && !(event.getCollection().wasInitialized()
                         && event.getCollection().empty())) {
-            CollectionWrites writes = writes(entry(event).getCurrentPersister());
+            CollectionWrites writes = capture.writes(entry(event).getCurrentPersister());
             if (!writes.writesNothing()) {
                 UnitOfWork unit = capture.unit(event.getSession());
                 writes.noteCreated(unit, event.getSession(), event.getAffectedOwnerIdOrNull(), event.getCollection());
@@ -231,7 +236,8 @@ final class WriteListener
 
     @Override
     public void onPostUpdateCollection(PostCollectionUpdateEvent event) {
-        UnitOfWork unit = hasSession(event) ? capture.unit(event.getSession()) : null;
+        Capture capture = attachment.capture();
+        UnitOfWork unit = capture != null && hasSession(event) ? capture.unit(event.getSession()) : null;
         CollectionWrites.Begun begun = unit == null ? null : unit.collections().remove(event.getCollection());
         if (unit != null && begun != null) {
             begun.writes()
@@ -247,11 +253,12 @@ final class WriteListener
 
     @Override
     public void onPostRemoveCollection(PostCollectionRemoveEvent event) {
-        if (hasSession(event)) {
+        Capture capture = attachment.capture();
+        if (capture != null && hasSession(event)) {
             UnitOfWork unit = capture.unit(event.getSession());
             CollectionWrites.Begun begun = unit.collections().remove(event.getCollection());
             for (CollectionWrites writes : event.getCollection() == null
-                    ? ofOwner(event)
+                    ? ofOwner(capture, event)
                     : begun == null ? List.<CollectionWrites>of() : List.of(begun.writes())) {
                 writes.noteRemoved(unit, event.getSession(), event.getAffectedOwnerIdOrNull());
             }
@@ -259,7 +266,7 @@ final class WriteListener
         }
     }
 
-    private void refuseAutoCommit(AbstractCollectionEvent event, CollectionWrites writes) {
+    private void refuseAutoCommit(Capture capture, AbstractCollectionEvent event, CollectionWrites writes) {
         if (!writes.writesNothing() && !Capture.inTransaction(event.getSession())) {
             capture.refuseAutoCommit(
                     event.getSession(),
@@ -273,11 +280,11 @@ final class WriteListener
     }
 
     /** For a collection that is removed unseen, as by {@code replicate}. */
-    private List<CollectionWrites> ofOwner(AbstractCollectionEvent event) {
+    private List<CollectionWrites> ofOwner(Capture capture, AbstractCollectionEvent event) {
         List<CollectionWrites> all = new ArrayList<>();
-        mappings.factory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
+        attachment.factory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
             if (collection.getOwnerEntityPersister().isSubclassEntityName(event.getAffectedOwnerEntityName())) {
-                all.add(writes(collection));
+                all.add(capture.writes(collection));
             }
         });
         return all;
@@ -292,17 +299,19 @@ final class WriteListener
         }
     }
 
-    private CollectionWrites writes(CollectionPersister collection) {
-        CollectionWrites known = collections.get(collection);
-        return known != null
-                ? known
-                : collections.computeIfAbsent(collection, same -> new CollectionWrites(same, mappings));
-    }
-
-    private EntityWrites writes(EntityPersister entity) {
-        EntityWrites known = entities.get(entity);
-        return known != null
-                ? known
-                : entities.computeIfAbsent(entity, same -> new EntityWrites(same, mappings.names(), this::writes));
+    /** Null while the factory waits for its schema, and a write concerns no policy. */
+    private @Nullable Capture capture(SharedSessionContractImplementor session, String entityName) {
+        if (attachment.isWaiting()) {
+            attachment.attachBefore(
+                    session,
+                    String.join(
+                            " ",
+                            attachment
+                                    .factory()
+                                    .getMappingMetamodel()
+                                    .getEntityDescriptor(entityName)
+                                    .getPropertySpaces()));
+        }
+        return attachment.capture();
     }
 }

@@ -25,12 +25,18 @@ public final class Ownership {
 
     /** Refuses a new database unless all earlier ones were made to be dropped. */
     public void checkFree() {
-        if (database.read(work -> work.sql().number("select count(*) from owner where disposable = 0")) > 0) {
+        if (!isFree()) {
             throw new TenureException(
                     "The key store in " + database + " belongs to another database. Give this database a key"
                             + " location of its own, or restore the other one's backup into it. If a test made the other, give tests "
-                            + TenureSettings.KEYS_LOCATION + "=memory.");
+                            + TenureSettings.KEYS_LOCATION
+                            + "=memory. If you are a developer and have recreated your database, set "
+                            + TenureSettings.ALLOW_RECREATE + "=true, which sets this key store aside.");
         }
+    }
+
+    boolean isFree() {
+        return database.read(work -> work.sql().number("select count(*) from owner where disposable = 0")) == 0;
     }
 
     /** Makes an instance the owner if its database has none yet. */

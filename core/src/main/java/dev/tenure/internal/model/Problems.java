@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Collects every mistake in the policies, so that they come in one report. */
@@ -69,6 +70,13 @@ public final class Problems {
     public void throwIfAny() {
         if (!found.isEmpty()) {
             throw new PolicyException(List.copyOf(found));
+        }
+    }
+
+    /** Puts better words in the place of each problem that meets a test. */
+    public void reword(Predicate<String> which, String better) {
+        if (found.removeIf(which)) {
+            add(better);
         }
     }
 }

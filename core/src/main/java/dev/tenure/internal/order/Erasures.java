@@ -6,7 +6,6 @@ import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.keystore.Order;
-import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
@@ -20,16 +19,12 @@ import dev.tenure.internal.sweep.BeforePurge;
 import dev.tenure.internal.sweep.Sweep;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Erases one row and what is about it. */
@@ -116,7 +111,7 @@ public final class Erasures {
                     + table.facts().label() + " or a row about it, so nothing can be erased."
                     + " Add a @PurgePolicy; one with no period purges only on erasure.");
         }
-        Map<Integer, Boolean> coveredLater = new HashMap<>();
+        ClearBackups clearBackups = new ClearBackups(space);
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
             List<Segment> covered = Orders.covered(space, row);
@@ -128,10 +123,7 @@ public final class Erasures {
                 notes.add("No purge policy covers " + its.facts().label() + " " + its.attributes(others)
                         + ", so erasure leaves them.");
             }
-            if (coveredLater.computeIfAbsent(its.id(), id -> wasOnceUncovered(space, its))) {
-                notes.add("Backups taken while no purge policy covered these values of "
-                        + its.facts().label() + " keep them. Delete those backups.");
-            }
+            clearBackups.note(row).ifPresent(notes::add);
             if (covered.stream().anyMatch(segment -> segment.shareable() && row.holds(segment))) {
                 notes.add("Older backups may hold " + its.facts().label()
                         + " under a day or month key. Restore leaves the erased values out,"
@@ -143,25 +135,6 @@ public final class Erasures {
         Orders.apply(space, order, rows);
         new UnmatchedOrders(space).confirmErasures(reason, reason);
         return new Marked(order, rows, notes, ErasureScope.of(space, order, table, rows, notes));
-    }
-
-    /** Whether an earlier catalog left a column in the clear that is sealed today. */
-    private static boolean wasOnceUncovered(Workspace space, PolicedTable table) {
-        Function<PolicedTable, Set<Integer>> sealed = t -> t.segments().stream()
-                .filter(Segment::sealed)
-                .flatMap(s -> t.columns(s.columns()).stream())
-                .map(Column::id)
-                .collect(Collectors.toSet());
-        return IntStream.range(1, space.catalog().version())
-                .mapToObj(space.history())
-                .anyMatch(earlier -> earlier.tables().stream()
-                        .filter(t -> t.id() == table.id())
-                        .findFirst()
-                        .map(t -> t.stored().stream()
-                                .map(Column::id)
-                                .anyMatch(id -> sealed.apply(table).contains(id)
-                                        && !sealed.apply(t).contains(id)))
-                        .orElse(!sealed.apply(table).isEmpty()));
     }
 
     private synchronized @Nullable String earlier(String hash) {

@@ -31,7 +31,7 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
         if (!hibernate.containsKey(TenureSettings.CLOCK)) {
             beans.getBeanProvider(Clock.class).ifUnique(bean -> hibernate.put(TenureSettings.CLOCK, bean));
         }
-        hibernate.put(OpenSessions.SETTING, (OpenSessions) SpringSettings::inTransaction);
+        hibernate.put(OpenSessions.SETTING, (OpenSessions) SpringSettings::bound);
     }
 
     /** The settings that are given with this in place of {@code tenure}, under their usual names. */
@@ -44,6 +44,7 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
                 TenureSettings.ZONE,
                 TenureSettings.YEAR_END,
                 TenureSettings.SCHEMA_LOCK,
+                TenureSettings.ALLOW_RECREATE,
                 TenureSettings.MAX_ROW_BYTES,
                 TenureSettings.PHYSICAL_BACKUPS_KEPT,
                 TenureSettings.SWEEP_MAX_GAP,
@@ -81,12 +82,10 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
         return Optional.of(texts).filter(given -> !given.isEmpty());
     }
 
-    private static List<EntityManager> inTransaction() {
-        return !TransactionSynchronizationManager.isActualTransactionActive()
-                ? List.of()
-                : TransactionSynchronizationManager.getResourceMap().values().stream()
-                        .filter(EntityManagerHolder.class::isInstance)
-                        .map(holder -> ((EntityManagerHolder) holder).getEntityManager())
-                        .toList();
+    private static List<EntityManager> bound() {
+        return TransactionSynchronizationManager.getResourceMap().values().stream()
+                .filter(EntityManagerHolder.class::isInstance)
+                .map(holder -> ((EntityManagerHolder) holder).getEntityManager())
+                .toList();
     }
 }

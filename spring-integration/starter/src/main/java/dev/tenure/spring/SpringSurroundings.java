@@ -7,24 +7,29 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.springframework.context.ApplicationContext;
 import org.springframework.orm.jpa.JpaTransactionManager;
-import org.springframework.security.authentication.AuthenticationTrustResolverImpl;
-import org.springframework.security.core.Authentication;
-import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.transaction.support.TransactionTemplate;
-import org.springframework.util.ClassUtils;
 
-/** Gives the ledger the signed-in user, and publishes purges as events. */
+/** Gives the ledger its actor, and publishes purges as events. */
 record SpringSurroundings(ApplicationContext context, UnitName unit) implements Surroundings {
-
-    private static final boolean SECURITY = ClassUtils.isPresent(
-            "org.springframework.security.core.context.SecurityContextHolder",
-            SpringSurroundings.class.getClassLoader());
 
     @Override
     public Optional<String> actor() {
-        return SECURITY ? SignedIn.user() : Optional.empty();
+        try {
+            return Optional.ofNullable(
+                            context.getBeanProvider(LedgerActor.class).getIfAvailable())
+                    .flatMap(LedgerActor::current);
+        } catch (RuntimeException e) {
+            // The entry matters more than its actor, and the message may name the user.
+            System.getLogger("dev.tenure")
+                    .log(
+                            System.Logger.Level.WARNING,
+                            "A ledger entry has no actor, because the LedgerActor failed with "
+                                    + e.getClass().getName()
+                                    + ". Keep one such bean, and have it return an empty Optional where nobody is signed in.");
+            return Optional.empty();
+        }
     }
 
     @Override
@@ -50,14 +55,5 @@ record SpringSurroundings(ApplicationContext context, UnitName unit) implements 
     @Override
     public String toString() {
         return unit.name();
-    }
-
-    /** Loaded only where Spring Security is. */
-    private static final class SignedIn {
-        static Optional<String> user() {
-            return Optional.ofNullable(SecurityContextHolder.getContext().getAuthentication())
-                    .filter(new AuthenticationTrustResolverImpl()::isAuthenticated)
-                    .map(Authentication::getName);
-        }
     }
 }

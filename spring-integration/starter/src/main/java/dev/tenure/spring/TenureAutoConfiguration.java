@@ -44,6 +44,11 @@ public class TenureAutoConfiguration {
     }
 
     @Bean
+    LateAttachment tenureLateAttachment(ConfigurableApplicationContext context) {
+        return new LateAttachment(context.getBeanFactory());
+    }
+
+    @Bean
     DailySweep tenureDailySweep(Units units, Environment environment) {
         return new DailySweep(units, environment, Launch.current());
     }

@@ -1,6 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.Tenure;
+import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Status;
@@ -92,7 +93,15 @@ final class Unit {
 
     /** A factory with no policy is not asked for a connection that it may not have. */
     Optional<Engine> engine() {
+        attachIfReady().ifPresent(reason -> {
+            throw new TenureException(reason);
+        });
         return tenure().filter(tenure -> !tenure.policies().isEmpty())
                 .flatMap(tenure -> ((Backstage) tenure).host().engine());
+    }
+
+    /** Why its policies are not in force yet; empty if it waits for nothing. */
+    Optional<String> attachIfReady() {
+        return tenure().flatMap(tenure -> ((Backstage) tenure).host().attachIfReady());
     }
 }

@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.Tenure;
 import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.model.Json;
+import dev.tenure.spring.LedgerActor;
 import dev.tenure.support.App;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.persistence.EntityManagerFactory;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -19,8 +21,10 @@ import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.security.authentication.AnonymousAuthenticationToken;
 import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
+import org.springframework.security.core.Authentication;
 import org.springframework.security.core.authority.AuthorityUtils;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.test.util.ReflectionTestUtils;
@@ -140,6 +144,19 @@ class ActuatorTest {
                 SecurityContextHolder.getContext()
                         .setAuthentication(UsernamePasswordAuthenticationToken.authenticated("officer", "", List.of()));
                 tenure.holds().release("case", "settled");
+                SecurityContextHolder.getContext()
+                        .setAuthentication(UsernamePasswordAuthenticationToken.authenticated("ada", "", List.of()));
+                tenure.erase(Guest.class, 1L, "own request");
+                assertThat(tenure.ledger().entries(0, 100))
+                        .as("by default")
+                        .noneMatch(entry -> entry.detail().contains("actor"));
+
+                context.getBeanFactory().registerSingleton("staff", new Actors().staff());
+                tenure.holds().place("second", Guest.class, 1L, "litigation");
+                SecurityContextHolder.getContext()
+                        .setAuthentication(UsernamePasswordAuthenticationToken.authenticated(
+                                "officer", "", AuthorityUtils.createAuthorityList("ROLE_STAFF")));
+                tenure.holds().release("second", "settled");
             } finally {
                 SecurityContextHolder.clearContext();
             }
@@ -186,5 +203,17 @@ class ActuatorTest {
             app.clock.set("2025-03-10");
             assertThat(health(context).getDetails().toString()).contains("clock may have jumped", "P32D");
         }
+    }
+
+    static class Actors {
+        // region actor
+        @Bean
+        LedgerActor staff() {
+            return () -> Optional.ofNullable(SecurityContextHolder.getContext().getAuthentication())
+                    .filter(user -> AuthorityUtils.authorityListToSet(user.getAuthorities())
+                            .contains("ROLE_STAFF"))
+                    .map(Authentication::getName);
+        }
+        // endregion
     }
 }

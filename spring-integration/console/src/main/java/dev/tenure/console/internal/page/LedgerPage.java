@@ -21,18 +21,18 @@ import static j2html.TagCreator.span;
 import static j2html.TagCreator.summary;
 import static j2html.TagCreator.text;
 
-import com.google.gson.JsonElement;
-import com.google.gson.JsonObject;
-import com.google.gson.JsonParseException;
 import dev.tenure.Ledger;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.model.Json;
 import j2html.tags.DomContent;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -126,32 +126,28 @@ record LedgerPage(Exchange x) {
     }
 
     private static DomContent detail(String json) {
-        try {
-            return facts(Json.read(json, JsonObject.class).entrySet().stream()
-                    .map(field -> fact(field.getKey(), shown(field.getValue()))));
-        } catch (JsonParseException e) {
-            return badge(Tone.BAD, "damaged");
-        }
+        return Json.plain(json).orElse(null) instanceof Map<?, ?> fields
+                ? facts(fields.entrySet().stream()
+                        .map(field -> fact(String.valueOf(field.getKey()), shown(field.getValue()))))
+                : badge(Tone.BAD, "damaged");
     }
 
-    private static DomContent shown(JsonElement value) {
+    private static DomContent shown(@Nullable Object value) {
         String words = words(value);
         return words.length() > LONG_DETAIL
                 ? details(summary(words.substring(0, LONG_DETAIL / 4) + "…"), text(words))
                 : text(words.isEmpty() ? "–" : words);
     }
 
-    private static String words(JsonElement value) {
-        if (value.isJsonArray()) {
-            return value.getAsJsonArray().asList().stream()
-                    .map(LedgerPage::words)
-                    .collect(Collectors.joining(", ", "[", "]"));
+    private static String words(@Nullable Object value) {
+        if (value instanceof List<?> list) {
+            return list.stream().map(LedgerPage::words).collect(Collectors.joining(", ", "[", "]"));
         }
-        if (value.isJsonObject()) {
-            return value.getAsJsonObject().entrySet().stream()
+        if (value instanceof Map<?, ?> fields) {
+            return fields.entrySet().stream()
                     .map(field -> field.getKey() + ": " + words(field.getValue()))
                     .collect(Collectors.joining("; "));
         }
-        return value.isJsonNull() ? "" : value.getAsString();
+        return Objects.toString(value, "");
     }
 }

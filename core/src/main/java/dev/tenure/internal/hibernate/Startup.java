@@ -1,0 +1,218 @@
+package dev.tenure.internal.hibernate;
+
+import dev.tenure.PolicyException;
+import dev.tenure.TenureException;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OtherInstallations;
+import dev.tenure.internal.engine.Adoption;
+import dev.tenure.internal.engine.EarlierRelease;
+import dev.tenure.internal.engine.Installation;
+import dev.tenure.internal.engine.Recreation;
+import dev.tenure.internal.engine.Settings;
+import dev.tenure.internal.model.Definition;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.model.Schema;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.order.ClearBackups;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.Transactions;
+import jakarta.annotation.Nullable;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.hibernate.HibernateException;
+import org.hibernate.boot.Metadata;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+
+/** Puts a factory's policies in force: as it starts, or later if its database or its schema is not there yet. */
+final class Startup {
+    private static final System.Logger LOG = System.getLogger("dev.tenure");
+    private static final int NAMED = 5;
+
+    /**
+     * What one look at the database showed.
+     *
+     * @param missing what the schema still lacks
+     * @param adopts whether there are policies for the factory's tables
+     */
+    private record Look(List<String> missing, boolean adopts) {}
+
+    private final Attachment attachment;
+    private final SessionFactoryImplementor factory;
+    private final Metadata metadata;
+    private final List<PolicyAnnotations.Bound> policies;
+    private final Problems firstProblems = new Problems();
+    private final boolean watches;
+    private final @Nullable AwaitedSchema awaited;
+    private volatile String waitsFor = "";
+
+    Startup(Attachment attachment, Metadata metadata) {
+        this.attachment = attachment;
+        this.factory = attachment.factory();
+        this.metadata = metadata;
+        this.policies = PolicyAnnotations.read(factory, firstProblems);
+        this.watches = Settings.of(factory.getProperties(), new Problems()).hasKeyLocation();
+        this.awaited = attachment.obstacle().isEmpty() && (watches || !policies.isEmpty())
+                ? new AwaitedSchema(metadata, policies)
+                : null;
+    }
+
+    /** Why it has not attached, as a sentence. */
+    String waitsFor() {
+        return waitsFor;
+    }
+
+    /** As the factory starts. What is wrong without any database stops it now. Returns whether it is done. */
+    boolean atStart() {
+        boolean annotated = firstProblems.count() > 0 || !policies.isEmpty();
+        Optional<String> obstacle = attachment.obstacle();
+        if (obstacle.isPresent()) {
+            obstacle.filter(always ->
+                            annotated || (watches && HibernateVersion.obstacle().isPresent()))
+                    .ifPresent(firstProblems::add);
+            firstProblems.throwIfAny();
+            return true;
+        }
+        if (ifReady()) {
+            return true;
+        }
+        if (annotated) {
+            TenureServices.check(factory, firstProblems);
+            Settings.of(factory.getProperties(), firstProblems);
+            firstProblems.throwIfAny();
+        }
+        if (awaited != null) {
+            LOG.log(
+                    annotated ? System.Logger.Level.WARNING : System.Logger.Level.INFO,
+                    waitsFor + " It does so before the first write that a policy may concern.");
+        }
+        return awaited == null;
+    }
+
+    /** Attaches if the database answers and has its schema, and returns whether it did. */
+    boolean ifReady() {
+        AtomicBoolean connected = new AtomicBoolean();
+        Look look;
+        try {
+            look = attachment.transactions().run(sql -> {
+                connected.set(true);
+                return look(sql, false);
+            });
+        } catch (DatabaseException | HibernateException | UnsupportedOperationException e) {
+            // A factory with no policies may use a role that can read no catalog, and Tenure must not be what stops it.
+            if (connected.get() && !policies.isEmpty()) {
+                throw e;
+            }
+            LOG.log(System.Logger.Level.DEBUG, "Could not look for a catalog", e);
+            waitsFor = "Tenure has not attached yet, because the database cannot be reached.";
+            return connected.get();
+        }
+        if (look.missing.isEmpty()) {
+            finish(look);
+        }
+        return look.missing.isEmpty();
+    }
+
+    /** Attaches with the schema as it is, since a write or a call cannot wait. */
+    void now() {
+        Look look = attachment.transactions().run(sql -> look(sql, true));
+        try {
+            finish(look);
+        } catch (PolicyException e) {
+            throw look.missing.isEmpty()
+                    ? e
+                    : new TenureException(
+                            waitsFor
+                                    + " Nothing was changed. Let the migrations finish, or create that, and try again.",
+                            e);
+        }
+        if (!look.missing.isEmpty()) {
+            LOG.log(
+                    System.Logger.Level.WARNING,
+                    "Tenure has attached without " + look.missing
+                            + ". Restart the application once those exist, and run `tenure verify --repair`.");
+        }
+    }
+
+    /** Whether a write must not go ahead of the attachment. It asks on the writer's own connection. */
+    boolean concerns(String tables, Supplier<Sql> connection) {
+        return awaited != null
+                && awaited.concerns(
+                        tables, () -> Installation.definition(connection.get(), attachment.home(connection.get())));
+    }
+
+    private Look look(Sql sql, boolean anyway) {
+        Home own = Databases.home(sql, factory.getProperties());
+        Optional<Definition> definition = Installation.definition(sql, own);
+        boolean others = definition.isEmpty() && OtherInstallations.exist(sql, own);
+        if (definition.isEmpty() && !others && awaited == null) {
+            return new Look(List.of(), firstProblems.count() > 0);
+        }
+        Schema schema = own.dialect().readSchema(sql);
+        Names names = new Names(own, schema);
+        Set<TableName> mapped = MappedColumns.of(metadata, names).keySet();
+        // The connection's schema may have changed since Tenure was set up. The installation that polices a mapped
+        // table is this factory's.
+        Map<TableName, Home> policed = others ? new OtherInstallations(sql, own, schema).policed() : Map.of();
+        Home elsewhere = mapped.stream()
+                .map(policed::get)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse(null);
+        definition = elsewhere == null ? definition : Installation.definition(sql, elsewhere);
+        attachment.found(elsewhere, mapped);
+        List<String> missing = awaited == null ? List.of() : awaited.missing(names, definition);
+        waitsFor = "Tenure has not attached yet, because the database has no "
+                + String.join(", no ", missing.subList(0, Math.min(NAMED, missing.size())))
+                + (missing.size() > NAMED ? ", and more." : ".");
+        // A factory without annotations must not write to policed tables unseen. If none is policed yet, it watches for
+        // a policy in SQL.
+        boolean adopts = firstProblems.count() > 0
+                || !policies.isEmpty()
+                || definition.stream()
+                        .flatMap(stored -> stored.tables().stream())
+                        .map(PolicedTable::name)
+                        .anyMatch(mapped::contains);
+        if (!adopts && watches && (anyway || missing.isEmpty())) {
+            attachment.use(attachment.mappings(names));
+        }
+        if (adopts && definition.isEmpty() && (anyway || missing.isEmpty())) {
+            new Recreation(Settings.of(factory.getProperties(), new Problems())).makeRoom();
+        }
+        return new Look(missing, adopts);
+    }
+
+    private void finish(Look look) {
+        if (!look.adopts) {
+            return;
+        }
+        Problems problems = new Problems();
+        firstProblems.all().forEach(problems::add);
+        TenureServices.check(factory, problems);
+        Settings settings = Settings.of(factory.getProperties(), problems);
+        Transactions transactions = attachment.transactions();
+        Home own = transactions.run(sql -> Databases.home(sql, factory.getProperties()));
+        Home home = attachment.elsewhere().orElse(own);
+        ApplicationSource source = new ApplicationSource(
+                factory,
+                metadata,
+                own,
+                settings,
+                policies,
+                attachment.declared(),
+                problems,
+                new EarlierRelease(home, settings));
+        Installation installation = new Adoption(transactions, settings, home)
+                .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
+        installation.workspaces(transactions, () -> {}).execute(space -> new ClearBackups(space).markSealed());
+        source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
+        attachment.use(source.mappings());
+        attachment.run(installation);
+    }
+}

@@ -1,0 +1,233 @@
+package dev.tenure.boot;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import com.zaxxer.hikari.HikariDataSource;
+import dev.tenure.Tenure;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.PurgedValue;
+import dev.tenure.spring.PurgeEvent;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.EntityManagerFactory;
+import jakarta.persistence.Id;
+import jakarta.validation.constraints.Email;
+import jakarta.validation.constraints.NotBlank;
+import jakarta.validation.constraints.Pattern;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.EventListener;
+import org.springframework.orm.jpa.EntityManagerHolder;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** Tenure beside the application's pool, its Bean Validation and a schema that comes late. */
+class GuestTest {
+    /** As a cache that loads its entry again. */
+    static class Reloading {
+        @Autowired
+        TransactionTemplate transactions;
+
+        @Autowired
+        EntityManager entities;
+
+        final Queue<String> seen = new ConcurrentLinkedQueue<>();
+
+        @EventListener
+        void reload(PurgeEvent event) {
+            transactions.executeWithoutResult(status -> seen.add(
+                    String.valueOf(entities.find(Guest.class, event.ids().get(0)).email)));
+        }
+    }
+
+    private static Boot withPoolOf(int size, App app) {
+        return new Boot(app)
+                .set("spring.datasource.hikari.maximum-pool-size", size)
+                .set("spring.datasource.hikari.connection-timeout", 10_000);
+    }
+
+    @OnBoth
+    void oneConnectionIsEnoughToAttachAndToErase(App app) {
+        try (ConfigurableApplicationContext context =
+                withPoolOf(1, app).set("spring.jpa.hibernate.ddl-auto", "none").start(Guest.class, Reloading.class)) {
+            assertThat(health(context).getDetails().toString()).contains("has no table guest");
+            app.db.execute("create table guest (id bigint primary key, left_on date, email varchar(255), fee integer)");
+            TransactionTemplate transactions =
+                    new TransactionTemplate(context.getBean(PlatformTransactionManager.class));
+            transactions.executeWithoutResult(status -> List.of(new Guest(1), new Guest(2), new Guest(3))
+                    .forEach(context.getBean(Reloading.class).entities::persist));
+            Path backup = app.backup(app.db);
+            Tenure tenure = context.getBean(Tenure.class);
+
+            transactions.setIsolationLevel(TransactionDefinition.ISOLATION_SERIALIZABLE);
+            transactions.executeWithoutResult(status -> tenure.erase(Guest.class, 1L, "request"));
+
+            EntityManagerFactory factory = context.getBean(EntityManagerFactory.class);
+            try (EntityManager view = factory.createEntityManager()) {
+                TransactionSynchronizationManager.bindResource(factory, new EntityManagerHolder(view));
+                view.find(Guest.class, 3L);
+                tenure.erase(Guest.class, 2L, "request");
+                assertThat(view.find(Guest.class, 1L).email)
+                        .as("the open view goes on")
+                        .isNull();
+            } finally {
+                TransactionSynchronizationManager.unbindResource(factory);
+            }
+
+            assertThat(context.getBean(Reloading.class).seen).containsExactly("null", "null");
+            assertThat(health(context).getDetails().toString()).doesNotContain("Waiting to be destroyed");
+            assertThat(app.restore(backup).rows("select email from guest order by id"))
+                    .containsExactly("null", "null", "ada@example.org");
+        }
+    }
+
+    @OnBoth
+    void asManyErasuresAsConnectionsAllFinish(App app) {
+        int size = 10;
+        ExecutorService threads = Executors.newFixedThreadPool(size);
+        try (ConfigurableApplicationContext context = withPoolOf(size, app)
+                .set("spring.datasource.hikari.connection-timeout", 60_000)
+                .start(Guest.class, Reloading.class)) {
+            Boot.persist(context, LongStream.range(0, size).mapToObj(Guest::new).toArray());
+            CyclicBarrier allHoldOne = new CyclicBarrier(size);
+            LongStream.range(0, size)
+                    .mapToObj(id -> CompletableFuture.runAsync(
+                            () -> context.getBean(TransactionTemplate.class).executeWithoutResult(status -> {
+                                context.getBean(Tenure.class).erase(Guest.class, id, "request");
+                                assertThatCode(() -> allHoldOne.await(60, TimeUnit.SECONDS))
+                                        .doesNotThrowAnyException();
+                            }),
+                            threads))
+                    .toList()
+                    .forEach(CompletableFuture::join);
+
+            assertThat(context.getBean(Reloading.class).seen).hasSize(size).containsOnly("null");
+            assertThat(health(context).getDetails().toString()).doesNotContain("Waiting to be destroyed");
+        } finally {
+            threads.shutdown();
+        }
+    }
+
+    /** Takes the pool's only connection as soon as it hears of the purge. */
+    static class Hoarding {
+        @Autowired
+        HikariDataSource pool;
+
+        Connection taken;
+
+        @EventListener
+        void take(PurgeEvent event) throws SQLException {
+            taken = pool.getConnection();
+        }
+    }
+
+    @Test
+    void eventComesThoughNoConnectionIsLeftAndHealthWarnsOfTheKeys() throws Exception {
+        try (App app = Boot.onH2()) {
+            Boot boot = withPoolOf(1, app).set("spring.datasource.hikari.connection-timeout", 250);
+            try (ConfigurableApplicationContext context = boot.start(Guest.class, Hoarding.class)) {
+                Boot.persist(context, new Guest(1));
+                context.getBean(TransactionTemplate.class)
+                        .executeWithoutResult(
+                                status -> context.getBean(Tenure.class).erase(Guest.class, 1L, "request"));
+                assertThat(boot.events).hasSize(1);
+                context.getBean(Hoarding.class).taken.close();
+                assertThat(health(context).getDetails().toString()).contains("Waiting to be destroyed: 1 key");
+                context.getBean(Tenure.class).sweep();
+                assertThat(health(context).getDetails().toString()).doesNotContain("Waiting to be destroyed");
+            }
+        }
+    }
+
+    private static Health health(ConfigurableApplicationContext context) {
+        return context.getBean("tenureHealthIndicator", HealthIndicator.class).health();
+    }
+
+    @Entity(name = "Account")
+    @PurgePolicy(
+            name = "accounts",
+            attributes = {"login", "email", "name"})
+    static class Invalid {
+        @Id
+        long id;
+
+        @Pattern(regexp = "[a-z-]+")
+        @PurgedValue("erased-{random}")
+        String login;
+
+        @Email
+        @PurgedValue("{random}@example.invalid")
+        String email;
+
+        @NotBlank
+        String name;
+    }
+
+    @Entity(name = "Account")
+    @PurgePolicy(name = "accounts", attributes = "login")
+    static class Unconstrained {
+        @Id
+        long id;
+
+        @PurgedValue("erased-{random}")
+        String login;
+    }
+
+    @Entity(name = "Account")
+    @PurgePolicy(name = "accounts", attributes = "login")
+    static class ConstrainedLater {
+        @Id
+        long id;
+
+        @Pattern(regexp = "[a-z-]+")
+        @PurgedValue("erased-{random}")
+        String login;
+    }
+
+    @OnBoth
+    void purgedValueThatBreaksItsConstraintsIsReportedAtStartup(App app) {
+        Boot boot = new Boot(app);
+        assertThat(boot.refusal(Invalid.class))
+                .contains(
+                        "Account.login, @PurgedValue: \"erased-{random}\" breaks its @Pattern",
+                        "Account.name cannot be NULL because of its @NotBlank")
+                .doesNotContain("Account.email", "nullable");
+        boot.start(Unconstrained.class).close();
+        ByteArrayOutputStream log = new ByteArrayOutputStream();
+        PrintStream out = System.out;
+        System.setOut(new PrintStream(log, true, StandardCharsets.UTF_8));
+        try {
+            boot.set("logging.level.dev.tenure", "warn")
+                    .start(ConstrainedLater.class)
+                    .close();
+        } finally {
+            System.setOut(out);
+        }
+        assertThat(log.toString(StandardCharsets.UTF_8))
+                .as("the policy is in force already")
+                .contains("breaks its @Pattern");
+    }
+}
