@@ -275,6 +275,36 @@
         </plugins>
       </build>
     </profile>
+    <!-- Compiles and runs the core on Hibernate 8, whose API differs too much for tests that were compiled for 7.
+         Envers stays behind. The project in src/it/hibernate-8 runs the jar as it is released. -->
+    <profile>
+      <id>hibernate-8</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.hibernate.orm</groupId>
+          <artifactId>hibernate-core</artifactId>
+          <version>8.0.0.Beta1</version>
+          <scope>provided</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.hibernate.models</groupId>
+          <artifactId>hibernate-models</artifactId>
+          <version>1.2.0</version>
+          <scope>provided</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <directory>${project.basedir}/target/hibernate-8</directory>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <classpathDependencyExcludes>org.hibernate.orm:hibernate-envers</classpathDependencyExcludes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Runs the PostgreSQL half of the tests on PostgreSQL 18. The pg_dump on the PATH must be of that version too. -->
     <profile>
       <id>postgres-18</id>

@@ -3,6 +3,7 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
@@ -227,6 +228,7 @@ class PolicyErrorsTest {
 
     @OnBoth
     void enversCopyOfPurgedValuesIsRefusedUnlessAccepted(App app) {
+        assumeTrue(getClass().getResource("/org/hibernate/envers/Audited.class") != null, "Envers is absent");
         app.set("hibernate.integration.envers.enabled", "true");
         assertThatThrownBy(() -> app.start(Enversed.class))
                 .hasMessageContainingAll("Enversed: @Audited", "[email]", "tenure.accept-plaintext-copies");
