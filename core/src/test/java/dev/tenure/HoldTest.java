@@ -199,6 +199,7 @@ class HoldTest {
                         "erasure",
                         "sweep",
                         "master-rotated",
+                        "erasure-scope",
                         "restore");
         String head = ledger.head();
         assertThat(ledger.check(head)).isEmpty();

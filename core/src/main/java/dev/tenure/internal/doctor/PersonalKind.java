@@ -123,7 +123,7 @@ enum PersonalKind {
     private static boolean hasCheckDigits(String iban) {
         String digits = (iban.substring(4) + iban.substring(0, 4))
                 .chars()
-                .mapToObj(c -> String.valueOf(Character.getNumericValue(c)))
+                .mapToObj(c -> String.valueOf(Character.digit(c, Character.MAX_RADIX)))
                 .collect(Collectors.joining());
         return new BigInteger(digits).mod(BigInteger.valueOf(97)).equals(BigInteger.ONE);
     }

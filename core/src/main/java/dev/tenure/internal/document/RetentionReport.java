@@ -11,9 +11,9 @@ import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SortedMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -33,7 +33,7 @@ public record RetentionReport(
         @Nullable Instant lastBackup,
         @Nullable Instant lastProvedBackup,
         long snapshotsDue,
-        SortedMap<String, String> policies,
+        Map<String, String> policies,
         List<String> holds,
         List<String> warnings,
         List<Table> tables) {

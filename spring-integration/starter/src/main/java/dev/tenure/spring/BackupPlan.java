@@ -41,8 +41,8 @@ final class BackupPlan {
     static Optional<BackupPlan> of(UnitName unit, Environment environment, BeanFactory beans, Launch launch) {
         Binder binder = Binder.get(environment);
         Function<String, String> setting = name -> binder.bind(unit.prefix() + ".backup." + name, String.class)
-                .orElseGet(
-                        () -> binder.bind("tenure.backup." + name, String.class).orElse(""))
+                .orElseGet(() -> binder.bind(SpringSettings.PREFIX + ".backup." + name, String.class)
+                        .orElse(""))
                 .strip();
         String directory = setting.apply("directory");
         String cron = setting.apply("cron");

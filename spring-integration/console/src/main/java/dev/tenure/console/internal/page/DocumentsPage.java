@@ -68,7 +68,7 @@ record DocumentsPage(Exchange x) {
                                 x.to("/report?format=csv", "Download as CSV").withClass("button quiet"))),
                 !x.may(Right.READ)
                         ? hint("An export of one person needs the right to read data.")
-                        : (card(
+                        : card(
                                 "Export of one person",
                                 x.post(
                                         "/export",
@@ -89,6 +89,6 @@ record DocumentsPage(Exchange x) {
                                                                 .withName("format"))),
                                         hint(
                                                 "Columns in tenure.export.without are always left out. The ledger records each export."),
-                                        submit("Download")))));
+                                        submit("Download"))));
     }
 }
