@@ -206,7 +206,7 @@ class HoldTest {
         try (Connection keys =
                         DriverManager.getConnection("jdbc:sqlite:" + app.keys().resolve("keys.db"));
                 Statement statement = keys.createStatement()) {
-            statement.execute("delete from ledger where sequence = 7");
+            statement.execute("delete from ledger where sequence = 8");
             assertThat(ledger.check()).isEmpty();
             assertThat(ledger.check(head)).isPresent();
             statement.execute("update ledger set detail = '{}' where sequence = 2");
