@@ -42,7 +42,7 @@ final class Attachment {
     private final Set<TableName> declared = new HashSet<>();
     private final Map<String, CollectionClauses> clauses;
     private final PooledConnections connections;
-    private final WriteListener listener = new WriteListener(this);
+    private @Nullable WriteListener listener;
     private final Deque<Runnable> whenAttached = new ArrayDeque<>();
     private boolean finishing;
     private volatile int versionWritten;
@@ -122,13 +122,21 @@ final class Attachment {
 
     /** For a call on Tenure, which is also when it sees that its listeners are still there. */
     Transactions transactions() {
-        if (capture != null && listener.register()) {
+        if (capture != null && listener().register()) {
             LOG.log(
                     System.Logger.Level.ERROR,
                     "Tenure's event listeners had been removed from this factory, so writes went unseen. They are back now."
                             + " Run `tenure verify --repair`, and add listeners with appendListeners, never with setListeners.");
         }
         return Databases.transactions(factory.getServiceRegistry(), new OwnTransactions(connections));
+    }
+
+    /** Made only when it is needed, since its class may not load on a Hibernate that Tenure refuses. */
+    private synchronized WriteListener listener() {
+        if (listener == null) {
+            listener = new WriteListener(this);
+        }
+        return listener;
     }
 
     PooledConnections connections() {
@@ -173,7 +181,7 @@ final class Attachment {
         metadata = null;
         if (!startup.atStart()) {
             waiting = startup;
-            listener.register();
+            listener().register();
         }
         starting = false;
     }
@@ -277,7 +285,7 @@ final class Attachment {
     synchronized Capture use(Mappings read) {
         mappings = read;
         Capture used = capture != null ? capture : new Capture(this, read);
-        listener.register();
+        listener().register();
         capture = used;
         return used;
     }

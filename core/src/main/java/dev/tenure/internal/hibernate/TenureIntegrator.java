@@ -7,6 +7,7 @@ import org.hibernate.boot.Metadata;
 import org.hibernate.boot.spi.BootstrapContext;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.integrator.spi.Integrator;
+import org.hibernate.service.spi.SessionFactoryServiceRegistry;
 
 /** Attaches Tenure to each factory. It starts once the factory has made or checked its schema. */
 public final class TenureIntegrator implements Integrator {
@@ -29,4 +30,8 @@ public final class TenureIntegrator implements Integrator {
             }
         });
     }
+
+    /** Hibernate 6 has no default for it, and must be left alone where there is no policy. */
+    @Override
+    public void disintegrate(SessionFactoryImplementor factory, SessionFactoryServiceRegistry registry) {}
 }
