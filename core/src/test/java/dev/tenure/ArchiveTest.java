@@ -339,7 +339,7 @@ class ArchiveTest {
     void snapshotIsReadableAsColumnsWhenItsClassIsGone(App app) {
         start(app, 1);
         app.remove(Shipment.class, 1);
-        app.startAccepting(Customer.class);
+        app.start(Customer.class);
         Snapshot<Object> snapshot =
                 app.tenure().archive().search(SnapshotQuery.all()).get(0);
         assertThat(snapshot.rows().get(0).values()).containsValue("code-1");
