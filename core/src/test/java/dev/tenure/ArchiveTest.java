@@ -155,7 +155,7 @@ class ArchiveTest {
     @OnBoth
     void deleteRollsBackIfItsSnapshotCannotBeWritten(App app) {
         start(app, 1);
-        app.db.execute("alter table Item_archive_shadow add constraint broken check (row_id < 0)");
+        app.db.execute("alter table Shipment_archive_shadow add constraint broken check (row_id < 0)");
         assertThatThrownBy(() -> app.remove(Shipment.class, 1)).isInstanceOf(RuntimeException.class);
         assertThat(List.of(app.db.count("Shipment"), app.db.count("Item"), app.db.count("tenure_snapshot")))
                 .containsExactly(1L, 2L, 0L);
@@ -310,7 +310,7 @@ class ArchiveTest {
         app.db.execute(
                 "update Shipment_archive_shadow set sealed = (select sealed from Shipment_archive_shadow where snapshot_id = "
                         + ids.get(3) + ") where snapshot_id = " + ids.get(0),
-                "delete from Item_archive_shadow where snapshot_id = " + ids.get(1));
+                "delete from Shipment_archive_shadow where snapshot_id = " + ids.get(1));
         Stream.of("tenure_snapshot", "Shipment_archive_shadow", "Item_archive_shadow", "Customer_archive_shadow")
                 .forEach(table -> app.db.execute("delete from " + table + " where snapshot_id = " + ids.get(2)));
         assertThat(app.tenure().verify().differences())

@@ -1,5 +1,8 @@
 package dev.tenure.internal.archive;
 
+import dev.tenure.internal.dialect.BoundRows;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import dev.tenure.SnapshotQuery;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
@@ -26,64 +29,43 @@ import java.util.stream.Collectors;
 /** Finds snapshots by row, policy, time and date. Backups leave it out, and restore rebuilds it. */
 public final class ArchiveIndex {
 
-    private final Sql sql;
+    private record Inserts(String index, BoundRows.Template entries, BoundRows.Template links) {
+        static Inserts of(Home home) {
+            BoundRows.Type number = BoundRows.Type.BIGINT;
+            String index = home.table(OwnTable.SNAPSHOT_LOCATOR);
+            return new Inserts(index, new BoundRows.Shape(home.dialect(), "snapshot_id, row_id, table_id, key_hash, policy, taken_at, due_at", number, number, BoundRows.Type.INTEGER, BoundRows.Type.UUID, BoundRows.Type.VARCHAR, number, number).insertInto(index),
+                    new BoundRows.Shape(home.dialect(), "snapshot_id, row_id", number, number).insertInto(home.table(OwnTable.SNAPSHOT_LINK)));
+        }
+    }
+
+    private final Inserts inserts; private final Sql sql;
     private final Home home;
     private final String index;
 
     public ArchiveIndex(Workspace space) {
         this.sql = space.sql();
         this.home = space.home();
-        this.index = home.table(OwnTable.SNAPSHOT_LOCATOR);
+        this.inserts = space.catalog().compiled(Inserts.class, catalog -> Inserts.of(space.home())); this.index = inserts.index;
     }
 
     /** Adds an entry for each row. Only the root's entry has the policy and the dates. */
     public void add(List<StoredSnapshot> snapshots) {
-        List<List<Object>> entries = new ArrayList<>();
+        List<Map.Entry<StoredSnapshot, StoredSnapshot.Row>> entries = new ArrayList<>();
+        List<List<Long>> links = new ArrayList<>();
         for (StoredSnapshot snapshot : snapshots) {
-            StoredSnapshot.Header header = snapshot.header();
-            for (StoredSnapshot.Row row : snapshot.rows()) {
-                boolean root = row.rowId() == header.members().get(0).rowId();
-                entries.add(Arrays.asList(
-                        header.sequence(),
-                        row.rowId(),
-                        row.tableId(),
-                        Locator.hash(row.tableId(), row.key()),
-                        root ? header.policy() : null,
-                        root ? header.takenAt().toEpochMilli() : null,
-                        root ? header.until().toEpochMilli() : null));
-            }
+            Set<Long> outside = new LinkedHashSet<>();
+            for (StoredSnapshot.Row row : snapshot.rows()) { entries.add(Map.entry(snapshot, row)); outside.addAll(row.parents()); }
+            snapshot.rows().forEach(row -> outside.remove(row.rowId()));
+            outside.forEach(parent -> links.add(List.of(snapshot.header().sequence(), parent)));
         }
-        insert(index, List.of("bigint", "bigint", "integer", "uuid", "varchar", "bigint", "bigint"), entries);
-        insert(
-                home.table(OwnTable.SNAPSHOT_LINK),
-                List.of("bigint", "bigint"),
-                snapshots.stream()
-                        .flatMap(snapshot -> snapshot.rows().stream()
-                                .flatMap(row -> row.parents().stream())
-                                .distinct()
-                                .filter(parent -> snapshot.rows().stream().noneMatch(row -> row.rowId() == parent))
-                                .map(parent -> List.<Object>of(snapshot.header().sequence(), parent)))
-                        .toList());
-    }
-
-    private void insert(String table, List<String> types, List<List<Object>> rows) {
-        for (List<List<Object>> chunk : Sql.chunks(rows)) {
-            Object[][] columns = new Object[types.size()][];
-            for (int column = 0; column < columns.length; column++) {
-                columns[column] = switch (types.get(column)) {
-                    case "bigint" -> new Long[chunk.size()];
-                    case "integer" -> new Integer[chunk.size()];
-                    default -> new String[chunk.size()];
-                };
-                for (int row = 0; row < chunk.size(); row++) {
-                    columns[column][row] = chunk.get(row).get(column);
-                }
-            }
-            sql.later(
-                    "insert into " + table + " select * from unnest("
-                            + types.stream().map(home::array).collect(Collectors.joining(", ")) + ")",
-                    (Object[]) columns);
-        }
+        inserts.entries.write(sql, index, entries, (entry, bound) -> {
+            StoredSnapshot.Header header = entry.getKey().header();
+            StoredSnapshot.Row row = entry.getValue();
+            boolean root = row.rowId() == header.members().get(0).rowId();
+            bound.add(header.sequence()).add(row.rowId()).add(row.tableId()).add(Locator.hash(row.tableId(), row.key())).add(root ? header.policy() : null)
+                 .add(root ? header.takenAt().toEpochMilli() : null).add(root ? header.until().toEpochMilli() : null);
+        });
+        inserts.links.write(sql, OwnTable.SNAPSHOT_LINK.name(), links, (link, bound) -> link.forEach(bound::add));
     }
 
     /** For each snapshot that points to some of these rows without holding them, those rows. */

@@ -1,5 +1,10 @@
 package dev.tenure.internal.archive;
 
+import java.nio.BufferUnderflowException;
+import dev.tenure.internal.dialect.BoundRows;
+import dev.tenure.internal.shadow.Encoder;
+import dev.tenure.internal.shadow.Decoder;
+import java.util.concurrent.ConcurrentHashMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
@@ -32,7 +37,7 @@ import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
-/** The archive tables. Each snapshot is sealed under a key of its own, bound to its number and to each of its rows. */
+/** The archive tables. Each snapshot is sealed under a key of its own, bound to its number, in the archive table of its root. Its header says where that is. */
 public final class ArchiveStore {
 
     /** A snapshot, or why it cannot be read. */
@@ -60,10 +65,15 @@ public final class ArchiveStore {
         }
     }
 
-    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    /** A row of the table of headers, or of an archive table, which has a row id in place of the key's. */
+ @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Sealed(long id, long keyId, byte[] bytes) {}
 
-    private static final int PADDING = 32;
+    /** The headers of earlier versions are sealed, and so longer than this. */
+    private static final int MAX_POINTER_BYTES = 27;
+
+    /** The inserts, by the table that they write. */
+    private record Inserts(Map<Object, BoundRows.Template> byTable) {}
 
     private final Workspace space;
     private final Sql sql;
@@ -92,8 +102,7 @@ public final class ArchiveStore {
     public void write(List<StoredSnapshot> snapshots) {
         Deque<Long> keyIds = space.keys().leases().keys(snapshots.size());
         Map<Long, KeyLookup> keys = space.keyView().find(keyIds);
-        List<List<Object>> headers = new ArrayList<>();
-        Map<Integer, List<List<Object>>> rows = new TreeMap<>();
+        List<Sealed> headers = new ArrayList<>(); Map<Integer, List<Sealed>> records = new TreeMap<>();
         for (StoredSnapshot snapshot : snapshots) {
             long id = snapshot.header().sequence();
             long keyId = keyIds.remove();
@@ -102,26 +111,19 @@ public final class ArchiveStore {
                         "The key store has lost a key that it had just leased, so the write was rolled back."
                                 + " Put the current key store back, and restart the application.");
             }
-            headers.add(List.of(id, keyId, seal(found.key(), snapshot.header(), id, 0)));
-            snapshot.rows()
-                    .forEach(row -> rows.computeIfAbsent(row.tableId(), t -> new ArrayList<>())
-                            .add(List.of(id, row.rowId(), seal(found.key(), row, id, row.rowId()))));
+            StoredSnapshot.Row root = snapshot.rows().get(0);
+            headers.add(new Sealed(id, keyId, new Encoder().count(StoredSnapshot.FORMAT).count(root.tableId()).count(root.rowId()).toBytes()));
+            records.computeIfAbsent(root.tableId(), table -> new ArrayList<>()).add(new Sealed(id, root.rowId(), found.key().seal(new SnapshotCodec(space).encode(snapshot), context(id, root.tableId(), root.rowId()))));
         }
-        insert(home.table(OwnTable.SNAPSHOT), headers);
-        rows.forEach((table, values) -> insert(archive(table), values));
+        insert(home.table(OwnTable.SNAPSHOT), "key_id", headers);
+        records.forEach((table, sealed) -> insert(archive(table), "row_id", sealed));
         new ArchiveIndex(space).add(snapshots);
     }
 
-    private void insert(String table, List<List<Object>> rows) {
-        for (List<List<Object>> chunk : Sql.chunks(rows)) {
-            sql.later(
-                    "insert into " + table + " select * from unnest(" + home.array("bigint") + ", "
-                            + home.array("bigint") + ", "
-                            + home.array(home.dialect().bytesType()) + ")",
-                    chunk.stream().map(row -> (Long) row.get(0)).toArray(Long[]::new),
-                    chunk.stream().map(row -> (Long) row.get(1)).toArray(Long[]::new),
-                    chunk.stream().map(row -> (byte[]) row.get(2)).toArray(byte[][]::new));
-        }
+    private void insert(String table, String second, List<Sealed> rows) {
+        space.catalog().compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>())).byTable
+                .computeIfAbsent(table, any -> new BoundRows.Shape(home.dialect(), "snapshot_id, " + second + ", sealed", BoundRows.Type.BIGINT, BoundRows.Type.BIGINT, BoundRows.Type.BYTES).insertInto(table))
+                .write(sql, table, rows, (row, bound) -> bound.add(row.id).add(row.keyId).add(row.bytes));
     }
 
     /** Opens one chunk of snapshots, in the order of the ids. */
@@ -174,14 +176,27 @@ public final class ArchiveStore {
                 .toList();
     }
 
-    private static Reading open(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
+    private Reading open(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
+        if (sealed.bytes.length > MAX_POINTER_BYTES) { return openEarlier(sealed, key, rowsOf); }
+        Reading damaged = new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.DAMAGED);
+        try {
+            Decoder pointer = new Decoder(sealed.bytes);
+            // A newer format comes with a newer catalog, which is refused before any snapshot is read.
+            int table = pointer.size() == StoredSnapshot.FORMAT ? pointer.size() : 0;
+            long root = pointer.count();
+            if (tablesWithArchive().noneMatch(known -> known.id() == table)) { return damaged; }
+            byte[] bytes = rowsOf.apply(table).get(List.of(sealed.id, root));
+            return bytes == null ? new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.MISSING)
+                : key.open(bytes, context(sealed.id, table, root)).map(content -> new Reading(sealed.id, sealed.keyId, new SnapshotCodec(space).decode(sealed.id, content), null)).orElse(damaged);
+        } catch (BufferUnderflowException e) { return damaged; }
+    }
+
+    private static Reading openEarlier(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
         StoredSnapshot.Header header = unseal(key, sealed.bytes, sealed.id, 0, StoredSnapshot.Header.class);
         if (header == null) {
             return new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.DAMAGED);
         }
-        if (header.format() > StoredSnapshot.FORMAT) {
-            throw new TenureException("Snapshot " + sealed.id + " was written by a newer Tenure. Upgrade this one.");
-        }
+        
         List<StoredSnapshot.Row> rows = new ArrayList<>();
         for (StoredSnapshot.Member member : header.members()) {
             byte[] bytes = rowsOf.apply(member.table()).get(List.of(sealed.id, member.rowId()));
@@ -241,36 +256,27 @@ public final class ArchiveStore {
     }
 
     private List<String> tables() {
-        Definition definition = space.catalog().definition();
+        
         return Stream.concat(
                         Stream.of(
                                 home.table(OwnTable.SNAPSHOT),
                                 home.table(OwnTable.SNAPSHOT_LOCATOR),
                                 home.table(OwnTable.SNAPSHOT_LINK)),
-                        Stream.concat(definition.tables().stream(), definition.retired().stream())
-                                .map(table -> archive(table.id())))
-                .toList();
-    }
+                        tablesWithArchive().map(table -> archive(table.id()))).toList(); }
+
+    private Stream<PolicedTable> tablesWithArchive() { return Stream.concat(space.catalog().tables().stream(), space.catalog().definition().retired().stream()); }
 
     private String archive(int table) {
         return home.dialect().quote(space.catalog().table(table).archive());
     }
 
-    private static byte[] seal(Key key, Object content, long snapshot, long row) {
-        byte[] json = Json.write(content).getBytes(UTF_8);
-        // JSON may end in spaces, which here blur the length of short values.
-        byte[] padded = Arrays.copyOf(json, (json.length / PADDING + 1) * PADDING);
-        Arrays.fill(padded, json.length, padded.length, (byte) ' ');
-        return key.seal(padded, context(snapshot, row));
-    }
+    private static byte[] context(long snapshot, int table, long root) { return new Encoder().count(0).count(StoredSnapshot.FORMAT).count(snapshot).count(table).count(root).toBytes(); }
 
     private static <T> @Nullable T unseal(Key key, byte[] sealed, long snapshot, long row, Class<T> type) {
-        return key.open(sealed, context(snapshot, row))
+        return key.open(sealed, ("tenure snapshot " + snapshot + " " + row).getBytes(UTF_8))
                 .map(json -> Json.read(new String(json, UTF_8), type))
                 .orElse(null);
     }
 
-    private static byte[] context(long snapshot, long row) {
-        return ("tenure snapshot " + snapshot + " " + row).getBytes(UTF_8);
-    }
+    
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.archive;
 
+import java.util.stream.Stream;
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
@@ -39,17 +40,17 @@ public final class Archiver {
     public static final String HOLD = "hold:";
 
     /** A snapshot in the making: the covered columns of each row, root first. */
-    private record Plan(String policy, String rule, Instant until, Map<Long, Set<String>> columns) {}
+    private record Plan(String policy, String rule, Instant until, Map<Long, List<String>> columns) {}
 
     private final Workspace space;
     private final RowGraph stored;
     private final Archived archived;
     private final List<Plan> plans = new ArrayList<>();
-    private final Queue<Long> numbers = new PriorityQueue<>();
+    private final Queue<Long> numbers;
 
     public Archiver(Workspace space, RowGraph stored, Archived archived) {
         this.space = space;
-        this.stored = stored;
+        this.stored = stored; this.numbers = stored.snapshotNumbers();
         this.archived = archived;
     }
 
@@ -59,26 +60,21 @@ public final class Archiver {
             return;
         }
         Rule rule = space.catalog().rule(cover);
-        List<TrackedRow> roots = stored.followLive(rows, Step.back(cover.path())).all().stream()
-                .filter(root ->
-                        space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now())
-                                && archived.claim(rule.id(), root.id()))
-                .toList();
+        List<TrackedRow> roots = new ArrayList<>(cover.isRoot() ? rows : stored.followLive(rows, Step.back(cover.path())).all());
+        roots.removeIf(root -> !space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now()) || !archived.claim(rule.id(), root.id()));
         if (roots.isEmpty()) {
             return;
         }
-        space.catalog().children(rule.root()).stream()
-                .filter(child -> !child.step().down())
-                .forEach(child -> stored.readParentsLater(roots, child.step().link()));
-        new ArchiveStore(space).numbersLater(roots.size(), numbers::add);
+        for (Cover child : space.catalog().children(rule.root())) { if (!child.step().down()) { stored.readParentsLater(roots, child.step().link()); } }
+        drawNumbers(plans.size() + roots.size());
         space.sql().flush();
-        Map<Cover, Neighbours> members = new LinkedHashMap<>();
-        rule.covers().forEach(member -> members.put(member, stored.followLive(roots, member.path())));
+        List<Neighbours> members = new ArrayList<>();
+        rule.covers().forEach(member -> members.add(stored.followLive(roots, member.path())));
         for (TrackedRow root : roots) {
-            Map<Long, Set<String>> columns = new LinkedHashMap<>();
-            members.forEach((member, found) -> found.of(root)
-                    .forEach(row -> columns.computeIfAbsent(row.id(), id -> new HashSet<>())
-                            .addAll(member.columns())));
+            Map<Long, List<String>> columns = new LinkedHashMap<>();
+            for (int i = 0; i < members.size(); i++) {
+                for (TrackedRow row : members.get(i).of(root)) { columns.merge(row.id(), rule.covers().get(i).columns(), (a, b) -> Stream.concat(a.stream(), b.stream()).toList()); }
+            }
             RowClock clock =
                     Objects.requireNonNull(root.clocks().get(rule.root().id())).started(space.now());
             plans.add(new Plan(rule.name(), rule.id(), space.schedule().retainedUntil(rule.policy(), clock), columns));
@@ -97,7 +93,7 @@ public final class Archiver {
             if (!on.isEmpty()) {
                 TrackedRow root = entityOf(row);
                 if (archived.claim(HOLD, root.id())) {
-                    Map<Long, Set<String>> columns = new LinkedHashMap<>();
+                    Map<Long, List<String>> columns = new LinkedHashMap<>();
                     addPieces(root, columns);
                     plans.add(new Plan(HOLD + on.get(0).name(), "", space.now(), columns));
                 }
@@ -118,9 +114,9 @@ public final class Archiver {
                 .orElse(row);
     }
 
-    private void addPieces(TrackedRow row, Map<Long, Set<String>> columns) {
+    private void addPieces(TrackedRow row, Map<Long, List<String>> columns) {
         PolicedTable table = space.table(row);
-        columns.put(row.id(), table.stored().stream().map(Column::name).collect(Collectors.toSet()));
+        columns.put(row.id(), table.storedNames());
         space.catalog().referencesTo(table.name()).stream()
                 .filter(reference -> reference.role() == Role.TWIN || reference.role() == Role.PART)
                 .flatMap(reference ->
@@ -137,67 +133,47 @@ public final class Archiver {
         if (plans.isEmpty()) {
             return;
         }
-        ArchiveStore store = new ArchiveStore(space);
-        store.numbersLater(plans.size() - numbers.size(), numbers::add);
+        drawNumbers(plans.size());
         for (List<Plan> chunk : Sql.chunks(plans)) {
-            Map<Long, TrackedRow> rows = stored.rows(chunk.stream()
-                    .flatMap(plan -> plan.columns.keySet().stream())
-                    .toList());
+            List<Long> ids = new ArrayList<>();
+            chunk.forEach(plan -> ids.addAll(plan.columns.keySet()));
+            Map<Long, TrackedRow> rows = stored.rows(ids);
             Map<Long, OpenShadow> shadows = stored.open(rows.values());
             stored.readParentKeys(rows.values(), shadows);
+            if (numbers.size() < chunk.size()) { space.sql().flush(); }
             long transaction = archived.transaction(numbers.element());
-            store.write(chunk.stream()
-                    .map(plan -> {
-                        List<StoredSnapshot.Row> members = plan.columns.entrySet().stream()
-                                .map(entry -> row(
-                                        Objects.requireNonNull(rows.get(entry.getKey())),
-                                        Objects.requireNonNull(shadows.get(entry.getKey())),
-                                        entry.getValue(),
-                                        acceptDamage))
-                                .toList();
-                        return new StoredSnapshot(
-                                new StoredSnapshot.Header(
-                                        StoredSnapshot.FORMAT,
-                                        numbers.remove(),
-                                        transaction,
-                                        plan.policy,
-                                        plan.rule,
-                                        space.now(),
-                                        plan.until,
-                                        members.stream()
-                                                .map(row -> new StoredSnapshot.Member(row.tableId(), row.rowId()))
-                                                .toList()),
-                                members);
-                    })
-                    .toList());
+            List<StoredSnapshot> snapshots = new ArrayList<>();
+            for (Plan plan : chunk) {
+                List<StoredSnapshot.Row> members = new ArrayList<>();
+                plan.columns.forEach((id, columns) -> members.add(row(Objects.requireNonNull(rows.get(id)), Objects.requireNonNull(shadows.get(id)), columns, acceptDamage)));
+                snapshots.add(StoredSnapshot.of(numbers.remove(), transaction, plan.policy, plan.rule, space.now(), plan.until, members));
+            }
+            new ArchiveStore(space).write(snapshots);
         }
         plans.clear();
     }
 
-    private StoredSnapshot.Row row(TrackedRow row, OpenShadow shadow, Set<String> columns, boolean acceptDamage) {
+    private void drawNumbers(int needed) { if (needed > numbers.size()) { new ArchiveStore(space).numbersLater(needed - numbers.size(), numbers::add); } }
+
+    private StoredSnapshot.Row row(TrackedRow row, OpenShadow shadow, List<String> columns, boolean acceptDamage) {
         PolicedTable table = space.table(row);
-        for (OpenShadow.Fault fault : shadow.faults().values()) {
+        for (OpenShadow.Fault fault : shadow.faults().isEmpty() ? List.<OpenShadow.Fault>of() : shadow.faults().values()) {
             if (!acceptDamage && fault != OpenShadow.Fault.KEY_DESTROYED) {
                 throw new TenureException("Row " + row.id() + " of " + table.name() + " must be archived, but "
                         + fault.words() + ". The write was rolled back. Run `tenure verify --repair`, and try again.");
             }
         }
-        RowValues values = stored.withParentKeys(table, shadow.values(), row.links())
-                .with(table.key(), row.key())
-                .only(table.stored().stream()
-                        .map(Column::name)
-                        .filter(columns::contains)
-                        .toList());
+        RowValues all = stored.withParentKeys(table, shadow.values(), row.links());
+        Map<String, String> values = new LinkedHashMap<>();
         Map<String, Integer> ids = new LinkedHashMap<>();
-        values.byColumn()
-                .keySet()
-                .forEach(column -> ids.put(column, table.column(column).id()));
-        return new StoredSnapshot.Row(
-                table.id(),
-                row.id(),
-                table.name(),
-                row.key(),
-                values,
+        for (Column column : table.stored()) {
+            int inKey = table.key().indexOf(column.name());
+            if (columns.contains(column.name()) && (inKey >= 0 || all.byColumn().containsKey(column.name()))) {
+                values.put(column.name(), inKey >= 0 && inKey < row.key().parts().size() ? row.key().parts().get(inKey) : all.get(column.name()));
+                ids.put(column.name(), column.id());
+            }
+        }
+        return new StoredSnapshot.Row(table.id(), row.id(), table.name(), row.key(), new RowValues(values, all.copies()),
                 ids,
                 linked(
                         table,
@@ -208,10 +184,11 @@ public final class Archiver {
     }
 
     private static List<Long> linked(PolicedTable table, TrackedRow row, Predicate<Reference> which) {
-        return table.references().stream()
-                .filter(which)
-                .map(reference -> row.links().get(reference.id()))
-                .filter(Objects::nonNull)
-                .toList();
+        List<Long> ids = new ArrayList<>();
+        for (Reference reference : table.references()) {
+            Long parent = row.links().get(reference.id());
+            if (parent != null && which.test(reference)) { ids.add(parent); }
+        }
+        return ids;
     }
 }

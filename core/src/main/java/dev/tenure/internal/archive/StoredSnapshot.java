@@ -1,5 +1,6 @@
 package dev.tenure.internal.archive;
 
+import java.util.ArrayList;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
@@ -16,8 +17,14 @@ import java.util.Map;
  */
 public record StoredSnapshot(Header header, List<Row> rows) {
 
-    /** The version of the sealed JSON. Version 1 was padded by its characters, and 2 is padded by its bytes. */
-    public static final int FORMAT = 2;
+    /** Versions 1 and 2 are JSON, with a header and each row sealed apart. {@link SnapshotCodec} has version 3. */
+    public static final int FORMAT = 3;
+
+    static StoredSnapshot of(long sequence, long transaction, String policy, String rule, Instant takenAt, Instant until, List<Row> rows) {
+        List<Member> members = new ArrayList<>();
+        rows.forEach(row -> members.add(new Member(row.tableId, row.rowId)));
+        return new StoredSnapshot(new Header(FORMAT, sequence, transaction, policy, rule, takenAt, until, members), rows);
+    }
 
     /**
      * What is known of the snapshot as a whole. It is sealed too, since its dates give the anchor away.
@@ -39,7 +46,7 @@ public record StoredSnapshot(Header header, List<Row> rows) {
     public record Member(int table, long rowId) {}
 
     /**
-     * One row. It names its own table and columns, so it needs no catalog to be read.
+     * One row, under the names that its table and columns had then.
      *
      * @param columnIds by which a renamed column is found again
      * @param parents the ids of the purgeable rows that its covered foreign keys point to

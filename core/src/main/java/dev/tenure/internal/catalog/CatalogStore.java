@@ -10,12 +10,28 @@ import dev.tenure.internal.sql.Sql;
 /** The versions of the catalog in the database. */
 public record CatalogStore(Sql sql, Home home) {
 
-    /** Format 2 adds what is declared in SQL, and 3 accepted copies. A catalog is written in the lowest format that holds it. */
-    public static final int FORMAT = 3;
+    /** Format 2 adds what is declared in SQL, and 3 accepted copies. Format 4 goes with the second locator, which earlier releases must not write. */
+    public static final int FORMAT = 4;
+
+    /**
+     * The version of a row that holds no catalog. A release takes the highest version for the one in force, so in a database that has been
+     * upgraded this row stops every earlier one at its next write, with its own message.
+     */
+    public static final int BARRIER = Integer.MAX_VALUE;
+
+    /** A query for the newest version's number. */
+    public static String newestQuery(Home home) {
+        return "select max(version) from " + home.table(OwnTable.CATALOG) + " where version < " + BARRIER + " or format > " + FORMAT;
+    }
+
+    /** Whether an earlier release could still take the catalog for one of its own. */
+    public boolean admitsEarlierReleases() { return sql.number("select coalesce(max(format), " + FORMAT + ") from " + table()) < FORMAT; }
+
+    public void barEarlierReleases() { sql.update("insert into " + table() + " values (?, ?, '', false)", BARRIER, FORMAT); }
 
     /** The newest version's number, or 0. */
     public int newest() {
-        return (int) sql.number("select coalesce(max(version), 0) from " + table());
+        return (int) sql.number(newestQuery(home));
     }
 
     /** The newest version that all rows have been brought to, or 0. */
@@ -51,9 +67,7 @@ public record CatalogStore(Sql sql, Home home) {
         sql.update(
                 "insert into " + table() + " values (?, ?, ?, false)",
                 definition.version(),
-                !definition.declarations().accepted().equals(AcceptedCopies.NONE)
-                        ? FORMAT
-                        : definition.declarations().usesSql() ? 2 : 1,
+                FORMAT,
                 Json.write(definition));
     }
 

@@ -1,5 +1,7 @@
 package dev.tenure.internal.catalog;
 
+import java.util.LinkedHashMap;
+import java.util.Map;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.TableUpkeep;
@@ -76,12 +78,20 @@ public record Home(Dialect dialect, String schema) {
 
     List<String> ddl(OwnTable table) {
         List<String> ddl = new ArrayList<>(List.of(create(name(table), table.columns())));
-        for (int i = 0; i < table.indexes().size(); i++) {
-            String columns = table.indexes().get(i);
-            ddl.add("create index if not exists " + table.tableName() + "_" + (i + 1) + " on " + table(table) + " ("
-                    + columns + ")" + (columns.startsWith("due_at") ? dialect.withoutNulls("due_at") : ""));
-        }
+        ddl.addAll(indexes(table).values());
         table.unsampled().keySet().forEach(column -> ddl.addAll(stopSampling(table, column)));
+        return ddl;
+    }
+
+    /** The statements that make a table's indexes, other than its primary key, by the names of those. */
+    public Map<TableName, String> indexes(OwnTable table) {
+        Map<TableName, String> ddl = new LinkedHashMap<>();
+        for (String columns : table.indexes()) {
+            String name = table.tableName() + "_" + (ddl.size() + 1);
+            String first = columns.split(",", 2)[0];
+            ddl.put(new TableName(schema, dialect.fold(name)), "create " + (first.equals("row_key") ? "unique " : "") + "index if not exists " + name + " on " + table(table) + " (" + columns.replace("COARSE_ROW_ID", dialect.coarseRowId()) + ")"
+                    + (first.equals("due_at") || first.equals("parent_id") ? dialect.withoutNulls(first) : ""));
+        }
         return ddl;
     }
 
@@ -108,7 +118,7 @@ public record Home(Dialect dialect, String schema) {
     /** The statements that make a policed table's shadow table and archive table. */
     public List<String> ddl(PolicedTable table) {
         return List.of(
-                create(table.shadow(), "(row_id bigint primary key, layout integer not null, segments BYTES not null)"),
+                create(table.shadow(), "(row_id bigint ASCENDING_KEY, layout integer not null, segments BYTES not null)"),
                 create(
                         table.archive(),
                         "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
@@ -153,6 +163,6 @@ public record Home(Dialect dialect, String schema) {
 
     private String create(TableName table, String columns) {
         return "create table if not exists " + dialect.quote(table) + " "
-                + columns.replace("BYTES", dialect.bytesType());
+                + columns.replace("BYTES", dialect.bytesType()).replace("ASCENDING_KEY", "primary key" + dialect.appendOnlyKey());
     }
 }

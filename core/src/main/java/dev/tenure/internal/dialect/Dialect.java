@@ -1,5 +1,7 @@
 package dev.tenure.internal.dialect;
 
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Column;
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
@@ -69,6 +71,32 @@ public interface Dialect {
     /** Inserts the rows of a query, replacing those whose first column is already there. */
     String upsert(String table, List<String> columns, String query);
 
+    /** Gives the rows whose first column is there already the values of a table named {@code v}. */
+    String update(String table, List<String> columns, String source);
+
+    /** The {@link LocatorKey} that these columns of the alias {@code r} give for a table, if the database can work it out.
+ *
+ * @param always false to leave out the code for a number that is too large to stand for itself, which then gives NULL
+ */ default Optional<String> locatorKey(int table, List<Column> columns, boolean always) { return Optional.empty(); }
+
+    /**
+     * An expression that orders row ids roughly. An index on it after a date stores each date once for many rows, and still lets those of
+     * one date be read a page at a time.
+     */
+    default String coarseRowId() { return "row_id"; }
+
+    /** What follows PRIMARY KEY for an index that only grows at its end, and so needs no room left in its pages. */
+    default String appendOnlyKey() { return ""; }
+
+    /** Adds rows in the database's bulk format, and returns false if this connection cannot. */
+    default boolean copy(Sql sql, String table, List<String> columns, BoundRows rows) { return false; }
+
+    /** The same for rows of a live table. */
+    default boolean copy(Sql sql, TableName table, List<Column> columns, List<RowValues> rows) { return false; }
+
+    /** Runs the triggers and checks that wait for the commit, as part of the next round trip. */
+    default void runDeferred(Sql sql) {}
+
     /** An expression that draws the next number from a sequence. */
     String nextValue(TableName sequence);
 
@@ -108,7 +136,9 @@ public interface Dialect {
     /** Tells a database from a full copy of it, as far as the database can. */
     String fingerprint(Sql sql);
 
-    /** Whether a LOB is stored apart from its row. */
+    /** Tells a connection from the others that are open. */ String session(Sql sql);
+
+ /** Whether a LOB is stored apart from its row. */
     boolean hasLargeObjects();
 
     /** Tells the planner of tables that were just filled. */

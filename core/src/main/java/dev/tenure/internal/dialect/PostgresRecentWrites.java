@@ -28,19 +28,5 @@ record PostgresRecentWrites(Dialect dialect, long oldest) implements Moments.Rec
                 && sql.number("select (select count(*)" + tracked + ") - (select count(*)" + rows + ")") == 0) {
             return List.of();
         }
-        return sql.longs("select row_id" + tracked + " and not exists (select" + rows + " where " + keyHash(table)
-                + " = l.key_hash)");
-    }
-
-    /** The hash by which the locator indexes a key. */
-    private String keyHash(PolicedTable table) {
-        String parts = Stream.concat(
-                        Stream.of("'" + table.id() + "'"),
-                        table.columns(table.key()).stream()
-                                .map(column -> dialect.values().select(column, "r." + dialect.quote(column.name()))))
-                .map(text -> "convert_to(" + text + ", 'UTF8')")
-                .map(bytes -> "coalesce(int4send(length(" + bytes + ")) || " + bytes + ", int4send(-1))")
-                .collect(Collectors.joining(" || "));
-        return "encode(substr(sha256(" + parts + "), 1, 16), 'hex')::uuid";
-    }
+        return sql.longs("select row_id" + tracked + " and not exists (select" + rows + " where " + LocatorKey.expression(dialect, table.id(), table.columns(table.key()), true) + " = l.row_key)"); }
 }

@@ -206,21 +206,14 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
         for (TableName table : tables) {
             String name = dialect.quote(table);
             // Nearly always the first question, which reads no table, settles it.
-            sql.later(
-                    "select 1 where row_security_active(?)",
-                    0,
-                    row -> {
-                        if (matters.getAsBoolean()
+            sql.check("select 1 where row_security_active(" + PostgresGuard.literal(name) + "::regclass)", active -> { if (!active.isEmpty() && matters.getAsBoolean()
                                 && sql.number(
                                                 "select count(*) from pg_class c where c.oid = ?::regclass and "
                                                         + PostgresSchema.HIDES_ROWS,
                                                 name)
                                         > 0) {
                             throw new TenureException(
-                                    "Tenure cannot read table " + table + ", because " + PostgresSchema.HIDDEN + ".");
-                        }
-                    },
-                    name);
+                                    "Tenure cannot read table " + table + ", because " + PostgresSchema.HIDDEN + "."); } });
         }
     }
 
@@ -279,18 +272,14 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
                 "exists (select from pg_locks where pid = pg_backend_pid() and mode = 'RowExclusiveLock' and relation = %s)";
         for (TableName table : tables) {
             // The locks are looked at only where another table has the same name.
-            sql.later(
-                    "select n.nspname, c.relname from pg_class c join pg_namespace n on n.oid = c.relnamespace"
-                            + " where c.relname = ?::name and n.nspname <> ?::name and c.relkind in ('r', 'p', 'v', 'f') and (pg_table_is_visible(c.oid)"
-                            + (written
-                                    ? " or (" + wrote.formatted("c.oid") + " and not "
-                                            + wrote.formatted("to_regclass(?)") + "))"
-                                    : ")"),
-                    0,
-                    row -> found.accept(SchemaBuilder.table(row, 1)),
-                    Stream.of(table.name(), table.schema(), dialect.quote(table))
-                            .limit(written ? 3 : 2)
-                            .toArray());
+            String others = "select relnamespace from pg_class c where relname = " + PostgresGuard.literal(table.name()) + " and c.oid <> " + PostgresGuard.literal(dialect.quote(table)) + "::regclass::oid and relkind in ('r', 'p', 'v', 'f')";
+            sql.check(others + " limit 1", any -> {
+                if (!any.isEmpty()) {
+                    sql.strings("select nspname from pg_namespace where oid in (" + others + " and (pg_table_is_visible(c.oid)"
+                            + (written ? " or (" + wrote.formatted("c.oid") + " and not " + wrote.formatted("to_regclass(" + PostgresGuard.literal(dialect.quote(table)) + ")") + ")" : "") + "))")
+                            .forEach(schema -> found.accept(new TableName(schema, table.name())));
+                }
+            });
         }
     }
 

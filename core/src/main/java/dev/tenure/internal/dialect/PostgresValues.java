@@ -1,5 +1,6 @@
 package dev.tenure.internal.dialect;
 
+import java.util.Set;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
@@ -32,16 +33,12 @@ final class PostgresValues implements ValueForms {
             .with("quote_all_identifiers", "off");
 
     /** Types that no setting affects. Any other may, since a user's type can hold anything. */
-    private static final Pattern STEADY = Pattern.compile(
-            "boolean|numeric|bpchar|time with(out)? time zone|inet|cidr|macaddr8?|bit varying|\"?bit\"?|tsvector");
+    private static final Set<String> STEADY = Set.of("boolean", "numeric", "bpchar", "time with time zone", "time without time zone", "inet", "cidr", "macaddr", "macaddr8", "bit varying", "bit", "\"bit\"", "tsvector");
 
     @Override
     public void reading(Sql sql, List<Column> columns, List<Column> compared, Runnable work) {
         // A regclass and its like are spelled by the search path, but an extension's operators are found through it.
-        fix(
-                sql,
-                varies(columns),
-                compared.stream().anyMatch(column -> column.castType().contains("."))
+        if (!varies(columns)) { work.run(); return; } fix(sql, true, compared.stream().anyMatch(column -> column.castType().contains("."))
                         ? OUTPUT
                         : OUTPUT.with("search_path", "pg_catalog"),
                 work);
@@ -81,7 +78,7 @@ final class PostgresValues implements ValueForms {
         for (Column column : columns) {
             if (column.kind() == ValueKind.ARRAY
                     || (column.kind() == ValueKind.OTHER
-                            && !STEADY.matcher(column.castType()).matches())) {
+                            && !STEADY.contains(column.castType()))) {
                 return true;
             }
         }
@@ -142,18 +139,9 @@ final class PostgresValues implements ValueForms {
         return texts.toArray(new String[0]);
     }
 
-    @Override
-    public Optional<String> rowsOf(List<Column> columns) {
-        List<String> names =
-                IntStream.range(0, columns.size()).mapToObj(i -> "c" + i).toList();
-        return Optional.of(IntStream.range(0, columns.size())
-                        .mapToObj(i -> fromText(columns.get(i), names.get(i)))
-                        .collect(Collectors.joining(", ", "select ", " from unnest("))
-                + String.join(", ", Collections.nCopies(names.size(), "?::text[]")) + ") x(" + String.join(", ", names)
-                + ")");
-    }
+    
 
-    private static String fromText(Column column, String text) {
+    @Override public String fromText(Column column, String text) {
         return switch (column.kind()) {
             case TIMESTAMP_TZ -> "(" + text + "::timestamp at time zone 'UTC')";
             case BINARY -> "decode(" + text + ", 'hex')";

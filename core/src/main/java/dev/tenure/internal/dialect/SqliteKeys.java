@@ -1,5 +1,7 @@
 package dev.tenure.internal.dialect;
 
+import java.time.Instant;
+import java.util.Arrays;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -21,7 +23,13 @@ import org.sqlite.SQLiteConfig;
 final class SqliteKeys implements KeyStoreDatabase {
     private static final int BUSY_MILLIS = 30_000;
 
-    private final @Nullable Path file;
+    private static final int FINE_MILLIS = 100;
+    private static final int COARSE_MILLIS = 4000;
+
+    /** The last answer of {@link #peek}, which stands while the file is untouched. */
+    private record Peeked(String columns, List<Object> file, Object answer) {}
+
+    private @Nullable Peeked peeked; private final @Nullable Path file;
     private final String url;
     private @Nullable Connection connection;
     private String identity = "";
@@ -43,13 +51,28 @@ final class SqliteKeys implements KeyStoreDatabase {
 
     @Override
     public synchronized <T> T peek(String columns, Sql.RowReader<T> reader) {
-        return new Sql(connection())
-                .list("select " + columns + " from store", reader)
-                .get(0);
+        BasicFileAttributes attributes = attributes();
+        Peeked last = peeked;
+        if (last != null && attributes != null && last.columns.equals(columns) && last.file.equals(signs(attributes))) {
+            @SuppressWarnings("unchecked") // The same columns are always read in the same way.
+            T same = (T) last.answer;
+            return same;
+        }
+        // File systems keep times coarsely, so a file that has just been written could be written again and look the same.
+        boolean settled = attributes != null && attributes.lastModifiedTime().toInstant().plusMillis(attributes.lastModifiedTime().toInstant().getNano() == 0 ? COARSE_MILLIS : FINE_MILLIS).isBefore(Instant.now());
+        T answer = new Sql(connection()).list("select " + columns + " from store", reader).get(0);
+        peeked = settled && attributes != null ? new Peeked(columns, signs(attributes), answer) : null;
+        return answer;
+    }
+
+    private static List<Object> signs(BasicFileAttributes file) { return Arrays.asList(file.fileKey(), file.lastModifiedTime(), file.size()); }
+
+    private @Nullable BasicFileAttributes attributes() {
+        try { return file == null ? null : Files.readAttributes(file, BasicFileAttributes.class); } catch (IOException e) { throw unreachable(e); }
     }
 
     private synchronized <T> T transact(String begin, Function<Sql, T> work) {
-        Sql sql = new Sql(connection());
+        peeked = null; Sql sql = new Sql(connection());
         sql.execute(begin);
         return sql.committing(work);
     }
@@ -57,10 +80,7 @@ final class SqliteKeys implements KeyStoreDatabase {
     /** An open file goes on working after it is deleted or moved, and keys written to it would be lost. */
     private Connection connection() {
         try {
-            String now = file == null
-                    ? ""
-                    : String.valueOf(Files.readAttributes(file, BasicFileAttributes.class)
-                            .fileKey());
+            BasicFileAttributes attributes = attributes(); String now = attributes == null ? "" : String.valueOf(attributes.fileKey());
             if (connection == null || !now.equals(identity)) {
                 close();
                 SQLiteConfig config = new SQLiteConfig();
@@ -74,10 +94,7 @@ final class SqliteKeys implements KeyStoreDatabase {
                 connection = opened;
                 identity = now;
             }
-            return connection;
-        } catch (IOException e) {
-            throw unreachable(e);
-        } catch (SQLException e) {
+            return connection; } catch (SQLException e) {
             throw DatabaseException.of("connect", e);
         }
     }

@@ -25,6 +25,11 @@ public interface TableUpkeep {
 
     boolean hasPrimaryKey(Sql sql, TableName table);
 
+    boolean hasColumn(Sql sql, TableName table, String column);
+
+    /** The statements that drop a column that is part of the table's one unique constraint. */
+    List<String> dropUniqueColumn(Sql sql, TableName table, String column);
+
     /** Whether this user may alter a table, and make others like it. */
     boolean mayAlter(Sql sql, TableName table);
 

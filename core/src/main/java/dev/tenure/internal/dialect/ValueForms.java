@@ -27,6 +27,9 @@ public interface ValueForms {
 
     Sql.Parameter bind(Column column, @Nullable String text);
 
+    /** The value whose text an expression gives. */
+    default String fromText(Column column, String text) { return "cast(" + text + " as " + column.castType() + ")"; }
+
     /**
      * A FROM clause with the rows of a table, as {@code r}, whose columns hold one of the combinations bound by {@link #bindAll},
      * one array for each column. It may also find other combinations of those values.
@@ -35,10 +38,7 @@ public interface ValueForms {
 
     Object bindAll(Column column, List<String> texts);
 
-    /** A query for the rows that {@link #bindAll} gives, one array for each column, where that is quicker than a batch. */
-    default Optional<String> rowsOf(List<Column> columns) {
-        return Optional.empty();
-    }
+    
 
     /**
      * Runs statements that select the text of these columns.

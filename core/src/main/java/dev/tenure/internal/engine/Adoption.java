@@ -60,12 +60,12 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
     public Installation adopt(Source source, Problems problems, boolean disposable) {
         AtomicReference<Installation> opened = new AtomicReference<>();
         try {
-            Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
+            Installation.upgrade(transactions, home, settings); Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
             Installation installation = stored.installation;
             Workspaces spaces = installation.workspaces(transactions, () -> {});
             KeyPairing pairing = new KeyPairing(installation, spaces);
             pairing.claim(disposable);
-            new Backfill(spaces).run(stored.dueBefore);
+            new Backfill(spaces, true).run(stored.dueBefore);
             pairing.start();
             spaces.execute(new StatedSettings(installation)::recordAtStart);
             report(installation);

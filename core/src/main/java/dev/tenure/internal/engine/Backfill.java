@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.verify.TableBackfill;
 import dev.tenure.Purged;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.model.Catalog;
@@ -17,11 +18,13 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
 /** Brings existing rows to the newest catalog. */
-record Backfill(Workspaces spaces) {
+record Backfill(Workspaces spaces, boolean ownConnections) {
     private static final Duration POLL = Duration.ofMillis(20);
     private static final int POLLS = 250;
 
-    /** How many rows a sweep would purge now. */
+    /** For workspaces that may join a transaction of the application. */ Backfill(Workspaces spaces) { this(spaces, false); }
+
+ /** How many rows a sweep would purge now. */
     static long due(Workspaces spaces) {
         return new Sweep(spaces, spaces.run(Workspace::now), Sweep.Effect.NONE)
                 .everything().purged().stream().mapToLong(Purged::rows).sum();
@@ -43,7 +46,7 @@ record Backfill(Workspaces spaces) {
         List<PolicedTable> changed =
                 catalog.tables().stream().filter(table -> table.layout() > done).toList();
         awaitWriters(changed.stream().map(PolicedTable::name).toList());
-        new Reconciler(spaces).backfill(changed);
+        new TableBackfill(spaces, ownConnections).run(changed);
         boolean madeDue = due(spaces) > dueBefore;
         spaces.execute(space -> {
             if (madeDue) {

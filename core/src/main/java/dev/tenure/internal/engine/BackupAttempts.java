@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.verify.MomentComparison;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Moment;
@@ -97,7 +98,7 @@ final class BackupAttempts {
             Map<TableName, TableDigest> digests = new LinkedHashMap<>();
             List<Dumped> compared = new ArrayList<>();
             moment.dump(file, excluded, () -> {
-                compared.add(compare(spaces, catalog, recent));
+                compared.add(compare(spaces, recent));
                 Set<TableName> rebuilt = excluded.stream()
                         .filter(table -> !policed.contains(table))
                         .collect(Collectors.toSet());
@@ -162,9 +163,8 @@ final class BackupAttempts {
         }
     }
 
-    private Dumped compare(Workspaces spaces, Catalog catalog, Optional<Moments.RecentWrites> recent) {
-        Reconciler reconciler = new Reconciler(spaces);
-        List<Finding> findings = reconciler.compare(catalog.tables(), Mode.GLANCE);
+    private Dumped compare(Workspaces spaces, Optional<Moments.RecentWrites> recent) {
+        MomentComparison comparison = spaces.run(MomentComparison::new); List<Finding> findings = comparison.run();
         // The first time, such rows are settled too: in a copy, that is how they become due.
         findings.stream()
                 .filter(finding -> !finding.lasting()
@@ -177,7 +177,7 @@ final class BackupAttempts {
                     + differing.get(0).problem());
         }
         return new Dumped(
-                reconciler.rows(),
+                comparison.rows(),
                 spaces.run(space -> space.sql()
                         .number("select count(*) from " + space.home().table(OwnTable.SNAPSHOT))),
                 outside.settled(),

@@ -42,13 +42,14 @@ public final class Installation implements AutoCloseable {
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
     private record Situation(String databaseId, int version, boolean guarded, boolean unheld) {
-        static Situation read(ResultSet row) throws SQLException {
-            return new Situation(row.getString(1), row.getInt(2), row.getBoolean(3), row.getBoolean(4));
+        static Situation of(String text) {
+            String[] parts = text.split(" ", -1);
+            return new Situation(parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("0"));
         }
     }
 
     /** How things stood for the last write of a policed row, and the key store's revision just before. */
-    private record Expected(Situation standing, long revision) {}
+    private record Expected(String text, Situation standing, long revision) {}
 
     private final Home home;
 
@@ -68,8 +69,7 @@ public final class Installation implements AutoCloseable {
         this.instance = instance;
         this.settings = settings;
         this.keysInMemory = keysInMemory;
-        this.standingQuery = "select database_id, (select max(version) from " + home.table(OwnTable.CATALOG)
-                + "), guard <> '', not exists (" + HeldRows.anyHold(home) + ") from " + home.table(OwnTable.IDENTITY);
+        this.standingQuery = "select concat_ws(' ', database_id, coalesce((" + CatalogStore.newestQuery(home) + "), 0), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(home) + " limit 1), 0)) from " + home.table(OwnTable.IDENTITY);
         this.newest = new Catalog(Definition.empty(settings.zone(), settings.yearEnd()));
         this.schedule = new Schedule(newest.definition().declarations());
     }
@@ -116,8 +116,23 @@ public final class Installation implements AutoCloseable {
                     disposable);
             String instanceId = UUID.randomUUID().toString();
             addInstance(sql, home, instanceId, "");
-            return new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
+            Installation installation = new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
+            // The tables may come from a script that an earlier release printed.
+            new LocatorUpgrade(installation.workspace(sql)).finish();
+            return installation;
         });
+    }
+
+    /** Upgrades a database of an earlier release, in many transactions. Opening it would do so too, but in one. */
+    public static void upgrade(Transactions transactions, Home home, Settings settings) {
+        Optional<Installation> found = transactions.run(sql -> definition(sql, home).filter(any -> !awaitsRebuild(sql, home) && LocatorUpgrade.isNeeded(sql, home))
+                .map(any -> join(sql, home, settings, sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE)).get(0))));
+        if (found.isPresent()) {
+            try (Installation installation = found.get()) {
+                boolean more = true;
+                while (more) { more = transactions.run(sql -> new LocatorUpgrade(installation.workspace(sql)).step()); }
+            }
+        }
     }
 
     /** Joins a database that is in use. */
@@ -133,8 +148,8 @@ public final class Installation implements AutoCloseable {
                 sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
                         .get(0));
         return closingOnFailure(installation.keys, () -> {
-            Workspace space = installation.workspace(sql);
-            // This may be the application's transaction, which must not be committed. The next start or repair upgrades
+            Workspace space = installation.workspace(sql); new LocatorUpgrade(space).finish();
+ // This may be the application's transaction, which must not be committed. The next start or repair upgrades
             // then.
             if (TableUpkeep.of(home.dialect()).hasTransactionalDdl()) {
                 space.upgradeTables();
@@ -150,7 +165,7 @@ public final class Installation implements AutoCloseable {
         return closingOnFailure(installation.keys, () -> {
             new TableUpgrade(sql, home).closeNew();
             Workspace space = installation.workspace(sql);
-            space.upgradeTables();
+            new LocatorUpgrade(space).finish(); space.upgradeTables();
             space.token()
                     .restored(space.keys()
                             .ownership()
@@ -243,7 +258,7 @@ public final class Installation implements AutoCloseable {
 
     /** A workspace with the catalog that is in force now, which another node may have changed. */
     public Workspace workspace(Sql sql) {
-        return workspace(sql, sql.list(standingQuery, Situation::read).get(0), null);
+        return workspace(sql, Situation.of(sql.strings(standingQuery).get(0)), null);
     }
 
     /**
@@ -264,8 +279,7 @@ public final class Installation implements AutoCloseable {
         try {
             if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
                 sql.together(() -> {
-                    sql.later(standingQuery, 1, row -> {
-                        if (!Situation.read(row).equals(last.standing)) {
+                    sql.check(standingQuery, text -> { if (!text.equals(last.text)) {
                             throw new StaleCatalogException();
                         }
                     });
@@ -273,9 +287,9 @@ public final class Installation implements AutoCloseable {
                 });
                 return;
             }
-            Situation now = sql.list(standingQuery, Situation::read).get(0);
+            String text = sql.strings(standingQuery).get(0); Situation now = Situation.of(text);
             if (pipelined) {
-                expected = new Expected(now, revision);
+                expected = new Expected(text, now, revision);
             }
             work.accept(workspace(sql, now, view));
         } catch (StaleCatalogException e) {
@@ -287,7 +301,11 @@ public final class Installation implements AutoCloseable {
     /** Only a write comes with a view of the keys. No hold can be placed on the rows that it has locked. */
     private Workspace workspace(Sql sql, Situation stored, @Nullable KeyView view) {
         CatalogStore store = new CatalogStore(sql, home);
-        IntFunction<Catalog> history = version -> catalogs.computeIfAbsent(version, v -> new Catalog(store.read(v)));
+        IntFunction<Catalog> history = version -> {
+            // Not under the map's lock, for which a thread that shares the connection could wait while it has its turn there.
+            Catalog known = catalogs.get(version);
+            return known != null ? known : catalogs.merge(version, new Catalog(store.read(version)), (first, second) -> first);
+        };
 
         int version = stored.version;
         Catalog catalog;

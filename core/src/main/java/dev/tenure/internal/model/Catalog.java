@@ -1,5 +1,7 @@
 package dev.tenure.internal.model;
 
+import java.util.function.Function;
+import java.util.concurrent.ConcurrentHashMap;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,15 +20,15 @@ import java.util.function.Predicate;
 /** A definition, indexed for the questions that settling and sweeping ask. */
 public final class Catalog {
 
-    private final Definition definition;
+    private final Definition definition; private final Map<Class<?>, Object> compiled = new ConcurrentHashMap<>();
     private final Map<Integer, PolicedTable> byId = new HashMap<>();
     private final Map<TableName, PolicedTable> byName = new HashMap<>();
     private final Map<Link, Reference> references = new LinkedHashMap<>();
     private final Map<String, Rule> rules = new HashMap<>();
     private final Map<String, Cover> covers = new LinkedHashMap<>();
     private final Map<TableName, List<Cover>> coversByTable = new HashMap<>();
-    private final Set<Link> dateLinks = new HashSet<>();
-    private final Map<Integer, List<Reference>> dateReferences = new HashMap<>();
+    private final Map<TableName, List<Cover>> retainCovers = new HashMap<>(); private final Map<String, List<Input>> relatedInputs = new HashMap<>(); private final Map<String, List<Cover>> children = new HashMap<>(); private final Set<Link> dateLinks = new HashSet<>();
+    
     private final Map<TableName, List<Reference>> referencesTo = new HashMap<>();
 
     public Catalog(Definition definition) {
@@ -38,25 +40,19 @@ public final class Catalog {
             table.references().forEach(reference -> references.put(reference.link(), reference));
         }
         for (Rule rule : definition.rules()) {
-            rules.put(rule.id(), rule);
+            rules.put(rule.id(), rule); relatedInputs.put(rule.id(), rule.draft().inputs().stream().filter(input -> !input.path().isEmpty()).distinct().toList());
             rule.draft().inputs().forEach(input -> input.path().forEach(step -> dateLinks.add(step.link())));
             for (Cover cover : rule.covers()) {
-                covers.put(cover.id(), cover);
+                covers.put(cover.id(), cover); if (cover.parent() != null) { children.computeIfAbsent(cover.parent(), id -> new ArrayList<>()).add(cover); }
                 coversByTable
                         .computeIfAbsent(cover.table(), t -> new ArrayList<>())
                         .add(cover);
-                if (rule.purges() && !cover.isRoot()) {
+                if (!rule.purges()) { retainCovers.computeIfAbsent(cover.table(), t -> new ArrayList<>()).add(cover); } else if (!cover.isRoot()) {
                     dateLinks.add(cover.step().link());
                 }
             }
         }
-        definition
-                .tables()
-                .forEach(table -> dateReferences.put(
-                        table.id(),
-                        table.references().stream()
-                                .filter(reference -> carriesDates(reference.link()))
-                                .toList()));
+        
         references
                 .values()
                 .forEach(reference -> referencesTo
@@ -110,12 +106,11 @@ public final class Catalog {
         return Collections.unmodifiableList(referencesTo.getOrDefault(parent, List.of()));
     }
 
-    /** The references of a table along which a date is read or passed. */
-    public List<Reference> dateReferences(PolicedTable table) {
-        return dateReferences.getOrDefault(table.id(), List.of());
-    }
+    
 
-    public Rule rule(Cover cover) {
+    /** The inputs of a rule that are in other rows than its root. */ public List<Input> relatedInputs(Rule rule) { return relatedInputs.getOrDefault(rule.id(), List.of()); }
+
+ public Rule rule(Cover cover) {
         return Objects.requireNonNull(rules.get(cover.rule()));
     }
 
@@ -128,13 +123,11 @@ public final class Catalog {
     }
 
     public List<Cover> retainCovers(TableName table) {
-        return covers(table).stream().filter(cover -> !rule(cover).purges()).toList();
+        return retainCovers.getOrDefault(table, List.of());
     }
 
     public List<Cover> children(Cover cover) {
-        return rule(cover).covers().stream()
-                .filter(child -> cover.id().equals(child.parent()))
-                .toList();
+        return children.getOrDefault(cover.id(), List.of());
     }
 
     /**
@@ -171,5 +164,16 @@ public final class Catalog {
     /** Whether a date is read or passed along this link. */
     public boolean carriesDates(Link link) {
         return dateLinks.contains(link);
+    }
+
+
+    /** What a layer above has worked out from this version, which it does once. */
+    public <T> T compiled(Class<T> type, Function<Catalog, T> compiler) {
+        Object known = compiled.get(type);
+        if (known == null) {
+            known = compiler.apply(this);
+            compiled.put(type, known);
+        }
+        return type.cast(known);
     }
 }

@@ -1,5 +1,14 @@
 package dev.tenure.internal.restore;
 
+import java.util.function.Supplier;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.TwoThreads;
+import java.util.function.Consumer;
+import dev.tenure.internal.shadow.Shadow;
+import java.util.TreeSet;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
@@ -100,8 +109,7 @@ public final class Rebuild {
                 .forEach(table ->
                         space.sql().update("delete from " + space.home().table(table)));
 
-        ShadowIntake intake = new ShadowIntake(space, true);
-        tables.forEach(table -> takeIn(table, intake));
+        ShadowIntake intake = fillLocator(tables);
         losses.addAll(intake.losses());
         indexSnapshots();
         if (!losses.isEmpty() && !acceptLosses) {
@@ -118,7 +126,7 @@ public final class Rebuild {
                         List.of(
                                 space.home().name(OwnTable.LOCATOR),
                                 space.home().name(OwnTable.LINK)));
-        dropOrphans();
+        new Orphans(space, intake, orphans).drop();
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
         space.unguarded(() -> unmade.addAll(obstacles.without(names, () -> {
@@ -131,11 +139,10 @@ public final class Rebuild {
                 .toList();
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
-        tables.forEach(table -> space.locator()
-                .eachPage(
-                        table,
-                        page -> new Settler(space)
-                                .settle(new ChangedRows().tracked(TrackedRow.ids(live(page))), Mode.RESTORE)));
+        for (PolicedTable table : tables) {
+            intake.unsettled(table).ifPresentOrElse(ids -> Sql.chunks(new TreeSet<>(ids)).forEach(this::settle),
+                    () -> space.locator().asStored().eachPage(table, page -> settle(TrackedRow.ids(page.stream().filter(TrackedRow::live).toList()))));
+        }
         return new Result(
                 rows.get(),
                 intake.rowsPurged(),
@@ -147,18 +154,51 @@ public final class Rebuild {
                 broken);
     }
 
-    private void takeIn(PolicedTable table, ShadowIntake intake) {
-        Statistics statistics = new Statistics(table);
-        ReadAhead.all(after -> Optional.of(space.shadows().page(table, after))
-                .filter(page -> !page.isEmpty())
-                .map(page -> {
-                    Runnable take = intake.open(table, page);
-                    return new ReadAhead.Page(page.get(page.size() - 1).rowId(), () -> {
-                        take.run();
-                        statistics.added(page.size(), Workspaces.within(space));
-                        advance("Opening " + table.name(), page.size(), table);
-                    });
-                }));
+    private void settle(List<Long> ids) { new Settler(space).settle(new ChangedRows().tracked(ids), Mode.RESTORE); }
+
+    /** The indexes are built last, where that can be undone with the rest. */
+    private ShadowIntake fillLocator(List<PolicedTable> tables) {
+        Sql sql = space.sql();
+        Home home = space.home();
+        TableUpkeep upkeep = TableUpkeep.of(home.dialect());
+        boolean unindexed = upkeep.hasTransactionalDdl() && upkeep.mayAlter(sql, home.name(OwnTable.LOCATOR));
+        Map<TableName, String> indexes = unindexed ? home.indexes(OwnTable.LOCATOR) : Map.of();
+        indexes.keySet().forEach(index -> sql.execute("drop index if exists " + home.dialect().quote(index)));
+        ShadowIntake intake = new ShadowIntake(space, unindexed ? ShadowIntake.Start.UNINDEXED : ShadowIntake.Start.EMPTY);
+        Statistics statistics = new Statistics(List.of()); for (PolicedTable table : tables) {
+            eachPage(table, "Opening ", page -> {
+                intake.take(table, page);
+                statistics.added(page.size(), Workspaces.within(space));
+            });
+        }
+        Supplier<Boolean> build = () -> { indexes.values().forEach(sql::execute); return true; };
+        try {
+            sql.atomically(build);
+        } catch (DatabaseException keyCameTwice) {
+            buryRepeatedKeys();
+            sql.atomically(build);
+        }
+        return intake;
+    }
+
+    /** Of the shadows of one row that was tracked twice, all but the first become tombstones, whose keys go on their dates. */
+    private void buryRepeatedKeys() {
+        for (TrackedRow row : space.locator().asStored().byIds(space.sql().longs("select row_id from (select row_id, row_number() over (partition by row_key order by row_id) n from "
+                + space.home().table(OwnTable.LOCATOR) + " where live) r where n > 1"), Lock.NONE)) {
+            PolicedTable table = space.history().apply(row.layout()).table(row.table());
+            space.shadows().write(table, List.of(row.deleted()), tombstone -> table.keyValues(row.key()));
+            space.locator().write(List.of(row), List.of(row.deleted()));
+        }
+    }
+
+    /** Works on the shadows of a table, a page at a time on each of two threads. */
+    private void eachPage(PolicedTable table, String stage, Consumer<List<Shadow>> work) {
+        AtomicLong last = new AtomicLong(); int size = space.shadows().pageSize(table);
+        TwoThreads.run(space.sql(), () -> Optional.of(space.shadows().page(table, last.get(), size)).filter(page -> !page.isEmpty()).map(page -> {
+            last.set(page.get(page.size() - 1).rowId());
+            advance(stage + table.name(), page.size(), table);
+            return () -> work.accept(page);
+        }));
     }
 
     private void advance(String stage, int rows, PolicedTable table) {
@@ -194,90 +234,19 @@ public final class Rebuild {
         });
     }
 
-    /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. */
-    private void dropOrphans() {
-        String dangling = "select distinct child_id from " + space.home().table(OwnTable.LINK)
-                + " k where not exists (select 1 from " + space.home().table(OwnTable.LOCATOR)
-                + " l where l.row_id = k.parent_id)";
-        for (List<Long> ids = space.sql().longs(dangling);
-                !ids.isEmpty();
-                ids = space.sql().longs(dangling)) {
-            for (List<Long> chunk : Sql.chunks(ids)) {
-                RowGraph graph = space.graph();
-                Collection<TrackedRow> rows = graph.rows(chunk).values();
-                graph.readParents(rows);
-                space.byTable(rows).forEach((table, group) -> unlink(table, group, graph));
-            }
-        }
-    }
-
-    private void unlink(PolicedTable today, List<TrackedRow> rows, RowGraph graph) {
-        List<TrackedRow> gone = new ArrayList<>();
-        for (Map.Entry<Integer, List<TrackedRow>> layout :
-                rows.stream().collect(Collectors.groupingBy(TrackedRow::layout)).entrySet()) {
-            PolicedTable table = space.history().apply(layout.getKey()).table(today.id());
-            Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(layout.getValue()));
-            Map<TrackedRow, RowValues> kept = new LinkedHashMap<>();
-            for (TrackedRow row : layout.getValue()) {
-                List<Reference> broken = table.references().stream()
-                        .filter(r -> row.links().containsKey(r.id())
-                                && graph.rows(List.of(row.links().get(r.id()))).isEmpty())
-                        .toList();
-                if (broken.stream()
-                        .anyMatch(r -> r.required()
-                                && (row.live() || !Collections.disjoint(r.link().columns(), table.key())))) {
-                    gone.add(row);
-                    if (row.live()) {
-                        orphans.add(table.name() + ", row " + row.id() + ": the "
-                                + broken.get(0).link().parent() + " that it pointed to is gone");
-                    }
-                    continue;
-                }
-                Map<Integer, Long> links = new TreeMap<>(row.links());
-                RowValues values = Objects.requireNonNull(shadows.get(row.id())).values();
-                for (Reference reference : broken) {
-                    links.remove(reference.id());
-                    values = row.live() ? values.with(reference.link().columns(), RowKey.NONE) : values;
-                }
-                kept.put(row.withLinks(links), values);
-            }
-            space.shadows().write(table, List.copyOf(kept.keySet()), row -> Objects.requireNonNull(kept.get(row)));
-            space.locator()
-                    .write(
-                            layout.getValue().stream()
-                                    .filter(row -> !gone.contains(row))
-                                    .toList(),
-                            kept.keySet(),
-                            space.dates());
-        }
-        space.forget(gone);
-    }
-
     private void insert(PolicedTable table, AtomicLong count) {
-        ReadAhead.all(after -> Optional.of(space.locator().page(table, after))
-                .filter(page -> !page.isEmpty())
-                .map(page -> {
-                    List<RowValues> values = values(table, live(page));
-                    return new ReadAhead.Page(page.get(page.size() - 1).id(), () -> {
-                        space.liveWrites().insert(table, values);
-                        advance("Restoring " + table.name(), values.size(), table);
-                        count.addAndGet(
-                                values.stream().mapToLong(RowValues::copies).sum());
-                    });
-                }));
-    }
-
-    private List<RowValues> values(PolicedTable table, List<TrackedRow> rows) {
-        RowGraph graph = space.graph();
-        Map<Long, OpenShadow> shadows = graph.open(rows);
-        graph.readParentKeys(rows, shadows);
-        return rows.stream()
-                .map(row -> graph.withParentKeys(
-                        table, Objects.requireNonNull(shadows.get(row.id())).values(), row.links()))
-                .toList();
-    }
-
-    private static List<TrackedRow> live(List<TrackedRow> rows) {
-        return rows.stream().filter(TrackedRow::live).toList();
+        eachPage(table, "Restoring ", page -> {
+            List<Shadow> live = page.stream().filter(Shadow::live).toList();
+            Map<Long, OpenShadow> opened = space.shadows().unseal(table, live);
+            RowGraph graph = space.graph().asStored();
+            graph.readParentKeys(table, opened.values());
+            List<RowValues> rows = new ArrayList<>();
+            for (Shadow shadow : live) {
+                OpenShadow open = Objects.requireNonNull(opened.get(shadow.rowId()));
+                rows.add(graph.withParentKeys(table, open.values(), open.links()));
+                count.addAndGet(open.values().copies());
+            }
+            space.liveWrites().insert(table, rows);
+        });
     }
 }

@@ -27,15 +27,16 @@ public record HeldRows(Workspace space, RowGraph graph) {
         return "select 1 from " + home.table(OwnTable.ORDER) + " where kind = 'HOLD' and released = 0";
     }
 
+    /** False if no hold is in force. */
+    public boolean mayExist() {
+        return space.keyView().hasHolds(space.instance().databaseId()) || (!space.unheld() && !space.sql().longs(anyHold(space.home()) + " limit 1").isEmpty());
+    }
+
     /** The holds on each row that has any, by row id. */
     public Map<Long, List<Held>> of(Collection<TrackedRow> rows) {
         Map<Long, List<Held>> held = new HashMap<>();
         if (rows.isEmpty()
-                || (!space.keyView().hasHolds(space.instance().databaseId())
-                        && (space.unheld()
-                                || space.sql()
-                                        .longs(anyHold(space.home()) + " limit 1")
-                                        .isEmpty()))) {
+                || !mayExist()) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);

@@ -1,5 +1,6 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Column;
@@ -31,16 +32,18 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
     void keepRetained(Archiver archiver) {
         for (Rule rule : space.catalog().rules()) {
             for (Cover cover : rule.purges() ? List.<Cover>of() : rule.covers()) {
-                archiver.retained(cover, touched(rows.of(cover.table()), change -> archives(rule, cover, change)));
+                List<RowChange> changes = rows.of(cover.table());
+                if (changes.isEmpty()) { continue; }
+                archiver.retained(cover, touched(changes, change -> archives(rule, cover, change)));
                 if (rule.policy().exact() && !cover.isRoot() && cover.step().down()) {
                     Reference reference = space.catalog().reference(cover.step().link());
                     archiver.retained(
                             space.catalog().cover(Objects.requireNonNull(cover.parent())),
-                            grown(rows.of(cover.table()), reference));
+                            grown(changes, reference));
                 }
             }
         }
-        List<TrackedRow> written = new ArrayList<>(touched(
+        if (rows.areAllNewEntities() || !new HeldRows(space, rows.stored()).mayExist()) { return; } List<TrackedRow> written = new ArrayList<>(touched(
                 rows.all(),
                 change -> change.deleted() || change.changed(change.table().storedNames())));
         space.catalog()
@@ -72,7 +75,7 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
 
     /** A tombstone keeps the retention that its row had, so that older backups keep the row as long. */
     void freezeRetention() {
-        Retentions retentions = new Retentions(space, rows.stored(), touched(rows.all(), RowChange::deleted));
+        List<TrackedRow> deleted = touched(rows.all(), RowChange::deleted); if (deleted.isEmpty()) { return; } Retentions retentions = new Retentions(space, rows.stored(), deleted);
         for (RowChange change : rows.all()) {
             for (Retentions.Retention retention : retentions.of(change.after())) {
                 change.become(change.after()
@@ -148,7 +151,7 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
 
     /** The stored owners of new collection rows: to its owner, a new element is an update. */
     private Collection<TrackedRow> grown(List<RowChange> changes, Reference reference) {
-        if (reference.role() != Role.PART && reference.role() != Role.TWIN) {
+        if (changes.isEmpty() || (reference.role() != Role.PART && reference.role() != Role.TWIN)) {
             return List.of();
         }
         List<TrackedRow> owners = rows
@@ -180,9 +183,11 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
     }
 
     private static List<TrackedRow> touched(Collection<RowChange> changes, Predicate<RowChange> test) {
-        return changes.stream()
-                .filter(change -> change.before() != null && change.before().live() && test.test(change))
-                .map(change -> Objects.requireNonNull(change.before()))
-                .toList();
+        List<TrackedRow> touched = new ArrayList<>();
+        for (RowChange change : changes) {
+            TrackedRow before = change.before();
+            if (before != null && before.live() && test.test(change)) { touched.add(before); }
+        }
+        return touched;
     }
 }

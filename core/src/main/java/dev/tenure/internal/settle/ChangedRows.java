@@ -1,5 +1,6 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
@@ -21,10 +22,14 @@ public final class ChangedRows {
     record Selection(TableName table, List<String> columns) {}
 
     /** One row. */
-    record Identity(TableName table, RowKey key) {}
+    record Identity(TableName table, RowKey key) {
+        @Override public boolean equals(@Nullable Object other) { return other instanceof Identity row && key.equals(row.key) && table.equals(row.table); }
+
+        @Override public int hashCode() { return table.name().hashCode() + key.hashCode(); }
+    }
 
     private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
-    private final Set<Long> ids = new LinkedHashSet<>();
+    private List<TrackedRow> entries = List.of(); private final Set<Long> ids = new LinkedHashSet<>();
 
     private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
     private final Set<Identity> inserted = new HashSet<>();
@@ -41,10 +46,25 @@ public final class ChangedRows {
         return this;
     }
 
+    /** The same for many values. */
+    public ChangedRows rows(TableName table, List<String> columns, Collection<RowKey> values) {
+        selections.computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size())).addAll(values);
+        return this;
+    }
+
     public ChangedRows tracked(Collection<Long> rowIds) {
         ids.addAll(rowIds);
         return this;
     }
+
+    /** Rows whose locator entries have just been read, as they are stored. It is for a comparison, and takes no other notes beside it. */
+    public static ChangedRows ofEntries(List<TrackedRow> entries) {
+        ChangedRows notes = new ChangedRows();
+        notes.entries = entries;
+        return notes;
+    }
+
+    List<TrackedRow> entries() { return entries; }
 
     /** Says that this transaction updated a noted row, and so holds its lock. */
     public void updated(TableName table, RowKey key) {
@@ -75,14 +95,10 @@ public final class ChangedRows {
         return reinstated.get(row);
     }
 
-    public void addAll(ChangedRows other) {
-        other.selections.forEach(
-                (selection, values) -> values.forEach(value -> rows(selection.table, selection.columns, value)));
-        ids.addAll(other.ids);
-    }
+    
 
     public boolean isEmpty() {
-        return selections.isEmpty() && ids.isEmpty();
+        return selections.isEmpty() && ids.isEmpty() && entries.isEmpty();
     }
 
     Map<Selection, Set<RowKey>> selections() {
@@ -102,7 +118,11 @@ public final class ChangedRows {
         return inserted.contains(row);
     }
 
-    boolean isWritten(Identity row) {
+    boolean isDeleted(Identity row) { return deleted.contains(row); }
+
+ boolean reinstates() { return !reinstated.isEmpty(); }
+
+ boolean isWritten(Identity row) {
         return inserted.contains(row) || updated.contains(row);
     }
 

@@ -118,8 +118,7 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
         return readings;
     }
 
-    /** The same reading from a row's own values, if the rule needs nothing else. */
-    Optional<RowClock> readOwn(Rule rule, PolicedTable table, RowValues values) {
+    /** The same reading from a row's own values, or null if the rule needs more. */ @Nullable RowClock readOwn(Rule rule, PolicedTable table, RowValues values) {
         Draft draft = rule.draft();
         Anchor anchor = draft.anchor();
         if (draft.scope() != null
@@ -127,13 +126,15 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
                 || (anchor != null
                         && (!anchor.input().path().isEmpty()
                                 || !values.byColumn().containsKey(anchor.input().column())))) {
-            return Optional.empty();
-        }
-        String text = anchor == null ? null : values.get(anchor.input().column());
-        Instant at = anchor == null || text == null
-                ? null
-                : schedule.anchor(anchor, column(table, anchor.input()).kind(), text);
-        return Optional.of(new RowClock(at, true, false, at, ""));
+            return null; }
+        Instant at = anchor == null ? null : anchor(anchor, table, values);
+        return new RowClock(at, true, false, at, "");
+    }
+
+    /** An anchor, from the row that holds it. */
+    @Nullable Instant anchor(Anchor anchor, PolicedTable table, RowValues values) {
+        String text = values.get(anchor.input().column());
+        return text == null ? null : schedule.anchor(anchor, table.column(anchor.input().column()).kind(), text);
     }
 
     /** A condition as SQL over the alias {@code r}. */

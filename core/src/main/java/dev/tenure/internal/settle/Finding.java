@@ -1,5 +1,6 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
@@ -16,14 +17,13 @@ import java.util.Optional;
 public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean live, String problem, boolean lasting) {
     /** If a policy's condition cannot be tested for the row. */
     static Optional<Finding> ofUntestable(RowChange change, Catalog catalog) {
-        for (Map.Entry<String, RowClock> clock : change.after().clocks().entrySet()) {
-            if (clock.getValue().seenInputs().equals(Readings.UNTESTABLE)) {
+        SmallMap<String, RowClock> clocks = change.after().clocks(); for (int i = 0; i < clocks.size(); i++) { if (clocks.value(i).seenInputs().equals(Readings.UNTESTABLE)) {
                 return Optional.of(new Finding(
                         change.table(),
                         Math.max(0, change.after().id()),
                         change.table().lookupOf(change.after().key()),
                         true,
-                        "it is kept, because " + Readings.problem(catalog.rule(catalog.cover(clock.getKey()))),
+                        "it is kept, because " + Readings.problem(catalog.rule(catalog.cover(clocks.key(i)))),
                         true));
             }
         }

@@ -27,20 +27,14 @@ record KeyChoice(Workspace space, WorkingSet rows) {
     private record Wanted(RowChange row, Segment segment) {}
 
     void assign(Collection<RowChange> changes) {
-        Set<Long> held = new HeldRows(space, rows.pending())
-                .of(changes.stream()
-                        .filter(change -> change.table().segments().stream().anyMatch(Segment::shareable))
-                        .map(RowChange::after)
-                        .toList())
-                .keySet();
-
+        List<TrackedRow> sharing = new ArrayList<>();
+        for (RowChange change : changes) { for (Segment segment : change.table().segments()) { if (segment.shareable()) { sharing.add(change.after()); break; } } }
+        Set<Long> held = new HeldRows(space, rows.pending()).of(sharing).keySet();
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
-            for (Segment segment : change.table().segments().stream()
-                    .filter(s -> change.after().holds(s)
-                            && !(change.hasGivenUp(s) && change.after().state(s).keyId() != 0))
-                    .toList()) {
-                SegmentState state = change.after().state(segment);
+            for (Segment segment : change.table().segments()) {
+            SegmentState state = change.after().state(segment);
+            if (!change.after().holds(segment) || (change.hasGivenUp(segment) && state.keyId() != 0)) { continue; }
                 OpenShadow.Fault fault = change.faults().get(segment.id());
                 boolean lost = fault == OpenShadow.Fault.KEY_DESTROYED || fault == OpenShadow.Fault.KEY_UNKNOWN;
                 // A segment that has had a record key keeps it: that key is in older backups, and must follow its date.
@@ -57,7 +51,7 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 }
             }
         }
-        Deque<Long> keys = space.keys().leases().keys(wanted.size());
+        if (wanted.isEmpty()) { return; } Deque<Long> keys = space.keys().leases().keys(wanted.size());
         wanted.forEach(w -> w.row.become(w.row.after()
                 .withState(w.segment, w.row.after().state(w.segment).withKey(keys.remove(), false))));
     }
@@ -76,7 +70,7 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                                     space.schedule().bucketEnd(policy.keys(), goes));
         }
         // A value that is about to go, or has been erased, needs no key of its own just to be purged.
-        TrackedRow before = change.before();
+        TrackedRow before = change.stored();
         boolean stands = before != null
                 && !change.migrated()
                 && !change.changed(segment.columns())

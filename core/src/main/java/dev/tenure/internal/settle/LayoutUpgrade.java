@@ -32,7 +32,9 @@ record LayoutUpgrade(Workspace space) {
         }
         Map<Integer, Long> links = new TreeMap<>(row.links());
         links.keySet().retainAll(table.references().stream().map(Reference::id).toList());
-        Map<String, RowClock> clocks = new TreeMap<>();
+        Map<String, RowClock> clocks = new TreeMap<>(row.clocks());
+ // What says that followers wait is kept.
+ clocks.keySet().removeAll(row.followed().clocks().keySet());
         for (Cover cover : space.catalog().covers(table.name())) {
             clocks.compute(
                     cover.id(),

@@ -1,95 +1,109 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.annotations.IfNull;
-import dev.tenure.internal.model.Cover;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.model.Step;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.Neighbours;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
-import java.util.Comparator;
+import dev.tenure.internal.model.Rule;
+import java.util.stream.Collectors;
+import dev.tenure.internal.model.Link;
 import java.util.List;
-import java.util.Objects;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.Followers;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.schedule.RowClock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Optional;
+import dev.tenure.internal.model.Cover;
+import java.util.function.Predicate;
 import java.util.Set;
+import dev.tenure.internal.schedule.Schedule;
+import java.util.Objects;
+import dev.tenure.internal.model.Step;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.policy.Policy;
+import dev.tenure.annotations.IfNull;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.model.Catalog;
 
-/** Passes a purge policy's clock from each root to the rows that it includes, one step at a time. */
+/** Gives the rows that a purge policy includes the clock of their root, one step at a time. Rows that were not written follow later. */
 record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
+    /** The ids of the rules whose rows another policy can part from their root's clock, in the database and so in every backup. */
+    private record Separable(Set<String> rules) {
+        static Separable of(Catalog catalog) {
+            return new Separable(catalog.rules().stream().filter(rule -> rule.covers().stream().anyMatch(cover -> !cover.isRoot() && isSeparable(catalog, cover))).map(Rule::id).collect(Collectors.toSet()));
+        }
 
-    void move(Cover cover) {
-        Cover parent = space.catalog().cover(Objects.requireNonNull(cover.parent()));
-        Step step = cover.step();
-        Reference reference = space.catalog().reference(step.link());
-        List<RowChange> moved = rows.of(parent.table()).stream()
-                .filter(holder -> !Objects.equals(passedOn(holder.before(), parent), passedOn(holder.after(), parent))
-                        || (!step.down() && holder.relinked(reference)))
-                .toList();
-        // No stored row can point to one that is new.
-        rows.add(rows.pending()
-                .follow(
-                        moved.stream()
-                                .filter(holder -> !step.down() || !holder.inserted())
-                                .map(RowChange::after)
-                                .toList(),
-                        step)
-                .all());
-        rows.add(rows.stored()
-                .follow(
-                        moved.stream()
-                                .map(RowChange::before)
-                                .filter(Objects::nonNull)
-                                .toList(),
-                        step)
-                .all());
-        List<RowChange> members = rows.of(cover.table());
-        Neighbours holders =
-                rows.pending().follow(members.stream().map(RowChange::after).toList(), step.reversed());
-        Neighbours former = rows.stored()
-                .follow(
-                        members.stream()
-                                .map(RowChange::before)
-                                .filter(Objects::nonNull)
-                                .toList(),
-                        step.reversed());
-        for (RowChange member : members) {
-            TrackedRow row = member.after();
-            boolean rehomed =
-                    !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
-            RowClock clock = next(cover, parent, member, holders.of(row), rehomed);
-            RowClock own = row.clocks().get(cover.id());
-            if (!row.live() && clock != null && clock.anchor() == null) {
-                clock = clock.started(own == null || own.anchor() == null ? space.now() : own.anchor());
-            }
-            member.become(row.withClock(cover.id(), clock));
+        private static boolean isSeparable(Catalog catalog, Cover member) {
+            Rule rule = catalog.rule(member);
+            Cover holder = catalog.cover(Objects.requireNonNull(member.parent()));
+            Link link = member.step().link();
+            Predicate<Cover> other = cover -> catalog.rule(cover).purges() && !cover.rule().equals(rule.id());
+            return (rule.fragile() && !holder.wholeRow() && catalog.rules().stream().filter(Rule::purges).count() > 1) || catalog.covers(holder.table()).stream().filter(other).anyMatch(Cover::wholeRow)
+                    || catalog.covers(link.child()).stream().filter(other).anyMatch(cover -> !cover.wholeRow() && cover.coversAny(link.columns()));
         }
     }
 
-    private @Nullable RowClock next(
-            Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
-        Policy policy = space.catalog().rule(cover).policy();
-        RowClock own = member.after().clocks().get(cover.id());
-        boolean waits = own != null && RootClocks.carries(member, cover);
-        if (waits && !mode.followsData()) {
-            return own;
+    void move(Cover cover) {
+        Cover parent = space.catalog().cover(Objects.requireNonNull(cover.parent()));
+        passOn(cover, parent);
+        List<RowChange> members = rows.of(cover.table());
+        List<TrackedRow> before = new ArrayList<>();
+        List<TrackedRow> after = new ArrayList<>();
+        for (RowChange member : members) {
+            after.add(member.after());
+            if (member.before() != null) { before.add(member.before()); }
         }
+        Neighbours holders = rows.pending().follow(after, cover.step().reversed());
+        Neighbours former = rows.stored().follow(before, cover.step().reversed());
+        for (RowChange member : members) {
+            TrackedRow row = member.after();
+            boolean rehomed = !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
+            member.become(row.withClock(cover.id(), next(cover, parent, member, holders.of(row), rehomed)));
+        }
+    }
+
+    /** Rows are taken in at once only where they could not read the clock from their holder afterwards, or are the one row that it owns. */
+    private void passOn(Cover cover, Cover parent) {
+        Step step = cover.step();
+        List<TrackedRow> before = new ArrayList<>();
+        List<TrackedRow> after = new ArrayList<>();
+        for (RowChange holder : rows.of(parent.table())) {
+            RowClock was = passedOn(holder.stored(), parent);
+            RowClock is = passedOn(holder.after(), parent);
+            // No stored row can point to one that is new.
+            if (step.down() ? holder.before() == null || Objects.equals(was, is) : Objects.equals(was, is) && !holder.relinked(space.catalog().reference(step.link()))) { continue; }
+            if (!step.down() || !mode.followsData() || is == null || is.spent()) {
+                after.add(holder.after());
+                Optional.ofNullable(holder.before()).ifPresent(before::add);
+            } else if (cannotWait(space.catalog().rule(cover), was, is)) {
+                holder.become(Followers.awaitingMembers(holder.after()));
+            }
+        }
+        rows.add(rows.pending().follow(after, step).all());
+        rows.add(rows.stored().follow(before, step).all());
+    }
+
+    /** Whether the rows must have the new clock before the next sweep or backup, and not only when their stored date comes. */
+    private boolean cannotWait(Rule rule, @Nullable RowClock was, RowClock is) {
+        Schedule schedule = space.schedule();
+        Instant from = schedule.purgeDate(rule.policy(), was);
+        Instant to = schedule.purgeDate(rule.policy(), is);
+        KeyScope keys = rule.policy().keys();
+        return was == null || was.spent() || to.isBefore(from) || space.catalog().compiled(Separable.class, Separable::of).rules.contains(rule.id())
+                || (keys != KeyScope.RECORD && !schedule.bucketEnd(keys, from).equals(schedule.bucketEnd(keys, to)));
+    }
+
+    private @Nullable RowClock next(Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
+        Followers followers = new Followers(space);
+        TrackedRow row = member.after();
+        RowClock own = row.clocks().get(cover.id());
+        if (own != null && (mode == Mode.PURGE || (mode == Mode.RESTORE && holders.isEmpty())) && row.waitsFor(cover.id(), member.table())) { return followers.started(row, cover, own); }
         if (holders.isEmpty()) {
             // A row that belongs to no record has no anchor. Only its own deletion can start its clock.
+            Policy policy = space.catalog().rule(cover).policy();
             RowClock alone = RowClock.of(null, policy.when().isEmpty() && policy.ifNull() == IfNull.WAIT);
-            return !mode.followsData() ? alone.asSpent() : own == null || rehomed ? alone : own;
+            return followers.started(row, cover, !mode.followsData() ? alone.asSpent() : own == null || rehomed ? alone : own);
         }
-        boolean anyLive = holders.stream().anyMatch(TrackedRow::live);
-        RowClock passed = holders.stream()
-                .filter(holder -> holder.live() || !anyLive)
-                .map(holder -> passedOn(holder, parent))
-                .filter(Objects::nonNull)
-                .max(Comparator.comparing(clock -> space.schedule().purgeDate(policy, clock)))
-                .orElse(null);
-        if (passed == null) {
-            return rehomed ? null : own;
-        }
-        return passed.spent() && waits && !rehomed ? own : passed;
+        return followers.inherited(cover, row, holders, holder -> holder.clocks().get(parent.id()), rehomed);
     }
 
     private static @Nullable RowClock passedOn(@Nullable TrackedRow row, Cover cover) {

@@ -1,5 +1,9 @@
 package dev.tenure.internal.settle;
 
+import java.util.HashMap;
+import java.util.ArrayList;
+import dev.tenure.internal.shadow.Shadows;
+import dev.tenure.internal.shadow.OpenShadow;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
@@ -33,29 +37,35 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
             }
         }
         new KeyChoice(space, rows).assign(differing);
-        Map<Long, RowChange> stale = differing.stream()
-                .filter(change -> !change.shadowIsCurrent())
-                .collect(Collectors.toMap(change -> change.after().id(), change -> change));
+        Shadows shadows = space.shadows();
+        Map<Long, RowChange> stale = new HashMap<>();
+        List<TrackedRow> sealed = new ArrayList<>();
+        List<TrackedRow> before = new ArrayList<>();
+        List<TrackedRow> after = new ArrayList<>();
+        for (RowChange change : differing) {
+            if (!change.shadowIsCurrent(shadows)) {
+                stale.put(change.after().id(), change);
+                sealed.add(change.after());
+            }
+            if (!change.after().equals(change.stored())) {
+                after.add(change.after());
+                if (change.stored() != null) { before.add(change.stored()); }
+            }
+        }
         Function<TrackedRow, RowChange> changeOf = row -> Objects.requireNonNull(stale.get(row.id()));
-        space.byTable(stale.values().stream().map(RowChange::after).toList())
-                .forEach((table, group) -> space.shadows()
-                        .write(
-                                table,
-                                group,
-                                row -> changeOf.apply(row).values(),
-                                group.stream()
-                                        .allMatch(row -> changeOf.apply(row).before() == null)));
-        List<RowChange> moved = differing.stream()
-                .filter(change -> !change.after().equals(change.before()))
-                .toList();
-        space.locator()
-                .write(
-                        moved.stream()
-                                .map(RowChange::before)
-                                .filter(Objects::nonNull)
-                                .toList(),
-                        moved.stream().map(RowChange::after).toList(),
-                        space.dates());
+        space.byTable(sealed).forEach((table, group) -> shadows.write(table, group, row -> changeOf.apply(row).values(), existing(group, changeOf)));
+        if (!after.isEmpty()) { space.locator().write(before, after); }
+    }
+
+    private static Shadows.Existing existing(List<TrackedRow> rows, Function<TrackedRow, RowChange> changeOf) {
+        int fresh = 0;
+        int opened = 0;
+        for (TrackedRow row : rows) {
+            OpenShadow shadow = changeOf.apply(row).shadow();
+            fresh += changeOf.apply(row).before() == null ? 1 : 0;
+            opened += shadow != null && shadow.faults().isEmpty() ? 1 : 0;
+        }
+        return fresh == rows.size() ? Shadows.Existing.NONE : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN;
     }
 
     private void checkSize(RowChange change) {

@@ -20,7 +20,7 @@ import java.util.TreeMap;
 final class RowChange {
 
     private final PolicedTable table;
-    private final @Nullable TrackedRow before;
+    private final @Nullable TrackedRow stored; private final @Nullable TrackedRow before;
     private final @Nullable RowValues current;
     private final RowGraph pending;
     private TrackedRow after;
@@ -29,14 +29,12 @@ final class RowChange {
     private boolean givenUp;
 
     /** The current values are null for a deleted row, and for a live row that is only being given new dates. */
-    RowChange(
-            PolicedTable table,
-            @Nullable TrackedRow before,
+    RowChange(PolicedTable table, @Nullable TrackedRow stored, @Nullable TrackedRow before,
             TrackedRow after,
             @Nullable RowValues current,
             RowGraph pending) {
         this.table = table;
-        this.before = before;
+        this.stored = stored; this.before = before;
         this.current = current;
         this.pending = pending;
         this.after = after;
@@ -47,7 +45,9 @@ final class RowChange {
         return table;
     }
 
-    @Nullable
+    /** As the locator has it, which may be with a date that has moved since in a row that it follows. */ @Nullable TrackedRow stored() { return stored; }
+
+ /** With the dates that were in force. */ @Nullable
     TrackedRow before() {
         return before;
     }
@@ -57,8 +57,8 @@ final class RowChange {
     }
 
     void become(TrackedRow row) {
-        after = row;
-        pending.put(row);
+        if (!row.equals(after)) { after = row;
+        pending.put(row); }
     }
 
     boolean wasRead() {
@@ -88,7 +88,7 @@ final class RowChange {
     }
 
     Map<Integer, OpenShadow.Fault> faults() {
-        Map<Integer, OpenShadow.Fault> faults = new TreeMap<>(shadow == null ? Map.of() : shadow.faults());
+        if (shadow == null || shadow.faults().isEmpty()) { return Map.of(); } Map<Integer, OpenShadow.Fault> faults = new TreeMap<>(shadow.faults());
         faults.values().removeIf(fault -> givenUp && fault == OpenShadow.Fault.KEY_DESTROYED);
         return faults;
     }
@@ -120,12 +120,9 @@ final class RowChange {
     boolean changed(Collection<String> columns) {
         RowValues was = previous;
         RowValues is = current;
-        return was != null
-                && is != null
-                && (was.copies() != is.copies()
-                        || columns.stream()
-                                .anyMatch(column -> was.byColumn().containsKey(column)
-                                        && !Objects.equals(was.get(column), is.get(column))));
+        if (was == null || is == null) { return false; }
+        for (String column : columns) { if (!Objects.equals(was.get(column), is.get(column)) && was.byColumn().containsKey(column)) { return true; } }
+        return was.copies() != is.copies();
     }
 
     /** Whether any of these columns holds a value that the shadow is not known to hold. */
@@ -153,29 +150,18 @@ final class RowChange {
         return before != null && before.links().containsKey(reference.id()) && relinked(reference);
     }
 
+    /** Whether anything is other than it was, apart from dates that it had yet to be given or to pass on. */
+    boolean differs(Shadows shadows) {
+        return before == null || stored == null || !after.followed().equals(before.followed()) || (shadow != null && !shadowSays(stored, shadows));
+    }
+
     /** Whether the stored shadow says all that the new one would. */
-    boolean shadowIsCurrent() {
+    boolean shadowIsCurrent(Shadows shadows) { return shadowSays(after, shadows); }
+
+    private boolean shadowSays(TrackedRow row, Shadows shadows) {
         OpenShadow open = shadow;
-        TrackedRow was = before;
-        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) {
-            return after.equals(was);
-        }
-        if (open == null
-                || was == null
-                || !open.faults().isEmpty()
-                || migrated()
-                || deleted()
-                || inserted()
-                || !open.links().equals(after.links())
-                || !open.segments().equals(after.segments())) {
-            return false;
-        }
-        Map<String, RowClock> carried = new TreeMap<>();
-        after.clocks().forEach((cover, clock) -> {
-            if (table.segments().stream().anyMatch(segment -> after.holds(segment) && segment.carries(cover))) {
-                carried.put(cover, clock.passedOn());
-            }
-        });
-        return carried.equals(open.clocks()) && Shadows.sameValues(table, open.values(), values(), after.links());
+        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) { return row.equals(stored); }
+        if (open == null || before == null || !open.faults().isEmpty() || migrated() || deleted() || inserted() || !open.links().equals(row.links()) || !open.segments().equals(row.segments())) { return false; }
+        return row.carriedClocks(table).equals(open.clocks()) && shadows.sameValues(table, open.values(), values(), row.links());
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.settle;
 
+import java.util.ArrayList;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Segment;
@@ -48,23 +49,18 @@ record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
                     + " is still there. Remove the trigger or rule that keeps it.");
         }
         TrackedRow unedited = change.after();
-        Map<Integer, Long> links = new TreeMap<>(unedited.links());
-        links.values().removeAll(gone);
-        TrackedRow row = edit.apply(unedited.withLinks(links));
-        for (Segment segment : change.table().segments().stream()
-                .filter(s -> s.sealed() && !s.datesOnly())
-                .toList()) {
+        TrackedRow row = edit.apply(gone.isEmpty() ? unedited : unedited.without((reference, parent) -> gone.contains(parent)));
+        for (Segment segment : change.table().segments()) {
+            if (!segment.sealed() || segment.datesOnly()) { continue; }
             if (unedited.holds(segment) && !row.holds(segment)) {
                 checkPurged(change, segment);
-                change.table().references().stream()
-                        .filter(r -> change.table().segmentOf(r).equals(segment))
-                        .forEach(r -> links.remove(r.id()));
+                row = row.without((reference, parent) -> change.table().references().stream().anyMatch(r -> r.id() == reference && change.table().segmentOf(r).equals(segment)));
             } else if (!row.holds(segment) && change.holdsNew(segment.columns()) && !stillPurged(change, segment)) {
                 // A value written into a purged column is a new value, with a new key.
                 row = row.withState(segment, SegmentState.UNSEALED.unshared());
             }
         }
-        change.become(row.withLinks(links));
+        change.become(row);
     }
 
     /**
@@ -73,15 +69,13 @@ record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
      * that are written once the copy has taken over.
      */
     private void followDestroyedKeys() {
-        List<RowChange> affected = rows.all().stream()
-                .filter(change -> change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED))
-                .toList();
+        List<RowChange> affected = new ArrayList<>();
+        for (RowChange change : rows.all()) { if (!change.faults().isEmpty() && change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED)) { affected.add(change); } }
+        if (affected.isEmpty()) { return; }
         Set<Long> held = new HeldRows(space, rows.pending())
                 .of(affected.stream().map(RowChange::after).toList())
                 .keySet();
-        boolean ownersWrite = mode == Mode.WRITE
-                && !affected.isEmpty()
-                && space.keys().ownership().isOwner(space.instance());
+        boolean ownersWrite = mode == Mode.WRITE && space.keys().ownership().isOwner(space.instance());
         for (RowChange change : affected) {
             if (!(ownersWrite && change.wasRead())
                     && !held.contains(change.after().id())

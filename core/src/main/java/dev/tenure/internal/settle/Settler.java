@@ -1,5 +1,9 @@
 package dev.tenure.internal.settle;
 
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import dev.tenure.internal.shadow.Shadows;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
@@ -17,12 +21,16 @@ import java.util.stream.Stream;
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
 public record Settler(Workspace space, Archived archived) {
 
-    /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
+    private static final int MAX_ATTEMPTS = 20;
+
+ /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
     private enum Pass {
         ARCHIVE,
         RESEAL,
         BOTH
     }
+
+    
 
     /** For work that is a transaction of its own. */
     public Settler(Workspace space) {
@@ -43,6 +51,12 @@ public record Settler(Workspace space, Archived archived) {
         return settle(changed, mode, edit, gone, Pass.BOTH);
     }
 
+    /**
+     * For just before a commit. A trigger that waits for it could wait for a row whose writer waits for a lock that settling has taken, so
+     * where settling locks rows of others, such triggers run first.
+     */
+    public void runDeferredTriggers() { if (!RowLocks.Plan.of(space.catalog()).shared().isEmpty()) { space.home().dialect().runDeferred(space.sql()); } }
+
     /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
     public void settleInSlices(List<Supplier<ChangedRows>> slices) {
         for (Pass pass : List.of(Pass.ARCHIVE, Pass.RESEAL)) {
@@ -50,93 +64,96 @@ public record Settler(Workspace space, Archived archived) {
         }
     }
 
-    private List<Finding> settle(
-            ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
-        boolean reseal = pass != Pass.ARCHIVE;
-        if (space.guarded()
-                && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.AT_REST || mode == Mode.PURGE)) {
-            Journal journal = new Journal(space);
-            if (mode.followsData()) {
-                journal.replay(changed, mode);
-            }
-            if (reseal) {
-                journal.takeOwn(changed);
-            }
-        }
-        WorkingSet rows = WorkingSet.of(space, changed, mode);
-        rows.open(rows.all());
-        // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece would be
-        // archived in a state that never was.
-        if (mode == Mode.REPAIR || mode == Mode.AT_REST) {
-            Set<Long> rest = new ArchiveTriggers(space, rows, mode).unreadMembers();
-            if (!changed.ids().containsAll(rest)) {
-                return settle(changed.tracked(rest), mode, edit, gone, pass);
-            }
-        }
-        gone.forEach(rows.pending()::remove);
-        SegmentStates states = new SegmentStates(space, rows, mode);
-        states.update(edit, gone);
-        rows.all().stream()
-                .filter(change -> mode == Mode.WRITE && change.wasRead())
-                .forEach(Settler::checkParents);
-        moveDates(rows, mode);
-        states.updateEmpty();
-        List<RowChange> differing = differing(rows, gone);
-        List<Finding> findings = mode == Mode.WRITE
-                ? List.of()
-                : Stream.concat(
-                                mode.followsData()
-                                        ? rows.all().stream()
-                                                .flatMap(change ->
-                                                        Finding.ofUntestable(change, space.catalog()).stream())
-                                        : Stream.empty(),
-                                differing.stream().map(Finding::of))
-                        .toList();
-        if (mode.writes()) {
-            if (mode.followsData()) {
-                ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
-                if (pass != Pass.RESEAL) {
-                    Archiver archiver = new Archiver(space, rows.stored(), archived);
-                    triggers.keepRetained(archiver);
-                    archiver.write(mode != Mode.WRITE);
-                }
-                triggers.freezeRetention();
-            }
-        }
-        if (mode.writes() && reseal) {
-            new Resealing(space, rows, mode).replace(differing);
-            space.forget(rows.stored().rows(gone).values());
-            space.byTable(rows.all().stream()
-                            .filter(change -> change.wasRead() && change.table().hasLargeObjects())
-                            .map(RowChange::after)
-                            .toList())
-                    .forEach((table, read) -> new LargeObjects(space)
-                            .register(table, read.stream().map(TrackedRow::key).toList()));
-        }
-        space.sql().flush();
+    private List<Finding> settle(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
+        List<Finding> findings = new ArrayList<>();
+        Runnable work = () -> {
+            readJournal(changed, mode, pass);
+            WorkingSet rows = prepare(changed, mode, edit, gone);
+            
+            List<RowChange> kept = new ArrayList<>(rows.all());
+            kept.removeIf(change -> gone.contains(change.after().id()));
+            List<RowChange> differing = differing(rows, kept, mode, findings);
+            if (mode.writes()) { write(rows, differing, mode, gone, pass); }
+            space.sql().flush();
+        };
+        if (space.home().dialect().pipelines()) { space.sql().together(work); } else { work.run(); }
         return findings;
     }
 
-    private void moveDates(WorkingSet rows, Mode mode) {
-        for (Rule rule : space.catalog().rules()) {
-            new RootClocks(space, rows, mode).move(rule);
-            if (rule.purges()) {
-                rule.covers().stream().skip(1).forEach(new MemberClocks(space, rows, mode)::move);
-            }
+    private void readJournal(ChangedRows changed, Mode mode, Pass pass) {
+        if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.AT_REST || mode == Mode.PURGE)) {
+            Journal journal = new Journal(space);
+            if (mode.followsData()) { journal.replay(changed, mode); }
+            if (pass != Pass.ARCHIVE) { journal.takeOwn(changed); }
         }
     }
 
-    private static List<RowChange> differing(WorkingSet rows, Set<Long> gone) {
-        List<RowChange> kept = rows.all().stream()
-                .filter(change -> !gone.contains(change.after().id()))
-                .toList();
-        rows.open(kept.stream()
-                .filter(change -> !change.after().equals(change.before()))
-                .toList());
-        return kept.stream()
-                .filter(change -> !change.after().equals(change.before())
-                        || (change.shadow() != null && !change.shadowIsCurrent()))
-                .toList();
+    /** Finds and locks the rows, and works out their new states and dates. It writes nothing, so it can start again. */
+    private WorkingSet prepare(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        RowLocks locks = new RowLocks(space, mode);
+        for (int attempts = 0; attempts < MAX_ATTEMPTS; ) {
+            try {
+                WorkingSet rows = new WorkingSet(space, changed, mode, locks, attempts == 0);
+                rows.open(rows.all());
+                // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece would be archived in a state that never was.
+                Set<Long> rest = mode == Mode.REPAIR || mode == Mode.AT_REST ? new ArchiveTriggers(space, rows, mode).unreadMembers() : Set.of();
+                if (changed.ids().containsAll(rest)) {
+                    moveDates(rows, mode, edit, gone);
+                    return rows;
+                }
+                changed.tracked(rest);
+            } catch (RowLocks.Busy e) {
+                attempts++;
+                locks.giveBack();
+            }
+        }
+        throw new TenureException("Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
+    }
+
+    private void moveDates(WorkingSet rows, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        gone.forEach(rows.pending()::remove);
+        SegmentStates states = new SegmentStates(space, rows, mode);
+        states.update(edit, gone);
+        for (RowChange change : rows.all()) { if (mode == Mode.WRITE && change.wasRead()) { checkParents(change); } }
+        for (Rule rule : space.catalog().rules()) {
+            new RootClocks(space, rows, mode).move(rule);
+            for (int i = 1; rule.purges() && i < rule.covers().size(); i++) { new MemberClocks(space, rows, mode).move(rule.covers().get(i)); }
+        }
+        states.updateEmpty();
+    }
+
+    /** Returns the rows to write. One that has only been given a date that was in force already is among them, and is no finding. */
+    private List<RowChange> differing(WorkingSet rows, List<RowChange> kept, Mode mode, List<Finding> findings) {
+        List<RowChange> moved = new ArrayList<>(kept);
+        moved.removeIf(change -> change.after().equals(change.stored()));
+        rows.open(moved);
+        Shadows shadows = space.shadows();
+        List<RowChange> differing = new ArrayList<>();
+        for (RowChange change : kept) {
+            boolean differs = change.differs(shadows);
+            if (differs || !change.after().equals(change.stored())) { differing.add(change); }
+            if (mode != Mode.WRITE && mode.followsData()) { Finding.ofUntestable(change, space.catalog()).ifPresent(findings::add); }
+            if (mode != Mode.WRITE && differs) { findings.add(Finding.of(change)); }
+        }
+        return differing;
+    }
+
+    private void write(WorkingSet rows, List<RowChange> differing, Mode mode, Set<Long> gone, Pass pass) {
+        if (mode.followsData()) {
+            ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
+            if (pass != Pass.RESEAL) {
+                Archiver archiver = new Archiver(space, rows.stored(), archived);
+                triggers.keepRetained(archiver);
+                archiver.write(mode != Mode.WRITE);
+            }
+            triggers.freezeRetention();
+        }
+        if (pass == Pass.ARCHIVE) { return; }
+        new Resealing(space, rows, mode).replace(differing);
+        if (!gone.isEmpty()) { space.forget(rows.stored().rows(gone).values()); }
+        for (PolicedTable table : space.catalog().tables()) {
+            if (table.hasLargeObjects()) { new LargeObjects(space).register(table, rows.of(table.name()).stream().filter(RowChange::wasRead).map(change -> change.after().key()).toList()); }
+        }
     }
 
     /** A key that points to no row has no row to die with. H2 also lets one in whose row a sweep has just deleted. */

@@ -78,17 +78,14 @@ public record Dates(Catalog catalog, Schedule schedule) {
     /** The row's earliest date, as the locator's index holds it. */
     @Nullable
     Long indexed(TrackedRow row) {
-        List<Segment> held = catalog.table(row.table()).segments().stream()
-                .filter(row::holds)
-                .toList();
-        if (held.isEmpty() && !row.live()) {
-            return Locator.SPENT;
+        Instant earliest = null;
+        for (Segment segment : catalog.table(row.table()).segments()) {
+            if (row.holds(segment)) {
+                Instant at = due(row, segment).at;
+                earliest = earliest == null || at.isBefore(earliest) ? at : earliest;
+            }
         }
-        return held.stream()
-                .map(segment -> due(row, segment).at)
-                .filter(Schedule.NEVER::isAfter)
-                .min(Comparator.naturalOrder())
-                .map(Instant::toEpochMilli)
-                .orElse(null);
+        if (earliest == null) { return row.live() ? null : Long.valueOf(Locator.SPENT); }
+        return earliest.isBefore(Schedule.NEVER) ? Long.valueOf(earliest.toEpochMilli()) : null;
     }
 }

@@ -1,5 +1,7 @@
 package dev.tenure.internal.shadow;
 
+import java.util.HashMap;
+import java.util.function.IntFunction;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.model.PolicedTable;
 import java.util.List;
@@ -18,8 +20,10 @@ public record DumpedShadow(Shadow shadow) {
                 .toList();
     }
 
-    /** Whether it fails its check, as far as the keys can tell. */
-    public boolean damaged(PolicedTable table, Map<Long, KeyLookup> keys) {
-        return new Sealer(table).open(shadow, keys).faults().containsValue(OpenShadow.Fault.DAMAGED);
+    /** How many shadows of a table fail their check, as far as the keys can tell. The table is asked for as each layout has it. */
+    public static long damaged(List<DumpedShadow> shadows, IntFunction<PolicedTable> tables, Map<Long, KeyLookup> keys) {
+        Map<Integer, Sealer> sealers = new HashMap<>();
+        IntFunction<Sealer> layouts = layout -> sealers.computeIfAbsent(layout, any -> new Sealer(tables.apply(layout)));
+        return shadows.stream().filter(dumped -> layouts.apply(dumped.shadow.layout()).open(dumped.shadow, keys, layouts).faults().containsValue(OpenShadow.Fault.DAMAGED)).count();
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.shadow;
 
+import java.util.ArrayList;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.ValueForms;
@@ -23,8 +24,9 @@ import java.util.stream.Stream;
 /** Writes the live tables, for purging, restoring and reinstating. */
 public final class LiveWrites {
 
-    /** The driver copies an array more than once, so large rows go one by one. */
-    private static final int MAX_ARRAY_CHARACTERS = 1 << 22;
+    /** A bulk load holds its rows more than once, so large rows go one by one. */ private static final int MAX_COPIED_CHARACTERS = 1 << 22;
+
+ private static final int MIN_COPIED = 2;
 
     private final Sql sql;
     private final Dialect dialect;
@@ -41,29 +43,12 @@ public final class LiveWrites {
         byColumns(rows, table).forEach((columns, group) -> {
             String insert = "insert into " + dialect.quote(table.name()) + " ("
                     + join(columns, column -> dialect.quote(column.name()), ", ") + ") overriding system value ";
-            List<RowValues> all = group.stream()
-                    .flatMap(row -> Collections.nCopies(row.copies(), row).stream())
-                    .toList();
-            forms.writing(
-                    sql,
-                    columns,
-                    () -> forms.rowsOf(columns)
-                            .filter(query -> characters(all) < MAX_ARRAY_CHARACTERS)
-                            .ifPresentOrElse(
-                                    query -> sql.update(
-                                            insert + query,
-                                            columns.stream()
-                                                    .map(column -> forms.bindAll(
-                                                            column,
-                                                            all.stream()
-                                                                    .map(row -> row.get(column.name()))
-                                                                    .toList()))
-                                                    .toArray()),
-                                    () -> sql.batch(
-                                            insert + "values (" + join(columns, forms::placeholder, ", ") + ")",
-                                            all.stream()
-                                                    .map(row -> bound(columns, row))
-                                                    .toList())));
+            List<RowValues> all = new ArrayList<>(); for (RowValues row : group) { for (int i = 0; i < row.copies(); i++) { all.add(row); } }
+            forms.writing(sql, columns, () -> {
+                if (all.size() < MIN_COPIED || characters(all) > MAX_COPIED_CHARACTERS || !dialect.copy(sql, table.name(), columns, all)) {
+                    sql.batch(insert + "values (" + join(columns, forms::placeholder, ", ") + ")", all.stream().map(row -> bound(columns, row)).toList());
+                }
+            });
         });
     }
 
@@ -157,13 +142,15 @@ public final class LiveWrites {
 
     private static Map<List<Column>, List<RowValues>> byColumns(List<RowValues> rows, PolicedTable table) {
         List<Column> stored = table.stored();
-        return rows.stream()
-                .collect(Collectors.groupingBy(
-                        row -> stored.stream()
-                                .filter(column -> row.byColumn().containsKey(column.name()))
-                                .toList(),
-                        LinkedHashMap::new,
-                        Collectors.toList()));
+        List<RowValues> whole = new ArrayList<>();
+        Map<List<Column>, List<RowValues>> groups = new LinkedHashMap<>();
+        for (RowValues row : rows) {
+            List<Column> present = new ArrayList<>(stored);
+            present.removeIf(column -> !row.byColumn().containsKey(column.name()));
+            (present.size() == stored.size() ? whole : groups.computeIfAbsent(present, columns -> new ArrayList<>())).add(row);
+        }
+        if (!whole.isEmpty()) { groups.put(stored, whole); }
+        return groups;
     }
 
     private String equal(Column column) {

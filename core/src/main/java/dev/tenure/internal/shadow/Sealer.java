@@ -1,191 +1,222 @@
 package dev.tenure.internal.shadow;
 
-import dev.tenure.TenureException;
-import dev.tenure.internal.crypto.Digests;
-import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.model.Column;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.schedule.RowClock;
-import java.nio.BufferUnderflowException;
-import java.security.MessageDigest;
-import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.function.IntFunction;
+import dev.tenure.internal.model.SmallMap;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
+import java.util.ArrayList;
+import dev.tenure.internal.model.Reference;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32C;
 import java.util.Map;
+import java.util.List;
+import dev.tenure.TenureException;
+import jakarta.annotation.Nullable;
+import dev.tenure.internal.keystore.KeyLookup;
+import java.nio.BufferUnderflowException;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeMap;
+import dev.tenure.internal.model.ColumnTexts;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.model.RowValues;
+import java.util.Arrays;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Column;
+import java.util.stream.Stream;
+import dev.tenure.internal.schedule.RowClock;
 
-/** Turns a row into a shadow and back. */
+/** Turns the rows of one table into shadows and back. It is made once for each layout. */
 final class Sealer {
-
     /** Sealed content is padded to a multiple of this, so that its length does not confirm a guess of a short value. */
     private static final int PADDING = 32;
 
-    private static final int CHECK_BYTES = 8;
-    private static final SegmentState CLEAR = new SegmentState(0, false, false, false, List.of());
+    /** How many columns share a number that says which of them have a value. */ private static final int GROUP = 56;
 
-    /** What is the same for every row of one segment. */
-    private record Slice(Segment segment, List<Column> columns, List<Integer> references) {}
+ private static final SegmentState CLEAR = new SegmentState(0, false, false, false, List.of());
+
+    /**
+     * What is the same for every row of one segment.
+     *
+     * @param covers those whose clocks it carries; a shadow names one by its place here
+     */
+    private record Slice(Segment segment, List<Integer> positions, List<Integer> references, List<String> covers) {}
+
+    /** Collects what the segments of one shadow hold. */
+    final class Content {
+        private final ColumnTexts values = new ColumnTexts(names);
+        private SmallMap<Integer, Long> links = SmallMap.empty();
+        private SmallMap<String, RowClock> clocks = SmallMap.empty();
+        private int copies = 1;
+
+        void copies(int count) { copies = Math.max(copies, count); }
+
+        /** The value of a column that has been dropped is left out. */
+        void value(int column, @Nullable String text) {
+            Integer position = positions.get(column);
+            if (position != null) { values.set(position, text); }
+        }
+
+        void link(int reference, long parent) { links = links.with(reference, parent); }
+
+        void clock(String cover, RowClock clock) { clocks = clocks.with(cover, clock); }
+    }
 
     private final PolicedTable table;
+    private final ColumnTexts.Names names;
+    private final List<Column> stored;
     private final List<Slice> slices = new ArrayList<>();
-    private final Map<Integer, String> names = new HashMap<>();
-    private final MessageDigest digest = Digests.sha256();
+    private final Map<Integer, Integer> positions = new HashMap<>();
+
+    /** For each column, the references whose row id stands in for its value. */
+    private final int[][] standIns;
 
     Sealer(PolicedTable table) {
         this.table = table;
+        this.stored = table.stored();
+        this.names = new ColumnTexts.Names(table.storedNames());
         for (Segment segment : table.segments()) {
-            List<Integer> references = new ArrayList<>();
-            table.references()
-                    .forEach(reference -> references.addAll(
-                            table.segmentOf(reference).id() == segment.id() ? List.of(reference.id()) : List.of()));
-            slices.add(new Slice(segment, table.columns(segment.columns()), references));
+            slices.add(new Slice(segment, segment.columns().stream().map(names::position).toList(),
+                    table.references().stream().filter(reference -> table.segmentOf(reference).id() == segment.id()).map(Reference::id).toList(),
+                    Stream.concat(segment.purgedBy().stream(), segment.retainedBy().stream()).filter(segment::carries).sorted().toList()));
         }
-        table.stored().forEach(column -> names.put(column.id(), column.name()));
+        stored.forEach(column -> positions.put(column.id(), positions.size()));
+        standIns = stored.stream().map(column -> table.references().stream()
+                .filter(r -> r.byRowId() && r.link().columns().contains(column.name()) && !table.key().contains(column.name())).mapToInt(Reference::id).toArray()).toArray(int[][]::new);
     }
 
-    /** The values as a shadow holds them: without the foreign keys for which a row id stands. */
-    static RowValues asStored(PolicedTable table, RowValues values, Map<Integer, Long> links) {
-        RowValues stored = values;
-        for (Reference reference : table.references()) {
-            if (reference.byRowId() && links.containsKey(reference.id())) {
-                Map<String, String> rest = new LinkedHashMap<>(stored.byColumn());
-                reference.link().columns().stream()
-                        .filter(column -> !table.key().contains(column))
-                        .forEach(rest::remove);
-                stored = new RowValues(rest, values.copies());
-            }
+    ColumnTexts.Names names() { return names; }
+
+    /** Whether two versions of a row would give shadows with the same values. */
+    boolean sameValues(RowValues a, RowValues b, Map<Integer, Long> links) {
+        ColumnTexts first = ColumnTexts.of(names, a.byColumn());
+        ColumnTexts second = ColumnTexts.of(names, b.byColumn());
+        for (int position = 0; position < standIns.length; position++) {
+            if (!first.agrees(second, position) && !hasStandIn(position, links)) { return false; }
         }
-        return stored;
+        return a.copies() == b.copies();
+    }
+
+    private boolean hasStandIn(int position, Map<Integer, Long> links) {
+        for (int reference : standIns[position]) { if (links.containsKey(reference)) { return true; } }
+        return false;
     }
 
     Shadow seal(TrackedRow row, RowValues values, Map<Long, KeyLookup> keys) {
-        RowValues stored = asStored(table, values, row.links());
-        List<Shadow.Part> parts = new ArrayList<>();
+        ColumnTexts texts = ColumnTexts.of(names, values.byColumn());
+        List<Shadow.Part> parts = new ArrayList<>(slices.size());
         Shadow shadow = new Shadow(Shadow.FORMAT, row.id(), row.layout(), row.live(), parts);
         for (Slice slice : slices) {
             Segment segment = slice.segment;
-            byte[] content = content(slice, row, stored);
-
-            SegmentState state =
-                    segment.sealed() ? row.state(segment) : row.segments().getOrDefault(segment.id(), CLEAR);
+            Encoder content = content(slice, row, texts, values.copies());
+            SegmentState state = segment.sealed() ? row.state(segment) : row.segments().getOrDefault(segment.id(), CLEAR);
             byte[] context = context(shadow, segment.id(), state);
+            byte[] bytes;
             if (!row.holds(segment)) {
-                parts.add(new Shadow.Part(
-                        segment.id(),
-                        state,
-                        new Encoder()
-                                .bytes(content)
-                                .bytes(check(content, context))
-                                .toBytes()));
+                bytes = content.raw(checksum(content.toBytes(), context)).toBytes();
             } else if (keys.get(state.keyId()) instanceof KeyLookup.Found found) {
-                parts.add(new Shadow.Part(
-                        segment.id(),
-                        state,
-                        found.key().seal(Arrays.copyOf(content, (content.length / PADDING + 1) * PADDING), context)));
+                bytes = found.key().seal(content.toPaddedBytes(PADDING), context);
             } else if (state.erased() && keys.get(state.keyId()) instanceof KeyLookup.Destroyed) {
-                parts.add(new Shadow.Part(segment.id(), state, new byte[0]));
+                bytes = new byte[0];
             } else {
-                throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name()
-                        + ", so the write was"
-                        + " rolled back. Put the current key store back, and restart the application.");
+                throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name() + ", so the write was"
+                    + " rolled back. Put the current key store back, and restart the application.");
             }
+            parts.add(new Shadow.Part(segment.id(), state, bytes));
         }
         return shadow;
     }
 
-    private static byte[] content(Slice slice, TrackedRow row, RowValues values) {
-        List<Column> present = new ArrayList<>(slice.columns);
-        present.removeIf(column -> !values.byColumn().containsKey(column.name()));
-        Map<Integer, Long> links = new TreeMap<>(row.links());
-        links.keySet().retainAll(slice.references);
-        List<Map.Entry<String, RowClock>> clocks =
-                new ArrayList<>(row.holds(slice.segment) ? row.clocks().entrySet() : Set.of());
-        clocks.removeIf(clock -> !slice.segment.carries(clock.getKey()));
-        Encoder out = new Encoder().number(values.copies());
-        return out.each(present, column -> out.number(column.id()).text(values.get(column.name())))
-                .links(links)
-                .each(
-                        clocks,
-                        clock -> out.text(clock.getKey())
-                                .instant(clock.getValue().anchor())
-                                .flag(clock.getValue().matches())
-                                .flag(clock.getValue().spent()))
-                .toBytes();
+    /**
+     * First a number with a bit for each of the segment's columns that has a value, and then those values. Then items that each begin with
+     * a number whose lowest two bits say what it is: a link, a clock or a count of copies. Padding or the end of the bytes ends them.
+     */
+    private Encoder content(Slice slice, TrackedRow row, ColumnTexts texts, int copies) {
+        Encoder out = new Encoder();
+        for (int first = 0; first < slice.positions.size(); first += GROUP) {
+            int end = Math.min(first + GROUP, slice.positions.size());
+            long present = 0;
+            for (int i = first; i < end; i++) { present |= texts.has(slice.positions.get(i)) && !hasStandIn(slice.positions.get(i), row.links()) ? 1L << (i - first) : 0; }
+            out.count(present);
+            for (int i = first; i < end; i++) { if ((present >> (i - first) & 1) != 0) { out.value(texts.text(slice.positions.get(i))); } }
+        }
+        for (int i = 0; i < slice.references.size(); i++) {
+            Long parent = row.links().get(slice.references.get(i));
+            if (parent != null) { out.count((long) slice.references.get(i) << 2 | 1).count(parent); }
+        }
+        for (int i = 0; i < slice.covers.size() && row.holds(slice.segment); i++) {
+            RowClock clock = row.clocks().get(slice.covers.get(i));
+            if (clock != null) { out.count((long) i << 4 | Encoder.bit(clock.matches(), 4) | Encoder.bit(clock.spent(), 8) | 2).moment(clock.anchor()); }
+        }
+        return copies == 1 ? out : out.count((long) copies << 2 | 3);
     }
 
-    OpenShadow open(Shadow shadow, Map<Long, KeyLookup> keys) {
-        if (shadow.parts().isEmpty()) {
-            return OpenShadow.unreadable(OpenShadow.Fault.DAMAGED);
+    /** Reads a segment of this layout, for whichever layout collects it. */
+    private void read(Decoder in, int segment, Content into) {
+        Slice slice = slices.get(0);
+        for (int i = 1; slice.segment.id() != segment; i++) { slice = slices.get(i); }
+        long present = 0;
+        for (int i = 0; i < slice.positions.size(); i++) {
+            present = i % GROUP == 0 ? in.count() : present >> 1;
+            if ((present & 1) != 0) { into.value(stored.get(slice.positions.get(i)).id(), in.value()); }
         }
-        Map<String, String> values = new LinkedHashMap<>();
-        Map<Integer, Long> links = new TreeMap<>();
-        Map<String, RowClock> clocks = new TreeMap<>();
-        Map<Integer, SegmentState> states = new TreeMap<>();
-        Map<Integer, OpenShadow.Fault> faults = new TreeMap<>();
-        int copies = 1;
-        for (Shadow.Part part : shadow.parts()) {
-            if (!part.state().equals(CLEAR)) {
-                states.put(part.segmentId(), part.state());
+        for (long head = in.left() == 0 ? 0 : in.count(); head != 0; head = in.left() == 0 ? 0 : in.count()) {
+            switch ((int) head & 3) {
+                case 1 -> into.link((int) (head >>> 2), in.count());
+                case 2 -> into.clock(slice.covers.get((int) (head >>> 4)), new RowClock(in.moment(), (head & 4) != 0, (head & 8) != 0, null, ""));
+                default -> into.copies((int) (head >>> 2));
             }
-            KeyLookup key = keys.get(part.state().keyId());
-            byte[] context = context(shadow, part.segmentId(), part.state());
-            Optional<byte[]> content = part.state().keyId() == 0
-                    ? checked(part.content(), context)
-                    : key instanceof KeyLookup.Found found
-                            ? found.key().open(part.content(), context)
-                            : Optional.empty();
-            if (content.isEmpty()) {
-                faults.put(
-                        part.segmentId(),
-                        key instanceof KeyLookup.Destroyed
-                                ? OpenShadow.Fault.KEY_DESTROYED
-                                : key instanceof KeyLookup.Unknown
-                                        ? OpenShadow.Fault.KEY_UNKNOWN
-                                        : OpenShadow.Fault.DAMAGED);
-                continue;
-            }
-            Decoder in = new Decoder(content.get());
-            copies = Math.max(copies, in.integer());
-            in.each(() -> values.put(names.getOrDefault(in.integer(), ""), in.text()));
-            links.putAll(in.links());
-            in.each(() -> clocks.put(in.name(), new RowClock(in.instant(), in.flag(), in.flag(), null, "")));
         }
-        values.remove("");
-        return new OpenShadow(new RowValues(values, copies), links, clocks, states, faults);
     }
+
+    /**
+     * Opens a shadow, and gives its values under this layout's names.
+     *
+     * @param layouts gives the sealer of another layout, and is asked only once a segment has passed its check
+     */
+    OpenShadow open(Shadow shadow, Map<Long, KeyLookup> keys, IntFunction<Sealer> layouts) {
+        if (shadow.parts().isEmpty()) { return OpenShadow.unreadable(OpenShadow.Fault.DAMAGED); }
+        Content all = new Content();
+        SmallMap<Integer, SegmentState> states = SmallMap.empty();
+        SmallMap<Integer, OpenShadow.Fault> faults = SmallMap.empty();
+        for (Shadow.Part part : shadow.parts()) {
+            if (!part.state().equals(CLEAR)) { states = states.with(part.segmentId(), part.state()); }
+            KeyLookup key = part.state().keyId() == 0 ? null : keys.get(part.state().keyId());
+            byte[] context = context(shadow, part.segmentId(), part.state());
+            Optional<byte[]> content = part.state().keyId() == 0 ? checked(shadow, part.content(), context)
+                    : key instanceof KeyLookup.Found found ? found.key().open(part.content(), context) : Optional.empty();
+            if (content.isEmpty()) {
+                faults = faults.with(part.segmentId(), key instanceof KeyLookup.Destroyed ? OpenShadow.Fault.KEY_DESTROYED
+                    : key instanceof KeyLookup.Unknown ? OpenShadow.Fault.KEY_UNKNOWN : OpenShadow.Fault.DAMAGED);
+            } else if (shadow.hasNewestFormat()) {
+                (shadow.layout() == table.layout() ? this : layouts.apply(shadow.layout())).read(new Decoder(content.get()), part.segmentId(), all);
+            } else {
+                new EarlierFormats(new Decoder(content.get())).content(all);
+            }
+        }
+        return new OpenShadow(new RowValues(all.values, all.copies), all.links, all.clocks, states, faults);
+    }
+
+    
 
     /** Content in the clear has a checksum, which finds damage though not forgery. */
-    private Optional<byte[]> checked(byte[] stored, byte[] context) {
+    private static Optional<byte[]> checked(Shadow shadow, byte[] stored, byte[] context) {
         try {
             Decoder in = new Decoder(stored);
-            byte[] content = in.bytes();
-            return Arrays.equals(in.bytes(), check(content, context)) ? Optional.of(content) : Optional.empty();
-        } catch (BufferUnderflowException e) {
-            return Optional.empty();
-        }
+            if (!shadow.hasNewestFormat()) { return new EarlierFormats(in).checked(context); }
+            byte[] content = in.raw(stored.length - Integer.BYTES);
+            return Arrays.equals(in.raw(Integer.BYTES), checksum(content, context)) ? Optional.of(content) : Optional.empty();
+        } catch (BufferUnderflowException e) { return Optional.empty(); }
     }
 
-    private byte[] check(byte[] content, byte[] context) {
-        digest.update(context);
-        return Arrays.copyOf(digest.digest(content), CHECK_BYTES);
+    private static byte[] checksum(byte[] content, byte[] context) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(context);
+        checksum.update(content);
+        return ByteBuffer.allocate(Integer.BYTES).putInt((int) checksum.getValue()).array();
     }
 
     /** The state says which keys a purge destroys and whether one is due, so it is bound like the row's id. */
     private byte[] context(Shadow shadow, int segment, SegmentState state) {
-        Encoder out = new Encoder()
-                .text("shadow")
-                .number(table.id())
-                .number(shadow.rowId())
-                .number(segment)
-                .number(shadow.layout())
-                .flag(shadow.live());
-        return (shadow.format() == 1 ? out : out.number(shadow.format()).state(state)).toBytes();
+        return shadow.hasNewestFormat()
+            ? new Encoder().count(shadow.format()).count(table.id()).count(shadow.rowId()).count(segment).count(shadow.layout()).flag(shadow.live()).state(state).toBytes()
+            : EarlierFormats.context(table.id(), shadow, segment, state);
     }
 }

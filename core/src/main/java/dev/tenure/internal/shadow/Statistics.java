@@ -1,5 +1,7 @@
 package dev.tenure.internal.shadow;
 
+import dev.tenure.internal.model.TableName;
+import java.util.stream.Stream;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.sql.Sql;
@@ -12,26 +14,24 @@ import java.util.List;
 public final class Statistics {
     private static final int GROWTH = 8;
 
-    private final PolicedTable table;
+    /** From this size on, every plan goes through the indexes. */ private static final int LARGE = 10_000;
+
+ private final List<TableName> others;
     private long rows;
     private long next = 2L * Sql.CHUNK;
 
-    public Statistics(PolicedTable table) {
-        this.table = table;
+    /** For the locator and these other tables. */ public Statistics(List<TableName> others) { this.others = others;
     }
 
-    public void added(int count, Workspaces spaces) {
+    public synchronized void added(int count, Workspaces spaces) {
         rows += count;
-        if (rows >= next) {
+        if (rows >= next && next < LARGE) {
             next *= GROWTH;
             spaces.execute(space -> space.home()
                     .dialect()
                     .analyze(
                             space.sql(),
-                            List.of(
-                                    table.shadow(),
-                                    space.home().name(OwnTable.LOCATOR),
-                                    space.home().name(OwnTable.LINK))));
+                            Stream.concat(others.stream(), Stream.of(OwnTable.LOCATOR, OwnTable.LINK).map(space.home()::name)).toList()));
         }
     }
 }

@@ -1,5 +1,7 @@
 package dev.tenure.internal.shadow;
 
+import java.util.function.BiPredicate;
+import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
@@ -31,24 +33,51 @@ public record TrackedRow(
         int layout,
         boolean live,
         RowKey key,
-        Map<Integer, Long> links,
-        Map<String, RowClock> clocks,
-        Map<Integer, SegmentState> segments) {
+        SmallMap<Integer, Long> links, SmallMap<String, RowClock> clocks, SmallMap<Integer, SegmentState> segments) {
 
     /** Among a tombstone's clocks, the one that says when it was deleted. No cover has this id, and no shadow carries it. */
     private static final String DELETED = "deleted";
 
+    /** How the ids of those clocks begin that say that other rows have yet to follow a date of this one. See {@link Followers}. */
+    static final String MOVED = "\0";
+
+    public TrackedRow(long id, int table, int layout, boolean live, RowKey key, Map<Integer, Long> links, Map<String, RowClock> clocks, Map<Integer, SegmentState> segments) {
+        this(id, table, layout, live, key, SmallMap.copyOf(links), SmallMap.copyOf(clocks), SmallMap.copyOf(segments));
+    }
+
+    /** Whether other rows have yet to be given a date that has moved in this one. Such clocks sort first. */
+    public boolean awaitsFollowers() { return !clocks.isEmpty() && clocks.key(0).startsWith(MOVED); }
+
+    /** The same row once they have been. */
+    public TrackedRow followed() { return awaitsFollowers() ? withClock(clocks.key(0), null).followed() : this; }
+
+    /** A row is used as a map key often, and its id tells it from others. */
+    @Override public int hashCode() { return Long.hashCode(id); }
+
     public static TrackedRow fresh(long id, PolicedTable table, RowKey key) {
-        return new TrackedRow(id, table.id(), table.layout(), true, key, Map.of(), Map.of(), Map.of());
+        return new TrackedRow(id, table.id(), table.layout(), true, key, SmallMap.empty(), SmallMap.empty(), SmallMap.empty());
     }
 
     public SegmentState state(Segment segment) {
-        return segments.getOrDefault(segment.id(), SegmentState.UNSEALED);
+        SegmentState state = segments.get(segment.id()); return state == null ? SegmentState.UNSEALED : state;
     }
 
     /** Whether the segment has values that a purge has yet to take. */
     public boolean holds(Segment segment) {
         return segment.sealed() && !state(segment).purged();
+    }
+
+    /** Whether it still has values that wait for a cover's date. */
+    public boolean waitsFor(String cover, PolicedTable of) {
+        for (Segment segment : of.segments()) { if (segment.carries(cover) && holds(segment)) { return true; } }
+        return false;
+    }
+
+    /** The clocks that its shadow holds. */
+    public SmallMap<String, RowClock> carriedClocks(PolicedTable of) {
+        SmallMap<String, RowClock> carried = SmallMap.empty();
+        for (int i = 0; i < clocks.size(); i++) { carried = carried.with(clocks.key(i), waitsFor(clocks.key(i), of) ? clocks.value(i).passedOn() : null); }
+        return carried;
     }
 
     public TrackedRow deleted() {
@@ -73,16 +102,19 @@ public record TrackedRow(
         return new TrackedRow(id, table, layout, live, key, newLinks, clocks, segments);
     }
 
+    /** Without the links that meet a test of their reference's id and their parent's. */
+    public TrackedRow without(BiPredicate<Integer, Long> dropped) {
+        SmallMap<Integer, Long> kept = links;
+        for (int i = 0; i < links.size(); i++) { kept = dropped.test(links.key(i), links.value(i)) ? kept.with(links.key(i), null) : kept; }
+        return withLinks(kept);
+    }
+
     public TrackedRow withClock(String cover, @Nullable RowClock clock) {
-        Map<String, RowClock> changed = new TreeMap<>(clocks);
-        changed.compute(cover, (c, old) -> clock);
-        return new TrackedRow(id, table, layout, live, key, links, changed, segments);
+        SmallMap<String, RowClock> changed = clocks.with(cover, clock); return changed.equals(clocks) ? this : new TrackedRow(id, table, layout, live, key, links, changed, segments);
     }
 
     public TrackedRow withState(Segment segment, SegmentState state) {
-        Map<Integer, SegmentState> changed = new TreeMap<>(segments);
-        changed.put(segment.id(), state);
-        return new TrackedRow(id, table, layout, live, key, links, clocks, changed);
+        return new TrackedRow(id, table, layout, live, key, links, clocks, segments.with(segment.id(), state));
     }
 
     /** The same row with a change made to each of these segments that still holds values. */
@@ -101,6 +133,6 @@ public record TrackedRow(
     }
 
     public static List<Long> ids(Collection<TrackedRow> rows) {
-        return rows.stream().map(TrackedRow::id).toList();
+        List<Long> ids = new ArrayList<>(rows.size()); for (TrackedRow row : rows) { ids.add(row.id); } return ids;
     }
 }

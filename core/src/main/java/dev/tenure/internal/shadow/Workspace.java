@@ -73,11 +73,11 @@ public record Workspace(
     }
 
     public Locator locator() {
-        return new Locator(sql, home);
+        return new Locator(this, false);
     }
 
     public Shadows shadows() {
-        return new Shadows(sql, home, keyView);
+        return new Shadows(this);
     }
 
     public LiveRows liveRows() {
@@ -110,6 +110,10 @@ public record Workspace(
         if (rows.isEmpty()) {
             return Map.of();
         }
+        if (rows.size() == 1) {
+            PolicedTable table = table(rows.iterator().next());
+            return catalog.find(table.name()).filter(policed -> policed.id() == table.id()).isPresent() ? Map.of(table, List.copyOf(rows)) : Map.of();
+        }
         Map<Integer, List<TrackedRow>> groups = new HashMap<>();
         rows.forEach(row ->
                 groups.computeIfAbsent(row.table(), id -> new ArrayList<>()).add(row));
@@ -118,10 +122,10 @@ public record Workspace(
         return ordered;
     }
 
-    /** Locks rows in the one order that all writers use, and returns those that exist, as they now stand. */
+    /** Locks rows in the one order that all writers use, and returns those that exist, as they are stored now. */
     public List<TrackedRow> lock(Collection<TrackedRow> rows, Lock lock) {
         List<TrackedRow> locked = new ArrayList<>();
-        byTable(rows).values().forEach(group -> locator().byIdsLater(TrackedRow.ids(group), lock, locked::add));
+        byTable(rows).values().forEach(group -> locator().lockLater(group, lock, locked::add));
         sql.flush();
         return locked;
     }

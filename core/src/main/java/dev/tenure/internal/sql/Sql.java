@@ -1,5 +1,8 @@
 package dev.tenure.internal.sql;
 
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.concurrent.ConcurrentHashMap;
 import dev.tenure.TenureException;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
@@ -23,6 +26,12 @@ public final class Sql {
 
     /** How many ids or rows go into one statement. */
     public static final int CHUNK = 500;
+
+    /** How many go into a query for rows that are all kept in memory anyway, and into one page of a whole table whose rows are short. */
+    public static final int LARGE_CHUNK = 2500;
+
+    /** Up to this size a row is short. */
+    public static final int SHORT_ROW_BYTES = 2000;
 
     /** Reads the current row of a result. */
     public interface RowReader<T> {
@@ -50,51 +59,64 @@ public final class Sql {
     /** Drivers leave it to their callers to keep two threads apart. */
     private final ReentrantLock turn = new ReentrantLock();
 
-    private @Nullable Pipeline pipeline;
+    /** Each thread that shares the connection has its own. */ private final Map<Thread, Pipeline> pipelines = new ConcurrentHashMap<>(2);
 
-    public Sql(Connection connection) {
+    private volatile boolean shared;
+
+ public Sql(Connection connection) {
         this.connection = connection;
     }
 
     /** Runs work whose {@link #later} statements wait for the next other one, or for its end, and then share a round trip. */
     public void together(Runnable work) {
-        Pipeline own = new Pipeline(connection);
-        flush();
-        pipeline = own;
-        try {
-            work.run();
-            own.send();
-        } finally {
-            pipeline = null;
-        }
+        if (pipeline() != null) { work.run(); return; }
+        Pipeline own = new Pipeline(connection, turn);
+        pipelines.put(Thread.currentThread(), own);
+        try { work.run(); own.send(); } finally { pipelines.remove(Thread.currentThread()); }
     }
 
-    /** A write whose result is not needed. Outside {@link #together} it runs at once. */
-    public void later(String sql, @Nullable Object... values) {
-        if (pipeline == null) {
-            update(sql, values);
-        } else {
-            pipeline.add(sql, Arrays.asList(values), null);
-        }
+    /** A statement whose result is not needed. Outside {@link #together} it runs at once. */
+    public void later(String sql, @Nullable Object... values) { write(null, sql, values); }
+
+    /** The same for a write to one table, which may become one statement with those to others. It must not depend on them. */
+    public void write(@Nullable String table, String sql, @Nullable Object... values) {
+        Pipeline pipeline = pipeline();
+        if (pipeline == null) { update(sql, values); } else { pipeline.add(new Pipeline.Waiting(sql, Arrays.asList(values), null, table, false), false); }
     }
 
-    /**
-     * A query whose rows are visited by the next {@link #flush}. One with many keys runs at once: the server could wait for its
-     * answer to be read while the rest of a long request is still being sent.
-     */
+    /** A query for so many keys, whose rows are visited by the next {@link #flush}. */
     public void later(String sql, int keys, RowVisitor visitor, @Nullable Object... values) {
-        if (pipeline == null || keys > PIPELINED_KEYS) {
-            each(sql, visitor, values);
-        } else {
-            pipeline.add(sql, Arrays.asList(values), visitor);
-        }
+        query(new Pipeline.Waiting(sql, Arrays.asList(values), visitor, null, false), keys);
+    }
+
+    /** The same for a query that always has a row, and so can take the waiting {@link #check}s along. */
+    public void laterWithChecks(String sql, int keys, RowVisitor visitor, @Nullable Object... values) {
+        query(new Pipeline.Waiting(sql, Arrays.asList(values), visitor, null, true), keys);
+    }
+
+    private void query(Pipeline.Waiting query, int keys) {
+        Pipeline pipeline = pipeline();
+        if (pipeline == null) { each(query.sql(), Objects.requireNonNull(query.visitor()), query.values().toArray()); } else { pipeline.add(query, keys > PIPELINED_KEYS); }
+    }
+
+    /** Asks for one value with the next round trip. The listener gets its text, empty for NULL, once that trip's rows have been visited. */
+    public void check(String query, Consumer<String> listener) {
+        Pipeline pipeline = pipeline();
+        if (pipeline == null) { listener.accept(first(query, row -> row.getString(1)).orElse("")); } else { pipeline.add(new Pipeline.Check(query, listener)); }
     }
 
     public void flush() {
-        if (pipeline != null) {
-            pipeline.send();
-        }
+        Pipeline pipeline = pipeline();
+        if (pipeline != null) { pipeline.send(); }
     }
+
+    private @Nullable Pipeline pipeline() { return pipelines.get(Thread.currentThread()); }
+
+    /** Runs statements between which no other thread's may come. */
+    public void uninterrupted(Runnable work) { if (!shared) { work.run(); return; } turn.lock(); try { work.run(); flush(); } finally { turn.unlock(); }
+    }
+
+    /** Says whether a second thread uses the connection from now on. */ void share(boolean value) { shared = value; }
 
     public <T> T with(String what, Work<T> work) {
         flush();
@@ -227,7 +249,12 @@ public final class Sql {
     }
 
     /** Runs work, and undoes it alone if it throws, so that the transaction can go on. */
-    public <T> T atomically(Supplier<T> work) {
+    public <T> T atomically(Supplier<T> work) { if (!shared) { return inSavepoint(work); }
+        turn.lock();
+        try { return inSavepoint(work); } finally { turn.unlock(); }
+    }
+
+    private <T> T inSavepoint(Supplier<T> work) {
         Savepoint savepoint = with("savepoint", Connection::setSavepoint);
         try {
             T result = work.get();
@@ -247,12 +274,12 @@ public final class Sql {
         }
     }
 
-    public static <T> List<List<T>> chunks(Collection<T> items) {
+    public static <T> List<List<T>> chunks(Collection<T> items) { return chunks(items, CHUNK); }
+
+    public static <T> List<List<T>> chunks(Collection<T> items, int size) {
         List<T> all = new ArrayList<>(items);
         List<List<T>> chunks = new ArrayList<>();
-        for (int from = 0; from < all.size(); from += CHUNK) {
-            chunks.add(all.subList(from, Math.min(all.size(), from + CHUNK)));
-        }
+        for (int from = 0; from < all.size(); from += size) { chunks.add(all.subList(from, Math.min(all.size(), from + size))); }
         return chunks;
     }
 

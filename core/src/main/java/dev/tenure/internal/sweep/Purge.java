@@ -34,11 +34,17 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
      * that bypassed Hibernate may have moved a date.
      */
     Map<Long, Verdict> judgeLocked(List<Long> ids) {
-        Set<Long> checked = new HashSet<>();
+        Set<Long> checked = new HashSet<>(); Set<Long> followed = new HashSet<>();
         while (true) {
             RowGraph graph = space.graph();
-            Map<Long, Verdict> verdicts =
-                    new Judge(space, graph, asOf, policy).judge(graph.rows(ids).values());
+            Collection<TrackedRow> rows = graph.rows(ids).values();
+            // A row that is only due by a date that has moved since is given the new one, and its shared key with it.
+            List<TrackedRow> behind = rows.stream().filter(row -> !row.equals(graph.stored(row)) && followed.add(row.id())).toList();
+            if (!behind.isEmpty()) {
+                new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(behind)), Mode.REPAIR);
+                continue;
+            }
+            Map<Long, Verdict> verdicts = new Judge(space, graph, asOf, policy).judge(rows);
             List<Verdict> unchecked = verdicts.values().stream()
                     .filter(verdict ->
                             verdict.acts() && checked.add(verdict.row().id()))

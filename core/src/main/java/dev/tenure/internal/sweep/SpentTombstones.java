@@ -21,8 +21,7 @@ record SpentTombstones(Workspace space) {
         List<Long> ids = space.sql()
                 .longs(
                         "select row_id from " + home.table(OwnTable.LOCATOR) + " l where due_at = ?"
-                                + " and not exists (select 1 from " + home.table(OwnTable.LINK)
-                                + " k where k.parent_id = l.row_id)"
+                                + " and " + space.locator().isChildless("l.row_id")
                                 + " and not exists (select 1 from " + home.table(OwnTable.SNAPSHOT_LOCATOR)
                                 + " s where s.row_id = l.row_id)"
                                 + " and not exists (select 1 from " + home.table(OwnTable.ORDER_ROW) + " r join "

@@ -1,5 +1,6 @@
 package dev.tenure.internal.sweep;
 
+import dev.tenure.internal.settle.PendingDates;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
@@ -78,6 +79,12 @@ public final class Sweep {
 
     public SweepReport everything() {
         all = policy == null;
+        if (effect == Effect.NONE) {
+            done.addAll(new PendingDates(spaces).followers());
+            Sql.chunks(done).forEach(this::rows);
+        } else {
+            new PendingDates(spaces).passOn(this::failed);
+        }
         Locator.Due cursor = new Locator.Due(Long.MIN_VALUE, 0);
         for (List<Locator.Due> page = due(cursor); !page.isEmpty(); page = due(page.get(page.size() - 1))) {
             rows(page.stream()

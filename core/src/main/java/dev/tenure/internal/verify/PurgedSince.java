@@ -35,6 +35,6 @@ public final class PurgedSince {
                 .forEach(column -> unknown.put(column, null));
         return space.liveRows().read(table, table.lookup(), List.of(finding.lookup()), Lock.NONE).values().stream()
                 .anyMatch(row ->
-                        Shadows.sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
+                        space.shadows().sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
     }
 }

@@ -1,5 +1,7 @@
 package dev.tenure.internal.verify;
 
+import dev.tenure.internal.settle.PendingDates;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.Verification;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
@@ -42,11 +44,13 @@ public record Verifier(Workspaces spaces) {
                 strays.forEach(id -> repairable.add(new Verification.Difference(
                         table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
-                    spaces.execute(space -> new ShadowIntake(space, false)
-                            .open(table, space.shadows().read(table, strays))
-                            .run());
+                    spaces.execute(space -> new ShadowIntake(space, ShadowIntake.Start.IN_USE).take(table, space.shadows().read(table, strays)));
                 }
             }
+        }
+        if (repair) {
+            // A row that stays locked keeps its followers waiting, which is no fault.
+            new PendingDates(spaces).passOn((id, failure) -> { if (!(failure instanceof DatabaseException busy && busy.contended())) { throw failure; } });
         }
         Reconciler reconciler = new Reconciler(spaces);
         reconciler

@@ -1,5 +1,8 @@
 package dev.tenure.samples.benchmark;
 
+import java.util.HashSet;
+import java.util.Set;
+import java.util.ArrayList;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -11,14 +14,14 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import java.util.stream.Stream;
 
-/** Prints the tables of docs/performance.md. The argument is {@code all}, {@code scale}, or names of scenarios with commas between them. */
+/** Prints the tables of docs/performance.md. The argument is {@code all}, or {@code bulk}, {@code scale} and names of scenarios with commas between them. */
 public final class Benchmark {
     private Benchmark() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException, ExecutionException {
         Locale.setDefault(Locale.ROOT);
         Logger.getLogger("").setLevel(Level.SEVERE);
-        List<String> known = Stream.concat(Scenario.ALL.stream().map(Scenario::name), Stream.of("scale"))
+        List<String> known = Stream.concat(Scenario.ALL.stream().map(Scenario::name), Stream.of("bulk", "scale"))
                 .toList();
         List<String> wanted =
                 arguments.length == 0 || arguments[0].equals("all") ? known : List.of(arguments[0].split(",", -1));
@@ -32,14 +35,11 @@ public final class Benchmark {
             List<Scenario> scenarios = Scenario.ALL.stream()
                     .filter(scenario -> wanted.contains(scenario.name()))
                     .toList();
-            if (!scenarios.isEmpty()) {
-                compare(server, Scenario.WARM_UP, line -> {});
-            }
-            for (Scenario scenario : scenarios) {
+            Set<Class<?>> warm = new HashSet<>(); for (Scenario scenario : scenarios) { if (warm.add(scenario.model().getClass())) { compare(server, Scenario.warmUp(scenario.model()), line -> {}); }
                 System.out.println("\n" + scenario.title() + "\n");
                 compare(server, scenario, System.out::println);
             }
-            if (wanted.contains("scale")) {
+            if (wanted.contains("bulk")) { bulk(server, 400_000); } if (wanted.contains("scale")) {
                 scale(server, 100_000);
             }
         }
@@ -54,15 +54,27 @@ public final class Benchmark {
 
     /** The first run is thrown away, or compiling would slow the smaller size and flatter the growth. */
     private static void scale(Server server, int rows) throws IOException, InterruptedException {
-        new Scale(server, rows / 2).run();
-        Map<String, Double> small = new Scale(server, rows).run();
-        Map<String, Double> large = new Scale(server, 10 * rows).run();
+        new Scale(server, rows / 2).run(true); Map<String, Double> small = new Scale(server, rows).run(true); Map<String, Double> large = new Scale(server, 10 * rows).run(true);
         System.out.printf(
                 "%nScale%n%n| operation | %,d rows | %,d rows | growth |%n|---|---|---|---|%n", rows, 10 * rows);
         small.forEach((operation, seconds) -> {
             double larger = Objects.requireNonNull(large.get(operation));
             System.out.printf("| %s | %s | %s | %.1f |%n", operation, shown(seconds), shown(larger), larger / seconds);
         });
+    }
+
+    /** Each ratio is to the database's own program on the unprotected database, in the same run. */
+    private static void bulk(Server server, int rows) throws IOException, InterruptedException {
+        new Scale(server, rows / 4).run(false);
+        List<Map<String, Double>> runs = new ArrayList<>();
+        while (runs.size() < 3) { runs.add(new Scale(server, rows).run(false)); }
+        System.out.printf("%nWhole tables, %,d rows%n%n| operation | time | ratio to | ratio |%n|---|---|---|---|%n", rows);
+        for (String operation : runs.get(0).keySet()) {
+            String base = operation.equals("backup") || operation.equals("verify") || operation.equals(Scale.PG_DUMP) ? Scale.PG_DUMP : Scale.PG_RESTORE;
+            double[] seconds = runs.stream().mapToDouble(run -> Objects.requireNonNull(run.get(operation))).sorted().toArray();
+            double[] ratios = runs.stream().mapToDouble(run -> Objects.requireNonNull(run.get(operation)) / Objects.requireNonNull(run.get(base))).sorted().toArray();
+            System.out.printf("| %s | %s | %s | %.1f (%.1f-%.1f) |%n", operation, shown(median(seconds)), base.split(",", 2)[0], median(ratios), ratios[0], ratios[ratios.length - 1]);
+        }
     }
 
     private static String shown(double seconds) {

@@ -41,7 +41,7 @@ final class Comparison implements AutoCloseable {
         this.scenario = scenario;
         this.wire = scenario.delay() == null ? null : new Wire(server.port(), scenario.delay());
         this.clients = Executors.newFixedThreadPool(scenario.clients());
-        for (Variant variant : Variant.values()) {
+        for (Variant variant : scenario.model().variants()) {
             contenders.add(contender(variant, wire == null ? server.port() : wire.port()));
         }
     }
@@ -50,8 +50,7 @@ final class Comparison implements AutoCloseable {
         String database = server.newDatabase();
         Path directory = server.newPath();
         String keys = scenario.keysOnPostgres() && variant.isTenure() ? server.newDatabase() : "";
-        Site site = new Site(
-                variant,
+        Site site = new Site(scenario.model(), variant,
                 Server.url(port, database),
                 "create-only",
                 keys.isEmpty()
@@ -113,9 +112,9 @@ final class Comparison implements AutoCloseable {
                 Arrays.stream(bytes)
                         .mapToObj(b -> b == bytes[0] ? "%.1f MB".formatted(b / 1e6) : "%.2f".formatted(b / bytes[0])));
         out.accept("\nTenure's tables in MB, each with its indexes: " + String.join(", ", parts));
-        String digest = "select md5(string_agg(s::text, '' order by orderId)) from OrderShipping s";
+        String digest = "select md5(string_agg(s::text, '' order by s::text)) from " + scenario.model().tables().get(0) + " s";
         for (Contender contender : contenders) {
-            plan.check(contender.site, server, contender.database);
+            plan.check(scenario.model(), contender.site, server, contender.database);
             Plan.expect(
                     contender.site,
                     "as digest",

@@ -1,5 +1,6 @@
 package dev.tenure.samples.benchmark;
 
+import java.util.stream.Collectors;
 import dev.tenure.Verification;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -71,21 +72,21 @@ final class Plan {
     }
 
     /** Fails unless a variant wrote all that it should have. */
-    void check(Site site, Server server, String database) {
-        expect(site, "live rows", live.size(), server.value(database, "select count(*) from OrderShipping"));
+    void check(Model model, Site site, Server server, String database) {
+        expect(site, "live rows", live.size(), server.value(database, "select count(*) from " + model.tables().get(0)));
         if (site.variant().isTenure()) {
             Verification found = site.tenure().verify();
             expect(site, "differences", 0, found.differences().size());
-            expect(site, "shadows", 2 * next - deletes, found.rows());
+            expect(site, "shadows", model.rowsInserted() * next - model.rowsDeleted() * deletes, found.rows());
             expect(site, "snapshots", snapshots, found.snapshots());
         } else if (site.variant() != Variant.PLAIN) {
             expect(
                     site,
                     "history rows",
-                    2 * next + updates + deletes,
+                    model.rowsInserted() * next + updates + model.rowsDeleted() * deletes,
                     server.value(
                             database,
-                            "select (select count(*) from OrderShipping_AUD) + (select count(*) from CustomerPayment_AUD)"));
+                            model.tables().stream().map(table -> "(select count(*) from " + table + "_AUD)").collect(Collectors.joining(" + ", "select ", ""))));
         }
     }
 

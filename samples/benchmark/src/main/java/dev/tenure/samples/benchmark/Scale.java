@@ -20,15 +20,16 @@ import java.util.stream.IntStream;
 
 /** Times the whole-table operations, and the small ones, on a database of one size. */
 record Scale(Server server, int rows) {
-    private static final int DUE = 1000;
+    static final String PG_DUMP = "`pg_dump`, unprotected"; static final String PG_RESTORE = "`pg_restore`, unprotected";
+ private static final int DUE = 1000;
     private static final int SMALL_ROUNDS = 9;
 
-    /** Seconds for each operation. Half of the rows are orders, and half their payments. */
-    Map<String, Double> run() throws IOException, InterruptedException {
+    /** Seconds for the whole-table operations, or for all. Half of the rows are orders, and half their payments. */
+    Map<String, Double> run(boolean all) throws IOException, InterruptedException {
         Map<String, Double> seconds = new LinkedHashMap<>();
         String database = server.newDatabase();
         long orders = rows / 2;
-        new Site(Variant.PLAIN, server.url(database), "create-only", Map.of()).close();
+        new Site(new Orders(), Variant.PLAIN, server.url(database), "create-only", Map.of()).close();
         server.execute(
                 database,
                 "insert into CustomerPayment (customerId, creditCard, zipCode) select i, 4000000000000000 + i::bigint * 7919, 10000 + i % 89999 from generate_series(1, "
@@ -37,10 +38,10 @@ record Scale(Server server, int rows) {
                         + " date '" + Site.TODAY + "' - (i % 85 + i % 2 * 91), date '" + Site.TODAY
                         + "' - i % 83 from generate_series(1, " + orders + ") i",
                 "vacuum analyze");
-        double unprotected = plainRestore(database);
+        Map<String, Double> unprotected = plainDumpAndRestore(database);
         Map<String, Object> keys = Map.of(TenureSettings.KEYS_LOCATION, server.newPath());
         long start = System.nanoTime();
-        try (Site site = new Site(Variant.RECORD_KEYS, server.url(database), "none", keys)) {
+        try (Site site = new Site(new Orders(), Variant.RECORD_KEYS, server.url(database), "none", keys)) {
             seconds.put("backfill", (System.nanoTime() - start) / 1e9);
             server.execute(database, "vacuum analyze", "checkpoint");
             seconds.put(
@@ -62,7 +63,7 @@ record Scale(Server server, int rows) {
                                     engine.installation().home().dialect().dumps(server.url(database), transactions))
                             .write(dump)));
             seconds.put("restore", restore(site, dump, database));
-            seconds.put("`pg_restore`, unprotected", unprotected);
+            seconds.putAll(unprotected); if (!all) { server.drop(database); return seconds; }
             small(site, database, seconds);
             seconds.put(
                     "bulk update of all orders",
@@ -130,24 +131,23 @@ record Scale(Server server, int rows) {
         return seconds;
     }
 
-    private double plainRestore(String database) throws IOException, InterruptedException {
+    private Map<String, Double> plainDumpAndRestore(String database) throws IOException, InterruptedException {
         String target = server.newDatabase();
         Path dump = server.newPath();
-        program("pg_dump", "--format=custom", "--file=" + dump, "--dbname=" + database);
-        long start = System.nanoTime();
-        program("pg_restore", "--single-transaction", "--dbname=" + target, dump.toString());
-        double seconds = (System.nanoTime() - start) / 1e9;
+        Map<String, Double> seconds = new LinkedHashMap<>();
+        seconds.put(PG_DUMP, program("pg_dump", "--format=custom", "--file=" + dump, "--dbname=" + database));
+        seconds.put(PG_RESTORE, program("pg_restore", "--single-transaction", "--dbname=" + target, dump.toString()));
         server.drop(target);
         return seconds;
     }
 
-    private void program(String... command) throws IOException, InterruptedException {
+    private double program(String... command) throws IOException, InterruptedException { long start = System.nanoTime();
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
         builder.environment()
                 .putAll(Map.of("PGHOST", "localhost", "PGPORT", Integer.toString(server.port()), "PGUSER", "postgres"));
         if (builder.start().waitFor() != 0) {
             throw new IllegalStateException(command[0] + " failed");
-        }
+        } return (System.nanoTime() - start) / 1e9;
     }
 
     private static double median(int rounds, IntToDoubleFunction round) {

@@ -12,7 +12,7 @@ import java.util.List;
  */
 record Scenario(
         String name,
-        String title,
+        String title, Model model,
         @Nullable Duration delay,
         int clients,
         boolean keysOnPostgres,
@@ -20,12 +20,12 @@ record Scenario(
         int rounds,
         int size) {
     static final List<Scenario> ALL = List.of(
-            new Scenario("default", "Default settings", null, 1, false, false, 11, 200),
-            new Scenario("delay", "1 ms of network delay", Duration.ofMillis(1), 1, false, false, 5, 50),
-            new Scenario("clients", "Eight clients", null, 8, false, false, 5, 400),
-            new Scenario("postgres-keys", "Key store on PostgreSQL", null, 1, true, false, 5, 200),
-            new Scenario("guard", "Guard triggers on", null, 1, false, true, 5, 200));
+            new Scenario("default", "Default settings", new Orders(), null, 1, false, false, 11, 200), new Scenario("whole-rows", "Whole rows of 500 bytes, with children", new Tickets(), null, 1, false, false, 11, 200),
+            new Scenario("delay", "1 ms of network delay", new Orders(), Duration.ofMillis(1), 1, false, false, 5, 50),
+            new Scenario("clients", "Eight clients", new Orders(), null, 8, false, false, 5, 400),
+            new Scenario("postgres-keys", "Key store on PostgreSQL", new Orders(), null, 1, true, false, 5, 200),
+            new Scenario("guard", "Guard triggers on", new Orders(), null, 1, false, true, 5, 200));
 
     /** Thrown away. It lets the JIT compile every variant's code before anything counts. */
-    static final Scenario WARM_UP = new Scenario("", "", null, 1, false, false, 2, 3000);
+    static Scenario warmUp(Model model) { return new Scenario("", "", model, null, 1, false, false, 2, 3000); }
 }

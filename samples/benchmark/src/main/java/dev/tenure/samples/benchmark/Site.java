@@ -22,15 +22,13 @@ final class Site implements AutoCloseable {
     private final Variant variant;
     private final HikariDataSource pool = new HikariDataSource();
     private final SessionFactory factory;
-    private final Class<?> shipping;
+    private final Model model; private final Class<?> root;
 
-    Site(Variant variant, String url, String schemaAction, Map<String, Object> keys) {
-        this.variant = variant;
-        this.shipping = variant.shippingClass();
+    Site(Model model, Variant variant, String url, String schemaAction, Map<String, Object> keys) { this.model = model; this.variant = variant; this.root = model.classes(variant).get(0);
         pool.setJdbcUrl(url);
         pool.setMaximumPoolSize(8);
         Configuration configuration =
-                new Configuration().addAnnotatedClass(variant.paymentClass()).addAnnotatedClass(shipping);
+                new Configuration(); model.classes(variant).forEach(configuration::addAnnotatedClass);
         configuration
                 .getProperties()
                 .putAll(Map.of(
@@ -73,25 +71,20 @@ final class Site implements AutoCloseable {
 
     void insert(long first, int count) {
         factory.inTransaction(session -> LongStream.range(first, first + count)
-                .mapToObj(variant::record)
-                .forEach(record -> {
-                    session.persist(Objects.requireNonNull(record.payment));
-                    session.persist(record);
-                }));
+                .forEach(record -> model.persist(session, variant, record)));
     }
 
     void find(long id) {
-        factory.inTransaction(session -> Objects.requireNonNull(session.find(shipping, id)));
+        factory.inTransaction(session -> Objects.requireNonNull(session.find(root, model.id(id))));
     }
 
     void update(long id, String address) {
-        factory.inTransaction(session -> ((Entities.Shipping<?>) session.find(shipping, id)).shippingAddress = address);
+        factory.inTransaction(session -> model.change(session.find(root, model.id(id)), address));
     }
 
     void delete(List<Long> ids) {
         factory.inTransaction(session -> (ids.size() == 1
-                        ? List.of(session.find(shipping, ids.get(0)))
-                        : session.findMultiple(shipping, ids))
+                        ? List.of(session.find(root, model.id(ids.get(0)))) : session.findMultiple(root, ids.stream().map(model::id).toList()))
                 .forEach(session::remove));
     }
 

@@ -1,0 +1,151 @@
+package dev.tenure.internal.shadow;
+
+import java.util.Objects;
+import java.util.HashMap;
+import java.util.ArrayList;
+import dev.tenure.internal.model.Step;
+import java.util.Map;
+import dev.tenure.policy.Policy;
+import java.util.List;
+import dev.tenure.internal.model.Rule;
+import java.util.TreeSet;
+import jakarta.annotation.Nullable;
+import java.util.Collection;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.model.Anchor;
+import java.util.stream.Collectors;
+import dev.tenure.internal.model.PolicedTable;
+import java.util.Set;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.model.Cover;
+import java.util.Collections;
+
+/**
+ * Gives rows the dates that they take from other rows. A post counts from its member's last login, and a member may have thousands of
+ * posts, so a login writes the member alone. Each post keeps the date that it was last given, and is read with the one in force.
+ *
+ * <p>A stored date that is too early does no harm: a sweep that meets the row gives it the right one. Where it is too late, or a backup
+ * would go by it, the moved row is marked as {@linkplain TrackedRow#awaitsFollowers awaiting its followers}, and the next sweep, repair or
+ * backup gives them the date. A row follows in two ways: as a row that a purge policy includes, or as one whose anchor is in a parent.
+ */
+public record Followers(Workspace space) {
+    /** Gives the clock that a row passes on. */
+ public interface Clocks { @Nullable RowClock of(TrackedRow holder); }
+
+    /** A clock in force, and whether a row on the way to its source awaits its followers. */
+    private record Known(@Nullable RowClock clock, boolean awaited) {}
+
+    /** For each table's id, the covers whose clocks its rows take from other rows. */
+    private record Following(Map<Integer, List<Cover>> covers) {
+        static Following of(Catalog catalog) {
+            return new Following(catalog.rules().stream().flatMap(rule -> rule.covers().stream().filter(cover -> cover.isRoot() ? followsParent(catalog, rule) : rule.purges()))
+                    .collect(Collectors.groupingBy(cover -> catalog.table(cover.table()).id())));
+        }
+    }
+
+    /** Whether a rule's anchor is a stored column of a parent, on which its conditions do not depend. */
+    public static boolean followsParent(Catalog catalog, Rule rule) {
+        Anchor anchor = rule.draft().anchor();
+        return anchor != null && !anchor.input().path().isEmpty() && anchor.input().path().stream().noneMatch(Step::down)
+                && Collections.frequency(rule.draft().inputs(), anchor.input()) == 1
+                && !catalog.table(anchor.input().table(rule.draft().table())).column(anchor.input().column()).generated();
+    }
+
+    /** Marks a row whose included rows have yet to be given its clock. */
+    public static TrackedRow awaitingMembers(TrackedRow row) { return row.withClock(TrackedRow.MOVED, RowClock.of(null, false)); }
+
+    /** The id of the clock in which a parent keeps an anchor that a rule's rows have yet to be given. */
+    public static String movedAnchor(Rule rule) { return TrackedRow.MOVED + rule.id(); }
+
+    boolean exist() { return !space.catalog().compiled(Following.class, Following::of).covers.isEmpty(); }
+
+ /** The covers whose clocks the rows of a table take from other rows. */
+    public List<Cover> covers(int table) { return space.catalog().compiled(Following.class, Following::of).covers.getOrDefault(table, List.of()); }
+
+    /** Stored rows of one table, with the clocks in force, in the same order. The graph gives rows as they are stored. */
+    List<TrackedRow> current(RowGraph graph, List<TrackedRow> rows) {
+        List<TrackedRow> current = new ArrayList<>(rows);
+        for (Cover cover : covers(rows.get(0).table())) {
+            Map<Long, Known> known = clocks(graph, rows, cover);
+            current.replaceAll(row -> row.withClock(cover.id(), Objects.requireNonNull(known.get(row.id())).clock));
+        }
+        return current;
+    }
+
+    private Map<Long, Known> clocks(RowGraph graph, Collection<TrackedRow> rows, Cover cover) {
+        if (cover.isRoot()) { return ofRoots(graph, rows, cover); }
+        Map<Long, Known> known = new HashMap<>();
+        Neighbours holders = graph.follow(rows, cover.step().reversed());
+        Map<Long, Known> above = clocks(graph, holders.all(), space.catalog().cover(Objects.requireNonNull(cover.parent())));
+        Policy policy = space.catalog().rule(cover).policy();
+        for (TrackedRow row : rows) {
+            RowClock own = row.clocks().get(cover.id());
+            boolean awaited = false;
+            for (TrackedRow holder : holders.of(row)) { awaited |= Objects.requireNonNull(above.get(holder.id())).awaited; }
+            RowClock passed = holders.of(row).isEmpty() || row.layout() != space.table(row).layout() ? own
+                    : inherited(cover, row, holders.of(row), holder -> Objects.requireNonNull(above.get(holder.id())).clock, false);
+            // An earlier date that nothing will pass on is a fault, and is left for a comparison to find.
+            boolean stands = awaited || Objects.equals(passed, own) || !space.schedule().purgeDate(policy, passed).isBefore(space.schedule().purgeDate(policy, own));
+            known.put(row.id(), new Known(stands ? passed : own, awaited || row.awaitsFollowers()));
+        }
+        return known;
+    }
+
+    private Map<Long, Known> ofRoots(RowGraph graph, Collection<TrackedRow> rows, Cover cover) {
+        Rule rule = space.catalog().rule(cover);
+        Neighbours sources = covers(space.catalog().table(cover.table()).id()).contains(cover)
+                ? graph.followLive(rows, Objects.requireNonNull(rule.draft().anchor()).input().path()) : new Neighbours(Map.of());
+        Map<Long, Known> known = new HashMap<>();
+        for (TrackedRow row : rows) {
+            RowClock own = row.clocks().get(cover.id());
+            RowClock moved = sources.of(row).isEmpty() ? null : sources.of(row).get(0).clocks().get(movedAnchor(rule));
+            known.put(row.id(), own == null || moved == null || !row.live() ? new Known(own, row.awaitsFollowers())
+                    : new Known(own.following(new RowClock(moved.anchor(), own.matches(), false, moved.anchor(), own.seenInputs())), true));
+        }
+        return known;
+    }
+
+    /**
+     * The clock that an included row takes from the rows that hold it: the one that keeps it longest.
+     *
+     * @param rehomed whether others held it until now
+     */
+    public @Nullable RowClock inherited(Cover cover, TrackedRow row, List<TrackedRow> holders, Clocks clockOf, boolean rehomed) {
+        Policy policy = space.catalog().rule(cover).policy();
+        RowClock own = row.clocks().get(cover.id());
+        boolean anyLive = holders.size() > 1 && holders.stream().anyMatch(TrackedRow::live);
+        RowClock passed = null;
+        for (TrackedRow holder : holders) {
+            RowClock clock = holder.live() || !anyLive ? clockOf.of(holder) : null;
+            if (clock != null && (passed == null || space.schedule().purgeDate(policy, clock).isAfter(space.schedule().purgeDate(policy, passed)))) { passed = clock.passedOn(); }
+        }
+        boolean keepsOwn = !rehomed && (passed == null || (passed.spent() && own != null && row.waitsFor(cover.id(), space.table(row))));
+        return started(row, cover, keepsOwn ? own : passed);
+    }
+
+    /** Deleting a row starts a clock that had not started. */
+    public @Nullable RowClock started(TrackedRow row, Cover cover, @Nullable RowClock clock) {
+        RowClock own = row.clocks().get(cover.id());
+        return row.live() || clock == null || clock.anchor() != null ? clock : clock.started(own == null || own.anchor() == null ? space.now() : own.anchor());
+    }
+
+    
+
+    /** The ids of the rows that take a date straight from these, which await their followers. */
+    public Set<Long> of(Collection<TrackedRow> rows) {
+        Set<Long> ids = new TreeSet<>();
+        for (Rule rule : space.catalog().rules()) {
+            if (followsParent(space.catalog(), rule)) {
+                Collection<Long> reached = rows.stream().filter(row -> row.clocks().containsKey(movedAnchor(rule))).map(TrackedRow::id).toList();
+                for (Step step : Step.back(Objects.requireNonNull(rule.draft().anchor()).input().path())) { reached = space.locator().childIds(reached, space.catalog().reference(step.link())); }
+                ids.addAll(reached);
+            }
+            for (Cover cover : rule.covers().stream().filter(cover -> rule.purges() && !cover.isRoot()).toList()) {
+                List<TrackedRow> holders = rows.stream().filter(row -> row.clocks().containsKey(TrackedRow.MOVED) && row.clocks().containsKey(cover.parent())).toList();
+                ids.addAll(cover.step().down() ? space.locator().childIds(TrackedRow.ids(holders), space.catalog().reference(cover.step().link())) : TrackedRow.ids(space.graph().follow(holders, cover.step()).all()));
+            }
+        }
+        return ids;
+    }
+}
