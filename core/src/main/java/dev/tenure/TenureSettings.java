@@ -64,5 +64,8 @@ public final class TenureSettings {
      */
     public static final String ALLOW_RECREATE = "tenure.allow-recreate";
 
+    /** When new policies are applied to existing rows: {@code startup}, the default, or {@code background}, while the application serves. */
+    public static final String BACKFILL = "tenure.backfill";
+
     private TenureSettings() {}
 }

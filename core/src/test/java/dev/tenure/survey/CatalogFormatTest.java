@@ -32,12 +32,8 @@ class CatalogFormatTest {
     }
 
     @OnBothAsOwner
-    void catalogIsWrittenInTheLowestFormatThatHoldsIt(App app) {
+    void catalogIsWrittenInAFormatThatEarlierReleasesRefuse(App app) {
         Policed db = Policed.of(app, Policed.CONTACT, Policed.PEOPLE);
-        app.sql("accept copy statistics");
-        app.sql("drop accepted copy statistics");
-
-        assertThat(db.rows("select format from tenure_catalog order by version"))
-                .containsExactly("2", "3", "2");
+        assertThat(db.rows("select format from tenure_catalog")).containsExactly("4");
     }
 }

@@ -2,7 +2,6 @@ package dev.tenure.internal.catalog;
 
 import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
-import dev.tenure.internal.model.AcceptedCopies;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
@@ -19,19 +18,24 @@ public record CatalogStore(Sql sql, Home home) {
      */
     public static final int BARRIER = Integer.MAX_VALUE;
 
-    /** A query for the newest version's number. */
-    public static String newestQuery(Home home) {
-        return "select max(version) from " + home.table(OwnTable.CATALOG) + " where version < " + BARRIER + " or format > " + FORMAT;
+    /** A query for something of the newest version. */
+    public static String newestQuery(Home home, String selected) {
+        return "select " + selected + " from " + home.table(OwnTable.CATALOG) + " where version < " + BARRIER
+                + " or format > " + FORMAT + " order by version desc limit 1";
     }
 
     /** Whether an earlier release could still take the catalog for one of its own. */
-    public boolean admitsEarlierReleases() { return sql.number("select coalesce(max(format), " + FORMAT + ") from " + table()) < FORMAT; }
+    public boolean admitsEarlierReleases() {
+        return sql.number("select coalesce(max(format), " + FORMAT + ") from " + table()) < FORMAT;
+    }
 
-    public void barEarlierReleases() { sql.update("insert into " + table() + " values (?, ?, '', false)", BARRIER, FORMAT); }
+    public void barEarlierReleases() {
+        sql.update("insert into " + table() + " values (?, ?, '', false)", BARRIER, FORMAT);
+    }
 
     /** The newest version's number, or 0. */
     public int newest() {
-        return (int) sql.number(newestQuery(home));
+        return (int) sql.number("select (" + newestQuery(home, "version") + ")");
     }
 
     /** The newest version that all rows have been brought to, or 0. */

@@ -1,8 +1,8 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Column;
 import dev.tenure.TenureException;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
@@ -75,24 +75,35 @@ public interface Dialect {
     String update(String table, List<String> columns, String source);
 
     /** The {@link LocatorKey} that these columns of the alias {@code r} give for a table, if the database can work it out.
- *
- * @param always false to leave out the code for a number that is too large to stand for itself, which then gives NULL
- */ default Optional<String> locatorKey(int table, List<Column> columns, boolean always) { return Optional.empty(); }
+     *
+     * @param always false to leave out the code for a number that is too large to stand for itself, which then gives NULL
+     */
+    default Optional<String> locatorKey(int table, List<Column> columns, boolean always) {
+        return Optional.empty();
+    }
 
     /**
      * An expression that orders row ids roughly. An index on it after a date stores each date once for many rows, and still lets those of
      * one date be read a page at a time.
      */
-    default String coarseRowId() { return "row_id"; }
+    default String coarseRowId() {
+        return "row_id";
+    }
 
     /** What follows PRIMARY KEY for an index that only grows at its end, and so needs no room left in its pages. */
-    default String appendOnlyKey() { return ""; }
+    default String appendOnlyKey() {
+        return "";
+    }
 
     /** Adds rows in the database's bulk format, and returns false if this connection cannot. */
-    default boolean copy(Sql sql, String table, List<String> columns, BoundRows rows) { return false; }
+    default boolean copy(Sql sql, String table, List<String> columns, BoundRows rows) {
+        return false;
+    }
 
     /** The same for rows of a live table. */
-    default boolean copy(Sql sql, TableName table, List<Column> columns, List<RowValues> rows) { return false; }
+    default boolean copy(Sql sql, TableName table, List<Column> columns, List<RowValues> rows) {
+        return false;
+    }
 
     /** Runs the triggers and checks that wait for the commit, as part of the next round trip. */
     default void runDeferred(Sql sql) {}
@@ -136,9 +147,15 @@ public interface Dialect {
     /** Tells a database from a full copy of it, as far as the database can. */
     String fingerprint(Sql sql);
 
-    /** Tells a connection from the others that are open. */ String session(Sql sql);
+    /** Tells a connection from the others that are open. */
+    String session(Sql sql);
 
- /** Whether a LOB is stored apart from its row. */
+    /** Whether a wait for a lock ends cleanly when its holder rolls back to a savepoint. H2 may still take it for part of a deadlock. */
+    default boolean forgetsWaits() {
+        return true;
+    }
+
+    /** Whether a LOB is stored apart from its row. */
     boolean hasLargeObjects();
 
     /** Tells the planner of tables that were just filled. */

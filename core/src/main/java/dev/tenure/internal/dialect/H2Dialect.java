@@ -44,11 +44,22 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
         return "merge into " + table + " (" + String.join(", ", columns) + ") key (" + columns.get(0) + ") " + query;
     }
 
-    @Override public String update(String table, List<String> columns, String source) { return upsert(table, columns, "select * from " + source); }
+    @Override
+    public String update(String table, List<String> columns, String source) {
+        return upsert(table, columns, "select * from " + source);
+    }
 
-    @Override public String session(Sql sql) { return sql.strings("select session_id()").get(0); }
+    @Override
+    public String session(Sql sql) {
+        return sql.strings("select session_id()").get(0);
+    }
 
- @Override
+    @Override
+    public boolean forgetsWaits() {
+        return false;
+    }
+
+    @Override
     public String nextValue(TableName sequence) {
         return "next value for " + quote(sequence);
     }

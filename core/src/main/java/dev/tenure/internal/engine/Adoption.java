@@ -60,17 +60,24 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
     public Installation adopt(Source source, Problems problems, boolean disposable) {
         AtomicReference<Installation> opened = new AtomicReference<>();
         try {
-            Installation.upgrade(transactions, home, settings); Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
+            Installation.upgrade(transactions, home, settings);
+            Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
             Installation installation = stored.installation;
             Workspaces spaces = installation.workspaces(transactions, () -> {});
             KeyPairing pairing = new KeyPairing(installation, spaces);
             pairing.claim(disposable);
-            new Backfill(spaces, true).run(stored.dueBefore);
+            boolean later = settings.backgroundBackfill() && spaces.run(Backfill::hasWork);
+            if (!later) {
+                new Backfill(spaces, true).run(stored.dueBefore);
+            }
             pairing.start();
             spaces.execute(new StatedSettings(installation)::recordAtStart);
             report(installation);
             Survey survey = spaces.run(Survey::of);
             survey.warnings().forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
+            if (later) {
+                installation.untilClosed(BackgroundBackfill.start(spaces, stored.dueBefore));
+            }
             return installation;
         } catch (RuntimeException e) {
             Optional.ofNullable(opened.get()).ifPresent(Installation::close);

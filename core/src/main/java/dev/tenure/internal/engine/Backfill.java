@@ -1,15 +1,15 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.verify.TableBackfill;
 import dev.tenure.Purged;
 import dev.tenure.internal.catalog.CatalogStore;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sweep.Sweep;
-import dev.tenure.internal.verify.Reconciler;
+import dev.tenure.internal.verify.TableBackfill;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -22,12 +22,23 @@ record Backfill(Workspaces spaces, boolean ownConnections) {
     private static final Duration POLL = Duration.ofMillis(20);
     private static final int POLLS = 250;
 
-    /** For workspaces that may join a transaction of the application. */ Backfill(Workspaces spaces) { this(spaces, false); }
+    /** For workspaces that may join a transaction of the application. */
+    Backfill(Workspaces spaces) {
+        this(spaces, false);
+    }
 
- /** How many rows a sweep would purge now. */
+    /** How many rows a sweep would purge now. */
     static long due(Workspaces spaces) {
         return new Sweep(spaces, spaces.run(Workspace::now), Sweep.Effect.NONE)
                 .everything().purged().stream().mapToLong(Purged::rows).sum();
+    }
+
+    /** Whether a table that it has yet to reach has rows. */
+    static boolean hasWork(Workspace space) {
+        int done = new CatalogStore(space.sql(), space.home()).backfilled();
+        return space.catalog().tables().stream()
+                .anyMatch(table -> table.layout() > done
+                        && !space.liveRows().page(table, RowKey.NONE, 1).isEmpty());
     }
 
     static boolean isPending(Workspace space) {

@@ -268,7 +268,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         if (spaces.run(Backfill::isPending)) {
             throw new TenureException(
                     "Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
-                            + " application to finish starting. If it was stopped, start it again or run `tenure verify --repair`.");
+                            + " application to finish that backfill. If it was stopped, start it again or run `tenure verify --repair`.");
         }
     }
 

@@ -24,8 +24,6 @@ import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
 import jakarta.annotation.Nullable;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -41,10 +39,15 @@ public final class Installation implements AutoCloseable {
 
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
-    private record Situation(String databaseId, int version, boolean guarded, boolean unheld) {
+    private record Situation(String databaseId, int version, boolean backfilled, boolean guarded, boolean unheld) {
         static Situation of(String text) {
             String[] parts = text.split(" ", -1);
-            return new Situation(parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("0"));
+            return new Situation(
+                    parts[0],
+                    Integer.parseInt(parts[1]),
+                    parts[2].equals("1"),
+                    parts[3].equals("1"),
+                    parts[4].equals("0"));
         }
     }
 
@@ -58,6 +61,8 @@ public final class Installation implements AutoCloseable {
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
     private final String standingQuery;
     private volatile @Nullable Expected expected;
+    private volatile Runnable stopWork = () -> {};
+    private volatile boolean backfilled = true;
     private volatile KeyStore keys;
     private volatile Instance instance;
     private volatile Catalog newest;
@@ -69,7 +74,10 @@ public final class Installation implements AutoCloseable {
         this.instance = instance;
         this.settings = settings;
         this.keysInMemory = keysInMemory;
-        this.standingQuery = "select concat_ws(' ', database_id, coalesce((" + CatalogStore.newestQuery(home) + "), 0), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(home) + " limit 1), 0)) from " + home.table(OwnTable.IDENTITY);
+        this.standingQuery = "select concat_ws(' ', database_id, coalesce(("
+                + CatalogStore.newestQuery(home, "concat(version, case when backfilled then ' 1' else ' 0' end)")
+                + "), '0 1'), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(home)
+                + " limit 1), 0)) from " + home.table(OwnTable.IDENTITY);
         this.newest = new Catalog(Definition.empty(settings.zone(), settings.yearEnd()));
         this.schedule = new Schedule(newest.definition().declarations());
     }
@@ -116,7 +124,8 @@ public final class Installation implements AutoCloseable {
                     disposable);
             String instanceId = UUID.randomUUID().toString();
             addInstance(sql, home, instanceId, "");
-            Installation installation = new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
+            Installation installation =
+                    new Installation(home, keys, instance(sql, home, databaseId, instanceId), settings, memory);
             // The tables may come from a script that an earlier release printed.
             new LocatorUpgrade(installation.workspace(sql)).finish();
             return installation;
@@ -125,12 +134,20 @@ public final class Installation implements AutoCloseable {
 
     /** Upgrades a database of an earlier release, in many transactions. Opening it would do so too, but in one. */
     public static void upgrade(Transactions transactions, Home home, Settings settings) {
-        Optional<Installation> found = transactions.run(sql -> definition(sql, home).filter(any -> !awaitsRebuild(sql, home) && LocatorUpgrade.isNeeded(sql, home))
-                .map(any -> join(sql, home, settings, sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE)).get(0))));
+        Optional<Installation> found = transactions.run(sql -> definition(sql, home)
+                .filter(any -> !awaitsRebuild(sql, home) && LocatorUpgrade.isNeeded(sql, home))
+                .map(any -> join(
+                        sql,
+                        home,
+                        settings,
+                        sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
+                                .get(0))));
         if (found.isPresent()) {
             try (Installation installation = found.get()) {
                 boolean more = true;
-                while (more) { more = transactions.run(sql -> new LocatorUpgrade(installation.workspace(sql)).step()); }
+                while (more) {
+                    more = transactions.run(sql -> new LocatorUpgrade(installation.workspace(sql)).step());
+                }
             }
         }
     }
@@ -148,8 +165,9 @@ public final class Installation implements AutoCloseable {
                 sql.strings("select instance_id from " + home.table(OwnTable.INSTANCE))
                         .get(0));
         return closingOnFailure(installation.keys, () -> {
-            Workspace space = installation.workspace(sql); new LocatorUpgrade(space).finish();
- // This may be the application's transaction, which must not be committed. The next start or repair upgrades
+            Workspace space = installation.workspace(sql);
+            new LocatorUpgrade(space).finish();
+            // This may be the application's transaction, which must not be committed. The next start or repair upgrades
             // then.
             if (TableUpkeep.of(home.dialect()).hasTransactionalDdl()) {
                 space.upgradeTables();
@@ -165,7 +183,8 @@ public final class Installation implements AutoCloseable {
         return closingOnFailure(installation.keys, () -> {
             new TableUpgrade(sql, home).closeNew();
             Workspace space = installation.workspace(sql);
-            new LocatorUpgrade(space).finish(); space.upgradeTables();
+            new LocatorUpgrade(space).finish();
+            space.upgradeTables();
             space.token()
                     .restored(space.keys()
                             .ownership()
@@ -251,6 +270,16 @@ public final class Installation implements AutoCloseable {
         return settings;
     }
 
+    /** Takes what stops some work that goes on beside the application. */
+    void untilClosed(Runnable stop) {
+        stopWork = stop;
+    }
+
+    /** Whether all rows had been brought to the newest catalog when any work last looked. */
+    public boolean isBackfilled() {
+        return backfilled;
+    }
+
     /** The newest catalog that any work has seen. */
     public Catalog catalog() {
         return newest;
@@ -279,7 +308,8 @@ public final class Installation implements AutoCloseable {
         try {
             if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
                 sql.together(() -> {
-                    sql.check(standingQuery, text -> { if (!text.equals(last.text)) {
+                    sql.check(standingQuery, text -> {
+                        if (!text.equals(last.text)) {
                             throw new StaleCatalogException();
                         }
                     });
@@ -287,7 +317,8 @@ public final class Installation implements AutoCloseable {
                 });
                 return;
             }
-            String text = sql.strings(standingQuery).get(0); Situation now = Situation.of(text);
+            String text = sql.strings(standingQuery).get(0);
+            Situation now = Situation.of(text);
             if (pipelined) {
                 expected = new Expected(text, now, revision);
             }
@@ -302,12 +333,16 @@ public final class Installation implements AutoCloseable {
     private Workspace workspace(Sql sql, Situation stored, @Nullable KeyView view) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> {
-            // Not under the map's lock, for which a thread that shares the connection could wait while it has its turn there.
+            // Not under the map's lock, for which a thread that shares the connection could wait while it has its turn
+            // there.
             Catalog known = catalogs.get(version);
-            return known != null ? known : catalogs.merge(version, new Catalog(store.read(version)), (first, second) -> first);
+            return known != null
+                    ? known
+                    : catalogs.merge(version, new Catalog(store.read(version)), (first, second) -> first);
         };
 
         int version = stored.version;
+        backfilled = stored.backfilled;
         Catalog catalog;
         Schedule dates;
         boolean sameKeys = stored.databaseId.equals(instance.databaseId());
@@ -374,12 +409,14 @@ public final class Installation implements AutoCloseable {
 
     /** Closes it after its database was dropped, which ends a store in memory too. */
     public void discard() {
+        stopWork.run();
         keys.close();
     }
 
     /** A store in memory stays open, since the database may be opened again by another factory. */
     @Override
     public void close() {
+        stopWork.run();
         if (!keysInMemory) {
             keys.close();
         }

@@ -12,7 +12,6 @@ import dev.tenure.internal.survey.SurveyFinding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Polices the tables and foreign keys that have appeared since the policies were compiled. */
 record LateAdoption(Workspaces spaces, Runnable repair) {
@@ -21,7 +20,9 @@ record LateAdoption(Workspaces spaces, Runnable repair) {
     /** Surveys the database, adopts what that calls for, and returns the survey as things then stand. */
     Survey survey() {
         Survey survey = spaces.run(Survey::of);
-        if (survey.pending().isEmpty() || joinsTransaction() || spaces.run(Backfill::isPending)) {
+        // H2 commits with each DDL statement, and PostgreSQL would hold the locks for as long as the application's
+        // transaction lasts.
+        if (survey.pending().isEmpty() || spaces.joinsTransaction() || spaces.run(Backfill::isPending)) {
             return survey;
         }
         // What outside writers did so far falls under the catalog as it was.
@@ -42,13 +43,6 @@ record LateAdoption(Workspaces spaces, Runnable repair) {
         }
         new Backfill(spaces).run(dueBefore);
         return spaces.run(Survey::of);
-    }
-
-    /** H2 commits with each DDL statement, and PostgreSQL would hold the locks for as long as the application's transaction lasts. */
-    private boolean joinsTransaction() {
-        AtomicBoolean committed = new AtomicBoolean();
-        spaces.afterCommit(later -> committed.set(true));
-        return !committed.get();
     }
 
     private static void store(Workspace space) {

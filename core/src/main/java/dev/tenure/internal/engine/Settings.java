@@ -37,7 +37,8 @@ public record Settings(
         long maxRowBytes,
         Surroundings surroundings,
         Limits limits,
-        boolean allowRecreate) {
+        boolean allowRecreate,
+        boolean backgroundBackfill) {
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
 
     /** Settings with none of the limits given. */
@@ -64,6 +65,7 @@ public record Settings(
                 maxRowBytes,
                 surroundings,
                 Limits.NONE,
+                false,
                 false);
     }
 
@@ -148,6 +150,17 @@ public record Settings(
                         value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
                             case "true" -> true;
                             case "false" -> false;
+                            default -> throw new IllegalArgumentException();
+                        }),
+                read(
+                        values,
+                        TenureSettings.BACKFILL,
+                        false,
+                        problems,
+                        "startup or background",
+                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
+                            case "background" -> true;
+                            case "startup" -> false;
                             default -> throw new IllegalArgumentException();
                         }));
     }

@@ -72,7 +72,7 @@ public record Vitals(
                         backfilled,
                         Check.Level.FAULT,
                         "Version " + space.catalog().version() + " of the policies has been applied to all rows.",
-                        "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is starting, run `tenure verify --repair`."));
+                        "A policy change has yet to reach all rows, and backups and sweeps refuse until then. If no node is applying it, run `tenure verify --repair`."));
         long waiting = keysToDestroy(space);
         checks.add(Check.of(
                 "Keys",

@@ -111,6 +111,12 @@ final class Attachment {
         return capture == null ? Optional.empty() : join(mapped::contains);
     }
 
+    /** Whether rows may be written that a backfill has yet to reach. */
+    boolean isAheadOfBackfill() {
+        Running now = running;
+        return now != null && !now.installation.isBackfilled();
+    }
+
     boolean starting() {
         return starting;
     }

@@ -87,6 +87,11 @@ final class BulkWrite {
         }
         return capture.write(session, tables, unit -> {
             PolicedTable first = capture.policed(tables.get(0)).orElse(null);
+            if (unit.isAheadOfBackfill()
+                    && !(text.inserts() && first != null && !unclear && text.canReturn(first.lookup()))) {
+                tables.forEach(name -> capture.policed(name)
+                        .ifPresent(table -> unit.backfillAhead(table, List.of(), unclear || text.deletes())));
+            }
             if (returning != null
                     && first != null
                     && !unclear

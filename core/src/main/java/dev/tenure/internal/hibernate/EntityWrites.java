@@ -82,6 +82,14 @@ final class EntityWrites {
         return all.size() > 1;
     }
 
+    /** Before a write of one instance or of its collections, while the backfill is unfinished. */
+    void backfillAhead(
+            UnitOfWork unit, SharedSessionContractImplementor session, @Nullable Object id, boolean withChildren) {
+        List<BoundValue> key = id == null ? List.of() : BoundValue.ofId(entity, id, session);
+        parts.forEach(part ->
+                part.table.backfillAhead(unit, key, withChildren || (session.isStateless() && !collections.isEmpty())));
+    }
+
     void noteAny(UnitOfWork unit) {
         all.forEach(table -> table.noteAny(unit));
     }

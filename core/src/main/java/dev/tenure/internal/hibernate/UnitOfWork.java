@@ -4,11 +4,14 @@ import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.settle.BackfillAhead;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.LiveRows;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
@@ -29,6 +32,7 @@ import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
@@ -56,6 +60,7 @@ final class UnitOfWork implements TransactionObserver {
     private final Map<TableName, List<Consumer<PolicedTable>>> unpoliced = new LinkedHashMap<>();
     private final Deque<EntityWrites> unfinished = new ArrayDeque<>(0);
     private @Nullable IdentityHashMap<Object, CollectionWrites.Begun> collections;
+    private @Nullable BackfillAhead ahead;
     private boolean completing;
 
     UnitOfWork(Attachment attachment, SharedSessionContractImplementor session, Runnable onEnd) {
@@ -86,6 +91,42 @@ final class UnitOfWork implements TransactionObserver {
     /** Whether one more write to a table that is not policed makes a difference. */
     boolean remembers(TableName table) {
         return unpoliced.getOrDefault(table, List.of()).size() <= REMEMBERED;
+    }
+
+    /** Whether the backfill may have yet to reach rows that a write is about to change. */
+    boolean isAheadOfBackfill() {
+        return attachment.isAheadOfBackfill();
+    }
+
+    /** Before a write of one row, or of any if there is no key. */
+    void backfillAhead(PolicedTable known, List<BoundValue> key, boolean withChildren) {
+        Workspace space = attachment.installation().orElseThrow().workspace(connection());
+        if (ahead == null) {
+            ahead = new BackfillAhead(archived);
+        }
+        PolicedTable table = space.catalog().find(known.name()).orElse(null);
+        if (table != null && key.isEmpty()) {
+            ahead.beforeAny(space, table, withChildren);
+        } else if (table != null) {
+            ahead.before(space, table, List.of(spelt(table, key)), withChildren);
+        }
+    }
+
+    /** After an insert while the backfill is unfinished. */
+    void insertedAhead(PolicedTable table, List<BoundValue> key) {
+        if (ahead == null) {
+            ahead = new BackfillAhead(archived);
+        }
+        ahead.inserted(table.name(), spelt(table, key));
+    }
+
+    private RowKey spelt(PolicedTable table, List<BoundValue> key) {
+        LiveRows live = new LiveRows(connection(), home().dialect());
+        return new RowKey(IntStream.range(0, key.size())
+                .mapToObj(
+                        i -> BoundValue.spell(live, table.column(table.lookup().get(i)), List.of(key.get(i)))
+                                .get(0))
+                .toList());
     }
 
     WriteNotes notes() {
@@ -200,6 +241,9 @@ final class UnitOfWork implements TransactionObserver {
             return;
         }
         attachment.writesUnder(space);
+        if (completing) {
+            new Settler(space).runDeferredTriggers();
+        }
         Set<TableName> written = notes.tables();
         written.addAll(wholeTables);
         Optional.ofNullable(attachment.capture())

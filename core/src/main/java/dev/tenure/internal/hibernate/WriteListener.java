@@ -149,6 +149,10 @@ final class WriteListener
             capture.refuseAutoCommit(
                     session, capture.writes(event.getPersister()).tables());
         }
+        if (attachment.isAheadOfBackfill() && !(event instanceof PreInsertEvent)) {
+            capture.writes(event.getPersister())
+                    .backfillAhead(capture.unit(session), session, event.getId(), event instanceof PreDeleteEvent);
+        }
         if (session.isStateless() && capture.writes(event.getPersister()).takesSeveralStatements()) {
             // Its failure halfway does not doom the transaction.
             capture.unit(session).unfinished().push(capture.writes(event.getPersister()));
@@ -197,6 +201,20 @@ final class WriteListener
         Capture capture = hasSession(event) ? capture(event.getSession(), event.getAffectedOwnerEntityName()) : null;
         if (capture == null) {
             return;
+        }
+        if (attachment.isAheadOfBackfill()
+                && Capture.inTransaction(event.getSession())
+                && (event.getCollection() == null
+                        || !capture.writes(entry(event).getLoadedPersister()).writesNothing())) {
+            capture.writes(attachment
+                            .factory()
+                            .getMappingMetamodel()
+                            .getEntityDescriptor(event.getAffectedOwnerEntityName()))
+                    .backfillAhead(
+                            capture.unit(event.getSession()),
+                            event.getSession(),
+                            event.getAffectedOwnerIdOrNull(),
+                            true);
         }
         if (event.getCollection() == null) {
             ofOwner(capture, event).forEach(writes -> refuseAutoCommit(capture, event, writes));

@@ -94,15 +94,34 @@ final class WrittenTable {
         if (reading.by == null || values.size() != columns.size()) {
             unit.noteAnyOf(table, false);
         } else {
+            if (write == WriteNotes.Write.INSERT
+                    && unit.isAheadOfBackfill()
+                    && !table.keyless()
+                    && table.key().equals(reading.by)) {
+                unit.insertedAhead(table, ordered(reading, values));
+            }
             unit.notes()
-                    .add(
-                            name,
-                            reading.by,
-                            reading.order == null
-                                    ? values
-                                    : reading.order.stream().map(values::get).toList(),
-                            table.keyless() ? WriteNotes.Write.OTHER : write);
+                    .add(name, reading.by, ordered(reading, values), table.keyless() ? WriteNotes.Write.OTHER : write);
         }
+    }
+
+    /** Before a write, while the backfill is unfinished. */
+    void backfillAhead(UnitOfWork unit, List<BoundValue> values, boolean withChildren) {
+        Reading reading = reading(unit.catalog());
+        if (reading.table != null) {
+            unit.backfillAhead(
+                    reading.table,
+                    !reading.table.lookup().equals(reading.by) || values.size() != columns.size()
+                            ? List.of()
+                            : ordered(reading, values),
+                    withChildren);
+        }
+    }
+
+    private static List<BoundValue> ordered(Reading reading, List<BoundValue> values) {
+        return reading.order == null
+                ? values
+                : reading.order.stream().map(values::get).toList();
     }
 
     /** Any row may have changed. */

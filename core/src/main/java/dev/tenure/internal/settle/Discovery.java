@@ -1,33 +1,33 @@
 package dev.tenure.internal.settle;
 
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.RowValues;
-import java.util.HashSet;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Collection;
-import java.util.List;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.model.Catalog;
-import java.util.ArrayList;
-import java.util.Optional;
-import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.model.Cover;
-import java.util.Set;
-import java.util.Objects;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Reference;
-import java.util.LinkedHashSet;
-import dev.tenure.internal.shadow.RowLookup;
-import java.util.Map;
 import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.RowLookup;
 import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Follows notes to the rows that they name, and to the rows that the database may have changed along with those. */
 final class Discovery {
@@ -37,7 +37,12 @@ final class Discovery {
      * @param before as it is stored
      * @param replaced whether the live row is a new one under the key of the tracked one
      */
-    record Sighting(PolicedTable table, RowKey key, @Nullable TrackedRow before, @Nullable RowValues current, boolean replaced) {}
+    record Sighting(
+            PolicedTable table,
+            RowKey key,
+            @Nullable TrackedRow before,
+            @Nullable RowValues current,
+            boolean replaced) {}
 
     private final Workspace space;
     private final Catalog catalog;
@@ -65,10 +70,13 @@ final class Discovery {
             sightVersions();
             return;
         }
-        if (!notes.entries().isEmpty()) { sightEntries(); }
- // Maintenance never waits for a lock, so it can take each as it goes.
-        boolean lock = mode != Mode.WRITE || (firstTry && canLockAtOnce());
-        for (ChangedRows round = notes.entries().isEmpty() ? notes : next; !round.isEmpty(); lock = mode != Mode.WRITE) {
+        if (!notes.entries().isEmpty()) {
+            sightEntries();
+        }
+        // Maintenance never waits for a lock, so it can take each as it goes.
+        boolean waits = mode.locatorLock() == Lock.WAIT;
+        boolean lock = !waits || (mode == Mode.WRITE && firstTry && canLockAtOnce());
+        for (ChangedRows round = notes.entries().isEmpty() ? notes : next; !round.isEmpty(); lock = !waits) {
             next = new ChangedRows();
             List<Sighting> found = read(round, lock && RowLookup.locks(space));
             noteChildrenOfDeleted(found);
@@ -83,22 +91,48 @@ final class Discovery {
         graph.remember(notes.entries());
         graph.asStored().readParents(notes.entries()).forEach(this::addParent);
         space.byTable(notes.entries()).forEach((table, rows) -> {
-            graph.readShadows(table, rows); Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * rows.size());
-            for (TrackedRow row : rows) { if (row.live()) { tracked.put(row.key(), row); } else { note(List.of(row)); } }
+            graph.readShadows(table, rows);
+            Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * rows.size());
+            for (TrackedRow row : rows) {
+                if (row.live()) {
+                    tracked.put(row.key(), row);
+                } else {
+                    note(List.of(row));
+                }
+            }
             sight(table, tracked, space.liveRows().read(table, table.key(), tracked.keySet(), Lock.NONE), found);
         });
         noteChildrenOfDeleted(found);
         findParents(found);
     }
 
-    private void addParent(TrackedRow parent) { if (parent.live()) { parents.put(new ChangedRows.Identity(space.table(parent).name(), parent.key()), parent); } }
+    private void addParent(TrackedRow parent) {
+        if (parent.live()) {
+            parents.put(new ChangedRows.Identity(space.table(parent).name(), parent.key()), parent);
+        }
+    }
 
     private void sightVersions() {
-        notes.versions().keySet().stream().collect(Collectors.groupingBy(ChangedRows.Identity::table)).forEach((name, rows) -> {
-            PolicedTable table = catalog.table(name);
-            Map<RowKey, TrackedRow> tracked = space.locator().asStored().live(table, rows.stream().map(ChangedRows.Identity::key).toList());
-            rows.forEach(row -> sightings.put(row, new Sighting(table, row.key(), tracked.get(row.key()), notes.versions().getOrDefault(row, Optional.empty()).orElse(null), notes.isReplaced(row))));
-        });
+        notes.versions().keySet().stream()
+                .collect(Collectors.groupingBy(ChangedRows.Identity::table))
+                .forEach((name, rows) -> {
+                    PolicedTable table = catalog.table(name);
+                    Map<RowKey, TrackedRow> tracked = space.locator()
+                            .asStored()
+                            .live(
+                                    table,
+                                    rows.stream().map(ChangedRows.Identity::key).toList());
+                    rows.forEach(row -> sightings.put(
+                            row,
+                            new Sighting(
+                                    table,
+                                    row.key(),
+                                    tracked.get(row.key()),
+                                    notes.versions()
+                                            .getOrDefault(row, Optional.empty())
+                                            .orElse(null),
+                                    notes.isReplaced(row))));
+                });
         // A row that came and went within one transaction was never there.
         sightings.values().removeIf(sighting -> sighting.before == null && sighting.current == null);
         findParents(List.copyOf(sightings.values()));
@@ -107,28 +141,49 @@ final class Discovery {
     /** Rows that only their own writers lock can be locked as they are found, and their shadows read with them. */
     private boolean canLockAtOnce() {
         Set<TableName> shared = RowLocks.Plan.of(catalog).shared();
-        for (Map.Entry<ChangedRows.Selection, Set<RowKey>> selection : notes.selections().entrySet()) {
+        for (Map.Entry<ChangedRows.Selection, Set<RowKey>> selection :
+                notes.selections().entrySet()) {
             PolicedTable table = catalog.find(selection.getKey().table()).orElse(null);
-            if (table == null || table.keyless() || !selection.getKey().columns().equals(table.key()) || shared.contains(table.name()) || selection.getValue().size() > Sql.CHUNK) { return false; }
+            if (table == null
+                    || table.keyless()
+                    || !selection.getKey().columns().equals(table.key())
+                    || shared.contains(table.name())
+                    || selection.getValue().size() > Sql.CHUNK) {
+                return false;
+            }
         }
         return notes.ids().isEmpty();
     }
 
     /** The rows that are locked already, as they stood then. */
-    Map<Long, TrackedRow> locked() { return locked; }
+    Map<Long, TrackedRow> locked() {
+        return locked;
+    }
 
     /** The ids of parents that were not looked up, because a row points to them as it did before. */
-    Map<ChangedRows.Identity, Long> unmovedParents() { return unmovedParents; }
+    Map<ChangedRows.Identity, Long> unmovedParents() {
+        return unmovedParents;
+    }
 
-    Collection<Sighting> sightings() { return sightings.values(); }
+    Collection<Sighting> sightings() {
+        return sightings.values();
+    }
 
-    Collection<TrackedRow> tombstones() { return tombstones.values(); }
+    Collection<TrackedRow> tombstones() {
+        return tombstones.values();
+    }
 
     /** Tracked rows that sighted rows point to. */
-    Map<ChangedRows.Identity, TrackedRow> parents() { return parents; }
+    Map<ChangedRows.Identity, TrackedRow> parents() {
+        return parents;
+    }
 
     private List<Sighting> read(ChangedRows round, boolean lock) {
-        if (!round.ids().isEmpty()) { note(space.locator().asStored().byIds(round.ids().stream().filter(seenIds::add).toList(), Lock.NONE)); }
+        if (!round.ids().isEmpty()) {
+            note(space.locator()
+                    .asStored()
+                    .byIds(round.ids().stream().filter(seenIds::add).toList(), Lock.NONE));
+        }
         RowLookup lookup = new RowLookup(space, graph);
         List<Sighting> found = new ArrayList<>();
         List<Runnable> answers = new ArrayList<>();
@@ -154,20 +209,36 @@ final class Discovery {
     }
 
     private void note(List<TrackedRow> rows) {
-        space.byTable(rows).forEach((table, group) -> group.forEach(row -> {
-            if (row.live()) { next.rows(table.name(), table.lookup(), asKeyed(table, row).lookupOf(row.key())); } else { tombstones.put(row.id(), row); }
-        }));
+        space.byTable(rows)
+                .forEach((table, group) -> group.forEach(row -> {
+                    if (row.live()) {
+                        next.rows(
+                                table.name(),
+                                table.lookup(),
+                                asKeyed(table, row).lookupOf(row.key()));
+                    } else {
+                        tombstones.put(row.id(), row);
+                    }
+                }));
     }
 
     /** A table without a key is keyed by all its columns, which an older layout may have had fewer of. */
     private PolicedTable asKeyed(PolicedTable table, TrackedRow row) {
-        if (row.layout() > catalog.version()) { throw new StaleCatalogException(); }
-        return row.layout() == table.layout() || !table.keyless() ? table : space.history().apply(row.layout()).table(table.id());
+        if (row.layout() > catalog.version()) {
+            throw new StaleCatalogException();
+        }
+        return row.layout() == table.layout() || !table.keyless()
+                ? table
+                : space.history().apply(row.layout()).table(table.id());
     }
 
     private void noteRowsWith(PolicedTable table, List<String> columns, List<RowKey> values) {
-        space.liveRows().keys(table, columns, values, Lock.NONE).forEach(key -> next.rows(table.name(), table.lookup(), key));
-        table.references().stream().filter(reference -> reference.link().columns().equals(columns)).forEach(reference -> note(trackedChildren(reference, values)));
+        space.liveRows()
+                .keys(table, columns, values, Lock.NONE)
+                .forEach(key -> next.rows(table.name(), table.lookup(), key));
+        table.references().stream()
+                .filter(reference -> reference.link().columns().equals(columns))
+                .forEach(reference -> note(trackedChildren(reference, values)));
     }
 
     /** Asks for the rows, and returns what takes them in once the answers are there. */
@@ -181,10 +252,22 @@ final class Discovery {
         }
         boolean locking = lock && inserted < keys.size();
         boolean mayArchive = false;
-        for (Cover cover : catalog.retainCovers(table.name())) { mayArchive |= deleted || catalog.rule(cover).policy().exact(); }
-        RowLookup.Found rows = lookup.add(table, keys, new RowLookup.Kind(locking ? mode.locatorLock() : Lock.NONE, mode.liveLock(), locking, parents(table, inserted, keys.size()), locking && mayArchive && mode == Mode.WRITE));
+        for (Cover cover : catalog.retainCovers(table.name())) {
+            mayArchive |= deleted || catalog.rule(cover).policy().exact();
+        }
+        RowLookup.Found rows = lookup.add(
+                table,
+                keys,
+                new RowLookup.Kind(
+                        locking ? mode.locatorLock() : Lock.NONE,
+                        mode.liveLock(),
+                        locking,
+                        parents(table, inserted, keys.size()),
+                        locking && mayArchive && mode == Mode.WRITE));
         return () -> {
-            if (locking) { rows.tracked().values().forEach(row -> locked.put(row.id(), row)); }
+            if (locking) {
+                rows.tracked().values().forEach(row -> locked.put(row.id(), row));
+            }
             sight(table, rows.tracked(), rows.live(), found);
         };
     }
@@ -194,9 +277,12 @@ final class Discovery {
         boolean noted = inserted == all;
         for (Reference reference : table.references()) {
             PolicedTable parent = catalog.table(reference.link().parent());
-            noted &= parent.id() != table.id() && notes.selections().containsKey(new ChangedRows.Selection(parent.name(), parent.key()));
+            noted &= parent.id() != table.id()
+                    && notes.selections().containsKey(new ChangedRows.Selection(parent.name(), parent.key()));
         }
-        return noted ? RowLookup.Parents.NONE : mode == Mode.WRITE && inserted == 0 ? RowLookup.Parents.NEEDED : RowLookup.Parents.ALL;
+        return noted
+                ? RowLookup.Parents.NONE
+                : mode == Mode.WRITE && inserted == 0 ? RowLookup.Parents.NEEDED : RowLookup.Parents.ALL;
     }
 
     private Runnable lookThroughOwners(PolicedTable table, List<RowKey> owners, List<Sighting> found) {
@@ -204,43 +290,86 @@ final class Discovery {
         trackedChildren(table.owner().orElseThrow(), owners).forEach(row -> tracked.put(row.key(), row));
         Map<RowKey, RowValues> live = space.liveRows().readLater(table, table.lookup(), owners, mode.liveLock());
         return () -> {
-            tracked.putAll(space.locator().asStored().live(table, live.keySet().stream().filter(key -> !tracked.containsKey(key)).toList()));
+            tracked.putAll(space.locator()
+                    .asStored()
+                    .live(
+                            table,
+                            live.keySet().stream()
+                                    .filter(key -> !tracked.containsKey(key))
+                                    .toList()));
             sight(table, tracked, live, found);
         };
     }
 
-    private void sight(PolicedTable table, Map<RowKey, TrackedRow> tracked, Map<RowKey, RowValues> live, List<Sighting> found) {
+    private void sight(
+            PolicedTable table, Map<RowKey, TrackedRow> tracked, Map<RowKey, RowValues> live, List<Sighting> found) {
         if (notes.reinstates()) {
-            space.locator().asStored().byIds(live.keySet().stream().map(key -> notes.formerId(new ChangedRows.Identity(table.name(), key))).filter(Objects::nonNull).toList(), Lock.NONE)
+            space.locator()
+                    .asStored()
+                    .byIds(
+                            live.keySet().stream()
+                                    .map(key -> notes.formerId(new ChangedRows.Identity(table.name(), key)))
+                                    .filter(Objects::nonNull)
+                                    .toList(),
+                            Lock.NONE)
                     .forEach(tombstone -> tracked.putIfAbsent(tombstone.key(), tombstone));
         }
         tracked.forEach((key, row) -> add(table, key, row, live.get(key), found));
-        live.forEach((key, values) -> { if (!tracked.containsKey(key)) { add(table, key, null, values, found); } });
+        live.forEach((key, values) -> {
+            if (!tracked.containsKey(key)) {
+                add(table, key, null, values, found);
+            }
+        });
     }
 
-    private void add(PolicedTable table, RowKey key, @Nullable TrackedRow before, @Nullable RowValues current, List<Sighting> found) {
+    private void add(
+            PolicedTable table,
+            RowKey key,
+            @Nullable TrackedRow before,
+            @Nullable RowValues current,
+            List<Sighting> found) {
         ChangedRows.Identity identity = new ChangedRows.Identity(table.name(), key);
         Sighting sighting = new Sighting(table, key, before, current, notes.isReplaced(identity));
-        if (sightings.putIfAbsent(identity, sighting) == null) { found.add(sighting); }
+        if (sightings.putIfAbsent(identity, sighting) == null) {
+            found.add(sighting);
+        }
     }
 
     private List<TrackedRow> trackedChildren(Reference reference, List<RowKey> parentKeys) {
         // A deleted parent counts too: without a constraint, rows can outlive it.
         Locator locator = space.locator().asStored();
-        return locator.children(TrackedRow.ids(locator.byKeys(catalog.table(reference.link().parent()), parentKeys)), reference).stream().filter(TrackedRow::live).toList();
+        return locator
+                .children(
+                        TrackedRow.ids(
+                                locator.byKeys(catalog.table(reference.link().parent()), parentKeys)),
+                        reference)
+                .stream()
+                .filter(TrackedRow::live)
+                .toList();
     }
 
     /** The database cascades deletes and sets keys to NULL with no word to anyone. */
     private void noteChildrenOfDeleted(List<Sighting> found) {
         List<TrackedRow> deleted = new ArrayList<>();
-        for (Sighting sighting : found) { if (sighting.before != null && (sighting.current == null || sighting.replaced)) { deleted.add(sighting.before); } }
-        space.byTable(deleted).forEach((table, rows) -> catalog.referencesTo(table.name()).forEach(reference -> {
-            List<TrackedRow> children = space.locator().children(TrackedRow.ids(rows), reference);
-            note(children.stream().filter(child -> !isSighted(child) && seenIds.add(child.id())).toList());
-        }));
+        for (Sighting sighting : found) {
+            if (sighting.before != null && (sighting.current == null || sighting.replaced)) {
+                deleted.add(sighting.before);
+            }
+        }
+        space.byTable(deleted)
+                .forEach((table, rows) -> catalog.referencesTo(table.name()).forEach(reference -> {
+                    List<TrackedRow> children = space.locator().children(TrackedRow.ids(rows), reference);
+                    note(children.stream()
+                            .filter(child -> !isSighted(child) && seenIds.add(child.id()))
+                            .toList());
+                }));
     }
 
-    private boolean isSighted(TrackedRow row) { return row.live() && sightings.containsKey(new ChangedRows.Identity(space.table(row).name(), row.key())); }
+    private boolean isSighted(TrackedRow row) {
+        return row.live()
+                && sightings.containsKey(
+                        new ChangedRows.Identity(space.table(row).name(), row.key()));
+    }
 
     /** A parent that the locator does not know was written behind Tenure's back, and is settled too. */
     private void findParents(List<Sighting> found) {
@@ -248,28 +377,52 @@ final class Discovery {
         for (Sighting sighting : found) {
             RowValues current = sighting.current;
             for (Reference reference : current == null ? List.<Reference>of() : sighting.table.references()) {
-                ChangedRows.Identity parent = new ChangedRows.Identity(reference.link().parent(), Objects.requireNonNull(current).key(reference.link().columns()));
-                if (!parent.key().hasNull() && !sightings.containsKey(parent) && !parents.containsKey(parent) && !isUnmoved(sighting, reference, parent)) {
-                    wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>()).add(parent.key());
+                ChangedRows.Identity parent = new ChangedRows.Identity(
+                        reference.link().parent(),
+                        Objects.requireNonNull(current).key(reference.link().columns()));
+                if (!parent.key().hasNull()
+                        && !sightings.containsKey(parent)
+                        && !parents.containsKey(parent)
+                        && !isUnmoved(sighting, reference, parent)) {
+                    wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>())
+                            .add(parent.key());
                 }
             }
         }
-        if (wanted.isEmpty()) { return; }
-        wanted.forEach((name, keys) -> space.locator().byKeysLater(catalog.table(name), keys, row -> parents.merge(new ChangedRows.Identity(name, row.key()), row, (a, b) -> a.live() ? a : b)));
+        if (wanted.isEmpty()) {
+            return;
+        }
+        wanted.forEach((name, keys) -> space.locator()
+                .byKeysLater(
+                        catalog.table(name),
+                        keys,
+                        row -> parents.merge(
+                                new ChangedRows.Identity(name, row.key()), row, (a, b) -> a.live() ? a : b)));
         space.sql().flush();
         wanted.forEach((name, keys) -> keys.forEach(key -> {
             TrackedRow parent = parents.get(new ChangedRows.Identity(name, key));
-            if (parent == null || !parent.live()) { next.rows(name, catalog.table(name).key(), key); }
+            if (parent == null || !parent.live()) {
+                next.rows(name, catalog.table(name).key(), key);
+            }
         }));
     }
 
     /** Where nothing else is needed of a parent, a writer takes its id from the shadow. */
     private boolean isUnmoved(Sighting sighting, Reference reference, ChangedRows.Identity parent) {
         TrackedRow before = sighting.before;
-        if (mode != Mode.WRITE || before == null || !locked.containsKey(before.id()) || reference.subject() || reference.byRowId() || catalog.carriesDates(reference.link())) { return false; }
+        if (mode != Mode.WRITE
+                || before == null
+                || !locked.containsKey(before.id())
+                || reference.subject()
+                || reference.byRowId()
+                || catalog.carriesDates(reference.link())) {
+            return false;
+        }
         OpenShadow shadow = Objects.requireNonNull(graph.open(List.of(before)).get(before.id()));
         Long linked = shadow.links().get(reference.id());
-        if (linked == null || !shadow.values().key(reference.link().columns()).equals(parent.key())) { return false; }
+        if (linked == null || !shadow.values().key(reference.link().columns()).equals(parent.key())) {
+            return false;
+        }
         unmovedParents.put(parent, linked);
         return true;
     }

@@ -10,6 +10,8 @@ public enum Mode {
     REPAIR(Lock.NO_WAIT, Lock.NO_WAIT),
     /** As a repair, while the live rows cannot change: their writers are paused, or it reads a snapshot. */
     AT_REST(Lock.NONE, Lock.NO_WAIT),
+    /** The application is about to write them, and the backfill has yet to reach them. */
+    AHEAD(Lock.WAIT, Lock.WAIT),
     /** They are taken from the guard's journal, as an earlier transaction left them. */
     REPLAY(Lock.NONE, Lock.WAIT),
     /** A quick comparison, which a concurrent write can mislead. Nothing is written. */

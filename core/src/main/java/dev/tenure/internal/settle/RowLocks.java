@@ -1,27 +1,29 @@
 package dev.tenure.internal.settle;
 
-import java.util.HashSet;
-import java.util.HashMap;
-import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Link;
-import java.util.stream.Collectors;
-import java.util.Collection;
-import java.util.List;
-import dev.tenure.internal.shadow.Followers;
-import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.sql.Lock;
-import java.util.Set;
-import java.util.Objects;
-import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.Reference;
-import java.util.LinkedHashSet;
-import java.util.Map;
-import java.util.stream.Stream;
-import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.shadow.Followers;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Locks locator entries so that two writers never deadlock.
@@ -33,6 +35,9 @@ import dev.tenure.internal.model.Catalog;
  */
 final class RowLocks {
     private static final String SAVEPOINT = "savepoint tenure_locks";
+
+    private static final int POLLS = 2000;
+    private static final long LONGEST_PAUSE_NANOS = 4_000_000;
 
     /** Nothing has been written, and the work must start again. */
     static final class Busy extends RuntimeException {
@@ -46,25 +51,41 @@ final class RowLocks {
      * @param shared the tables whose entries a transaction may lock without having written the row
      */
     record Plan(Map<TableName, List<Reference>> parents, Set<TableName> shared) {
-        static Plan of(Catalog catalog) { return catalog.compiled(Plan.class, Plan::compile); }
+        static Plan of(Catalog catalog) {
+            return catalog.compiled(Plan.class, Plan::compile);
+        }
 
         private static Plan compile(Catalog catalog) {
             Set<Link> locked = new LinkedHashSet<>();
             Set<Link> shared = new HashSet<>();
             for (Rule rule : catalog.rules()) {
                 for (Input input : rule.draft().inputs()) {
-                    boolean followed = Followers.followsParent(catalog, rule) && input.equals(Objects.requireNonNull(rule.draft().anchor()).input());
+                    boolean followed = Followers.followsParent(catalog, rule)
+                            && input.equals(Objects.requireNonNull(rule.draft().anchor())
+                                    .input());
                     List<Link> links = input.path().stream().map(Step::link).toList();
                     locked.addAll(followed ? List.of() : links);
                     shared.addAll(followed && rule.purges() && links.size() == 1 ? List.of() : links);
                 }
-                rule.covers().stream().filter(cover -> rule.purges() && !cover.isRoot() && !cover.step().down()).forEach(cover -> shared.add(cover.step().link()));
+                rule.covers().stream()
+                        .filter(cover -> rule.purges()
+                                && !cover.isRoot()
+                                && !cover.step().down())
+                        .forEach(cover -> shared.add(cover.step().link()));
             }
-            return new Plan(locked.stream().map(catalog::reference).collect(Collectors.groupingBy(reference -> reference.link().child())),
-                    shared.stream().flatMap(link -> Stream.of(link.child(), link.parent())).collect(Collectors.toSet()));
+            return new Plan(
+                    locked.stream()
+                            .map(catalog::reference)
+                            .collect(Collectors.groupingBy(
+                                    reference -> reference.link().child())),
+                    shared.stream()
+                            .flatMap(link -> Stream.of(link.child(), link.parent()))
+                            .collect(Collectors.toSet()));
         }
 
-        List<Reference> parents(PolicedTable table) { return parents.getOrDefault(table.name(), List.of()); }
+        List<Reference> parents(PolicedTable table) {
+            return parents.getOrDefault(table.name(), List.of());
+        }
     }
 
     private final Workspace space;
@@ -73,27 +94,59 @@ final class RowLocks {
     private boolean marked;
     private boolean holding;
 
-    RowLocks(Workspace space, Mode mode) { this.space = space; this.mode = mode; }
+    RowLocks(Workspace space, Mode mode) {
+        this.space = space;
+        this.mode = mode;
+    }
 
     /** Returns those of the rows that exist, as they are stored now. */
     List<TrackedRow> take(Collection<TrackedRow> rows) {
-        if (rows.isEmpty() || mode != Mode.WRITE || Plan.of(space.catalog()).shared.isEmpty()) { return rows.isEmpty() ? List.of() : space.lock(rows, mode.locatorLock()); }
+        if (rows.isEmpty()
+                || mode != Mode.WRITE
+                || Plan.of(space.catalog()).shared.isEmpty()) {
+            return rows.isEmpty() ? List.of() : space.lock(rows, mode.locatorLock());
+        }
         Set<Long> ids = Set.copyOf(TrackedRow.ids(rows));
         Set<Long> added = new HashSet<>();
         rows.stream().filter(row -> wanted.put(row.id(), row) == null).forEach(row -> added.add(row.id()));
         if (holding) {
             List<TrackedRow> got = space.lock(rows, Lock.SKIP);
-            if (!new HashSet<>(TrackedRow.ids(got)).containsAll(added)) { throw new Busy(); }
+            if (!new HashSet<>(TrackedRow.ids(got)).containsAll(added)) {
+                throw new Busy();
+            }
             return got;
         }
-        if (!marked) { space.sql().later(SAVEPOINT); }
+        if (!marked) {
+            space.sql().later(SAVEPOINT);
+        }
         marked = true;
         holding = true;
-        return space.lock(wanted.values(), Lock.WAIT).stream().filter(row -> ids.contains(row.id())).toList();
+        return (space.home().dialect().forgetsWaits() ? space.lock(wanted.values(), Lock.WAIT) : poll())
+                .stream().filter(row -> ids.contains(row.id())).toList();
+    }
+
+    /** Takes all or none until it has all, and in the end waits in the ordinary way. */
+    private List<TrackedRow> poll() {
+        for (int tries = 0; tries < POLLS; tries++) {
+            List<TrackedRow> got = space.lock(wanted.values(), Lock.SKIP);
+            if (got.size() == wanted.size()
+                    || got.size()
+                            == space.locator()
+                                    .asStored()
+                                    .byIds(wanted.keySet(), Lock.NONE)
+                                    .size()) {
+                return got;
+            }
+            space.sql().execute("rollback to " + SAVEPOINT);
+            LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_PAUSE_NANOS));
+        }
+        return space.lock(wanted.values(), Lock.WAIT);
     }
 
     void giveBack() {
-        if (holding) { space.sql().execute("rollback to " + SAVEPOINT); }
+        if (holding) {
+            space.sql().execute("rollback to " + SAVEPOINT);
+        }
         holding = false;
     }
 }

@@ -1,31 +1,31 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.shadow.RowLookup;
-import jakarta.annotation.Nullable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.SmallMap;
-import java.util.HashSet;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Collection;
-import java.util.List;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.RowLookup;
+import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.model.PolicedTable;
-import java.util.ArrayList;
-import java.util.Optional;
 import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.LongStream;
-import java.util.ArrayDeque;
-import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Reference;
-import java.util.Map;
-import dev.tenure.internal.shadow.RowGraph;
-import java.util.Deque;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.model.TableName;
 
 /** The rows that one settling works on, locked, with the graph as it is stored and as it will be. */
 final class WorkingSet {
@@ -47,48 +47,86 @@ final class WorkingSet {
         this.pending = stored.draft();
         Discovery found = new Discovery(space, notes, mode, stored, firstTry);
         List<TrackedRow> noted = new ArrayList<>(found.tombstones());
-        for (Discovery.Sighting sighting : found.sightings()) { if (sighting.before() != null) { noted.add(sighting.before()); } }
+        for (Discovery.Sighting sighting : found.sightings()) {
+            if (sighting.before() != null) {
+                noted.add(sighting.before());
+            }
+        }
         stored.remember(found.parents().values());
         stored.remember(noted);
-        if (mode.locatorLock() != Lock.NONE && !(areStillUntracked(found, notes) && lock(found, noted) && (mode != Mode.WRITE || valuesStand(found, notes)))) { throw new RowLocks.Busy(); }
+        if (mode.locatorLock() != Lock.NONE
+                && !(areStillUntracked(found, notes)
+                        && lock(found, noted)
+                        && (mode != Mode.WRITE || valuesStand(found, notes)))) {
+            throw new RowLocks.Busy();
+        }
         fill(found, stored.rows(TrackedRow.ids(noted)));
     }
 
-    RowGraph stored() { return stored; }
+    RowGraph stored() {
+        return stored;
+    }
 
-    RowGraph pending() { return pending; }
+    RowGraph pending() {
+        return pending;
+    }
 
-    Collection<RowChange> all() { return changes.values(); }
+    Collection<RowChange> all() {
+        return changes.values();
+    }
 
     /** Whether no row was there before, or is a piece of one that may have been. */
     boolean areAllNewEntities() {
-        for (RowChange change : changes.values()) { if (change.before() != null) { return false; } }
-        return byTable.keySet().stream().allMatch(table -> space.catalog().table(table).owner().isEmpty());
+        for (RowChange change : changes.values()) {
+            if (change.before() != null) {
+                return false;
+            }
+        }
+        return byTable.keySet().stream()
+                .allMatch(table -> space.catalog().table(table).owner().isEmpty());
     }
 
     /** Those of a table. Rows that are added later are not in the list. */
-    List<RowChange> of(TableName table) { return List.copyOf(byTable.getOrDefault(table, List.of())); }
+    List<RowChange> of(TableName table) {
+        return List.copyOf(byTable.getOrDefault(table, List.of()));
+    }
 
     /** Locks and adds rows whose dates may move. Those with an older layout are left to the backfill. */
     List<RowChange> add(Collection<TrackedRow> rows) {
-        if (rows.isEmpty()) { return List.of(); }
-        List<TrackedRow> fresh = rows.stream().filter(row -> !changes.containsKey(row.id())).toList();
-        List<TrackedRow> unlocked = fresh.stream().filter(row -> locked.add(row.id())).toList();
+        if (rows.isEmpty()) {
+            return List.of();
+        }
+        List<TrackedRow> fresh =
+                rows.stream().filter(row -> !changes.containsKey(row.id())).toList();
+        List<TrackedRow> unlocked =
+                fresh.stream().filter(row -> locked.add(row.id())).toList();
         Set<Long> vanished = new HashSet<>(TrackedRow.ids(unlocked));
         List<TrackedRow> read = locks.take(unlocked);
         TrackedRow.ids(read).forEach(vanished::remove);
         stored.rememberLocked(read);
         for (TrackedRow row : stored.rows(TrackedRow.ids(fresh)).values()) {
-            if (!vanished.contains(row.id()) && row.layout() == space.table(row).layout()) { put(row, row, null); }
+            if (!vanished.contains(row.id()) && row.layout() == space.table(row).layout()) {
+                put(row, row, null);
+            }
         }
-        return rows.stream().map(row -> changes.get(row.id())).filter(Objects::nonNull).distinct().toList();
+        return rows.stream()
+                .map(row -> changes.get(row.id()))
+                .filter(Objects::nonNull)
+                .distinct()
+                .toList();
     }
 
     /** Opens the stored shadows of those of these rows that have one and have not been opened. */
     void open(Collection<RowChange> which) {
         List<TrackedRow> rows = new ArrayList<>();
-        for (RowChange change : which) { if (change.shadow() == null && change.before() != null) { rows.add(change.before()); } }
-        if (rows.isEmpty()) { return; }
+        for (RowChange change : which) {
+            if (change.shadow() == null && change.before() != null) {
+                rows.add(change.before());
+            }
+        }
+        if (rows.isEmpty()) {
+            return;
+        }
         Map<Long, OpenShadow> shadows = stored.open(rows);
         stored.readParentKeys(rows, shadows);
         for (TrackedRow row : rows) {
@@ -103,17 +141,36 @@ final class WorkingSet {
      * in one statement leaves that to the locator's unique index, and tries again if that refuses.
      */
     private boolean areStillUntracked(Discovery found, ChangedRows notes) {
-        if (mode.liveLock() != Lock.NONE && mode.writes() && RowLookup.locks(space)) { return true; }
+        if (mode.liveLock() == Lock.NO_WAIT && mode.writes() && RowLookup.locks(space)) {
+            return true;
+        }
         Map<PolicedTable, List<RowKey>> untracked = new LinkedHashMap<>();
         for (Discovery.Sighting sighting : found.sightings()) {
-            if (sighting.before() == null && mode != Mode.REPLAY && !sighting.table().keyless() && !notes.isInserted(new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
-                untracked.computeIfAbsent(sighting.table(), t -> new ArrayList<>()).add(sighting.key());
+            if (sighting.before() == null
+                    && mode != Mode.REPLAY
+                    && !sighting.table().keyless()
+                    && !notes.isInserted(
+                            new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
+                untracked
+                        .computeIfAbsent(sighting.table(), t -> new ArrayList<>())
+                        .add(sighting.key());
             }
         }
         for (Map.Entry<PolicedTable, List<RowKey>> entry : untracked.entrySet()) {
             PolicedTable table = entry.getKey();
-            boolean gone = mode.liveLock() == Lock.NONE && space.liveRows().keys(table, table.key(), entry.getValue(), mode == Mode.AT_REST ? Lock.NONE : mode.locatorLock()).size() != entry.getValue().size();
-            if (gone || !space.locator().asStored().live(table, entry.getValue()).isEmpty()) { return false; }
+            boolean gone = mode.liveLock() == Lock.NONE
+                    && space.liveRows()
+                                    .keys(
+                                            table,
+                                            table.key(),
+                                            entry.getValue(),
+                                            mode == Mode.AT_REST ? Lock.NONE : mode.locatorLock())
+                                    .size()
+                            != entry.getValue().size();
+            if (gone
+                    || !space.locator().asStored().live(table, entry.getValue()).isEmpty()) {
+                return false;
+            }
         }
         return true;
     }
@@ -126,14 +183,22 @@ final class WorkingSet {
         List<Long> parents = new ArrayList<>();
         for (Discovery.Sighting sighting : found.sightings()) {
             for (Reference reference : plan.parents(sighting.table())) {
-                ChangedRows.Identity identity = sighting.current() == null ? null : new ChangedRows.Identity(reference.link().parent(), sighting.current().key(reference.link().columns()));
+                ChangedRows.Identity identity = sighting.current() == null
+                        ? null
+                        : new ChangedRows.Identity(
+                                reference.link().parent(),
+                                sighting.current().key(reference.link().columns()));
                 TrackedRow parent = found.parents().get(identity);
-                if (parent != null) { parents.add(parent.id()); }
+                if (parent != null) {
+                    parents.add(parent.id());
+                }
             }
         }
         for (Collection<TrackedRow> frontier = noted; !frontier.isEmpty() || !parents.isEmpty(); parents.clear()) {
             for (TrackedRow row : frontier) {
-                for (Reference reference : wanted.putIfAbsent(row.id(), row) == null ? plan.parents(space.table(row)) : List.<Reference>of()) {
+                for (Reference reference : wanted.putIfAbsent(row.id(), row) == null
+                        ? plan.parents(space.table(row))
+                        : List.<Reference>of()) {
                     Optional.ofNullable(row.links().get(reference.id())).ifPresent(parents::add);
                 }
             }
@@ -147,7 +212,9 @@ final class WorkingSet {
         for (TrackedRow row : now) {
             TrackedRow seen = Objects.requireNonNull(wanted.get(row.id()));
             // If a parent has gone or moved meanwhile, other rows must be locked.
-            if (notedIds.contains(row.id()) ? !row.equals(seen) : !row.links().equals(seen.links())) { return false; }
+            if (notedIds.contains(row.id()) ? !row.equals(seen) : !row.links().equals(seen.links())) {
+                return false;
+            }
         }
         return now.size() == wanted.size();
     }
@@ -157,54 +224,91 @@ final class WorkingSet {
         Map<PolicedTable, Map<RowKey, RowValues>> others = new LinkedHashMap<>();
         for (Discovery.Sighting sighting : found.sightings()) {
             PolicedTable table = sighting.table();
-            if (sighting.current() != null && !table.keyless() && !notes.isWritten(new ChangedRows.Identity(table.name(), sighting.key()))) {
+            if (sighting.current() != null
+                    && !table.keyless()
+                    && !notes.isWritten(new ChangedRows.Identity(table.name(), sighting.key()))) {
                 others.computeIfAbsent(table, t -> new HashMap<>()).put(sighting.key(), sighting.current());
             }
         }
-        return others.isEmpty() || others.entrySet().stream().allMatch(e -> space.liveRows().read(e.getKey(), e.getKey().key(), e.getValue().keySet(), Lock.NONE).equals(e.getValue()));
+        return others.isEmpty()
+                || others.entrySet().stream()
+                        .allMatch(e -> space.liveRows()
+                                .read(e.getKey(), e.getKey().key(), e.getValue().keySet(), Lock.NONE)
+                                .equals(e.getValue()));
     }
 
     private void fill(Discovery found, Map<Long, TrackedRow> inForce) {
         int newRows = 0;
-        for (Discovery.Sighting sighting : found.sightings()) { newRows += sighting.current() != null && (sighting.before() == null || sighting.replaced()) ? 1 : 0; }
-        Deque<Long> ids = newRows == 0 ? new ArrayDeque<>(0) : mode.writes() ? space.keys().leases().rows(newRows) : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
+        for (Discovery.Sighting sighting : found.sightings()) {
+            newRows += sighting.current() != null && (sighting.before() == null || sighting.replaced()) ? 1 : 0;
+        }
+        Deque<Long> ids = newRows == 0
+                ? new ArrayDeque<>(0)
+                : mode.writes()
+                        ? space.keys().leases().rows(newRows)
+                        : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
         Map<ChangedRows.Identity, Long> sighted = new HashMap<>();
         LayoutUpgrade upgrade = new LayoutUpgrade(space);
-        found.tombstones().stream().map(row -> Objects.requireNonNull(inForce.get(row.id()))).forEach(row -> put(row, upgrade.of(row), null));
+        found.tombstones().stream()
+                .map(row -> Objects.requireNonNull(inForce.get(row.id())))
+                .forEach(row -> put(row, upgrade.of(row), null));
         for (Discovery.Sighting sighting : found.sightings()) {
-            TrackedRow before = sighting.before() == null ? null : inForce.get(sighting.before().id());
+            TrackedRow before = sighting.before() == null
+                    ? null
+                    : inForce.get(sighting.before().id());
             TrackedRow after = null;
             if (before != null) {
                 boolean gone = sighting.current() == null || sighting.replaced();
-                after = gone ? put(before, upgrade.of(before.deleted(space.now())), null) : put(before, upgrade.of(before.live() ? before : before.revived()), sighting.current());
+                after = gone
+                        ? put(before, upgrade.of(before.deleted(space.now())), null)
+                        : put(before, upgrade.of(before.live() ? before : before.revived()), sighting.current());
             }
             if (sighting.current() != null && (before == null || sighting.replaced())) {
                 after = put(null, TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()), sighting.current());
             }
-            if (!space.catalog().referencesTo(sighting.table().name()).isEmpty()) { sighted.put(new ChangedRows.Identity(sighting.table().name(), sighting.key()), Objects.requireNonNull(after).id()); }
+            if (!space.catalog().referencesTo(sighting.table().name()).isEmpty()) {
+                sighted.put(
+                        new ChangedRows.Identity(sighting.table().name(), sighting.key()),
+                        Objects.requireNonNull(after).id());
+            }
         }
         for (RowChange change : changes.values()) {
             if (change.wasRead() && !change.table().references().isEmpty()) {
                 SmallMap<Integer, Long> links = SmallMap.empty();
                 for (Reference reference : change.table().references()) {
-                    links = links.with(reference.id(), idOf(new ChangedRows.Identity(reference.link().parent(), change.values().key(reference.link().columns())), sighted, found));
+                    links = links.with(
+                            reference.id(),
+                            idOf(
+                                    new ChangedRows.Identity(
+                                            reference.link().parent(),
+                                            change.values().key(reference.link().columns())),
+                                    sighted,
+                                    found));
                 }
                 change.become(change.after().withLinks(links));
             }
         }
     }
 
-    private static @Nullable Long idOf(ChangedRows.Identity parent, Map<ChangedRows.Identity, Long> sighted, Discovery found) {
+    private static @Nullable Long idOf(
+            ChangedRows.Identity parent, Map<ChangedRows.Identity, Long> sighted, Discovery found) {
         Long id = sighted.get(parent);
         TrackedRow other = id == null ? found.parents().get(parent) : null;
-        return id != null ? id : other != null ? Long.valueOf(other.id()) : found.unmovedParents().get(parent);
+        return id != null
+                ? id
+                : other != null
+                        ? Long.valueOf(other.id())
+                        : found.unmovedParents().get(parent);
     }
 
     private TrackedRow put(@Nullable TrackedRow before, TrackedRow after, @Nullable RowValues current) {
-        RowChange change = new RowChange(space.table(after), before == null ? null : stored.stored(before), before, after, current, pending);
+        RowChange change = new RowChange(
+                space.table(after), before == null ? null : stored.stored(before), before, after, current, pending);
         List<RowChange> ofTable = byTable.computeIfAbsent(change.table().name(), table -> new ArrayList<>());
         RowChange replaced = changes.put(after.id(), change);
-        if (replaced != null) { ofTable.remove(replaced); }
+        if (replaced != null) {
+            ofTable.remove(replaced);
+        }
         ofTable.add(change);
         return after;
     }

@@ -2,6 +2,7 @@ package dev.tenure.internal.shadow;
 
 import dev.tenure.internal.model.PurgedRows;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -40,5 +41,12 @@ public interface Workspaces {
                 return work.apply(space);
             }
         };
+    }
+
+    /** Whether the work joins a transaction of the application, which has yet to commit. */
+    default boolean joinsTransaction() {
+        AtomicBoolean committed = new AtomicBoolean();
+        afterCommit(later -> committed.set(true));
+        return !committed.get();
     }
 }

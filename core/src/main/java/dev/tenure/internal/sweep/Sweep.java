@@ -1,6 +1,5 @@
 package dev.tenure.internal.sweep;
 
-import dev.tenure.internal.settle.PendingDates;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
@@ -11,6 +10,7 @@ import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.internal.settle.Patience;
+import dev.tenure.internal.settle.PendingDates;
 import dev.tenure.internal.shadow.LargeObjects;
 import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.RowGraph;
@@ -25,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 
 /** Purges what is due, in chunks that each commit: live values, then snapshots, then keys. */
@@ -206,12 +205,8 @@ public final class Sweep {
                             tally.fail("Large objects of purged values were not removed. " + failure.getMessage()));
         }
         if (effect == Effect.ALL) {
-            AtomicBoolean committed = new AtomicBoolean();
-            spaces.afterCommit(later -> {
-                committed.set(true);
-                destroyKeys(later, endBuckets);
-            });
-            if (!committed.get()) {
+            spaces.afterCommit(later -> destroyKeys(later, endBuckets));
+            if (spaces.joinsTransaction()) {
                 tally.note("The keys are destroyed when the surrounding transaction commits.");
             }
         }

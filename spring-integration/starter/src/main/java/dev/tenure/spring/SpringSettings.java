@@ -45,6 +45,7 @@ record SpringSettings(Environment environment, BeanFactory beans) implements Hib
                 TenureSettings.YEAR_END,
                 TenureSettings.SCHEMA_LOCK,
                 TenureSettings.ALLOW_RECREATE,
+                TenureSettings.BACKFILL,
                 TenureSettings.MAX_ROW_BYTES,
                 TenureSettings.PHYSICAL_BACKUPS_KEPT,
                 TenureSettings.SWEEP_MAX_GAP,

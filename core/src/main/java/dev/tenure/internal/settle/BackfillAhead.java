@@ -1,0 +1,172 @@
+package dev.tenure.internal.settle;
+
+import dev.tenure.internal.archive.Archived;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.Input;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.Locator;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Backfills the retained records that a transaction is about to change, while the backfill has yet to reach them. A snapshot is made from
+ * shadows, so those must be there before the write. The records are found through the live tables, since the locator may not know them.
+ */
+public final class BackfillAhead {
+    private final Archived archived;
+
+    /** Rows that this transaction inserted, and the collections that it has looked at: what is there now was not there before it. */
+    private final Set<ChangedRows.Identity> own = new HashSet<>();
+
+    /** For one transaction. */
+    public BackfillAhead(Archived archived) {
+        this.archived = archived;
+    }
+
+    public void inserted(TableName table, RowKey key) {
+        own.add(new ChangedRows.Identity(table, key));
+    }
+
+    /**
+     * Before a write of the rows with these lookup keys.
+     *
+     * @param withChildren whether rows that point to them may change too, as by a cascade
+     */
+    public void before(Workspace space, PolicedTable table, Collection<RowKey> keys, boolean withChildren) {
+        Map<TableName, Set<RowKey>> written = new LinkedHashMap<>();
+        addWritten(space, table.name(), keys, withChildren, written);
+        Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
+        for (Rule rule :
+                space.catalog().rules().stream().filter(rule -> !rule.purges()).toList()) {
+            Set<RowKey> roots = new LinkedHashSet<>();
+            paths(rule)
+                    .forEach(path -> roots.addAll(
+                            walk(space, written.getOrDefault(end(rule, path), Set.of()), Step.back(path))));
+            rule.covers()
+                    .forEach(cover -> wanted.computeIfAbsent(cover.table(), name -> new LinkedHashSet<>())
+                            .addAll(walk(space, roots, cover.path())));
+        }
+        ChangedRows notes = new ChangedRows();
+        wanted.forEach((name, all) -> behind(space, space.catalog().table(name), all)
+                .forEach(key -> notes.rows(name, space.catalog().table(name).lookup(), key)));
+        if (!notes.isEmpty()) {
+            new Settler(space, archived).settle(notes, Mode.AHEAD);
+        }
+    }
+
+    /** Before a statement that may write any row of a table. */
+    public void beforeAny(Workspace space, PolicedTable table, boolean withChildren) {
+        if (bearsOnRetention(space.catalog(), table.name(), withChildren, new HashSet<>())) {
+            for (List<RowKey> page = space.liveRows().page(table, RowKey.NONE);
+                    !page.isEmpty();
+                    page = space.liveRows().page(table, page.get(page.size() - 1))) {
+                before(space, table, page, withChildren);
+            }
+        }
+    }
+
+    /** The ways from a rule's root to the rows that it retains or reads a date from. */
+    private static Stream<List<Step>> paths(Rule rule) {
+        return Stream.concat(
+                        rule.covers().stream().map(Cover::path),
+                        rule.draft().inputs().stream()
+                                .map(Input::path)
+                                .flatMap(path -> IntStream.rangeClosed(1, path.size())
+                                        .mapToObj(depth -> path.subList(0, depth))))
+                .distinct();
+    }
+
+    private static TableName end(Rule rule, List<Step> path) {
+        return path.isEmpty() ? rule.draft().table() : path.get(path.size() - 1).to();
+    }
+
+    private static boolean bearsOnRetention(
+            Catalog catalog, TableName table, boolean withChildren, Set<TableName> seen) {
+        return seen.add(table)
+                && (catalog.rules().stream()
+                                .anyMatch(rule -> !rule.purges()
+                                        && paths(rule)
+                                                .anyMatch(
+                                                        path -> end(rule, path).equals(table)))
+                        || (withChildren
+                                && catalog.referencesTo(table).stream()
+                                        .anyMatch(reference -> bearsOnRetention(
+                                                catalog, reference.link().child(), true, seen))));
+    }
+
+    private static void addWritten(
+            Workspace space,
+            TableName table,
+            Collection<RowKey> keys,
+            boolean withChildren,
+            Map<TableName, Set<RowKey>> written) {
+        List<RowKey> fresh = keys.stream()
+                .filter(written.computeIfAbsent(table, name -> new LinkedHashSet<>())::add)
+                .toList();
+        for (Reference reference :
+                withChildren && !fresh.isEmpty() ? space.catalog().referencesTo(table) : List.<Reference>of()) {
+            if (bearsOnRetention(space.catalog(), reference.link().child(), true, new HashSet<>())) {
+                addWritten(
+                        space,
+                        reference.link().child(),
+                        walk(space, fresh, List.of(reference.link().down())),
+                        true,
+                        written);
+            }
+        }
+    }
+
+    private static Collection<RowKey> walk(Workspace space, Collection<RowKey> from, List<Step> path) {
+        Collection<RowKey> keys = from;
+        for (Step step : path) {
+            PolicedTable child = space.catalog().table(step.link().child());
+            keys = step.down()
+                    ? space.liveRows().keys(child, step.link().columns(), keys, Lock.NONE)
+                    : space.liveRows().read(child, child.lookup(), keys, Lock.NONE).values().stream()
+                            .map(row -> row.key(step.link().columns()))
+                            .filter(key -> !key.hasNull())
+                            .distinct()
+                            .toList();
+        }
+        return keys;
+    }
+
+    /** Those that have no shadow yet, or one of an earlier layout. */
+    private List<RowKey> behind(Workspace space, PolicedTable table, Set<RowKey> keys) {
+        Locator locator = space.locator().asStored();
+        List<RowKey> others = keys.stream()
+                .filter(key -> table.keyless()
+                        ? own.add(new ChangedRows.Identity(table.name(), key))
+                        : !own.contains(new ChangedRows.Identity(table.name(), key)))
+                .toList();
+        List<TrackedRow> tracked = table.owner()
+                .filter(owner -> table.keyless())
+                .map(owner -> locator.children(
+                        TrackedRow.ids(locator.byKeys(
+                                space.catalog().table(owner.link().parent()), others)),
+                        owner))
+                .orElseGet(() -> locator.byKeys(table, others));
+        Set<RowKey> done = tracked.stream()
+                .filter(row -> row.live() && row.layout() == table.layout())
+                .map(row -> table.lookupOf(row.key()))
+                .collect(Collectors.toSet());
+        return others.stream().filter(key -> !done.contains(key)).toList();
+    }
+}
