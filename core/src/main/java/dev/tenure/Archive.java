@@ -1,5 +1,6 @@
 package dev.tenure;
 
+import java.util.Collection;
 import java.util.List;
 
 /** The snapshots of retained and held records. Every read is logged in the ledger. */
@@ -18,4 +19,11 @@ public interface Archive {
      * @throws TenureException if the record's own key is in use, or a row it needs is gone
      */
     void reinstate(Snapshot<?> snapshot);
+
+    /**
+     * The same for several snapshots together, whose rows may point to each other.
+     *
+     * @throws TenureException also if two of them hold different versions of one row
+     */
+    void reinstate(Collection<? extends Snapshot<?>> snapshots);
 }

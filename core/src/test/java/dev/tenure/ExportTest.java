@@ -8,10 +8,13 @@ import com.google.gson.JsonParser;
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.internal.hibernate.OpenSessions;
+import dev.tenure.internal.sql.Sql;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
@@ -189,5 +192,25 @@ class ExportTest {
                             }
                         }));
         return found;
+    }
+
+    @OnBoth
+    void worksInAReadOnlyTransactionAndSeesARowPassToAnother(App app) {
+        List<EntityManager> open = new ArrayList<>();
+        Tenure tenure = Shop.start(app.set(OpenSessions.SETTING, (OpenSessions) () -> open), null, 1);
+        app.tx(session -> {
+            if (app.db.isPostgres()) {
+                session.doWork(connection -> new Sql(connection).execute("set transaction read only"));
+            }
+            open.add(session);
+            assertThat(values(tenure.export(Shop.Person.class, 1L), "body")).hasSize(1);
+            assertThat(text(tenure.report(), Document.Format.HTML)).contains("reviews");
+            assertThat(tenure.doctor("keys", "backups", "proof").findings()).isEmpty();
+        });
+        open.clear();
+
+        app.db.execute("update Review set author_id = 2 where id = 1");
+        assertThat(values(tenure.export(Shop.Person.class, 1L), "body")).isEmpty();
+        assertThat(values(tenure.export(Shop.Person.class, 2L), "body")).hasSize(2);
     }
 }

@@ -3,9 +3,15 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.internal.engine.Backstage;
+import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.model.Role;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.sweep.Sweep;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.TestClock;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import java.io.IOException;
@@ -55,6 +61,8 @@ class PurgeActionTest {
                         "name-1[phone-1][id, leftOn, name, phones]", "name-3[phone-3][id, leftOn, name, phones]");
         assertThat(app.restore(backup).rows("select name from Person")).containsExactly("name-2");
 
+        assertThat(app.db.rows("select phones from Person_phones")).containsExactly("phone-2");
+
         failing.clear();
         app.sweepOn("2026-01-02");
         assertThat(seen).hasSize(3).last().isEqualTo("name-2[phone-2][id, leftOn, name, phones]");
@@ -69,5 +77,39 @@ class PurgeActionTest {
         app.tenure().beforePurge(Upload.class, (upload, attributes) -> seen.add(upload.file + attributes));
         app.tenure().erase(Upload.class, 0L, "request");
         assertThat(seen).containsExactly("scan.pdf[file]");
+    }
+
+    @OnBoth
+    void collectionRowThatIsSweptFirstBringsItsOwnerAlong(App app) {
+        Tenure tenure = Shop.start(app, "2025-01-01");
+        List<String> seen = new ArrayList<>();
+        tenure.beforePurge(
+                Shop.Person.class, (person, attributes) -> seen.add(person.name + person.phones + attributes.size()));
+        Engine engine = ((Backstage) tenure).host().engine().orElseThrow();
+        List<Long> phone = engine.spaces().run(space -> {
+            List<TrackedRow> person = List.of(space.graph()
+                    .rows(List.of(tenure.explain(Shop.Person.class, 1L).rowId()))
+                    .values()
+                    .iterator()
+                    .next());
+            return TrackedRow.ids(space.graph()
+                    .follow(
+                            person,
+                            space
+                                    .catalog()
+                                    .referencesTo(space.table(person.get(0)).name())
+                                    .stream()
+                                    .filter(reference -> reference.role() == Role.PART)
+                                    .findFirst()
+                                    .orElseThrow()
+                                    .link()
+                                    .down())
+                    .all());
+        });
+
+        new Sweep(engine.spaces(), TestClock.at("2026-01-01"), Sweep.Effect.ALL)
+                .running(engine.actions())
+                .only(phone);
+        assertThat(seen).containsExactly("name-1[phone-1]4");
     }
 }

@@ -59,6 +59,13 @@ class ReinstateTogetherTest {
 
         tenure.sql(both);
         assertThat(app.db.contents()).isEqualTo(before);
+        app.tx(session -> {
+            session.createMutationQuery("update Partner set spouse = null, sponsor.id = id")
+                    .executeUpdate();
+            session.createMutationQuery("delete from Partner").executeUpdate();
+        });
+        tenure.archive().reinstate(List.of(ben, ada.get(1)));
+        assertThat(app.db.contents()).isEqualTo(before);
         app.assertClean();
     }
 

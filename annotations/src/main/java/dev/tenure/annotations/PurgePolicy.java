@@ -25,8 +25,17 @@ public @interface PurgePolicy {
     /** The anchor: a path to a date attribute. Through a to-many step it is the latest date. */
     String from() default "";
 
+    /** The anchor to use while {@link #from} is null, in the same form. */
+    String orFrom() default "";
+
     /** An ISO-8601 period or duration, such as {@code P5Y}. Without it, values go only on erasure. */
     String after() default "";
+
+    /**
+     * A period such as {@code P30D}. The covered values of a row that the application deletes leave old backups that long after the
+     * delete at the latest, whatever {@link #when} says, unless they are retained or held.
+     */
+    String afterDelete() default "";
 
     /** Where the count starts. */
     StartAt startAt() default StartAt.ANCHOR;

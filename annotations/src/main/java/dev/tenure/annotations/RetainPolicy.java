@@ -25,6 +25,9 @@ public @interface RetainPolicy {
     /** The anchor: a path to a date attribute. Through a to-many step it is the latest date. */
     String from() default "";
 
+    /** The anchor to use while {@link #from} is null, in the same form. */
+    String orFrom() default "";
+
     /** An ISO-8601 period or duration, such as {@code P10Y}. Without it, retention is permanent. */
     String period() default "";
 

@@ -23,6 +23,8 @@ import java.util.Objects;
  * @param keys which values of a purge policy share a key
  * @param exact whether a retain policy archives every update
  * @param statement the SQL that created it, whose columns and tables stand in place of attributes and associations; empty for an annotation
+ * @param orFrom the path of the anchor that counts while the first is null
+ * @param afterDelete how long after its delete a row leaves the backups at the latest
  */
 public record Policy(
         String name,
@@ -38,7 +40,9 @@ public record Policy(
         IfNull ifNull,
         KeyScope keys,
         boolean exact,
-        String statement) {
+        String statement,
+        String orFrom,
+        String afterDelete) {
 
     /** What a policy does. */
     public enum Kind {
@@ -54,6 +58,43 @@ public record Policy(
         exclude = List.copyOf(exclude);
         include = List.copyOf(include);
         statement = Objects.requireNonNullElse(statement, "");
+        orFrom = Objects.requireNonNullElse(orFrom, "");
+        afterDelete = Objects.requireNonNullElse(afterDelete, "");
+    }
+
+    /** A policy with one anchor at most, and no period after a delete. */
+    public Policy(
+            String name,
+            Kind kind,
+            String declaredOn,
+            String from,
+            String period,
+            StartAt startAt,
+            String when,
+            List<String> attributes,
+            List<String> exclude,
+            List<String> include,
+            IfNull ifNull,
+            KeyScope keys,
+            boolean exact,
+            String statement) {
+        this(
+                name,
+                kind,
+                declaredOn,
+                from,
+                period,
+                startAt,
+                when,
+                attributes,
+                exclude,
+                include,
+                ifNull,
+                keys,
+                exact,
+                statement,
+                "",
+                "");
     }
 
     /** The policy of an annotation. */

@@ -48,7 +48,12 @@ final class History {
         Optional<Model.Owner> known = pick(model.owners, o -> !o.rowGone, move);
         Optional<Model.Item> item = pick(model.items, i -> i.live && !i.rowGone, move);
         switch (move.action()) {
-            case NEW_OWNER -> newOwner(writer, move.which() < 3 ? null : date, text);
+            case NEW_OWNER ->
+                newOwner(
+                        writer,
+                        move.which() < 3 ? null : date,
+                        move.which() % 3 == 0 ? null : date.minusDays(100),
+                        text);
             case NEW_ITEM -> owner.ifPresent(o -> newItem(writer, o, date, text));
             case RENAME -> owner.ifPresent(o -> writer.set(app, ownerClass, o.id, "name", o.name = text));
             case CLOSE ->
@@ -68,8 +73,7 @@ final class History {
                 });
             case DELETE_ITEM ->
                 item.ifPresent(i -> {
-                    model.beforeChange(i, true);
-                    i.live = false;
+                    model.delete(i);
                     writer.delete(app, itemClass, i.id);
                 });
             case DELETE_OWNER ->
@@ -145,18 +149,19 @@ final class History {
         model.sweep();
     }
 
-    private void newOwner(WritePath writer, LocalDate closedOn, String text) {
+    private void newOwner(WritePath writer, LocalDate closedOn, LocalDate openedOn, String text) {
         Model.Owner expected = new Model.Owner();
         Owner owner = ownerClass == FourYears.class ? new FourYears() : new TwoYears();
         expected.id = owner.id = counter;
         expected.closedOn = owner.closedOn = closedOn;
+        expected.openedOn = owner.openedOn = openedOn;
         expected.name = owner.name = expected.email = owner.email = text;
         model.owners.add(expected);
         writer.insert(
                 app,
                 owner,
-                "insert into Owner (id, closedOn, name, email) values (%d, %s, '%s', '%3$s')"
-                        .formatted(counter, WritePath.literal(closedOn), owner.name));
+                "insert into Owner (id, closedOn, openedOn, name, email) values (%d, %s, %s, '%s', '%4$s')"
+                        .formatted(counter, WritePath.literal(closedOn), WritePath.literal(openedOn), owner.name));
     }
 
     private void newItem(WritePath writer, Model.Owner owner, LocalDate bookedOn, String text) {

@@ -30,26 +30,27 @@ import org.hibernate.annotations.OnDeleteAction;
 class HistoryTest {
 
     @MappedSuperclass
-    @PurgePolicy(name = "emails", attributes = "email", from = "closedOn", after = "P1Y")
+    @PurgePolicy(name = "emails", attributes = "email", from = "closedOn", orFrom = "openedOn", after = "P1Y")
     static class Owner {
         @Id
         long id;
 
         LocalDate closedOn;
+        LocalDate openedOn;
         String name;
         String email;
     }
 
     @Entity(name = "Owner")
-    @PurgePolicy(name = "owners", from = "closedOn", after = "P4Y")
+    @PurgePolicy(name = "owners", from = "closedOn", after = "P4Y", afterDelete = "P1Y")
     static class FourYears extends Owner {}
 
     @Entity(name = "Owner")
-    @PurgePolicy(name = "owners", from = "closedOn", after = "P2Y")
+    @PurgePolicy(name = "owners", from = "closedOn", after = "P2Y", afterDelete = "P1Y")
     static class TwoYears extends Owner {}
 
     @MappedSuperclass
-    @PurgePolicy(name = "items", from = "bookedOn", after = "P3Y")
+    @PurgePolicy(name = "items", from = "bookedOn", after = "P3Y", afterDelete = "P200D")
     @RetainPolicy(name = "books", from = "bookedOn", period = "P2Y", exclude = "memo", exact = true)
     static class Item<O extends Owner> {
         @Id

@@ -2,6 +2,7 @@ package dev.tenure.property;
 
 import java.time.LocalDate;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,13 +12,16 @@ import java.util.function.Supplier;
 /**
  * The rules, worked out by hand for one small schema and with no code of Tenure's. An owner is purged whole some years after it
  * closed, and its email after one. An item is purged three years after it was booked, or with its owner, since its key cascades. It is retained with its full history for
- * two years, but for its memo.
+ * two years, but for its memo. While an owner has not closed, its email counts from when it opened.
+ * A deleted owner goes after a year at the latest, and a deleted item after 200 days.
  */
 final class Model {
 
     static final class Owner {
         long id;
         LocalDate closedOn;
+        LocalDate openedOn;
+        LocalDate deletedOn;
         boolean live = true;
         boolean erased;
         boolean rowGone;
@@ -30,6 +34,7 @@ final class Model {
     static final class Item {
         long id;
         LocalDate bookedOn;
+        LocalDate deletedOn;
         boolean live = true;
         boolean erased;
         boolean rowGone;
@@ -59,14 +64,26 @@ final class Model {
     void delete(Owner owner) {
         for (Item item : items) {
             if (item.owner == owner && item.live && !item.rowGone) {
-                beforeChange(item, true);
-                item.live = false;
+                delete(item);
             }
         }
         owner.live = false;
-        if (owner.closedOn == null) {
-            owner.closedOn = today;
-        }
+        owner.deletedOn = today;
+    }
+
+    void delete(Item item) {
+        beforeChange(item, true);
+        item.live = false;
+        item.deletedOn = today;
+    }
+
+    /** Deleting a row starts every clock that had not started. */
+    private static LocalDate first(LocalDate... anchors) {
+        return Arrays.stream(anchors).filter(Objects::nonNull).findFirst().orElse(null);
+    }
+
+    private boolean due(Owner owner) {
+        return due(first(owner.closedOn, owner.deletedOn), ownerYears) || due(owner.deletedOn, 1);
     }
 
     void erase(Owner owner) {
@@ -84,7 +101,12 @@ final class Model {
 
     private void sweep(List<Owner> someOwners, List<Item> someItems) {
         for (Item item : someItems) {
-            if (!held(item.owner) && (item.erased || due(item.bookedOn, 3) || due(item.owner.closedOn, ownerYears))) {
+            if (!held(item.owner)
+                    && (item.erased
+                            || due(item.bookedOn, 3)
+                            || due(item.owner)
+                            || (item.deletedOn != null
+                                    && !item.deletedOn.plusDays(200).isAfter(today)))) {
                 item.memoGone = true;
                 item.rowGone |= !retained(item);
             }
@@ -92,8 +114,8 @@ final class Model {
         versions.removeIf(version -> someItems.contains(version.item) && !kept(version));
         for (Owner owner : someOwners) {
             if (!held(owner)) {
-                owner.nameGone |= owner.erased || due(owner.closedOn, ownerYears);
-                owner.emailGone |= owner.nameGone || due(owner.closedOn, 1);
+                owner.nameGone |= owner.erased || due(owner);
+                owner.emailGone |= owner.nameGone || due(first(owner.closedOn, owner.openedOn, owner.deletedOn), 1);
                 owner.rowGone |= owner.nameGone
                         && items.stream().noneMatch(item -> item.owner == owner && !item.rowGone && retained(item))
                         && versions.stream().noneMatch(version -> version.item.owner == owner && kept(version));

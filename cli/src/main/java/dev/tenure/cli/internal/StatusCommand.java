@@ -58,7 +58,9 @@ final class StatusCommand extends DatabaseCommand {
                         ? (purges ? " on erasure" : " permanently")
                         : " " + policy.period() + (purges ? " after " : " from ")
                                 + (policy.startAt() == StartAt.ANCHOR ? "" : "the " + policy.startAt() + " of ")
-                                + policy.from())
-                + (policy.when().isEmpty() ? "" : " when " + policy.when()) + (policy.exact() ? ", exact" : "");
+                                + policy.from() + (policy.orFrom().isEmpty() ? "" : " or else " + policy.orFrom()))
+                + (policy.when().isEmpty() ? "" : " when " + policy.when())
+                + (policy.afterDelete().isEmpty() ? "" : ", and " + policy.afterDelete() + " after a delete")
+                + (policy.exact() ? ", exact" : "");
     }
 }

@@ -19,6 +19,8 @@ import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 
 /** Refuses what a compiled catalog could not carry out. */
 final class CatalogChecks {
@@ -134,7 +136,10 @@ final class CatalogChecks {
                     link.toString(),
                     "the policies treat the columns of this foreign key differently. Cover all of them or none.");
         }
-        for (int i = 0; i < link.columns().size(); i++) {
+        if (!link.holdsKey()) {
+            checkNamed(table, parent, link);
+        }
+        for (int i = 0; link.holdsKey() && i < link.columns().size(); i++) {
             Column from = table.column(link.columns().get(i));
             Column to = parent.column(parent.key().get(i));
             if (from.generated()
@@ -158,6 +163,35 @@ final class CatalogChecks {
                             + (shared
                                     ? "another foreign key uses the same column. Give it columns of its own."
                                     : "its table has no primary key. Add an @OrderColumn."));
+        }
+    }
+
+    /** The value stays in the shadow as it is, so only a policy on its own table can take it out of the backups. */
+    private void checkNamed(PolicedTable table, PolicedTable parent, Link link) {
+        Column from = table.column(link.columns().get(0));
+        Column to = parent.findColumn(Objects.requireNonNull(link.by())).orElse(null);
+        String place = name(table, from.name()) + ", a subject link";
+        if (to == null || !schema.table(parent.name()).unique().contains(List.of(to.name()))) {
+            problems.addUnfit(
+                    table.name(),
+                    place,
+                    parent.name() + "." + link.by()
+                            + " is missing or not unique, so it could name several people. Give it a unique constraint of its own.");
+        } else if (table.keyless()
+                || from.generated()
+                || from.kind() != to.kind()
+                || !Set.of(ValueKind.TEXT, ValueKind.INTEGER, ValueKind.UUID).contains(to.kind())) {
+            problems.addUnfit(
+                    table.name(),
+                    place,
+                    "it and " + name(parent, to.name())
+                            + " must both be text, whole numbers or UUIDs, and it must be a stored column of a table with a primary key.");
+        } else if (catalog.purgeable(parent).contains(to.name())
+                && !catalog.purgeable(table).contains(from.name())) {
+            problems.add(
+                    place,
+                    "it holds " + name(parent, to.name())
+                            + ", which is purged, but no purge policy covers it, so backups would keep that value. Cover it too.");
         }
     }
 
@@ -191,12 +225,15 @@ final class CatalogChecks {
                         "its dates depend on " + table + "." + input.column() + ", which does not exist."
                                 + " Add the column, or change the policy.");
             } else if (anchor != null
-                    && input.equals(anchor.input())
+                    && anchor.all().stream().map(Anchor::input).anyMatch(input::equals)
                     && !column.kind().isDate()) {
                 problems.add(
                         rule.draft().place(),
-                        "the anchor \"" + rule.policy().from() + "\" is no date; its column's type is " + column.type()
-                                + ". Name a date or timestamp attribute.");
+                        "the anchor \""
+                                + (input.equals(anchor.input())
+                                        ? rule.policy().from()
+                                        : rule.policy().orFrom()) + "\" is no date; its column's type is "
+                                + column.type() + ". Name a date or timestamp attribute.");
             }
         }
     }

@@ -71,6 +71,7 @@ final class CatalogCompiler {
         List<RecordShape> records = declarations.drafts().stream()
                 .sorted(Comparator.comparing((Draft draft) -> draft.policy().name())
                         .thenComparing(Draft::entity))
+                .flatMap(draft -> Stream.concat(Stream.of(draft), draft.afterDelete().stream()))
                 .map(draft -> new RecordShape(draft, schema, relations, problems))
                 .toList();
         List<TableName> policed = records.isEmpty()
@@ -121,7 +122,12 @@ final class CatalogCompiler {
         previous.rules().forEach(rule -> superseded.add(ChangeReview.fingerprint(rule.policy())));
         rules.forEach(rule -> superseded.remove(ChangeReview.fingerprint(rule.policy())));
         // What is known of the other mapped tables is kept too, for a policy that is created in SQL later.
-        Declarations kept = declarations.with(rules.stream().map(Rule::draft).toList(), declarations.subjects());
+        Declarations kept = declarations.with(
+                rules.stream()
+                        .map(Rule::draft)
+                        .filter(draft -> !draft.countsFromDelete())
+                        .toList(),
+                declarations.subjects());
         return new Definition(
                 previous.version() + 1,
                 nextId,
@@ -160,7 +166,7 @@ final class CatalogCompiler {
                         relation.role(),
                         relation.required(),
                         relation.subject(),
-                        purgeable.contains(link.parent())));
+                        link.holdsKey() && purgeable.contains(link.parent())));
             }
         }
         boolean keyless = shape.key().isEmpty();
@@ -210,8 +216,9 @@ final class CatalogCompiler {
                                     && other.draft().table().equals(draft.table()))
                             .count()
                     > 1;
-            String id = draft.policy().name() + "@"
-                    + tables.table(draft.table()).id() + (shared ? "#" + draft.entity() : "");
+            String id =
+                    draft.policy().name() + "@" + tables.table(draft.table()).id()
+                            + (shared ? "#" + draft.entity() : "") + (draft.countsFromDelete() ? "+deleted" : "");
             Function<List<Step>, String> coverId = path -> id
                     + path.stream()
                             .map(step -> (step.down() ? "/" : "^")

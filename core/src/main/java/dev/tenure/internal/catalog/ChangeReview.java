@@ -25,7 +25,7 @@ public final class ChangeReview {
 
     /** Identifies a policy by what it says, wherever it is declared. */
     public static String fingerprint(Policy p) {
-        return Digests.of(List.of(
+        String plain = Digests.of(List.of(
                 p.name(),
                 p.kind().name(),
                 p.from(),
@@ -38,6 +38,10 @@ public final class ChangeReview {
                 p.ifNull().name(),
                 p.keys().name(),
                 String.valueOf(p.exact())));
+        // A policy that uses neither keeps the fingerprint that earlier releases stored.
+        return p.orFrom().isEmpty() && p.afterDelete().isEmpty()
+                ? plain
+                : Digests.of(List.of(plain, p.orFrom(), p.afterDelete()));
     }
 
     /** A short name for one change, which is the same in every environment. */
@@ -51,10 +55,10 @@ public final class ChangeReview {
         Stream.concat(before.rules().stream(), after.rules().stream()).forEach(rule -> names.add(rule.name()));
         for (String name : names) {
             List<Rule> old = before.rules().stream()
-                    .filter(rule -> rule.name().equals(name))
+                    .filter(rule -> rule.name().equals(name) && !rule.draft().countsFromDelete())
                     .toList();
             List<Rule> now = after.rules().stream()
-                    .filter(rule -> rule.name().equals(name))
+                    .filter(rule -> rule.name().equals(name) && !rule.draft().countsFromDelete())
                     .toList();
             String change = weakening(before, old, after, now);
             String token = token(
@@ -124,6 +128,7 @@ public final class ChangeReview {
         return !is.period().isEmpty()
                 && (was.period().isEmpty()
                         || !is.from().equals(was.from())
+                        || (!is.orFrom().isEmpty() && !is.orFrom().equals(was.orFrom()))
                         || (is.startAt() != was.startAt()
                                 && was.startAt() != StartAt.ANCHOR
                                 && is.startAt() != StartAt.YEAR_END)

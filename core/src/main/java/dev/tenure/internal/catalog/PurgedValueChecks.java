@@ -99,7 +99,8 @@ record PurgedValueChecks(RowProbe probe, Catalog catalog, Relations relations, P
         }
         if (template != null
                 && relations.from(table().name()).stream()
-                        .anyMatch(relation -> relation.link().columns().contains(column.name()))) {
+                        .anyMatch(relation -> relation.link().holdsKey()
+                                && relation.link().columns().contains(column.name()))) {
             problems.addBearable(
                     place(column.name()),
                     "a purged foreign key becomes NULL. Remove the purged value and make the column nullable.");

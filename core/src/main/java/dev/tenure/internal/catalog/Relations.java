@@ -55,19 +55,7 @@ final class Relations {
                     key.onDelete() != ForeignKey.OnDelete.NOTHING));
         }
         declarations.tables().forEach(facts -> facts.associations().forEach(this::add));
-        declarations
-                .subjects()
-                .forEach(link -> add(new TableFacts.Association(
-                        new ForeignKey(
-                                link.child(),
-                                link.columns(),
-                                link.parent(),
-                                schema.table(link.parent()).key(),
-                                ForeignKey.OnDelete.NOTHING),
-                        Role.PLAIN,
-                        true,
-                        false,
-                        false)));
+        declarations.subjectsIn(schema).forEach(this::add);
         schema.foreignKeys().stream()
                 .filter(key -> key.onDelete() == ForeignKey.OnDelete.CASCADE)
                 .flatMap(key -> schema.link(key).stream())
@@ -88,7 +76,7 @@ final class Relations {
                         .anyMatch(column -> child.column(column).isEmpty())) {
             return;
         }
-        Link link = schema.link(association.key()).orElse(null);
+        Link link = schema.link(association).orElse(null);
         if (link == null) {
             toOtherColumns.add(association.key());
             return;

@@ -23,6 +23,7 @@ enum PersonalKind {
     NAME(
             "a person's name",
             ".*((first|last|given|family|middle|full|maiden|nick|sur|fore|contact|customer|patient) ?name).*"),
+    AUTHOR("the name of a user", ".*(created|updated|modified) ?by "),
     ADDRESS("a postal address", ".*(address|street|post ?code|postal|zip ?code).*|.* (addr\\d*|zip) .*"),
     /** Personal only beside an address or a person. */
     REGION(

@@ -84,15 +84,26 @@ record Suggestions(
     Fix follow(Link link) {
         TableFacts facts = declarations.facts(link.child());
         Fix tried = firstAccepted(spell -> "CREATE SUBJECT " + table(link.child(), spell)
-                + link.columns().stream().map(spell).collect(Collectors.joining(", ", " (", ")")));
+                + link.columns().stream().map(spell).collect(Collectors.joining(", ", " (", ")"))
+                + (link.holdsKey() ? "" : " REFERENCES " + table(link.parent(), spell)));
         String attribute = facts.attributes().get(link.columns().get(0));
         return tried.statement.isEmpty()
                 ? new Fix("A subject link would be refused. " + tried.words, "")
                 : new Fix(
                         attribute == null
                                 ? "If its rows are about that person, run this statement."
-                                : "If its rows are about that person, put @DataSubject on " + facts.label() + "."
-                                        + attribute + ".",
+                                : "If its rows are about that person, put @DataSubject"
+                                        + (link.holdsKey()
+                                                        && facts.associations().stream()
+                                                                .anyMatch(mapped -> mapped.key()
+                                                                        .columns()
+                                                                        .equals(link.columns()))
+                                                ? ""
+                                                : "("
+                                                        + declarations
+                                                                .facts(link.parent())
+                                                                .label() + ".class)")
+                                        + " on " + facts.label() + "." + attribute + ".",
                         tried.statement);
     }
 

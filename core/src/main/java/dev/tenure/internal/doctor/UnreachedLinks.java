@@ -1,19 +1,22 @@
 package dev.tenure.internal.doctor;
 
 import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.model.TableShape;
+import dev.tenure.internal.model.ValueKind;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -25,19 +28,19 @@ import java.util.stream.Stream;
 record UnreachedLinks(Schema schema, Catalog catalog, Map<TableName, Map<String, PersonalColumns.Sign>> signs) {
     /** In the order of their names. */
     List<Link> find() {
-        List<Link> links = Stream.concat(
-                        schema.foreignKeys().stream(),
-                        catalog.definition().declarations().tables().stream()
-                                .flatMap(facts -> facts.associations().stream())
-                                .map(TableFacts.Association::key))
-                .flatMap(key -> schema.link(key).stream())
-                .filter(link -> signs.containsKey(link.child()) && !link.child().equals(link.parent()))
-                .distinct()
+        List<Link> declared = Stream.concat(
+                        schema.foreignKeys().stream().flatMap(key -> schema.link(key).stream()),
+                        catalog.definition().declarations().linksIn(schema).stream())
                 .toList();
         Set<TableName> candidates = signs.keySet().stream()
                 .filter(table -> isOfPeople(table)
                         || catalog.referencesTo(table).stream().anyMatch(Reference::subject))
                 .collect(Collectors.toSet());
+        List<Link> links = Stream.concat(
+                        declared.stream(), candidates.stream().flatMap(table -> guessed(table, declared)))
+                .filter(link -> signs.containsKey(link.child()) && !link.child().equals(link.parent()))
+                .distinct()
+                .toList();
         // An order with an e-mail address is about its customer, and is no subject itself.
         Set<TableName> subjects = candidates.stream()
                 .filter(table -> links.stream()
@@ -68,6 +71,32 @@ record UnreachedLinks(Schema schema, Catalog catalog, Map<TableName, Map<String,
         return unreached.stream().sorted(Comparator.comparing(Link::toString)).toList();
     }
 
+    /** The columns with no foreign key that are named and typed like this table's id, as customer_id is, or created_by for a table of users. */
+    private Stream<Link> guessed(TableName parent, List<Link> declared) {
+        TableShape shape = schema.table(parent);
+        if (shape.key().size() != 1) {
+            return Stream.empty();
+        }
+        Column key = shape.column(shape.key().get(0)).orElseThrow();
+        String noun = noun(parent);
+        String names = ".* " + Pattern.quote(noun) + " ?id "
+                + (noun.equals("user") && key.kind() != ValueKind.TEXT
+                        ? "|.*(created|updated|modified) ?by (id )?"
+                        : "");
+        return signs.keySet().stream()
+                .flatMap(child -> schema.table(child).columns().stream()
+                        .filter(column -> column.kind() == key.kind()
+                                && PersonalKind.spaced(column.name()).matches(names)
+                                && declared.stream()
+                                        .noneMatch(link -> link.child().equals(child)
+                                                && link.columns().contains(column.name())))
+                        .map(column -> new Link(child, List.of(column.name()), parent, key.name())));
+    }
+
+    private static String noun(TableName table) {
+        return PersonalKind.spaced(table.name()).strip().replaceFirst(".* ", "").replaceFirst("s$", "");
+    }
+
     private boolean isOfPeople(TableName table) {
         return signs.getOrDefault(table, Map.of()).values().stream()
                 .anyMatch(sign -> sign.kind().identifies() || sign.kind() == PersonalKind.DETAIL);
@@ -75,10 +104,7 @@ record UnreachedLinks(Schema schema, Catalog catalog, Map<TableName, Map<String,
 
     /** Unlike a customer's support_rep_id, which names another person, whose erasure must not take the customer along. */
     private static boolean namesOwner(Link link) {
-        String parent = PersonalKind.spaced(link.parent().name())
-                .strip()
-                .replaceFirst(".* ", "")
-                .replaceFirst("s$", "");
+        String parent = noun(link.parent());
         String column = PersonalKind.spaced(String.join(" ", link.columns()));
         return column.contains(" " + parent) || column.matches(" (owner|user|person|author|id) .*");
     }

@@ -127,7 +127,10 @@ public record EarlierRelease(Home home, Settings settings) {
                 was.include(),
                 is.ifNull(),
                 is.keys(),
-                is.exact());
+                is.exact(),
+                "",
+                is.orFrom(),
+                is.afterDelete());
         return ChangeReview.fingerprint(narrowed).equals(ChangeReview.fingerprint(was))
                 && is.attributes().isEmpty() == was.attributes().isEmpty()
                 && is.attributes().containsAll(was.attributes())

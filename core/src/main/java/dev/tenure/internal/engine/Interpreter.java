@@ -128,7 +128,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
     }
 
     private static List<List<String>> listing(Catalog catalog) {
-        Stream<List<String>> policies = catalog.rules().stream()
+        Stream<List<String>> policies = catalog.declaredRules().stream()
                 .map(rule -> List.of(
                         rule.name(),
                         rule.purges() ? "purge" : "retain",
@@ -144,6 +144,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
                                 .flatMap(table -> table.references().stream())
                                 .filter(Reference::subject)
                                 .map(Reference::link))
+                .filter(link -> inSql.contains(link) || inSql.stream().noneMatch(link::leadsLike))
                 .distinct()
                 .map(link -> List.of(
                         link.toString(),

@@ -14,7 +14,6 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 
 /** The doctor's look at an installation: the survey, the keys, the backups, the sweeps, the ledger and the guard. */
@@ -46,7 +45,7 @@ final class OperationChecks {
             }
         }
         vitals.keyWarnings(RECENT).forEach(warning -> add("keys", warning));
-        notes.add("Last key backup: " + Objects.toString(vitals.keys().lastKeyBackup(), "none") + ".");
+        notes.add("Last key backup: " + when(vitals.keys().lastKeyBackup()) + ".");
         vitals.keys().untilFinal().forEach(step -> notes.add("Some destroyed keys are not final yet. " + step));
         recent(
                 "backups",
@@ -81,7 +80,7 @@ final class OperationChecks {
         SweepHistory history = new SweepHistory(
                 engine.installation().keys().ledger(), engine.installation().instance());
         Optional<Instant> last = history.lastSweep();
-        notes.add("Last sweep: " + last.map(Instant::toString).orElse("none") + ".");
+        notes.add("Last sweep: " + when(last.orElse(null)) + ".");
         if (last.isEmpty()
                 && history.setUp()
                         .filter(setUp -> setUp.plus(RECENT).isBefore(vitals.at()))
@@ -123,13 +122,15 @@ final class OperationChecks {
         if (last == null || last.plus(limit).isBefore(now)) {
             add(
                     name,
-                    (last == null
-                                    ? "There has been no " + what
-                                    : "The last " + what + " was on " + last.truncatedTo(ChronoUnit.SECONDS))
+                    (last == null ? "There has been no " + what : "The last " + what + " was on " + when(last))
                             + ". " + fix);
         } else {
-            notes.add("Last " + what + ": " + last.truncatedTo(ChronoUnit.SECONDS) + ".");
+            notes.add("Last " + what + ": " + when(last) + ".");
         }
+    }
+
+    private static String when(@Nullable Instant moment) {
+        return moment == null ? "none" : moment.truncatedTo(ChronoUnit.SECONDS).toString();
     }
 
     /** Each of Tenure's warnings ends with its fix. */

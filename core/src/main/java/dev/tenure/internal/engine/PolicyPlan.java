@@ -64,11 +64,8 @@ final class PolicyPlan {
                 home.dialect(),
                 usable,
                 Stream.concat(
-                                schema.foreignKeys().stream(),
-                                declarations.tables().stream()
-                                        .flatMap(facts -> facts.associations().stream())
-                                        .map(TableFacts.Association::key))
-                        .flatMap(key -> usable.link(key).stream())
+                                schema.foreignKeys().stream().flatMap(key -> usable.link(key).stream()),
+                                declarations.linksIn(usable).stream().filter(Link::holdsKey))
                         .distinct()
                         .toList());
     }
@@ -161,7 +158,7 @@ final class PolicyPlan {
     }
 
     private List<String> subject(Instruction.Subject subject) {
-        Link link = compiler.link(subject);
+        Link link = compiler.link(subject, declarations.subjects());
         if (subject.create() == declarations.subjects().contains(link)) {
             throw subject.at()
                     .refuse(link

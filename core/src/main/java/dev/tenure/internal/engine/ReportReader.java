@@ -44,7 +44,7 @@ public record ReportReader(Engine engine) {
             Catalog catalog = space.catalog();
             Map<Integer, Long> held = held(space);
             SortedMap<String, String> policies = new TreeMap<>();
-            catalog.rules()
+            catalog.declaredRules()
                     .forEach(rule -> policies.merge(
                             rule.name(), new PlainWords(catalog).of(rule), (first, second) -> first + " " + second));
             List<RetentionReport.Table> tables = ApplicationTables.of(

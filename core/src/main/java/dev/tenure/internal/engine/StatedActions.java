@@ -40,11 +40,13 @@ public record StatedActions(Installation installation) {
     /** Leaves the rows of those tables to the application's next sweep. */
     public BeforePurge leaveToApplication() {
         Set<Integer> tables = tables();
-        return (space, rows) -> {
-            if (tables.contains(rows.table().id())) {
-                throw new TenureException(
-                        "The application acts before these values go, and the command line cannot run its code. Leave them to its next sweep, or purge them with `tenure sweep --skip-actions`.");
-            }
-        };
+        return tables.isEmpty()
+                ? BeforePurge.NOTHING
+                : (space, rows) -> {
+                    if (tables.contains(rows.table().id())) {
+                        throw new TenureException(
+                                "The application acts before these values go, and the command line cannot run its code. Leave them to its next sweep, or purge them with `tenure sweep --skip-actions`.");
+                    }
+                };
     }
 }

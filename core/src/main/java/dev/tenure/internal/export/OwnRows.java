@@ -36,7 +36,7 @@ import java.util.stream.Stream;
 record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, int earlier) {
     /** It first settles whatever was written to these rows behind Tenure's back. */
     static OwnRows of(Workspace space, PolicedTable table, RowKey key) {
-        Orders.reach(space, table, List.of(key), Reach::ofHold);
+        new OutsideChanges(space).settle(table, key);
         Collection<TrackedRow> known = space.locator().byKeys(table, List.of(key));
         SortedSet<Long> all = new TreeSet<>(new ArchiveIndex(space).rowsWithKey(table, key));
         all.addAll(TrackedRow.ids(known));

@@ -114,7 +114,11 @@ final class Terms {
     private ExportedRow.Term undated(TrackedRow row, Segment segment) {
         Optional<Retentions.Retention> retention = retentions.beyond(space.now(), row, segment.columns());
         Optional<Policy> purge = segment.purgedBy().stream()
-                .filter(row.clocks()::containsKey)
+                .filter(cover -> row.clocks().containsKey(cover)
+                        && !space.catalog()
+                                .rule(space.catalog().cover(cover))
+                                .draft()
+                                .countsFromDelete())
                 .map(space.dates()::policy)
                 .max(Comparator.comparing(policy -> !policy.period().isEmpty()));
         String end = purge.map(policy -> policy.period().isEmpty()

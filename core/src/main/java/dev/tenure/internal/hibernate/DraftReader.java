@@ -33,7 +33,13 @@ record DraftReader(Mappings mappings, Sql sql, Problems problems) {
                 .flatMap(root -> {
                     Anchor anchor = policy.from().isEmpty()
                             ? null
-                            : problems.attempt(place, () -> anchor(root, policy.from()))
+                            : problems.attempt(
+                                            place,
+                                            () -> anchor(root, policy.from())
+                                                    .or(
+                                                            policy.orFrom().isEmpty()
+                                                                    ? null
+                                                                    : anchor(root, policy.orFrom())))
                                     .orElse(null);
                     Condition when = policy.when().isEmpty()
                             ? null

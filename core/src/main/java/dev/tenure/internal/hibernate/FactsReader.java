@@ -142,13 +142,20 @@ final class FactsReader {
                 facts.purgedValues.put(attribute.columns().get(0), stored(attribute, purged.value()));
             }
         });
-        boolean subject = attribute.annotation(DataSubject.class).isPresent();
+        Optional<DataSubject> named = attribute
+                .annotation(DataSubject.class)
+                .filter(given -> given.value() != void.class || !given.by().isEmpty());
+        named.flatMap(given -> problems.attempt(
+                        place + ", @DataSubject", () -> new PlainSubject(mappings).of(attribute, given)))
+                .ifPresent(facts.associations::add);
+        boolean subject =
+                named.isEmpty() && attribute.annotation(DataSubject.class).isPresent();
         if (subject
                 && (!owningToOne
                         || mappings.schema().link(attribute.hops().get(0).key()).isEmpty())) {
             problems.add(
                     place + ", @DataSubject",
-                    "it is not a to-one attribute with a foreign key to its target's primary key. Put the annotation on one.");
+                    "it is not a to-one attribute with a foreign key to its target's primary key. Put the annotation on one, or name the entity whose id a plain attribute holds, as in @DataSubject(Customer.class).");
         }
         if (attribute.hops().isEmpty()) {
             return;

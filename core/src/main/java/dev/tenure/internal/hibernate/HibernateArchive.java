@@ -10,6 +10,7 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.schedule.Schedule;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -51,10 +52,13 @@ record HibernateArchive(HibernateTenure tenure) implements Archive {
 
     @Override
     public void reinstate(Snapshot<?> snapshot) {
-        tenure.call((engine, rows) -> {
-            engine.reinstate(snapshot.sequence());
-            return true;
-        });
+        reinstate(List.of(snapshot));
+    }
+
+    @Override
+    public void reinstate(Collection<? extends Snapshot<?>> snapshots) {
+        tenure.call((engine, rows) ->
+                engine.reinstate(snapshots.stream().map(Snapshot::sequence).toList()));
     }
 
     private record Opened<T>(HibernateTenure tenure, StoredSnapshot stored, Class<T> type, StoredSnapshot.Row row)

@@ -87,7 +87,10 @@ final class PolicyAnnotations {
                                         paths(p.include()),
                                         p.ifNull(),
                                         p.keys(),
-                                        false)),
+                                        false,
+                                        "",
+                                        p.orFrom().strip(),
+                                        p.afterDelete().strip())),
                         Arrays.stream(type.getDeclaredAnnotationsByType(RetainPolicy.class))
                                 .map(p -> new Policy(
                                         p.name(),
@@ -102,7 +105,10 @@ final class PolicyAnnotations {
                                         paths(p.include()),
                                         IfNull.WAIT,
                                         KeyScope.RECORD,
-                                        p.exact())))
+                                        p.exact(),
+                                        "",
+                                        p.orFrom().strip(),
+                                        "")))
                 .toList();
     }
 
@@ -132,13 +138,20 @@ final class PolicyAnnotations {
                     "it has no anchor, so its startAt, ifNull, keys or purge condition would have no effect. Add from and "
                             + period + ", or remove that element.");
         }
+        if (!policy.orFrom().isEmpty()
+                && (policy.from().isEmpty() || policy.from().equals(policy.orFrom()))) {
+            found.add("orFrom stands in for another anchor while that is null. Give that one as from.");
+        }
+        if (!policy.afterDelete().isEmpty() && policy.keys() != KeyScope.RECORD) {
+            found.add("a day or month key cannot go early for one deleted row. Remove keys or afterDelete.");
+        }
         if (!policy.attributes().isEmpty() && !policy.exclude().isEmpty()) {
             found.add("it has both attributes and exclude. Keep one.");
         }
         String place = Draft.place(policy.declaredOn(), policy);
         found.forEach(problem -> problems.add(place, problem));
-        if (!policy.period().isEmpty()) {
-            problems.attempt(place, () -> Span.parse(policy.period()));
-        }
+        Stream.of(policy.period(), policy.afterDelete())
+                .filter(given -> !given.isEmpty())
+                .forEach(given -> problems.attempt(place, () -> Span.parse(given)));
     }
 }

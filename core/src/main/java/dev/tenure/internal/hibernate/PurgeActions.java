@@ -74,14 +74,16 @@ final class PurgeActions {
     /** For one sweep or erasure. */
     BeforePurge with(Mappings mappings) {
         Set<Call> done = new LinkedHashSet<>();
-        return (space, rows) -> {
-            List<Registered<?>> concerned = actions.stream()
-                    .filter(action -> action.table.equals(rows.table().name()))
-                    .toList();
-            if (!concerned.isEmpty()) {
-                act(mappings, space, rows, concerned, done);
-            }
-        };
+        return actions.isEmpty()
+                ? BeforePurge.NOTHING
+                : (space, rows) -> {
+                    List<Registered<?>> concerned = actions.stream()
+                            .filter(action -> action.table.equals(rows.table().name()))
+                            .toList();
+                    if (!concerned.isEmpty()) {
+                        act(mappings, space, rows, concerned, done);
+                    }
+                };
     }
 
     private static void act(

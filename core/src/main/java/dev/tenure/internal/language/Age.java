@@ -14,13 +14,21 @@ import java.util.function.BiPredicate;
 /**
  * A condition that compares the age of a column with a length of time.
  *
+ * @param orElse the second column of a COALESCE
  * @param older whether rows meet it once they are that old, and not until then
  * @param period how long after the anchor the answer changes, as ISO-8601
  * @param orNull whether it also names the rows with no anchor
  * @param extended whether "at most" made the period one unit longer than was written
  * @param coarse whether it says "more than" of whole units above a day
  */
-record Age(Term.Name anchor, boolean older, String period, boolean orNull, boolean extended, boolean coarse) {
+record Age(
+        Term.Name anchor,
+        @Nullable Term.Name orElse,
+        boolean older,
+        String period,
+        boolean orNull,
+        boolean extended,
+        boolean coarse) {
     private static final Amount DAY = Amount.of(ChronoUnit.DAYS, 1);
     private static final Map<String, String> OPPOSITES = Map.of("<", ">=", "<=", ">", ">", "<=", ">=", "<");
 
@@ -32,6 +40,54 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
     }
 
     static Age of(Term condition, BiPredicate<Term.Name, Term.Name> sameColumn) {
+        List<Term.Call> choices = condition
+                .all()
+                .filter(term -> term instanceof Term.Call call && call.name().equals("coalesce"))
+                .map(Term.Call.class::cast)
+                .toList();
+        if (choices.isEmpty()) {
+            return ofColumn(condition, sameColumn);
+        }
+        Term.Call choice = choices.get(0);
+        if (choices.size() > 1
+                || !choice.is("coalesce", 2)
+                || !(choice.argument(0) instanceof Term.Name first)
+                || !(choice.argument(1) instanceof Term.Name second)) {
+            throw choice.at()
+                    .refuse(
+                            "an age takes one COALESCE of two columns: the anchor, and the one that counts while that is NULL.");
+        }
+        Age age = compared(replacing(condition, choice, first), false);
+        if (!age.anchor.equals(first)) {
+            throw unknown(choice.at());
+        }
+        return new Age(first, second, age.older, age.period, false, age.extended, age.coarse);
+    }
+
+    /** The anchor, and the one that counts while it is NULL. */
+    List<Term.Name> anchors() {
+        return orElse == null ? List.of(anchor) : List.of(anchor, orElse);
+    }
+
+    /** The one in whose table the record's root is, unless another is chosen: rows that lack the first anchor have the second. */
+    Term.Name last() {
+        return Objects.requireNonNullElse(orElse, anchor);
+    }
+
+    private static Term replacing(Term term, Term part, Term with) {
+        return term.equals(part)
+                ? with
+                : term instanceof Term.Call call
+                        ? new Term.Call(
+                                call.at(),
+                                call.name(),
+                                call.arguments().stream()
+                                        .map(argument -> replacing(argument, part, with))
+                                        .toList())
+                        : term;
+    }
+
+    private static Age ofColumn(Term condition, BiPredicate<Term.Name, Term.Name> sameColumn) {
         if (condition instanceof Term.Call either && either.is("or", 2)) {
             for (int i = 0; i < 2; i++) {
                 if (either.argument(i) instanceof Term.Call test
@@ -39,7 +95,7 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
                         && test.argument(0) instanceof Term.Name name) {
                     Age age = compared(either.argument(1 - i), false);
                     if (sameColumn.test(name, age.anchor)) {
-                        return new Age(age.anchor, age.older, age.period, true, age.extended, age.coarse);
+                        return new Age(age.anchor, null, age.older, age.period, true, age.extended, age.coarse);
                     }
                 }
             }
@@ -87,6 +143,7 @@ record Age(Term.Name anchor, boolean older, String period, boolean orNull, boole
         }
         return new Age(
                 difference.anchor,
+                null,
                 older,
                 period,
                 false,

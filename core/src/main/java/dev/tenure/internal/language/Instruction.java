@@ -1,6 +1,7 @@
 package dev.tenure.internal.language;
 
 import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
 
@@ -29,8 +30,20 @@ public sealed interface Instruction {
 
     record DropPolicy(Position at, Policy.Kind kind, Identifier name, boolean ifExists) implements Change {}
 
-    /** CREATE SUBJECT or DROP SUBJECT: whether the rows of a table are about the rows that a foreign key points to. */
-    record Subject(Position at, boolean create, List<Identifier> table, List<Identifier> columns) implements Change {}
+    /**
+     * CREATE SUBJECT or DROP SUBJECT: whether the rows of a table are about the rows that its columns point to.
+     *
+     * @param parent the table after REFERENCES; empty for a foreign key
+     * @param by that table's column; null for its key
+     */
+    record Subject(
+            Position at,
+            boolean create,
+            List<Identifier> table,
+            List<Identifier> columns,
+            List<Identifier> parent,
+            @Nullable Identifier by)
+            implements Change {}
 
     /** ACCEPT COPY or DROP ACCEPTED COPY. */
     record AcceptCopy(Position at, boolean accept, String name) implements Change {}

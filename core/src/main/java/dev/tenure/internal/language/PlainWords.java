@@ -6,7 +6,6 @@ import dev.tenure.internal.catalog.Overlaps;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Cover;
-import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
@@ -23,7 +22,7 @@ import java.util.stream.Stream;
 
 /** Says what a compiled policy does. */
 public record PlainWords(Catalog catalog) {
-    /** One sentence. */
+    /** One sentence, and another for a period after a delete. */
     public String of(Rule rule) {
         Policy policy = rule.policy();
         String covered = rule.covers().stream()
@@ -32,14 +31,22 @@ public record PlainWords(Catalog catalog) {
                 .distinct()
                 .collect(Collectors.joining(", with "));
         String when = policy.when().isEmpty() ? "" : ", when " + policy.when();
+        String deleted = policy.afterDelete().isEmpty()
+                ? ""
+                : " A row that is deleted leaves the backups " + period(policy.afterDelete())
+                        + " later at the latest, unless it is retained or held.";
         Anchor anchor = rule.draft().anchor();
         if (anchor == null) {
-            return (rule.purges() ? "Purges " + covered + " only on erasure" : "Retains " + covered + " permanently")
-                    + when + exactly(policy) + ".";
+            return (rule.purges()
+                            ? "Purges " + covered + (deleted.isEmpty() ? " only" : "") + " on erasure"
+                            : "Retains " + covered + " permanently")
+                    + when + exactly(policy) + "." + deleted;
         }
-        Input input = anchor.input();
-        String from = (input.path().stream().anyMatch(Step::down) ? "the latest " : "")
-                + input.table(rule.draft().table()) + "." + input.column() + way(input.path(), rule);
+        String from = anchor.all().stream()
+                .map(Anchor::input)
+                .map(input -> (input.path().stream().anyMatch(Step::down) ? "the latest " : "")
+                        + input.table(rule.draft().table()) + "." + input.column() + way(input.path(), rule))
+                .collect(Collectors.joining(" or, while there is none, "));
         return (rule.purges() ? "Purges " + covered + ", " : "Retains " + covered + ", until ")
                 + period(policy.period()) + " after "
                 + switch (policy.startAt()) {
@@ -47,7 +54,7 @@ public record PlainWords(Catalog catalog) {
                     case MONTH_END -> "the end of the month of ";
                     case YEAR_END -> "the end of the year of ";
                 }
-                + from + when + exactly(policy) + ".";
+                + from + when + exactly(policy) + "." + deleted;
     }
 
     /** What follows from it, a sentence each. */
@@ -55,10 +62,12 @@ public record PlainWords(Catalog catalog) {
         Set<String> lines = new LinkedHashSet<>();
         Anchor anchor = rule.draft().anchor();
         if (anchor != null
-                && (!anchor.input().path().isEmpty()
-                        || catalog.table(rule.draft().table())
-                                .column(anchor.input().column())
-                                .nullable())) {
+                && anchor.all().stream()
+                        .map(Anchor::input)
+                        .allMatch(input -> !input.path().isEmpty()
+                                || catalog.table(rule.draft().table())
+                                        .column(input.column())
+                                        .nullable())) {
             lines.add("While the anchor is NULL, the values are "
                     + (!rule.purges()
                             ? "retained."

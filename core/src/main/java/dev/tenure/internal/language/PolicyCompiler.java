@@ -1,11 +1,11 @@
 package dev.tenure.internal.language;
 
+import dev.tenure.TenureException;
 import dev.tenure.annotations.IfNull;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.model.Anchor;
-import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Condition;
 import dev.tenure.internal.model.Draft;
 import dev.tenure.internal.model.Input;
@@ -13,8 +13,8 @@ import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.model.TableShape;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.schedule.Span;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -23,9 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -57,7 +55,7 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
         Identifier chosen = create.options().get("root");
         int root = chosen != null
                 ? scope.rangesOf(List.of(chosen)).get(0)
-                : age != null ? scope.field(age.anchor()).range() : 0;
+                : age != null ? scope.field(age.last()).range() : 0;
         RecordPaths paths = new RecordPaths(scope, schema, links, root);
         Selection selection = new Selection(query, scope, paths, purges);
         List<Draft.Part> parts = selection.parts();
@@ -80,7 +78,7 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
         List<Term.Name> tested = when == null ? List.of() : when.names();
         tested.forEach(name -> checkSingle(name, scope, paths));
         if (!purges) {
-            Stream.concat(Stream.ofNullable(age).map(Age::anchor), tested.stream())
+            Stream.concat(Stream.ofNullable(age).flatMap(given -> given.anchors().stream()), tested.stream())
                     .forEach(name -> selection.require(scope.field(name), name.at(), "every column of its condition"));
         }
         Function<Term.Name, Input> input = name -> new Input(
@@ -104,7 +102,12 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                         policy,
                         table.toString(),
                         table,
-                        age == null ? null : new Anchor(input.apply(age.anchor()), null),
+                        age == null
+                                ? null
+                                : new Anchor(
+                                        input.apply(age.anchor()),
+                                        null,
+                                        age.orElse() == null ? null : new Anchor(input.apply(age.orElse()), null)),
                         null,
                         when == null
                                 ? null
@@ -117,31 +120,9 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                 at);
     }
 
-    /** The foreign key that a SUBJECT statement names. */
-    public Link link(Instruction.Subject subject) {
-        TableShape table = Scope.table(subject.table(), schema, dialect, ABSENT);
-        Set<String> columns = subject.columns().stream()
-                .map(name -> name.pick(table.columns(), Column::name, dialect::fold).stream()
-                        .map(Column::name)
-                        .findFirst()
-                        .orElse(name.text()))
-                .collect(Collectors.toSet());
-        List<Link> from =
-                links.stream().filter(link -> link.child().equals(table.name())).toList();
-        return from.stream()
-                .filter(link -> Set.copyOf(link.columns()).equals(columns))
-                .findFirst()
-                .orElseThrow(() -> subject.columns()
-                        .get(0)
-                        .at()
-                        .refuse("these are not the columns of a foreign key from " + table.name()
-                                + " to a primary key. "
-                                + (from.isEmpty()
-                                        ? "Declare one first."
-                                        : "Choose from "
-                                                + from.stream()
-                                                        .map(Link::columns)
-                                                        .toList() + ".")));
+    /** The link that a SUBJECT statement names, given those that statements have made. */
+    public Link link(Instruction.Subject subject, List<Link> declared) {
+        return new SubjectCompiler(dialect, schema, ABSENT).link(subject, links, declared);
     }
 
     private static void check(Instruction.CreatePolicy create) {
@@ -175,12 +156,13 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                                     : "Keep one; of two retention policies, the later date counts."));
         }
         Age age = Age.of(timed.get(0), (a, b) -> scope.field(a).equals(scope.field(b)));
-        Scope.Field anchor = scope.field(age.anchor());
-        if (!anchor.column().kind().isDate()) {
-            throw age.anchor()
-                    .at()
-                    .refuse("the anchor " + scope.describe(anchor) + " is no date; its type is "
-                            + anchor.column().type() + ". Use a date or timestamp column.");
+        for (Term.Name name : age.anchors()) {
+            Scope.Field anchor = scope.field(name);
+            if (!anchor.column().kind().isDate()) {
+                throw name.at()
+                        .refuse("the anchor " + scope.describe(anchor) + " is no date; its type is "
+                                + anchor.column().type() + ". Use a date or timestamp column.");
+            }
         }
         if (age.older() != purges) {
             throw timed.get(0)
@@ -214,7 +196,9 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
 
     /** An inner join leaves out the rows that point to nothing, and a purge must not take what the SELECT would not return. */
     private static Stream<Term> joined(Scope scope, RecordPaths paths, Age age, Position at) {
-        List<Step> toAnchor = paths.to(scope.field(age.anchor()).range());
+        List<Step> toAnchor = age.orElse() != null
+                ? List.of()
+                : paths.to(scope.field(age.anchor()).range());
         return IntStream.range(1, scope.ranges().size()).boxed().flatMap(i -> {
             List<Step> path = paths.to(i);
             boolean narrows = scope.ranges().get(i).source().join() != Query.Join.LEFT
@@ -260,9 +244,12 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
             List<Draft.Part> parts) {
         boolean purges = create.kind() == Policy.Kind.PURGE;
         create.options().forEach((option, value) -> {
-            if (!option.equals("root") && (age == null || (!purges && !option.equals("start_at")))) {
+            if (!option.equals("root")
+                    && !(purges && option.equals("after_delete"))
+                    && (age == null || (!purges && !option.equals("start_at")))) {
                 throw value.at()
-                        .refuse(option + " has no effect on " + (age == null ? "a policy with no age" : "retention")
+                        .refuse(option + " has no effect on "
+                                + (age == null && !option.equals("after_delete") ? "a policy with no age" : "retention")
                                 + ". Remove it.");
             }
         });
@@ -304,7 +291,29 @@ public record PolicyCompiler(Dialect dialect, Schema schema, List<Link> links) {
                 ifNull,
                 option(create, "keys", KeyScope.RECORD, KeyScope.class),
                 create.exact(),
-                create.text());
+                create.text(),
+                age == null || age.orElse() == null ? "" : label(input.apply(age.orElse()), table),
+                afterDelete(create));
+    }
+
+    private static String afterDelete(Instruction.CreatePolicy create) {
+        Identifier given = create.options().get("after_delete");
+        if (given == null) {
+            return "";
+        }
+        if (option(create, "keys", KeyScope.RECORD, KeyScope.class) != KeyScope.RECORD) {
+            throw given.at()
+                    .refuse("a day or month key cannot go early for one deleted row. Remove keys or after_delete.");
+        }
+        String period = given.text().matches("(?i)P.*")
+                ? given.text().toUpperCase(Locale.ROOT)
+                : Amount.parse(given.text(), given.at()).iso();
+        try {
+            Span.parse(period);
+        } catch (TenureException e) {
+            throw given.at().refuse(String.valueOf(e.getMessage()));
+        }
+        return period;
     }
 
     private static Stream<String> labels(Draft.Part part, TableName root) {

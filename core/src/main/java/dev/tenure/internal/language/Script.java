@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** Parses the policy language. Its own few words are read here, and each SELECT by JSqlParser. */
 public final class Script {
-    static final List<String> OPTIONS = List.of("start_at", "if_null", "keys", "root");
+    static final List<String> OPTIONS = List.of("start_at", "if_null", "keys", "root", "after_delete");
 
     private final String text;
     private final List<Token> tokens;
@@ -160,7 +160,12 @@ public final class Script {
         expect("(");
         List<Identifier> columns = names(",", "a column of the foreign key");
         expect(")");
-        return new Instruction.Subject(at, create, table, columns);
+        List<Identifier> parent = accept("references") ? names(".", "the data subject's table") : List.of();
+        Identifier by = !parent.isEmpty() && accept("(") ? name("its unique column") : null;
+        if (by != null) {
+            expect(")");
+        }
+        return new Instruction.Subject(at, create, table, columns, parent, by);
     }
 
     private Instruction copy(Position at, boolean accept) {

@@ -172,12 +172,12 @@ public final class Renames {
 
     private Draft of(Draft d) {
         TableName root = d.table();
-        Anchor anchor = d.anchor();
+
         return new Draft(
                 d.policy(),
                 d.entity(),
                 of(root),
-                anchor == null ? null : new Anchor(of(root, anchor.input()), anchor.storedIn()),
+                of(root, d.anchor()),
                 of(root, d.scope()),
                 of(root, d.when()),
                 d.parts().stream()
@@ -225,6 +225,12 @@ public final class Renames {
                                 .toList());
     }
 
+    private @Nullable Anchor of(TableName root, @Nullable Anchor anchor) {
+        return anchor == null
+                ? null
+                : new Anchor(of(root, anchor.input()), anchor.storedIn(), of(root, anchor.orElse()));
+    }
+
     private Input of(TableName root, Input input) {
         return new Input(path(input.path()), of(input.table(root), input.column()));
     }
@@ -234,7 +240,11 @@ public final class Renames {
     }
 
     private Link of(Link link) {
-        return new Link(of(link.child()), of(link.child(), link.columns()), of(link.parent()));
+        return new Link(
+                of(link.child()),
+                of(link.child(), link.columns()),
+                of(link.parent()),
+                link.by() == null ? null : of(link.parent(), link.by()));
     }
 
     private Map<String, String> of(TableName table, Map<String, String> byColumn) {

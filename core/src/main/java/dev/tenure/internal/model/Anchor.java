@@ -1,10 +1,26 @@
 package dev.tenure.internal.model;
 
 import jakarta.annotation.Nullable;
+import java.util.List;
 
 /**
  * The column that a policy counts from.
  *
  * @param storedIn the zone of a timestamp that has none of its own; null for the zone of the calendar
+ * @param orElse the one that counts while this is null
  */
-public record Anchor(Input input, @Nullable String storedIn) {}
+public record Anchor(
+        Input input, @Nullable String storedIn, @Nullable Anchor orElse) {
+    public Anchor(Input input, @Nullable String storedIn) {
+        this(input, storedIn, null);
+    }
+
+    public Anchor or(@Nullable Anchor other) {
+        return new Anchor(input, storedIn, other);
+    }
+
+    /** In the order in which they count. */
+    public List<Anchor> all() {
+        return orElse == null ? List.of(this) : List.of(this, orElse);
+    }
+}

@@ -1,7 +1,5 @@
 package dev.tenure.internal.model;
 
-import java.util.function.Function;
-import java.util.concurrent.ConcurrentHashMap;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,20 +13,26 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** A definition, indexed for the questions that settling and sweeping ask. */
 public final class Catalog {
 
-    private final Definition definition; private final Map<Class<?>, Object> compiled = new ConcurrentHashMap<>();
+    private final Definition definition;
+    private final Map<Class<?>, Object> compiled = new ConcurrentHashMap<>();
     private final Map<Integer, PolicedTable> byId = new HashMap<>();
     private final Map<TableName, PolicedTable> byName = new HashMap<>();
     private final Map<Link, Reference> references = new LinkedHashMap<>();
     private final Map<String, Rule> rules = new HashMap<>();
     private final Map<String, Cover> covers = new LinkedHashMap<>();
     private final Map<TableName, List<Cover>> coversByTable = new HashMap<>();
-    private final Map<TableName, List<Cover>> retainCovers = new HashMap<>(); private final Map<String, List<Input>> relatedInputs = new HashMap<>(); private final Map<String, List<Cover>> children = new HashMap<>(); private final Set<Link> dateLinks = new HashSet<>();
-    
+    private final Map<TableName, List<Cover>> retainCovers = new HashMap<>();
+    private final Map<String, List<Input>> relatedInputs = new HashMap<>();
+    private final Map<String, List<Cover>> children = new HashMap<>();
+    private final Set<Link> dateLinks = new HashSet<>();
+
     private final Map<TableName, List<Reference>> referencesTo = new HashMap<>();
 
     public Catalog(Definition definition) {
@@ -40,19 +44,33 @@ public final class Catalog {
             table.references().forEach(reference -> references.put(reference.link(), reference));
         }
         for (Rule rule : definition.rules()) {
-            rules.put(rule.id(), rule); relatedInputs.put(rule.id(), rule.draft().inputs().stream().filter(input -> !input.path().isEmpty()).distinct().toList());
+            rules.put(rule.id(), rule);
+            relatedInputs.put(
+                    rule.id(),
+                    rule.draft().inputs().stream()
+                            .filter(input -> !input.path().isEmpty())
+                            .distinct()
+                            .toList());
             rule.draft().inputs().forEach(input -> input.path().forEach(step -> dateLinks.add(step.link())));
             for (Cover cover : rule.covers()) {
-                covers.put(cover.id(), cover); if (cover.parent() != null) { children.computeIfAbsent(cover.parent(), id -> new ArrayList<>()).add(cover); }
+                covers.put(cover.id(), cover);
+                if (cover.parent() != null) {
+                    children.computeIfAbsent(cover.parent(), id -> new ArrayList<>())
+                            .add(cover);
+                }
                 coversByTable
                         .computeIfAbsent(cover.table(), t -> new ArrayList<>())
                         .add(cover);
-                if (!rule.purges()) { retainCovers.computeIfAbsent(cover.table(), t -> new ArrayList<>()).add(cover); } else if (!cover.isRoot()) {
+                if (!rule.purges()) {
+                    retainCovers
+                            .computeIfAbsent(cover.table(), t -> new ArrayList<>())
+                            .add(cover);
+                } else if (!cover.isRoot()) {
                     dateLinks.add(cover.step().link());
                 }
             }
         }
-        
+
         references
                 .values()
                 .forEach(reference -> referencesTo
@@ -77,8 +95,13 @@ public final class Catalog {
         return definition.rules();
     }
 
+    /** Without those that a period after a delete compiles to. */
+    public List<Rule> declaredRules() {
+        return rules().stream().filter(rule -> !rule.draft().countsFromDelete()).toList();
+    }
+
     public List<Policy> policies() {
-        return rules().stream()
+        return declaredRules().stream()
                 .map(Rule::policy)
                 .distinct()
                 .sorted(Comparator.comparing(Policy::name))
@@ -106,11 +129,12 @@ public final class Catalog {
         return Collections.unmodifiableList(referencesTo.getOrDefault(parent, List.of()));
     }
 
-    
+    /** The inputs of a rule that are in other rows than its root. */
+    public List<Input> relatedInputs(Rule rule) {
+        return relatedInputs.getOrDefault(rule.id(), List.of());
+    }
 
-    /** The inputs of a rule that are in other rows than its root. */ public List<Input> relatedInputs(Rule rule) { return relatedInputs.getOrDefault(rule.id(), List.of()); }
-
- public Rule rule(Cover cover) {
+    public Rule rule(Cover cover) {
         return Objects.requireNonNull(rules.get(cover.rule()));
     }
 
@@ -165,7 +189,6 @@ public final class Catalog {
     public boolean carriesDates(Link link) {
         return dateLinks.contains(link);
     }
-
 
     /** What a layer above has worked out from this version, which it does once. */
     public <T> T compiled(Class<T> type, Function<Catalog, T> compiler) {

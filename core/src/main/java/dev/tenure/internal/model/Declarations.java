@@ -8,12 +8,13 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Everything that a catalog is compiled from, apart from the real schema.
  *
  * @param tables what the application's mapping says
- * @param subjects the subject links that were declared in SQL
+ * @param subjects the subject links that were declared in SQL; one with REFERENCES names the column, even if that is the key
  */
 public record Declarations(
         List<Draft> drafts,
@@ -58,6 +59,30 @@ public record Declarations(
                                 && schema.tables().containsKey(link.parent()))
                         .toList(),
                 accepted);
+    }
+
+    /** The subject links of statements, as a mapping would declare them. */
+    public List<TableFacts.Association> subjectsIn(Schema schema) {
+        return subjects.stream()
+                .map(link -> new TableFacts.Association(
+                        link.asKey(schema.table(link.parent()).key()), Role.PLAIN, true, false, false))
+                .toList();
+    }
+
+    /** The links that need no foreign key of the database's: the mapping's, and those that a statement made with REFERENCES. */
+    public List<Link> linksIn(Schema schema) {
+        return Stream.concat(
+                        tables.stream().flatMap(facts -> facts.associations().stream()),
+                        with(
+                                drafts,
+                                subjects.stream()
+                                        .filter(link -> !link.holdsKey()
+                                                && schema.tables().containsKey(link.parent()))
+                                        .toList())
+                                .subjectsIn(schema)
+                                .stream())
+                .flatMap(association -> schema.link(association).stream())
+                .toList();
     }
 
     public Map<TableName, List<String>> keys() {

@@ -1,11 +1,14 @@
 package dev.tenure.internal.model;
 
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.StartAt;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -59,6 +62,48 @@ public record Draft(
         return values;
     }
 
+    /**
+     * The second draft that a period after a delete compiles to. It has the same rows and no anchor, so its clocks start only as
+     * every clock does at the latest, with the delete.
+     */
+    public Optional<Draft> afterDelete() {
+        Policy p = policy;
+        return p.afterDelete().isEmpty() || countsFromDelete()
+                ? Optional.empty()
+                : Optional.of(new Draft(
+                        new Policy(
+                                p.name(),
+                                p.kind(),
+                                p.declaredOn(),
+                                "",
+                                p.afterDelete(),
+                                StartAt.ANCHOR,
+                                "",
+                                p.attributes(),
+                                p.exclude(),
+                                p.include(),
+                                IfNull.WAIT,
+                                p.keys(),
+                                false,
+                                p.statement(),
+                                "",
+                                p.afterDelete()),
+                        entity,
+                        table,
+                        null,
+                        scope,
+                        null,
+                        parts));
+    }
+
+    /** Whether it is such a second draft, which nobody declared. */
+    public boolean countsFromDelete() {
+        return anchor == null
+                && policy.from().isEmpty()
+                && !policy.afterDelete().isEmpty()
+                && !policy.period().isEmpty();
+    }
+
     public boolean purges() {
         return policy.kind() == Policy.Kind.PURGE;
     }
@@ -66,7 +111,7 @@ public record Draft(
     public List<Input> inputs() {
         List<Input> inputs = new ArrayList<>();
         if (anchor != null) {
-            inputs.add(anchor.input());
+            anchor.all().forEach(each -> inputs.add(each.input()));
         }
         Stream.of(scope, when).filter(Objects::nonNull).forEach(condition -> inputs.addAll(condition.inputs()));
         return inputs;

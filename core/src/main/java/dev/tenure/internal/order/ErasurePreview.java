@@ -9,6 +9,7 @@ import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.retain.Reach;
 import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.Pointers;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -96,7 +97,7 @@ public record ErasurePreview(
                     .keys(
                             child,
                             reference.link().columns(),
-                            rows.stream().map(TrackedRow::key).toList(),
+                            new Pointers(space, reference.link()).to(rows),
                             Lock.NONE))) {
                 return true;
             }

@@ -141,7 +141,9 @@ public record Explainer(Workspace space) {
                             .map(Retentions.Retention::clock)
                             .findFirst()
                             .orElse(null);
-            if (clock != null && cover.columns().contains(column)) {
+            if (clock != null
+                    && cover.columns().contains(column)
+                    && !(row.live() && space.catalog().rule(cover).draft().countsFromDelete())) {
                 dates.add(new Explanation.PolicyDate(
                         policy.name(),
                         policy.kind(),

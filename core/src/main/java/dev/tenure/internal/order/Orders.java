@@ -14,6 +14,7 @@ import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.Pointers;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -134,7 +135,7 @@ public record Orders(Workspaces spaces) {
     }
 
     /** The rows with these keys and all that are reached from them, with any that were written behind Tenure's back. */
-    public static Collection<TrackedRow> reach(
+    static Collection<TrackedRow> reach(
             Workspace space,
             PolicedTable table,
             Collection<RowKey> keys,
@@ -162,12 +163,12 @@ public record Orders(Workspaces spaces) {
                         .filter(reference -> reference.subject()
                                 || reference.role() != Role.PLAIN
                                 || space.catalog().carriesDates(reference.link()))
-                        .forEach(reference -> group.stream()
-                                .filter(TrackedRow::live)
-                                .forEach(row -> notes.rows(
+                        .forEach(reference -> new Pointers(space, reference.link())
+                                .to(group)
+                                .forEach(value -> notes.rows(
                                         reference.link().child(),
                                         reference.link().columns(),
-                                        row.key()))));
+                                        value))));
         return notes;
     }
 

@@ -1,25 +1,25 @@
 package dev.tenure.internal.restore;
 
-import dev.tenure.internal.model.RowValues;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Collection;
-import java.util.Collections;
-import java.util.List;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.sql.Sql;
-import java.util.ArrayList;
-import java.util.Objects;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
-import java.util.TreeMap;
-import dev.tenure.internal.verify.ShadowIntake;
-import java.util.Map;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.verify.ShadowIntake;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /**
  * The restored rows that point to a row which did not come back.
@@ -70,7 +70,10 @@ record Orphans(Workspace space, ShadowIntake intake, List<String> orphans) {
                 RowValues values = Objects.requireNonNull(shadows.get(row.id())).values();
                 for (Reference reference : broken) {
                     links.remove(reference.id());
-                    values = row.live() ? values.with(reference.link().columns(), RowKey.NONE) : values;
+                    values = row.live()
+                            ? values.with(
+                                    PurgedValues.of(table, reference.link().columns()))
+                            : values;
                 }
                 kept.put(row.withLinks(links), values);
             }
@@ -80,9 +83,9 @@ record Orphans(Workspace space, ShadowIntake intake, List<String> orphans) {
                             layout.getValue().stream()
                                     .filter(row -> !gone.contains(row))
                                     .toList(),
-                            kept.keySet()); kept.keySet().forEach(intake::settleLater);
+                            kept.keySet());
+            kept.keySet().forEach(intake::settleLater);
         }
         space.forget(gone);
     }
-
 }

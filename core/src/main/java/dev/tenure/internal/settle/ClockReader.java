@@ -28,7 +28,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
@@ -79,10 +78,11 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
         Draft draft = rule.draft();
         PolicedTable table = catalog.table(draft.table());
         ValueForms forms = dialect.values();
-        Anchor anchor = draft.anchor();
+        List<Anchor> anchors =
+                draft.anchor() == null ? List.of() : draft.anchor().all();
         Condition when = draft.when();
         List<Input> inputs = Stream.concat(
-                        Stream.ofNullable(anchor).map(Anchor::input),
+                        anchors.stream().map(Anchor::input),
                         when == null ? Stream.empty() : when.inputs().stream().distinct())
                 .toList();
         List<Column> columns =
@@ -94,15 +94,18 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
         query.accept(selected, row -> {
             if (row.getInt(1) == 1) {
                 List<String> texts = live.key(columns, row, 3).parts();
-                Instant at = anchor == null || texts.get(0) == null
-                        ? null
-                        : schedule.anchor(anchor, columns.get(0).kind(), texts.get(0));
+                Instant at = null;
+                for (int i = 0; i < anchors.size() && at == null; i++) {
+                    at = texts.get(i) == null
+                            ? null
+                            : schedule.anchor(anchors.get(i), columns.get(i).kind(), texts.get(i));
+                }
                 boolean matches = row.getInt(2) == 1;
                 String seen = when == null
                         ? ""
                         : Digests.of(Stream.concat(
                                                 Stream.of(draft.policy().when(), String.valueOf(matches)),
-                                                texts.stream().skip(anchor == null ? 0 : 1))
+                                                texts.stream().skip(anchors.size()))
                                         .toList())
                                 .substring(0, 16);
                 readings.put(
@@ -118,23 +121,32 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
         return readings;
     }
 
-    /** The same reading from a row's own values, or null if the rule needs more. */ @Nullable RowClock readOwn(Rule rule, PolicedTable table, RowValues values) {
+    /** The same reading from a row's own values, or null if the rule needs more. */
+    @Nullable
+    RowClock readOwn(Rule rule, PolicedTable table, RowValues values) {
         Draft draft = rule.draft();
         Anchor anchor = draft.anchor();
-        if (draft.scope() != null
-                || draft.when() != null
-                || (anchor != null
-                        && (!anchor.input().path().isEmpty()
-                                || !values.byColumn().containsKey(anchor.input().column())))) {
-            return null; }
-        Instant at = anchor == null ? null : anchor(anchor, table, values);
+        if (draft.scope() != null || draft.when() != null) {
+            return null;
+        }
+        Instant at = null;
+        for (; anchor != null && at == null; anchor = anchor.orElse()) {
+            if (!anchor.input().path().isEmpty()
+                    || !values.byColumn().containsKey(anchor.input().column())) {
+                return null;
+            }
+            at = anchor(anchor, table, values);
+        }
         return new RowClock(at, true, false, at, "");
     }
 
     /** An anchor, from the row that holds it. */
-    @Nullable Instant anchor(Anchor anchor, PolicedTable table, RowValues values) {
+    @Nullable
+    Instant anchor(Anchor anchor, PolicedTable table, RowValues values) {
         String text = values.get(anchor.input().column());
-        return text == null ? null : schedule.anchor(anchor, table.column(anchor.input().column()).kind(), text);
+        return text == null
+                ? null
+                : schedule.anchor(anchor, table.column(anchor.input().column()).kind(), text);
     }
 
     /** A condition as SQL over the alias {@code r}. */

@@ -237,7 +237,8 @@ final class Discovery {
                 .keys(table, columns, values, Lock.NONE)
                 .forEach(key -> next.rows(table.name(), table.lookup(), key));
         table.references().stream()
-                .filter(reference -> reference.link().columns().equals(columns))
+                .filter(reference -> reference.link().holdsKey()
+                        && reference.link().columns().equals(columns))
                 .forEach(reference -> note(trackedChildren(reference, values)));
     }
 
@@ -380,7 +381,8 @@ final class Discovery {
                 ChangedRows.Identity parent = new ChangedRows.Identity(
                         reference.link().parent(),
                         Objects.requireNonNull(current).key(reference.link().columns()));
-                if (!parent.key().hasNull()
+                if (reference.link().holdsKey()
+                        && !parent.key().hasNull()
                         && !sightings.containsKey(parent)
                         && !parents.containsKey(parent)
                         && !isUnmoved(sighting, reference, parent)) {

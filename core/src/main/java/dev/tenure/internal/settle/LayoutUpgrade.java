@@ -33,8 +33,8 @@ record LayoutUpgrade(Workspace space) {
         Map<Integer, Long> links = new TreeMap<>(row.links());
         links.keySet().retainAll(table.references().stream().map(Reference::id).toList());
         Map<String, RowClock> clocks = new TreeMap<>(row.clocks());
- // What says that followers wait is kept.
- clocks.keySet().removeAll(row.followed().clocks().keySet());
+        // What says that followers wait is kept.
+        clocks.keySet().removeAll(row.followed().clocks().keySet());
         for (Cover cover : space.catalog().covers(table.name())) {
             clocks.compute(
                     cover.id(),
@@ -101,6 +101,9 @@ record LayoutUpgrade(Workspace space) {
                         && clockOf.apply(other -> Objects.equals(other.scope(), draft.scope()))
                                 .isEmpty())) {
             return null;
+        }
+        if (draft.countsFromDelete()) {
+            return RowClock.of(row.deletedAt().orElse(space.now()), true);
         }
         return RowClock.of(
                 clockOf.apply(other -> Objects.equals(other.anchor(), draft.anchor()))

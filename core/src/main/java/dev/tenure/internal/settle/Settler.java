@@ -1,36 +1,32 @@
 package dev.tenure.internal.settle;
 
-import jakarta.annotation.Nullable;
-import java.util.ArrayList;
-import dev.tenure.internal.shadow.Shadows;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.archive.Archiver;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.shadow.LargeObjects;
+import dev.tenure.internal.shadow.Shadows;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
 public record Settler(Workspace space, Archived archived) {
 
     private static final int MAX_ATTEMPTS = 20;
 
- /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
+    /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
     private enum Pass {
         ARCHIVE,
         RESEAL,
         BOTH
     }
-
-    
 
     /** For work that is a transaction of its own. */
     public Settler(Workspace space) {
@@ -55,7 +51,11 @@ public record Settler(Workspace space, Archived archived) {
      * For just before a commit. A trigger that waits for it could wait for a row whose writer waits for a lock that settling has taken, so
      * where settling locks rows of others, such triggers run first.
      */
-    public void runDeferredTriggers() { if (!RowLocks.Plan.of(space.catalog()).shared().isEmpty()) { space.home().dialect().runDeferred(space.sql()); } }
+    public void runDeferredTriggers() {
+        if (!RowLocks.Plan.of(space.catalog()).shared().isEmpty()) {
+            space.home().dialect().runDeferred(space.sql());
+        }
+    }
 
     /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
     public void settleInSlices(List<Supplier<ChangedRows>> slices) {
@@ -64,27 +64,39 @@ public record Settler(Workspace space, Archived archived) {
         }
     }
 
-    private List<Finding> settle(ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
+    private List<Finding> settle(
+            ChangedRows changed, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
         List<Finding> findings = new ArrayList<>();
         Runnable work = () -> {
             readJournal(changed, mode, pass);
             WorkingSet rows = prepare(changed, mode, edit, gone);
-            
+
             List<RowChange> kept = new ArrayList<>(rows.all());
             kept.removeIf(change -> gone.contains(change.after().id()));
             List<RowChange> differing = differing(rows, kept, mode, findings);
-            if (mode.writes()) { write(rows, differing, mode, gone, pass); }
+            if (mode.writes()) {
+                write(rows, differing, mode, gone, pass);
+            }
             space.sql().flush();
         };
-        if (space.home().dialect().pipelines()) { space.sql().together(work); } else { work.run(); }
+        if (space.home().dialect().pipelines()) {
+            space.sql().together(work);
+        } else {
+            work.run();
+        }
         return findings;
     }
 
     private void readJournal(ChangedRows changed, Mode mode, Pass pass) {
-        if (space.guarded() && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.AT_REST || mode == Mode.PURGE)) {
+        if (space.guarded()
+                && (mode == Mode.WRITE || mode == Mode.REPAIR || mode == Mode.AT_REST || mode == Mode.PURGE)) {
             Journal journal = new Journal(space);
-            if (mode.followsData()) { journal.replay(changed, mode); }
-            if (pass != Pass.ARCHIVE) { journal.takeOwn(changed); }
+            if (mode.followsData()) {
+                journal.replay(changed, mode);
+            }
+            if (pass != Pass.ARCHIVE) {
+                journal.takeOwn(changed);
+            }
         }
     }
 
@@ -95,8 +107,11 @@ public record Settler(Workspace space, Archived archived) {
             try {
                 WorkingSet rows = new WorkingSet(space, changed, mode, locks, attempts == 0);
                 rows.open(rows.all());
-                // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece would be archived in a state that never was.
-                Set<Long> rest = mode == Mode.REPAIR || mode == Mode.AT_REST ? new ArchiveTriggers(space, rows, mode).unreadMembers() : Set.of();
+                // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
+                // would be archived in a state that never was.
+                Set<Long> rest = mode == Mode.REPAIR || mode == Mode.AT_REST
+                        ? new ArchiveTriggers(space, rows, mode).unreadMembers()
+                        : Set.of();
                 if (changed.ids().containsAll(rest)) {
                     moveDates(rows, mode, edit, gone);
                     return rows;
@@ -107,17 +122,25 @@ public record Settler(Workspace space, Archived archived) {
                 locks.giveBack();
             }
         }
-        throw new TenureException("Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
+        throw new TenureException(
+                "Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
     }
 
     private void moveDates(WorkingSet rows, Mode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
         gone.forEach(rows.pending()::remove);
+        new NamedSubjects(space, rows, mode).link();
         SegmentStates states = new SegmentStates(space, rows, mode);
         states.update(edit, gone);
-        for (RowChange change : rows.all()) { if (mode == Mode.WRITE && change.wasRead()) { checkParents(change); } }
+        for (RowChange change : rows.all()) {
+            if (mode == Mode.WRITE && change.wasRead()) {
+                checkParents(change);
+            }
+        }
         for (Rule rule : space.catalog().rules()) {
             new RootClocks(space, rows, mode).move(rule);
-            for (int i = 1; rule.purges() && i < rule.covers().size(); i++) { new MemberClocks(space, rows, mode).move(rule.covers().get(i)); }
+            for (int i = 1; rule.purges() && i < rule.covers().size(); i++) {
+                new MemberClocks(space, rows, mode).move(rule.covers().get(i));
+            }
         }
         states.updateEmpty();
     }
@@ -131,9 +154,15 @@ public record Settler(Workspace space, Archived archived) {
         List<RowChange> differing = new ArrayList<>();
         for (RowChange change : kept) {
             boolean differs = change.differs(shadows);
-            if (differs || !change.after().equals(change.stored())) { differing.add(change); }
-            if (mode != Mode.WRITE && mode.followsData()) { Finding.ofUntestable(change, space.catalog()).ifPresent(findings::add); }
-            if (mode != Mode.WRITE && differs) { findings.add(Finding.of(change)); }
+            if (differs || !change.after().equals(change.stored())) {
+                differing.add(change);
+            }
+            if (mode != Mode.WRITE && mode.followsData()) {
+                Finding.ofUntestable(change, space.catalog()).ifPresent(findings::add);
+            }
+            if (mode != Mode.WRITE && differs) {
+                findings.add(Finding.of(change));
+            }
         }
         return differing;
     }
@@ -148,11 +177,23 @@ public record Settler(Workspace space, Archived archived) {
             }
             triggers.freezeRetention();
         }
-        if (pass == Pass.ARCHIVE) { return; }
+        if (pass == Pass.ARCHIVE) {
+            return;
+        }
         new Resealing(space, rows, mode).replace(differing);
-        if (!gone.isEmpty()) { space.forget(rows.stored().rows(gone).values()); }
+        if (!gone.isEmpty()) {
+            space.forget(rows.stored().rows(gone).values());
+        }
         for (PolicedTable table : space.catalog().tables()) {
-            if (table.hasLargeObjects()) { new LargeObjects(space).register(table, rows.of(table.name()).stream().filter(RowChange::wasRead).map(change -> change.after().key()).toList()); }
+            if (table.hasLargeObjects()) {
+                new LargeObjects(space)
+                        .register(
+                                table,
+                                rows.of(table.name()).stream()
+                                        .filter(RowChange::wasRead)
+                                        .map(change -> change.after().key())
+                                        .toList());
+            }
         }
     }
 

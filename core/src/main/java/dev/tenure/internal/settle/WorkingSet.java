@@ -278,12 +278,17 @@ final class WorkingSet {
                 for (Reference reference : change.table().references()) {
                     links = links.with(
                             reference.id(),
-                            idOf(
-                                    new ChangedRows.Identity(
-                                            reference.link().parent(),
-                                            change.values().key(reference.link().columns())),
-                                    sighted,
-                                    found));
+                            !reference.link().holdsKey()
+                                    ? change.after().links().get(reference.id())
+                                    : idOf(
+                                            new ChangedRows.Identity(
+                                                    reference.link().parent(),
+                                                    change.values()
+                                                            .key(reference
+                                                                    .link()
+                                                                    .columns())),
+                                            sighted,
+                                            found));
                 }
                 change.become(change.after().withLinks(links));
             }

@@ -1,25 +1,23 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Objects;
-import java.util.HashMap;
-import java.util.ArrayList;
-import dev.tenure.internal.model.Step;
-import java.util.Map;
-import dev.tenure.policy.Policy;
-import java.util.List;
-import dev.tenure.internal.model.Rule;
-import java.util.TreeSet;
-import jakarta.annotation.Nullable;
-import java.util.Collection;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.Segment;
 import dev.tenure.internal.model.Anchor;
-import java.util.stream.Collectors;
-import dev.tenure.internal.model.PolicedTable;
-import java.util.Set;
-import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /**
  * Gives rows the dates that they take from other rows. A post counts from its member's last login, and a member may have thousands of
@@ -31,7 +29,10 @@ import java.util.Collections;
  */
 public record Followers(Workspace space) {
     /** Gives the clock that a row passes on. */
- public interface Clocks { @Nullable RowClock of(TrackedRow holder); }
+    public interface Clocks {
+        @Nullable
+        RowClock of(TrackedRow holder);
+    }
 
     /** A clock in force, and whether a row on the way to its source awaits its followers. */
     private record Known(@Nullable RowClock clock, boolean awaited) {}
@@ -39,29 +40,45 @@ public record Followers(Workspace space) {
     /** For each table's id, the covers whose clocks its rows take from other rows. */
     private record Following(Map<Integer, List<Cover>> covers) {
         static Following of(Catalog catalog) {
-            return new Following(catalog.rules().stream().flatMap(rule -> rule.covers().stream().filter(cover -> cover.isRoot() ? followsParent(catalog, rule) : rule.purges()))
-                    .collect(Collectors.groupingBy(cover -> catalog.table(cover.table()).id())));
+            return new Following(catalog.rules().stream()
+                    .flatMap(rule -> rule.covers().stream()
+                            .filter(cover -> cover.isRoot() ? followsParent(catalog, rule) : rule.purges()))
+                    .collect(Collectors.groupingBy(
+                            cover -> catalog.table(cover.table()).id())));
         }
     }
 
-    /** Whether a rule's anchor is a stored column of a parent, on which its conditions do not depend. */
+    /** Whether a rule's anchor is just one stored column of a parent, on which its conditions do not depend. */
     public static boolean followsParent(Catalog catalog, Rule rule) {
         Anchor anchor = rule.draft().anchor();
-        return anchor != null && !anchor.input().path().isEmpty() && anchor.input().path().stream().noneMatch(Step::down)
+        return anchor != null
+                && anchor.orElse() == null
+                && !anchor.input().path().isEmpty()
+                && anchor.input().path().stream().noneMatch(Step::down)
                 && Collections.frequency(rule.draft().inputs(), anchor.input()) == 1
-                && !catalog.table(anchor.input().table(rule.draft().table())).column(anchor.input().column()).generated();
+                && !catalog.table(anchor.input().table(rule.draft().table()))
+                        .column(anchor.input().column())
+                        .generated();
     }
 
     /** Marks a row whose included rows have yet to be given its clock. */
-    public static TrackedRow awaitingMembers(TrackedRow row) { return row.withClock(TrackedRow.MOVED, RowClock.of(null, false)); }
+    public static TrackedRow awaitingMembers(TrackedRow row) {
+        return row.withClock(TrackedRow.MOVED, RowClock.of(null, false));
+    }
 
     /** The id of the clock in which a parent keeps an anchor that a rule's rows have yet to be given. */
-    public static String movedAnchor(Rule rule) { return TrackedRow.MOVED + rule.id(); }
+    public static String movedAnchor(Rule rule) {
+        return TrackedRow.MOVED + rule.id();
+    }
 
-    boolean exist() { return !space.catalog().compiled(Following.class, Following::of).covers.isEmpty(); }
+    boolean exist() {
+        return !space.catalog().compiled(Following.class, Following::of).covers.isEmpty();
+    }
 
- /** The covers whose clocks the rows of a table take from other rows. */
-    public List<Cover> covers(int table) { return space.catalog().compiled(Following.class, Following::of).covers.getOrDefault(table, List.of()); }
+    /** The covers whose clocks the rows of a table take from other rows. */
+    public List<Cover> covers(int table) {
+        return space.catalog().compiled(Following.class, Following::of).covers.getOrDefault(table, List.of());
+    }
 
     /** Stored rows of one table, with the clocks in force, in the same order. The graph gives rows as they are stored. */
     List<TrackedRow> current(RowGraph graph, List<TrackedRow> rows) {
@@ -74,19 +91,35 @@ public record Followers(Workspace space) {
     }
 
     private Map<Long, Known> clocks(RowGraph graph, Collection<TrackedRow> rows, Cover cover) {
-        if (cover.isRoot()) { return ofRoots(graph, rows, cover); }
+        if (cover.isRoot()) {
+            return ofRoots(graph, rows, cover);
+        }
         Map<Long, Known> known = new HashMap<>();
         Neighbours holders = graph.follow(rows, cover.step().reversed());
-        Map<Long, Known> above = clocks(graph, holders.all(), space.catalog().cover(Objects.requireNonNull(cover.parent())));
+        Map<Long, Known> above =
+                clocks(graph, holders.all(), space.catalog().cover(Objects.requireNonNull(cover.parent())));
         Policy policy = space.catalog().rule(cover).policy();
         for (TrackedRow row : rows) {
             RowClock own = row.clocks().get(cover.id());
             boolean awaited = false;
-            for (TrackedRow holder : holders.of(row)) { awaited |= Objects.requireNonNull(above.get(holder.id())).awaited; }
-            RowClock passed = holders.of(row).isEmpty() || row.layout() != space.table(row).layout() ? own
-                    : inherited(cover, row, holders.of(row), holder -> Objects.requireNonNull(above.get(holder.id())).clock, false);
+            for (TrackedRow holder : holders.of(row)) {
+                awaited |= Objects.requireNonNull(above.get(holder.id())).awaited;
+            }
+            RowClock passed = holders.of(row).isEmpty()
+                            || row.layout() != space.table(row).layout()
+                    ? own
+                    : inherited(
+                            cover,
+                            row,
+                            holders.of(row),
+                            holder -> Objects.requireNonNull(above.get(holder.id())).clock,
+                            false);
             // An earlier date that nothing will pass on is a fault, and is left for a comparison to find.
-            boolean stands = awaited || Objects.equals(passed, own) || !space.schedule().purgeDate(policy, passed).isBefore(space.schedule().purgeDate(policy, own));
+            boolean stands = awaited
+                    || Objects.equals(passed, own)
+                    || !space.schedule()
+                            .purgeDate(policy, passed)
+                            .isBefore(space.schedule().purgeDate(policy, own));
             known.put(row.id(), new Known(stands ? passed : own, awaited || row.awaitsFollowers()));
         }
         return known;
@@ -95,13 +128,24 @@ public record Followers(Workspace space) {
     private Map<Long, Known> ofRoots(RowGraph graph, Collection<TrackedRow> rows, Cover cover) {
         Rule rule = space.catalog().rule(cover);
         Neighbours sources = covers(space.catalog().table(cover.table()).id()).contains(cover)
-                ? graph.followLive(rows, Objects.requireNonNull(rule.draft().anchor()).input().path()) : new Neighbours(Map.of());
+                ? graph.followLive(
+                        rows,
+                        Objects.requireNonNull(rule.draft().anchor()).input().path())
+                : new Neighbours(Map.of());
         Map<Long, Known> known = new HashMap<>();
         for (TrackedRow row : rows) {
             RowClock own = row.clocks().get(cover.id());
-            RowClock moved = sources.of(row).isEmpty() ? null : sources.of(row).get(0).clocks().get(movedAnchor(rule));
-            known.put(row.id(), own == null || moved == null || !row.live() ? new Known(own, row.awaitsFollowers())
-                    : new Known(own.following(new RowClock(moved.anchor(), own.matches(), false, moved.anchor(), own.seenInputs())), true));
+            RowClock moved = sources.of(row).isEmpty()
+                    ? null
+                    : sources.of(row).get(0).clocks().get(movedAnchor(rule));
+            known.put(
+                    row.id(),
+                    own == null || moved == null || !row.live()
+                            ? new Known(own, row.awaitsFollowers())
+                            : new Known(
+                                    own.following(new RowClock(
+                                            moved.anchor(), own.matches(), false, moved.anchor(), own.seenInputs())),
+                                    true));
         }
         return known;
     }
@@ -111,39 +155,77 @@ public record Followers(Workspace space) {
      *
      * @param rehomed whether others held it until now
      */
-    public @Nullable RowClock inherited(Cover cover, TrackedRow row, List<TrackedRow> holders, Clocks clockOf, boolean rehomed) {
+    public @Nullable RowClock inherited(
+            Cover cover, TrackedRow row, List<TrackedRow> holders, Clocks clockOf, boolean rehomed) {
         Policy policy = space.catalog().rule(cover).policy();
         RowClock own = row.clocks().get(cover.id());
         boolean anyLive = holders.size() > 1 && holders.stream().anyMatch(TrackedRow::live);
         RowClock passed = null;
         for (TrackedRow holder : holders) {
             RowClock clock = holder.live() || !anyLive ? clockOf.of(holder) : null;
-            if (clock != null && (passed == null || space.schedule().purgeDate(policy, clock).isAfter(space.schedule().purgeDate(policy, passed)))) { passed = clock.passedOn(); }
+            if (clock != null
+                    && (passed == null
+                            || space.schedule()
+                                    .purgeDate(policy, clock)
+                                    .isAfter(space.schedule().purgeDate(policy, passed)))) {
+                passed = clock.passedOn();
+            }
         }
-        boolean keepsOwn = !rehomed && (passed == null || (passed.spent() && own != null && row.waitsFor(cover.id(), space.table(row))));
+        boolean keepsOwn = !rehomed
+                && (passed == null || (passed.spent() && own != null && row.waitsFor(cover.id(), space.table(row))));
         return started(row, cover, keepsOwn ? own : passed);
     }
 
     /** Deleting a row starts a clock that had not started. */
     public @Nullable RowClock started(TrackedRow row, Cover cover, @Nullable RowClock clock) {
         RowClock own = row.clocks().get(cover.id());
-        return row.live() || clock == null || clock.anchor() != null ? clock : clock.started(own == null || own.anchor() == null ? space.now() : own.anchor());
+        if (clock != null && space.catalog().rule(cover).draft().countsFromDelete()) {
+            // Each row counts from its own delete, not from its root's.
+            return RowClock.of(
+                    row.live()
+                            ? null
+                            : own != null && own.anchor() != null
+                                    ? own.anchor()
+                                    : row.deletedAt().orElse(space.now()),
+                    true);
+        }
+        return row.live() || clock == null || clock.anchor() != null
+                ? clock
+                : clock.started(own == null || own.anchor() == null ? space.now() : own.anchor());
     }
-
-    
 
     /** The ids of the rows that take a date straight from these, which await their followers. */
     public Set<Long> of(Collection<TrackedRow> rows) {
         Set<Long> ids = new TreeSet<>();
         for (Rule rule : space.catalog().rules()) {
             if (followsParent(space.catalog(), rule)) {
-                Collection<Long> reached = rows.stream().filter(row -> row.clocks().containsKey(movedAnchor(rule))).map(TrackedRow::id).toList();
-                for (Step step : Step.back(Objects.requireNonNull(rule.draft().anchor()).input().path())) { reached = space.locator().childIds(reached, space.catalog().reference(step.link())); }
+                Collection<Long> reached = rows.stream()
+                        .filter(row -> row.clocks().containsKey(movedAnchor(rule)))
+                        .map(TrackedRow::id)
+                        .toList();
+                for (Step step : Step.back(
+                        Objects.requireNonNull(rule.draft().anchor()).input().path())) {
+                    reached = space.locator().childIds(reached, space.catalog().reference(step.link()));
+                }
                 ids.addAll(reached);
             }
-            for (Cover cover : rule.covers().stream().filter(cover -> rule.purges() && !cover.isRoot()).toList()) {
-                List<TrackedRow> holders = rows.stream().filter(row -> row.clocks().containsKey(TrackedRow.MOVED) && row.clocks().containsKey(cover.parent())).toList();
-                ids.addAll(cover.step().down() ? space.locator().childIds(TrackedRow.ids(holders), space.catalog().reference(cover.step().link())) : TrackedRow.ids(space.graph().follow(holders, cover.step()).all()));
+            for (Cover cover : rule.covers().stream()
+                    .filter(cover -> rule.purges() && !cover.isRoot())
+                    .toList()) {
+                List<TrackedRow> holders = rows.stream()
+                        .filter(row -> row.clocks().containsKey(TrackedRow.MOVED)
+                                && row.clocks().containsKey(cover.parent()))
+                        .toList();
+                ids.addAll(
+                        cover.step().down()
+                                ? space.locator()
+                                        .childIds(
+                                                TrackedRow.ids(holders),
+                                                space.catalog()
+                                                        .reference(cover.step().link()))
+                                : TrackedRow.ids(space.graph()
+                                        .follow(holders, cover.step())
+                                        .all()));
             }
         }
         return ids;

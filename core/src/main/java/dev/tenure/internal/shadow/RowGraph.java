@@ -1,35 +1,35 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Objects;
-import java.util.HashMap;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
-import dev.tenure.internal.model.Step;
-import java.util.PriorityQueue;
-import dev.tenure.internal.model.Reference;
-import java.util.stream.IntStream;
-import java.util.HashSet;
-import java.util.Queue;
-import java.util.Map;
-import java.util.List;
-import dev.tenure.internal.sql.Lock;
-import java.util.Collection;
-import jakarta.annotation.Nullable;
 import dev.tenure.internal.model.Catalog;
-import java.util.Optional;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.PolicedTable;
-import java.util.Set;
-import java.util.LinkedHashMap;
 import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Step;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
 
 /** Follows links between tracked rows, and remembers what it has read. Rows come with the dates in force, as {@link Followers} gives them. */
 public final class RowGraph {
     private record Family(long parent, int reference) {}
 
     /** What all views of one graph have read. */
-    private record Read(Map<Long, Optional<TrackedRow>> stored, Map<Long, TrackedRow> current, Map<Family, List<Long>> families) {}
+    private record Read(
+            Map<Long, Optional<TrackedRow>> stored, Map<Long, TrackedRow> current, Map<Family, List<Long>> families) {}
 
     private final Workspace space;
     private final Catalog catalog;
@@ -41,7 +41,9 @@ public final class RowGraph {
     private final Map<Long, OpenShadow> opened = new HashMap<>();
     private final Queue<Long> snapshotNumbers = new PriorityQueue<>(2);
 
-    RowGraph(Workspace space) { this(space, new Read(new HashMap<>(), new HashMap<>(), new HashMap<>()), false); }
+    RowGraph(Workspace space) {
+        this(space, new Read(new HashMap<>(), new HashMap<>(), new HashMap<>()), false);
+    }
 
     private RowGraph(Workspace space, Read read, boolean asStored) {
         this.space = space;
@@ -51,14 +53,22 @@ public final class RowGraph {
     }
 
     /** A view of the same rows that also takes changes which are not stored yet. */
-    public RowGraph draft() { return new RowGraph(space, read, asStored); }
+    public RowGraph draft() {
+        return new RowGraph(space, read, asStored);
+    }
 
     /** A view of the same rows with the dates that are stored with them. */
-    public RowGraph asStored() { return new RowGraph(space, read, true); }
+    public RowGraph asStored() {
+        return new RowGraph(space, read, true);
+    }
 
-    public void put(TrackedRow row) { pending.put(row.id(), row); }
+    public void put(TrackedRow row) {
+        pending.put(row.id(), row);
+    }
 
-    public void remove(long id) { removed.add(id); }
+    public void remove(long id) {
+        removed.add(id);
+    }
 
     /** Takes rows that were just read from the locator, as they are stored. */
     public void remember(Collection<TrackedRow> rows) {
@@ -71,32 +81,53 @@ public final class RowGraph {
     /** The same for rows that have just been locked, whose shadows may have changed until then. */
     public void rememberLocked(Collection<TrackedRow> rows) {
         remember(rows);
-        for (TrackedRow row : rows) { sealed.remove(row.id()); opened.remove(row.id()); }
+        for (TrackedRow row : rows) {
+            sealed.remove(row.id());
+            opened.remove(row.id());
+        }
     }
 
     /** Takes a shadow that was read along with its row. */
-    void remember(Shadow shadow) { sealed.put(shadow.rowId(), shadow); }
+    void remember(Shadow shadow) {
+        sealed.put(shadow.rowId(), shadow);
+    }
 
-    void rememberUnlocked(Shadow shadow) { sealed.putIfAbsent(shadow.rowId(), shadow); }
+    void rememberUnlocked(Shadow shadow) {
+        sealed.putIfAbsent(shadow.rowId(), shadow);
+    }
 
     /** Numbers that have been drawn for snapshots of these rows. */
-    public Queue<Long> snapshotNumbers() { return snapshotNumbers; }
+    public Queue<Long> snapshotNumbers() {
+        return snapshotNumbers;
+    }
 
     /** A row that has been read, as it is stored. */
-    public TrackedRow stored(TrackedRow row) { return read.stored.getOrDefault(row.id(), Optional.empty()).orElse(row); }
+    public TrackedRow stored(TrackedRow row) {
+        return read.stored.getOrDefault(row.id(), Optional.empty()).orElse(row);
+    }
 
     /** The stored shadows of rows, by their ids. Each is read and opened once. */
     public Map<Long, OpenShadow> open(Collection<TrackedRow> rows) {
         List<TrackedRow> unopened = new ArrayList<>();
-        for (TrackedRow row : rows) { if (!opened.containsKey(row.id())) { unopened.add(row); } }
+        for (TrackedRow row : rows) {
+            if (!opened.containsKey(row.id())) {
+                unopened.add(row);
+            }
+        }
         Map<PolicedTable, List<TrackedRow>> closed = space.byTable(unopened);
         closed.forEach((table, group) -> readShadowsLater(table, TrackedRow.ids(group)));
-        if (!closed.isEmpty()) { space.sql().flush(); }
+        if (!closed.isEmpty()) {
+            space.sql().flush();
+        }
         closed.forEach((table, group) -> {
             List<Shadow> found = new ArrayList<>();
             for (TrackedRow row : group) {
                 Shadow shadow = sealed.remove(row.id());
-                if (shadow != null) { found.add(shadow); } else { opened.put(row.id(), OpenShadow.unreadable(OpenShadow.Fault.MISSING)); }
+                if (shadow != null) {
+                    found.add(shadow);
+                } else {
+                    opened.put(row.id(), OpenShadow.unreadable(OpenShadow.Fault.MISSING));
+                }
             }
             opened.putAll(space.shadows().unseal(table, found));
         });
@@ -105,12 +136,16 @@ public final class RowGraph {
 
     /** Reads the shadows of rows of one table, which are in the order of their ids and have no others between them. */
     public void readShadows(PolicedTable table, List<TrackedRow> rows) {
-        space.shadows().readRangeLater(table, rows.get(0).id(), rows.get(rows.size() - 1).id(), this::remember);
+        space.shadows()
+                .readRangeLater(
+                        table, rows.get(0).id(), rows.get(rows.size() - 1).id(), this::remember);
     }
 
     private void readShadowsLater(PolicedTable table, List<Long> ids) {
         ids.removeIf(id -> sealed.containsKey(id) || opened.containsKey(id));
-        if (!ids.isEmpty()) { space.shadows().readLater(table, ids, this::remember); }
+        if (!ids.isEmpty()) {
+            space.shadows().readLater(table, ids, this::remember);
+        }
     }
 
     /** Reads the parents that a link leads to, and their shadows, as part of the next round trip. Flush before asking for them. */
@@ -126,7 +161,9 @@ public final class RowGraph {
         List<Long> ids = new ArrayList<>(children.size());
         for (TrackedRow child : children) {
             Long parent = child.links().get(reference.id());
-            if (parent != null) { ids.add(parent); }
+            if (parent != null) {
+                ids.add(parent);
+            }
         }
         return ids;
     }
@@ -137,35 +174,55 @@ public final class RowGraph {
         Map<Long, TrackedRow> rows = new LinkedHashMap<>();
         for (Long id : ids) {
             TrackedRow row = loaded(id);
-            if (row != null) { rows.put(id, row); }
+            if (row != null) {
+                rows.put(id, row);
+            }
         }
         return rows;
     }
 
     private void load(Collection<Long> ids) {
         List<Long> unread = new ArrayList<>();
-        for (Long id : ids) { if (!pending.containsKey(id) && read.stored.putIfAbsent(id, Optional.empty()) == null) { unread.add(id); } }
-        if (!unread.isEmpty()) { remember(space.locator().asStored().byIds(unread, Lock.NONE)); }
+        for (Long id : ids) {
+            if (!pending.containsKey(id) && read.stored.putIfAbsent(id, Optional.empty()) == null) {
+                unread.add(id);
+            }
+        }
+        if (!unread.isEmpty()) {
+            remember(space.locator().asStored().byIds(unread, Lock.NONE));
+        }
         Followers followers = new Followers(space);
-        if (asStored || !followers.exist()) { return; }
+        if (asStored || !followers.exist()) {
+            return;
+        }
         Map<Long, TrackedRow> following = new LinkedHashMap<>();
         for (Long id : ids) {
             TrackedRow row = pending.containsKey(id) || read.current.containsKey(id) ? null : loaded(id);
-            if (row != null && !followers.covers(row.table()).isEmpty()) { following.put(id, row); }
+            if (row != null && !followers.covers(row.table()).isEmpty()) {
+                following.put(id, row);
+            }
         }
-        space.byTable(following.values()).values().forEach(group -> followers.current(asStored(), group).forEach(row -> read.current.put(row.id(), row)));
+        space.byTable(following.values())
+                .values()
+                .forEach(group -> followers.current(asStored(), group).forEach(row -> read.current.put(row.id(), row)));
     }
 
     private @Nullable TrackedRow loaded(@Nullable Long id) {
-        if (id == null || removed.contains(id)) { return null; }
+        if (id == null || removed.contains(id)) {
+            return null;
+        }
         TrackedRow row = pending.get(id);
         row = row != null || asStored ? row : read.current.get(id);
-        return row != null ? row : read.stored.getOrDefault(id, Optional.empty()).orElse(null);
+        return row != null
+                ? row
+                : read.stored.getOrDefault(id, Optional.empty()).orElse(null);
     }
 
     /** For each row's id, the live and deleted rows that are one step away. */
     public Neighbours follow(Collection<TrackedRow> from, Step step) {
-        if (from.isEmpty()) { return new Neighbours(Map.of()); }
+        if (from.isEmpty()) {
+            return new Neighbours(Map.of());
+        }
         Reference reference = catalog.reference(step.link());
         Map<Long, List<TrackedRow>> found = new HashMap<>();
         if (!step.down()) {
@@ -186,17 +243,27 @@ public final class RowGraph {
         load(candidates);
         for (Long id : candidates) {
             TrackedRow child = loaded(id);
-            List<TrackedRow> siblings = child == null ? null : found.get(child.links().get(reference.id()));
-            if (siblings != null) { siblings.add(child); }
+            List<TrackedRow> siblings =
+                    child == null ? null : found.get(child.links().get(reference.id()));
+            if (siblings != null) {
+                siblings.add(child);
+            }
         }
         return new Neighbours(found);
     }
 
     private void readChildren(Collection<TrackedRow> parents, Reference reference) {
         List<Long> unread = new ArrayList<>();
-        for (TrackedRow parent : parents) { if (read.families.putIfAbsent(new Family(parent.id(), reference.id()), new ArrayList<>()) == null) { unread.add(parent.id()); } }
-        for (TrackedRow child : unread.isEmpty() ? List.<TrackedRow>of() : space.locator().children(unread, reference)) {
-            Objects.requireNonNull(read.families.get(new Family(Objects.requireNonNull(child.links().get(reference.id())), reference.id()))).add(child.id());
+        for (TrackedRow parent : parents) {
+            if (read.families.putIfAbsent(new Family(parent.id(), reference.id()), new ArrayList<>()) == null) {
+                unread.add(parent.id());
+            }
+        }
+        for (TrackedRow child :
+                unread.isEmpty() ? List.<TrackedRow>of() : space.locator().children(unread, reference)) {
+            Objects.requireNonNull(read.families.get(
+                            new Family(Objects.requireNonNull(child.links().get(reference.id())), reference.id())))
+                    .add(child.id());
             read.stored.putIfAbsent(child.id(), Optional.of(child));
         }
     }
@@ -209,7 +276,9 @@ public final class RowGraph {
             Neighbours next = follow(new Neighbours(reached).all(), step);
             reached.replaceAll((id, rows) -> {
                 List<TrackedRow> live = new ArrayList<>();
-                for (TrackedRow row : rows) { live.addAll(next.of(row)); }
+                for (TrackedRow row : rows) {
+                    live.addAll(next.of(row));
+                }
                 live.removeIf(row -> !row.live());
                 return rows.size() > 1 ? List.copyOf(new LinkedHashSet<>(live)) : live;
             });
@@ -220,7 +289,11 @@ public final class RowGraph {
     /** The row of the entity's main table: the row itself, or the one whose subclass, secondary or collection table it is in. */
     public Optional<TrackedRow> entityOf(TrackedRow row) {
         Optional<Reference> owner = space.table(row).owner();
-        return owner.isEmpty() ? Optional.of(row) : owner.map(reference -> row.links().get(reference.id())).map(id -> rows(List.of(id)).get(id)).flatMap(this::entityOf);
+        return owner.isEmpty()
+                ? Optional.of(row)
+                : owner.map(reference -> row.links().get(reference.id()))
+                        .map(id -> rows(List.of(id)).get(id))
+                        .flatMap(this::entityOf);
     }
 
     /** The values with the parents' keys put in for the foreign keys that a shadow holds as row ids. */
@@ -228,9 +301,13 @@ public final class RowGraph {
         RowValues complete = values;
         for (Reference reference : table.references()) {
             Long id = standingIn(reference, values, links);
-            if (id != null && !read.stored.containsKey(id)) { asStored().load(List.of(id)); }
+            if (id != null && !read.stored.containsKey(id)) {
+                asStored().load(List.of(id));
+            }
             TrackedRow parent = loaded(id);
-            if (parent != null) { complete = complete.with(reference.link().columns(), parent.key()); }
+            if (parent != null) {
+                complete = complete.with(reference.link().columns(), parent.key());
+            }
         }
         return complete;
     }
@@ -240,27 +317,45 @@ public final class RowGraph {
         List<Long> ids = new ArrayList<>();
         for (TrackedRow row : children) {
             for (Reference reference : space.table(row).references()) {
-                Long id = standingIn(reference, Objects.requireNonNull(shadows.get(row.id())).values(), row.links());
-                if (id != null) { ids.add(id); }
+                Long id = standingIn(
+                        reference, Objects.requireNonNull(shadows.get(row.id())).values(), row.links());
+                if (id != null) {
+                    ids.add(id);
+                }
             }
         }
-        if (!ids.isEmpty()) { asStored().load(ids); }
+        if (!ids.isEmpty()) {
+            asStored().load(ids);
+        }
     }
 
     /** The same for shadows of one table, by their own links. */
     public void readParentKeys(PolicedTable table, Collection<OpenShadow> shadows) {
-        asStored().load(table.references().stream().flatMap(reference -> shadows.stream().map(shadow -> standingIn(reference, shadow.values(), shadow.links()))).filter(Objects::nonNull).toList());
+        asStored()
+                .load(table.references().stream()
+                        .flatMap(reference ->
+                                shadows.stream().map(shadow -> standingIn(reference, shadow.values(), shadow.links())))
+                        .filter(Objects::nonNull)
+                        .toList());
     }
 
     private static @Nullable Long standingIn(Reference reference, RowValues values, Map<Integer, Long> links) {
-        for (String column : reference.link().columns()) { if (!values.byColumn().containsKey(column)) { return links.get(reference.id()); } }
+        for (String column : reference.link().columns()) {
+            if (!values.byColumn().containsKey(column) && reference.link().holdsKey()) {
+                return links.get(reference.id());
+            }
+        }
         return null;
     }
 
     /** Reads the parents of these rows in one go, so that later questions need no query. */
     public Collection<TrackedRow> readParents(Collection<TrackedRow> children) {
         List<Long> ids = new ArrayList<>();
-        for (TrackedRow child : children) { for (int i = 0; i < child.links().size(); i++) { ids.add(child.links().value(i)); } }
+        for (TrackedRow child : children) {
+            for (int i = 0; i < child.links().size(); i++) {
+                ids.add(child.links().value(i));
+            }
+        }
         return rows(ids).values();
     }
 }

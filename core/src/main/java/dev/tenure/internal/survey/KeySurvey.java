@@ -10,7 +10,6 @@ import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Schema;
-import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
@@ -43,11 +42,8 @@ final class KeySurvey {
                 mapped.withKeys(rekeyed.stream().collect(Collectors.toMap(PolicedTable::name, PolicedTable::key)));
         this.catalog = catalog;
         Set<Link> known = Stream.concat(
-                        real.foreignKeys().stream(),
-                        declarations.tables().stream()
-                                .flatMap(facts -> facts.associations().stream())
-                                .map(TableFacts.Association::key))
-                .flatMap(key -> schema.link(key).stream())
+                        real.foreignKeys().stream().flatMap(key -> schema.link(key).stream()),
+                        declarations.linksIn(schema).stream())
                 .collect(Collectors.toSet());
         this.dropped = catalog.tables().stream()
                 .flatMap(table -> table.references().stream())

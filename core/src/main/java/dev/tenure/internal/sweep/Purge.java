@@ -9,6 +9,7 @@ import dev.tenure.internal.model.Step;
 import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.Pointers;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -18,6 +19,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -34,12 +36,15 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
      * that bypassed Hibernate may have moved a date.
      */
     Map<Long, Verdict> judgeLocked(List<Long> ids) {
-        Set<Long> checked = new HashSet<>(); Set<Long> followed = new HashSet<>();
+        Set<Long> checked = new HashSet<>();
+        Set<Long> followed = new HashSet<>();
         while (true) {
             RowGraph graph = space.graph();
             Collection<TrackedRow> rows = graph.rows(ids).values();
             // A row that is only due by a date that has moved since is given the new one, and its shared key with it.
-            List<TrackedRow> behind = rows.stream().filter(row -> !row.equals(graph.stored(row)) && followed.add(row.id())).toList();
+            List<TrackedRow> behind = rows.stream()
+                    .filter(row -> !row.equals(graph.stored(row)) && followed.add(row.id()))
+                    .toList();
             if (!behind.isEmpty()) {
                 new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(behind)), Mode.REPAIR);
                 continue;
@@ -54,6 +59,22 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
             }
             new Settler(space).settle(surroundings(graph, unchecked), Mode.REPAIR);
         }
+    }
+
+    /** These rows and the live ones that include them, so that no action meets an entity that has lost its rows in an earlier chunk. */
+    static List<Long> withHolders(Workspace space, List<Long> ids) {
+        RowGraph graph = space.graph();
+        Set<Long> all = new LinkedHashSet<>(ids);
+        space.byTable(graph.rows(ids).values().stream().filter(TrackedRow::live).toList())
+                .forEach((table, rows) -> space.catalog().covers(table.name()).stream()
+                        .filter(cover -> space.catalog().rule(cover).purges())
+                        .map(cover -> Step.back(cover.path()))
+                        .distinct()
+                        .forEach(back -> IntStream.rangeClosed(1, back.size())
+                                .forEach(depth ->
+                                        all.addAll(TrackedRow.ids(graph.followLive(rows, back.subList(0, depth))
+                                                .all())))));
+        return List.copyOf(all);
     }
 
     /** The rows themselves, the records that they belong to, and the rows that could retain them or must let go of them. */
@@ -75,10 +96,12 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                 boolean retains = space.catalog().retainCovers(table.name()).stream()
                         .anyMatch(cover -> !cover.isRoot()
                                 && cover.step().equals(reference.link().up()));
-                rows.stream()
-                        .filter(row -> row.live() && (retains || whole.contains(row.id())))
-                        .forEach(row -> notes.rows(
-                                reference.link().child(), reference.link().columns(), row.key()));
+                new Pointers(space, reference.link())
+                        .to(rows.stream()
+                                .filter(row -> retains || whole.contains(row.id()))
+                                .toList())
+                        .forEach(value -> notes.rows(
+                                reference.link().child(), reference.link().columns(), value));
                 if (space.catalog().table(reference.link().child()).owner().isPresent()) {
                     notes.tracked(TrackedRow.ids(versionedOwners(
                             graph,

@@ -167,7 +167,8 @@ public final class Sweep {
     }
 
     /** A row that is only here because another needs it is left to its own turn, unless it goes with that one now. */
-    private Chunk purge(Workspace space, List<Long> ids) {
+    private Chunk purge(Workspace space, List<Long> due) {
+        List<Long> ids = actions.equals(BeforePurge.NOTHING) ? due : Purge.withHolders(space, due);
         Set<Long> candidates = Set.copyOf(ids);
         if (effect == Effect.NONE) {
             RowGraph graph = space.graph();

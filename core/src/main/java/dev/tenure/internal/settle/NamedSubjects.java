@@ -1,0 +1,94 @@
+package dev.tenure.internal.settle;
+
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+
+/** Links rows to the data subjects that they name by a unique column. A link stays while the row's own value does, whatever becomes of the subject's. */
+record NamedSubjects(Workspace space, WorkingSet rows, Mode mode) {
+    private record Named(List<Reference> references) {
+        static Named of(Catalog catalog) {
+            return new Named(catalog.tables().stream()
+                    .flatMap(table -> table.references().stream())
+                    .filter(reference -> !reference.link().holdsKey())
+                    .toList());
+        }
+    }
+
+    void link() {
+        for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
+            link(reference);
+        }
+    }
+
+    private void link(Reference reference) {
+        List<String> columns = reference.link().columns();
+        List<RowChange> read = rows.of(reference.link().child()).stream()
+                .filter(RowChange::wasRead)
+                .toList();
+        Set<Long> known = rows.pending()
+                .rows(read.stream()
+                        .map(change -> change.after().links().get(reference.id()))
+                        .filter(Objects::nonNull)
+                        .toList())
+                .keySet();
+        List<RowChange> open = new ArrayList<>();
+        for (RowChange change : read) {
+            Long linked = change.after().links().get(reference.id());
+            boolean same = change.before() != null && !change.changed(columns);
+            boolean names = change.values().get(columns.get(0)) != null;
+            if (!(same && linked != null && known.contains(linked) && names)) {
+                set(change, reference, null);
+                // A subject who comes later is no write of this row, so only a repair looks again, as before each
+                // erasure and hold.
+                if (names && mode.followsData() && (!same || change.migrated() || mode == Mode.REPAIR)) {
+                    open.add(change);
+                }
+            }
+        }
+        Map<RowKey, Long> subjects = open.isEmpty()
+                ? Map.of()
+                : find(
+                        reference.link(),
+                        open.stream()
+                                .map(change -> change.values().key(columns))
+                                .toList());
+        open.forEach(
+                change -> set(change, reference, subjects.get(change.values().key(columns))));
+    }
+
+    /** The row id of the live subject with each value, if there is one. */
+    private Map<RowKey, Long> find(Link link, List<RowKey> values) {
+        PolicedTable table = space.catalog().table(link.parent());
+        List<String> by = List.of(Objects.requireNonNull(link.by()));
+        Map<RowKey, RowValues> live = space.liveRows().read(table, by, values, Lock.NONE);
+        Map<RowKey, TrackedRow> tracked =
+                new HashMap<>(space.locator().asStored().live(table, live.keySet()));
+        rows.of(table.name()).stream()
+                .map(RowChange::after)
+                .filter(TrackedRow::live)
+                .forEach(row -> tracked.put(row.key(), row));
+        Map<RowKey, Long> ids = new HashMap<>();
+        live.forEach((key, subject) ->
+                Optional.ofNullable(tracked.get(key)).ifPresent(row -> ids.put(subject.key(by), row.id())));
+        return ids;
+    }
+
+    private static void set(RowChange change, Reference reference, @Nullable Long subject) {
+        change.become(change.after().withLinks(change.after().links().with(reference.id(), subject)));
+    }
+}
