@@ -10,21 +10,20 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * What version 1 of the formats stored must always open. The files hold the three people of {@link Shop}: invoice 1 was
+ * What version 1 of the formats stored, and version 3 of shadows and snapshots with the second locator, must always open. The files hold the three people of {@link Shop}: invoice 1 was
  * deleted, then the backup was taken, then person 2 was held and person 3 erased. They are never written again.
  */
 class FormatTest {
 
-    private static final Path FILES = Path.of("src/test/resources/format-1");
-
-    private static App withItsKeyStore() throws IOException {
+    private static App withItsKeyStore(Path files) throws IOException {
         App app = new App(TestDatabase.Kind.H2);
         Files.createDirectory(app.keys());
         for (String name : List.of("keys.db", "master.key")) {
-            Files.copy(FILES.resolve(name), app.keys().resolve(name));
+            Files.copy(files.resolve(name), app.keys().resolve(name));
         }
         return app;
     }
@@ -42,18 +41,20 @@ class FormatTest {
         assertThat(Shop.left(app.db)).containsExactlyInAnyOrder("name-2", "phone-2", "body-2");
     }
 
-    @Test
-    void backupRestores() throws Exception {
-        try (App app = withItsKeyStore()) {
-            app.restoreInto(app.db, new Restore.Request(FILES.resolve("backup.h2"), null, true, false));
+    @ParameterizedTest
+    @ValueSource(strings = {"src/test/resources/format-1", "src/test/resources/sealed-3"})
+    void backupRestores(Path files) throws Exception {
+        try (App app = withItsKeyStore(files)) {
+            app.restoreInto(app.db, new Restore.Request(files.resolve("backup.h2"), null, true, false));
             assertWhole(app);
         }
     }
 
-    @Test
-    void runningDatabaseOpens() throws Exception {
-        try (App app = withItsKeyStore()) {
-            app.db.execute("runscript from '" + FILES.resolve("database.h2") + "' charset 'UTF-8'");
+    @ParameterizedTest
+    @ValueSource(strings = {"src/test/resources/format-1", "src/test/resources/sealed-3"})
+    void runningDatabaseOpens(Path files) throws Exception {
+        try (App app = withItsKeyStore(files)) {
+            app.db.execute("runscript from '" + files.resolve("database.h2") + "' charset 'UTF-8'");
             assertWhole(app);
         }
     }

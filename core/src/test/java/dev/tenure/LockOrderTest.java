@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnPostgresAsOwner;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
@@ -17,6 +19,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.hibernate.Session;
@@ -117,5 +120,33 @@ class LockOrderTest {
         app.assertRestoresWhole();
         app.sweepOn("2025-01-02");
         assertThat(app.db.rows("select note, remark from Booking")).containsExactly("null|null", "null|null");
+    }
+
+    @Entity(name = "Note")
+    @RetainPolicy(name = "kept", exact = true)
+    @PurgePolicy(name = "notes", from = "madeOn", after = "P1Y")
+    static class Note {
+        @Id
+        long id;
+
+        LocalDate madeOn = LocalDate.parse("2024-06-01");
+    }
+
+    @OnPostgresAsOwner
+    void serializableWritersOfUnrelatedRowsBothCommit(App app) throws Exception {
+        app.set("hibernate.connection.isolation", "SERIALIZABLE")
+                .start(Note.class)
+                .persist(new Note());
+        AtomicLong ids = new AtomicLong();
+        inPairs(app, (session, me) -> {
+            Note note = new Note();
+            note.id = ids.incrementAndGet();
+            session.persist(note);
+        });
+        inPairs(app, (session, me) -> {
+            Note note = session.find(Note.class, me);
+            note.madeOn = note.madeOn.plusDays(1);
+        });
+        assertThat(app.db.count("tenure_snapshot")).isEqualTo(2 * ROUNDS);
     }
 }

@@ -1,27 +1,24 @@
 package dev.tenure.internal.archive;
 
-import java.nio.BufferUnderflowException;
-import dev.tenure.internal.dialect.BoundRows;
-import dev.tenure.internal.shadow.Encoder;
-import dev.tenure.internal.shadow.Decoder;
-import java.util.concurrent.ConcurrentHashMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.dialect.BoundRows;
 import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.shadow.Decoder;
+import dev.tenure.internal.shadow.Encoder;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
+import java.nio.BufferUnderflowException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Deque;
@@ -32,6 +29,7 @@ import java.util.Objects;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
@@ -66,14 +64,14 @@ public final class ArchiveStore {
     }
 
     /** A row of the table of headers, or of an archive table, which has a row id in place of the key's. */
- @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Sealed(long id, long keyId, byte[] bytes) {}
 
     /** The headers of earlier versions are sealed, and so longer than this. */
     private static final int MAX_POINTER_BYTES = 27;
 
-    /** The inserts, by the table that they write. */
-    private record Inserts(Map<Object, BoundRows.Template> byTable) {}
+    /** The inserts, by the id of the table whose archive they write. That of the headers has 0. */
+    private record Inserts(Map<Integer, BoundRows.Template> byTable) {}
 
     private final Workspace space;
     private final Sql sql;
@@ -102,7 +100,8 @@ public final class ArchiveStore {
     public void write(List<StoredSnapshot> snapshots) {
         Deque<Long> keyIds = space.keys().leases().keys(snapshots.size());
         Map<Long, KeyLookup> keys = space.keyView().find(keyIds);
-        List<Sealed> headers = new ArrayList<>(); Map<Integer, List<Sealed>> records = new TreeMap<>();
+        List<Sealed> headers = new ArrayList<>();
+        Map<Integer, List<Sealed>> records = new TreeMap<>();
         for (StoredSnapshot snapshot : snapshots) {
             long id = snapshot.header().sequence();
             long keyId = keyIds.remove();
@@ -112,18 +111,46 @@ public final class ArchiveStore {
                                 + " Put the current key store back, and restart the application.");
             }
             StoredSnapshot.Row root = snapshot.rows().get(0);
-            headers.add(new Sealed(id, keyId, new Encoder().count(StoredSnapshot.FORMAT).count(root.tableId()).count(root.rowId()).toBytes()));
-            records.computeIfAbsent(root.tableId(), table -> new ArrayList<>()).add(new Sealed(id, root.rowId(), found.key().seal(new SnapshotCodec(space).encode(snapshot), context(id, root.tableId(), root.rowId()))));
+            headers.add(new Sealed(
+                    id,
+                    keyId,
+                    new Encoder()
+                            .count(StoredSnapshot.FORMAT)
+                            .count(root.tableId())
+                            .count(root.rowId())
+                            .toBytes()));
+            records.computeIfAbsent(root.tableId(), table -> new ArrayList<>())
+                    .add(new Sealed(
+                            id,
+                            root.rowId(),
+                            found.key()
+                                    .seal(
+                                            new SnapshotCodec(space).encode(snapshot),
+                                            context(id, root.tableId(), root.rowId()))));
         }
-        insert(home.table(OwnTable.SNAPSHOT), "key_id", headers);
-        records.forEach((table, sealed) -> insert(archive(table), "row_id", sealed));
+        insert(0, headers);
+        records.forEach(this::insert);
         new ArchiveIndex(space).add(snapshots);
     }
 
-    private void insert(String table, String second, List<Sealed> rows) {
-        space.catalog().compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>())).byTable
-                .computeIfAbsent(table, any -> new BoundRows.Shape(home.dialect(), "snapshot_id, " + second + ", sealed", BoundRows.Type.BIGINT, BoundRows.Type.BIGINT, BoundRows.Type.BYTES).insertInto(table))
-                .write(sql, table, rows, (row, bound) -> bound.add(row.id).add(row.keyId).add(row.bytes));
+    private void insert(int table, List<Sealed> rows) {
+        BoundRows.Template insert = space.catalog()
+                .compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>()))
+                .byTable
+                .computeIfAbsent(
+                        table,
+                        any -> new BoundRows.Shape(
+                                        home.dialect(),
+                                        "snapshot_id, " + (table == 0 ? "key_id" : "row_id") + ", sealed",
+                                        BoundRows.Type.BIGINT,
+                                        BoundRows.Type.BIGINT,
+                                        BoundRows.Type.BYTES)
+                                .insertInto(table == 0 ? home.table(OwnTable.SNAPSHOT) : archive(table)));
+        insert.write(
+                sql,
+                insert.inserted(),
+                rows,
+                (row, bound) -> bound.add(row.id).add(row.keyId).add(row.bytes));
     }
 
     /** Opens one chunk of snapshots, in the order of the ids. */
@@ -177,18 +204,28 @@ public final class ArchiveStore {
     }
 
     private Reading open(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
-        if (sealed.bytes.length > MAX_POINTER_BYTES) { return openEarlier(sealed, key, rowsOf); }
+        if (sealed.bytes.length > MAX_POINTER_BYTES) {
+            return openEarlier(sealed, key, rowsOf);
+        }
         Reading damaged = new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.DAMAGED);
         try {
             Decoder pointer = new Decoder(sealed.bytes);
             // A newer format comes with a newer catalog, which is refused before any snapshot is read.
             int table = pointer.size() == StoredSnapshot.FORMAT ? pointer.size() : 0;
             long root = pointer.count();
-            if (tablesWithArchive().noneMatch(known -> known.id() == table)) { return damaged; }
+            if (tablesWithArchive().noneMatch(known -> known.id() == table)) {
+                return damaged;
+            }
             byte[] bytes = rowsOf.apply(table).get(List.of(sealed.id, root));
-            return bytes == null ? new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.MISSING)
-                : key.open(bytes, context(sealed.id, table, root)).map(content -> new Reading(sealed.id, sealed.keyId, new SnapshotCodec(space).decode(sealed.id, content), null)).orElse(damaged);
-        } catch (BufferUnderflowException e) { return damaged; }
+            return bytes == null
+                    ? new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.MISSING)
+                    : key.open(bytes, context(sealed.id, table, root))
+                            .map(content -> new Reading(
+                                    sealed.id, sealed.keyId, new SnapshotCodec(space).decode(sealed.id, content), null))
+                            .orElse(damaged);
+        } catch (BufferUnderflowException e) {
+            return damaged;
+        }
     }
 
     private static Reading openEarlier(Sealed sealed, Key key, Function<Integer, Map<List<Long>, byte[]>> rowsOf) {
@@ -196,7 +233,7 @@ public final class ArchiveStore {
         if (header == null) {
             return new Reading(sealed.id, sealed.keyId, null, OpenShadow.Fault.DAMAGED);
         }
-        
+
         List<StoredSnapshot.Row> rows = new ArrayList<>();
         for (StoredSnapshot.Member member : header.members()) {
             byte[] bytes = rowsOf.apply(member.table()).get(List.of(sealed.id, member.rowId()));
@@ -256,27 +293,37 @@ public final class ArchiveStore {
     }
 
     private List<String> tables() {
-        
+
         return Stream.concat(
                         Stream.of(
                                 home.table(OwnTable.SNAPSHOT),
                                 home.table(OwnTable.SNAPSHOT_LOCATOR),
                                 home.table(OwnTable.SNAPSHOT_LINK)),
-                        tablesWithArchive().map(table -> archive(table.id()))).toList(); }
+                        tablesWithArchive().map(table -> archive(table.id())))
+                .toList();
+    }
 
-    private Stream<PolicedTable> tablesWithArchive() { return Stream.concat(space.catalog().tables().stream(), space.catalog().definition().retired().stream()); }
+    private Stream<PolicedTable> tablesWithArchive() {
+        return Stream.concat(space.catalog().tables().stream(), space.catalog().definition().retired().stream());
+    }
 
     private String archive(int table) {
         return home.dialect().quote(space.catalog().table(table).archive());
     }
 
-    private static byte[] context(long snapshot, int table, long root) { return new Encoder().count(0).count(StoredSnapshot.FORMAT).count(snapshot).count(table).count(root).toBytes(); }
+    private static byte[] context(long snapshot, int table, long root) {
+        return new Encoder()
+                .count(0)
+                .count(StoredSnapshot.FORMAT)
+                .count(snapshot)
+                .count(table)
+                .count(root)
+                .toBytes();
+    }
 
     private static <T> @Nullable T unseal(Key key, byte[] sealed, long snapshot, long row, Class<T> type) {
         return key.open(sealed, ("tenure snapshot " + snapshot + " " + row).getBytes(UTF_8))
                 .map(json -> Json.read(new String(json, UTF_8), type))
                 .orElse(null);
     }
-
-    
 }

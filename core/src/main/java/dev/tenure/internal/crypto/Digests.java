@@ -11,9 +11,20 @@ import java.util.List;
 /** SHA-256. */
 public final class Digests {
 
+    /** Copying one is quicker than finding one. */
+    private static final MessageDigest PROTOTYPE = find();
+
     private Digests() {}
 
     public static MessageDigest sha256() {
+        try {
+            return (MessageDigest) PROTOTYPE.clone();
+        } catch (CloneNotSupportedException e) {
+            return find();
+        }
+    }
+
+    private static MessageDigest find() {
         try {
             return MessageDigest.getInstance("SHA-256");
         } catch (NoSuchAlgorithmException e) {

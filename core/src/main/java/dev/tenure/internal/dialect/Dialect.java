@@ -105,6 +105,14 @@ public interface Dialect {
         return false;
     }
 
+    /** A condition: that this transaction could fail because of what another has read. */
+    default String isSerializable() {
+        return "false";
+    }
+
+    /** If it could, makes it wait for any other such transaction that has begun to settle, as part of the next round trip. */
+    default void settleInTurn(Sql sql) {}
+
     /** Runs the triggers and checks that wait for the commit, as part of the next round trip. */
     default void runDeferred(Sql sql) {}
 

@@ -1,9 +1,9 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Column;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
@@ -58,24 +58,64 @@ final class PostgresDialect implements Dialect {
                 + columns.stream().skip(1).map(c -> c + " = excluded." + c).collect(Collectors.joining(", "));
     }
 
-    @Override public String update(String table, List<String> columns, String source) {
-        return "update " + table + " t set " + columns.stream().skip(1).map(c -> c + " = v." + c).collect(Collectors.joining(", ")) + " from " + source + " where t." + columns.get(0) + " = v." + columns.get(0);
+    @Override
+    public String update(String table, List<String> columns, String source) {
+        return "update " + table + " t set "
+                + columns.stream().skip(1).map(c -> c + " = v." + c).collect(Collectors.joining(", ")) + " from "
+                + source + " where t." + columns.get(0) + " = v." + columns.get(0);
     }
 
-    @Override public Optional<String> locatorKey(int table, List<Column> columns, boolean always) { return Optional.of(LocatorKey.expression(this, table, columns, always)); }
+    @Override
+    public Optional<String> locatorKey(int table, List<Column> columns, boolean always) {
+        return Optional.of(LocatorKey.expression(this, table, columns, always));
+    }
 
     /** The high half of a row id is the number of its block of 1,024. */
-    @Override public String coarseRowId() { return "(row_id >> 36)"; }
+    @Override
+    public String coarseRowId() {
+        return "(row_id >> 36)";
+    }
 
-    @Override public String appendOnlyKey() { return " with (fillfactor = 100)"; }
+    @Override
+    public String appendOnlyKey() {
+        return " with (fillfactor = 100)";
+    }
 
-    @Override public boolean copy(Sql sql, String table, List<String> columns, BoundRows rows) { return PostgresCopy.binary(sql, table, columns, rows); }
+    @Override
+    public boolean copy(Sql sql, String table, List<String> columns, BoundRows rows) {
+        return PostgresCopy.binary(sql, table, columns, rows);
+    }
 
-    @Override public boolean copy(Sql sql, TableName table, List<Column> columns, List<RowValues> rows) { return PostgresCopy.text(sql, this, table, columns, rows); }
+    @Override
+    public boolean copy(Sql sql, TableName table, List<Column> columns, List<RowValues> rows) {
+        return PostgresCopy.text(sql, this, table, columns, rows);
+    }
 
- @Override public String session(Sql sql) { return sql.strings("select pg_backend_pid()").get(0); }
+    @Override
+    public String session(Sql sql) {
+        return sql.strings("select pg_backend_pid()").get(0);
+    }
 
- @Override public void runDeferred(Sql sql) { sql.later("set constraints all immediate"); }
+    @Override
+    public String isSerializable() {
+        return "current_setting('transaction_isolation') = 'serializable'";
+    }
+
+    /**
+     * PostgreSQL notes a read by its page of the index, so two that settle at once would each seem to have missed the other's write. One
+     * after the other, such dependencies all follow the order of the commits, and make no cycle.
+     */
+    @Override
+    public void settleInTurn(Sql sql) {
+        runDeferred(sql);
+        sql.later(
+                "select pg_advisory_xact_lock(hashtext('dev.tenure.settle')) where " + isSerializable(), 0, row -> {});
+    }
+
+    @Override
+    public void runDeferred(Sql sql) {
+        sql.later("set constraints all immediate");
+    }
 
     @Override
     public String nextValue(TableName sequence) {

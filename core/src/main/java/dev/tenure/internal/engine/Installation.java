@@ -17,6 +17,7 @@ import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.settle.StaleCatalogException;
 import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.shadow.Workspace;
@@ -61,6 +62,7 @@ public final class Installation implements AutoCloseable {
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
     private final String standingQuery;
     private volatile @Nullable Expected expected;
+    private volatile boolean seenSerializable;
     private volatile Runnable stopWork = () -> {};
     private volatile boolean backfilled = true;
     private volatile KeyStore keys;
@@ -298,8 +300,17 @@ public final class Installation implements AutoCloseable {
      * told of a change. A migration tells it while it keeps all writers of policed tables out.
      *
      * @param policed whether the transaction has written a policed table
+     * @param committing whether the commit comes next
      */
-    public void write(Sql sql, boolean policed, Consumer<Workspace> work) {
+    public void write(Sql sql, boolean policed, boolean committing, Consumer<Workspace> settling) {
+        Consumer<Workspace> work = space -> {
+            if (policed && committing && seenSerializable) {
+                home.dialect().settleInTurn(sql);
+            } else if (policed && committing) {
+                new Settler(space).runDeferredTriggers();
+            }
+            settling.accept(space);
+        };
         boolean pipelined = policed && home.dialect().pipelines();
         keys.leases().allow();
         KeyView view = keys.view();
@@ -308,6 +319,7 @@ public final class Installation implements AutoCloseable {
         try {
             if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
                 sql.together(() -> {
+                    noteIsolation(sql);
                     sql.check(standingQuery, text -> {
                         if (!text.equals(last.text)) {
                             throw new StaleCatalogException();
@@ -320,12 +332,23 @@ public final class Installation implements AutoCloseable {
             String text = sql.strings(standingQuery).get(0);
             Situation now = Situation.of(text);
             if (pipelined) {
+                noteIsolation(sql);
                 expected = new Expected(text, now, revision);
             }
             work.accept(workspace(sql, now, view));
         } catch (StaleCatalogException e) {
             expected = null;
             work.accept(workspace(sql));
+        }
+    }
+
+    private void noteIsolation(Sql sql) {
+        if (!seenSerializable) {
+            sql.check("select 1 where " + home.dialect().isSerializable(), yes -> {
+                if (!yes.isEmpty()) {
+                    seenSerializable = true;
+                }
+            });
         }
     }
 

@@ -219,7 +219,7 @@ final class UnitOfWork implements TransactionObserver {
         Sql sql = sql();
         attachment
                 .join(sql, unpoliced::containsKey)
-                .ifPresent(running -> running.installation().write(sql, !notes.isEmpty(), this::settle));
+                .ifPresent(running -> running.installation().write(sql, !notes.isEmpty(), completing, this::settle));
         forget();
         connection.release();
     }
@@ -241,9 +241,7 @@ final class UnitOfWork implements TransactionObserver {
             return;
         }
         attachment.writesUnder(space);
-        if (completing) {
-            new Settler(space).runDeferredTriggers();
-        }
+
         Set<TableName> written = notes.tables();
         written.addAll(wholeTables);
         Optional.ofNullable(attachment.capture())

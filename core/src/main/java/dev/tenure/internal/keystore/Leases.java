@@ -25,7 +25,7 @@ public final class Leases {
     public static final int ROW_BLOCK = 1024;
 
     private static final Duration TERM = Duration.ofDays(1);
-    private static final int MAX_PAGES_AHEAD = 64;
+    private static final int MAX_PAGES_AHEAD = 16;
     private static final int MAX_BLOCKS_AHEAD = 32;
 
     private final KeyDatabase database;

@@ -33,6 +33,12 @@ public record Link(
                 child, columns, parent, by == null ? parentKey : List.of(by), ForeignKey.OnDelete.NOTHING);
     }
 
+    /** A link is used as a map key in each write. */
+    @Override
+    public int hashCode() {
+        return child.name().hashCode() + parent.name().hashCode();
+    }
+
     public Step down() {
         return new Step(this, true);
     }

@@ -1,10 +1,9 @@
 package dev.tenure.internal.shadow;
 
-import java.util.function.BiPredicate;
-import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.schedule.RowClock;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -14,7 +13,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.function.BiPredicate;
 import java.util.function.UnaryOperator;
 
 /**
@@ -33,7 +32,9 @@ public record TrackedRow(
         int layout,
         boolean live,
         RowKey key,
-        SmallMap<Integer, Long> links, SmallMap<String, RowClock> clocks, SmallMap<Integer, SegmentState> segments) {
+        SmallMap<Integer, Long> links,
+        SmallMap<String, RowClock> clocks,
+        SmallMap<Integer, SegmentState> segments) {
 
     /** Among a tombstone's clocks, the one that says when it was deleted. No cover has this id, and no shadow carries it. */
     private static final String DELETED = "deleted";
@@ -41,25 +42,57 @@ public record TrackedRow(
     /** How the ids of those clocks begin that say that other rows have yet to follow a date of this one. See {@link Followers}. */
     static final String MOVED = "\0";
 
-    public TrackedRow(long id, int table, int layout, boolean live, RowKey key, Map<Integer, Long> links, Map<String, RowClock> clocks, Map<Integer, SegmentState> segments) {
+    public TrackedRow(
+            long id,
+            int table,
+            int layout,
+            boolean live,
+            RowKey key,
+            Map<Integer, Long> links,
+            Map<String, RowClock> clocks,
+            Map<Integer, SegmentState> segments) {
         this(id, table, layout, live, key, SmallMap.copyOf(links), SmallMap.copyOf(clocks), SmallMap.copyOf(segments));
     }
 
     /** Whether other rows have yet to be given a date that has moved in this one. Such clocks sort first. */
-    public boolean awaitsFollowers() { return !clocks.isEmpty() && clocks.key(0).startsWith(MOVED); }
+    public boolean awaitsFollowers() {
+        return !clocks.isEmpty() && clocks.key(0).startsWith(MOVED);
+    }
 
     /** The same row once they have been. */
-    public TrackedRow followed() { return awaitsFollowers() ? withClock(clocks.key(0), null).followed() : this; }
+    public TrackedRow followed() {
+        return awaitsFollowers() ? withClock(clocks.key(0), null).followed() : this;
+    }
+
+    /** Rows are compared several times in each write, and most often with themselves. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other
+                || (other instanceof TrackedRow row
+                        && id == row.id
+                        && table == row.table
+                        && layout == row.layout
+                        && live == row.live
+                        && key.equals(row.key)
+                        && links.equals(row.links)
+                        && clocks.equals(row.clocks)
+                        && segments.equals(row.segments));
+    }
 
     /** A row is used as a map key often, and its id tells it from others. */
-    @Override public int hashCode() { return Long.hashCode(id); }
+    @Override
+    public int hashCode() {
+        return Long.hashCode(id);
+    }
 
     public static TrackedRow fresh(long id, PolicedTable table, RowKey key) {
-        return new TrackedRow(id, table.id(), table.layout(), true, key, SmallMap.empty(), SmallMap.empty(), SmallMap.empty());
+        return new TrackedRow(
+                id, table.id(), table.layout(), true, key, SmallMap.empty(), SmallMap.empty(), SmallMap.empty());
     }
 
     public SegmentState state(Segment segment) {
-        SegmentState state = segments.get(segment.id()); return state == null ? SegmentState.UNSEALED : state;
+        SegmentState state = segments.get(segment.id());
+        return state == null ? SegmentState.UNSEALED : state;
     }
 
     /** Whether the segment has values that a purge has yet to take. */
@@ -69,14 +102,21 @@ public record TrackedRow(
 
     /** Whether it still has values that wait for a cover's date. */
     public boolean waitsFor(String cover, PolicedTable of) {
-        for (Segment segment : of.segments()) { if (segment.carries(cover) && holds(segment)) { return true; } }
+        for (Segment segment : of.segments()) {
+            if (segment.carries(cover) && holds(segment)) {
+                return true;
+            }
+        }
         return false;
     }
 
     /** The clocks that its shadow holds. */
     public SmallMap<String, RowClock> carriedClocks(PolicedTable of) {
         SmallMap<String, RowClock> carried = SmallMap.empty();
-        for (int i = 0; i < clocks.size(); i++) { carried = carried.with(clocks.key(i), waitsFor(clocks.key(i), of) ? clocks.value(i).passedOn() : null); }
+        for (int i = 0; i < clocks.size(); i++) {
+            carried = carried.with(
+                    clocks.key(i), waitsFor(clocks.key(i), of) ? clocks.value(i).passedOn() : null);
+        }
         return carried;
     }
 
@@ -105,12 +145,15 @@ public record TrackedRow(
     /** Without the links that meet a test of their reference's id and their parent's. */
     public TrackedRow without(BiPredicate<Integer, Long> dropped) {
         SmallMap<Integer, Long> kept = links;
-        for (int i = 0; i < links.size(); i++) { kept = dropped.test(links.key(i), links.value(i)) ? kept.with(links.key(i), null) : kept; }
+        for (int i = 0; i < links.size(); i++) {
+            kept = dropped.test(links.key(i), links.value(i)) ? kept.with(links.key(i), null) : kept;
+        }
         return withLinks(kept);
     }
 
     public TrackedRow withClock(String cover, @Nullable RowClock clock) {
-        SmallMap<String, RowClock> changed = clocks.with(cover, clock); return changed.equals(clocks) ? this : new TrackedRow(id, table, layout, live, key, links, changed, segments);
+        SmallMap<String, RowClock> changed = clocks.with(cover, clock);
+        return changed.equals(clocks) ? this : new TrackedRow(id, table, layout, live, key, links, changed, segments);
     }
 
     public TrackedRow withState(Segment segment, SegmentState state) {
@@ -133,6 +176,10 @@ public record TrackedRow(
     }
 
     public static List<Long> ids(Collection<TrackedRow> rows) {
-        List<Long> ids = new ArrayList<>(rows.size()); for (TrackedRow row : rows) { ids.add(row.id); } return ids;
+        List<Long> ids = new ArrayList<>(rows.size());
+        for (TrackedRow row : rows) {
+            ids.add(row.id);
+        }
+        return ids;
     }
 }
