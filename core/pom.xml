@@ -326,7 +326,7 @@
                 <exclude>**/ArchitectureTest.java</exclude>
                 <exclude>**/FuzzTest.java</exclude>
                 <!-- These two draw their own databases, and run on 15. -->
-                <exclude>**/HistoryTest.java</exclude>
+                <exclude>**/*HistoryTest.java</exclude>
                 <exclude>**/DrawnSchemaTest.java</exclude>
               </excludes>
               <systemPropertyVariables>

@@ -40,8 +40,8 @@ class JtaTest {
                     .as("runs beside the open transaction")
                     .isTrue();
         });
-        app.db.execute("alter table Line_archive_shadow add constraint broken check (snapshot_id = "
-                + app.db.rows("select snapshot_id from Line_archive_shadow").get(0) + ")");
+        app.db.execute("alter table tenure_snapshot add constraint broken check (snapshot_id = "
+                + app.db.rows("select snapshot_id from tenure_snapshot").get(0) + ")");
         assertThatThrownBy(() -> inJta(app, jta, session -> session.remove(session.find(Books.Entry.class, 1L))))
                 .isInstanceOf(RollbackException.class);
         assertThat(app.db.rows("select memo from Entry order by id")).containsExactly("v2", "v1");

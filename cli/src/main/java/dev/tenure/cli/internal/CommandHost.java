@@ -23,7 +23,8 @@ final class CommandHost implements PolicyHost, AutoCloseable {
     CommandHost(Transactions transactions, Settings settings) {
         this.transactions = transactions;
         this.settings = settings;
-        transactions.run(Installation::find).ifPresent(home -> Installation.upgrade(transactions, home, settings)); this.installation = transactions
+        transactions.run(Installation::find).ifPresent(home -> Installation.upgrade(transactions, home, settings));
+        this.installation = transactions
                 .run(sql -> Installation.find(sql).map(home -> Installation.open(sql, home, settings)))
                 .orElse(null);
     }

@@ -1,11 +1,9 @@
 package dev.tenure.internal.archive;
 
-import dev.tenure.internal.dialect.BoundRows;
-import java.util.LinkedHashSet;
-import java.util.Set;
 import dev.tenure.SnapshotQuery;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.dialect.BoundRows;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.schedule.Schedule;
@@ -15,16 +13,16 @@ import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
 
 /** Finds snapshots by row, policy, time and date. Backups leave it out, and restore rebuilds it. */
 public final class ArchiveIndex {
@@ -33,19 +31,34 @@ public final class ArchiveIndex {
         static Inserts of(Home home) {
             BoundRows.Type number = BoundRows.Type.BIGINT;
             String index = home.table(OwnTable.SNAPSHOT_LOCATOR);
-            return new Inserts(index, new BoundRows.Shape(home.dialect(), "snapshot_id, row_id, table_id, key_hash, policy, taken_at, due_at", number, number, BoundRows.Type.INTEGER, BoundRows.Type.UUID, BoundRows.Type.VARCHAR, number, number).insertInto(index),
-                    new BoundRows.Shape(home.dialect(), "snapshot_id, row_id", number, number).insertInto(home.table(OwnTable.SNAPSHOT_LINK)));
+            return new Inserts(
+                    index,
+                    new BoundRows.Shape(
+                                    home.dialect(),
+                                    "snapshot_id, row_id, table_id, key_hash, policy, taken_at, due_at",
+                                    number,
+                                    number,
+                                    BoundRows.Type.INTEGER,
+                                    BoundRows.Type.UUID,
+                                    BoundRows.Type.VARCHAR,
+                                    number,
+                                    number)
+                            .insertInto(index),
+                    new BoundRows.Shape(home.dialect(), "snapshot_id, row_id", number, number)
+                            .insertInto(home.table(OwnTable.SNAPSHOT_LINK)));
         }
     }
 
-    private final Inserts inserts; private final Sql sql;
+    private final Inserts inserts;
+    private final Sql sql;
     private final Home home;
     private final String index;
 
     public ArchiveIndex(Workspace space) {
         this.sql = space.sql();
         this.home = space.home();
-        this.inserts = space.catalog().compiled(Inserts.class, catalog -> Inserts.of(space.home())); this.index = inserts.index;
+        this.inserts = space.catalog().compiled(Inserts.class, catalog -> Inserts.of(space.home()));
+        this.index = inserts.index;
     }
 
     /** Adds an entry for each row. Only the root's entry has the policy and the dates. */
@@ -54,7 +67,10 @@ public final class ArchiveIndex {
         List<List<Long>> links = new ArrayList<>();
         for (StoredSnapshot snapshot : snapshots) {
             Set<Long> outside = new LinkedHashSet<>();
-            for (StoredSnapshot.Row row : snapshot.rows()) { entries.add(Map.entry(snapshot, row)); outside.addAll(row.parents()); }
+            for (StoredSnapshot.Row row : snapshot.rows()) {
+                entries.add(Map.entry(snapshot, row));
+                outside.addAll(row.parents());
+            }
             snapshot.rows().forEach(row -> outside.remove(row.rowId()));
             outside.forEach(parent -> links.add(List.of(snapshot.header().sequence(), parent)));
         }
@@ -62,8 +78,13 @@ public final class ArchiveIndex {
             StoredSnapshot.Header header = entry.getKey().header();
             StoredSnapshot.Row row = entry.getValue();
             boolean root = row.rowId() == header.members().get(0).rowId();
-            bound.add(header.sequence()).add(row.rowId()).add(row.tableId()).add(Locator.hash(row.tableId(), row.key())).add(root ? header.policy() : null)
-                 .add(root ? header.takenAt().toEpochMilli() : null).add(root ? header.until().toEpochMilli() : null);
+            bound.add(header.sequence())
+                    .add(row.rowId())
+                    .add(row.tableId())
+                    .add(Locator.hash(row.tableId(), row.key()))
+                    .add(root ? header.policy() : null)
+                    .add(root ? header.takenAt().toEpochMilli() : null)
+                    .add(root ? header.until().toEpochMilli() : null);
         });
         inserts.links.write(sql, OwnTable.SNAPSHOT_LINK.name(), links, (link, bound) -> link.forEach(bound::add));
     }

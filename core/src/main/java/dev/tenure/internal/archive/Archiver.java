@@ -1,6 +1,5 @@
 package dev.tenure.internal.archive;
 
-import java.util.stream.Stream;
 import dev.tenure.TenureException;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.Cover;
@@ -22,16 +21,13 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.PriorityQueue;
 import java.util.Queue;
-import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Takes snapshots from the stored shadows, which show each record as it stood before the transaction. */
 public final class Archiver {
@@ -50,7 +46,8 @@ public final class Archiver {
 
     public Archiver(Workspace space, RowGraph stored, Archived archived) {
         this.space = space;
-        this.stored = stored; this.numbers = stored.snapshotNumbers();
+        this.stored = stored;
+        this.numbers = stored.snapshotNumbers();
         this.archived = archived;
     }
 
@@ -60,12 +57,21 @@ public final class Archiver {
             return;
         }
         Rule rule = space.catalog().rule(cover);
-        List<TrackedRow> roots = new ArrayList<>(cover.isRoot() ? rows : stored.followLive(rows, Step.back(cover.path())).all());
-        roots.removeIf(root -> !space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now()) || !archived.claim(rule.id(), root.id()));
+        List<TrackedRow> roots = new ArrayList<>(
+                cover.isRoot()
+                        ? rows
+                        : stored.followLive(rows, Step.back(cover.path())).all());
+        roots.removeIf(
+                root -> !space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now())
+                        || !archived.claim(rule.id(), root.id()));
         if (roots.isEmpty()) {
             return;
         }
-        for (Cover child : space.catalog().children(rule.root())) { if (!child.step().down()) { stored.readParentsLater(roots, child.step().link()); } }
+        for (Cover child : space.catalog().children(rule.root())) {
+            if (!child.step().down()) {
+                stored.readParentsLater(roots, child.step().link());
+            }
+        }
         drawNumbers(plans.size() + roots.size());
         space.sql().flush();
         List<Neighbours> members = new ArrayList<>();
@@ -73,7 +79,12 @@ public final class Archiver {
         for (TrackedRow root : roots) {
             Map<Long, List<String>> columns = new LinkedHashMap<>();
             for (int i = 0; i < members.size(); i++) {
-                for (TrackedRow row : members.get(i).of(root)) { columns.merge(row.id(), rule.covers().get(i).columns(), (a, b) -> Stream.concat(a.stream(), b.stream()).toList()); }
+                for (TrackedRow row : members.get(i).of(root)) {
+                    columns.merge(
+                            row.id(),
+                            rule.covers().get(i).columns(),
+                            (a, b) -> Stream.concat(a.stream(), b.stream()).toList());
+                }
             }
             RowClock clock =
                     Objects.requireNonNull(root.clocks().get(rule.root().id())).started(space.now());
@@ -140,24 +151,37 @@ public final class Archiver {
             Map<Long, TrackedRow> rows = stored.rows(ids);
             Map<Long, OpenShadow> shadows = stored.open(rows.values());
             stored.readParentKeys(rows.values(), shadows);
-            if (numbers.size() < chunk.size()) { space.sql().flush(); }
+            if (numbers.size() < chunk.size()) {
+                space.sql().flush();
+            }
             long transaction = archived.transaction(numbers.element());
             List<StoredSnapshot> snapshots = new ArrayList<>();
             for (Plan plan : chunk) {
                 List<StoredSnapshot.Row> members = new ArrayList<>();
-                plan.columns.forEach((id, columns) -> members.add(row(Objects.requireNonNull(rows.get(id)), Objects.requireNonNull(shadows.get(id)), columns, acceptDamage)));
-                snapshots.add(StoredSnapshot.of(numbers.remove(), transaction, plan.policy, plan.rule, space.now(), plan.until, members));
+                plan.columns.forEach((id, columns) -> members.add(row(
+                        Objects.requireNonNull(rows.get(id)),
+                        Objects.requireNonNull(shadows.get(id)),
+                        columns,
+                        acceptDamage)));
+                snapshots.add(StoredSnapshot.of(
+                        numbers.remove(), transaction, plan.policy, plan.rule, space.now(), plan.until, members));
             }
             new ArchiveStore(space).write(snapshots);
         }
         plans.clear();
     }
 
-    private void drawNumbers(int needed) { if (needed > numbers.size()) { new ArchiveStore(space).numbersLater(needed - numbers.size(), numbers::add); } }
+    private void drawNumbers(int needed) {
+        if (needed > numbers.size()) {
+            new ArchiveStore(space).numbersLater(needed - numbers.size(), numbers::add);
+        }
+    }
 
     private StoredSnapshot.Row row(TrackedRow row, OpenShadow shadow, List<String> columns, boolean acceptDamage) {
         PolicedTable table = space.table(row);
-        for (OpenShadow.Fault fault : shadow.faults().isEmpty() ? List.<OpenShadow.Fault>of() : shadow.faults().values()) {
+        for (OpenShadow.Fault fault : shadow.faults().isEmpty()
+                ? List.<OpenShadow.Fault>of()
+                : shadow.faults().values()) {
             if (!acceptDamage && fault != OpenShadow.Fault.KEY_DESTROYED) {
                 throw new TenureException("Row " + row.id() + " of " + table.name() + " must be archived, but "
                         + fault.words() + ". The write was rolled back. Run `tenure verify --repair`, and try again.");
@@ -169,11 +193,20 @@ public final class Archiver {
         for (Column column : table.stored()) {
             int inKey = table.key().indexOf(column.name());
             if (columns.contains(column.name()) && (inKey >= 0 || all.byColumn().containsKey(column.name()))) {
-                values.put(column.name(), inKey >= 0 && inKey < row.key().parts().size() ? row.key().parts().get(inKey) : all.get(column.name()));
+                values.put(
+                        column.name(),
+                        inKey >= 0 && inKey < row.key().parts().size()
+                                ? row.key().parts().get(inKey)
+                                : all.get(column.name()));
                 ids.put(column.name(), column.id());
             }
         }
-        return new StoredSnapshot.Row(table.id(), row.id(), table.name(), row.key(), new RowValues(values, all.copies()),
+        return new StoredSnapshot.Row(
+                table.id(),
+                row.id(),
+                table.name(),
+                row.key(),
+                new RowValues(values, all.copies()),
                 ids,
                 linked(
                         table,
@@ -187,7 +220,9 @@ public final class Archiver {
         List<Long> ids = new ArrayList<>();
         for (Reference reference : table.references()) {
             Long parent = row.links().get(reference.id());
-            if (parent != null && which.test(reference)) { ids.add(parent); }
+            if (parent != null && which.test(reference)) {
+                ids.add(parent);
+            }
         }
         return ids;
     }

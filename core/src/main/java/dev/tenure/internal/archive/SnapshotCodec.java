@@ -1,16 +1,16 @@
 package dev.tenure.internal.archive;
 
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
-import java.util.LinkedHashMap;
-import java.time.Instant;
-import java.util.Objects;
-import java.util.Map;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Encoder;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.shadow.Decoder;
-import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.shadow.Encoder;
+import dev.tenure.internal.shadow.Workspace;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
 
 /**
  * The bytes of a snapshot since version 3: the whole record in one piece. Tables and columns are named by their ids in the catalog of the
@@ -22,22 +22,41 @@ record SnapshotCodec(Workspace space) {
 
     byte[] encode(StoredSnapshot snapshot) {
         StoredSnapshot.Header header = snapshot.header();
-        Encoder out = new Encoder().count(space.catalog().version()).count(header.transaction()).value(header.policy()).value(header.rule()).moment(header.takenAt()).moment(header.until());
-        return out.each(snapshot.rows(), row -> out.count(row.tableId()).count(row.rowId()).each(row.key().parts(), out::value).count(row.values().copies())
-                .each(row.columnIds().entrySet(), column -> out.count(column.getValue()).value(row.values().get(column.getKey())))
-                .each(row.parents(), out::count).each(row.subjects(), out::count)).toPaddedBytes(PADDING);
+        Encoder out = new Encoder()
+                .count(space.catalog().version())
+                .count(header.transaction())
+                .value(header.policy())
+                .value(header.rule())
+                .moment(header.takenAt())
+                .moment(header.until());
+        return out.each(
+                        snapshot.rows(),
+                        row -> out.count(row.tableId())
+                                .count(row.rowId())
+                                .each(row.key().parts(), out::value)
+                                .count(row.values().copies())
+                                .each(
+                                        row.columnIds().entrySet(),
+                                        column -> out.count(column.getValue())
+                                                .value(row.values().get(column.getKey())))
+                                .each(row.parents(), out::count)
+                                .each(row.subjects(), out::count))
+                .toPaddedBytes(PADDING);
     }
 
     StoredSnapshot decode(long id, byte[] bytes) {
         Decoder in = new Decoder(bytes);
         int version = in.size();
-        Catalog catalog = version == space.catalog().version() ? space.catalog() : space.history().apply(version);
+        Catalog catalog = version == space.catalog().version()
+                ? space.catalog()
+                : space.history().apply(version);
         long transaction = in.count();
         String policy = in.name();
         String rule = in.name();
         Instant takenAt = Objects.requireNonNull(in.moment());
         Instant until = Objects.requireNonNull(in.moment());
-        return StoredSnapshot.of(id, transaction, policy, rule, takenAt, until, in.list(() -> row(in, catalog.table(in.size()))));
+        return StoredSnapshot.of(
+                id, transaction, policy, rule, takenAt, until, in.list(() -> row(in, catalog.table(in.size()))));
     }
 
     private static StoredSnapshot.Row row(Decoder in, PolicedTable table) {
@@ -48,10 +67,22 @@ record SnapshotCodec(Workspace space) {
         Map<String, Integer> ids = new LinkedHashMap<>();
         for (int left = in.size(); left > 0; left--) {
             int id = in.size();
-            String name = table.columns().stream().filter(column -> column.id() == id).findFirst().orElseThrow().name();
+            String name = table.columns().stream()
+                    .filter(column -> column.id() == id)
+                    .findFirst()
+                    .orElseThrow()
+                    .name();
             ids.put(name, id);
             values.put(name, in.value());
         }
-        return new StoredSnapshot.Row(table.id(), rowId, table.name(), key, new RowValues(values, copies), ids, in.list(in::count), in.list(in::count));
+        return new StoredSnapshot.Row(
+                table.id(),
+                rowId,
+                table.name(),
+                key,
+                new RowValues(values, copies),
+                ids,
+                in.list(in::count),
+                in.list(in::count));
     }
 }

@@ -1,11 +1,11 @@
 package dev.tenure.internal.archive;
 
-import java.util.ArrayList;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,10 +20,18 @@ public record StoredSnapshot(Header header, List<Row> rows) {
     /** Versions 1 and 2 are JSON, with a header and each row sealed apart. {@link SnapshotCodec} has version 3. */
     public static final int FORMAT = 3;
 
-    static StoredSnapshot of(long sequence, long transaction, String policy, String rule, Instant takenAt, Instant until, List<Row> rows) {
+    static StoredSnapshot of(
+            long sequence,
+            long transaction,
+            String policy,
+            String rule,
+            Instant takenAt,
+            Instant until,
+            List<Row> rows) {
         List<Member> members = new ArrayList<>();
         rows.forEach(row -> members.add(new Member(row.tableId, row.rowId)));
-        return new StoredSnapshot(new Header(FORMAT, sequence, transaction, policy, rule, takenAt, until, members), rows);
+        return new StoredSnapshot(
+                new Header(FORMAT, sequence, transaction, policy, rule, takenAt, until, members), rows);
     }
 
     /**

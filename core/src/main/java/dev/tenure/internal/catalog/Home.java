@@ -1,7 +1,5 @@
 package dev.tenure.internal.catalog;
 
-import java.util.LinkedHashMap;
-import java.util.Map;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.TableUpkeep;
@@ -12,7 +10,9 @@ import dev.tenure.internal.sql.Sql;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -89,8 +89,11 @@ public record Home(Dialect dialect, String schema) {
         for (String columns : table.indexes()) {
             String name = table.tableName() + "_" + (ddl.size() + 1);
             String first = columns.split(",", 2)[0];
-            ddl.put(new TableName(schema, dialect.fold(name)), "create " + (first.equals("row_key") ? "unique " : "") + "index if not exists " + name + " on " + table(table) + " (" + columns.replace("COARSE_ROW_ID", dialect.coarseRowId()) + ")"
-                    + (first.equals("due_at") || first.equals("parent_id") ? dialect.withoutNulls(first) : ""));
+            ddl.put(
+                    new TableName(schema, dialect.fold(name)),
+                    "create " + (first.equals("row_key") ? "unique " : "") + "index if not exists " + name + " on "
+                            + table(table) + " (" + columns.replace("COARSE_ROW_ID", dialect.coarseRowId()) + ")"
+                            + (first.equals("due_at") || first.equals("parent_id") ? dialect.withoutNulls(first) : ""));
         }
         return ddl;
     }
@@ -118,7 +121,9 @@ public record Home(Dialect dialect, String schema) {
     /** The statements that make a policed table's shadow table and archive table. */
     public List<String> ddl(PolicedTable table) {
         return List.of(
-                create(table.shadow(), "(row_id bigint ASCENDING_KEY, layout integer not null, segments BYTES not null)"),
+                create(
+                        table.shadow(),
+                        "(row_id bigint ASCENDING_KEY, layout integer not null, segments BYTES not null)"),
                 create(
                         table.archive(),
                         "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
@@ -163,6 +168,7 @@ public record Home(Dialect dialect, String schema) {
 
     private String create(TableName table, String columns) {
         return "create table if not exists " + dialect.quote(table) + " "
-                + columns.replace("BYTES", dialect.bytesType()).replace("ASCENDING_KEY", "primary key" + dialect.appendOnlyKey());
+                + columns.replace("BYTES", dialect.bytesType())
+                        .replace("ASCENDING_KEY", "primary key" + dialect.appendOnlyKey());
     }
 }

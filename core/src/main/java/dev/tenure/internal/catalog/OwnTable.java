@@ -20,7 +20,10 @@ public enum OwnTable {
     INSTANCE(false, "(instance_id varchar(36) primary key, brake varchar not null)"),
     LOCATOR(
             false,
-            "(row_id bigint ASCENDING_KEY, due_at bigint, parent_id bigint, table_id integer not null, live boolean, row_key BYTES, state BYTES not null)", "due_at, COARSE_ROW_ID", "parent_id", "row_key, live"),
+            "(row_id bigint ASCENDING_KEY, due_at bigint, parent_id bigint, table_id integer not null, live boolean, row_key BYTES, state BYTES not null)",
+            "due_at, COARSE_ROW_ID",
+            "parent_id",
+            "row_key, live"),
     LINK(
             false,
             "(parent_id bigint, reference_id integer, child_id bigint, primary key (parent_id, reference_id, child_id))"),

@@ -28,8 +28,9 @@ public record SharedKeyRecovery(Workspaces spaces) {
         Map<Long, Bucket> buckets = new HashMap<>();
         spaces.execute(space -> space.catalog().tables().stream()
                 .filter(table -> table.segments().stream().anyMatch(Segment::shareable))
-                .forEach(table ->
-                        space.locator().asStored().eachPage(table, page -> page.forEach(row -> note(space, row, buckets)))));
+                .forEach(table -> space.locator()
+                        .asStored()
+                        .eachPage(table, page -> page.forEach(row -> note(space, row, buckets)))));
         // The store lists the shared keys that it has no bucket for among its record keys.
         Map<Long, Bucket> forgotten = new TreeMap<>();
         if (!buckets.isEmpty()) {

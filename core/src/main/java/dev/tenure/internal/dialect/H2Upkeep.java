@@ -86,15 +86,24 @@ record H2Upkeep(Dialect dialect) implements TableUpkeep {
         return false;
     }
 
-
-    @Override public boolean hasColumn(Sql sql, TableName table, String column) {
-        return sql.number("SELECT COUNT(*) FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND COLUMN_NAME = ?", table.schema(), table.name(), dialect.fold(column)) > 0;
+    @Override
+    public boolean hasColumn(Sql sql, TableName table, String column) {
+        return sql.number(
+                        "SELECT COUNT(*) FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND COLUMN_NAME = ?",
+                        table.schema(),
+                        table.name(),
+                        dialect.fold(column))
+                > 0;
     }
 
-    @Override public List<String> dropUniqueColumn(Sql sql, TableName table, String column) {
+    @Override
+    public List<String> dropUniqueColumn(Sql sql, TableName table, String column) {
         String alter = "alter table " + dialect.quote(table);
-        List<String> ddl = sql.list("SELECT CONSTRAINT_NAME FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND CONSTRAINT_TYPE = 'UNIQUE'",
-                row -> alter + " drop constraint " + dialect.quote(row.getString(1)), table.schema(), table.name());
+        List<String> ddl = sql.list(
+                "SELECT CONSTRAINT_NAME FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND CONSTRAINT_TYPE = 'UNIQUE'",
+                row -> alter + " drop constraint " + dialect.quote(row.getString(1)),
+                table.schema(),
+                table.name());
         ddl.add(alter + " drop column " + column);
         return ddl;
     }

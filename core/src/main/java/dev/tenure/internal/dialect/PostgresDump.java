@@ -126,7 +126,7 @@ final class PostgresDump implements DumpFormat {
 
     private List<String> flags(Sql sql, List<TableName> excluded) {
         // Ciphertext does not shrink, so a higher level of compression only takes time.
- // pg_dump reads the names in the dump's encoding, and says nothing of one that matches no table.
+        // pg_dump reads the names in the dump's encoding, and says nothing of one that matches no table.
         List<String> flags = new ArrayList<>(List.of("--format=custom", "--compress=1", "--encoding=UTF8"));
         if (shadowsHoldLargeObjects(sql, excluded)) {
             flags.add("--no-blobs");

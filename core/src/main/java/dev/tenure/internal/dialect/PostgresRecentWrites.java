@@ -3,8 +3,6 @@ package dev.tenure.internal.dialect;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.sql.Sql;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * Finds recent writes in one scan of a table, which never leaves the server.
@@ -28,5 +26,7 @@ record PostgresRecentWrites(Dialect dialect, long oldest) implements Moments.Rec
                 && sql.number("select (select count(*)" + tracked + ") - (select count(*)" + rows + ")") == 0) {
             return List.of();
         }
-        return sql.longs("select row_id" + tracked + " and not exists (select" + rows + " where " + LocatorKey.expression(dialect, table.id(), table.columns(table.key()), true) + " = l.row_key)"); }
+        return sql.longs("select row_id" + tracked + " and not exists (select" + rows + " where "
+                + LocatorKey.expression(dialect, table.id(), table.columns(table.key()), true) + " = l.row_key)");
+    }
 }

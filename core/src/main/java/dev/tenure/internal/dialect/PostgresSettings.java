@@ -32,12 +32,16 @@ record PostgresSettings(Map<String, String> values) {
     void during(Sql sql, Runnable work) {
         if (sql.isAutoCommit()) {
             sql.inTransaction(() -> during(sql, work));
-            return; }
+            return;
+        }
         sql.uninterrupted(() -> around(sql, work));
     }
 
     private void around(Sql sql, Runnable work) {
-        sql.later("select " + each(name -> "set_config('tenure.was_" + name + "', current_setting('" + name
+        sql.later(
+                "select "
+                        + each(
+                                name -> "set_config('tenure.was_" + name + "', current_setting('" + name
                                         + "'), true), set_config('" + name + "', " + literal(name) + ", true)",
                                 ", "),
                 0,

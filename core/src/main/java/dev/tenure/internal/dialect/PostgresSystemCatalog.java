@@ -23,7 +23,6 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Asks PostgreSQL's system catalog. None of it needs a superuser. */
 record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
@@ -206,14 +205,18 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
         for (TableName table : tables) {
             String name = dialect.quote(table);
             // Nearly always the first question, which reads no table, settles it.
-            sql.check("select 1 where row_security_active(" + PostgresGuard.literal(name) + "::regclass)", active -> { if (!active.isEmpty() && matters.getAsBoolean()
-                                && sql.number(
-                                                "select count(*) from pg_class c where c.oid = ?::regclass and "
-                                                        + PostgresSchema.HIDES_ROWS,
-                                                name)
-                                        > 0) {
-                            throw new TenureException(
-                                    "Tenure cannot read table " + table + ", because " + PostgresSchema.HIDDEN + "."); } });
+            sql.check("select 1 where row_security_active(" + PostgresGuard.literal(name) + "::regclass)", active -> {
+                if (!active.isEmpty()
+                        && matters.getAsBoolean()
+                        && sql.number(
+                                        "select count(*) from pg_class c where c.oid = ?::regclass and "
+                                                + PostgresSchema.HIDES_ROWS,
+                                        name)
+                                > 0) {
+                    throw new TenureException(
+                            "Tenure cannot read table " + table + ", because " + PostgresSchema.HIDDEN + ".");
+                }
+            });
         }
     }
 
@@ -272,11 +275,20 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
                 "exists (select from pg_locks where pid = pg_backend_pid() and mode = 'RowExclusiveLock' and relation = %s)";
         for (TableName table : tables) {
             // The locks are looked at only where another table has the same name.
-            String others = "select relnamespace from pg_class c where relname = " + PostgresGuard.literal(table.name()) + " and c.oid <> " + PostgresGuard.literal(dialect.quote(table)) + "::regclass::oid and relkind in ('r', 'p', 'v', 'f')";
+            String others = "select relnamespace from pg_class c where relname = " + PostgresGuard.literal(table.name())
+                    + " and c.oid <> " + PostgresGuard.literal(dialect.quote(table))
+                    + "::regclass::oid and relkind in ('r', 'p', 'v', 'f')";
             sql.check(others + " limit 1", any -> {
                 if (!any.isEmpty()) {
-                    sql.strings("select nspname from pg_namespace where oid in (" + others + " and (pg_table_is_visible(c.oid)"
-                            + (written ? " or (" + wrote.formatted("c.oid") + " and not " + wrote.formatted("to_regclass(" + PostgresGuard.literal(dialect.quote(table)) + ")") + ")" : "") + "))")
+                    sql.strings("select nspname from pg_namespace where oid in (" + others
+                                    + " and (pg_table_is_visible(c.oid)"
+                                    + (written
+                                            ? " or (" + wrote.formatted("c.oid") + " and not "
+                                                    + wrote.formatted("to_regclass("
+                                                            + PostgresGuard.literal(dialect.quote(table)) + ")")
+                                                    + ")"
+                                            : "")
+                                    + "))")
                             .forEach(schema -> found.accept(new TableName(schema, table.name())));
                 }
             });

@@ -136,10 +136,17 @@ record PostgresUpkeep(Dialect dialect) implements TableUpkeep {
         return "to_regclass(" + PostgresGuard.literal(dialect.quote(table)) + ")";
     }
 
-
-    @Override public boolean hasColumn(Sql sql, TableName table, String column) {
-        return sql.number("select count(*) from pg_attribute where attrelid = to_regclass(?) and attname = ?", dialect.quote(table), column) > 0;
+    @Override
+    public boolean hasColumn(Sql sql, TableName table, String column) {
+        return sql.number(
+                        "select count(*) from pg_attribute where attrelid = to_regclass(?) and attname = ?",
+                        dialect.quote(table),
+                        column)
+                > 0;
     }
 
-    @Override public List<String> dropUniqueColumn(Sql sql, TableName table, String column) { return List.of("alter table " + dialect.quote(table) + " drop column " + column); }
+    @Override
+    public List<String> dropUniqueColumn(Sql sql, TableName table, String column) {
+        return List.of("alter table " + dialect.quote(table) + " drop column " + column);
+    }
 }

@@ -1,6 +1,5 @@
 package dev.tenure.internal.dialect;
 
-import java.util.Set;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
@@ -9,15 +8,12 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
 final class PostgresValues implements ValueForms {
@@ -33,12 +29,32 @@ final class PostgresValues implements ValueForms {
             .with("quote_all_identifiers", "off");
 
     /** Types that no setting affects. Any other may, since a user's type can hold anything. */
-    private static final Set<String> STEADY = Set.of("boolean", "numeric", "bpchar", "time with time zone", "time without time zone", "inet", "cidr", "macaddr", "macaddr8", "bit varying", "bit", "\"bit\"", "tsvector");
+    private static final Set<String> STEADY = Set.of(
+            "boolean",
+            "numeric",
+            "bpchar",
+            "time with time zone",
+            "time without time zone",
+            "inet",
+            "cidr",
+            "macaddr",
+            "macaddr8",
+            "bit varying",
+            "bit",
+            "\"bit\"",
+            "tsvector");
 
     @Override
     public void reading(Sql sql, List<Column> columns, List<Column> compared, Runnable work) {
         // A regclass and its like are spelled by the search path, but an extension's operators are found through it.
-        if (!varies(columns)) { work.run(); return; } fix(sql, true, compared.stream().anyMatch(column -> column.castType().contains("."))
+        if (!varies(columns)) {
+            work.run();
+            return;
+        }
+        fix(
+                sql,
+                true,
+                compared.stream().anyMatch(column -> column.castType().contains("."))
                         ? OUTPUT
                         : OUTPUT.with("search_path", "pg_catalog"),
                 work);
@@ -77,8 +93,7 @@ final class PostgresValues implements ValueForms {
     private static boolean varies(List<Column> columns) {
         for (Column column : columns) {
             if (column.kind() == ValueKind.ARRAY
-                    || (column.kind() == ValueKind.OTHER
-                            && !STEADY.contains(column.castType()))) {
+                    || (column.kind() == ValueKind.OTHER && !STEADY.contains(column.castType()))) {
                 return true;
             }
         }
@@ -139,9 +154,8 @@ final class PostgresValues implements ValueForms {
         return texts.toArray(new String[0]);
     }
 
-    
-
-    @Override public String fromText(Column column, String text) {
+    @Override
+    public String fromText(Column column, String text) {
         return switch (column.kind()) {
             case TIMESTAMP_TZ -> "(" + text + "::timestamp at time zone 'UTC')";
             case BINARY -> "decode(" + text + ", 'hex')";

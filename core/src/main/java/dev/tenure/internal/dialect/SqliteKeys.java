@@ -1,7 +1,5 @@
 package dev.tenure.internal.dialect;
 
-import java.time.Instant;
-import java.util.Arrays;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -13,6 +11,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -29,7 +28,8 @@ final class SqliteKeys implements KeyStoreDatabase {
     /** The last answer of {@link #peek}, which stands while the file is untouched. */
     private record Peeked(String columns, List<Object> file, Object answer) {}
 
-    private @Nullable Peeked peeked; private final @Nullable Path file;
+    private @Nullable Peeked peeked;
+    private final @Nullable Path file;
     private final String url;
     private @Nullable Connection connection;
     private String identity = "";
@@ -58,21 +58,35 @@ final class SqliteKeys implements KeyStoreDatabase {
             T same = (T) last.answer;
             return same;
         }
-        // File systems keep times coarsely, so a file that has just been written could be written again and look the same.
-        boolean settled = attributes != null && attributes.lastModifiedTime().toInstant().plusMillis(attributes.lastModifiedTime().toInstant().getNano() == 0 ? COARSE_MILLIS : FINE_MILLIS).isBefore(Instant.now());
-        T answer = new Sql(connection()).list("select " + columns + " from store", reader).get(0);
+        boolean settled =
+                attributes != null && isSettled(attributes.lastModifiedTime().toMillis());
+        T answer = new Sql(connection())
+                .list("select " + columns + " from store", reader)
+                .get(0);
         peeked = settled && attributes != null ? new Peeked(columns, signs(attributes), answer) : null;
         return answer;
     }
 
-    private static List<Object> signs(BasicFileAttributes file) { return Arrays.asList(file.fileKey(), file.lastModifiedTime(), file.size()); }
+    /** File systems keep times coarsely, some in whole seconds, so a file that has just been written could be written again and look the same. */
+    private static boolean isSettled(long written) {
+        return written + (written % 1000 == 0 ? COARSE_MILLIS : FINE_MILLIS) < System.currentTimeMillis();
+    }
+
+    private static List<Object> signs(BasicFileAttributes file) {
+        return Arrays.asList(file.fileKey(), file.lastModifiedTime(), file.size());
+    }
 
     private @Nullable BasicFileAttributes attributes() {
-        try { return file == null ? null : Files.readAttributes(file, BasicFileAttributes.class); } catch (IOException e) { throw unreachable(e); }
+        try {
+            return file == null ? null : Files.readAttributes(file, BasicFileAttributes.class);
+        } catch (IOException e) {
+            throw unreachable(e);
+        }
     }
 
     private synchronized <T> T transact(String begin, Function<Sql, T> work) {
-        peeked = null; Sql sql = new Sql(connection());
+        peeked = null;
+        Sql sql = new Sql(connection());
         sql.execute(begin);
         return sql.committing(work);
     }
@@ -80,7 +94,8 @@ final class SqliteKeys implements KeyStoreDatabase {
     /** An open file goes on working after it is deleted or moved, and keys written to it would be lost. */
     private Connection connection() {
         try {
-            BasicFileAttributes attributes = attributes(); String now = attributes == null ? "" : String.valueOf(attributes.fileKey());
+            BasicFileAttributes attributes = attributes();
+            String now = attributes == null ? "" : String.valueOf(attributes.fileKey());
             if (connection == null || !now.equals(identity)) {
                 close();
                 SQLiteConfig config = new SQLiteConfig();
@@ -94,7 +109,8 @@ final class SqliteKeys implements KeyStoreDatabase {
                 connection = opened;
                 identity = now;
             }
-            return connection; } catch (SQLException e) {
+            return connection;
+        } catch (SQLException e) {
             throw DatabaseException.of("connect", e);
         }
     }

@@ -7,7 +7,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.ZoneId;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -28,7 +27,9 @@ public interface ValueForms {
     Sql.Parameter bind(Column column, @Nullable String text);
 
     /** The value whose text an expression gives. */
-    default String fromText(Column column, String text) { return "cast(" + text + " as " + column.castType() + ")"; }
+    default String fromText(Column column, String text) {
+        return "cast(" + text + " as " + column.castType() + ")";
+    }
 
     /**
      * A FROM clause with the rows of a table, as {@code r}, whose columns hold one of the combinations bound by {@link #bindAll},
@@ -37,8 +38,6 @@ public interface ValueForms {
     String rowsWith(String table, List<Column> columns, Function<Column, String> name);
 
     Object bindAll(Column column, List<String> texts);
-
-    
 
     /**
      * Runs statements that select the text of these columns.

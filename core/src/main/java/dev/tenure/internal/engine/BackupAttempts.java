@@ -1,6 +1,5 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.internal.verify.MomentComparison;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Moment;
@@ -17,9 +16,9 @@ import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Transactions;
 import dev.tenure.internal.survey.Survey;
+import dev.tenure.internal.verify.MomentComparison;
 import dev.tenure.internal.verify.OutsideWrites;
 import dev.tenure.internal.verify.PurgedSince;
-import dev.tenure.internal.verify.Reconciler;
 import jakarta.annotation.Nullable;
 import java.math.BigInteger;
 import java.nio.file.Path;
@@ -164,7 +163,8 @@ final class BackupAttempts {
     }
 
     private Dumped compare(Workspaces spaces, Optional<Moments.RecentWrites> recent) {
-        MomentComparison comparison = spaces.run(MomentComparison::new); List<Finding> findings = comparison.run();
+        MomentComparison comparison = spaces.run(MomentComparison::new);
+        List<Finding> findings = comparison.run();
         // The first time, such rows are settled too: in a copy, that is how they become due.
         findings.stream()
                 .filter(finding -> !finding.lasting()

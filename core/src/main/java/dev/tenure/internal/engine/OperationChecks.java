@@ -122,8 +122,8 @@ final class OperationChecks {
         if (last == null || last.plus(limit).isBefore(now)) {
             add(
                     name,
-                    (last == null ? "There has been no " + what : "The last " + what + " was on " + when(last))
-                            + ". " + fix);
+                    (last == null ? "There has been no " + what : "The last " + what + " was on " + when(last)) + ". "
+                            + fix);
         } else {
             notes.add("Last " + what + ": " + when(last) + ".");
         }

@@ -1,10 +1,10 @@
 package dev.tenure.internal.keystore;
 
-import java.util.Collections;
 import dev.tenure.internal.model.Json;
 import dev.tenure.internal.sql.Sql;
 import java.time.Instant;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -65,8 +65,18 @@ public final class StoredOrders {
     public Set<ErasedSegment> erasedSegments(Collection<Long> rowIds) {
         // A restore asks for all rows, in the order of their ids, and few have been erased.
         Set<Long> wanted = Set.copyOf(rowIds);
-        return wanted.isEmpty() ? Set.of() : database.read(work -> work.sql().list("select row_id, segment_id from erased_segment where row_id between ? and ?",
-                row -> new ErasedSegment(row.getLong(1), row.getInt(2)), Collections.min(wanted), Collections.max(wanted)).stream().filter(segment -> wanted.contains(segment.rowId())).collect(Collectors.toSet()));
+        return wanted.isEmpty()
+                ? Set.of()
+                : database.read(work -> work
+                        .sql()
+                        .list(
+                                "select row_id, segment_id from erased_segment where row_id between ? and ?",
+                                row -> new ErasedSegment(row.getLong(1), row.getInt(2)),
+                                Collections.min(wanted),
+                                Collections.max(wanted))
+                        .stream()
+                        .filter(segment -> wanted.contains(segment.rowId()))
+                        .collect(Collectors.toSet()));
     }
 
     public <T> T read(String databaseId, Function<OrderBook, T> reader) {

@@ -19,7 +19,10 @@ public record RowValues(Map<String, String> byColumn, int copies) {
         return byColumn.get(column);
     }
 
-    public long characters() { if (byColumn instanceof ColumnTexts texts) { return texts.characters(); }
+    public long characters() {
+        if (byColumn instanceof ColumnTexts texts) {
+            return texts.characters();
+        }
         long characters = 0;
         for (String text : byColumn.values()) {
             characters += text == null ? 0 : text.length();
@@ -40,7 +43,10 @@ public record RowValues(Map<String, String> byColumn, int copies) {
         return new RowValues(kept, copies);
     }
 
-    public RowValues with(Map<String, String> changes) { if (byColumn instanceof ColumnTexts texts) { return new RowValues(texts.with(changes), copies); }
+    public RowValues with(Map<String, String> changes) {
+        if (byColumn instanceof ColumnTexts texts) {
+            return new RowValues(texts.with(changes), copies);
+        }
         Map<String, String> changed = new LinkedHashMap<>(byColumn);
         changed.putAll(changes);
         return new RowValues(changed, copies);

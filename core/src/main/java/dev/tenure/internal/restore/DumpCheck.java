@@ -145,7 +145,10 @@ public final class DumpCheck {
             if (row.get(1).number() > CatalogStore.FORMAT) {
                 throw new TenureException("The dump was written by a newer Tenure. Upgrade this one.");
             }
-            if (row.get(0).number() == CatalogStore.BARRIER) { return; } Definition definition = Json.read(row.get(2).text(), Definition.class);
+            if (row.get(0).number() == CatalogStore.BARRIER) {
+                return;
+            }
+            Definition definition = Json.read(row.get(2).text(), Definition.class);
             catalogs.put(definition.version(), new Catalog(definition));
             if (row.get(3).text().matches("(?i)t(rue)?")) {
                 backfilled = Math.max(backfilled, definition.version());
@@ -266,7 +269,13 @@ public final class DumpCheck {
                 pending.stream().flatMap(shadow -> shadow.keyIds().stream()).toList();
         ids.forEach(keyIds::add);
         Map<Long, KeyLookup> found = lookUp.apply(ids);
-        damaged += DumpedShadow.damaged(pending, layout -> catalogs.getOrDefault(layout, catalog).tables().stream().filter(table -> table.id() == pendingTable).findFirst().orElseGet(() -> catalog.table(pendingTable)), found);
+        damaged += DumpedShadow.damaged(
+                pending,
+                layout -> catalogs.getOrDefault(layout, catalog).tables().stream()
+                        .filter(table -> table.id() == pendingTable)
+                        .findFirst()
+                        .orElseGet(() -> catalog.table(pendingTable)),
+                found);
         liveShadows += pending.stream().filter(dumped -> dumped.shadow().live()).count();
         pending.clear();
     }

@@ -1,24 +1,16 @@
 package dev.tenure.internal.restore;
 
-import java.util.function.Supplier;
-import dev.tenure.internal.sql.DatabaseException;
-import dev.tenure.internal.sql.TwoThreads;
-import java.util.function.Consumer;
-import dev.tenure.internal.shadow.Shadow;
-import java.util.TreeSet;
-import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.sql.Lock;
-import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.TenureException;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Obstacles;
+import dev.tenure.internal.dialect.TableUpkeep;
 import dev.tenure.internal.dialect.Unmade;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
@@ -27,23 +19,25 @@ import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
+import dev.tenure.internal.shadow.Shadow;
 import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.sql.TwoThreads;
 import dev.tenure.internal.verify.ShadowIntake;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Collectors;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Rebuilds the locator and the live tables from the shadows, going by the keys. */
@@ -140,8 +134,16 @@ public final class Rebuild {
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
         space.home().dialect().analyze(space.sql(), names);
         for (PolicedTable table : tables) {
-            intake.unsettled(table).ifPresentOrElse(ids -> Sql.chunks(new TreeSet<>(ids)).forEach(this::settle),
-                    () -> space.locator().asStored().eachPage(table, page -> settle(TrackedRow.ids(page.stream().filter(TrackedRow::live).toList()))));
+            intake.unsettled(table)
+                    .ifPresentOrElse(
+                            ids -> Sql.chunks(new TreeSet<>(ids)).forEach(this::settle),
+                            () -> space.locator()
+                                    .asStored()
+                                    .eachPage(
+                                            table,
+                                            page -> settle(TrackedRow.ids(page.stream()
+                                                    .filter(TrackedRow::live)
+                                                    .toList()))));
         }
         return new Result(
                 rows.get(),
@@ -154,7 +156,9 @@ public final class Rebuild {
                 broken);
     }
 
-    private void settle(List<Long> ids) { new Settler(space).settle(new ChangedRows().tracked(ids), Mode.RESTORE); }
+    private void settle(List<Long> ids) {
+        new Settler(space).settle(new ChangedRows().tracked(ids), Mode.RESTORE);
+    }
 
     /** The indexes are built last, where that can be undone with the rest. */
     private ShadowIntake fillLocator(List<PolicedTable> tables) {
@@ -163,15 +167,22 @@ public final class Rebuild {
         TableUpkeep upkeep = TableUpkeep.of(home.dialect());
         boolean unindexed = upkeep.hasTransactionalDdl() && upkeep.mayAlter(sql, home.name(OwnTable.LOCATOR));
         Map<TableName, String> indexes = unindexed ? home.indexes(OwnTable.LOCATOR) : Map.of();
-        indexes.keySet().forEach(index -> sql.execute("drop index if exists " + home.dialect().quote(index)));
-        ShadowIntake intake = new ShadowIntake(space, unindexed ? ShadowIntake.Start.UNINDEXED : ShadowIntake.Start.EMPTY);
-        Statistics statistics = new Statistics(List.of()); for (PolicedTable table : tables) {
+        indexes.keySet()
+                .forEach(index ->
+                        sql.execute("drop index if exists " + home.dialect().quote(index)));
+        ShadowIntake intake =
+                new ShadowIntake(space, unindexed ? ShadowIntake.Start.UNINDEXED : ShadowIntake.Start.EMPTY);
+        Statistics statistics = new Statistics(List.of());
+        for (PolicedTable table : tables) {
             eachPage(table, "Opening ", page -> {
                 intake.take(table, page);
                 statistics.added(page.size(), Workspaces.within(space));
             });
         }
-        Supplier<Boolean> build = () -> { indexes.values().forEach(sql::execute); return true; };
+        Supplier<Boolean> build = () -> {
+            indexes.values().forEach(sql::execute);
+            return true;
+        };
         try {
             sql.atomically(build);
         } catch (DatabaseException keyCameTwice) {
@@ -183,8 +194,14 @@ public final class Rebuild {
 
     /** Of the shadows of one row that was tracked twice, all but the first become tombstones, whose keys go on their dates. */
     private void buryRepeatedKeys() {
-        for (TrackedRow row : space.locator().asStored().byIds(space.sql().longs("select row_id from (select row_id, row_number() over (partition by row_key order by row_id) n from "
-                + space.home().table(OwnTable.LOCATOR) + " where live) r where n > 1"), Lock.NONE)) {
+        for (TrackedRow row : space.locator()
+                .asStored()
+                .byIds(
+                        space.sql()
+                                .longs(
+                                        "select row_id from (select row_id, row_number() over (partition by row_key order by row_id) n from "
+                                                + space.home().table(OwnTable.LOCATOR) + " where live) r where n > 1"),
+                        Lock.NONE)) {
             PolicedTable table = space.history().apply(row.layout()).table(row.table());
             space.shadows().write(table, List.of(row.deleted()), tombstone -> table.keyValues(row.key()));
             space.locator().write(List.of(row), List.of(row.deleted()));
@@ -193,12 +210,17 @@ public final class Rebuild {
 
     /** Works on the shadows of a table, a page at a time on each of two threads. */
     private void eachPage(PolicedTable table, String stage, Consumer<List<Shadow>> work) {
-        AtomicLong last = new AtomicLong(); int size = space.shadows().pageSize(table);
-        TwoThreads.run(space.sql(), () -> Optional.of(space.shadows().page(table, last.get(), size)).filter(page -> !page.isEmpty()).map(page -> {
-            last.set(page.get(page.size() - 1).rowId());
-            advance(stage + table.name(), page.size(), table);
-            return () -> work.accept(page);
-        }));
+        AtomicLong last = new AtomicLong();
+        int size = space.shadows().pageSize(table);
+        TwoThreads.run(
+                space.sql(),
+                () -> Optional.of(space.shadows().page(table, last.get(), size))
+                        .filter(page -> !page.isEmpty())
+                        .map(page -> {
+                            last.set(page.get(page.size() - 1).rowId());
+                            advance(stage + table.name(), page.size(), table);
+                            return () -> work.accept(page);
+                        }));
     }
 
     private void advance(String stage, int rows, PolicedTable table) {

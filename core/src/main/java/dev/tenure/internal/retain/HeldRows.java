@@ -29,14 +29,17 @@ public record HeldRows(Workspace space, RowGraph graph) {
 
     /** False if no hold is in force. */
     public boolean mayExist() {
-        return space.keyView().hasHolds(space.instance().databaseId()) || (!space.unheld() && !space.sql().longs(anyHold(space.home()) + " limit 1").isEmpty());
+        return space.keyView().hasHolds(space.instance().databaseId())
+                || (!space.unheld()
+                        && !space.sql()
+                                .longs(anyHold(space.home()) + " limit 1")
+                                .isEmpty());
     }
 
     /** The holds on each row that has any, by row id. */
     public Map<Long, List<Held>> of(Collection<TrackedRow> rows) {
         Map<Long, List<Held>> held = new HashMap<>();
-        if (rows.isEmpty()
-                || !mayExist()) {
+        if (rows.isEmpty() || !mayExist()) {
             return held;
         }
         Map<Long, Set<Long>> origins = new Reach(space, graph).holdOrigins(rows);

@@ -1,9 +1,9 @@
 package dev.tenure.internal.schedule;
 
-import dev.tenure.annotations.StartAt;
 import dev.tenure.TenureException;
 import dev.tenure.annotations.IfNull;
 import dev.tenure.annotations.KeyScope;
+import dev.tenure.annotations.StartAt;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.ValueKind;
@@ -36,8 +36,8 @@ public final class Schedule {
 
     private record Recent(Instant anchor, StartAt startAt, String period, Instant date) {}
 
- private final Recent[] recent = new Recent[1021];
- private final ZoneId zone;
+    private final Recent[] recent = new Recent[1021];
+    private final ZoneId zone;
     private final MonthDay yearEnd;
     private final Map<String, Span> spans = new ConcurrentHashMap<>();
 
@@ -81,7 +81,10 @@ public final class Schedule {
         // A row's date is asked for several times, and many rows share a day.
         int slot = Math.floorMod(anchor.hashCode() + policy.period().hashCode(), recent.length);
         Recent known = recent[slot];
-        if (known == null || !known.anchor.equals(anchor) || known.startAt != policy.startAt() || !known.period.equals(policy.period())) {
+        if (known == null
+                || !known.anchor.equals(anchor)
+                || known.startAt != policy.startAt()
+                || !known.period.equals(policy.period())) {
             known = new Recent(anchor, policy.startAt(), policy.period(), count(policy, anchor));
             recent[slot] = known;
         }
@@ -122,7 +125,12 @@ public final class Schedule {
     /** The instant that an anchor column's text stands for. */
     public Instant anchor(Anchor anchor, ValueKind kind, String text) {
         if (text.length() == 10 && text.charAt(4) == '-' && text.charAt(7) == '-') {
-            return LocalDate.of(Integer.parseInt(text, 0, 4, 10), Integer.parseInt(text, 5, 7, 10), Integer.parseInt(text, 8, 10, 10)).atStartOfDay(zone).toInstant();
+            return LocalDate.of(
+                            Integer.parseInt(text, 0, 4, 10),
+                            Integer.parseInt(text, 5, 7, 10),
+                            Integer.parseInt(text, 8, 10, 10))
+                    .atStartOfDay(zone)
+                    .toInstant();
         }
         Matcher parts = STORED.matcher(text);
         if (!parts.matches()) {
@@ -148,11 +156,16 @@ public final class Schedule {
                 : kind == ValueKind.TIMESTAMP_TZ
                         ? ZoneOffset.UTC
                         : anchor.storedIn() == null ? zone : ZoneId.of(anchor.storedIn());
-        return day.atTime(time(parts.group(4))).atZone(storedIn).toInstant(); }
+        return day.atTime(time(parts.group(4))).atZone(storedIn).toInstant();
+    }
 
     private static LocalTime time(String text) {
         String nanos = text.length() > 9 ? text.substring(9) + "00000000" : "000000000";
-        return LocalTime.of(Integer.parseInt(text, 0, 2, 10), Integer.parseInt(text, 3, 5, 10), Integer.parseInt(text, 6, 8, 10), Integer.parseInt(nanos, 0, 9, 10));
+        return LocalTime.of(
+                Integer.parseInt(text, 0, 2, 10),
+                Integer.parseInt(text, 3, 5, 10),
+                Integer.parseInt(text, 6, 8, 10),
+                Integer.parseInt(nanos, 0, 9, 10));
     }
 
     /** A date as reports give it: null where there is none. */

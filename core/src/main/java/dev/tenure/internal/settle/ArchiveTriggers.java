@@ -1,6 +1,5 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.archive.Archiver;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Column;
@@ -11,6 +10,7 @@ import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.retain.Retentions;
 import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -33,17 +33,21 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
         for (Rule rule : space.catalog().rules()) {
             for (Cover cover : rule.purges() ? List.<Cover>of() : rule.covers()) {
                 List<RowChange> changes = rows.of(cover.table());
-                if (changes.isEmpty()) { continue; }
+                if (changes.isEmpty()) {
+                    continue;
+                }
                 archiver.retained(cover, touched(changes, change -> archives(rule, cover, change)));
                 if (rule.policy().exact() && !cover.isRoot() && cover.step().down()) {
                     Reference reference = space.catalog().reference(cover.step().link());
                     archiver.retained(
-                            space.catalog().cover(Objects.requireNonNull(cover.parent())),
-                            grown(changes, reference));
+                            space.catalog().cover(Objects.requireNonNull(cover.parent())), grown(changes, reference));
                 }
             }
         }
-        if (rows.areAllNewEntities() || !new HeldRows(space, rows.stored()).mayExist()) { return; } List<TrackedRow> written = new ArrayList<>(touched(
+        if (rows.areAllNewEntities() || !new HeldRows(space, rows.stored()).mayExist()) {
+            return;
+        }
+        List<TrackedRow> written = new ArrayList<>(touched(
                 rows.all(),
                 change -> change.deleted() || change.changed(change.table().storedNames())));
         space.catalog()
@@ -75,7 +79,11 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
 
     /** A tombstone keeps the retention that its row had, so that older backups keep the row as long. */
     void freezeRetention() {
-        List<TrackedRow> deleted = touched(rows.all(), RowChange::deleted); if (deleted.isEmpty()) { return; } Retentions retentions = new Retentions(space, rows.stored(), deleted);
+        List<TrackedRow> deleted = touched(rows.all(), RowChange::deleted);
+        if (deleted.isEmpty()) {
+            return;
+        }
+        Retentions retentions = new Retentions(space, rows.stored(), deleted);
         for (RowChange change : rows.all()) {
             for (Retentions.Retention retention : retentions.of(change.after())) {
                 change.become(change.after()
@@ -186,7 +194,9 @@ record ArchiveTriggers(Workspace space, WorkingSet rows, Mode mode) {
         List<TrackedRow> touched = new ArrayList<>();
         for (RowChange change : changes) {
             TrackedRow before = change.before();
-            if (before != null && before.live() && test.test(change)) { touched.add(before); }
+            if (before != null && before.live() && test.test(change)) {
+                touched.add(before);
+            }
         }
         return touched;
     }

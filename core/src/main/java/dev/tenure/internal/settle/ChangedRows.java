@@ -1,9 +1,9 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.shadow.TrackedRow;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
 import java.util.HashMap;
@@ -23,13 +23,20 @@ public final class ChangedRows {
 
     /** One row. */
     record Identity(TableName table, RowKey key) {
-        @Override public boolean equals(@Nullable Object other) { return other instanceof Identity row && key.equals(row.key) && table.equals(row.table); }
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Identity row && key.equals(row.key) && table.equals(row.table);
+        }
 
-        @Override public int hashCode() { return table.name().hashCode() + key.hashCode(); }
+        @Override
+        public int hashCode() {
+            return table.name().hashCode() + key.hashCode();
+        }
     }
 
     private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
-    private List<TrackedRow> entries = List.of(); private final Set<Long> ids = new LinkedHashSet<>();
+    private List<TrackedRow> entries = List.of();
+    private final Set<Long> ids = new LinkedHashSet<>();
 
     private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
     private final Set<Identity> inserted = new HashSet<>();
@@ -48,7 +55,9 @@ public final class ChangedRows {
 
     /** The same for many values. */
     public ChangedRows rows(TableName table, List<String> columns, Collection<RowKey> values) {
-        selections.computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size())).addAll(values);
+        selections
+                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size()))
+                .addAll(values);
         return this;
     }
 
@@ -64,7 +73,9 @@ public final class ChangedRows {
         return notes;
     }
 
-    List<TrackedRow> entries() { return entries; }
+    List<TrackedRow> entries() {
+        return entries;
+    }
 
     /** Says that this transaction updated a noted row, and so holds its lock. */
     public void updated(TableName table, RowKey key) {
@@ -95,8 +106,6 @@ public final class ChangedRows {
         return reinstated.get(row);
     }
 
-    
-
     public boolean isEmpty() {
         return selections.isEmpty() && ids.isEmpty() && entries.isEmpty();
     }
@@ -118,11 +127,15 @@ public final class ChangedRows {
         return inserted.contains(row);
     }
 
-    boolean isDeleted(Identity row) { return deleted.contains(row); }
+    boolean isDeleted(Identity row) {
+        return deleted.contains(row);
+    }
 
- boolean reinstates() { return !reinstated.isEmpty(); }
+    boolean reinstates() {
+        return !reinstated.isEmpty();
+    }
 
- boolean isWritten(Identity row) {
+    boolean isWritten(Identity row) {
         return inserted.contains(row) || updated.contains(row);
     }
 

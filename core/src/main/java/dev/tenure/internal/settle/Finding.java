@@ -1,12 +1,11 @@
 package dev.tenure.internal.settle;
 
-import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.SmallMap;
 import dev.tenure.internal.schedule.RowClock;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -17,7 +16,9 @@ import java.util.Optional;
 public record Finding(PolicedTable table, long rowId, RowKey lookup, boolean live, String problem, boolean lasting) {
     /** If a policy's condition cannot be tested for the row. */
     static Optional<Finding> ofUntestable(RowChange change, Catalog catalog) {
-        SmallMap<String, RowClock> clocks = change.after().clocks(); for (int i = 0; i < clocks.size(); i++) { if (clocks.value(i).seenInputs().equals(Readings.UNTESTABLE)) {
+        SmallMap<String, RowClock> clocks = change.after().clocks();
+        for (int i = 0; i < clocks.size(); i++) {
+            if (clocks.value(i).seenInputs().equals(Readings.UNTESTABLE)) {
                 return Optional.of(new Finding(
                         change.table(),
                         Math.max(0, change.after().id()),

@@ -28,13 +28,22 @@ record KeyChoice(Workspace space, WorkingSet rows) {
 
     void assign(Collection<RowChange> changes) {
         List<TrackedRow> sharing = new ArrayList<>();
-        for (RowChange change : changes) { for (Segment segment : change.table().segments()) { if (segment.shareable()) { sharing.add(change.after()); break; } } }
+        for (RowChange change : changes) {
+            for (Segment segment : change.table().segments()) {
+                if (segment.shareable()) {
+                    sharing.add(change.after());
+                    break;
+                }
+            }
+        }
         Set<Long> held = new HeldRows(space, rows.pending()).of(sharing).keySet();
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
             for (Segment segment : change.table().segments()) {
-            SegmentState state = change.after().state(segment);
-            if (!change.after().holds(segment) || (change.hasGivenUp(segment) && state.keyId() != 0)) { continue; }
+                SegmentState state = change.after().state(segment);
+                if (!change.after().holds(segment) || (change.hasGivenUp(segment) && state.keyId() != 0)) {
+                    continue;
+                }
                 OpenShadow.Fault fault = change.faults().get(segment.id());
                 boolean lost = fault == OpenShadow.Fault.KEY_DESTROYED || fault == OpenShadow.Fault.KEY_UNKNOWN;
                 // A segment that has had a record key keeps it: that key is in older backups, and must follow its date.
@@ -51,7 +60,10 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 }
             }
         }
-        if (wanted.isEmpty()) { return; } Deque<Long> keys = space.keys().leases().keys(wanted.size());
+        if (wanted.isEmpty()) {
+            return;
+        }
+        Deque<Long> keys = space.keys().leases().keys(wanted.size());
         wanted.forEach(w -> w.row.become(w.row.after()
                 .withState(w.segment, w.row.after().state(w.segment).withKey(keys.remove(), false))));
     }

@@ -1,44 +1,54 @@
 package dev.tenure.internal.settle;
 
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.model.Rule;
-import java.util.stream.Collectors;
+import dev.tenure.annotations.IfNull;
+import dev.tenure.annotations.KeyScope;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Link;
-import java.util.List;
-import dev.tenure.internal.shadow.Neighbours;
-import dev.tenure.internal.shadow.Followers;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.model.Rule;
+import dev.tenure.internal.model.Step;
 import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.shadow.Followers;
+import dev.tenure.internal.shadow.Neighbours;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Optional;
-import dev.tenure.internal.model.Cover;
-import java.util.function.Predicate;
-import java.util.Set;
-import dev.tenure.internal.schedule.Schedule;
+import java.util.List;
 import java.util.Objects;
-import dev.tenure.internal.model.Step;
-import dev.tenure.annotations.KeyScope;
-import dev.tenure.policy.Policy;
-import dev.tenure.annotations.IfNull;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.model.Catalog;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** Gives the rows that a purge policy includes the clock of their root, one step at a time. Rows that were not written follow later. */
 record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
     /** The ids of the rules whose rows another policy can part from their root's clock, in the database and so in every backup. */
     private record Separable(Set<String> rules) {
         static Separable of(Catalog catalog) {
-            return new Separable(catalog.rules().stream().filter(rule -> rule.covers().stream().anyMatch(cover -> !cover.isRoot() && isSeparable(catalog, cover))).map(Rule::id).collect(Collectors.toSet()));
+            return new Separable(catalog.rules().stream()
+                    .filter(rule ->
+                            rule.covers().stream().anyMatch(cover -> !cover.isRoot() && isSeparable(catalog, cover)))
+                    .map(Rule::id)
+                    .collect(Collectors.toSet()));
         }
 
         private static boolean isSeparable(Catalog catalog, Cover member) {
             Rule rule = catalog.rule(member);
             Cover holder = catalog.cover(Objects.requireNonNull(member.parent()));
             Link link = member.step().link();
-            Predicate<Cover> other = cover -> catalog.rule(cover).purges() && !cover.rule().equals(rule.id());
-            return (rule.fragile() && !holder.wholeRow() && catalog.rules().stream().filter(Rule::purges).count() > 1) || catalog.covers(holder.table()).stream().filter(other).anyMatch(Cover::wholeRow)
-                    || catalog.covers(link.child()).stream().filter(other).anyMatch(cover -> !cover.wholeRow() && cover.coversAny(link.columns()));
+            Predicate<Cover> other =
+                    cover -> catalog.rule(cover).purges() && !cover.rule().equals(rule.id());
+            return (rule.fragile()
+                            && !holder.wholeRow()
+                            && catalog.rules().stream().filter(Rule::purges).count() > 1)
+                    || catalog.covers(holder.table()).stream().filter(other).anyMatch(Cover::wholeRow)
+                    || catalog.covers(link.child()).stream()
+                            .filter(other)
+                            .anyMatch(cover -> !cover.wholeRow() && cover.coversAny(link.columns()));
         }
     }
 
@@ -50,13 +60,16 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
         List<TrackedRow> after = new ArrayList<>();
         for (RowChange member : members) {
             after.add(member.after());
-            if (member.before() != null) { before.add(member.before()); }
+            if (member.before() != null) {
+                before.add(member.before());
+            }
         }
         Neighbours holders = rows.pending().follow(after, cover.step().reversed());
         Neighbours former = rows.stored().follow(before, cover.step().reversed());
         for (RowChange member : members) {
             TrackedRow row = member.after();
-            boolean rehomed = !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
+            boolean rehomed =
+                    !Set.copyOf(TrackedRow.ids(holders.of(row))).equals(Set.copyOf(TrackedRow.ids(former.of(row))));
             member.become(row.withClock(cover.id(), next(cover, parent, member, holders.of(row), rehomed)));
         }
     }
@@ -70,7 +83,12 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
             RowClock was = passedOn(holder.stored(), parent);
             RowClock is = passedOn(holder.after(), parent);
             // No stored row can point to one that is new.
-            if (step.down() ? holder.before() == null || Objects.equals(was, is) : Objects.equals(was, is) && !holder.relinked(space.catalog().reference(step.link()))) { continue; }
+            if (step.down()
+                    ? holder.before() == null || Objects.equals(was, is)
+                    : Objects.equals(was, is)
+                            && !holder.relinked(space.catalog().reference(step.link()))) {
+                continue;
+            }
             if (!step.down() || !mode.followsData() || is == null || is.spent()) {
                 after.add(holder.after());
                 Optional.ofNullable(holder.before()).ifPresent(before::add);
@@ -88,22 +106,35 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
         Instant from = schedule.purgeDate(rule.policy(), was);
         Instant to = schedule.purgeDate(rule.policy(), is);
         KeyScope keys = rule.policy().keys();
-        return was == null || was.spent() || to.isBefore(from) || space.catalog().compiled(Separable.class, Separable::of).rules.contains(rule.id())
+        return was == null
+                || was.spent()
+                || to.isBefore(from)
+                || space.catalog()
+                        .compiled(Separable.class, Separable::of)
+                        .rules
+                        .contains(rule.id())
                 || (keys != KeyScope.RECORD && !schedule.bucketEnd(keys, from).equals(schedule.bucketEnd(keys, to)));
     }
 
-    private @Nullable RowClock next(Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
+    private @Nullable RowClock next(
+            Cover cover, Cover parent, RowChange member, List<TrackedRow> holders, boolean rehomed) {
         Followers followers = new Followers(space);
         TrackedRow row = member.after();
         RowClock own = row.clocks().get(cover.id());
-        if (own != null && (mode == Mode.PURGE || (mode == Mode.RESTORE && holders.isEmpty())) && row.waitsFor(cover.id(), member.table())) { return followers.started(row, cover, own); }
+        if (own != null
+                && (mode == Mode.PURGE || (mode == Mode.RESTORE && holders.isEmpty()))
+                && row.waitsFor(cover.id(), member.table())) {
+            return followers.started(row, cover, own);
+        }
         if (holders.isEmpty()) {
             // A row that belongs to no record has no anchor. Only its own deletion can start its clock.
             Policy policy = space.catalog().rule(cover).policy();
             RowClock alone = RowClock.of(null, policy.when().isEmpty() && policy.ifNull() == IfNull.WAIT);
-            return followers.started(row, cover, !mode.followsData() ? alone.asSpent() : own == null || rehomed ? alone : own);
+            return followers.started(
+                    row, cover, !mode.followsData() ? alone.asSpent() : own == null || rehomed ? alone : own);
         }
-        return followers.inherited(cover, row, holders, holder -> holder.clocks().get(parent.id()), rehomed);
+        return followers.inherited(
+                cover, row, holders, holder -> holder.clocks().get(parent.id()), rehomed);
     }
 
     private static @Nullable RowClock passedOn(@Nullable TrackedRow row, Cover cover) {

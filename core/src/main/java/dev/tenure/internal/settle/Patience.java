@@ -36,6 +36,13 @@ public final class Patience {
         }
     }
 
+    /** Works on items, and throws if that fails for one of them alone. */
+    public <T> void each(List<T> items, Consumer<List<T>> work) {
+        each(items, work, (item, failure) -> {
+            throw failure;
+        });
+    }
+
     /** Works on items. Where that fails, it halves them until only those at fault are left, and hands each of those over. */
     public <T> void each(List<T> items, Consumer<List<T>> work, BiConsumer<T, TenureException> failed) {
         try {

@@ -1,25 +1,30 @@
 package dev.tenure.internal.settle;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.shadow.Workspaces;
-import java.util.HashMap;
-import java.util.ArrayDeque;
-import java.util.Map;
-import java.util.function.BiConsumer;
-import java.util.List;
-import java.util.TreeSet;
 import dev.tenure.internal.shadow.Followers;
-import java.util.Deque;
 import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
 
 /** The dates that have moved in some rows, and that their {@link Followers} have yet to be given. */
 public record PendingDates(Workspaces spaces) {
     /** Gives the followers their dates, a chunk at a time. Where that fails for a row, its date waits for the next time. */
     public void passOn(BiConsumer<Long, TenureException> failed) {
-        // A follower that has followers of its own awaits those in its turn. Rows that move meanwhile must not keep this going.
-        int depth = spaces.run(space -> space.catalog().rules().stream().flatMap(rule -> rule.covers().stream()).mapToInt(cover -> cover.path().size()).max().orElse(0));
+        // A follower that has followers of its own awaits those in its turn. Rows that move meanwhile must not keep
+        // this going.
+        int depth = spaces.run(space -> space.catalog().rules().stream()
+                .flatMap(rule -> rule.covers().stream())
+                .mapToInt(cover -> cover.path().size())
+                .max()
+                .orElse(0));
         Patience patience = new Patience();
         for (int round = 0; round <= depth; round++) {
             for (List<Long> page = awaiting(0); !page.isEmpty(); page = awaiting(page.get(page.size() - 1))) {
@@ -30,17 +35,28 @@ public record PendingDates(Workspaces spaces) {
 
     private void passOn(List<Long> ids, Patience patience) {
         Map<Long, TrackedRow> moved = new HashMap<>();
-        // A transaction that adds a follower has a lock on the moved row, so it has either committed or will read the new date.
+        // A transaction that adds a follower has a lock on the moved row, so it has either committed or will read the
+        // new date.
         Set<Long> followers = spaces.run(space -> {
             new Settler(space).settle(new ChangedRows().tracked(ids), Mode.REPAIR);
             moved.putAll(space.graph().rows(ids));
             return new Followers(space).of(moved.values());
         });
         for (List<Long> chunk : Sql.chunks(followers)) {
-            patience.each(chunk, some -> spaces.execute(space -> new Settler(space).settle(new ChangedRows().tracked(some), Mode.REPAIR)), (id, failure) -> { throw failure; });
+            patience.each(
+                    chunk,
+                    some -> spaces.execute(
+                            space -> new Settler(space).settle(new ChangedRows().tracked(some), Mode.REPAIR)));
         }
-        spaces.execute(space -> new Settler(space).settle(new ChangedRows().tracked(ids), Mode.REPAIR,
-                row -> moved.containsKey(row.id()) && moved.get(row.id()).clocks().equals(row.clocks()) ? row.followed() : row, Set.of()));
+        spaces.execute(space -> new Settler(space)
+                .settle(
+                        new ChangedRows().tracked(ids),
+                        Mode.REPAIR,
+                        row -> moved.containsKey(row.id())
+                                        && moved.get(row.id()).clocks().equals(row.clocks())
+                                ? row.followed()
+                                : row,
+                        Set.of()));
     }
 
     /** The rows that may be due although the index of due dates does not say so yet. */
@@ -50,12 +66,17 @@ public record PendingDates(Workspaces spaces) {
             Deque<List<Long>> open = new ArrayDeque<>(List.of(page));
             while (!open.isEmpty()) {
                 List<Long> ids = open.remove();
-                Set<Long> next = spaces.run(space -> new Followers(space).of(space.graph().rows(ids).values().stream().map(Followers::awaitingMembers).toList()));
+                Set<Long> next = spaces.run(space -> new Followers(space)
+                        .of(space.graph().rows(ids).values().stream()
+                                .map(Followers::awaitingMembers)
+                                .toList()));
                 open.addAll(Sql.chunks(next.stream().filter(all::add).toList()));
             }
         }
         return all;
     }
 
-    private List<Long> awaiting(long after) { return spaces.run(space -> space.locator().awaitingFollowers(after)); }
+    private List<Long> awaiting(long after) {
+        return spaces.run(space -> space.locator().awaitingFollowers(after));
+    }
 }

@@ -1,9 +1,5 @@
 package dev.tenure.internal.settle;
 
-import java.util.HashMap;
-import java.util.ArrayList;
-import dev.tenure.internal.shadow.Shadows;
-import dev.tenure.internal.shadow.OpenShadow;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
@@ -11,14 +7,17 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.ValueKind;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.Shadows;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 /** Writes the new shadows and locator entries of the rows that differ. */
 record Resealing(Workspace space, WorkingSet rows, Mode mode) {
@@ -49,12 +48,18 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
             }
             if (!change.after().equals(change.stored())) {
                 after.add(change.after());
-                if (change.stored() != null) { before.add(change.stored()); }
+                if (change.stored() != null) {
+                    before.add(change.stored());
+                }
             }
         }
         Function<TrackedRow, RowChange> changeOf = row -> Objects.requireNonNull(stale.get(row.id()));
-        space.byTable(sealed).forEach((table, group) -> shadows.write(table, group, row -> changeOf.apply(row).values(), existing(group, changeOf)));
-        if (!after.isEmpty()) { space.locator().write(before, after); }
+        space.byTable(sealed)
+                .forEach((table, group) ->
+                        shadows.write(table, group, row -> changeOf.apply(row).values(), existing(group, changeOf)));
+        if (!after.isEmpty()) {
+            space.locator().write(before, after);
+        }
     }
 
     private static Shadows.Existing existing(List<TrackedRow> rows, Function<TrackedRow, RowChange> changeOf) {
@@ -65,7 +70,9 @@ record Resealing(Workspace space, WorkingSet rows, Mode mode) {
             fresh += changeOf.apply(row).before() == null ? 1 : 0;
             opened += shadow != null && shadow.faults().isEmpty() ? 1 : 0;
         }
-        return fresh == rows.size() ? Shadows.Existing.NONE : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN;
+        return fresh == rows.size()
+                ? Shadows.Existing.NONE
+                : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN;
     }
 
     private void checkSize(RowChange change) {

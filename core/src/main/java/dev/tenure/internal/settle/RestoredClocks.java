@@ -1,25 +1,25 @@
 package dev.tenure.internal.settle;
 
-import jakarta.annotation.Nullable;
+import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Rule;
-import java.util.HashMap;
-import java.util.List;
 import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.shadow.Neighbours;
-import dev.tenure.internal.shadow.Followers;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.shadow.Workspace;
-import java.util.UUID;
-import dev.tenure.internal.model.Cover;
-import java.util.Set;
-import dev.tenure.internal.model.Column;
-import java.util.Objects;
-import java.util.Locale;
-import java.util.Map;
+import dev.tenure.internal.shadow.Followers;
+import dev.tenure.internal.shadow.Neighbours;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
 
 /** Gives a restored row the clocks that settling it would, where its shadow and its holder are enough for that. Most rows then need no settling. */
 public final class RestoredClocks {
@@ -37,11 +37,18 @@ public final class RestoredClocks {
         this.space = space;
         this.table = table;
         this.reader = new ClockReader(space);
-        List<Cover> members = space.catalog().covers(table.name()).stream().filter(cover -> !cover.isRoot() && space.catalog().rule(cover).purges()).toList();
-        this.possible = table.layout() == space.catalog().table(table.id()).layout() && table.stored().stream().allMatch(RestoredClocks::isSteady)
-                && members.stream().allMatch(cover -> cover.step().down()) && table.segments().stream().noneMatch(Segment::remnant);
+        List<Cover> members = space.catalog().covers(table.name()).stream()
+                .filter(cover -> !cover.isRoot() && space.catalog().rule(cover).purges())
+                .toList();
+        this.possible = table.layout() == space.catalog().table(table.id()).layout()
+                && table.stored().stream().allMatch(RestoredClocks::isSteady)
+                && members.stream().allMatch(cover -> cover.step().down())
+                && table.segments().stream().noneMatch(Segment::remnant);
         RowGraph graph = space.graph().asStored();
-        members.stream().filter(cover -> possible).forEach(cover -> holders.put(cover, graph.follow(rows, cover.step().reversed())));
+        members.stream()
+                .filter(cover -> possible)
+                .forEach(cover ->
+                        holders.put(cover, graph.follow(rows, cover.step().reversed())));
     }
 
     private static boolean isSteady(Column column) {
@@ -53,21 +60,41 @@ public final class RestoredClocks {
 
     /** A live row with all its clocks, or null if it must be settled once all rows are back. */
     public @Nullable TrackedRow complete(TrackedRow row, RowValues values) {
-        if (!possible) { return null; }
+        if (!possible) {
+            return null;
+        }
         TrackedRow complete = row;
         for (Cover cover : space.catalog().covers(table.name())) {
             Rule rule = space.catalog().rule(cover);
             if (cover.isRoot()) {
                 RowClock reading = reader.readOwn(rule, table, values);
-                if (reading == null) { return null; }
-                complete = complete.withClock(cover.id(), RootClocks.next(space, Mode.RESTORE, rule, complete, reading));
+                if (reading == null) {
+                    return null;
+                }
+                complete =
+                        complete.withClock(cover.id(), RootClocks.next(space, Mode.RESTORE, rule, complete, reading));
             } else if (rule.purges()) {
-                List<TrackedRow> above = Objects.requireNonNull(holders.get(cover)).of(row);
-                if (above.isEmpty()) { return null; }
-                complete = complete.withClock(cover.id(), new Followers(space).inherited(cover, complete, above, holder -> holder.clocks().get(cover.parent()), false));
+                List<TrackedRow> above =
+                        Objects.requireNonNull(holders.get(cover)).of(row);
+                if (above.isEmpty()) {
+                    return null;
+                }
+                complete = complete.withClock(
+                        cover.id(),
+                        new Followers(space)
+                                .inherited(
+                                        cover,
+                                        complete,
+                                        above,
+                                        holder -> holder.clocks().get(cover.parent()),
+                                        false));
             }
         }
-        for (Segment segment : table.segments()) { if (segment.datesOnly() && row.state(segment).keyId() == 0) { return null; } }
+        for (Segment segment : table.segments()) {
+            if (segment.datesOnly() && row.state(segment).keyId() == 0) {
+                return null;
+            }
+        }
         return complete.carriedClocks(table).equals(row.clocks()) ? complete : null;
     }
 }

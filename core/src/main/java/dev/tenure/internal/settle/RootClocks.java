@@ -1,7 +1,5 @@
 package dev.tenure.internal.settle;
 
-import java.time.Instant;
-import dev.tenure.internal.shadow.Followers;
 import dev.tenure.internal.model.Anchor;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Cover;
@@ -12,9 +10,11 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.shadow.Followers;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -22,7 +22,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -33,8 +32,14 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         Cover cover = rule.root();
         PolicedTable table = space.catalog().table(cover.table());
         Set<RowChange> roots = new LinkedHashSet<>();
-        for (RowChange row : rows.of(table.name())) { if (row.wasRead()) { roots.add(row); } }
-        for (Input input : space.catalog().relatedInputs(rule)) { roots.addAll(rows.add(dependents(rule, input))); }
+        for (RowChange row : rows.of(table.name())) {
+            if (row.wasRead()) {
+                roots.add(row);
+            }
+        }
+        for (Input input : space.catalog().relatedInputs(rule)) {
+            roots.addAll(rows.add(dependents(rule, input)));
+        }
         roots.removeIf(root -> !root.after().live());
         ClockReader reader = new ClockReader(space);
         Map<RowKey, RowClock> readings = new HashMap<>();
@@ -42,7 +47,11 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         for (RowChange root : roots) {
             RowKey key = root.after().key();
             RowClock own = root.wasRead() ? reader.readOwn(rule, table, root.values()) : null;
-            if (own != null) { readings.put(key, own); } else { unread.add(key); }
+            if (own != null) {
+                readings.put(key, own);
+            } else {
+                unread.add(key);
+            }
         }
         readings.putAll(new Readings(space, rule, mode).live(unread));
         if (mode == Mode.REPLAY) {
@@ -68,11 +77,18 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
         roots.forEach(root -> root.become(root.after()
                 .withClock(
-                        cover.id(), next(space, mode, rule, root.after(), readings.get(root.after().key())))));
+                        cover.id(),
+                        next(
+                                space,
+                                mode,
+                                rule,
+                                root.after(),
+                                readings.get(root.after().key())))));
         for (RowChange root : rows.of(table.name())) {
             RowClock clock = root.after().clocks().get(cover.id());
             if (clock != null && !root.after().live()) {
-                boolean purged = mode == Mode.PURGE && rule.fragile() && !root.after().waitsFor(cover.id(), table);
+                boolean purged =
+                        mode == Mode.PURGE && rule.fragile() && !root.after().waitsFor(cover.id(), table);
                 root.become(root.after()
                         .withClock(
                                 cover.id(), purged ? RowClock.of(null, false).asSpent() : clock.started(space.now())));
@@ -80,7 +96,9 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
     }
 
-    /** A root's clock, given what the live tables say now. */ static @Nullable RowClock next(Workspace space, Mode mode, Rule rule, TrackedRow root, @Nullable RowClock reading) { RowClock clock = root.clocks().get(rule.root().id());
+    /** A root's clock, given what the live tables say now. */
+    static @Nullable RowClock next(Workspace space, Mode mode, Rule rule, TrackedRow root, @Nullable RowClock reading) {
+        RowClock clock = root.clocks().get(rule.root().id());
         if (reading == null) {
             return null;
         }
@@ -90,32 +108,55 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         if (mode.followsData()) {
             return clock.following(reading);
         }
-        if (mode == Mode.RESTORE && !Objects.equals(clock.anchor(), reading.anchor()) && isParentsAnchor(space.catalog(), rule, reading)) {
-            return new RowClock(reading.anchor(), clock.matches(), clock.spent(), reading.anchor(), reading.seenInputs());
+        if (mode == Mode.RESTORE
+                && !Objects.equals(clock.anchor(), reading.anchor())
+                && isParentsAnchor(space.catalog(), rule, reading)) {
+            return new RowClock(
+                    reading.anchor(), clock.matches(), clock.spent(), reading.anchor(), reading.seenInputs());
         }
         // Once nothing in the row waits for the date, keeping it would only keep a purged anchor.
-        return clock.agreesWith(reading) || root.waitsFor(rule.root().id(), space.table(root)) ? clock.ignoring(reading) : reading.asSpent();
+        return clock.agreesWith(reading) || root.waitsFor(rule.root().id(), space.table(root))
+                ? clock.ignoring(reading)
+                : reading.asSpent();
     }
 
     /** A backup may hold a row that had yet to be given its parent's anchor. The parent's own is right, unless a purge may have left it. */
     private static boolean isParentsAnchor(Catalog catalog, Rule rule, RowClock reading) {
-        if (!Followers.followsParent(catalog, rule)) { return false; }
+        if (!Followers.followsParent(catalog, rule)) {
+            return false;
+        }
         Input input = Objects.requireNonNull(rule.draft().anchor()).input();
-        return !rule.fragile() || (reading.anchor() != null && !catalog.table(input.table(rule.draft().table())).facts().purgedValues().containsKey(input.column()));
+        return !rule.fragile()
+                || (reading.anchor() != null
+                        && !catalog.table(input.table(rule.draft().table()))
+                                .facts()
+                                .purgedValues()
+                                .containsKey(input.column()));
     }
 
     /** Keeps a parent's new anchor in its own entry, and returns whether that is enough, so that its rows can follow later. */
     private boolean leavesForFollowers(Rule rule, Input input, RowChange parent) {
         Anchor anchor = rule.draft().anchor();
-        if (anchor == null || !anchor.input().equals(input) || !Followers.followsParent(space.catalog(), rule)) { return false; }
+        if (anchor == null || !anchor.input().equals(input) || !Followers.followsParent(space.catalog(), rule)) {
+            return false;
+        }
         ClockReader reader = new ClockReader(space);
         RowClock is = RowClock.of(reader.anchor(anchor, parent.table(), parent.values()), true);
         parent.become(parent.after().withClock(Followers.movedAnchor(rule), mode.followsData() ? is : null));
-        if (!mode.followsData() || !parent.faults().isEmpty() || rule.purges()) { return mode.followsData() && parent.faults().isEmpty(); }
+        if (!mode.followsData() || !parent.faults().isEmpty() || rule.purges()) {
+            return mode.followsData() && parent.faults().isEmpty();
+        }
         // A retention that is shortened archives each of its rows first.
-        RowClock was = RowClock.of(reader.anchor(anchor, parent.table(), Objects.requireNonNull(parent.shadow()).values()), true);
+        RowClock was = RowClock.of(
+                reader.anchor(
+                        anchor,
+                        parent.table(),
+                        Objects.requireNonNull(parent.shadow()).values()),
+                true);
         Instant until = space.schedule().retainedUntil(rule.policy(), is);
-        return was.anchor() == null ? !rule.fragile() && until.isAfter(space.now()) : !until.isBefore(space.schedule().retainedUntil(rule.policy(), was));
+        return was.anchor() == null
+                ? !rule.fragile() && until.isAfter(space.now())
+                : !until.isBefore(space.schedule().retainedUntil(rule.policy(), was));
     }
 
     /** The roots from which an input's path leads, or led, through a row that changed in a way that matters to it. */
@@ -138,7 +179,10 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
                                     && (row.changed(List.of(input.column()))
                                             || !row.faults().isEmpty()
                                             || row.table()
-                                                    .column(input.column()).generated()) && !leavesForFollowers(rule, input, row))).toList();
+                                                    .column(input.column())
+                                                    .generated())
+                                    && !leavesForFollowers(rule, input, row)))
+                    .toList();
             List<Step> back = Step.back(path.subList(0, depth));
             roots.addAll(rows.stored()
                     .followLive(

@@ -4,7 +4,6 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.SegmentState;
@@ -20,7 +19,8 @@ import java.util.TreeMap;
 final class RowChange {
 
     private final PolicedTable table;
-    private final @Nullable TrackedRow stored; private final @Nullable TrackedRow before;
+    private final @Nullable TrackedRow stored;
+    private final @Nullable TrackedRow before;
     private final @Nullable RowValues current;
     private final RowGraph pending;
     private TrackedRow after;
@@ -29,12 +29,16 @@ final class RowChange {
     private boolean givenUp;
 
     /** The current values are null for a deleted row, and for a live row that is only being given new dates. */
-    RowChange(PolicedTable table, @Nullable TrackedRow stored, @Nullable TrackedRow before,
+    RowChange(
+            PolicedTable table,
+            @Nullable TrackedRow stored,
+            @Nullable TrackedRow before,
             TrackedRow after,
             @Nullable RowValues current,
             RowGraph pending) {
         this.table = table;
-        this.stored = stored; this.before = before;
+        this.stored = stored;
+        this.before = before;
         this.current = current;
         this.pending = pending;
         this.after = after;
@@ -45,9 +49,14 @@ final class RowChange {
         return table;
     }
 
-    /** As the locator has it, which may be with a date that has moved since in a row that it follows. */ @Nullable TrackedRow stored() { return stored; }
+    /** As the locator has it, which may be with a date that has moved since in a row that it follows. */
+    @Nullable
+    TrackedRow stored() {
+        return stored;
+    }
 
- /** With the dates that were in force. */ @Nullable
+    /** With the dates that were in force. */
+    @Nullable
     TrackedRow before() {
         return before;
     }
@@ -57,8 +66,10 @@ final class RowChange {
     }
 
     void become(TrackedRow row) {
-        if (!row.equals(after)) { after = row;
-        pending.put(row); }
+        if (!row.equals(after)) {
+            after = row;
+            pending.put(row);
+        }
     }
 
     boolean wasRead() {
@@ -88,7 +99,10 @@ final class RowChange {
     }
 
     Map<Integer, OpenShadow.Fault> faults() {
-        if (shadow == null || shadow.faults().isEmpty()) { return Map.of(); } Map<Integer, OpenShadow.Fault> faults = new TreeMap<>(shadow.faults());
+        if (shadow == null || shadow.faults().isEmpty()) {
+            return Map.of();
+        }
+        Map<Integer, OpenShadow.Fault> faults = new TreeMap<>(shadow.faults());
         faults.values().removeIf(fault -> givenUp && fault == OpenShadow.Fault.KEY_DESTROYED);
         return faults;
     }
@@ -120,8 +134,15 @@ final class RowChange {
     boolean changed(Collection<String> columns) {
         RowValues was = previous;
         RowValues is = current;
-        if (was == null || is == null) { return false; }
-        for (String column : columns) { if (!Objects.equals(was.get(column), is.get(column)) && was.byColumn().containsKey(column)) { return true; } }
+        if (was == null || is == null) {
+            return false;
+        }
+        for (String column : columns) {
+            if (!Objects.equals(was.get(column), is.get(column))
+                    && was.byColumn().containsKey(column)) {
+                return true;
+            }
+        }
         return was.copies() != is.copies();
     }
 
@@ -152,16 +173,33 @@ final class RowChange {
 
     /** Whether anything is other than it was, apart from dates that it had yet to be given or to pass on. */
     boolean differs(Shadows shadows) {
-        return before == null || stored == null || !after.followed().equals(before.followed()) || (shadow != null && !shadowSays(stored, shadows));
+        return before == null
+                || stored == null
+                || !after.followed().equals(before.followed())
+                || (shadow != null && !shadowSays(stored, shadows));
     }
 
     /** Whether the stored shadow says all that the new one would. */
-    boolean shadowIsCurrent(Shadows shadows) { return shadowSays(after, shadows); }
+    boolean shadowIsCurrent(Shadows shadows) {
+        return shadowSays(after, shadows);
+    }
 
     private boolean shadowSays(TrackedRow row, Shadows shadows) {
         OpenShadow open = shadow;
-        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) { return row.equals(stored); }
-        if (open == null || before == null || !open.faults().isEmpty() || migrated() || deleted() || inserted() || !open.links().equals(row.links()) || !open.segments().equals(row.segments())) { return false; }
-        return row.carriedClocks(table).equals(open.clocks()) && shadows.sameValues(table, open.values(), values(), row.links());
+        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) {
+            return row.equals(stored);
+        }
+        if (open == null
+                || before == null
+                || !open.faults().isEmpty()
+                || migrated()
+                || deleted()
+                || inserted()
+                || !open.links().equals(row.links())
+                || !open.segments().equals(row.segments())) {
+            return false;
+        }
+        return row.carriedClocks(table).equals(open.clocks())
+                && shadows.sameValues(table, open.values(), values(), row.links());
     }
 }

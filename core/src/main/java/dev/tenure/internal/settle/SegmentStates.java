@@ -1,6 +1,5 @@
 package dev.tenure.internal.settle;
 
-import java.util.ArrayList;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Segment;
@@ -10,10 +9,9 @@ import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 
 /** Decides which segments of the rows being settled hold values, which are purged, and which are due. */
@@ -49,12 +47,17 @@ record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
                     + " is still there. Remove the trigger or rule that keeps it.");
         }
         TrackedRow unedited = change.after();
-        TrackedRow row = edit.apply(gone.isEmpty() ? unedited : unedited.without((reference, parent) -> gone.contains(parent)));
+        TrackedRow row =
+                edit.apply(gone.isEmpty() ? unedited : unedited.without((reference, parent) -> gone.contains(parent)));
         for (Segment segment : change.table().segments()) {
-            if (!segment.sealed() || segment.datesOnly()) { continue; }
+            if (!segment.sealed() || segment.datesOnly()) {
+                continue;
+            }
             if (unedited.holds(segment) && !row.holds(segment)) {
                 checkPurged(change, segment);
-                row = row.without((reference, parent) -> change.table().references().stream().anyMatch(r -> r.id() == reference && change.table().segmentOf(r).equals(segment)));
+                row = row.without((reference, parent) -> change.table().references().stream()
+                        .anyMatch(r -> r.id() == reference
+                                && change.table().segmentOf(r).equals(segment)));
             } else if (!row.holds(segment) && change.holdsNew(segment.columns()) && !stillPurged(change, segment)) {
                 // A value written into a purged column is a new value, with a new key.
                 row = row.withState(segment, SegmentState.UNSEALED.unshared());
@@ -70,8 +73,14 @@ record SegmentStates(Workspace space, WorkingSet rows, Mode mode) {
      */
     private void followDestroyedKeys() {
         List<RowChange> affected = new ArrayList<>();
-        for (RowChange change : rows.all()) { if (!change.faults().isEmpty() && change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED)) { affected.add(change); } }
-        if (affected.isEmpty()) { return; }
+        for (RowChange change : rows.all()) {
+            if (!change.faults().isEmpty() && change.faults().containsValue(OpenShadow.Fault.KEY_DESTROYED)) {
+                affected.add(change);
+            }
+        }
+        if (affected.isEmpty()) {
+            return;
+        }
         Set<Long> held = new HeldRows(space, rows.pending())
                 .of(affected.stream().map(RowChange::after).toList())
                 .keySet();

@@ -1,13 +1,13 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Map;
-import java.util.List;
-import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.dialect.BoundRows;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Cover;
-import java.util.concurrent.ConcurrentHashMap;
 import dev.tenure.internal.dialect.Dialect;
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.model.Cover;
+import dev.tenure.internal.model.PolicedTable;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** The codec and the statements of one policed table, made once for each version of the catalog. */
 final class CompiledTable {
@@ -31,20 +31,36 @@ final class CompiledTable {
         this.table = table;
         this.sealer = new Sealer(table);
         this.shadows = dialect.quote(table.shadow());
-        BoundRows.Shape shape = new BoundRows.Shape(dialect, "row_id, layout, segments", BoundRows.Type.BIGINT, BoundRows.Type.INTEGER, BoundRows.Type.BYTES);
+        BoundRows.Shape shape = new BoundRows.Shape(
+                dialect,
+                "row_id, layout, segments",
+                BoundRows.Type.BIGINT,
+                BoundRows.Type.INTEGER,
+                BoundRows.Type.BYTES);
         this.insertShadows = shape.insertInto(shadows);
         this.updateShadows = shape.update(dialect, shadows);
         this.upsertShadows = shape.upsert(dialect, shadows);
-        this.covers = catalog.covers(table.name()).stream().map(Cover::id).sorted().toList();
+        this.covers =
+                catalog.covers(table.name()).stream().map(Cover::id).sorted().toList();
     }
 
     /** For a table as one of the catalog's versions has it. */
     static CompiledTable of(Workspace space, int table, int layout) {
-        Catalog catalog = layout <= space.catalog().version() && space.catalog().table(table).layout() == layout ? space.catalog() : space.history().apply(layout);
+        Catalog catalog = layout <= space.catalog().version()
+                        && space.catalog().table(table).layout() == layout
+                ? space.catalog()
+                : space.history().apply(layout);
         Map<Integer, CompiledTable> byId = catalog.compiled(All.class, any -> new All(new ConcurrentHashMap<>())).byId;
         CompiledTable known = byId.get(table);
-        return known != null ? known : byId.computeIfAbsent(table, id -> new CompiledTable(catalog, catalog.table(id), space.home().dialect()));
+        return known != null
+                ? known
+                : byId.computeIfAbsent(
+                        table,
+                        id -> new CompiledTable(
+                                catalog, catalog.table(id), space.home().dialect()));
     }
 
-    static CompiledTable of(Workspace space, PolicedTable table) { return of(space, table.id(), table.layout()); }
+    static CompiledTable of(Workspace space, PolicedTable table) {
+        return of(space, table.id(), table.layout());
+    }
 }

@@ -6,7 +6,6 @@ import dev.tenure.internal.schedule.Schedule;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
-import java.util.Comparator;
 import java.util.List;
 
 /** The purge dates of a row's segments, before retention and holds are taken into account. */
@@ -85,7 +84,9 @@ public record Dates(Catalog catalog, Schedule schedule) {
                 earliest = earliest == null || at.isBefore(earliest) ? at : earliest;
             }
         }
-        if (earliest == null) { return row.live() ? null : Long.valueOf(Locator.SPENT); }
+        if (earliest == null) {
+            return row.live() ? null : Long.valueOf(Locator.SPENT);
+        }
         return earliest.isBefore(Schedule.NEVER) ? Long.valueOf(earliest.toEpochMilli()) : null;
     }
 }

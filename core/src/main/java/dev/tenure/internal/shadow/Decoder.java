@@ -2,46 +2,66 @@ package dev.tenure.internal.shadow;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.Objects;
 import jakarta.annotation.Nullable;
-import java.util.List;
-import java.util.Arrays;
-import java.util.ArrayList;
 import java.nio.BufferUnderflowException;
-import java.util.function.Supplier;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
 
 /** Reads what {@link Encoder} wrote. Bytes that end too soon give a {@link BufferUnderflowException}. */
 public final class Decoder {
     private final byte[] in;
     private int at;
 
-    public Decoder(byte[] bytes) { this.in = bytes; }
+    public Decoder(byte[] bytes) {
+        this.in = bytes;
+    }
 
     public long count() {
         long bits = 0;
         for (int shift = 0; ; shift += 7) {
-            if (at == in.length) { throw new BufferUnderflowException(); }
+            if (at == in.length) {
+                throw new BufferUnderflowException();
+            }
             byte next = in[at++];
             bits |= (next & 0x7FL) << shift;
-            if (next >= 0) { return bits; }
+            if (next >= 0) {
+                return bits;
+            }
         }
     }
 
-    int left() { return in.length - at; }
+    int left() {
+        return in.length - at;
+    }
 
- /** A count that fits an int. */
-    public int size() { return (int) count(); }
+    /** A count that fits an int. */
+    public int size() {
+        return (int) count();
+    }
 
-    public long number() { return signed(count()); }
+    public long number() {
+        return signed(count());
+    }
 
-    private static long signed(long bits) { return (bits >>> 1) ^ -(bits & 1); }
+    private static long signed(long bits) {
+        return (bits >>> 1) ^ -(bits & 1);
+    }
 
-    public int integer() { return (int) number(); }
+    public int integer() {
+        return (int) number();
+    }
 
-    boolean flag() { return number() != 0; }
+    boolean flag() {
+        return number() != 0;
+    }
 
-    byte[] bytes() { return raw(number()); }
+    byte[] bytes() {
+        return raw(number());
+    }
 
     byte[] raw(long length) {
         int from = skip(length);
@@ -49,7 +69,9 @@ public final class Decoder {
     }
 
     private int skip(long length) {
-        if (length < 0 || length > in.length - at) { throw new BufferUnderflowException(); }
+        if (length < 0 || length > in.length - at) {
+            throw new BufferUnderflowException();
+        }
         at += (int) length;
         return at - (int) length;
     }
@@ -69,19 +91,28 @@ public final class Decoder {
         int digits = ((packed >> 9) + Encoder.FIRST_YEAR) * 10_000 + (packed >> 5 & 15) * 100 + (packed & 31);
         char[] text = new char[10];
         for (int i = text.length - 1; i >= 0; i--) {
-            if (i == 4 || i == 7) { text[i] = '-'; } else { text[i] = (char) ('0' + digits % 10); digits /= 10; }
+            if (i == 4 || i == 7) {
+                text[i] = '-';
+            } else {
+                text[i] = (char) ('0' + digits % 10);
+                digits /= 10;
+            }
         }
         return new String(text);
     }
 
     private String units(long count) {
         StringBuilder units = new StringBuilder();
-        for (long left = count; left > 0; left--) { units.append((char) count()); }
+        for (long left = count; left > 0; left--) {
+            units.append((char) count());
+        }
         return units.toString();
     }
 
     /** A value that is not NULL. */
-    public String name() { return Objects.requireNonNull(value()); }
+    public String name() {
+        return Objects.requireNonNull(value());
+    }
 
     public @Nullable Instant moment() {
         long head = count();
@@ -96,7 +127,9 @@ public final class Decoder {
 
     public <T> List<T> list(Supplier<T> reader) {
         List<T> items = new ArrayList<>();
-        for (long left = count(); left > 0; left--) { items.add(reader.get()); }
+        for (long left = count(); left > 0; left--) {
+            items.add(reader.get());
+        }
         return items;
     }
 
@@ -104,7 +137,9 @@ public final class Decoder {
         long flags = count();
         long keyId = (flags & 1) == 0 ? 0 : count();
         List<Long> older = flags >>> 4 == 0 ? List.of() : new ArrayList<>();
-        for (long left = flags >>> 4; left > 0; left--) { older.add(count()); }
+        for (long left = flags >>> 4; left > 0; left--) {
+            older.add(count());
+        }
         return new SegmentState(keyId, (flags & 2) != 0, (flags & 4) != 0, (flags & 8) != 0, older);
     }
 }

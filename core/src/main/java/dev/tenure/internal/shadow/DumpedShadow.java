@@ -1,11 +1,11 @@
 package dev.tenure.internal.shadow;
 
-import java.util.HashMap;
-import java.util.function.IntFunction;
 import dev.tenure.internal.keystore.KeyLookup;
 import dev.tenure.internal.model.PolicedTable;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 
 /** A shadow that comes from a dump and not from a database. */
 public record DumpedShadow(Shadow shadow) {
@@ -21,9 +21,16 @@ public record DumpedShadow(Shadow shadow) {
     }
 
     /** How many shadows of a table fail their check, as far as the keys can tell. The table is asked for as each layout has it. */
-    public static long damaged(List<DumpedShadow> shadows, IntFunction<PolicedTable> tables, Map<Long, KeyLookup> keys) {
+    public static long damaged(
+            List<DumpedShadow> shadows, IntFunction<PolicedTable> tables, Map<Long, KeyLookup> keys) {
         Map<Integer, Sealer> sealers = new HashMap<>();
-        IntFunction<Sealer> layouts = layout -> sealers.computeIfAbsent(layout, any -> new Sealer(tables.apply(layout)));
-        return shadows.stream().filter(dumped -> layouts.apply(dumped.shadow.layout()).open(dumped.shadow, keys, layouts).faults().containsValue(OpenShadow.Fault.DAMAGED)).count();
+        IntFunction<Sealer> layouts =
+                layout -> sealers.computeIfAbsent(layout, any -> new Sealer(tables.apply(layout)));
+        return shadows.stream()
+                .filter(dumped -> layouts.apply(dumped.shadow.layout())
+                        .open(dumped.shadow, keys, layouts)
+                        .faults()
+                        .containsValue(OpenShadow.Fault.DAMAGED))
+                .count();
     }
 }

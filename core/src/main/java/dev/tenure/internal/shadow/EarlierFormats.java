@@ -3,17 +3,17 @@ package dev.tenure.internal.shadow;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.internal.crypto.Digests;
-import java.util.Map;
-import jakarta.annotation.Nullable;
-import java.util.List;
-import java.util.TreeMap;
-import java.util.Arrays;
-import java.util.ArrayList;
-import java.time.Instant;
-import java.util.Optional;
-import java.security.MessageDigest;
-import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.schedule.RowClock;
+import jakarta.annotation.Nullable;
+import java.security.MessageDigest;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /** Reads shadows of versions 1 and 2, and locator entries of version 1. Nothing writes those any more. */
 record EarlierFormats(Decoder in) {
@@ -55,13 +55,25 @@ record EarlierFormats(Decoder in) {
         byte[] content = in.bytes();
         MessageDigest digest = Digests.sha256();
         digest.update(context);
-        return Optional.of(content).filter(any -> Arrays.equals(in.bytes(), Arrays.copyOf(digest.digest(content), CHECK_BYTES)));
+        return Optional.of(content)
+                .filter(any -> Arrays.equals(in.bytes(), Arrays.copyOf(digest.digest(content), CHECK_BYTES)));
     }
 
     static byte[] context(int table, Shadow shadow, int segment, SegmentState state) {
-        Encoder out = new Encoder().bytes("shadow".getBytes(UTF_8)).number(table).number(shadow.rowId()).number(segment).number(shadow.layout()).flag(shadow.live());
+        Encoder out = new Encoder()
+                .bytes("shadow".getBytes(UTF_8))
+                .number(table)
+                .number(shadow.rowId())
+                .number(segment)
+                .number(shadow.layout())
+                .flag(shadow.live());
         if (shadow.format() > 1) {
-            out.number(shadow.format()).number(state.keyId()).flag(state.shared()).flag(state.purged()).flag(state.erased()).number(state.olderKeys().size());
+            out.number(shadow.format())
+                    .number(state.keyId())
+                    .flag(state.shared())
+                    .flag(state.purged())
+                    .flag(state.erased())
+                    .number(state.olderKeys().size());
             state.olderKeys().forEach(out::number);
         }
         return out.toBytes();
@@ -87,9 +99,17 @@ record EarlierFormats(Decoder in) {
         return length == -1 ? null : new String(in.raw(length), UTF_8);
     }
 
-    private String name() { return new String(in.bytes(), UTF_8); }
+    private String name() {
+        return new String(in.bytes(), UTF_8);
+    }
 
-    private @Nullable Instant instant() { return in.flag() ? Instant.ofEpochSecond(in.number(), in.number()) : null; }
+    private @Nullable Instant instant() {
+        return in.flag() ? Instant.ofEpochSecond(in.number(), in.number()) : null;
+    }
 
-    private void each(Runnable reader) { for (long left = in.number(); left > 0; left--) { reader.run(); } }
+    private void each(Runnable reader) {
+        for (long left = in.number(); left > 0; left--) {
+            reader.run();
+        }
+    }
 }

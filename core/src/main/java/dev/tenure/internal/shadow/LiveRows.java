@@ -1,11 +1,10 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Arrays;
-import dev.tenure.internal.model.ColumnTexts;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.ValueForms;
 import dev.tenure.internal.model.Column;
+import dev.tenure.internal.model.ColumnTexts;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
@@ -17,6 +16,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
@@ -61,7 +61,11 @@ public final class LiveRows {
         }
         ColumnTexts.Names names = new ColumnTexts.Names(table.storedNames());
         Sql.RowVisitor visitor = row -> collect(table, values(forms, columns, names, row, 1), rows);
-        reading(List.of(table), columns, () -> { if (lock != Lock.NONE || !rangeLater(table, by, wanted, visitor)) { eachLater(table, selected(columns), by, wanted, lock, visitor); } });
+        reading(List.of(table), columns, () -> {
+            if (lock != Lock.NONE || !rangeLater(table, by, wanted, visitor)) {
+                eachLater(table, selected(columns), by, wanted, lock, visitor);
+            }
+        });
         checkFound(table, by, wanted, rows::size);
         return rows;
     }
@@ -69,24 +73,50 @@ public final class LiveRows {
     /** Many numbers that lie close together are read as a range, which takes one descent into the index. Returns whether they were. */
     private boolean rangeLater(PolicedTable table, List<String> by, Collection<RowKey> wanted, Sql.RowVisitor visitor) {
         Column key = table.column(by.get(0));
-        if (wanted.size() < Sql.CHUNK || by.size() > 1 || !by.equals(table.key()) || key.kind() != ValueKind.INTEGER || key.generated() || wanted.stream().anyMatch(RowKey::hasNull)) { return false; }
-        long[] numbers = wanted.stream().mapToLong(value -> Long.parseLong(value.parts().get(0))).sorted().toArray();
-        if ((double) numbers[numbers.length - 1] - numbers[0] > 2.0 * numbers.length) { return false; }
+        if (wanted.size() < Sql.CHUNK
+                || by.size() > 1
+                || !by.equals(table.key())
+                || key.kind() != ValueKind.INTEGER
+                || key.generated()
+                || wanted.stream().anyMatch(RowKey::hasNull)) {
+            return false;
+        }
+        long[] numbers = wanted.stream()
+                .mapToLong(value -> Long.parseLong(value.parts().get(0)))
+                .sorted()
+                .toArray();
+        if ((double) numbers[numbers.length - 1] - numbers[0] > 2.0 * numbers.length) {
+            return false;
+        }
         int index = table.stored().indexOf(key) + 1;
-        sql.later("select " + String.join(", ", selected(table.stored())) + " from " + dialect.quote(table.name()) + " r where " + name(key) + " between ? and ?", numbers.length,
-                row -> { if (Arrays.binarySearch(numbers, Long.parseLong(row.getString(index))) >= 0) { visitor.visit(row); } }, new Object[] {numbers[0], numbers[numbers.length - 1]});
+        sql.later(
+                "select " + String.join(", ", selected(table.stored())) + " from " + dialect.quote(table.name())
+                        + " r where " + name(key) + " between ? and ?",
+                numbers.length,
+                row -> {
+                    if (Arrays.binarySearch(numbers, Long.parseLong(row.getString(index))) >= 0) {
+                        visitor.visit(row);
+                    }
+                },
+                new Object[] {numbers[0], numbers[numbers.length - 1]});
         return true;
     }
 
-    static RowValues values(ValueForms forms, List<Column> columns, ColumnTexts.Names names, ResultSet row, int first) throws SQLException {
+    static RowValues values(ValueForms forms, List<Column> columns, ColumnTexts.Names names, ResultSet row, int first)
+            throws SQLException {
         ColumnTexts texts = new ColumnTexts(names);
-        for (int i = 0; i < columns.size(); i++) { texts.set(i, forms.text(columns.get(i), row, first + i)); }
+        for (int i = 0; i < columns.size(); i++) {
+            texts.set(i, forms.text(columns.get(i), row, first + i));
+        }
         return new RowValues(texts, 1);
     }
 
     static void collect(PolicedTable table, RowValues read, Map<RowKey, RowValues> rows) {
         rows.merge(read.key(table.key()), read, (first, again) -> {
-            if (!table.keyless()) { throw new TenureException("Two rows of " + table.name() + " have the same id. Remove one, and add a primary key."); }
+            if (!table.keyless()) {
+                throw new TenureException(
+                        "Two rows of " + table.name() + " have the same id. Remove one, and add a primary key.");
+            }
             return new RowValues(again.byColumn(), first.copies() + 1);
         });
     }
@@ -100,9 +130,11 @@ public final class LiveRows {
     }
 
     /** The next lookup keys in their order. */
-    public List<RowKey> page(PolicedTable table, RowKey after) { return page(table, after, Sql.CHUNK); }
+    public List<RowKey> page(PolicedTable table, RowKey after) {
+        return page(table, after, Sql.CHUNK);
+    }
 
- public List<RowKey> page(PolicedTable table, RowKey after, int count) {
+    public List<RowKey> page(PolicedTable table, RowKey after, int count) {
         List<Column> lookup = table.columns(table.lookup());
         String names = lookup.stream().map(this::name).collect(Collectors.joining(", "));
         String where = after.equals(RowKey.NONE)
@@ -110,7 +142,8 @@ public final class LiveRows {
                 : " where (" + names + ") > ("
                         + lookup.stream().map(forms::placeholder).collect(Collectors.joining(", ")) + ")";
         List<RowKey> keys = new ArrayList<>();
-        reading(List.of(table), 
+        reading(
+                List.of(table),
                 lookup,
                 () -> keys.addAll(sql.list(
                         "select " + String.join(", ", selected(lookup)) + " from " + dialect.quote(table.name()) + " r"
@@ -156,7 +189,7 @@ public final class LiveRows {
             Sql.RowVisitor visitor) {
         List<Column> keys = table.columns(
                 Stream.concat(table.lookup().stream(), by.stream()).toList());
-        each(table, expressions, by, wanted, lock, visitor, work -> reading(List.of(table),  keys, work));
+        each(table, expressions, by, wanted, lock, visitor, work -> reading(List.of(table), keys, work));
     }
 
     /** The same, with the statements run by something that fixes the settings which the expressions depend on. */
@@ -196,11 +229,14 @@ public final class LiveRows {
                                 || found.getAsInt() < new HashSet<>(wanted).size());
     }
 
-    /** Runs statements that select the text of some columns of these tables. */ public void reading(List<PolicedTable> tables, List<Column> columns, Runnable work) {
+    /** Runs statements that select the text of some columns of these tables. */
+    public void reading(List<PolicedTable> tables, List<Column> columns, Runnable work) {
         List<Column> compared = new ArrayList<>();
         for (PolicedTable table : tables) {
             table.lookup().forEach(column -> compared.add(table.column(column)));
-            table.references().forEach(reference -> reference.link().columns().forEach(column -> compared.add(table.column(column))));
+            table.references()
+                    .forEach(reference ->
+                            reference.link().columns().forEach(column -> compared.add(table.column(column))));
         }
         forms.reading(sql, columns, compared, work);
     }

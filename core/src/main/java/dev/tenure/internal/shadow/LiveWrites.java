@@ -1,6 +1,5 @@
 package dev.tenure.internal.shadow;
 
-import java.util.ArrayList;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.ValueForms;
@@ -10,8 +9,8 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.ValueKind;
 import dev.tenure.internal.sql.Sql;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -24,9 +23,10 @@ import java.util.stream.Stream;
 /** Writes the live tables, for purging, restoring and reinstating. */
 public final class LiveWrites {
 
-    /** A bulk load holds its rows more than once, so large rows go one by one. */ private static final int MAX_COPIED_CHARACTERS = 1 << 22;
+    /** A bulk load holds its rows more than once, so large rows go one by one. */
+    private static final int MAX_COPIED_CHARACTERS = 1 << 22;
 
- private static final int MIN_COPIED = 2;
+    private static final int MIN_COPIED = 2;
 
     private final Sql sql;
     private final Dialect dialect;
@@ -43,10 +43,19 @@ public final class LiveWrites {
         byColumns(rows, table).forEach((columns, group) -> {
             String insert = "insert into " + dialect.quote(table.name()) + " ("
                     + join(columns, column -> dialect.quote(column.name()), ", ") + ") overriding system value ";
-            List<RowValues> all = new ArrayList<>(); for (RowValues row : group) { for (int i = 0; i < row.copies(); i++) { all.add(row); } }
+            List<RowValues> all = new ArrayList<>();
+            for (RowValues row : group) {
+                for (int i = 0; i < row.copies(); i++) {
+                    all.add(row);
+                }
+            }
             forms.writing(sql, columns, () -> {
-                if (all.size() < MIN_COPIED || characters(all) > MAX_COPIED_CHARACTERS || !dialect.copy(sql, table.name(), columns, all)) {
-                    sql.batch(insert + "values (" + join(columns, forms::placeholder, ", ") + ")", all.stream().map(row -> bound(columns, row)).toList());
+                if (all.size() < MIN_COPIED
+                        || characters(all) > MAX_COPIED_CHARACTERS
+                        || !dialect.copy(sql, table.name(), columns, all)) {
+                    sql.batch(
+                            insert + "values (" + join(columns, forms::placeholder, ", ") + ")",
+                            all.stream().map(row -> bound(columns, row)).toList());
                 }
             });
         });
@@ -147,9 +156,12 @@ public final class LiveWrites {
         for (RowValues row : rows) {
             List<Column> present = new ArrayList<>(stored);
             present.removeIf(column -> !row.byColumn().containsKey(column.name()));
-            (present.size() == stored.size() ? whole : groups.computeIfAbsent(present, columns -> new ArrayList<>())).add(row);
+            (present.size() == stored.size() ? whole : groups.computeIfAbsent(present, columns -> new ArrayList<>()))
+                    .add(row);
         }
-        if (!whole.isEmpty()) { groups.put(stored, whole); }
+        if (!whole.isEmpty()) {
+            groups.put(stored, whole);
+        }
         return groups;
     }
 

@@ -1,16 +1,16 @@
 package dev.tenure.internal.shadow;
 
-import java.util.Objects;
-import jakarta.annotation.Nullable;
-import dev.tenure.internal.dialect.LocatorKey;
-import java.sql.ResultSet;
-import dev.tenure.internal.model.SmallMap;
-import dev.tenure.internal.dialect.BoundRows;
-import java.sql.SQLException;
 import dev.tenure.TenureException;
-import java.time.Instant;
-import dev.tenure.internal.schedule.RowClock;
+import dev.tenure.internal.dialect.BoundRows;
+import dev.tenure.internal.dialect.LocatorKey;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.SmallMap;
+import dev.tenure.internal.schedule.RowClock;
+import jakarta.annotation.Nullable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Objects;
 
 /** Turns tracked rows into the columns of the locator and back. */
 record LocatorEntries(Workspace space) {
@@ -31,36 +31,67 @@ record LocatorEntries(Workspace space) {
     /** The first link has a column of its own, so that most rows need none in the table of links. */
     void write(TrackedRow row, @Nullable Long due, BoundRows into) {
         byte[] key = LocatorKey.of(row.table(), row.key());
-        into.add(row.id()).add(row.table()).add(key).add(row.links().isEmpty() ? null : row.links().value(0)).add(state(row, LocatorKey.isHash(key)));
+        into.add(row.id())
+                .add(row.table())
+                .add(key)
+                .add(row.links().isEmpty() ? null : row.links().value(0))
+                .add(state(row, LocatorKey.isHash(key)));
         // NULL for a tombstone, so that the unique index allows any number of them for one key.
         into.add(row.live() ? true : null).add(due);
     }
 
     private byte[] state(TrackedRow row, boolean withKey) {
-        Encoder out = new Encoder().count(FORMAT << 4 | Encoder.bit(row.live(), LIVE) | Encoder.bit(!row.links().isEmpty(), LINKS)
-                | Encoder.bit(!row.clocks().isEmpty(), CLOCKS) | Encoder.bit(!row.segments().isEmpty(), SEGMENTS)).count(row.layout());
-        if (withKey) { out.each(row.key().parts(), out::value); }
+        Encoder out = new Encoder()
+                .count(FORMAT << 4
+                        | Encoder.bit(row.live(), LIVE)
+                        | Encoder.bit(!row.links().isEmpty(), LINKS)
+                        | Encoder.bit(!row.clocks().isEmpty(), CLOCKS)
+                        | Encoder.bit(!row.segments().isEmpty(), SEGMENTS))
+                .count(row.layout());
+        if (withKey) {
+            out.each(row.key().parts(), out::value);
+        }
         // In each list, the lowest bit of an item's first number says whether another follows.
         for (int i = 0; i < row.links().size(); i++) {
-            out.count((long) row.links().key(i) << 1 | Encoder.bit(i < row.links().size() - 1, 1));
-            if (i > 0) { out.count(row.links().value(i)); }
+            out.count(
+                    (long) row.links().key(i) << 1 | Encoder.bit(i < row.links().size() - 1, 1));
+            if (i > 0) {
+                out.count(row.links().value(i));
+            }
         }
-        for (int i = 0; i < row.clocks().size(); i++) { clock(row, i, out); }
+        for (int i = 0; i < row.clocks().size(); i++) {
+            clock(row, i, out);
+        }
         for (int i = 0; i < row.segments().size(); i++) {
-            out.count((long) row.segments().key(i) << 1 | Encoder.bit(i < row.segments().size() - 1, 1)).state(row.segments().value(i));
+            out.count((long) row.segments().key(i) << 1
+                            | Encoder.bit(i < row.segments().size() - 1, 1))
+                    .state(row.segments().value(i));
         }
         return out.toBytes();
     }
 
     private void clock(TrackedRow row, int index, Encoder out) {
         RowClock clock = row.clocks().value(index);
-        int cover = CompiledTable.of(space, row.table(), row.layout()).covers.indexOf(row.clocks().key(index));
+        int cover = CompiledTable.of(space, row.table(), row.layout())
+                .covers
+                .indexOf(row.clocks().key(index));
         boolean seenOther = !Objects.equals(clock.anchor(), clock.seenAnchor());
-        out.count((cover + 1L) << 5 | Encoder.bit(index < row.clocks().size() - 1, 1) | Encoder.bit(clock.matches(), 2) | Encoder.bit(clock.spent(), 4)
-                | Encoder.bit(seenOther, 8) | Encoder.bit(!clock.seenInputs().isEmpty(), 16)).moment(clock.anchor());
-        if (seenOther) { out.moment(clock.seenAnchor()); }
-        if (!clock.seenInputs().isEmpty()) { out.value(clock.seenInputs()); }
-        if (cover < 0) { out.value(row.clocks().key(index)); }
+        out.count((cover + 1L) << 5
+                        | Encoder.bit(index < row.clocks().size() - 1, 1)
+                        | Encoder.bit(clock.matches(), 2)
+                        | Encoder.bit(clock.spent(), 4)
+                        | Encoder.bit(seenOther, 8)
+                        | Encoder.bit(!clock.seenInputs().isEmpty(), 16))
+                .moment(clock.anchor());
+        if (seenOther) {
+            out.moment(clock.seenAnchor());
+        }
+        if (!clock.seenInputs().isEmpty()) {
+            out.value(clock.seenInputs());
+        }
+        if (cover < 0) {
+            out.value(row.clocks().key(index));
+        }
     }
 
     /** Reads the columns that begin at an index. */
@@ -69,9 +100,14 @@ record LocatorEntries(Workspace space) {
         int table = row.getInt(first + 1);
         Decoder in = new Decoder(row.getBytes(first + 4));
         int flags = in.size();
- // The first version wrote its number alone, which took the lowest bits.
- int format = flags >> 4; if (format == 0) { return new EarlierFormats(in).entry(id, table); }
-        if (format != FORMAT) { throw new TenureException("The locator was written by a newer Tenure. Upgrade this one."); }
+        // The first version wrote its number alone, which took the lowest bits.
+        int format = flags >> 4;
+        if (format == 0) {
+            return new EarlierFormats(in).entry(id, table);
+        }
+        if (format != FORMAT) {
+            throw new TenureException("The locator was written by a newer Tenure. Upgrade this one.");
+        }
         int layout = in.size();
         byte[] indexed = row.getBytes(first + 2);
         RowKey key = LocatorKey.isHash(indexed) ? new RowKey(in.list(in::value)) : LocatorKey.key(indexed);
@@ -84,8 +120,17 @@ record LocatorEntries(Workspace space) {
         for (long head = flags / CLOCKS; (head & 1) != 0; ) {
             head = in.count();
             Instant anchor = in.moment();
-            RowClock clock = new RowClock(anchor, (head & 2) != 0, (head & 4) != 0, (head & 8) != 0 ? in.moment() : anchor, (head & 16) != 0 ? in.name() : "");
-            clocks = clocks.with(head >>> 5 == 0 ? in.name() : CompiledTable.of(space, table, layout).covers.get((int) (head >>> 5) - 1), clock);
+            RowClock clock = new RowClock(
+                    anchor,
+                    (head & 2) != 0,
+                    (head & 4) != 0,
+                    (head & 8) != 0 ? in.moment() : anchor,
+                    (head & 16) != 0 ? in.name() : "");
+            clocks = clocks.with(
+                    head >>> 5 == 0
+                            ? in.name()
+                            : CompiledTable.of(space, table, layout).covers.get((int) (head >>> 5) - 1),
+                    clock);
         }
         SmallMap<Integer, SegmentState> segments = SmallMap.empty();
         for (long head = flags / SEGMENTS; (head & 1) != 0; ) {

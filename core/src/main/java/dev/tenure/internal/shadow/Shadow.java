@@ -13,9 +13,18 @@ import java.util.List;
 public record Shadow(int format, long rowId, int layout, boolean live, List<Part> parts) {
     static final int FORMAT = 3;
 
- public boolean has(Segment segment) { for (Part part : parts) { if (part.segmentId == segment.id()) { return true; } } return false; }
+    public boolean has(Segment segment) {
+        for (Part part : parts) {
+            if (part.segmentId == segment.id()) {
+                return true;
+            }
+        }
+        return false;
+    }
 
- public boolean hasNewestFormat() { return format == FORMAT; }
+    public boolean hasNewestFormat() {
+        return format == FORMAT;
+    }
 
     /**
      * One segment.
@@ -38,14 +47,19 @@ public record Shadow(int format, long rowId, int layout, boolean live, List<Part
     static Shadow decode(long rowId, int layout, byte[] bytes) {
         try {
             Decoder in = new Decoder(bytes);
-            long head = in.count(); int format = (int) head >> 1 & 7;
+            long head = in.count();
+            int format = (int) head >> 1 & 7;
             // A newer format comes with a newer catalog or key store, which is refused before any shadow is read.
             if (format < 1 || format > FORMAT || (format < FORMAT && head != format << 1)) {
                 return new Shadow(FORMAT, rowId, layout, true, List.of());
             }
-            if (format < FORMAT) { return new EarlierFormats(in).shadow(format, rowId, layout); }
+            if (format < FORMAT) {
+                return new EarlierFormats(in).shadow(format, rowId, layout);
+            }
             List<Part> parts = new ArrayList<>(2);
-            for (long left = head >>> 4; left >= 0; left--) { parts.add(new Part(in.size(), in.state(), in.raw(left > 0 ? in.count() : in.left()))); }
+            for (long left = head >>> 4; left >= 0; left--) {
+                parts.add(new Part(in.size(), in.state(), in.raw(left > 0 ? in.count() : in.left())));
+            }
             return new Shadow(format, rowId, layout, (head & 1) != 0, parts);
         } catch (BufferUnderflowException e) {
             return new Shadow(FORMAT, rowId, layout, true, List.of());

@@ -1,32 +1,40 @@
 package dev.tenure.internal.shadow;
 
-import java.util.HashMap;
-import dev.tenure.internal.dialect.BoundRows;
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import java.sql.SQLException;
 import dev.tenure.internal.catalog.Home;
-import java.util.Map;
 import dev.tenure.internal.catalog.OwnTable;
-import java.util.List;
-import dev.tenure.internal.sql.Sql;
-import java.util.Collection;
-import java.sql.ResultSet;
+import dev.tenure.internal.dialect.BoundRows;
 import dev.tenure.internal.keystore.KeyLookup;
-import java.util.function.Function;
-import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.sql.Sql;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The shadow tables. */
 public final class Shadows {
     /** What is known of the shadows that a write replaces. */
-    public enum Existing { NONE, ALL, UNKNOWN }
+    public enum Existing {
+        NONE,
+        ALL,
+        UNKNOWN
+    }
 
     private final Workspace space;
     private final Sql sql;
     private final Home home;
 
-    Shadows(Workspace space) { this.space = space; this.sql = space.sql(); this.home = space.home(); }
+    Shadows(Workspace space) {
+        this.space = space;
+        this.sql = space.sql();
+        this.home = space.home();
+    }
 
     public List<Shadow> read(PolicedTable table, Collection<Long> ids) {
         List<Shadow> shadows = new ArrayList<>();
@@ -37,20 +45,35 @@ public final class Shadows {
 
     /** The same as part of the next round trip. */
     void readLater(PolicedTable table, Collection<Long> ids, Consumer<Shadow> visitor) {
-        Sql.chunks(ids, Sql.LARGE_CHUNK).forEach(chunk -> sql.later(select(table) + " where row_id = any(" + home.array("bigint") + ")", chunk.size(), row -> visitor.accept(decode(row)), Sql.ids(chunk)));
+        Sql.chunks(ids, Sql.LARGE_CHUNK)
+                .forEach(chunk -> sql.later(
+                        select(table) + " where row_id = any(" + home.array("bigint") + ")",
+                        chunk.size(),
+                        row -> visitor.accept(decode(row)),
+                        Sql.ids(chunk)));
     }
 
     /** Those from one id to another, as part of the next round trip. */
     void readRangeLater(PolicedTable table, long first, long last, Consumer<Shadow> visitor) {
-        sql.later(select(table) + " where row_id between ? and ?", Sql.CHUNK, row -> visitor.accept(decode(row)), new Object[] {first, last});
+        sql.later(
+                select(table) + " where row_id between ? and ?",
+                Sql.CHUNK,
+                row -> visitor.accept(decode(row)),
+                new Object[] {first, last});
     }
 
     /** The next shadows in the order of their ids. */
-    public List<Shadow> page(PolicedTable table, long afterId, int count) { return sql.list(select(table) + " where row_id > ? order by row_id limit " + count, Shadows::decode, afterId); }
+    public List<Shadow> page(PolicedTable table, long afterId, int count) {
+        return sql.list(select(table) + " where row_id > ? order by row_id limit " + count, Shadows::decode, afterId);
+    }
 
     /** How many shadows of a table to work on at once, going by the size of its first ones. */
     public int pageSize(PolicedTable table) {
-        return sql.number("select max(octet_length(segments)) from (select segments from " + name(table) + " limit " + Sql.CHUNK + ") s") > Sql.SHORT_ROW_BYTES ? Sql.CHUNK : Sql.LARGE_CHUNK;
+        return sql.number("select max(octet_length(segments)) from (select segments from " + name(table) + " limit "
+                                + Sql.CHUNK + ") s")
+                        > Sql.SHORT_ROW_BYTES
+                ? Sql.CHUNK
+                : Sql.LARGE_CHUNK;
     }
 
     /** Opens the shadows of these rows. The result has an entry for each id. */
@@ -62,40 +85,69 @@ public final class Shadows {
 
     public Map<Long, OpenShadow> unseal(PolicedTable table, List<Shadow> shadows) {
         List<Long> keyIds = new ArrayList<>();
-        for (Shadow shadow : shadows) { for (Shadow.Part part : shadow.parts()) { addKey(part.state(), keyIds); } }
+        for (Shadow shadow : shadows) {
+            for (Shadow.Part part : shadow.parts()) {
+                addKey(part.state(), keyIds);
+            }
+        }
         Map<Long, KeyLookup> found = space.keyView().find(keyIds);
         Sealer sealer = CompiledTable.of(space, table).sealer;
         Map<Long, OpenShadow> opened = new HashMap<>(2 * shadows.size());
-        for (Shadow shadow : shadows) { opened.put(shadow.rowId(), sealer.open(shadow, found, layout -> CompiledTable.of(space, table.id(), layout).sealer)); }
+        for (Shadow shadow : shadows) {
+            opened.put(
+                    shadow.rowId(),
+                    sealer.open(shadow, found, layout -> CompiledTable.of(space, table.id(), layout).sealer));
+        }
         return opened;
     }
 
     /** Seals rows under the keys that their states name, and replaces their shadows. */
-    public void write(PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values) { write(table, rows, values, Existing.UNKNOWN); }
+    public void write(PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values) {
+        write(table, rows, values, Existing.UNKNOWN);
+    }
 
     /** Rows go in the order of their ids, which is quick, and does not show the order of their keys. */
-    public void write(PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values, Existing existing) {
+    public void write(
+            PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values, Existing existing) {
         CompiledTable compiled = CompiledTable.of(space, table);
         List<Long> keyIds = new ArrayList<>();
-        for (TrackedRow row : rows) { for (int i = 0; i < row.segments().size(); i++) { addKey(row.segments().value(i), keyIds); } }
+        for (TrackedRow row : rows) {
+            for (int i = 0; i < row.segments().size(); i++) {
+                addKey(row.segments().value(i), keyIds);
+            }
+        }
         Map<Long, KeyLookup> found = space.keyView().find(keyIds);
         BoundRows.Template statement = switch (existing) {
             case NONE -> compiled.insertShadows;
             case ALL -> compiled.updateShadows;
             case UNKNOWN -> compiled.upsertShadows;
         };
-        statement.write(sql, compiled.shadows, TrackedRow.sorted(rows), (row, bound) -> bound.add(row.id()).add(row.layout()).add(compiled.sealer.seal(row, values.apply(row), found).encode()));
+        statement.write(
+                sql,
+                compiled.shadows,
+                TrackedRow.sorted(rows),
+                (row, bound) -> bound.add(row.id())
+                        .add(row.layout())
+                        .add(compiled.sealer.seal(row, values.apply(row), found).encode()));
     }
 
-    private static void addKey(SegmentState state, List<Long> keyIds) { if (state.keyId() != 0) { keyIds.add(state.keyId()); } }
+    private static void addKey(SegmentState state, List<Long> keyIds) {
+        if (state.keyId() != 0) {
+            keyIds.add(state.keyId());
+        }
+    }
 
     public void remove(PolicedTable table, Collection<Long> ids) {
-        Sql.chunks(ids).forEach(chunk -> sql.later("delete from " + name(table) + " where row_id = any(" + home.array("bigint") + ")", Sql.ids(chunk)));
+        Sql.chunks(ids)
+                .forEach(chunk -> sql.later(
+                        "delete from " + name(table) + " where row_id = any(" + home.array("bigint") + ")",
+                        Sql.ids(chunk)));
     }
 
     /** The ids of shadows that the locator does not know. */
     public List<Long> strays(PolicedTable table) {
-        return sql.longs("select row_id from " + name(table) + " s where not exists (select 1 from " + home.table(OwnTable.LOCATOR) + " l where l.row_id = s.row_id)");
+        return sql.longs("select row_id from " + name(table) + " s where not exists (select 1 from "
+                + home.table(OwnTable.LOCATOR) + " l where l.row_id = s.row_id)");
     }
 
     /** Whether two versions of a row would give shadows with the same values. */
@@ -103,9 +155,15 @@ public final class Shadows {
         return CompiledTable.of(space, table).sealer.sameValues(a, b, links);
     }
 
-    private String select(PolicedTable table) { return "select row_id, layout, segments from " + name(table); }
+    private String select(PolicedTable table) {
+        return "select row_id, layout, segments from " + name(table);
+    }
 
-    private static Shadow decode(ResultSet row) throws SQLException { return Shadow.decode(row.getLong(1), row.getInt(2), row.getBytes(3)); }
+    private static Shadow decode(ResultSet row) throws SQLException {
+        return Shadow.decode(row.getLong(1), row.getInt(2), row.getBytes(3));
+    }
 
-    private String name(PolicedTable table) { return home.dialect().quote(table.shadow()); }
+    private String name(PolicedTable table) {
+        return home.dialect().quote(table.shadow());
+    }
 }

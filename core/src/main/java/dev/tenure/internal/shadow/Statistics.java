@@ -1,11 +1,10 @@
 package dev.tenure.internal.shadow;
 
-import dev.tenure.internal.model.TableName;
-import java.util.stream.Stream;
 import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Keeps the planner's statistics up with a table that is being filled. A plan that was made while Tenure's tables were small
@@ -14,13 +13,16 @@ import java.util.List;
 public final class Statistics {
     private static final int GROWTH = 8;
 
-    /** From this size on, every plan goes through the indexes. */ private static final int LARGE = 10_000;
+    /** From this size on, every plan goes through the indexes. */
+    private static final int LARGE = 10_000;
 
- private final List<TableName> others;
+    private final List<TableName> others;
     private long rows;
     private long next = 2L * Sql.CHUNK;
 
-    /** For the locator and these other tables. */ public Statistics(List<TableName> others) { this.others = others;
+    /** For the locator and these other tables. */
+    public Statistics(List<TableName> others) {
+        this.others = others;
     }
 
     public synchronized void added(int count, Workspaces spaces) {
@@ -31,7 +33,11 @@ public final class Statistics {
                     .dialect()
                     .analyze(
                             space.sql(),
-                            Stream.concat(others.stream(), Stream.of(OwnTable.LOCATOR, OwnTable.LINK).map(space.home()::name)).toList()));
+                            Stream.concat(
+                                            others.stream(),
+                                            Stream.of(OwnTable.LOCATOR, OwnTable.LINK)
+                                                    .map(space.home()::name))
+                                    .toList()));
         }
     }
 }

@@ -112,7 +112,11 @@ public record Workspace(
         }
         if (rows.size() == 1) {
             PolicedTable table = table(rows.iterator().next());
-            return catalog.find(table.name()).filter(policed -> policed.id() == table.id()).isPresent() ? Map.of(table, List.copyOf(rows)) : Map.of();
+            return catalog.find(table.name())
+                            .filter(policed -> policed.id() == table.id())
+                            .isPresent()
+                    ? Map.of(table, List.copyOf(rows))
+                    : Map.of();
         }
         Map<Integer, List<TrackedRow>> groups = new HashMap<>();
         rows.forEach(row ->

@@ -43,7 +43,8 @@ public final class DatabaseException extends TenureException {
     private static final Pattern TABLE = Pattern.compile("\"((?:[^\"]|\"\")+)\"\\.\"((?:[^\"]|\"\")+)\"");
 
     private final String state;
-    private final boolean raised; private boolean trackedTwice;
+    private final boolean raised;
+    private boolean trackedTwice;
 
     private DatabaseException(String message, SQLException cause, String state, boolean raised) {
         super(message, cause);
@@ -75,11 +76,14 @@ public final class DatabaseException extends TenureException {
                 .distinct()
                 .limit(5)
                 .collect(Collectors.joining(", "));
-        DatabaseException exception = new DatabaseException("Could not run [" + brief + "]" + (tables.isEmpty() ? "" : " on " + tables) + ": " + cause
+        DatabaseException exception = new DatabaseException(
+                "Could not run [" + brief + "]" + (tables.isEmpty() ? "" : " on " + tables) + ": " + cause
                         + " (SQL state " + state + ").",
                 new SQLException(cause, state, e.getErrorCode()),
                 state,
-                origin.inUsersCode()); exception.trackedTwice = state.equals("23505") && statement.contains("\"tenure_locator\" (row_id"); return exception;
+                origin.inUsersCode());
+        exception.trackedTwice = state.equals("23505") && statement.contains("\"tenure_locator\" (row_id");
+        return exception;
     }
 
     /** Whether the connection or the server has failed, so that work on other rows or tables would fail too. */
@@ -100,7 +104,8 @@ public final class DatabaseException extends TenureException {
 
     /** Whether it lost a race for locks, or to track a row, so that trying again may work. */
     public boolean contended() {
-        return trackedTwice || CONTENDED.contains(state); }
+        return trackedTwice || CONTENDED.contains(state);
+    }
 
     /** Whether the database user lacks a right. */
     public boolean denied() {

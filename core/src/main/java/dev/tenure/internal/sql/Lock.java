@@ -6,7 +6,8 @@ public enum Lock {
     WAIT(" for update"),
     /** For maintenance, which gives way and tries again, so that it never deadlocks with the application. */
     NO_WAIT(" for update nowait"),
- /** Leaves out the rows that another transaction has locked. */ SKIP(" for update skip locked");
+    /** Leaves out the rows that another transaction has locked. */
+    SKIP(" for update skip locked");
 
     private final String clause;
 

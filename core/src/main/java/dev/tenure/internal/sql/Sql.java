@@ -1,8 +1,5 @@
 package dev.tenure.internal.sql;
 
-import java.util.Map;
-import java.util.function.Consumer;
-import java.util.concurrent.ConcurrentHashMap;
 import dev.tenure.TenureException;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
@@ -15,9 +12,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -59,29 +59,44 @@ public final class Sql {
     /** Drivers leave it to their callers to keep two threads apart. */
     private final ReentrantLock turn = new ReentrantLock();
 
-    /** Each thread that shares the connection has its own. */ private final Map<Thread, Pipeline> pipelines = new ConcurrentHashMap<>(2);
+    /** Each thread that shares the connection has its own. */
+    private final Map<Thread, Pipeline> pipelines = new ConcurrentHashMap<>(2);
 
     private volatile boolean shared;
 
- public Sql(Connection connection) {
+    public Sql(Connection connection) {
         this.connection = connection;
     }
 
     /** Runs work whose {@link #later} statements wait for the next other one, or for its end, and then share a round trip. */
     public void together(Runnable work) {
-        if (pipeline() != null) { work.run(); return; }
+        if (pipeline() != null) {
+            work.run();
+            return;
+        }
         Pipeline own = new Pipeline(connection, turn);
         pipelines.put(Thread.currentThread(), own);
-        try { work.run(); own.send(); } finally { pipelines.remove(Thread.currentThread()); }
+        try {
+            work.run();
+            own.send();
+        } finally {
+            pipelines.remove(Thread.currentThread());
+        }
     }
 
     /** A statement whose result is not needed. Outside {@link #together} it runs at once. */
-    public void later(String sql, @Nullable Object... values) { write(null, sql, values); }
+    public void later(String sql, @Nullable Object... values) {
+        write(null, sql, values);
+    }
 
     /** The same for a write to one table, which may become one statement with those to others. It must not depend on them. */
     public void write(@Nullable String table, String sql, @Nullable Object... values) {
         Pipeline pipeline = pipeline();
-        if (pipeline == null) { update(sql, values); } else { pipeline.add(new Pipeline.Waiting(sql, Arrays.asList(values), null, table, false), false); }
+        if (pipeline == null) {
+            update(sql, values);
+        } else {
+            pipeline.add(new Pipeline.Waiting(sql, Arrays.asList(values), null, table, false), false);
+        }
     }
 
     /** A query for so many keys, whose rows are visited by the next {@link #flush}. */
@@ -96,27 +111,56 @@ public final class Sql {
 
     private void query(Pipeline.Waiting query, int keys) {
         Pipeline pipeline = pipeline();
-        if (pipeline == null) { each(query.sql(), Objects.requireNonNull(query.visitor()), query.values().toArray()); } else { pipeline.add(query, keys > PIPELINED_KEYS); }
+        if (pipeline == null) {
+            each(
+                    query.sql(),
+                    Objects.requireNonNull(query.visitor()),
+                    query.values().toArray());
+        } else {
+            pipeline.add(query, keys > PIPELINED_KEYS);
+        }
     }
 
     /** Asks for one value with the next round trip. The listener gets its text, empty for NULL, once that trip's rows have been visited. */
     public void check(String query, Consumer<String> listener) {
         Pipeline pipeline = pipeline();
-        if (pipeline == null) { listener.accept(first(query, row -> row.getString(1)).orElse("")); } else { pipeline.add(new Pipeline.Check(query, listener)); }
+        if (pipeline == null) {
+            listener.accept(first(query, row -> row.getString(1)).orElse(""));
+        } else {
+            pipeline.add(new Pipeline.Check(query, listener));
+        }
     }
 
     public void flush() {
         Pipeline pipeline = pipeline();
-        if (pipeline != null) { pipeline.send(); }
+        if (pipeline != null) {
+            pipeline.send();
+        }
     }
 
-    private @Nullable Pipeline pipeline() { return pipelines.get(Thread.currentThread()); }
+    private @Nullable Pipeline pipeline() {
+        return pipelines.get(Thread.currentThread());
+    }
 
     /** Runs statements between which no other thread's may come. */
-    public void uninterrupted(Runnable work) { if (!shared) { work.run(); return; } turn.lock(); try { work.run(); flush(); } finally { turn.unlock(); }
+    public void uninterrupted(Runnable work) {
+        if (!shared) {
+            work.run();
+            return;
+        }
+        turn.lock();
+        try {
+            work.run();
+            flush();
+        } finally {
+            turn.unlock();
+        }
     }
 
-    /** Says whether a second thread uses the connection from now on. */ void share(boolean value) { shared = value; }
+    /** Says whether a second thread uses the connection from now on. */
+    void share(boolean value) {
+        shared = value;
+    }
 
     public <T> T with(String what, Work<T> work) {
         flush();
@@ -249,9 +293,16 @@ public final class Sql {
     }
 
     /** Runs work, and undoes it alone if it throws, so that the transaction can go on. */
-    public <T> T atomically(Supplier<T> work) { if (!shared) { return inSavepoint(work); }
+    public <T> T atomically(Supplier<T> work) {
+        if (!shared) {
+            return inSavepoint(work);
+        }
         turn.lock();
-        try { return inSavepoint(work); } finally { turn.unlock(); }
+        try {
+            return inSavepoint(work);
+        } finally {
+            turn.unlock();
+        }
     }
 
     private <T> T inSavepoint(Supplier<T> work) {
@@ -274,12 +325,16 @@ public final class Sql {
         }
     }
 
-    public static <T> List<List<T>> chunks(Collection<T> items) { return chunks(items, CHUNK); }
+    public static <T> List<List<T>> chunks(Collection<T> items) {
+        return chunks(items, CHUNK);
+    }
 
     public static <T> List<List<T>> chunks(Collection<T> items, int size) {
         List<T> all = new ArrayList<>(items);
         List<List<T>> chunks = new ArrayList<>();
-        for (int from = 0; from < all.size(); from += size) { chunks.add(all.subList(from, Math.min(all.size(), from + size))); }
+        for (int from = 0; from < all.size(); from += size) {
+            chunks.add(all.subList(from, Math.min(all.size(), from + size)));
+        }
         return chunks;
     }
 

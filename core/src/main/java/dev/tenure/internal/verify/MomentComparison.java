@@ -1,25 +1,25 @@
 package dev.tenure.internal.verify;
 
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Finding;
-import java.util.Collections;
-import java.util.Map;
-import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.settle.Mode;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.ArrayList;
+import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.TwoThreads;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.List;
-import dev.tenure.internal.shadow.TrackedRow;
-import java.util.LinkedHashMap;
-import java.util.Optional;
-import dev.tenure.internal.model.TableName;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
-import dev.tenure.internal.shadow.Workspace;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /**
@@ -27,41 +27,74 @@ import java.util.function.Consumer;
  * two threads. Since nothing changes meanwhile, a count tells whether a table has rows that the locator lacks.
  */
 public final class MomentComparison {
-    
 
     private final Workspace space;
     private long rows;
 
     /** The workspace's connection must be Tenure's own. */
-    public MomentComparison(Workspace space) { this.space = space; }
+    public MomentComparison(Workspace space) {
+        this.space = space;
+    }
 
     /** How many live rows there are. */
-    public long rows() { return rows; }
+    public long rows() {
+        return rows;
+    }
 
     /** Returns the rows that differ, each once. */
     public List<Finding> run() {
         Map<List<Object>, Finding> found = Collections.synchronizedMap(new LinkedHashMap<>());
-        Consumer<Finding> note = finding -> found.putIfAbsent(List.of(finding.table().id(), finding.rowId(), finding.lookup()), finding);
+        Consumer<Finding> note =
+                finding -> found.putIfAbsent(List.of(finding.table().id(), finding.rowId(), finding.lookup()), finding);
         Map<Integer, Long> tracked = new HashMap<>();
-        AtomicLong last = new AtomicLong(); int size = space.catalog().tables().stream().mapToInt(space.shadows()::pageSize).min().orElse(Sql.CHUNK);
-        TwoThreads.run(space.sql(), () -> Optional.of(space.locator().asStored().page(last.get(), size)).filter(page -> !page.isEmpty()).map(page -> {
-            last.set(page.get(page.size() - 1).id());
-            page.forEach(row -> tracked.merge(row.table(), row.live() ? 1L : 0L, Long::sum));
-            space.progress().advance("Checking rows", page.size(), () -> count(space.home().name(OwnTable.LOCATOR)));
-            List<TrackedRow> keyed = page.stream().filter(row -> !space.table(row).keyless()).toList();
-            return () -> new Settler(space).settle(ChangedRows.ofEntries(keyed), Mode.GLANCE).forEach(note);
-        }));
+        AtomicLong last = new AtomicLong();
+        int size = space.catalog().tables().stream()
+                .mapToInt(space.shadows()::pageSize)
+                .min()
+                .orElse(Sql.CHUNK);
+        TwoThreads.run(
+                space.sql(),
+                () -> Optional.of(space.locator().asStored().page(last.get(), size))
+                        .filter(page -> !page.isEmpty())
+                        .map(page -> {
+                            last.set(page.get(page.size() - 1).id());
+                            page.forEach(row -> tracked.merge(row.table(), row.live() ? 1L : 0L, Long::sum));
+                            space.progress()
+                                    .advance(
+                                            "Checking rows",
+                                            page.size(),
+                                            () -> count(space.home().name(OwnTable.LOCATOR)));
+                            List<TrackedRow> keyed = page.stream()
+                                    .filter(row -> !space.table(row).keyless())
+                                    .toList();
+                            return () -> new Settler(space)
+                                    .settle(ChangedRows.ofEntries(keyed), Mode.GLANCE)
+                                    .forEach(note);
+                        }));
         List<PolicedTable> others = new ArrayList<>();
         for (PolicedTable table : space.catalog().tables()) {
             long live = count(table.name());
-            if (table.keyless() || live != tracked.getOrDefault(table.id(), 0L) || found.values().stream().anyMatch(finding -> finding.table().id() == table.id() && !finding.live())) { others.add(table); } else { rows += live; }
+            if (table.keyless()
+                    || live != tracked.getOrDefault(table.id(), 0L)
+                    || found.values().stream()
+                            .anyMatch(finding -> finding.table().id() == table.id() && !finding.live())) {
+                others.add(table);
+            } else {
+                rows += live;
+            }
         }
-        space.liveRows().checkVisible(space.catalog().tables().stream().map(PolicedTable::name).toList());
+        space.liveRows()
+                .checkVisible(space.catalog().tables().stream()
+                        .map(PolicedTable::name)
+                        .toList());
         Reconciler reconciler = new Reconciler(Workspaces.within(space));
         reconciler.compare(others, Mode.GLANCE).forEach(note);
         rows += reconciler.rows();
         return List.copyOf(found.values());
     }
 
-    private long count(TableName table) { return space.sql().number("select count(*) from " + space.home().dialect().quote(table)); }
+    private long count(TableName table) {
+        return space.sql()
+                .number("select count(*) from " + space.home().dialect().quote(table));
+    }
 }

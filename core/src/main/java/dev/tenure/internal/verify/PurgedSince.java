@@ -4,7 +4,6 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Shadow;
-import dev.tenure.internal.shadow.Shadows;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sql.Lock;
 import java.util.HashMap;
@@ -34,7 +33,7 @@ public final class PurgedSince {
                 .flatMap(segment -> segment.columns().stream())
                 .forEach(column -> unknown.put(column, null));
         return space.liveRows().read(table, table.lookup(), List.of(finding.lookup()), Lock.NONE).values().stream()
-                .anyMatch(row ->
-                        space.shadows().sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
+                .anyMatch(row -> space.shadows()
+                        .sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
     }
 }

@@ -1,43 +1,36 @@
 package dev.tenure.internal.verify;
 
-import java.util.Optional;
-import dev.tenure.TenureException;
-import java.util.function.Supplier;
-import dev.tenure.internal.settle.Finding;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.List;
-import java.util.Set;
-import java.util.LinkedHashMap;
-import dev.tenure.internal.model.RowKey;
-import java.util.Map;
-import dev.tenure.internal.shadow.Workspace;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import dev.tenure.internal.shadow.Workspaces;
-import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.shadow.Statistics;
-import java.util.Iterator;
-import java.util.ArrayList;
-import java.util.stream.Stream;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.settle.ChangedRows;
+import dev.tenure.internal.settle.Finding;
 import dev.tenure.internal.settle.Mode;
-import java.util.Collections;
+import dev.tenure.internal.settle.Patience;
 import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.sql.TwoThreads;
+import dev.tenure.internal.shadow.Workspaces;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Compares whole tables with their shadows, a chunk at a time, and settles what differs if it is asked to. */
 public final class Reconciler {
-    
 
     private final Workspaces spaces;
     private final TablePages pages;
     private final Patience patience = new Patience();
 
-    public Reconciler(Workspaces spaces) { this.spaces = spaces; this.pages = new TablePages(spaces); }
+    public Reconciler(Workspaces spaces) {
+        this.spaces = spaces;
+        this.pages = new TablePages(spaces);
+    }
 
     /** How many live rows have been looked at. */
-    public long rows() { return pages.rows(); }
+    public long rows() {
+        return pages.rows();
+    }
 
     /**
      * Compares without locks, and takes only the rows that seem to differ a second time, in the given mode.
@@ -53,19 +46,23 @@ public final class Reconciler {
                 ChangedRows again = new ChangedRows();
                 some.forEach(finding -> finding.noteIn(again));
                 confirmed.addAll(settle(again, mode));
-            }, Reconciler::giveUp);
+            });
             confirmed.forEach(f -> found.putIfAbsent(List.of(f.table().id(), f.rowId(), f.lookup()), f));
         };
         for (PolicedTable table : tables) {
-            Stream.generate(pages.live(table)).takeWhile(keys -> !keys.isEmpty()).forEach(keys -> check.accept(notes(table, keys)));
+            Stream.generate(pages.live(table))
+                    .takeWhile(keys -> !keys.isEmpty())
+                    .forEach(keys -> check.accept(notes(table, keys)));
         }
         tables.forEach(table -> pages.others(table, ids -> check.accept(new ChangedRows().tracked(ids))));
         return List.copyOf(found.values());
     }
 
-    static ChangedRows notes(PolicedTable table, List<RowKey> keys) { return new ChangedRows().rows(table.name(), table.lookup(), keys); }
+    static ChangedRows notes(PolicedTable table, List<RowKey> keys) {
+        return new ChangedRows().rows(table.name(), table.lookup(), keys);
+    }
 
-    private List<Finding> settle(ChangedRows notes, Mode mode) { return notes.isEmpty() ? List.of() : spaces.run(space -> new Settler(space).settle(notes, mode)); }
-
-    static void giveUp(Object row, TenureException failure) { throw failure; }
+    private List<Finding> settle(ChangedRows notes, Mode mode) {
+        return notes.isEmpty() ? List.of() : spaces.run(space -> new Settler(space).settle(notes, mode));
+    }
 }

@@ -1,29 +1,29 @@
 package dev.tenure.internal.verify;
 
-import dev.tenure.internal.model.RowValues;
-import java.util.HashSet;
-import java.util.HashMap;
-import java.util.stream.Collectors;
-import java.util.Collections;
-import java.util.List;
-import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.catalog.PurgedValues;
+import dev.tenure.internal.keystore.StoredOrders;
 import dev.tenure.internal.model.PolicedTable;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.ArrayList;
+import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
+import dev.tenure.internal.model.Segment;
+import dev.tenure.internal.settle.RestoredClocks;
+import dev.tenure.internal.shadow.OpenShadow;
+import dev.tenure.internal.shadow.SegmentState;
 import dev.tenure.internal.shadow.Shadow;
+import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import dev.tenure.internal.shadow.SegmentState;
-import dev.tenure.internal.settle.RestoredClocks;
-import java.util.Objects;
-import dev.tenure.internal.keystore.StoredOrders;
-import dev.tenure.internal.shadow.OpenShadow;
-import dev.tenure.internal.model.RowKey;
-import java.util.Map;
-import dev.tenure.internal.catalog.PurgedValues;
-import dev.tenure.internal.shadow.TrackedRow;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 
 /** Makes locator entries from shadows alone. What the keys no longer open is recorded as purged. Two threads may use it. */
 public final class ShadowIntake {
@@ -46,33 +46,53 @@ public final class ShadowIntake {
     private final AtomicLong rowsPurged = new AtomicLong();
     private final AtomicLong segmentsPurged = new AtomicLong();
 
-    public ShadowIntake(Workspace space, Start start) { this.space = space; this.start = start; }
+    public ShadowIntake(Workspace space, Start start) {
+        this.space = space;
+        this.start = start;
+    }
 
     /** What could not be read for another reason than that it was purged. */
-    public List<String> losses() { return losses.stream().sorted().toList(); }
+    public List<String> losses() {
+        return losses.stream().sorted().toList();
+    }
 
     /** How many live rows were left out whole. */
-    public long rowsPurged() { return rowsPurged.get(); }
+    public long rowsPurged() {
+        return rowsPurged.get();
+    }
 
     /** How many live rows were taken without some of their values. */
-    public long rowsPurgedInPart() { return segmentsPurged.get(); }
+    public long rowsPurgedInPart() {
+        return segmentsPurged.get();
+    }
 
     /** The rows of a table whose entries are complete only once they have been settled; empty if they are too many to list. */
-    public Optional<Set<Long>> unsettled(PolicedTable table) { return Optional.of(unsettled.getOrDefault(table.id(), Set.of())).filter(ids -> ids.size() < MAX_LISTED); }
+    public Optional<Set<Long>> unsettled(PolicedTable table) {
+        return Optional.of(unsettled.getOrDefault(table.id(), Set.of())).filter(ids -> ids.size() < MAX_LISTED);
+    }
 
     public void settleLater(TrackedRow row) {
         Set<Long> ids = unsettled.computeIfAbsent(row.table(), table -> ConcurrentHashMap.newKeySet());
-        if (row.live() && ids.size() < MAX_LISTED) { ids.add(row.id()); }
+        if (row.live() && ids.size() < MAX_LISTED) {
+            ids.add(row.id());
+        }
     }
 
     public void take(PolicedTable today, List<Shadow> shadows) {
-        shadows.stream().collect(Collectors.groupingBy(Shadow::layout)).forEach((layout, group) ->
-            takeLayout(layout > 0 && layout < today.layout() ? space.history().apply(layout).table(today.id()) : today, group));
+        shadows.stream()
+                .collect(Collectors.groupingBy(Shadow::layout))
+                .forEach((layout, group) -> takeLayout(
+                        layout > 0 && layout < today.layout()
+                                ? space.history().apply(layout).table(today.id())
+                                : today,
+                        group));
     }
 
     private void takeLayout(PolicedTable table, List<Shadow> shadows) {
         Map<Long, OpenShadow> opened = space.shadows().unseal(table, shadows);
-        Set<StoredOrders.ErasedSegment> erased = table.segments().stream().anyMatch(Segment::sealed) ? space.keys().orders().erasedSegments(opened.keySet()) : Set.of();
+        Set<StoredOrders.ErasedSegment> erased = table.segments().stream().anyMatch(Segment::sealed)
+                ? space.keys().orders().erasedSegments(opened.keySet())
+                : Set.of();
         List<Long> gone = new ArrayList<>();
         List<TrackedRow> rows = new ArrayList<>();
         Map<Long, RowValues> rewritten = new HashMap<>();
@@ -88,53 +108,106 @@ public final class ShadowIntake {
                 rowsPurged.addAndGet(counts);
                 continue;
             }
-            TrackedRow row = new TrackedRow(shadow.rowId(), table.id(), table.layout(), shadow.live(), open.values().key(table.key()), open.links(), open.clocks(), open.segments());
+            TrackedRow row = new TrackedRow(
+                    shadow.rowId(),
+                    table.id(),
+                    table.layout(),
+                    shadow.live(),
+                    open.values().key(table.key()),
+                    open.links(),
+                    open.clocks(),
+                    open.segments());
             rows.add(missing.isEmpty() ? row : without(table, missing, row));
-            if (!shadow.hasNewestFormat()) { earlier.add(row.id()); }
+            if (!shadow.hasNewestFormat()) {
+                earlier.add(row.id());
+            }
             if (!missing.isEmpty()) {
-                List<String> columns = missing.stream().flatMap(segment -> segment.columns().stream()).toList();
-                rewritten.put(row.id(), row.live() ? open.values().with(PurgedValues.of(table, columns)) : open.values());
+                List<String> columns = missing.stream()
+                        .flatMap(segment -> segment.columns().stream())
+                        .toList();
+                rewritten.put(
+                        row.id(), row.live() ? open.values().with(PurgedValues.of(table, columns)) : open.values());
                 segmentsPurged.addAndGet(columns.isEmpty() ? 0 : counts);
             }
         }
         if (start != Start.IN_USE) {
             RestoredClocks clocks = new RestoredClocks(space, table, rows);
             rows.replaceAll(row -> {
-                TrackedRow complete = !row.live() || rewritten.containsKey(row.id()) || earlier.contains(row.id()) ? null : clocks.complete(row, Objects.requireNonNull(opened.get(row.id())).values());
-                if (complete == null) { settleLater(row); }
+                TrackedRow complete = !row.live() || rewritten.containsKey(row.id()) || earlier.contains(row.id())
+                        ? null
+                        : clocks.complete(
+                                row,
+                                Objects.requireNonNull(opened.get(row.id())).values());
+                if (complete == null) {
+                    settleLater(row);
+                }
                 return complete == null ? row : complete;
             });
         }
         space.shadows().remove(table, gone);
-        if (start == Start.UNINDEXED) { write(table, rows, rewritten); } else { space.sql().uninterrupted(() -> write(table, withoutTakenKeys(table, rows, rewritten), rewritten)); }
+        if (start == Start.UNINDEXED) {
+            write(table, rows, rewritten);
+        } else {
+            space.sql().uninterrupted(() -> write(table, withoutTakenKeys(table, rows, rewritten), rewritten));
+        }
     }
 
     /** A row that has been tracked again under a new id leaves its old shadow as a tombstone, whose keys go on their dates. */
-    private List<TrackedRow> withoutTakenKeys(PolicedTable table, List<TrackedRow> rows, Map<Long, RowValues> rewritten) {
-        Set<RowKey> taken = new HashSet<>(space.locator().asStored().live(table, rows.stream().map(TrackedRow::key).toList()).keySet());
-        return rows.stream().map(row -> {
-            if (!row.live() || taken.add(row.key())) { return row; }
-            rewritten.put(row.id(), table.keyValues(row.key()));
-            return row.deleted();
-        }).toList();
+    private List<TrackedRow> withoutTakenKeys(
+            PolicedTable table, List<TrackedRow> rows, Map<Long, RowValues> rewritten) {
+        Set<RowKey> taken = new HashSet<>(space.locator()
+                .asStored()
+                .live(table, rows.stream().map(TrackedRow::key).toList())
+                .keySet());
+        return rows.stream()
+                .map(row -> {
+                    if (!row.live() || taken.add(row.key())) {
+                        return row;
+                    }
+                    rewritten.put(row.id(), table.keyValues(row.key()));
+                    return row.deleted();
+                })
+                .toList();
     }
 
     private void write(PolicedTable table, List<TrackedRow> rows, Map<Long, RowValues> rewritten) {
-        space.shadows().write(table, rows.stream().filter(row -> rewritten.containsKey(row.id())).toList(), row -> Objects.requireNonNull(rewritten.get(row.id())));
-        if (start == Start.IN_USE) { space.locator().unlink(rows); }
+        space.shadows()
+                .write(
+                        table,
+                        rows.stream()
+                                .filter(row -> rewritten.containsKey(row.id()))
+                                .toList(),
+                        row -> Objects.requireNonNull(rewritten.get(row.id())));
+        if (start == Start.IN_USE) {
+            space.locator().unlink(rows);
+        }
         space.locator().write(List.of(), rows);
     }
 
-    private List<Segment> missing(PolicedTable table, Shadow shadow, OpenShadow open, Set<StoredOrders.ErasedSegment> erased, List<String> lost) {
+    private List<Segment> missing(
+            PolicedTable table,
+            Shadow shadow,
+            OpenShadow open,
+            Set<StoredOrders.ErasedSegment> erased,
+            List<String> lost) {
         List<Segment> missing = new ArrayList<>();
         for (Segment segment : table.segments()) {
             OpenShadow.Fault fault = shadow.has(segment) ? open.faults().get(segment.id()) : OpenShadow.Fault.DAMAGED;
             SegmentState state = open.segments().getOrDefault(segment.id(), SegmentState.PURGED);
             // Under any other key, the segment holds a value that was written after the erasure.
-            if (fault != null || (erased.contains(new StoredOrders.ErasedSegment(shadow.rowId(), segment.id()))
-                    && (state.shared() || (state.keyId() != 0 && !space.keys().orders().revived(List.of(state.keyId())).isEmpty())))) { missing.add(segment); }
+            if (fault != null
+                    || (erased.contains(new StoredOrders.ErasedSegment(shadow.rowId(), segment.id()))
+                            && (state.shared()
+                                    || (state.keyId() != 0
+                                            && !space.keys()
+                                                    .orders()
+                                                    .revived(List.of(state.keyId()))
+                                                    .isEmpty())))) {
+                missing.add(segment);
+            }
             if (fault != null && fault != OpenShadow.Fault.KEY_DESTROYED) {
-                lost.add(table.name() + ", row " + shadow.rowId() + ", " + table.attributes(segment.columns()) + ": " + fault.words());
+                lost.add(table.name() + ", row " + shadow.rowId() + ", " + table.attributes(segment.columns()) + ": "
+                        + fault.words());
             }
         }
         return missing;
@@ -142,8 +215,11 @@ public final class ShadowIntake {
 
     private static TrackedRow without(PolicedTable table, List<Segment> missing, TrackedRow row) {
         TrackedRow result = row.withStates(missing, state -> SegmentState.PURGED)
-                .without((id, parent) -> table.references().stream().anyMatch(reference -> reference.id() == id && missing.contains(table.segmentOf(reference))));
-        for (String cover : row.clocks().keySet()) { result = result.waitsFor(cover, table) ? result : result.withClock(cover, null); }
+                .without((id, parent) -> table.references().stream()
+                        .anyMatch(reference -> reference.id() == id && missing.contains(table.segmentOf(reference))));
+        for (String cover : row.clocks().keySet()) {
+            result = result.waitsFor(cover, table) ? result : result.withClock(cover, null);
+        }
         return result;
     }
 }

@@ -2,19 +2,19 @@ package dev.tenure.internal.verify;
 
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.RowKey;
-import java.util.function.Supplier;
-import dev.tenure.internal.settle.Settler;
+import dev.tenure.internal.settle.ChangedRows;
 import dev.tenure.internal.settle.Mode;
 import dev.tenure.internal.settle.Patience;
-import dev.tenure.internal.shadow.Workspaces;
-import dev.tenure.internal.sql.TwoThreads;
-import dev.tenure.internal.settle.ChangedRows;
-import java.util.List;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Optional;
-import java.util.Set;
+import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.TwoThreads;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /**
  * Settles every row of some tables. Rows that are settled already are not written, so it can stop and start again.
@@ -27,13 +27,24 @@ public record TableBackfill(Workspaces spaces, boolean ownConnections) {
 
     public void run(List<PolicedTable> tables) {
         TablePages pages = new TablePages(spaces);
-        List<PolicedTable> tracked = tables.stream().filter(table -> !spaces.run(space -> space.shadows().page(table, 0, 1).isEmpty())).toList();
-        boolean share = ownConnections && spaces.run(space -> space.home().dialect().pipelines());
+        List<PolicedTable> tracked = tables.stream()
+                .filter(table ->
+                        !spaces.run(space -> space.shadows().page(table, 0, 1).isEmpty()))
+                .toList();
+        boolean share =
+                ownConnections && spaces.run(space -> space.home().dialect().pipelines());
         for (PolicedTable table : tables) {
-            if (!share || !onTwoConnections(table, pages.live(table))) { alone(table, pages.live(table), new Statistics(List.of(table.shadow())), Long.MAX_VALUE); }
+            if (!share || !onTwoConnections(table, pages.live(table))) {
+                alone(table, pages.live(table), new Statistics(List.of(table.shadow())), Long.MAX_VALUE);
+            }
         }
         Patience patience = new Patience();
-        tracked.forEach(table -> pages.others(table, ids -> patience.each(ids, some -> spaces.execute(space -> new Settler(space).settle(new ChangedRows().tracked(some), Mode.REPAIR)), Reconciler::giveUp)));
+        tracked.forEach(table -> pages.others(
+                table,
+                ids -> patience.each(
+                        ids,
+                        some -> spaces.execute(
+                                space -> new Settler(space).settle(new ChangedRows().tracked(some), Mode.REPAIR)))));
     }
 
     /** Returns how many pages there were. */
@@ -42,8 +53,13 @@ public record TableBackfill(Workspaces spaces, boolean ownConnections) {
         int count = 0;
         while (count < limit) {
             List<RowKey> keys = live.get();
-            if (keys.isEmpty()) { break; }
-            patience.each(keys, some -> spaces.execute(space -> new Settler(space).settle(Reconciler.notes(table, some), Mode.REPAIR)), Reconciler::giveUp);
+            if (keys.isEmpty()) {
+                break;
+            }
+            patience.each(
+                    keys,
+                    some -> spaces.execute(
+                            space -> new Settler(space).settle(Reconciler.notes(table, some), Mode.REPAIR)));
             statistics.added(keys.size(), spaces);
             count++;
         }
@@ -53,23 +69,41 @@ public record TableBackfill(Workspaces spaces, boolean ownConnections) {
     /** Returns false if the table must be gone through again, as when the pool has no second connection, or hands out the same one twice. */
     private boolean onTwoConnections(PolicedTable table, Supplier<List<RowKey>> live) {
         Statistics statistics = new Statistics(List.of(table.shadow()));
-        if (alone(table, live, statistics, FIRST_PAGES) < FIRST_PAGES) { return true; }
+        if (alone(table, live, statistics, FIRST_PAGES) < FIRST_PAGES) {
+            return true;
+        }
         Set<String> sessions = ConcurrentHashMap.newKeySet();
         try {
-            TwoThreads.run(() -> Optional.of(live.get()).filter(keys -> !keys.isEmpty()).map(keys -> () -> {
-                new Patience().each(keys, some -> spaces.execute(space -> settle(space, Reconciler.notes(table, some), sessions)), Reconciler::giveUp);
-                statistics.added(keys.size(), spaces);
-            }));
+            TwoThreads.run(() -> Optional.of(live.get())
+                    .filter(keys -> !keys.isEmpty())
+                    .map(keys -> () -> {
+                        new Patience()
+                                .each(
+                                        keys,
+                                        some -> spaces.execute(
+                                                space -> settle(space, Reconciler.notes(table, some), sessions)));
+                        statistics.added(keys.size(), spaces);
+                    }));
             return true;
         } catch (RuntimeException e) {
-            System.getLogger("dev.tenure").log(System.Logger.Level.DEBUG, () -> "The backfill of " + table.name() + " goes on with one connection. " + e.getMessage());
+            System.getLogger("dev.tenure")
+                    .log(
+                            System.Logger.Level.DEBUG,
+                            () -> "The backfill of " + table.name() + " goes on with one connection. "
+                                    + e.getMessage());
             return false;
         }
     }
 
     private static void settle(Workspace space, ChangedRows notes, Set<String> sessions) {
         String session = space.home().dialect().session(space.sql());
-        if (!sessions.add(session)) { throw new IllegalStateException("Both threads were given one connection."); }
-        try { new Settler(space).settle(notes, Mode.REPAIR); } finally { sessions.remove(session); }
+        if (!sessions.add(session)) {
+            throw new IllegalStateException("Both threads were given one connection.");
+        }
+        try {
+            new Settler(space).settle(notes, Mode.REPAIR);
+        } finally {
+            sessions.remove(session);
+        }
     }
 }

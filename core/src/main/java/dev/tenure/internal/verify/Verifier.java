@@ -1,7 +1,5 @@
 package dev.tenure.internal.verify;
 
-import dev.tenure.internal.settle.PendingDates;
-import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.Verification;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
@@ -9,9 +7,11 @@ import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.settle.Mode;
+import dev.tenure.internal.settle.PendingDates;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,13 +44,18 @@ public record Verifier(Workspaces spaces) {
                 strays.forEach(id -> repairable.add(new Verification.Difference(
                         table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
-                    spaces.execute(space -> new ShadowIntake(space, ShadowIntake.Start.IN_USE).take(table, space.shadows().read(table, strays)));
+                    spaces.execute(space -> new ShadowIntake(space, ShadowIntake.Start.IN_USE)
+                            .take(table, space.shadows().read(table, strays)));
                 }
             }
         }
         if (repair) {
             // A row that stays locked keeps its followers waiting, which is no fault.
-            new PendingDates(spaces).passOn((id, failure) -> { if (!(failure instanceof DatabaseException busy && busy.contended())) { throw failure; } });
+            new PendingDates(spaces).passOn((id, failure) -> {
+                if (!(failure instanceof DatabaseException busy && busy.contended())) {
+                    throw failure;
+                }
+            });
         }
         Reconciler reconciler = new Reconciler(spaces);
         reconciler

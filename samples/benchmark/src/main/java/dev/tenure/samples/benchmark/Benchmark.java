@@ -1,13 +1,13 @@
 package dev.tenure.samples.benchmark;
 
-import java.util.HashSet;
-import java.util.Set;
-import java.util.ArrayList;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Consumer;
 import java.util.logging.Level;
@@ -35,11 +35,18 @@ public final class Benchmark {
             List<Scenario> scenarios = Scenario.ALL.stream()
                     .filter(scenario -> wanted.contains(scenario.name()))
                     .toList();
-            Set<Class<?>> warm = new HashSet<>(); for (Scenario scenario : scenarios) { if (warm.add(scenario.model().getClass())) { compare(server, Scenario.warmUp(scenario.model()), line -> {}); }
+            Set<Class<?>> warm = new HashSet<>();
+            for (Scenario scenario : scenarios) {
+                if (warm.add(scenario.model().getClass())) {
+                    compare(server, Scenario.warmUp(scenario.model()), line -> {});
+                }
                 System.out.println("\n" + scenario.title() + "\n");
                 compare(server, scenario, System.out::println);
             }
-            if (wanted.contains("bulk")) { bulk(server, 400_000); } if (wanted.contains("scale")) {
+            if (wanted.contains("bulk")) {
+                bulk(server, 400_000);
+            }
+            if (wanted.contains("scale")) {
                 scale(server, 100_000);
             }
         }
@@ -54,7 +61,9 @@ public final class Benchmark {
 
     /** The first run is thrown away, or compiling would slow the smaller size and flatter the growth. */
     private static void scale(Server server, int rows) throws IOException, InterruptedException {
-        new Scale(server, rows / 2).run(true); Map<String, Double> small = new Scale(server, rows).run(true); Map<String, Double> large = new Scale(server, 10 * rows).run(true);
+        new Scale(server, rows / 2).run(true);
+        Map<String, Double> small = new Scale(server, rows).run(true);
+        Map<String, Double> large = new Scale(server, 10 * rows).run(true);
         System.out.printf(
                 "%nScale%n%n| operation | %,d rows | %,d rows | growth |%n|---|---|---|---|%n", rows, 10 * rows);
         small.forEach((operation, seconds) -> {
@@ -67,13 +76,32 @@ public final class Benchmark {
     private static void bulk(Server server, int rows) throws IOException, InterruptedException {
         new Scale(server, rows / 4).run(false);
         List<Map<String, Double>> runs = new ArrayList<>();
-        while (runs.size() < 3) { runs.add(new Scale(server, rows).run(false)); }
-        System.out.printf("%nWhole tables, %,d rows%n%n| operation | time | ratio to | ratio |%n|---|---|---|---|%n", rows);
+        while (runs.size() < 3) {
+            runs.add(new Scale(server, rows).run(false));
+        }
+        System.out.printf(
+                "%nWhole tables, %,d rows%n%n| operation | time | ratio to | ratio |%n|---|---|---|---|%n", rows);
         for (String operation : runs.get(0).keySet()) {
-            String base = operation.equals("backup") || operation.equals("verify") || operation.equals(Scale.PG_DUMP) ? Scale.PG_DUMP : Scale.PG_RESTORE;
-            double[] seconds = runs.stream().mapToDouble(run -> Objects.requireNonNull(run.get(operation))).sorted().toArray();
-            double[] ratios = runs.stream().mapToDouble(run -> Objects.requireNonNull(run.get(operation)) / Objects.requireNonNull(run.get(base))).sorted().toArray();
-            System.out.printf("| %s | %s | %s | %.1f (%.1f-%.1f) |%n", operation, shown(median(seconds)), base.split(",", 2)[0], median(ratios), ratios[0], ratios[ratios.length - 1]);
+            String base = operation.equals("backup") || operation.equals("verify") || operation.equals(Scale.PG_DUMP)
+                    ? Scale.PG_DUMP
+                    : Scale.PG_RESTORE;
+            double[] seconds = runs.stream()
+                    .mapToDouble(run -> Objects.requireNonNull(run.get(operation)))
+                    .sorted()
+                    .toArray();
+            double[] ratios = runs.stream()
+                    .mapToDouble(
+                            run -> Objects.requireNonNull(run.get(operation)) / Objects.requireNonNull(run.get(base)))
+                    .sorted()
+                    .toArray();
+            System.out.printf(
+                    "| %s | %s | %s | %.1f (%.1f-%.1f) |%n",
+                    operation,
+                    shown(median(seconds)),
+                    base.split(",", 2)[0],
+                    median(ratios),
+                    ratios[0],
+                    ratios[ratios.length - 1]);
         }
     }
 

@@ -50,7 +50,9 @@ final class Comparison implements AutoCloseable {
         String database = server.newDatabase();
         Path directory = server.newPath();
         String keys = scenario.keysOnPostgres() && variant.isTenure() ? server.newDatabase() : "";
-        Site site = new Site(scenario.model(), variant,
+        Site site = new Site(
+                scenario.model(),
+                variant,
                 Server.url(port, database),
                 "create-only",
                 keys.isEmpty()
@@ -112,7 +114,8 @@ final class Comparison implements AutoCloseable {
                 Arrays.stream(bytes)
                         .mapToObj(b -> b == bytes[0] ? "%.1f MB".formatted(b / 1e6) : "%.2f".formatted(b / bytes[0])));
         out.accept("\nTenure's tables in MB, each with its indexes: " + String.join(", ", parts));
-        String digest = "select md5(string_agg(s::text, '' order by s::text)) from " + scenario.model().tables().get(0) + " s";
+        String digest = "select md5(string_agg(s::text, '' order by s::text)) from "
+                + scenario.model().tables().get(0) + " s";
         for (Contender contender : contenders) {
             plan.check(scenario.model(), contender.site, server, contender.database);
             Plan.expect(

@@ -3,7 +3,6 @@ package dev.tenure.samples.benchmark;
 import java.util.List;
 import org.hibernate.Session;
 
-
 /** The entities that a comparison writes. A record is one root with the rows that go with it, and is known by a number from 0 on. */
 interface Model {
     List<Variant> variants();

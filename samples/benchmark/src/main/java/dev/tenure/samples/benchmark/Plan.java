@@ -1,12 +1,12 @@
 package dev.tenure.samples.benchmark;
 
-import java.util.stream.Collectors;
 import dev.tenure.Verification;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -73,7 +73,11 @@ final class Plan {
 
     /** Fails unless a variant wrote all that it should have. */
     void check(Model model, Site site, Server server, String database) {
-        expect(site, "live rows", live.size(), server.value(database, "select count(*) from " + model.tables().get(0)));
+        expect(
+                site,
+                "live rows",
+                live.size(),
+                server.value(database, "select count(*) from " + model.tables().get(0)));
         if (site.variant().isTenure()) {
             Verification found = site.tenure().verify();
             expect(site, "differences", 0, found.differences().size());
@@ -86,7 +90,9 @@ final class Plan {
                     model.rowsInserted() * next + updates + model.rowsDeleted() * deletes,
                     server.value(
                             database,
-                            model.tables().stream().map(table -> "(select count(*) from " + table + "_AUD)").collect(Collectors.joining(" + ", "select ", ""))));
+                            model.tables().stream()
+                                    .map(table -> "(select count(*) from " + table + "_AUD)")
+                                    .collect(Collectors.joining(" + ", "select ", ""))));
         }
     }
 

@@ -20,8 +20,9 @@ import java.util.stream.IntStream;
 
 /** Times the whole-table operations, and the small ones, on a database of one size. */
 record Scale(Server server, int rows) {
-    static final String PG_DUMP = "`pg_dump`, unprotected"; static final String PG_RESTORE = "`pg_restore`, unprotected";
- private static final int DUE = 1000;
+    static final String PG_DUMP = "`pg_dump`, unprotected";
+    static final String PG_RESTORE = "`pg_restore`, unprotected";
+    private static final int DUE = 1000;
     private static final int SMALL_ROUNDS = 9;
 
     /** Seconds for the whole-table operations, or for all. Half of the rows are orders, and half their payments. */
@@ -63,7 +64,11 @@ record Scale(Server server, int rows) {
                                     engine.installation().home().dialect().dumps(server.url(database), transactions))
                             .write(dump)));
             seconds.put("restore", restore(site, dump, database));
-            seconds.putAll(unprotected); if (!all) { server.drop(database); return seconds; }
+            seconds.putAll(unprotected);
+            if (!all) {
+                server.drop(database);
+                return seconds;
+            }
             small(site, database, seconds);
             seconds.put(
                     "bulk update of all orders",
@@ -141,13 +146,15 @@ record Scale(Server server, int rows) {
         return seconds;
     }
 
-    private double program(String... command) throws IOException, InterruptedException { long start = System.nanoTime();
+    private double program(String... command) throws IOException, InterruptedException {
+        long start = System.nanoTime();
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
         builder.environment()
                 .putAll(Map.of("PGHOST", "localhost", "PGPORT", Integer.toString(server.port()), "PGUSER", "postgres"));
         if (builder.start().waitFor() != 0) {
             throw new IllegalStateException(command[0] + " failed");
-        } return (System.nanoTime() - start) / 1e9;
+        }
+        return (System.nanoTime() - start) / 1e9;
     }
 
     private static double median(int rounds, IntToDoubleFunction round) {

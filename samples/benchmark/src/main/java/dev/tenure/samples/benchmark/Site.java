@@ -22,13 +22,17 @@ final class Site implements AutoCloseable {
     private final Variant variant;
     private final HikariDataSource pool = new HikariDataSource();
     private final SessionFactory factory;
-    private final Model model; private final Class<?> root;
+    private final Model model;
+    private final Class<?> root;
 
-    Site(Model model, Variant variant, String url, String schemaAction, Map<String, Object> keys) { this.model = model; this.variant = variant; this.root = model.classes(variant).get(0);
+    Site(Model model, Variant variant, String url, String schemaAction, Map<String, Object> keys) {
+        this.model = model;
+        this.variant = variant;
+        this.root = model.classes(variant).get(0);
         pool.setJdbcUrl(url);
         pool.setMaximumPoolSize(8);
-        Configuration configuration =
-                new Configuration(); model.classes(variant).forEach(configuration::addAnnotatedClass);
+        Configuration configuration = new Configuration();
+        model.classes(variant).forEach(configuration::addAnnotatedClass);
         configuration
                 .getProperties()
                 .putAll(Map.of(
@@ -70,8 +74,8 @@ final class Site implements AutoCloseable {
     }
 
     void insert(long first, int count) {
-        factory.inTransaction(session -> LongStream.range(first, first + count)
-                .forEach(record -> model.persist(session, variant, record)));
+        factory.inTransaction(session ->
+                LongStream.range(first, first + count).forEach(record -> model.persist(session, variant, record)));
     }
 
     void find(long id) {
@@ -84,7 +88,8 @@ final class Site implements AutoCloseable {
 
     void delete(List<Long> ids) {
         factory.inTransaction(session -> (ids.size() == 1
-                        ? List.of(session.find(root, model.id(ids.get(0)))) : session.findMultiple(root, ids.stream().map(model::id).toList()))
+                        ? List.of(session.find(root, model.id(ids.get(0))))
+                        : session.findMultiple(root, ids.stream().map(model::id).toList()))
                 .forEach(session::remove));
     }
 

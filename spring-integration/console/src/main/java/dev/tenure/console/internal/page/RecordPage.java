@@ -175,7 +175,9 @@ record RecordPage(Exchange x) {
             groups.add(fact("It points to", links.apply(row.links().values())));
         }
         for (Reference reference : space.catalog().referencesTo(space.table(row).name())) {
-            Optional.of(TrackedRow.ids(space.locator().children(List.of(row.id()), reference))).filter(children -> !children.isEmpty()).ifPresent(children ->
+            Optional.of(TrackedRow.ids(space.locator().children(List.of(row.id()), reference)))
+                    .filter(children -> !children.isEmpty())
+                    .ifPresent(children ->
                             groups.add(fact("From " + reference.link().child(), links.apply(children))));
         }
         return when(!groups.isEmpty(), card("Linked rows", facts(groups.stream())));
