@@ -15,10 +15,7 @@ import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.internal.keystore.KeyView;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.settle.Settler;
-import dev.tenure.internal.settle.StaleCatalogException;
 import dev.tenure.internal.shadow.Progress;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
@@ -40,29 +37,14 @@ public final class Installation implements AutoCloseable {
 
     private record Identity(String databaseId, String keyStoreId, boolean disposable) {}
 
-    private record Situation(String databaseId, int version, boolean backfilled, boolean guarded, boolean unheld) {
-        static Situation of(String text) {
-            String[] parts = text.split(" ", -1);
-            return new Situation(
-                    parts[0],
-                    Integer.parseInt(parts[1]),
-                    parts[2].equals("1"),
-                    parts[3].equals("1"),
-                    parts[4].equals("0"));
-        }
-    }
-
-    /** How things stood for the last write of a policed row, and the key store's revision just before. */
-    private record Expected(String text, Situation standing, long revision) {}
-
     private final Home home;
 
     private final Settings settings;
     private final boolean keysInMemory;
     private final Map<Integer, Catalog> catalogs = new ConcurrentHashMap<>();
-    private final String standingQuery;
-    private volatile @Nullable Expected expected;
-    private volatile boolean seenSerializable;
+    private final String situationQuery;
+    private final ApplicationWrites writes;
+
     private volatile Runnable stopWork = () -> {};
     private volatile boolean backfilled = true;
     private volatile KeyStore keys;
@@ -76,10 +58,8 @@ public final class Installation implements AutoCloseable {
         this.instance = instance;
         this.settings = settings;
         this.keysInMemory = keysInMemory;
-        this.standingQuery = "select concat_ws(' ', database_id, coalesce(("
-                + CatalogStore.newestQuery(home, "concat(version, case when backfilled then ' 1' else ' 0' end)")
-                + "), '0 1'), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(home)
-                + " limit 1), 0)) from " + home.table(OwnTable.IDENTITY);
+        this.situationQuery = Situation.query(home);
+        this.writes = new ApplicationWrites(this, home);
         this.newest = new Catalog(Definition.empty(settings.zone(), settings.yearEnd()));
         this.schedule = new Schedule(newest.definition().declarations());
     }
@@ -289,71 +269,15 @@ public final class Installation implements AutoCloseable {
 
     /** A workspace with the catalog that is in force now, which another node may have changed. */
     public Workspace workspace(Sql sql) {
-        return workspace(sql, Situation.of(sql.strings(standingQuery).get(0)), null);
+        return workspace(sql, Situation.of(sql.strings(situationQuery).get(0)), null);
     }
 
-    /**
-     * Runs the settling of an application's writes, again if the catalog changes under it.
-     *
-     * <p>Where it can, it takes things to stand as they last did, and checks that in the first round trip of the work itself. A
-     * statement for a column that has since been dropped would abort the transaction, so it does not after the key store has been
-     * told of a change. A migration tells it while it keeps all writers of policed tables out.
-     *
-     * @param policed whether the transaction has written a policed table
-     * @param committing whether the commit comes next
-     */
-    public void write(Sql sql, boolean policed, boolean committing, Consumer<Workspace> settling) {
-        Consumer<Workspace> work = space -> {
-            if (policed && committing && seenSerializable) {
-                home.dialect().settleInTurn(sql);
-            } else if (policed && committing) {
-                new Settler(space).runDeferredTriggers();
-            }
-            settling.accept(space);
-        };
-        boolean pipelined = policed && home.dialect().pipelines();
-        keys.leases().allow();
-        KeyView view = keys.view();
-        long revision = pipelined ? view.number() : 0;
-        Expected last = expected;
-        try {
-            if (pipelined && last != null && last.revision == revision && last.standing.version == newest.version()) {
-                sql.together(() -> {
-                    noteIsolation(sql);
-                    sql.check(standingQuery, text -> {
-                        if (!text.equals(last.text)) {
-                            throw new StaleCatalogException();
-                        }
-                    });
-                    work.accept(workspace(sql, last.standing, view));
-                });
-                return;
-            }
-            String text = sql.strings(standingQuery).get(0);
-            Situation now = Situation.of(text);
-            if (pipelined) {
-                noteIsolation(sql);
-                expected = new Expected(text, now, revision);
-            }
-            work.accept(workspace(sql, now, view));
-        } catch (StaleCatalogException e) {
-            expected = null;
-            work.accept(workspace(sql));
-        }
-    }
-
-    private void noteIsolation(Sql sql) {
-        if (!seenSerializable) {
-            sql.check("select 1 where " + home.dialect().isSerializable(), yes -> {
-                if (!yes.isEmpty()) {
-                    seenSerializable = true;
-                }
-            });
-        }
+    public ApplicationWrites writes() {
+        return writes;
     }
 
     /** Only a write comes with a view of the keys. No hold can be placed on the rows that it has locked. */
-    private Workspace workspace(Sql sql, Situation stored, @Nullable KeyView view) {
+    Workspace workspace(Sql sql, Situation stored, @Nullable KeyView view) {
         CatalogStore store = new CatalogStore(sql, home);
         IntFunction<Catalog> history = version -> {
             // Not under the map's lock, for which a thread that shares the connection could wait while it has its turn
@@ -364,13 +288,13 @@ public final class Installation implements AutoCloseable {
                     : catalogs.merge(version, new Catalog(store.read(version)), (first, second) -> first);
         };
 
-        int version = stored.version;
-        backfilled = stored.backfilled;
+        int version = stored.version();
+        backfilled = stored.backfilled();
         Catalog catalog;
         Schedule dates;
-        boolean sameKeys = stored.databaseId.equals(instance.databaseId());
+        boolean sameKeys = stored.databaseId().equals(instance.databaseId());
         synchronized (this) {
-            if (!stored.databaseId.equals(instance.databaseId())) {
+            if (!stored.databaseId().equals(instance.databaseId())) {
                 // Test contexts that share a database with create-drop each make it anew, under the others.
                 Installation successor = open(sql, home, settings);
                 close();
@@ -400,8 +324,8 @@ public final class Installation implements AutoCloseable {
                 instance.markedBy(new DatabaseToken(sql, home, instance.databaseId())),
                 settings.clock().instant(),
                 settings.maxRowBytes(),
-                stored.guarded,
-                view != null && stored.unheld,
+                stored.guarded(),
+                view != null && stored.unheld(),
                 settings.surroundings().progress());
     }
 

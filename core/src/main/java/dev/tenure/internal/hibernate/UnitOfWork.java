@@ -219,7 +219,8 @@ final class UnitOfWork implements TransactionObserver {
         Sql sql = sql();
         attachment
                 .join(sql, unpoliced::containsKey)
-                .ifPresent(running -> running.installation().write(sql, !notes.isEmpty(), completing, this::settle));
+                .ifPresent(running ->
+                        running.installation().writes().settle(sql, !notes.isEmpty(), completing, this::settle));
         forget();
         connection.release();
     }

@@ -8,7 +8,6 @@ import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.shadow.Locator;
-import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.RowLookup;
 import dev.tenure.internal.shadow.TrackedRow;
@@ -21,7 +20,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -50,17 +48,18 @@ final class Discovery {
     private final Mode mode;
     private final RowGraph graph;
     private final Map<ChangedRows.Identity, Sighting> sightings = new LinkedHashMap<>();
-    private final Map<ChangedRows.Identity, TrackedRow> parents = new HashMap<>();
+    private final ParentRows parents;
     private final Map<Long, TrackedRow> tombstones = new LinkedHashMap<>();
     private final Map<ChangedRows.Selection, Set<RowKey>> done = new HashMap<>();
     private final Set<Long> seenIds = new HashSet<>();
     private final Map<Long, TrackedRow> locked = new HashMap<>();
-    private final Map<ChangedRows.Identity, Long> unmovedParents = new HashMap<>();
+
     private ChangedRows next;
 
     /** The graph is given the shadows that are read on the way. */
     Discovery(Workspace space, ChangedRows notes, Mode mode, RowGraph graph, boolean firstTry) {
         this.graph = graph;
+        this.parents = new ParentRows(space);
         this.space = space;
         this.catalog = space.catalog();
         this.notes = notes;
@@ -89,7 +88,7 @@ final class Discovery {
     private void sightEntries() {
         List<Sighting> found = new ArrayList<>();
         graph.remember(notes.entries());
-        graph.asStored().readParents(notes.entries()).forEach(this::addParent);
+        graph.asStored().readParents(notes.entries()).forEach(parents::add);
         space.byTable(notes.entries()).forEach((table, rows) -> {
             graph.readShadows(table, rows);
             Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * rows.size());
@@ -104,12 +103,6 @@ final class Discovery {
         });
         noteChildrenOfDeleted(found);
         findParents(found);
-    }
-
-    private void addParent(TrackedRow parent) {
-        if (parent.live()) {
-            parents.put(new ChangedRows.Identity(space.table(parent).name(), parent.key()), parent);
-        }
     }
 
     private void sightVersions() {
@@ -160,11 +153,6 @@ final class Discovery {
         return locked;
     }
 
-    /** The ids of parents that were not looked up, because a row points to them as it did before. */
-    Map<ChangedRows.Identity, Long> unmovedParents() {
-        return unmovedParents;
-    }
-
     Collection<Sighting> sightings() {
         return sightings.values();
     }
@@ -173,8 +161,7 @@ final class Discovery {
         return tombstones.values();
     }
 
-    /** Tracked rows that sighted rows point to. */
-    Map<ChangedRows.Identity, TrackedRow> parents() {
+    ParentRows parents() {
         return parents;
     }
 
@@ -203,7 +190,7 @@ final class Discovery {
                 }
             });
         }
-        lookup.run().forEach(this::addParent);
+        lookup.run().forEach(parents::add);
         answers.forEach(Runnable::run);
         return found;
     }
@@ -372,60 +359,13 @@ final class Discovery {
                         new ChangedRows.Identity(space.table(row).name(), row.key()));
     }
 
-    /** A parent that the locator does not know was written behind Tenure's back, and is settled too. */
     private void findParents(List<Sighting> found) {
-        Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
-        for (Sighting sighting : found) {
-            RowValues current = sighting.current;
-            for (Reference reference : current == null ? List.<Reference>of() : sighting.table.references()) {
-                ChangedRows.Identity parent = new ChangedRows.Identity(
-                        reference.link().parent(),
-                        Objects.requireNonNull(current).key(reference.link().columns()));
-                if (reference.link().holdsKey()
-                        && !parent.key().hasNull()
-                        && !sightings.containsKey(parent)
-                        && !parents.containsKey(parent)
-                        && !isUnmoved(sighting, reference, parent)) {
-                    wanted.computeIfAbsent(parent.table(), t -> new LinkedHashSet<>())
-                            .add(parent.key());
-                }
-            }
-        }
-        if (wanted.isEmpty()) {
-            return;
-        }
-        wanted.forEach((name, keys) -> space.locator()
-                .byKeysLater(
-                        catalog.table(name),
-                        keys,
-                        row -> parents.merge(
-                                new ChangedRows.Identity(name, row.key()), row, (a, b) -> a.live() ? a : b)));
-        space.sql().flush();
-        wanted.forEach((name, keys) -> keys.forEach(key -> {
-            TrackedRow parent = parents.get(new ChangedRows.Identity(name, key));
-            if (parent == null || !parent.live()) {
-                next.rows(name, catalog.table(name).key(), key);
-            }
-        }));
-    }
-
-    /** Where nothing else is needed of a parent, a writer takes its id from the shadow. */
-    private boolean isUnmoved(Sighting sighting, Reference reference, ChangedRows.Identity parent) {
-        TrackedRow before = sighting.before;
-        if (mode != Mode.WRITE
-                || before == null
-                || !locked.containsKey(before.id())
-                || reference.subject()
-                || reference.byRowId()
-                || catalog.carriesDates(reference.link())) {
-            return false;
-        }
-        OpenShadow shadow = Objects.requireNonNull(graph.open(List.of(before)).get(before.id()));
-        Long linked = shadow.links().get(reference.id());
-        if (linked == null || !shadow.values().key(reference.link().columns()).equals(parent.key())) {
-            return false;
-        }
-        unmovedParents.put(parent, linked);
-        return true;
+        parents.find(
+                found,
+                sightings.keySet(),
+                row -> mode == Mode.WRITE && locked.containsKey(row.id())
+                        ? Optional.ofNullable(graph.open(List.of(row)).get(row.id()))
+                        : Optional.empty(),
+                next);
     }
 }

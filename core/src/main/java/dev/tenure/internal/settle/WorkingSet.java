@@ -52,7 +52,7 @@ final class WorkingSet {
                 noted.add(sighting.before());
             }
         }
-        stored.remember(found.parents().values());
+        stored.remember(found.parents().all());
         stored.remember(noted);
         if (mode.locatorLock() != Lock.NONE
                 && !(areStillUntracked(found, notes)
@@ -183,15 +183,12 @@ final class WorkingSet {
         List<Long> parents = new ArrayList<>();
         for (Discovery.Sighting sighting : found.sightings()) {
             for (Reference reference : plan.parents(sighting.table())) {
-                ChangedRows.Identity identity = sighting.current() == null
-                        ? null
-                        : new ChangedRows.Identity(
-                                reference.link().parent(),
-                                sighting.current().key(reference.link().columns()));
-                TrackedRow parent = found.parents().get(identity);
-                if (parent != null) {
-                    parents.add(parent.id());
-                }
+                Optional.ofNullable(sighting.current())
+                        .map(current -> found.parents()
+                                .idOf(new ChangedRows.Identity(
+                                        reference.link().parent(),
+                                        current.key(reference.link().columns()))))
+                        .ifPresent(parents::add);
             }
         }
         for (Collection<TrackedRow> frontier = noted; !frontier.isEmpty() || !parents.isEmpty(); parents.clear()) {
@@ -298,12 +295,7 @@ final class WorkingSet {
     private static @Nullable Long idOf(
             ChangedRows.Identity parent, Map<ChangedRows.Identity, Long> sighted, Discovery found) {
         Long id = sighted.get(parent);
-        TrackedRow other = id == null ? found.parents().get(parent) : null;
-        return id != null
-                ? id
-                : other != null
-                        ? Long.valueOf(other.id())
-                        : found.unmovedParents().get(parent);
+        return id != null ? id : found.parents().idOf(parent);
     }
 
     private TrackedRow put(@Nullable TrackedRow before, TrackedRow after, @Nullable RowValues current) {

@@ -1,0 +1,28 @@
+package dev.tenure.internal.engine;
+
+import dev.tenure.internal.catalog.CatalogStore;
+import dev.tenure.internal.catalog.Home;
+import dev.tenure.internal.catalog.OwnTable;
+import dev.tenure.internal.retain.HeldRows;
+
+/**
+ * What every piece of work must know of the database first.
+ *
+ * @param version of the catalog in force; 0 if there is none yet
+ * @param unheld whether no hold is in force
+ */
+record Situation(String databaseId, int version, boolean backfilled, boolean guarded, boolean unheld) {
+    /** It gives one text, so that it can go along with another query. */
+    static String query(Home home) {
+        return "select concat_ws(' ', database_id, coalesce(("
+                + CatalogStore.newestQuery(home, "concat(version, case when backfilled then ' 1' else ' 0' end)")
+                + "), '0 1'), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(home)
+                + " limit 1), 0)) from " + home.table(OwnTable.IDENTITY);
+    }
+
+    static Situation of(String text) {
+        String[] parts = text.split(" ", -1);
+        return new Situation(
+                parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
+    }
+}
