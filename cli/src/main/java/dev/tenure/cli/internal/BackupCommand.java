@@ -1,7 +1,5 @@
 package dev.tenure.cli.internal;
 
-import com.google.gson.JsonObject;
-import com.google.gson.JsonParser;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.cli.internal.keys.KeyBackupLines;
@@ -21,6 +19,7 @@ import dev.tenure.internal.sql.OwnTransactions;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -190,9 +189,9 @@ final class BackupCommand extends DatabaseCommand {
         taken.ifPresentOrElse(
                 report -> KeyBackupLines.of(report).forEach(outcome.lines::add),
                 () -> outcome.lines.each("warning: ", warnings));
-        JsonObject json = JsonParser.parseString(Json.write(outcome.report)).getAsJsonObject();
-        json.add("keyBackup", JsonParser.parseString(taken.map(Json::write).orElse("null")));
-        json.add("keyWarnings", JsonParser.parseString(Json.write(warnings)));
+        Map<Object, Object> json = fields(outcome.report);
+        json.put("keyBackup", taken.orElse(null));
+        json.put("keyWarnings", warnings);
         return print(json, outcome.lines.list(), outcome.sound);
     }
 
@@ -244,8 +243,8 @@ final class BackupCommand extends DatabaseCommand {
                                 : "The backup is NOT proved.")
                 .each("", report.differences())
                 .each("note: ", report.notes());
-        JsonObject json = JsonParser.parseString(Json.write(backup.report)).getAsJsonObject();
-        json.add("proof", JsonParser.parseString(Json.write(report)));
+        Map<Object, Object> json = fields(backup.report);
+        json.put("proof", report);
         return new Outcome(json, backup.lines, backup.sound && report.proved());
     }
 
@@ -319,5 +318,10 @@ final class BackupCommand extends DatabaseCommand {
                                 : List.of("First settled " + Lines.count(repaired, "difference")
                                         + " from writes outside Hibernate."))
                 .each("damaged: ", warnings);
+    }
+
+    /** A report's fields, to which more can be added. The core has its own copy of Gson, and knows no type of this module's. */
+    private static Map<Object, Object> fields(Object report) {
+        return new LinkedHashMap<>((Map<?, ?>) Json.plain(Json.write(report)).orElseThrow());
     }
 }

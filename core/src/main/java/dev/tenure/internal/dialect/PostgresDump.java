@@ -69,7 +69,9 @@ final class PostgresDump implements DumpFormat {
         if (readsThroughRowSecurity(moment.sql(), excluded)) {
             arguments.add("--enable-row-security");
         }
+        // Ciphertext does not shrink, so a higher level of compression only takes time.
         arguments.addAll(List.of(
+                "--compress=1",
                 "--snapshot=" + moment.snapshot(),
                 "--lock-wait-timeout=2000",
                 "--no-password",
@@ -125,9 +127,9 @@ final class PostgresDump implements DumpFormat {
     }
 
     private List<String> flags(Sql sql, List<TableName> excluded) {
-        // Ciphertext does not shrink, so a higher level of compression only takes time.
+
         // pg_dump reads the names in the dump's encoding, and says nothing of one that matches no table.
-        List<String> flags = new ArrayList<>(List.of("--format=custom", "--compress=1", "--encoding=UTF8"));
+        List<String> flags = new ArrayList<>(List.of("--format=custom", "--encoding=UTF8"));
         if (shadowsHoldLargeObjects(sql, excluded)) {
             flags.add("--no-blobs");
         }
