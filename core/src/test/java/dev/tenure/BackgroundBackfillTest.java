@@ -3,10 +3,13 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.annotations.DataSubject;
+import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CollectionTable;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
@@ -19,8 +22,10 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.LongStream;
+import org.hibernate.SessionFactory;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
+import org.junit.jupiter.api.Test;
 
 /** The application serves while its old rows are given shadows. A lock on the first row keeps the backfill from getting anywhere. */
 class BackgroundBackfillTest {
@@ -100,5 +105,67 @@ class BackgroundBackfillTest {
             }
         }
         app.assertRestoresWhole();
+    }
+
+    @Entity(name = "Client")
+    @PurgePolicy(name = "clients", attributes = "name")
+    static class Client {
+        @Id
+        long id;
+
+        String name;
+    }
+
+    @Entity(name = "Note")
+    @PurgePolicy(name = "notes")
+    static class Note {
+        @Id
+        long id;
+
+        @ManyToOne
+        @DataSubject
+        Client client;
+    }
+
+    @Entity(name = "Memo")
+    @RetainPolicy(name = "memos")
+    static class Memo {
+        @Id
+        long id;
+    }
+
+    @Entity(name = "Memo")
+    static class PlainMemo {
+        @Id
+        long id;
+    }
+
+    @Test
+    void heldRowsAreArchivedAndANodeThatWasRunningLosesNothing() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2);
+                Connection other = app.db.connect();
+                Statement lock = other.createStatement()) {
+            app.db.execute(
+                    "create table Client (id bigint primary key, name varchar(255))",
+                    "create table Note (id bigint primary key, client_id bigint references Client)",
+                    "create table Memo (id bigint primary key)",
+                    "insert into Client values (1, 'a')",
+                    "insert into Note values (0, null), (1, 1)",
+                    "insert into Memo values (0), (1)");
+            SessionFactory running = app.factory(app.db, Client.class, PlainMemo.class);
+            Tenure.of(running).holds().place("case", Client.class, 1L, "court");
+            other.setAutoCommit(false);
+            lock.execute("select * from Note where id = 0 for update; select * from Memo where id = 0 for update");
+            app.set(TenureSettings.BACKFILL, "background").adopt(Client.class, Note.class, Memo.class);
+
+            app.remove(Note.class, 1L);
+            Runnable delete = () -> running.inTransaction(session -> session.remove(session.find(PlainMemo.class, 1L)));
+            assertThatThrownBy(delete::run).hasStackTraceContaining("Try again");
+            delete.run();
+
+            assertThat(app.tenure().archive().history(Note.class, 1L)).hasSize(1);
+            assertThat(app.tenure().archive().history(Memo.class, 1L)).hasSize(1);
+            other.rollback();
+        }
     }
 }

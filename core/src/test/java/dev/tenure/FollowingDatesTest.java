@@ -3,20 +3,27 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
+import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnPostgresAsOwner;
+import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
+import jakarta.persistence.MappedSuperclass;
 import jakarta.persistence.OneToMany;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 
 /** A moved anchor writes its own row, and the rows that follow it are purged on the new date all the same. */
 class FollowingDatesTest {
@@ -159,5 +166,123 @@ class FollowingDatesTest {
         app.sweepOn("2025-03-01");
         assertThat(app.restore(backup).rows("select body from Letter order by id"))
                 .containsExactly("null", "letter", "letter");
+    }
+
+    @OnBoth
+    void replyWrittenUnderAPassingDateGetsTheFinalOne(App app) {
+        start(app);
+        app.change(Member.class, 0L, member -> member.seenOn = null);
+        app.change(Reply.class, 0L, reply -> reply.body = "edited");
+        app.change(Member.class, 0L, member -> member.seenOn = LocalDate.parse("2024-12-01"));
+        app.sweepOn("2025-01-02");
+        app.assertClean();
+        assertThat(app.tenure().explain(Reply.class, 0L).toString()).contains("2026-12-01");
+    }
+
+    @Entity(name = "Folder")
+    static class Folder {
+        @Id
+        long id;
+
+        LocalDate openedOn = LocalDate.parse("2015-01-01");
+        LocalDate closedOn = LocalDate.parse("2024-06-01");
+    }
+
+    @MappedSuperclass
+    static class Paper {
+        @Id
+        long id;
+
+        @ManyToOne
+        Folder folder;
+    }
+
+    @Entity(name = "Paper")
+    @RetainPolicy(name = "papers", from = "folder.openedOn", period = "P10Y")
+    static class FromOpening extends Paper {}
+
+    @Entity(name = "Paper")
+    @RetainPolicy(name = "papers", from = "folder.closedOn", period = "P10Y")
+    static class FromClosing extends Paper {}
+
+    @Test
+    void anchorThatIsYetToBePassedOnSurvivesAMoveBackButNotAnotherPolicy() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            FromOpening paper = new FromOpening();
+            paper.folder = new Folder();
+            app.start(Folder.class, FromOpening.class).persist(paper.folder, paper);
+            for (String date : List.of("2016-01-01", "2015-01-01", "2016-01-01")) {
+                app.change(Folder.class, 0L, folder -> folder.openedOn = LocalDate.parse(date));
+            }
+            app.startAccepting(Folder.class, FromClosing.class);
+            app.assertClean();
+            app.remove(FromClosing.class, 0L);
+
+            app.sweepOn("2026-01-02");
+            assertThat(app.tenure().archive().history(FromClosing.class, 0L)).hasSize(1);
+        }
+    }
+
+    @Entity(name = "Topic")
+    @PurgePolicy(name = "topics", attributes = "body", from = "parent.closedOn", after = "P1Y")
+    @PurgePolicy(name = "whole")
+    static class Topic {
+        @Id
+        long id;
+
+        @ManyToOne
+        Topic parent;
+
+        LocalDate closedOn;
+        String body = "body";
+    }
+
+    private static void startTopics(App app, LocalDate closedOn) {
+        Topic middle = new Topic();
+        Topic leaf = new Topic();
+        middle.id = 1;
+        middle.closedOn = closedOn;
+        leaf.id = 2;
+        leaf.parent = middle;
+        app.start(Topic.class).persist(new Topic(), middle, leaf);
+    }
+
+    @Test
+    void anchorThatMovesAlongWithALinkReplacesTheOneThatWaited() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            startTopics(app, null);
+            Path backup = app.backup();
+            app.change(Topic.class, 1L, topic -> topic.closedOn = LocalDate.parse("2020-01-01"));
+            app.tx(session -> {
+                Topic middle = session.find(Topic.class, 1L);
+                middle.closedOn = LocalDate.parse("2024-12-01");
+                middle.parent = session.getReference(Topic.class, 0L);
+            });
+            app.remove(Topic.class, 2L);
+
+            app.sweepOn("2025-01-02");
+            assertThat(app.restore(backup).rows("select body from Topic where id = 2"))
+                    .containsExactly("body");
+        }
+    }
+
+    @OnPostgresAsOwner
+    void ownDumpGivesARowTheAnchorThatItsParentHadThen(App app) {
+        app.requireDumps();
+        startTopics(app, LocalDate.parse("2020-01-01"));
+        app.change(Topic.class, 1L, topic -> topic.closedOn = null);
+        Path dump = app.directory.resolve("own.dump");
+        List<String> command = new ArrayList<>(
+                List.of("pg_dump", "--file=" + dump, "--dbname=" + app.db.url().substring("jdbc:".length())));
+        command.addAll(app.engine(
+                app.db,
+                engine -> new Backup(
+                                engine,
+                                engine.installation().home().dialect().dumps(app.db.url(), app.transactions(app.db)))
+                        .flags()));
+        Programs.run(command.toArray(String[]::new));
+
+        app.restore(dump);
+        assertThat(app.lastRestore().due()).isEmpty();
     }
 }

@@ -39,7 +39,7 @@ final class BackgroundBackfill {
         BackgroundBackfill backfill = new BackgroundBackfill(spaces, dueBefore);
         LOG.log(
                 System.Logger.Level.WARNING,
-                "The policies are being applied to existing rows in the background. Backups, sweeps and erasures refuse until that is done.");
+                "The policies are being applied to existing rows in the background. Backups, sweeps, erasures and exports refuse until that is done.");
         backfill.thread.setDaemon(true);
         backfill.thread.start();
         return backfill::close;

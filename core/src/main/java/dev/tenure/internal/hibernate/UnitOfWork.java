@@ -248,6 +248,9 @@ final class UnitOfWork implements TransactionObserver {
         Optional.ofNullable(attachment.capture())
                 .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
+        if (ahead == null && isAheadOfBackfill()) {
+            slices.forEach(slice -> BackfillAhead.checkReached(space, slice.get()));
+        }
         List<Finding> found = wholeTables.isEmpty()
                 ? List.of()
                 : differences(

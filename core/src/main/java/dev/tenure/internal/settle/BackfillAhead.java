@@ -1,15 +1,18 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.TenureException;
 import dev.tenure.internal.archive.Archived;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
+import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Step;
 import dev.tenure.internal.model.TableName;
+import dev.tenure.internal.retain.HeldRows;
 import dev.tenure.internal.shadow.Locator;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
@@ -21,6 +24,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -51,8 +55,21 @@ public final class BackfillAhead {
      */
     public void before(Workspace space, PolicedTable table, Collection<RowKey> keys, boolean withChildren) {
         Map<TableName, Set<RowKey>> written = new LinkedHashMap<>();
-        addWritten(space, table.name(), keys, withChildren, written);
+        boolean holds = new HeldRows(space, space.graph()).mayExist();
+        addWritten(
+                space,
+                table.name(),
+                keys,
+                reference -> withChildren
+                        ? holds
+                                || bearsOnRetention(
+                                        space.catalog(), reference.link().child(), true, new HashSet<>())
+                        : holds && reference.role() != Role.PLAIN,
+                written);
         Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
+        if (holds) {
+            written.forEach((name, all) -> addWithAncestors(space, name, all, wanted));
+        }
         for (Rule rule :
                 space.catalog().rules().stream().filter(rule -> !rule.purges()).toList()) {
             Set<RowKey> roots = new LinkedHashSet<>();
@@ -73,7 +90,8 @@ public final class BackfillAhead {
 
     /** Before a statement that may write any row of a table. */
     public void beforeAny(Workspace space, PolicedTable table, boolean withChildren) {
-        if (bearsOnRetention(space.catalog(), table.name(), withChildren, new HashSet<>())) {
+        if (bearsOnRetention(space.catalog(), table.name(), withChildren, new HashSet<>())
+                || new HeldRows(space, space.graph()).mayExist()) {
             for (List<RowKey> page = space.liveRows().page(table, RowKey.NONE);
                     !page.isEmpty();
                     page = space.liveRows().page(table, page.get(page.size() - 1))) {
@@ -115,22 +133,78 @@ public final class BackfillAhead {
             Workspace space,
             TableName table,
             Collection<RowKey> keys,
-            boolean withChildren,
+            Predicate<Reference> followed,
             Map<TableName, Set<RowKey>> written) {
         List<RowKey> fresh = keys.stream()
                 .filter(written.computeIfAbsent(table, name -> new LinkedHashSet<>())::add)
                 .toList();
         for (Reference reference :
-                withChildren && !fresh.isEmpty() ? space.catalog().referencesTo(table) : List.<Reference>of()) {
-            if (bearsOnRetention(space.catalog(), reference.link().child(), true, new HashSet<>())) {
+                fresh.isEmpty() ? List.<Reference>of() : space.catalog().referencesTo(table)) {
+            if (reference.link().holdsKey() && followed.test(reference)) {
                 addWritten(
                         space,
                         reference.link().child(),
                         walk(space, fresh, List.of(reference.link().down())),
-                        true,
+                        followed,
                         written);
             }
         }
+    }
+
+    /** A hold reaches a row through the links of the rows above it. */
+    private static void addWithAncestors(
+            Workspace space, TableName table, Collection<RowKey> keys, Map<TableName, Set<RowKey>> wanted) {
+        List<RowKey> fresh = keys.stream()
+                .filter(wanted.computeIfAbsent(table, name -> new LinkedHashSet<>())::add)
+                .toList();
+        for (Reference reference : fresh.isEmpty()
+                ? List.<Reference>of()
+                : space.catalog().table(table).references()) {
+            if (reference.link().holdsKey()) {
+                addWithAncestors(
+                        space,
+                        reference.link().parent(),
+                        walk(space, fresh, List.of(reference.link().up())),
+                        wanted);
+            }
+        }
+    }
+
+    /**
+     * Refuses the writes of a transaction that had not heard of the backfill, as on a node that was running already, where a row would have to
+     * be archived and has no shadow, or one from before it was retained.
+     */
+    public static void checkReached(Workspace space, ChangedRows notes) {
+        notes.selections().forEach((selection, keys) -> {
+            PolicedTable table = space.catalog().table(selection.table());
+            List<Cover> covers = space.catalog().retainCovers(table.name());
+            boolean exact = covers.stream()
+                    .anyMatch(cover -> space.catalog().rule(cover).policy().exact());
+            List<RowKey> archived = keys.stream()
+                    .filter(key -> {
+                        ChangedRows.Identity row = new ChangedRows.Identity(table.name(), key);
+                        return !notes.isInserted(row)
+                                && (notes.isDeleted(row)
+                                        ? bearsOnRetention(space.catalog(), table.name(), true, new HashSet<>())
+                                        : exact && notes.isWritten(row));
+                    })
+                    .toList();
+            Collection<TrackedRow> tracked = archived.isEmpty()
+                    ? List.of()
+                    : space.locator().asStored().live(table, archived).values();
+            if (tracked.size() < archived.size()
+                    || tracked.stream()
+                            .anyMatch(row -> row.layout() < table.layout()
+                                    && !space.history().apply(row.layout()).retainCovers(table.name()).stream()
+                                            .map(Cover::id)
+                                            .toList()
+                                            .containsAll(covers.stream()
+                                                    .map(Cover::id)
+                                                    .toList()))) {
+                throw new TenureException("A retention that is new to this node has yet to reach the rows of "
+                        + table.name() + " that this transaction changed, so it was rolled back. Try again.");
+            }
+        });
     }
 
     private static Collection<RowKey> walk(Workspace space, Collection<RowKey> from, List<Step> path) {

@@ -79,20 +79,30 @@ record MemberClocks(Workspace space, WorkingSet rows, Mode mode) {
         Step step = cover.step();
         List<TrackedRow> before = new ArrayList<>();
         List<TrackedRow> after = new ArrayList<>();
+        // The rows of a holder that follows another may have been written under any date that was in force for it.
+        boolean follows = new Followers(space)
+                .covers(space.catalog().table(parent.table()).id())
+                .contains(parent);
         for (RowChange holder : rows.of(parent.table())) {
-            RowClock was = passedOn(holder.stored(), parent);
+            TrackedRow stored = holder.stored();
+            RowClock was = passedOn(stored, parent);
             RowClock is = passedOn(holder.after(), parent);
+            boolean moved = !Objects.equals(was, is)
+                    || (follows
+                            && stored != null
+                            && is != null
+                            && (!Objects.equals(passedOn(holder.before(), parent), is)
+                                    || !stored.links().equals(holder.after().links())));
             // No stored row can point to one that is new.
             if (step.down()
-                    ? holder.before() == null || Objects.equals(was, is)
-                    : Objects.equals(was, is)
-                            && !holder.relinked(space.catalog().reference(step.link()))) {
+                    ? stored == null || !moved
+                    : !moved && !holder.relinked(space.catalog().reference(step.link()))) {
                 continue;
             }
             if (!step.down() || !mode.followsData() || is == null || is.spent()) {
                 after.add(holder.after());
                 Optional.ofNullable(holder.before()).ifPresent(before::add);
-            } else if (cannotWait(space.catalog().rule(cover), was, is)) {
+            } else if (follows || cannotWait(space.catalog().rule(cover), was, is)) {
                 holder.become(Followers.awaitingMembers(holder.after()));
             }
         }

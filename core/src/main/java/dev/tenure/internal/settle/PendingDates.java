@@ -3,6 +3,7 @@ package dev.tenure.internal.settle;
 import dev.tenure.TenureException;
 import dev.tenure.internal.shadow.Followers;
 import dev.tenure.internal.shadow.TrackedRow;
+import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayDeque;
@@ -43,10 +44,7 @@ public record PendingDates(Workspaces spaces) {
             return new Followers(space).of(moved.values());
         });
         for (List<Long> chunk : Sql.chunks(followers)) {
-            patience.each(
-                    chunk,
-                    some -> spaces.execute(
-                            space -> new Settler(space).settle(new ChangedRows().tracked(some), Mode.REPAIR)));
+            patience.each(chunk, some -> spaces.execute(space -> follow(space, Set.copyOf(some))));
         }
         spaces.execute(space -> new Settler(space)
                 .settle(
@@ -57,6 +55,15 @@ public record PendingDates(Workspaces spaces) {
                                 ? row.followed()
                                 : row,
                         Set.of()));
+    }
+
+    private static void follow(Workspace space, Set<Long> ids) {
+        new Settler(space)
+                .settle(
+                        new ChangedRows().tracked(ids),
+                        Mode.REPAIR,
+                        row -> ids.contains(row.id()) ? new Followers(space).passingOn(row) : row,
+                        Set.of());
     }
 
     /** The rows that may be due although the index of due dates does not say so yet. */

@@ -1,7 +1,6 @@
 package dev.tenure.internal.settle;
 
 import dev.tenure.internal.model.Anchor;
-import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Cover;
 import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.PolicedTable;
@@ -110,7 +109,7 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
         if (mode == Mode.RESTORE
                 && !Objects.equals(clock.anchor(), reading.anchor())
-                && isParentsAnchor(space.catalog(), rule, reading)) {
+                && isParentsAnchor(space, rule, root)) {
             return new RowClock(
                     reading.anchor(), clock.matches(), clock.spent(), reading.anchor(), reading.seenInputs());
         }
@@ -121,17 +120,16 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
     }
 
     /** A backup may hold a row that had yet to be given its parent's anchor. The parent's own is right, unless a purge may have left it. */
-    private static boolean isParentsAnchor(Catalog catalog, Rule rule, RowClock reading) {
-        if (!Followers.followsParent(catalog, rule)) {
+    private static boolean isParentsAnchor(Workspace space, Rule rule, TrackedRow root) {
+        if (!Followers.followsParent(space.catalog(), rule)) {
             return false;
         }
         Input input = Objects.requireNonNull(rule.draft().anchor()).input();
-        return !rule.fragile()
-                || (reading.anchor() != null
-                        && !catalog.table(input.table(rule.draft().table()))
-                                .facts()
-                                .purgedValues()
-                                .containsKey(input.column()));
+        return space.graph().asStored().followLive(List.of(root), input.path()).of(root).stream()
+                .anyMatch(parent -> space.table(parent).segments().stream()
+                        .noneMatch(segment -> segment.columns().contains(input.column())
+                                && segment.sealed()
+                                && !parent.holds(segment)));
     }
 
     /** Keeps a parent's new anchor in its own entry, and returns whether that is enough, so that its rows can follow later. */
@@ -142,7 +140,10 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
         ClockReader reader = new ClockReader(space);
         RowClock is = RowClock.of(reader.anchor(anchor, parent.table(), parent.values()), true);
-        parent.become(parent.after().withClock(Followers.movedAnchor(rule), mode.followsData() ? is : null));
+        parent.become(parent.after()
+                .withClock(
+                        new Followers(space).movedAnchor(rule),
+                        mode.followsData() ? Followers.mark(is.anchor()) : null));
         if (!mode.followsData() || !parent.faults().isEmpty() || rule.purges()) {
             return mode.followsData() && parent.faults().isEmpty();
         }
@@ -173,7 +174,6 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
             List<RowChange> changed = rows.of(step.to()).stream()
                     .filter(row -> row.inserted()
                             || row.deleted()
-                            || links.stream().anyMatch(row::relinked)
                             || (last
                                     && row.wasRead()
                                     && (row.changed(List.of(input.column()))
@@ -181,7 +181,8 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
                                             || row.table()
                                                     .column(input.column())
                                                     .generated())
-                                    && !leavesForFollowers(rule, input, row)))
+                                    && !leavesForFollowers(rule, input, row))
+                            || links.stream().anyMatch(row::relinked))
                     .toList();
             List<Step> back = Step.back(path.subList(0, depth));
             roots.addAll(rows.stored()

@@ -148,7 +148,8 @@ public record Settler(Workspace space, Archived archived) {
     /** Returns the rows to write. One that has only been given a date that was in force already is among them, and is no finding. */
     private List<RowChange> differing(WorkingSet rows, List<RowChange> kept, Mode mode, List<Finding> findings) {
         List<RowChange> moved = new ArrayList<>(kept);
-        moved.removeIf(change -> change.after().equals(change.stored()));
+        moved.removeIf(change ->
+                change.after().equals(change.stored()) && change.after().equals(change.before()));
         rows.open(moved);
         Shadows shadows = space.shadows();
         List<RowChange> differing = new ArrayList<>();

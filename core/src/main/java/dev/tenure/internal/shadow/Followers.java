@@ -8,6 +8,7 @@ import dev.tenure.internal.model.Step;
 import dev.tenure.internal.schedule.RowClock;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -17,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 
 /**
@@ -63,12 +65,39 @@ public record Followers(Workspace space) {
 
     /** Marks a row whose included rows have yet to be given its clock. */
     public static TrackedRow awaitingMembers(TrackedRow row) {
-        return row.withClock(TrackedRow.MOVED, RowClock.of(null, false));
+        return row.withClock(TrackedRow.MOVED, mark(null));
     }
 
-    /** The id of the clock in which a parent keeps an anchor that a rule's rows have yet to be given. */
-    public static String movedAnchor(Rule rule) {
-        return TrackedRow.MOVED + rule.id();
+    /** Each mark is different, so that whoever takes it off can tell that the date has not moved and come back meanwhile. */
+    public static RowClock mark(@Nullable Instant anchor) {
+        return new RowClock(
+                anchor,
+                false,
+                false,
+                anchor,
+                Integer.toHexString(ThreadLocalRandom.current().nextInt()));
+    }
+
+    /**
+     * A follower that has members of its own must pass a mark on even if its stored date stays, since they may have been written under any date
+     * that was in force meanwhile.
+     */
+    public TrackedRow passingOn(TrackedRow row) {
+        return covers(row.table()).stream()
+                        .anyMatch(cover -> row.clocks().containsKey(cover.id())
+                                && space.catalog().rule(cover).purges()
+                                && !space.catalog().children(cover).isEmpty())
+                ? awaitingMembers(row)
+                : row;
+    }
+
+    /** The id of the clock in which a parent keeps an anchor that a rule's rows have yet to be given. A new layout makes them all read theirs anew. */
+    public String movedAnchor(Rule rule) {
+        return movedAnchor(rule, space.catalog().table(rule.draft().table()).layout());
+    }
+
+    private static String movedAnchor(Rule rule, int layout) {
+        return TrackedRow.MOVED + rule.id() + "@" + layout;
     }
 
     boolean exist() {
@@ -137,7 +166,12 @@ public record Followers(Workspace space) {
             RowClock own = row.clocks().get(cover.id());
             RowClock moved = sources.of(row).isEmpty()
                     ? null
-                    : sources.of(row).get(0).clocks().get(movedAnchor(rule));
+                    : sources.of(row)
+                            .get(0)
+                            .clocks()
+                            .getOrDefault(
+                                    movedAnchor(rule),
+                                    sources.of(row).get(0).clocks().get(movedAnchor(rule, row.layout())));
             known.put(
                     row.id(),
                     own == null || moved == null || !row.live()
