@@ -4,13 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.engine.Backup;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.engine.Restore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnPostgresAsOwner;
-import dev.tenure.support.Programs;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -20,7 +18,6 @@ import jakarta.persistence.OneToMany;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -271,16 +268,7 @@ class FollowingDatesTest {
         app.requireDumps();
         startTopics(app, LocalDate.parse("2020-01-01"));
         app.change(Topic.class, 1L, topic -> topic.closedOn = null);
-        Path dump = app.directory.resolve("own.dump");
-        List<String> command = new ArrayList<>(
-                List.of("pg_dump", "--file=" + dump, "--dbname=" + app.db.url().substring("jdbc:".length())));
-        command.addAll(app.engine(
-                app.db,
-                engine -> new Backup(
-                                engine,
-                                engine.installation().home().dialect().dumps(app.db.url(), app.transactions(app.db)))
-                        .flags()));
-        Programs.run(command.toArray(String[]::new));
+        Path dump = app.ownDump();
 
         app.restore(dump);
         assertThat(app.lastRestore().due()).isEmpty();

@@ -10,7 +10,9 @@ import dev.tenure.internal.engine.Restore;
 import dev.tenure.internal.keystore.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnPostgresAsOwner;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Shop;
 import dev.tenure.support.TestClock;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
@@ -353,5 +355,20 @@ class RestoreTest {
         app.assertRestoresWhole();
         app.sweepOn("2026-01-01");
         assertThat(emails(app.restore(backup))).containsExactly("null", "null");
+    }
+
+    /** The locator was lost and the row tracked again, and a dump was taken before a repair. */
+    @OnPostgresAsOwner
+    void rowWithTwoShadowsComesBackOnce(App app) {
+        app.requireDumps();
+        Shop.start(app, null);
+        app.db.execute(
+                "delete from tenure_locator where table_id = (select max(table_id) from tenure_locator where row_id in (select row_id from Review_shadow))");
+        app.change(Shop.Review.class, 1L, review -> review.writtenOn = review.writtenOn.plusDays(1));
+        Path dump = app.ownDump();
+
+        assertThat(app.db.count("Review_shadow")).isEqualTo(4);
+        assertThat(app.restore(dump).rows("select body from Review"))
+                .containsExactlyInAnyOrder("body-1", "body-2", "body-3");
     }
 }

@@ -28,6 +28,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
@@ -333,5 +334,19 @@ public final class App implements AutoCloseable {
     @Override
     public String toString() {
         return db.kind().toString();
+    }
+
+    /** A dump of PostgreSQL with the flags of the plan, and nothing before it. */
+    public Path ownDump() {
+        Path dump = directory.resolve("backup-" + ++backups);
+        List<String> command = new ArrayList<>(
+                List.of("pg_dump", "--file=" + dump, "--dbname=" + db.url().substring("jdbc:".length())));
+        command.addAll(engine(
+                db,
+                engine -> new Backup(
+                                engine, engine.installation().home().dialect().dumps(db.url(), transactions(db)))
+                        .flags()));
+        Programs.run(command.toArray(String[]::new));
+        return dump;
     }
 }

@@ -14,10 +14,12 @@ import dev.tenure.internal.verify.ShadowIntake;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
@@ -27,8 +29,9 @@ import java.util.stream.Collectors;
  * @param orphans is told of each live row that stays out
  */
 record Orphans(Workspace space, ShadowIntake intake, List<String> orphans) {
-    /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. */
-    void drop() {
+    /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. Returns the ids of the tables that had such rows. */
+    Set<Integer> drop() {
+        Set<Integer> tables = new HashSet<>();
         String dangling = "select distinct child_id from " + space.locator().links()
                 + " k where not exists (select 1 from " + space.home().table(OwnTable.LOCATOR)
                 + " l where l.row_id = k.parent_id)";
@@ -39,9 +42,11 @@ record Orphans(Workspace space, ShadowIntake intake, List<String> orphans) {
                 RowGraph graph = space.graph().asStored();
                 Collection<TrackedRow> rows = graph.rows(chunk).values();
                 graph.readParents(rows);
+                rows.forEach(row -> tables.add(row.table()));
                 space.byTable(rows).forEach((table, group) -> unlink(table, group, graph));
             }
         }
+        return tables;
     }
 
     private void unlink(PolicedTable today, List<TrackedRow> rows, RowGraph graph) {

@@ -5,7 +5,6 @@ import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.archive.ArchiveStore;
 import dev.tenure.internal.archive.StoredSnapshot;
 import dev.tenure.internal.catalog.CatalogStore;
-import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.dialect.Obstacles;
 import dev.tenure.internal.dialect.TableUpkeep;
@@ -20,24 +19,20 @@ import dev.tenure.internal.settle.Settler;
 import dev.tenure.internal.shadow.OpenShadow;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Shadow;
-import dev.tenure.internal.shadow.Statistics;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
-import dev.tenure.internal.sql.DatabaseException;
-import dev.tenure.internal.sql.Lock;
 import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.sql.TwoThreads;
 import dev.tenure.internal.verify.ShadowIntake;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Rebuilds the locator and the live tables from the shadows, going by the keys. */
@@ -66,7 +61,7 @@ public final class Rebuild {
     private final Obstacles obstacles;
     private final List<Unmade> unmade = new ArrayList<>();
     private final List<String> losses = new ArrayList<>();
-    private final List<String> orphans = new ArrayList<>();
+
     private long snapshots;
     private long snapshotsExpired;
 
@@ -103,36 +98,36 @@ public final class Rebuild {
                 .forEach(table ->
                         space.sql().update("delete from " + space.home().table(table)));
 
-        ShadowIntake intake = fillLocator(tables);
-        losses.addAll(intake.losses());
         indexSnapshots();
-        if (!losses.isEmpty() && !acceptLosses) {
-            throw new TenureException(
-                    "The restore stopped, because values that were never purged cannot be read (" + losses.size()
-                            + " in all):\n  "
-                            + String.join("\n  ", losses.subList(0, Math.min(LISTED, losses.size())))
-                            + "\nUse the current key store and an undamaged backup, or give --accept-losses to restore without them.");
-        }
-        space.home()
-                .dialect()
-                .analyze(
-                        space.sql(),
-                        List.of(
-                                space.home().name(OwnTable.LOCATOR),
-                                space.home().name(OwnTable.LINK)));
-        new Orphans(space, intake, orphans).drop();
+        Consumer<List<String>> check = lost -> checkLosses(withLosses(lost), acceptLosses);
+        // Where a second attempt does not undo the first, as on H2, the locator is filled once and for all.
+        boolean onePass = TableUpkeep.of(space.home().dialect()).hasTransactionalDdl();
+        AtomicReference<LocatorRebuild> last =
+                new AtomicReference<>(onePass ? null : LocatorRebuild.alone(space, check));
         AtomicLong rows = new AtomicLong();
         List<TableName> names = tables.stream().map(PolicedTable::name).toList();
         space.unguarded(() -> unmade.addAll(obstacles.without(names, () -> {
-            rows.set(0);
-            tables.forEach(table -> insert(table, rows));
+            LocatorRebuild filled =
+                    onePass ? LocatorRebuild.withLiveRows(space, check) : Objects.requireNonNull(last.get());
+            last.set(filled);
+            rows.set(filled.rows());
+            tables.stream().filter(table -> !filled.hasInserted(table)).forEach(table -> insert(table, rows));
         })));
+        LocatorRebuild locator = Objects.requireNonNull(last.get());
+        ShadowIntake intake = locator.intake();
         List<String> broken = unmade.stream()
                 .filter(Unmade::appliesToLaterWrites)
                 .map(Unmade::what)
                 .toList();
         space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
-        space.home().dialect().analyze(space.sql(), names);
+        space.home()
+                .dialect()
+                .analyze(
+                        space.sql(),
+                        tables.stream()
+                                .filter(table -> !intake.unsettled(table).equals(Optional.of(Set.of())))
+                                .map(PolicedTable::name)
+                                .toList());
         for (PolicedTable table : tables) {
             intake.unsettled(table)
                     .ifPresentOrElse(
@@ -151,86 +146,26 @@ public final class Rebuild {
                 intake.rowsPurgedInPart(),
                 snapshots,
                 snapshotsExpired,
-                orphans,
-                losses,
+                locator.orphans(),
+                withLosses(intake.losses()),
                 broken);
+    }
+
+    private List<String> withLosses(List<String> ofRows) {
+        return Stream.concat(ofRows.stream(), losses.stream()).toList();
+    }
+
+    private static void checkLosses(List<String> all, boolean accepted) {
+        if (!all.isEmpty() && !accepted) {
+            throw new TenureException(
+                    "The restore stopped, because values that were never purged cannot be read (" + all.size()
+                            + " in all):\n  " + String.join("\n  ", all.subList(0, Math.min(LISTED, all.size())))
+                            + "\nUse the current key store and an undamaged backup, or give --accept-losses to restore without them.");
+        }
     }
 
     private void settle(List<Long> ids) {
         new Settler(space).settle(new ChangedRows().tracked(ids), Mode.RESTORE);
-    }
-
-    /** The indexes are built last, where that can be undone with the rest. */
-    private ShadowIntake fillLocator(List<PolicedTable> tables) {
-        Sql sql = space.sql();
-        Home home = space.home();
-        TableUpkeep upkeep = TableUpkeep.of(home.dialect());
-        boolean unindexed = upkeep.hasTransactionalDdl() && upkeep.mayAlter(sql, home.name(OwnTable.LOCATOR));
-        Map<TableName, String> indexes = unindexed ? home.indexes(OwnTable.LOCATOR) : Map.of();
-        indexes.keySet()
-                .forEach(index ->
-                        sql.execute("drop index if exists " + home.dialect().quote(index)));
-        ShadowIntake intake =
-                new ShadowIntake(space, unindexed ? ShadowIntake.Start.UNINDEXED : ShadowIntake.Start.EMPTY);
-        Statistics statistics = new Statistics(List.of());
-        for (PolicedTable table : tables) {
-            eachPage(table, "Opening ", page -> {
-                intake.take(table, page);
-                statistics.added(page.size(), Workspaces.within(space));
-            });
-        }
-        Supplier<Boolean> build = () -> {
-            indexes.values().forEach(sql::execute);
-            return true;
-        };
-        try {
-            sql.atomically(build);
-        } catch (DatabaseException keyCameTwice) {
-            buryRepeatedKeys();
-            sql.atomically(build);
-        }
-        return intake;
-    }
-
-    /** Of the shadows of one row that was tracked twice, all but the first become tombstones, whose keys go on their dates. */
-    private void buryRepeatedKeys() {
-        for (TrackedRow row : space.locator()
-                .asStored()
-                .byIds(
-                        space.sql()
-                                .longs(
-                                        "select row_id from (select row_id, row_number() over (partition by row_key order by row_id) n from "
-                                                + space.home().table(OwnTable.LOCATOR) + " where live) r where n > 1"),
-                        Lock.NONE)) {
-            PolicedTable table = space.history().apply(row.layout()).table(row.table());
-            space.shadows().write(table, List.of(row.deleted()), tombstone -> table.keyValues(row.key()));
-            space.locator().write(List.of(row), List.of(row.deleted()));
-        }
-    }
-
-    /** Works on the shadows of a table, a page at a time on each of two threads. */
-    private void eachPage(PolicedTable table, String stage, Consumer<List<Shadow>> work) {
-        AtomicLong last = new AtomicLong();
-        int size = space.shadows().pageSize(table);
-        TwoThreads.run(
-                space.sql(),
-                () -> Optional.of(space.shadows().page(table, last.get(), size))
-                        .filter(page -> !page.isEmpty())
-                        .map(page -> {
-                            last.set(page.get(page.size() - 1).rowId());
-                            advance(stage + table.name(), page.size(), table);
-                            return () -> work.accept(page);
-                        }));
-    }
-
-    private void advance(String stage, int rows, PolicedTable table) {
-        space.progress()
-                .advance(
-                        stage,
-                        rows,
-                        () -> space.sql()
-                                .number("select count(*) from "
-                                        + space.home().dialect().quote(table.shadow())));
     }
 
     private void indexSnapshots() {
@@ -257,7 +192,7 @@ public final class Rebuild {
     }
 
     private void insert(PolicedTable table, AtomicLong count) {
-        eachPage(table, "Restoring ", page -> {
+        new ShadowPages(space).each(table, "Restoring ", page -> {
             List<Shadow> live = page.stream().filter(Shadow::live).toList();
             Map<Long, OpenShadow> opened = space.shadows().unseal(table, live);
             RowGraph graph = space.graph().asStored();

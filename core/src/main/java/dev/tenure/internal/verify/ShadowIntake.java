@@ -78,17 +78,21 @@ public final class ShadowIntake {
         }
     }
 
-    public void take(PolicedTable today, List<Shadow> shadows) {
+    /** Returns the values of the rows that are live, under the names of their layouts. */
+    public List<RowValues> take(PolicedTable today, List<Shadow> shadows) {
+        List<RowValues> live = new ArrayList<>();
         shadows.stream()
                 .collect(Collectors.groupingBy(Shadow::layout))
                 .forEach((layout, group) -> takeLayout(
                         layout > 0 && layout < today.layout()
                                 ? space.history().apply(layout).table(today.id())
                                 : today,
-                        group));
+                        group,
+                        live));
+        return live;
     }
 
-    private void takeLayout(PolicedTable table, List<Shadow> shadows) {
+    private void takeLayout(PolicedTable table, List<Shadow> shadows, List<RowValues> live) {
         Map<Long, OpenShadow> opened = space.shadows().unseal(table, shadows);
         Set<StoredOrders.ErasedSegment> erased = table.segments().stream().anyMatch(Segment::sealed)
                 ? space.keys().orders().erasedSegments(opened.keySet())
@@ -145,10 +149,19 @@ public final class ShadowIntake {
             });
         }
         space.shadows().remove(table, gone);
+        Runnable write = () -> {
+            List<TrackedRow> written = start == Start.UNINDEXED ? rows : withoutTakenKeys(table, rows, rewritten);
+            write(table, written, rewritten);
+            written.stream()
+                    .filter(TrackedRow::live)
+                    .forEach(row -> live.add(rewritten.getOrDefault(
+                            row.id(),
+                            Objects.requireNonNull(opened.get(row.id())).values())));
+        };
         if (start == Start.UNINDEXED) {
-            write(table, rows, rewritten);
+            write.run();
         } else {
-            space.sql().uninterrupted(() -> write(table, withoutTakenKeys(table, rows, rewritten), rewritten));
+            space.sql().uninterrupted(write);
         }
     }
 
