@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.internal.disk.Scratch;
 import dev.tenure.internal.engine.ApplicationBackups;
+import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.ScheduledBackup;
 import dev.tenure.internal.keybackup.KeyBackupFile;
 import dev.tenure.internal.shares.Papers;
@@ -93,6 +94,26 @@ class ApplicationBackupsTest {
             assertThat(opens(second.file(), key)).hasSize(32);
             assertThatThrownBy(() -> opens(first, key)).hasMessageContaining("another key backup");
             assertThat(tenure.receipt(erasure).keysFinal()).isTrue();
+
+            String later = tenure.erase(Shop.Person.class, 2L, "request").id();
+            assertThat(backups.takeKeys(directory, app.directory.resolve("other.txt"))
+                            .notes())
+                    .singleElement()
+                    .asString()
+                    .contains("key.txt", "--retire-holders");
+            assertThat(tenure.receipt(later))
+                    .matches(receipt ->
+                            !receipt.keysFinal() && receipt.notes().toString().contains("key.txt"));
+            ((Backstage) tenure)
+                    .host()
+                    .engine()
+                    .orElseThrow()
+                    .installation()
+                    .keys()
+                    .backups()
+                    .retireHolders();
+            backups.takeKeys(directory, app.directory.resolve("other.txt"));
+            assertThat(tenure.receipt(later).keysFinal()).isTrue();
         }
     }
 
@@ -109,7 +130,8 @@ class ApplicationBackupsTest {
         ScheduledBackup interrupted = new ScheduledBackup(
                 directory, 2, "", (store, key) -> meanwhile.addAll(plain.run(other, TestClock.at("2025-01-09"))));
 
-        assertThat(interrupted.run(node, TestClock.at("2025-01-01"))).hasSize(2).allMatch(Backups.Report::isSound);
+        List<Backups.Report> held = interrupted.run(node, TestClock.at("2025-01-01"));
+        assertThat(held).hasSize(2).allMatch(Backups.Report::isSound);
         assertThat(meanwhile).isEmpty();
         assertThat(plain.run(other, TestClock.at("2025-01-01"))).isEmpty();
 
@@ -118,7 +140,11 @@ class ApplicationBackupsTest {
             app.clock.set(day);
             plain.run(other, TestClock.at(day)).forEach(report -> kept.add(report.file()));
         }
-        assertThat(Scratch.list(directory)).hasSize(5).containsExactlyInAnyOrderElementsOf(kept);
+        kept.add(held.get(1).file());
+        assertThat(Scratch.list(directory))
+                .as("the holder still has the key of the first")
+                .hasSize(6)
+                .containsExactlyInAnyOrderElementsOf(kept);
 
         app.clock.set("2025-01-04");
         assertThat(new ScheduledBackup(directory, 1, app.db.url(), null)
@@ -129,6 +155,45 @@ class ApplicationBackupsTest {
                 .asString()
                 .contains("not empty");
         assertThat(Scratch.list(directory)).contains(kept.get(1), kept.get(3));
+    }
+
+    @Test
+    void holderEndsWithTheNewestKeyAndItsFailuresDoNotFillTheDirectory() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            ApplicationBackups backups =
+                    (ApplicationBackups) Shop.start(app, null).backups();
+            Path directory = Files.createDirectory(app.directory.resolve("backups"));
+            Path key = app.directory.resolve("key.txt");
+            List<Path> overtaking = new ArrayList<>();
+            BackupKeyHolder plain = (store, text) -> Files.writeString(key, text);
+            assertThatThrownBy(() -> backups.takeKeys(directory, (store, text) -> {
+                        if (overtaking.isEmpty()) {
+                            overtaking.add(backups.takeKeys(directory, plain).file());
+                        }
+                        Files.writeString(key, text);
+                    }))
+                    .hasMessageContaining("ended first");
+            assertThat(opens(overtaking.get(0), key)).hasSize(32);
+
+            Path scheduled = Files.createDirectory(app.directory.resolve("scheduled"));
+            Path staging =
+                    Files.writeString(scheduled.resolve("data-0a0a0a0a-20240101T000000Z-00000001.dump"), "of a copy");
+            Path inForce = new ScheduledBackup(scheduled, 1, "", plain)
+                    .run(backups, app.clock.instant())
+                    .get(1)
+                    .file();
+            for (String day : List.of("2025-01-02", "2025-01-03", "2025-01-04")) {
+                app.clock.set(day);
+                new ScheduledBackup(scheduled, 1, "", (store, text) -> {
+                            throw new IOException();
+                        })
+                        .run(backups, app.clock.instant());
+            }
+            assertThat(Scratch.list(scheduled))
+                    .as("one dump, and the first and last attempt")
+                    .hasSize(5)
+                    .contains(inForce, staging);
+        }
     }
 
     private static byte[] opens(Path backup, Path key) throws IOException {

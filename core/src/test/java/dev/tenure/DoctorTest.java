@@ -3,6 +3,7 @@ package dev.tenure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.engine.Engine;
 import dev.tenure.internal.model.RowKey;
 import dev.tenure.support.App;
@@ -144,5 +145,29 @@ class DoctorTest {
                 .map(finding -> finding.name().toLowerCase(Locale.ROOT))
                 .sorted()
                 .toList();
+    }
+
+    @Entity(name = "Person")
+    static class Person {
+        @Id
+        long id;
+
+        String email = "ada@example.org";
+    }
+
+    @Entity(name = "Buyer")
+    @PurgePolicy(name = "buyers")
+    static class Buyer extends Person {}
+
+    @Test
+    void policyOnASubclassDoesNotCoverTheOtherRows() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.start(Person.class, Buyer.class).persist(new Buyer());
+            assertThat(names(app.tenure().doctor(), Diagnosis.Kind.UNCOVERED)).isEmpty();
+            Person other = new Person();
+            other.id = 1;
+            app.persist(other);
+            assertThat(names(app.tenure().doctor(), Diagnosis.Kind.UNCOVERED)).containsExactly("person.email");
+        }
     }
 }

@@ -7,12 +7,14 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.PurgedValue;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.hibernate.OpenSessions;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
@@ -23,6 +25,7 @@ import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.junit.jupiter.api.Test;
 
 class ExportTest {
     @Entity(name = "Member")
@@ -212,5 +215,74 @@ class ExportTest {
         app.db.execute("update Review set author_id = 2 where id = 1");
         assertThat(values(tenure.export(Shop.Person.class, 1L), "body")).isEmpty();
         assertThat(values(tenure.export(Shop.Person.class, 2L), "body")).hasSize(2);
+    }
+
+    @Entity(name = "Writer")
+    @PurgePolicy(name = "writers")
+    static class Author {
+        @Id
+        long id;
+
+        @jakarta.persistence.Column(unique = true)
+        String login;
+    }
+
+    @Entity(name = "Post")
+    @PurgePolicy(name = "posts", include = "replies")
+    static class Post {
+        @Id
+        long id;
+
+        String title = "the title";
+
+        @DataSubject(Author.class)
+        Long authorId = 1L;
+
+        @OneToMany(mappedBy = "post")
+        List<Reply> replies = new ArrayList<>();
+    }
+
+    @Entity(name = "Reply")
+    @PurgePolicy(name = "replies", attributes = "createdBy")
+    static class Reply {
+        @Id
+        long id;
+
+        @ManyToOne
+        Post post;
+
+        @DataSubject(value = Author.class, by = "login")
+        @PurgedValue("erased")
+        String createdBy = "a guest";
+    }
+
+    @Test
+    void plainColumnsGiveNobodyTheRowsOfAnother() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Tenure tenure = app.start(Author.class, Post.class, Reply.class).tenure();
+            Reply reply = new Reply();
+            reply.post = new Post();
+            app.persist(author(1, "ada"), reply.post, reply);
+            assertThat(text(tenure.export(Author.class, 1L), Document.Format.CSV))
+                    .contains("the title", "1 linked record of Reply")
+                    .doesNotContain("a guest");
+
+            tenure.erase(Reply.class, 0L, "request");
+            app.remove(Author.class, 1L);
+            app.persist(author(1, "erased"));
+            app.change(Post.class, 0L, post -> post.title = "another title");
+            assertThat(text(tenure.export(Author.class, 1L), Document.Format.CSV))
+                    .doesNotContain("title")
+                    .doesNotContainIgnoringCase("reply");
+            app.assertRestoresWhole();
+            app.assertClean();
+        }
+    }
+
+    private static Author author(long id, String login) {
+        Author author = new Author();
+        author.id = id;
+        author.login = login;
+        return author;
     }
 }

@@ -7,6 +7,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
@@ -16,6 +17,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 
 class FallbackAnchorTest {
     @Entity(name = "Owner")
@@ -89,5 +91,52 @@ class FallbackAnchorTest {
         app.sweepOn("2026-01-02");
         assertThat(app.db.rows("select name from player where name is not null"))
                 .containsExactly("d");
+    }
+
+    @Entity(name = "Guest")
+    @PurgePolicy(name = "guests", from = "seenOn", after = "P5Y", attributes = "name")
+    @PurgePolicy(name = "sightings", from = "seenOn", after = "P1Y", attributes = "seenOn")
+    static class Guest {
+        @Id
+        long id;
+
+        String name = "name";
+        LocalDate seenOn = LocalDate.parse("2024-06-01");
+        LocalDate createdOn = LocalDate.parse("2010-01-01");
+    }
+
+    @Entity(name = "Guest")
+    @PurgePolicy(name = "guests", from = "seenOn", orFrom = "createdOn", after = "P5Y", attributes = "name")
+    @PurgePolicy(name = "sightings", from = "seenOn", after = "P1Y", attributes = "seenOn")
+    static class LaterGuest {
+        @Id
+        long id;
+
+        String name = "name";
+        LocalDate seenOn;
+        LocalDate createdOn;
+    }
+
+    @Test
+    void fallbackDoesNotReplaceAnAnchorThatAPurgeRemoved() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.start(Guest.class).persist(new Guest());
+            app.sweepOn("2025-07-01");
+            Tenure tenure = app.start(LaterGuest.class).tenure();
+            for (String day : List.of("2010-01-02", "2025-01-01")) {
+                assertThat(tenure.explain(LaterGuest.class, 0L)
+                                .attribute("name")
+                                .goesAt())
+                        .isEqualTo(TestClock.at("2029-06-01"));
+                app.change(LaterGuest.class, 0L, guest -> guest.createdOn = LocalDate.parse(day));
+            }
+            assertThat(tenure.explain(LaterGuest.class, 0L).attribute("name").goesAt())
+                    .isEqualTo(TestClock.at("2029-06-01"));
+            app.assertRestoresWhole();
+            app.change(LaterGuest.class, 0L, guest -> guest.seenOn = LocalDate.parse("2025-01-01"));
+            assertThat(tenure.explain(LaterGuest.class, 0L).attribute("name").goesAt())
+                    .isEqualTo(TestClock.at("2030-01-01"));
+            app.assertClean();
+        }
     }
 }

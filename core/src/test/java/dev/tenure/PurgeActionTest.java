@@ -2,6 +2,7 @@ package dev.tenure;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.engine.Backstage;
 import dev.tenure.internal.engine.Engine;
@@ -12,9 +13,13 @@ import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.Inheritance;
+import jakarta.persistence.InheritanceType;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.ArrayList;
@@ -22,6 +27,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
 
 class PurgeActionTest {
     @Entity(name = "Upload")
@@ -111,5 +117,44 @@ class PurgeActionTest {
                 .running(engine.actions())
                 .only(phone);
         assertThat(seen).containsExactly("name-1[phone-1]4");
+    }
+
+    @Entity(name = "Base")
+    @Inheritance(strategy = InheritanceType.TABLE_PER_CLASS)
+    @PurgePolicy(name = "base", from = "leftOn", after = "P1Y", keys = KeyScope.DAY, attributes = "hash")
+    static class Base {
+        @Id
+        long id;
+
+        String hash = "secret";
+        LocalDate leftOn = LocalDate.parse("2025-01-01");
+    }
+
+    @Entity(name = "Vip")
+    static class Vip extends Base {}
+
+    @Test
+    void whatIsSaidOfASuperclassHoldsForASubclassWithItsOwnTableAndOutlastsARollback() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.set("hibernate.hbm2ddl.auto", "update")
+                    .start(Base.class, Vip.class)
+                    .persist(new Vip());
+            app.set(TenureSettings.EXPORT_WITHOUT, "Base.hash").start(Base.class, Vip.class, Upload.class);
+            app.tenure().beforePurge(Base.class, (base, attributes) -> {
+                throw new IOException();
+            });
+            app.clock.set("2026-02-01");
+            SweepReport failed = app.tenure().sweep();
+            assertThat(failed.failures()).singleElement().asString().contains("action on Base");
+            assertThat(failed.notes()).anyMatch(note -> note.contains("keys of \"base\" wait"));
+
+            Tenure earlier = app.set(TenureSettings.EXPORT_WITHOUT, null)
+                    .start(Base.class, Vip.class)
+                    .tenure();
+            assertThat(earlier.sweep().failures()).singleElement().asString().contains("later release");
+            StringWriter export = new StringWriter();
+            earlier.export(Vip.class, 0L).write(Document.Format.CSV, export);
+            assertThat(export.toString()).contains("Left out: Vip.hash").doesNotContain("secret");
+        }
     }
 }

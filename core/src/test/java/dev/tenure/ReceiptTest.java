@@ -7,10 +7,14 @@ import dev.tenure.internal.hibernate.OpenSessions;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.junit.jupiter.api.Test;
 
 class ReceiptTest {
     @OnBoth
@@ -57,5 +61,32 @@ class ReceiptTest {
                 .matches(ErasureReceipt::isComplete)
                 .extracting(ErasureReceipt::keysDestroyed)
                 .isEqualTo(tenure.erase(Shop.Person.class, 2L, "a row like it").keysDestroyed());
+    }
+
+    @Entity(name = "account")
+    static class Account {
+        @Id
+        int id;
+
+        String name;
+        String mail;
+    }
+
+    @Test
+    void valueWhosePolicyWasDroppedIsNotListedAsPurged() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.db.execute(
+                    "create table account (id int primary key, name varchar(9), mail varchar(9))",
+                    "insert into account values (1, 'ada', 'm')");
+            Tenure tenure = app.adopt(Account.class).tenure();
+            tenure.sql(
+                    "create purge names as select name from account; create purge mails as select mail from account; create retain kept as select id, name from account");
+            String id = tenure.erase(Account.class, 1, "request").id();
+            tenure.sql("drop purge names");
+            ErasureReceipt later = tenure.receipt(id);
+            assertThat(later.purged()).flatExtracting(Purged::attributes).containsExactly("mail");
+            assertThat(later.isComplete()).isFalse();
+            assertThat(later.keysFinal()).isFalse();
+        }
     }
 }

@@ -10,6 +10,7 @@ import dev.tenure.policy.Policy;
 import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -19,6 +20,7 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
 
 /** Releases that follow each other on one database, forwards and backwards. */
 class ReleasesTest {
@@ -185,5 +187,39 @@ class ReleasesTest {
                 .containsExactly("2|2");
         app.sweepOn("2025-06-01");
         assertThat(app.db.count("Owner") + app.db.count("Pet")).isZero();
+    }
+
+    @Entity(name = "Card")
+    @PurgePolicy(
+            name = "cards",
+            exclude = {"kind", "code"})
+    static class Narrow {
+        @Id
+        long id;
+
+        String kind;
+        String code = "code";
+        String name;
+    }
+
+    @Entity(name = "Card")
+    @PurgePolicy(name = "cards", exclude = "kind")
+    static class Wide {
+        @Id
+        long id;
+
+        String kind;
+        String code;
+        String name;
+    }
+
+    @Test
+    void releaseThatExcludesLessIsTheLaterOne() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            app.start(Narrow.class).persist(new Narrow());
+            app.start(Wide.class);
+            app.start(Narrow.class).tenure().erase(Narrow.class, 0L, "request");
+            assertThat(app.db.rows("select code from Card")).containsExactly("null");
+        }
     }
 }

@@ -107,6 +107,13 @@ class RequestCommandsTest {
             elsewhere.ok("keys", "restore", "--from", Scratch.list(keys).get(0).toString(), "--key", key);
             elsewhere.ok("restore", "--from", data + "/dump");
             assertThat(restored.contents()).isEqualTo(app.db.contents());
+
+            assertThat(cli.ok("keys", "backup", "--out", keys + "/second"))
+                    .contains("has the key of an older")
+                    .doesNotContain("Forgot");
+            assertThat(cli.ok("keys", "backup", "--out", keys + "/third", "--retire-holders"))
+                    .contains("Forgot")
+                    .doesNotContain("has the key of an older");
         }
     }
 }

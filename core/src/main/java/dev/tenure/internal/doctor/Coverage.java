@@ -8,6 +8,7 @@ import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Column;
 import dev.tenure.internal.model.ColumnNames;
 import dev.tenure.internal.model.Link;
+import dev.tenure.internal.model.Rule;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.model.TableName;
@@ -34,6 +35,7 @@ public final class Coverage {
     private final List<String> except;
     private final TextReader reader;
     private final Suggestions suggestions;
+    private final ScopeGaps gaps;
     private final List<Diagnosis.Finding> findings = new ArrayList<>();
     private final List<String> notes = new ArrayList<>();
 
@@ -49,6 +51,7 @@ public final class Coverage {
         this.catalog = catalog;
         this.tables = ApplicationTables.of(this.schema, home.allTables(catalog.definition()));
         this.except = except;
+        this.gaps = new ScopeGaps(transactions, home.dialect(), catalog);
         this.reader = new TextReader(transactions, home.dialect());
         this.suggestions =
                 new Suggestions(home.dialect(), schema, catalog.definition().declarations(), refusal);
@@ -74,6 +77,7 @@ public final class Coverage {
                 valueSearch.map(limit -> search(limit, signs)).orElse(Map.of());
         tables.forEach(table ->
                 report(table, signs.getOrDefault(table.name(), Map.of()), copies.getOrDefault(table.name(), Map.of())));
+        signs.forEach((table, its) -> its.forEach((column, sign) -> reportOtherClasses(table, column, sign)));
         for (Link link : new UnreachedLinks(schema, catalog, signs).find()) {
             if (link.columns().stream().noneMatch(column -> isExcepted(link.child(), column))) {
                 Suggestions.Fix fix = suggestions.follow(link);
@@ -155,6 +159,28 @@ public final class Coverage {
                                             + ".",
                                     fix.words(),
                                     fix.statement()));
+        }
+    }
+
+    private void reportOtherClasses(TableName table, String column, PersonalColumns.Sign sign) {
+        List<Rule> rules = gaps.onSubclasses(table, column);
+        if (rules.isEmpty() || isExcepted(table, column)) {
+            return;
+        }
+        String name = table + "." + column;
+        String covered = name + " " + sign.why() + ", and is covered only for "
+                + rules.stream().map(rule -> rule.draft().entity()).distinct().collect(Collectors.joining(", ")) + ".";
+        long rows = gaps.rowsOutside(table, column, rules);
+        if (rows == 0) {
+            notes.add(covered + " No row of another class has a value there now.");
+        } else {
+            findings.add(new Diagnosis.Finding(
+                    Diagnosis.Kind.UNCOVERED,
+                    name,
+                    covered + " It has a value in " + PlainWords.count(rows, "other row") + ".",
+                    "Put a @PurgePolicy on the other classes too, or move it to "
+                            + facts(table).label() + ".",
+                    ""));
         }
     }
 

@@ -51,6 +51,12 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
 
         /** Checks the compiled catalog. */
         void check(Catalog catalog);
+
+        /** Whether the declarations that were read are those of a later release than the application. */
+        boolean isEarlierRelease();
+
+        /** The names of the superclasses of each entity that has a whole table of its own. */
+        Map<String, List<String>> superclasses();
     }
 
     /** What is left to do once a version is stored. */
@@ -71,7 +77,10 @@ public record Adoption(Transactions transactions, Settings settings, Home home) 
                 new Backfill(spaces, true).run(stored.dueBefore);
             }
             pairing.start();
-            spaces.execute(new StatedSettings(installation)::recordAtStart);
+            spaces.execute(space -> {
+                new StatedSettings(installation).recordAtStart(space, source.isEarlierRelease());
+                new StatedSubclasses(installation).record(space, source.superclasses());
+            });
             report(installation);
             Survey survey = spaces.run(Survey::of);
             survey.warnings().forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));

@@ -90,16 +90,16 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
 
     @Override
     public Report takeKeys(Path directory, Path keyFile) {
-        return keysInto(directory, new KeyFile(keyFile));
+        return keysInto(directory, "", new KeyFile(keyFile));
     }
 
     @Override
     public Report takeKeys(Path directory, BackupKeyHolder holder) {
-        return keysInto(directory, Objects.requireNonNull(holder));
+        return keysInto(directory, "", Objects.requireNonNull(holder));
     }
 
     /** A copy of the store would put its own key in place of the one that the current store depends on. */
-    Report keysInto(Path directory, @Nullable BackupKeyHolder holder) {
+    Report keysInto(Path directory, String mark, @Nullable BackupKeyHolder holder) {
         Engine engine = engines.get();
         Standing standing = engine.spaces().run(KeyPairing::standing);
         if (standing.store() != Standing.Store.CURRENT) {
@@ -107,8 +107,14 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
                     "No key backup was taken. " + standing.doubt().orElseThrow());
         }
         KeyBackup.Report taken =
-                new KeyBackup(engine.installation().keys(), Optional.empty(), 1, holder).into(directory);
-        return new Report(Path.of(taken.file()), false, List.of(), taken.warnings());
+                new KeyBackup(engine.installation().keys(), Optional.empty(), 1, holder).into(directory, mark);
+        List<String> papers = taken.forgotten().stream()
+                .filter(old -> old.handedOut()
+                        && !engine.installation().keys().backups().hadHolder(old.id()))
+                .map(old -> "The key of key backup " + old.id() + " of " + old.at()
+                        + " was handed out. Destroy any paper with it: it brings purged values back.")
+                .toList();
+        return new Report(Path.of(taken.file()), false, List.of(), both(papers, taken.warnings()));
     }
 
     /** The address, once it is known to lead straight to the application's database. */

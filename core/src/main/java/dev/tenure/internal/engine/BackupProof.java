@@ -44,11 +44,11 @@ public final class BackupProof {
         this.engine = engine;
         this.target = target;
         this.url = url;
-        DirectAddress.require(url, "The address after --prove");
+        DirectAddress.require(url, "The address of the database for the proof");
         Dialect dialect = target.run(Dialect::of);
         if (dialect.getClass() != engine.installation().home().dialect().getClass()) {
             throw new TenureException(
-                    "The database after --prove is of another kind than the one to back up. Give one like it.");
+                    "The database for the proof is of another kind than the one to back up. Give one like it.");
         }
         this.format = dialect.dumps(url, target);
         checkEmpty();
@@ -118,7 +118,7 @@ public final class BackupProof {
 
     private void checkEmpty() {
         format.objects().stream().findFirst().ifPresent(object -> {
-            throw new TenureException("The database after --prove is not empty: it has " + object
+            throw new TenureException("The database for the proof is not empty: it has " + object
                     + ". It was not touched. Give a new database."
                     + " If a proof was interrupted there, drop that one, since it holds live rows.");
         });

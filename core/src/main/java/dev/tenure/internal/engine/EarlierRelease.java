@@ -9,6 +9,7 @@ import dev.tenure.internal.lock.ShapeDrift;
 import dev.tenure.internal.model.Declarations;
 import dev.tenure.internal.model.Definition;
 import dev.tenure.internal.model.Draft;
+import dev.tenure.internal.model.Input;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableFacts;
 import dev.tenure.internal.sql.Sql;
@@ -108,7 +109,8 @@ public record EarlierRelease(Home home, Settings settings) {
                         .allMatch(was -> later.drafts().stream()
                                 .anyMatch(is -> !is.inSql()
                                         && is.table().equals(was.table())
-                                        && extendsPolicy(is.policy(), was.policy())))
+                                        && extendsPolicy(is.policy(), was.policy())
+                                        && excludesNoMore(is.policy(), was, earlier)))
                 && earlier.tables().stream()
                         .allMatch(was -> later.tables().stream().anyMatch(is -> extendsTable(is, was)));
     }
@@ -134,8 +136,25 @@ public record EarlierRelease(Home home, Settings settings) {
         return ChangeReview.fingerprint(narrowed).equals(ChangeReview.fingerprint(was))
                 && is.attributes().isEmpty() == was.attributes().isEmpty()
                 && is.attributes().containsAll(was.attributes())
-                && is.include().containsAll(was.include())
-                && is.exclude().containsAll(was.exclude());
+                && is.include().containsAll(was.include());
+    }
+
+    /** The later policy may exclude an attribute that came with it, but none that the earlier one covered. */
+    private static boolean excludesNoMore(Policy is, Draft was, Declarations earlier) {
+        Set<String> entities = Stream.concat(
+                        Stream.of(was.table()),
+                        was.parts().stream().map(part -> new Input(part.path(), "").table(was.table())))
+                .map(table -> earlier.facts(table).label())
+                .collect(Collectors.toSet());
+        List<String> mapped = earlier.tables().stream()
+                .filter(facts -> entities.contains(facts.label()))
+                .flatMap(facts -> facts.attributes().values().stream())
+                .toList();
+        return is.exclude().stream()
+                .filter(name -> !was.policy().exclude().contains(name))
+                .allMatch(name -> !was.policy().exclude().isEmpty()
+                        && mapped.stream()
+                                .noneMatch(path -> (path + ".").startsWith(name + ".") || name.endsWith("." + path)));
     }
 
     /** A collection table's facts name all of its columns, mapped or not. */

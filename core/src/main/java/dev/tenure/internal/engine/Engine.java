@@ -100,8 +100,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                 spaces,
                 table,
                 key,
-                Stream.concat(new StatedSettings(installation).limits().notExported().stream(), without.stream())
-                        .toList());
+                Stream.concat(new StatedSettings(installation).notExported().stream(), without.stream())
+                        .toList(),
+                new StatedSubclasses(installation).superclasses());
     }
 
     /** How an earlier erasure stands today. */

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * The settings on which the application and the command line have to agree. Each is null if it was not given.
@@ -72,10 +73,22 @@ public record Limits(
                 exportWithout != null ? exportWithout : others.exportWithout);
     }
 
+    /** These, leaving out of exports what the others do as well. */
+    Limits alsoWithout(Limits others) {
+        List<String> names = Stream.concat(others.notExported().stream(), notExported().stream())
+                .distinct()
+                .toList();
+        return new Limits(
+                physicalBackupsKept,
+                maxGap,
+                maxRows,
+                names.equals(others.notExported()) ? others.exportWithout : String.join(",", names));
+    }
+
     List<String> notExported() {
         return Arrays.stream(Objects.requireNonNullElse(exportWithout, "").split(",", -1))
                 .map(String::strip)
-                .filter(name -> !name.isEmpty())
+                .filter(name -> !name.isEmpty() && !name.equalsIgnoreCase("none"))
                 .toList();
     }
 

@@ -3,6 +3,7 @@ package dev.tenure.internal.engine;
 import dev.tenure.BackupKeyHolder;
 import dev.tenure.Backups;
 import dev.tenure.TenureException;
+import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.dialect.OpenSession;
 import dev.tenure.internal.disk.Scratch;
 import dev.tenure.internal.keybackup.KeyBackup;
@@ -18,14 +19,17 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * A data backup and then a key backup into one directory, from which the oldest go.
@@ -62,7 +66,15 @@ public record ScheduledBackup(
     /** The keys come last, so that they open the data, and are backed up even if the data could not be. */
     private List<Backups.Report> both(ApplicationBackups backups, Engine engine, long turn) throws IOException {
         Installation installation = engine.installation();
-        String prefix = "data-" + installation.instance().databaseId().substring(0, 8) + "-";
+        boolean primary = engine.spaces().run(Workspace::standing).mayDestroy();
+        // A staging copy with the same settings must not push the primary's backups out, even once it is confirmed.
+        String mark = (primary ? "" : "copy-")
+                + Digests.of(List.of(
+                                installation.instance().instanceId(),
+                                installation.keys().backups().lineage()))
+                        .substring(0, 8)
+                + "-";
+        String prefix = "data-" + mark;
         Path file = directory.resolve(prefix
                 + DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT)
                         .withZone(ZoneOffset.UTC)
@@ -80,21 +92,14 @@ public record ScheduledBackup(
                     data.problems(),
                     data.notes());
         }
-        Backups.Report keys = attempt(directory, () -> backups.keysInto(directory, holder));
-        // A staging copy with the same settings must not push the primary's backups out.
-        if (engine.spaces().run(Workspace::standing).mayDestroy()) {
+        Backups.Report keys = attempt(directory, () -> backups.keysInto(directory, mark, holder));
+        if (primary) {
             if (Files.exists(data.file())) {
                 prune(
                         named(prefix + "\\d{8}T\\d{6}Z-\\d+\\.dump" + (data.isSound() ? "" : Pattern.quote(UNSOUND))),
                         data.file());
             }
-            if (keys.isSound()) {
-                prune(
-                        named("keys-\\d{8}T\\d{6}Z-\\p{XDigit}{6}\\.backup").stream()
-                                .filter(other -> isOf(installation.keys(), other))
-                                .toList(),
-                        keys.file());
-            }
+            pruneKeys(installation.keys(), named("keys-" + mark + "\\d{8}T\\d{6}Z-\\p{XDigit}{6}\\.backup"), keys);
         }
         return List.of(data, keys);
     }
@@ -107,11 +112,34 @@ public record ScheduledBackup(
         }
     }
 
-    private static boolean isOf(KeyStore store, Path file) {
+    /** Whatever a holder may have the key of stays: the backups in force, and of the attempts that failed since, the first and the newest. */
+    private void pruneKeys(KeyStore store, List<Path> files, Backups.Report taken) throws IOException {
+        Set<String> inForce = store.backups().remembered().stream()
+                .map(entry -> entry.id().toString())
+                .collect(Collectors.toSet());
+        List<Path> needed = new ArrayList<>(
+                files.stream().filter(file -> isAmong(inForce, file)).toList());
+        if (!taken.isSound()) {
+            files.stream()
+                    .takeWhile(file -> !needed.contains(file))
+                    .reduce((newer, older) -> older)
+                    .ifPresent(needed::add);
+        }
+        for (Path old : files.stream()
+                .filter(file -> !Objects.equals(file.getFileName(), taken.file().getFileName()))
+                .skip(taken.isSound() ? keep - 1L : keep)
+                .filter(file -> !needed.contains(file))
+                .toList()) {
+            Files.deleteIfExists(old);
+        }
+    }
+
+    /** One that cannot be read now may be. */
+    private static boolean isAmong(Set<String> backups, Path file) {
         try {
-            return store.id().equals(KeyBackupFile.header(file).store());
+            return backups.contains(KeyBackupFile.header(file).uuid().toString());
         } catch (TenureException unreadable) {
-            return false;
+            return true;
         }
     }
 

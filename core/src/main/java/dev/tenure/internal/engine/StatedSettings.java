@@ -23,9 +23,12 @@ public record StatedSettings(Installation installation) {
     private record Stated(Instant at, Limits limits) {}
 
     /** Records the application's limits if they have changed. Those of a copy are not the primary's. */
-    void recordAtStart(Workspace space) {
-        Limits given = installation.settings().limits();
-        if (!given.equals(newest(history())) && installation.keys().ownership().isOwner(space.instance())) {
+    void recordAtStart(Workspace space, boolean earlierRelease) {
+        Limits recorded = newest(history());
+        Limits own = installation.settings().limits();
+        // Only a node that has a list of its own, and is no earlier release, may let a value into exports again.
+        Limits given = earlierRelease || own.exportWithout() == null ? own.alsoWithout(recorded) : own;
+        if (!given.equals(recorded) && installation.keys().ownership().isOwner(space.instance())) {
             installation
                     .keys()
                     .ledger()
@@ -39,6 +42,11 @@ public record StatedSettings(Installation installation) {
     /** Those that this process was given, and else the recorded ones. */
     public Limits limits() {
         return installation.settings().limits().or(newest(history()));
+    }
+
+    /** What this process or the recorded setting leaves out of exports. */
+    List<String> notExported() {
+        return installation.settings().limits().alsoWithout(newest(history())).notExported();
     }
 
     /** Where this process and the application state different periods, the longer counts. */

@@ -18,12 +18,17 @@ import java.util.List;
 import java.util.Map;
 
 /** All that is held about one person. Values are read and written a chunk at a time, and no transaction waits for the writer. */
-public record Export(Workspaces spaces, PolicedTable table, RowKey key, List<String> without) {
+public record Export(
+        Workspaces spaces,
+        PolicedTable table,
+        RowKey key,
+        List<String> without,
+        Map<String, List<String>> superclasses) {
     private static final int CHUNK = 100;
 
     /** Refuses an unknown id or name before anything is written. */
     public Document check() {
-        spaces.execute(space -> LeftOut.of(space, without));
+        spaces.execute(space -> LeftOut.of(space, without, superclasses));
         find();
         return new WrittenDocument(this::write);
     }
@@ -36,7 +41,7 @@ public record Export(Workspaces spaces, PolicedTable table, RowKey key, List<Str
 
     public void write(Document.Format format, Writer out) throws IOException {
         OwnRows own = find();
-        LeftOut leftOut = spaces.run(space -> LeftOut.of(space, without));
+        LeftOut leftOut = spaces.run(space -> LeftOut.of(space, without, superclasses));
         List<Long> snapshots = List.copyOf(spaces.run(space -> new OwnSnapshots(space, own).candidates()));
         Workspace logged = spaces.run(space -> {
             space.keys()
@@ -93,6 +98,9 @@ public record Export(Workspaces spaces, PolicedTable table, RowKey key, List<Str
             notes.add("Left out: " + PlainWords.count(own.earlier(), "deleted record")
                     + " that had the same id before, and may be about someone else.");
         }
+        own.others()
+                .forEach((entity, count) -> notes.add("Left out: " + PlainWords.count(count, "linked record") + " of "
+                        + entity + " about someone else."));
         return notes;
     }
 }

@@ -166,6 +166,9 @@ interface ExportWriter {
         public void begin(Instant at, List<String> notes) throws IOException {
             csv.line(List.of(
                     "record", "table", "state", "taken_at", "column", "value", "kept_until", "policy", "reason"));
+            for (String note : notes) {
+                csv.line(List.of("", "", "note", "", "", "", "", "", note));
+            }
         }
 
         @Override

@@ -8,6 +8,7 @@ import dev.tenure.internal.model.Spelling;
 import dev.tenure.internal.shadow.Workspace;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 
@@ -18,7 +19,7 @@ import java.util.stream.IntStream;
  */
 record LeftOut(Set<Integer> columns) {
     /** A name that matches nothing is refused, since a slip would hand the value out. */
-    static LeftOut of(Workspace space, List<String> names) {
+    static LeftOut of(Workspace space, List<String> names, Map<String, List<String>> superclasses) {
         List<PolicedTable> tables = IntStream.rangeClosed(
                         1, names.isEmpty() ? 0 : space.catalog().version())
                 .mapToObj(space.history())
@@ -28,7 +29,11 @@ record LeftOut(Set<Integer> columns) {
         for (String name : names) {
             List<Integer> found = tables.stream()
                     .flatMap(table -> table.columns().stream()
-                            .filter(column -> ColumnNames.matches(name, table.facts(), column.name()))
+                            .filter(column -> ColumnNames.matches(
+                                    name,
+                                    table.facts(),
+                                    superclasses.getOrDefault(table.facts().label(), List.of()),
+                                    column.name()))
                             .map(Column::id))
                     .toList();
             if (found.isEmpty()) {

@@ -5,16 +5,20 @@ import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.Role;
 import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.order.Explainer;
 import dev.tenure.internal.order.Orders;
 import dev.tenure.internal.retain.Reach;
 import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.sql.Sql;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +26,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -32,8 +37,12 @@ import java.util.stream.Stream;
  * @param self the ids of the person's own row, and of its secondary and subclass rows
  * @param rows by id, in the order in which they are shown
  * @param earlier how many deleted rows had the same primary key before, and may have been other people
+ * @param others how many rows of each entity were reached, and left out as someone else's
  */
-record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, int earlier) {
+record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, int earlier, Map<String, Long> others) {
+    /** Among a row's subjects, one that it names and that no row is known for. */
+    private static final long UNKNOWN = 0;
+
     /** It first settles whatever was written to these rows behind Tenure's back. */
     static OwnRows of(Workspace space, PolicedTable table, RowKey key) {
         new OutsideChanges(space).settle(table, key);
@@ -44,25 +53,74 @@ record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, i
             throw Orders.unknown(table);
         }
         if (known.isEmpty()) {
-            return new OwnRows(table, Set.of(all.last()), Map.of(), all.size() - 1);
+            return new OwnRows(table, Set.of(all.last()), Map.of(), all.size() - 1, Map.of());
         }
         TrackedRow person = new Explainer(space).find(table, key);
         RowGraph graph = space.graph().draft();
+        Map<String, Long> leftOut = new TreeMap<>();
         while (true) {
             Map<Long, TrackedRow> reached = new LinkedHashMap<>();
             new Reach(space, graph)
                     .ofHold(List.of(person)).stream()
                             .sorted(order(space, table))
                             .forEach(row -> reached.put(row.id(), row));
-            OwnRows found = new OwnRows(table, twins(space, graph, person, reached.values()), reached, all.size() - 1);
+            OwnRows found =
+                    new OwnRows(table, twins(space, graph, person, reached.values()), reached, all.size() - 1, leftOut);
+            Set<Long> strangers = namingUnknown(space, reached.values());
             List<TrackedRow> others = reached.values().stream()
-                    .filter(row -> !found.isOwn(space, row))
+                    .filter(row -> !found.isOwn(space, row, strangers.contains(row.id())))
                     .toList();
             if (others.isEmpty()) {
                 return found;
             }
-            others.forEach(row -> graph.remove(row.id()));
+            for (TrackedRow other : others) {
+                graph.remove(other.id());
+                leftOut.merge(space.table(other).facts().label(), 1L, Long::sum);
+            }
         }
+    }
+
+    /** The live rows that name a subject and have no link to one, as for a guest, or for someone who came later. */
+    private static Set<Long> namingUnknown(Workspace space, Collection<TrackedRow> rows) {
+        Set<Long> found = new HashSet<>();
+        List<TrackedRow> unlinked = rows.stream()
+                .filter(row -> row.live()
+                        && space.table(row).references().stream()
+                                .anyMatch(reference ->
+                                        reference.subject() && !row.links().containsKey(reference.id())))
+                .toList();
+        for (List<TrackedRow> chunk : Sql.chunks(unlinked)) {
+            space.byTable(chunk).forEach((its, group) -> {
+                Map<RowKey, RowValues> live = space.liveRows()
+                        .read(
+                                its,
+                                its.lookup(),
+                                group.stream()
+                                        .map(row -> its.lookupOf(row.key()))
+                                        .toList(),
+                                Lock.NONE);
+                for (TrackedRow row : group) {
+                    RowValues values = live.get(row.key());
+                    if (values != null
+                            && named(its, values) > subjects(its, row).size()) {
+                        found.add(row.id());
+                    }
+                }
+            });
+        }
+        return found;
+    }
+
+    /** How many subjects a row's values name. */
+    static long named(PolicedTable its, RowValues values) {
+        return its.references().stream()
+                .filter(reference -> reference.subject()
+                        && !values.key(reference.link().columns()).hasNull())
+                .count();
+    }
+
+    static List<Long> withUnknown(List<Long> subjects) {
+        return Stream.concat(subjects.stream(), Stream.of(UNKNOWN)).toList();
     }
 
     private static Set<Long> twins(Workspace space, RowGraph graph, TrackedRow person, Collection<TrackedRow> reached) {
@@ -88,8 +146,10 @@ record OwnRows(PolicedTable table, Set<Long> self, Map<Long, TrackedRow> rows, i
                 .thenComparing(row -> row.key().parts().toString());
     }
 
-    private boolean isOwn(Workspace space, TrackedRow row) {
-        return self.contains(row.id()) || isAboutPerson(space.table(row), subjects(space.table(row), row));
+    private boolean isOwn(Workspace space, TrackedRow row, boolean namesUnknown) {
+        List<Long> subjects = subjects(space.table(row), row);
+        return self.contains(row.id())
+                || isAboutPerson(space.table(row), namesUnknown ? withUnknown(subjects) : subjects);
     }
 
     static List<Long> subjects(PolicedTable its, TrackedRow row) {

@@ -8,6 +8,7 @@ import dev.tenure.internal.model.Reference;
 import dev.tenure.internal.model.RowValues;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.retain.Reach;
+import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -66,19 +67,26 @@ record OwnSnapshots(Workspace space, OwnRows own) {
         if (own.self().contains(row.rowId())) {
             return true;
         }
-        if (!seen.add(row.rowId()) || !own.isAboutPerson(table, row.subjects())) {
+        RowValues values = row.valuesIn(table);
+        TrackedRow today = own.rows().get(row.rowId());
+        // A link by a unique value may have been made only after the snapshot.
+        boolean namesUnknown = table.references().stream()
+                        .anyMatch(reference -> !reference.link().holdsKey())
+                && OwnRows.named(table, values) > row.subjects().size()
+                && (today == null || OwnRows.subjects(table, today).isEmpty());
+        if (!seen.add(row.rowId())
+                || !own.isAboutPerson(table, namesUnknown ? OwnRows.withUnknown(row.subjects()) : row.subjects())) {
             return false;
         }
         if (!row.subjects().isEmpty()) {
             return true;
         }
-        RowValues values = row.valuesIn(table);
         List<StoredSnapshot.Row> parents = table.references().stream()
                 .map(reference -> byKey.get(List.of(
                         reference.link().parent(), values.key(reference.link().columns()))))
                 .filter(Objects::nonNull)
                 .toList();
-        boolean ownToday = own.rows().containsKey(row.rowId());
+        boolean ownToday = today != null;
         if (parents.stream().anyMatch(parent -> isOwn(parent, byKey, seen))) {
             return ownToday
                     || space.catalog().referencesTo(table.name()).stream().noneMatch(Reference::subject);

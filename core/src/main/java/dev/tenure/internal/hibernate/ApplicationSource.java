@@ -21,9 +21,11 @@ import java.lang.reflect.Member;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.boot.Metadata;
@@ -55,6 +57,7 @@ final class ApplicationSource implements Adoption.Source {
     private final List<String> acceptedByNewer = new ArrayList<>();
     private @Nullable PurgedAttributeChecks attributeChecks;
     private @Nullable Mappings mappings;
+    private boolean earlierRelease;
 
     ApplicationSource(
             SessionFactoryImplementor factory,
@@ -96,11 +99,31 @@ final class ApplicationSource implements Adoption.Source {
         attributeChecks = new PurgedAttributeChecks(read, sql, inForce.map(Catalog::new), problems, warnings);
         Optional<EarlierRelease.Standing> standing = inForce.filter(stored -> problems.count() == 0)
                 .flatMap(stored -> releases.of(own, stored, sql, schema));
+        earlierRelease = standing.isPresent();
         standing.ifPresent(newer -> {
             warnings.add(newer.warning());
             acceptedByNewer.addAll(newer.declarations().accepted().inSettings());
         });
         return standing.map(EarlierRelease.Standing::declarations).orElse(own);
+    }
+
+    @Override
+    public boolean isEarlierRelease() {
+        return earlierRelease;
+    }
+
+    @Override
+    public Map<String, List<String>> superclasses() {
+        Map<String, List<String>> byEntity = new TreeMap<>();
+        for (EntityPersister entity : mappings().entities()) {
+            for (EntityPersister above = Mappings.parent(entity);
+                    above != null && Mappings.tablePerClass(entity);
+                    above = Mappings.parent(above)) {
+                byEntity.computeIfAbsent(Mappings.name(entity), name -> new ArrayList<>())
+                        .add(Mappings.name(above));
+            }
+        }
+        return byEntity;
     }
 
     @Override

@@ -38,6 +38,8 @@ final class Attachment {
 
     private static final System.Logger LOG = System.getLogger("dev.tenure");
 
+    private volatile boolean earlierRelease;
+
     private final SessionFactoryImplementor factory;
     private final Set<TableName> declared = new HashSet<>();
     private final Map<String, CollectionClauses> clauses;
@@ -358,5 +360,14 @@ final class Attachment {
         } finally {
             installation.discard();
         }
+    }
+
+    /** Whether the policies in force are those of a later release of the application. */
+    boolean isEarlierRelease() {
+        return earlierRelease;
+    }
+
+    void earlierRelease(boolean is) {
+        earlierRelease = is;
     }
 }

@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
@@ -68,6 +69,18 @@ record EntityRows(Mappings mappings, Workspaces spaces) {
                         () -> new TenureException(
                                 "No policy reaches " + Mappings.name(entity)
                                         + ", or it has no table of its own. Give it a policy, make it a @DataSubject, or name a concrete class."));
+    }
+
+    /** The main tables of a class and of its subclasses, which may each have their own. At least one must be policed. */
+    Set<TableName> tablesOfFamily(Class<?> type) {
+        EntityPersister top = entity(type);
+        Set<TableName> tables = mappings.entities().stream()
+                .filter(other -> top.isSubclassEntityName(other.getEntityName()))
+                .map(mappings::mainTable)
+                .collect(Collectors.toSet());
+        boolean policed = spaces.run(space ->
+                tables.stream().anyMatch(name -> space.catalog().find(name).isPresent()));
+        return policed ? tables : Set.of(table(type).name());
     }
 
     RowKey key(Class<?> type, Object id) {

@@ -89,14 +89,16 @@ final class HibernateTenure implements Tenure, Backstage {
     public SweepReport sweep() {
         return attachment.running().isEmpty()
                 ? nothing(now())
-                : call((engine, rows) -> actions.stated(engine).sweep(false));
+                : call((engine, rows) ->
+                        actions.stated(engine, attachment.isEarlierRelease()).sweep(false));
     }
 
     @Override
     public SweepReport scheduledSweep() {
         return attachment.running().isEmpty()
                 ? nothing(now())
-                : call((engine, rows) -> actions.stated(engine).sweep(true));
+                : call((engine, rows) ->
+                        actions.stated(engine, attachment.isEarlierRelease()).sweep(true));
     }
 
     @Override
@@ -288,7 +290,14 @@ final class HibernateTenure implements Tenure, Backstage {
         PurgeNotices notices = new PurgeNotices(running, attachment.connections());
         Workspaces spaces = new ApplicationWorkspaces(evicting, notices, joined.orElse(null));
         return operation.apply(
-                new Engine(running.installation(), spaces, erasures, notices.after(actions.with(running.mappings()))),
+                new Engine(
+                        running.installation(),
+                        spaces,
+                        erasures,
+                        notices.after(
+                                attachment.isEarlierRelease()
+                                        ? actions.withThoseOfLaterReleases(running.mappings(), running.installation())
+                                        : actions.with(running.mappings()))),
                 new EntityRows(running.mappings(), spaces));
     }
 

@@ -3,6 +3,7 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.PurgeAction;
 import dev.tenure.TenureException;
 import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.engine.Installation;
 import dev.tenure.internal.engine.StatedActions;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.PurgedRows;
@@ -35,7 +36,7 @@ final class PurgeActions {
     /** A chunk in which one row fails is tried again in halves, and this many calls are remembered so as not to repeat them. */
     private static final int REMEMBERED = 20 * Sql.CHUNK;
 
-    private record Registered<T>(Class<T> type, TableName table, PurgeAction<? super T> action) {
+    private record Registered<T>(Class<T> type, Set<TableName> tables, PurgeAction<? super T> action) {
         void run(Object entity, Set<String> attributes) throws Exception {
             if (type.isInstance(entity)) {
                 action.run(type.cast(entity), attributes);
@@ -48,7 +49,7 @@ final class PurgeActions {
     private final List<Registered<?>> actions = new CopyOnWriteArrayList<>();
 
     <T> void add(Engine engine, EntityRows rows, Class<T> type, PurgeAction<? super T> action) {
-        actions.add(new Registered<>(type, rows.table(type).name(), Objects.requireNonNull(action)));
+        actions.add(new Registered<>(type, rows.tablesOfFamily(type), Objects.requireNonNull(action)));
         StatedActions stated = new StatedActions(engine.installation());
         // Others may be about to be added, so none is taken back before the first sweep.
         engine.spaces()
@@ -58,15 +59,33 @@ final class PurgeActions {
                                 .collect(Collectors.toSet())));
     }
 
-    /** Tells the command line that these are all. */
-    Engine stated(Engine engine) {
-        engine.spaces().execute(space -> new StatedActions(engine.installation()).record(space, tables(space)));
+    /** Tells the command line that these are all. An earlier release cannot know that. */
+    Engine stated(Engine engine, boolean earlierRelease) {
+        if (!earlierRelease) {
+            engine.spaces().execute(space -> new StatedActions(engine.installation()).record(space, tables(space)));
+        }
         return engine;
+    }
+
+    /** For an earlier release, which leaves the rows alone that only a later one has an action for. */
+    BeforePurge withThoseOfLaterReleases(Mappings mappings, Installation installation) {
+        BeforePurge own = with(mappings);
+        return (space, rows) -> {
+            if (!tables(space).contains(rows.table().id())
+                    && new StatedActions(installation)
+                            .tables()
+                            .contains(rows.table().id())) {
+                throw new TenureException(
+                        "A later release of the application acts before these values go, and this one has no action for them. Leave them to that release, or purge them with `tenure sweep --skip-actions`.");
+            }
+            own.act(space, rows);
+        };
     }
 
     private Set<Integer> tables(Workspace space) {
         return actions.stream()
-                .flatMap(action -> space.catalog().find(action.table).stream())
+                .flatMap(action -> action.tables.stream())
+                .flatMap(table -> space.catalog().find(table).stream())
                 .map(PolicedTable::id)
                 .collect(Collectors.toSet());
     }
@@ -78,7 +97,8 @@ final class PurgeActions {
                 ? BeforePurge.NOTHING
                 : (space, rows) -> {
                     List<Registered<?>> concerned = actions.stream()
-                            .filter(action -> action.table.equals(rows.table().name()))
+                            .filter(action ->
+                                    action.tables.contains(rows.table().name()))
                             .toList();
                     if (!concerned.isEmpty()) {
                         act(mappings, space, rows, concerned, done);

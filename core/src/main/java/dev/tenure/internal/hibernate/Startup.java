@@ -212,6 +212,7 @@ final class Startup {
                 .adopt(source, problems, SchemaHook.dropsOnClose(factory.getProperties()));
         installation.workspaces(transactions, () -> {}).execute(space -> new ClearBackups(space).markSealed());
         source.warnings(installation.catalog()).forEach(warning -> LOG.log(System.Logger.Level.WARNING, warning));
+        attachment.earlierRelease(source.isEarlierRelease());
         attachment.use(source.mappings());
         attachment.run(installation);
     }

@@ -56,11 +56,17 @@ public record KeyBackup(
 
     /** Under a name of its own in a directory. */
     public Report into(Path directory) {
+        return into(directory, "");
+    }
+
+    /** The same with a mark before the time in its name. */
+    public Report into(Path directory, String mark) {
         String time = DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT)
                 .withZone(ZoneOffset.UTC)
                 .format(store.source().clock().instant());
         return write(
-                directory.resolve("keys-" + time + "-" + HexFormat.of().formatHex(Key.randomBytes(3)) + ".backup"),
+                directory.resolve(
+                        "keys-" + mark + time + "-" + HexFormat.of().formatHex(Key.randomBytes(3)) + ".backup"),
                 entry -> {});
     }
 
@@ -136,12 +142,31 @@ public record KeyBackup(
                 entry.at(),
                 sealed.map(Escrowed::until).orElse(null),
                 forgotten,
-                Stream.concat(sealed.stream().flatMap(s -> s.warnings().stream()), store.custody().warnings().stream())
+                Stream.of(
+                                sealed.map(Escrowed::warnings).orElse(List.of()),
+                                backups.otherHolders(entry.id()),
+                                store.custody().warnings())
+                        .flatMap(List::stream)
                         .toList());
     }
 
     /** A holder that fails may have either key, so both backups stay, and neither counts as forgotten. */
     private void handOver(BackupKeyHolder holder, KeyBackups.Entry entry, Path file) {
+        // The name of a lambda's or a proxy's class goes on differently in each run.
+        String name = holder instanceof KeyFile keyFile
+                ? keyFile.name()
+                : holder.getClass().getName().replaceFirst("\\$\\$.*|(jdk\\.proxy|com\\.sun\\.proxy).*", "");
+        KeyBackups backups = store.backups();
+        backups.offer(entry.id(), name);
+        // A later backup may have reached the holder first, and its key must be the one that stays.
+        for (Optional<KeyBackups.Entry> next = Optional.of(entry);
+                next.isPresent();
+                next = backups.offeredAfter(next.get().id(), name)) {
+            replace(holder, next.get(), file);
+        }
+    }
+
+    private void replace(BackupKeyHolder holder, KeyBackups.Entry entry, Path file) {
         try {
             holder.replace(
                     store.id(), Papers.print(entry.id(), entry.key(), 1, 1).get(0));

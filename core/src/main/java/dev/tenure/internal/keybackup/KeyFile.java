@@ -55,6 +55,15 @@ public record KeyFile(Path path) implements BackupKeyHolder {
         }
     }
 
+    /** The same by whichever link it is reached. */
+    String name() {
+        try {
+            return target().toString();
+        } catch (IOException e) {
+            return path.toAbsolutePath().toString();
+        }
+    }
+
     /** Where it really is, whatever links lead there. */
     private Path target() throws IOException {
         Path file = path.toAbsolutePath();

@@ -118,6 +118,14 @@ public record Custody(
                 .anyMatch(turn -> Destructions.countAfter(sql, turn) > 0)) {
             steps.add("A key backup still holds them. Run `tenure keys backup` until that one is forgotten.");
         }
+        new BackupHolders(sql).keeping().forEach((backup, holder) -> {
+            if (sql.number(
+                            "select count(*) from key_backup where whole = 1 and number > (select number from key_backup where id = ?)",
+                            backup)
+                    > 0) {
+                steps.add(BackupHolders.advice(holder));
+            }
+        });
         sql.longs(
                         "select open_until from key_backup where forgotten_in > 0 and open_until > ? and turn < (select max(turn) from destruction) order by 1 desc limit 1",
                         now.toEpochMilli())

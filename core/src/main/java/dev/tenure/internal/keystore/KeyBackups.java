@@ -99,7 +99,7 @@ public final class KeyBackups {
     }
 
     /**
-     * Says that a backup has been read back, and forgets the keys of all before the last {@code keep}, and of earlier attempts that never ended. A store that may be a copy forgets none.
+     * Says that a backup has been read back, and forgets the keys of all before the last {@code keep}, and of earlier attempts that never ended. A backup whose key a holder still has stays, and a store that may be a copy forgets none.
      *
      * @return the backups that are forgotten now
      */
@@ -114,6 +114,7 @@ public final class KeyBackups {
             List<String> kept = sql.strings(
                     "select id from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit "
                             + keep);
+            Map<String, String> held = new BackupHolders(sql).keeping();
             List<Forgotten> going = sql
                     .list(
                             "select id, made_at, handed_out, open_until from key_backup where forgotten_in = 0 and whole <> "
@@ -126,7 +127,7 @@ public final class KeyBackups {
                                     row.getLong(4) == 0 ? null : Instant.ofEpochMilli(row.getLong(4))),
                             id.toString())
                     .stream()
-                    .filter(backup -> home && !kept.contains(backup.id))
+                    .filter(backup -> home && !kept.contains(backup.id) && !held.containsKey(backup.id))
                     .toList();
             forget(work, going.stream().map(Forgotten::id).toList());
             new StoredLedger(database)
@@ -156,6 +157,53 @@ public final class KeyBackups {
             Instant at,
             boolean handedOut,
             @Nullable Instant openUntil) {}
+
+    /** Says that a backup's key is about to go to a holder. */
+    public void offer(UUID id, String holder) {
+        new StoredLedger(database)
+                .append(database.now(), BackupHolders.GIVEN, Map.of("id", id.toString(), "holder", holder));
+    }
+
+    /** The newest backup after this one that was offered to the same holder. */
+    public Optional<Entry> offeredAfter(UUID id, String holder) {
+        return database.read(work -> work
+                .sql()
+                .list(
+                        "select id, made_at from key_backup where forgotten_in = 0 and number > (select number from key_backup where id = ?) order by number desc",
+                        row -> Map.entry(row.getString(1), Instant.ofEpochMilli(row.getLong(2))),
+                        id.toString())
+                .stream()
+                .filter(later ->
+                        new BackupHolders(work.sql()).of(later.getKey()).equals(Optional.of(holder)))
+                .findFirst()
+                .map(later -> new Entry(
+                        UUID.fromString(later.getKey()),
+                        later.getValue(),
+                        new Key(work.vault().get(KIND, later.getKey()).orElseThrow()))));
+    }
+
+    public boolean hadHolder(String id) {
+        return database.read(work -> new BackupHolders(work.sql()).of(id).isPresent());
+    }
+
+    /** What to do about each holder that has the key of another backup than this one. */
+    public List<String> otherHolders(UUID id) {
+        return database.read(work -> new BackupHolders(work.sql())
+                .keeping().entrySet().stream()
+                        .filter(held -> !held.getKey().equals(id.toString()))
+                        .map(held -> BackupHolders.advice(held.getValue()))
+                        .toList());
+    }
+
+    /** Takes a person's word that no holder will keep a key that it has now. The next backup forgets those. */
+    public void retireHolders() {
+        new StoredLedger(database).append(database.now(), BackupHolders.RETIRED, Map.of());
+    }
+
+    /** Tells this store from its copies, once those have been confirmed. */
+    public String lineage() {
+        return database.read(work -> work.head().lineage());
+    }
 
     /** Forgets a backup that could not be written. */
     public void abandon(UUID id) {

@@ -1,5 +1,6 @@
 package dev.tenure.internal.model;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
@@ -9,12 +10,19 @@ public final class ColumnNames {
 
     /** The column or its attribute, alone or after its table or entity, in any letter case. An embeddable, table or entity stands for all that is in it. */
     public static boolean matches(String given, TableFacts table, String column) {
+        return matches(given, table, List.of(), column);
+    }
+
+    /** The same, where the names of the entity's superclasses stand for it too. */
+    public static boolean matches(String given, TableFacts table, List<String> superclasses, String column) {
         String wanted = given.strip().toLowerCase(Locale.ROOT) + ".";
-        return Stream.of(
-                        "",
-                        table.label() + ".",
-                        table.table().name() + ".",
-                        table.table().schema() + "." + table.table().name() + ".")
+        return Stream.concat(
+                        superclasses.stream().map(name -> name + "."),
+                        Stream.of(
+                                "",
+                                table.label() + ".",
+                                table.table().name() + ".",
+                                table.table().schema() + "." + table.table().name() + "."))
                 .anyMatch(prefix -> Stream.of(column, table.attributes().getOrDefault(column, column))
                         .anyMatch(name ->
                                 (prefix + name + ".").toLowerCase(Locale.ROOT).startsWith(wanted)));

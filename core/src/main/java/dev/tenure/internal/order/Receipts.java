@@ -16,13 +16,17 @@ import dev.tenure.internal.shadow.TrackedRow;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.sweep.Forecast;
 import dev.tenure.internal.sweep.Tally;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Works out how an erasure stands today, from the rows and the keys as they are now. */
 public record Receipts(Workspace space) {
@@ -78,6 +82,17 @@ public record Receipts(Workspace space) {
             notes.add("Keys of its values have yet to be destroyed, so backups still hold those. "
                     + space.standing().doubt().orElse("The next sweep does that, unless a hold pins them."));
         }
+        Set<Long> surviving =
+                keys.stream().filter(key -> !destroyed.contains(key)).collect(Collectors.toSet());
+        Set<String> lapsed = new TreeSet<>();
+        List<Purged> gone =
+                scope.map(known -> gone(known, rows, surviving, lapsed)).orElseGet(() -> goneFrom(rows.values()));
+        if (!lapsed.isEmpty()) {
+            Stream.of(DATABASE, BACKUPS).filter(copy -> !copies.contains(copy)).forEach(copies::add);
+            notes.add(
+                    "The purge policy of " + String.join(", ", lapsed)
+                            + " was removed before they went, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
+        }
         Custody custody = space.keys().custody();
         boolean forgotten = custody.keysNotFinal() == 0
                 || (atOnce
@@ -90,11 +105,11 @@ public record Receipts(Workspace space) {
                 order.id(),
                 order.at(),
                 order.reason(),
-                scope.map(known -> gone(known, rows)).orElseGet(() -> goneFrom(rows.values())),
+                gone,
                 left.kept(),
                 destroyed.size(),
                 notes,
-                !destroyed.isEmpty() && forgotten && !copies.contains(BACKUPS),
+                !destroyed.isEmpty() && forgotten && copies.isEmpty(),
                 copies);
     }
 
@@ -109,16 +124,25 @@ public record Receipts(Workspace space) {
                 > 0;
     }
 
-    private List<Purged> gone(ErasureScope scope, Map<Long, TrackedRow> rows) {
+    /** Adds to the last argument the values that neither went nor wait to go. */
+    private List<Purged> gone(ErasureScope scope, Map<Long, TrackedRow> rows, Set<Long> surviving, Set<String> lapsed) {
         Tally gone = new Tally();
         for (ErasureScope.Group group : scope.groups()) {
             PolicedTable then = space.history().apply(group.catalog()).table(group.table());
             for (long id : group.rows()) {
                 TrackedRow row = rows.get(id);
-                List<Segment> went = then.segments().stream()
-                        .filter(segment ->
-                                group.segments().contains(segment.id()) && (row == null || !stillHolds(row, segment)))
-                        .toList();
+                List<Segment> went = new ArrayList<>();
+                for (Segment segment : then.segments()) {
+                    if (!group.segments().contains(segment.id()) || (row != null && stillHolds(row, segment))) {
+                        continue;
+                    }
+                    if (!scope.atOnce() && hasLapsed(then, row, segment, surviving)) {
+                        then.attributes(segment.columns())
+                                .forEach(attribute -> lapsed.add(then.facts().label() + "." + attribute));
+                    } else {
+                        went.add(segment);
+                    }
+                }
                 TrackedRow named = TrackedRow.fresh(id, then, RowKey.NONE);
                 gone.purged(
                         then,
@@ -139,6 +163,19 @@ public record Receipts(Workspace space) {
                 .filter(segment ->
                         segment.id() == erased.id() || segment.replaces().contains(erased.id()))
                 .anyMatch(segment -> row.holds(segment) && row.state(segment).erased());
+    }
+
+    /** A purge takes a row's keys out of its entry, so one that is still there shows that none came. Of a table that is no longer policed, only the keys tell. */
+    private boolean hasLapsed(PolicedTable then, @Nullable TrackedRow row, Segment erased, Set<Long> surviving) {
+        if (space.catalog().tables().stream().noneMatch(table -> table.id() == then.id())) {
+            return !surviving.isEmpty();
+        }
+        return row != null
+                && space.table(row).segments().stream()
+                        .filter(segment -> segment.id() == erased.id()
+                                || segment.replaces().contains(erased.id()))
+                        .anyMatch(segment ->
+                                !Collections.disjoint(row.state(segment).recordKeys(), surviving));
     }
 
     private List<Purged> goneFrom(Collection<TrackedRow> rows) {

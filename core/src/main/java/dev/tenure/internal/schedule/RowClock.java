@@ -45,6 +45,16 @@ public record RowClock(
         return new RowClock(anchor, matches, spent, read.anchor, read.seenInputs);
     }
 
+    /** The same reading with another anchor. */
+    public RowClock reading(@Nullable Instant read) {
+        return new RowClock(read, matches, spent, read, seenInputs);
+    }
+
+    /** Whether a purge has removed the value that the anchor in force was read from. */
+    public boolean outlivesItsAnchor() {
+        return anchor != null && !anchor.equals(seenAnchor);
+    }
+
     public RowClock asSpent() {
         return new RowClock(anchor, matches, true, seenAnchor, seenInputs);
     }

@@ -31,7 +31,7 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
-/** Reads anchors and conditions from the live tables. */
+/** Reads anchors and conditions from the live tables. A reading whose first anchor is null has no seen anchor, whatever its fallback says. */
 public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule schedule) {
     public ClockReader(Workspace space) {
         this(space.sql(), space.home().dialect(), space.catalog(), space.schedule());
@@ -110,7 +110,7 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
                                 .substring(0, 16);
                 readings.put(
                         live.key(table.columns(table.key()), row, selected.size() + 1),
-                        new RowClock(at, matches, false, at, seen));
+                        new RowClock(at, matches, false, anchors.isEmpty() || texts.get(0) == null ? null : at, seen));
             }
         });
         live.checkVisible(draft.inputs().stream()
@@ -130,14 +130,16 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
             return null;
         }
         Instant at = null;
+        boolean first = true;
         for (; anchor != null && at == null; anchor = anchor.orElse()) {
             if (!anchor.input().path().isEmpty()
                     || !values.byColumn().containsKey(anchor.input().column())) {
                 return null;
             }
             at = anchor(anchor, table, values);
+            first &= at != null;
         }
-        return new RowClock(at, true, false, at, "");
+        return new RowClock(at, true, false, first ? at : null, "");
     }
 
     /** An anchor, from the row that holds it. */

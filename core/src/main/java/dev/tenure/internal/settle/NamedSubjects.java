@@ -1,5 +1,6 @@
 package dev.tenure.internal.settle;
 
+import dev.tenure.internal.catalog.PurgedValues;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.Link;
 import dev.tenure.internal.model.PolicedTable;
@@ -12,6 +13,7 @@ import dev.tenure.internal.sql.Lock;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,15 +26,56 @@ record NamedSubjects(Workspace space, WorkingSet rows, Mode mode) {
         static Named of(Catalog catalog) {
             return new Named(catalog.tables().stream()
                     .flatMap(table -> table.references().stream())
-                    .filter(reference -> !reference.link().holdsKey())
+                    .filter(reference -> !reference.link().holdsKey()
+                            || (reference.subject() && !catalog.carriesDates(reference.link())))
                     .toList());
         }
     }
 
     void link() {
         for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
-            link(reference);
+            if (reference.link().holdsKey()) {
+                keepDeleted(reference);
+            } else {
+                link(reference);
+            }
         }
+    }
+
+    /** With no foreign key, a row can outlive its subject. It does not pass to whoever gets that id next. */
+    private void keepDeleted(Reference reference) {
+        Map<RowChange, Long> former = new LinkedHashMap<>();
+        for (RowChange change : rows.of(reference.link().child())) {
+            if (change.wasRead()
+                    && !change.inserted()
+                    && change.unlinked(reference)
+                    && !change.changed(reference.link().columns())) {
+                former.put(
+                        change,
+                        Objects.requireNonNull(
+                                Objects.requireNonNull(change.before()).links().get(reference.id())));
+            }
+        }
+        if (former.isEmpty()) {
+            return;
+        }
+        Map<Long, TrackedRow> subjects = rows.pending().rows(List.copyOf(former.values()));
+        former.forEach((change, id) -> {
+            TrackedRow subject = subjects.get(id);
+            if (subject != null
+                    && !subject.live()
+                    && subject.key().equals(change.values().key(reference.link().columns()))) {
+                set(change, reference, id);
+            }
+        });
+    }
+
+    /** What a purge left names nobody, even if somebody has that name. */
+    private static boolean isPurged(RowChange change, Reference reference) {
+        String column = reference.link().columns().get(0);
+        return change.after().state(change.table().segmentOf(reference)).purged()
+                && PurgedValues.looksPurged(
+                        change.table(), column, change.values().get(column));
     }
 
     private void link(Reference reference) {
@@ -50,7 +93,7 @@ record NamedSubjects(Workspace space, WorkingSet rows, Mode mode) {
         for (RowChange change : read) {
             Long linked = change.after().links().get(reference.id());
             boolean same = change.before() != null && !change.changed(columns);
-            boolean names = change.values().get(columns.get(0)) != null;
+            boolean names = change.values().get(columns.get(0)) != null && !isPurged(change, reference);
             if (!(same && linked != null && known.contains(linked) && names)) {
                 set(change, reference, null);
                 // A subject who comes later is no write of this row, so only a repair looks again, as before each

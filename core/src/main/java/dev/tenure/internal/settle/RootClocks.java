@@ -96,16 +96,21 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
     }
 
     /** A root's clock, given what the live tables say now. */
-    static @Nullable RowClock next(Workspace space, Mode mode, Rule rule, TrackedRow root, @Nullable RowClock reading) {
+    static @Nullable RowClock next(Workspace space, Mode mode, Rule rule, TrackedRow root, @Nullable RowClock read) {
         RowClock clock = root.clocks().get(rule.root().id());
-        if (reading == null) {
+        if (read == null) {
             return null;
         }
+        RowClock reading = read.reading(read.anchor());
         if (clock == null) {
             return mode == Mode.RESTORE && rule.fragile() ? reading.asSpent() : reading;
         }
+        Anchor first = rule.draft().anchor();
+        Anchor fallback = first == null || read.seenAnchor() != null ? null : first.orElse();
         if (mode.followsData()) {
-            return clock.following(reading);
+            return fallback != null && clock.outlivesItsAnchor()
+                    ? besideFallback(space, rule, fallback, clock, reading)
+                    : clock.following(reading);
         }
         if (mode == Mode.RESTORE
                 && !Objects.equals(clock.anchor(), reading.anchor())
@@ -115,8 +120,36 @@ record RootClocks(Workspace space, WorkingSet rows, Mode mode) {
         }
         // Once nothing in the row waits for the date, keeping it would only keep a purged anchor.
         return clock.agreesWith(reading) || root.waitsFor(rule.root().id(), space.table(root))
-                ? clock.ignoring(reading)
+                ? clock.ignoring(
+                        fallback != null
+                                        && clock.anchor() != null
+                                        && !Objects.equals(clock.anchor(), reading.anchor())
+                                        && isLasting(space, rule, fallback)
+                                ? reading.reading(null)
+                                : reading)
                 : reading.asSpent();
+    }
+
+    /**
+     * A fallback does not replace a first anchor that only a purge removed. Where the purge may have removed the fallback instead, a new one
+     * counts if it is later, so that nothing goes too soon either way.
+     */
+    private static RowClock besideFallback(
+            Workspace space, Rule rule, Anchor fallback, RowClock clock, RowClock reading) {
+        if (isLasting(space, rule, fallback)) {
+            return clock.ignoring(clock.reading(null)).following(reading.reading(null));
+        }
+        Instant read = reading.anchor();
+        return read != null && read.isAfter(Objects.requireNonNull(clock.anchor()))
+                ? clock.following(reading)
+                : clock.ignoring(clock.reading(read)).following(reading);
+    }
+
+    private static boolean isLasting(Workspace space, Rule rule, Anchor anchor) {
+        return anchor.input().path().isEmpty()
+                && !space.catalog()
+                        .purgeable(space.catalog().table(rule.draft().table()))
+                        .contains(anchor.input().column());
     }
 
     /** A backup may hold a row that had yet to be given its parent's anchor. The parent's own is right, unless a purge may have left it. */

@@ -3,6 +3,7 @@ package dev.tenure.internal.sweep;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
+import dev.tenure.annotations.KeyScope;
 import dev.tenure.internal.archive.ArchiveIndex;
 import dev.tenure.internal.model.Catalog;
 import dev.tenure.internal.model.PurgedRows;
@@ -17,6 +18,7 @@ import dev.tenure.internal.shadow.RowGraph;
 import dev.tenure.internal.shadow.Workspace;
 import dev.tenure.internal.shadow.Workspaces;
 import dev.tenure.internal.sql.Sql;
+import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Collection;
@@ -256,6 +258,15 @@ public final class Sweep {
                 .flatMap(table -> catalog.covers(table).stream())
                 .map(cover -> catalog.rule(cover).name())
                 .collect(Collectors.toSet());
+        catalog.policies().stream()
+                .filter(waits -> waits.kind() == Policy.Kind.PURGE
+                        && waits.keys() != KeyScope.RECORD
+                        && waiting.contains(waits.name())
+                        && (policy == null || policy.equals(waits.name())))
+                .forEach(
+                        waits -> tally.note(
+                                "The day or month keys of \"" + waits.name()
+                                        + "\" wait for the rows that failed, so backups still hold the values of its other purged rows."));
         catalog.rules().stream()
                 .filter(Rule::purges)
                 .map(Rule::name)

@@ -38,6 +38,11 @@ final class BackupKeysCommand extends CurrentKeysCommand {
     @Nullable
     Split split;
 
+    @Option(
+            names = "--retire-holders",
+            description = "The keys that earlier holders were given are destroyed, so forget their backups too.")
+    boolean retireHolders;
+
     @Mixin
     KeyBackupOptions options = new KeyBackupOptions();
 
@@ -48,11 +53,12 @@ final class BackupKeysCommand extends CurrentKeysCommand {
         checkKeysAreCurrent();
         return withKeys(false, store -> {
             List<String> papers = new ArrayList<>();
-            KeyBackup.Report report = options.on(store, environment())
-                    .write(
-                            out,
-                            entry -> papers.addAll(
-                                    paper.map(how -> how.of(entry)).orElse(List.of())));
+            KeyBackup backup = options.on(store, environment());
+            if (retireHolders) {
+                store.backups().retireHolders();
+            }
+            KeyBackup.Report report = backup.write(
+                    out, entry -> papers.addAll(paper.map(how -> how.of(entry)).orElse(List.of())));
             return paper.isEmpty()
                     ? print(new TreeMap<>(Map.of("backup", report, "papers", papers)), KeyBackupLines.of(report), true)
                     : printed(store, report, paper.get(), papers);
