@@ -121,17 +121,7 @@ public record Settings(
                                 .substring(2)),
                 read(values, TenureSettings.ACCEPT_CHANGES, Set.of(), problems, "a list", names),
                 read(values, TenureSettings.ACCEPT_PLAINTEXT_COPIES, Set.of(), problems, "a list", names),
-                read(
-                        values,
-                        TenureSettings.SCHEMA_LOCK,
-                        false,
-                        problems,
-                        "strict or additive",
-                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
-                            case "additive" -> true;
-                            case "strict" -> false;
-                            default -> throw new IllegalArgumentException();
-                        }),
+                choice(values, TenureSettings.SCHEMA_LOCK, "strict", "additive", problems),
                 read(
                         values,
                         TenureSettings.MAX_ROW_BYTES,
@@ -141,32 +131,23 @@ public record Settings(
                         value -> Long.parseUnsignedLong(value.toString().strip())),
                 surroundings,
                 Limits.of(values, problems),
-                read(
-                        values,
-                        TenureSettings.ALLOW_RECREATE,
-                        false,
-                        problems,
-                        "true or false",
-                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
-                            case "true" -> true;
-                            case "false" -> false;
-                            default -> throw new IllegalArgumentException();
-                        }),
-                read(
-                        values,
-                        TenureSettings.BACKFILL,
-                        false,
-                        problems,
-                        "startup or background",
-                        value -> switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
-                            case "background" -> true;
-                            case "startup" -> false;
-                            default -> throw new IllegalArgumentException();
-                        }));
+                choice(values, TenureSettings.ALLOW_RECREATE, "false", "true", problems),
+                choice(values, TenureSettings.BACKFILL, "startup", "background", problems));
     }
 
     public boolean hasKeyLocation() {
         return keys.pool() != null || !keys.location().isEmpty();
+    }
+
+    /** Whether a setting with two values has the other one. */
+    private static boolean choice(Map<String, ?> values, String name, String usual, String other, Problems problems) {
+        return read(values, name, false, problems, usual + " or " + other, value -> {
+            String word = value.toString().strip().toLowerCase(Locale.ROOT);
+            if (!word.equals(usual) && !word.equals(other)) {
+                throw new IllegalArgumentException();
+            }
+            return word.equals(other);
+        });
     }
 
     private static <T> T read(
