@@ -152,7 +152,7 @@ class BackupMomentTest {
                 after.run();
                 return moment;
             });
-            return new Backup(engine, around(DumpFormat.class, real, Set.of("moments"), call -> moments)).write(file);
+            return new Backup(engine.maintenance(), around(DumpFormat.class, real, Set.of("moments"), call -> moments)).write(file);
         });
     }
 

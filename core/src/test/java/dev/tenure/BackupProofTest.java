@@ -53,10 +53,10 @@ class BackupProofTest {
     /** Backs up, lets something happen or put another file in the backup's place, and proves that. */
     private static BackupProof.Report prove(App app, TestDatabase target, UnaryOperator<Path> meanwhile) {
         return app.engine(app.db, engine -> {
-            BackupProof proof = new BackupProof(engine, app.transactions(target), target.url());
+            BackupProof proof = new BackupProof(engine.maintenance(), app.transactions(target), target.url());
             Path file = app.directory.resolve(UUID.randomUUID().toString());
             List<MomentContents> moment = new ArrayList<>();
-            new Backup(engine, engine.installation().home().dialect().dumps(app.db.url(), app.transactions(app.db)))
+            new Backup(engine.maintenance(), engine.installation().home().dialect().dumps(app.db.url(), app.transactions(app.db)))
                     .write(file, moment::add);
             return proof.run(meanwhile.apply(file), moment.get(0));
         });

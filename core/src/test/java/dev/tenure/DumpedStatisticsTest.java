@@ -31,7 +31,7 @@ class DumpedStatisticsTest {
         List<String> problems = app.engine(app.db, engine -> {
             List<String> command = new ArrayList<>(List.of("pg_dump", "--statistics", "--file=" + dump));
             command.addAll(new Backup(
-                            engine,
+                            engine.maintenance(),
                             engine.installation().home().dialect().dumps(app.db.url(), app.transactions(app.db)))
                     .flags());
             command.add(app.db.url().substring("jdbc:".length()));

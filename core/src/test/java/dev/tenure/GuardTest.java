@@ -94,7 +94,7 @@ class GuardTest {
         Path planned = app.directory.resolve("planned");
         app.engine(app.db, engine -> {
             List<TableName> excluded =
-                    new Backup(engine, null).excluded(engine.installation().catalog());
+                    new Backup(engine.maintenance(), null).excluded(engine.installation().catalog());
             try (Moment moment = engine.installation()
                     .home()
                     .dialect()

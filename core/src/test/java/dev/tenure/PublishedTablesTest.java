@@ -21,7 +21,7 @@ class PublishedTablesTest {
         app.sql("create purge people as select * from person where left_on < now() - interval '2 years'");
         app.db.execute(app.engine(
                         app.db,
-                        engine -> new ReplicaBackup(engine, app.transactions(app.db), app.db.url()).publication())
+                        engine -> new ReplicaBackup(engine.maintenance(), app.transactions(app.db), app.db.url()).publication())
                 .toArray(String[]::new));
 
         List<String> tables = List.of("keyless", "indexed", "keyed", "computed_key");

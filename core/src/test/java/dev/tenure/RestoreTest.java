@@ -269,9 +269,9 @@ class RestoreTest {
                     throw new TenureException("disk full");
                 });
         assertThatThrownBy(() ->
-                        app.engine(app.db, engine -> new Backup(engine, failing).write(app.directory.resolve("new"))))
+                        app.engine(app.db, engine -> new Backup(engine.maintenance(), failing).write(app.directory.resolve("new"))))
                 .hasMessage("disk full");
-        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine, failing).write(existing)))
+        assertThatThrownBy(() -> app.engine(app.db, engine -> new Backup(engine.maintenance(), failing).write(existing)))
                 .hasMessageContaining("exists already");
         try (Stream<Path> files = Files.list(app.directory)) {
             assertThat(files).containsExactlyInAnyOrder(existing, app.keys());

@@ -1,5 +1,6 @@
 package dev.tenure.language;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.language.Instruction;
 import dev.tenure.internal.language.PolicyCompiler;
@@ -20,7 +21,7 @@ final class Offline {
         try (Connection connection = DriverManager.getConnection("jdbc:h2:mem:")) {
             Sql sql = new Sql(connection);
             Arrays.stream(Store.TABLES).forEach(sql::execute);
-            Dialect dialect = Dialect.of(sql);
+            Dialect dialect = SupportedDatabases.dialectOf(sql);
             Schema schema = dialect.readSchema(sql);
             compiler = new PolicyCompiler(
                     dialect,

@@ -217,7 +217,7 @@ public final class App implements AutoCloseable {
         Path file = directory.resolve("backup-" + ++backups);
         return engine(of, engine -> {
             lastBackup = new Backup(
-                            engine, engine.installation().home().dialect().dumps(of.url(), transactions(of)))
+                            engine.maintenance(), engine.installation().home().dialect().dumps(of.url(), transactions(of)))
                     .write(file);
             return file;
         });
@@ -344,7 +344,7 @@ public final class App implements AutoCloseable {
         command.addAll(engine(
                 db,
                 engine -> new Backup(
-                                engine, engine.installation().home().dialect().dumps(db.url(), transactions(db)))
+                                engine.maintenance(), engine.installation().home().dialect().dumps(db.url(), transactions(db)))
                         .flags()));
         Programs.run(command.toArray(String[]::new));
         return dump;

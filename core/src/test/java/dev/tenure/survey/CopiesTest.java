@@ -321,7 +321,7 @@ class CopiesTest {
                 "insert into person values (1, lo_from_bytea(0, 'PASSPORT'), null), (2, null, null)");
         app.engine(
                 app.db,
-                engine -> new Migration(engine)
+                engine -> new Migration(engine.maintenance())
                         .run("v2", "alter table person alter scan type bytea using lo_get(scan)", List.of()));
 
         assertThat(app.expand(db.backup())).doesNotContain("PASSPORT");

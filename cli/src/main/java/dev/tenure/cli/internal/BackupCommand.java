@@ -150,18 +150,18 @@ final class BackupCommand extends DatabaseCommand {
                     url,
                     (engine, transactions) -> thenKeys(
                             engine,
-                            () -> outcome(new ReplicaBackup(engine, transactions, url)
+                            () -> outcome(new ReplicaBackup(engine.maintenance(), transactions, url)
                                     .update(withPassword(target, "TENURE_REPLICA_PASSWORD"), source))));
         }
         return withEngine(url, (engine, transactions) -> {
             if (publication) {
-                List<String> statements = new ReplicaBackup(engine, transactions, url).publication();
+                List<String> statements = new ReplicaBackup(engine.maintenance(), transactions, url).publication();
                 return statements.isEmpty()
                         ? print(statements, List.of("-- The publication is current."), true)
                         : printScript(statements);
             }
             Backup backup =
-                    new Backup(engine, engine.installation().home().dialect().dumps(url, transactions));
+                    new Backup(engine.maintenance(), engine.installation().home().dialect().dumps(url, transactions));
             return file == null ? plan(backup) : thenKeys(engine, () -> dump(engine, backup, file));
         });
     }
@@ -214,7 +214,7 @@ final class BackupCommand extends DatabaseCommand {
         }
         String target = withPassword(prove, "TENURE_PROVE_PASSWORD");
         try (KeptConnection connection = new KeptConnection(target)) {
-            BackupProof proof = new BackupProof(engine, new OwnTransactions(connection), target);
+            BackupProof proof = new BackupProof(engine.maintenance(), new OwnTransactions(connection), target);
             List<MomentContents> moment = new ArrayList<>();
             Outcome outcome = written(engine, file, plain -> backup.write(plain, moment::add));
             Function<Path, BackupProof.Report> run = plain -> proof.run(plain, moment.get(0));
@@ -250,7 +250,7 @@ final class BackupCommand extends DatabaseCommand {
 
     private Outcome written(Engine engine, Path file, Function<Path, Backup.Report> write) {
         Backup.Report written = Backup.kept(
-                engine,
+                engine.maintenance(),
                 revocable
                         ? new SealedDumps(engine.installation().keys(), clock()).write(file, write)
                         : write.apply(file));

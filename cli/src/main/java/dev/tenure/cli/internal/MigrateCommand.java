@@ -51,7 +51,7 @@ final class MigrateCommand extends DatabaseCommand {
             throw usage("There is no statement to run. To accept the tables as they now are, leave out -c and -f.");
         }
         return withEngine((engine, transactions) -> {
-            List<String> changes = new Migration(engine).run(name, script, renamed);
+            List<String> changes = new Migration(engine.maintenance()).run(name, script, renamed);
             return print(
                     Map.of("changes", changes),
                     new Lines("Migration " + name + " is done"

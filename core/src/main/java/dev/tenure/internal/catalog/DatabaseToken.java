@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 public record DatabaseToken(Sql sql, Home home, String databaseId) implements Supplier<DatabaseMark> {
     @Override
     public DatabaseMark get() {
-        Place place = Place.of(sql, home.dialect());
+        Place place = home.dialect().location(sql);
         boolean fromSnapshot = sql.with("read the isolation level", Connection::getTransactionIsolation)
                 > Connection.TRANSACTION_READ_COMMITTED;
         Optional<DatabaseMark> stored = !isKept()

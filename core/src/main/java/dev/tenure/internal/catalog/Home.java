@@ -1,5 +1,6 @@
 package dev.tenure.internal.catalog;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.TenureException;
 import dev.tenure.internal.dialect.Dialect;
 import dev.tenure.internal.dialect.TableUpkeep;
@@ -36,7 +37,7 @@ public record Home(Dialect dialect, String schema) {
 
     /** The place in a schema, given as in SQL; in the current one if none is given. Tenure need not be set up there. */
     public static Home in(Sql sql, @Nullable String schema) {
-        Dialect dialect = Dialect.of(sql);
+        Dialect dialect = SupportedDatabases.dialectOf(sql);
         return new Home(
                 dialect,
                 schema != null
@@ -99,7 +100,7 @@ public record Home(Dialect dialect, String schema) {
     }
 
     List<String> stopSampling(OwnTable table, String column) {
-        return TableUpkeep.of(dialect)
+        return dialect.upkeep()
                 .stopSampling(
                         name(table),
                         column,
@@ -108,7 +109,7 @@ public record Home(Dialect dialect, String schema) {
 
     /** A table that was {@linkplain OwnTable#addedLater added later} is missing until a user who may has upgraded the database. */
     public boolean has(Sql sql, OwnTable table) {
-        return TableUpkeep.of(dialect).exists(sql, name(table));
+        return dialect.upkeep().exists(sql, name(table));
     }
 
     List<TableName> plaintextTables() {
@@ -134,7 +135,7 @@ public record Home(Dialect dialect, String schema) {
         List<String> script = new ArrayList<>(ownDdl());
         Stream.concat(definition.tables().stream(), definition.retired().stream())
                 .forEach(table -> script.addAll(ddl(table)));
-        TableUpkeep upkeep = TableUpkeep.of(dialect);
+        TableUpkeep upkeep = dialect.upkeep();
         if (role == null) {
             script.addAll(upkeep.closeNew(plaintextTables(), name(OwnTable.IDENTITY)));
         } else {
@@ -171,4 +172,16 @@ public record Home(Dialect dialect, String schema) {
                 + columns.replace("BYTES", dialect.bytesType())
                         .replace("ASCENDING_KEY", "primary key" + dialect.appendOnlyKey());
     }
+
+    /** The tables whose rows a backup leaves out. */
+public List<TableName> notBackedUp(Definition definition) {
+        return Stream.concat(
+                        definition.tables().stream().map(PolicedTable::name),
+                        Arrays.stream(OwnTable.values())
+                                .filter(table -> !table.backedUp())
+                                .map(this::name))
+                .toList();
+    }
+
+
 }

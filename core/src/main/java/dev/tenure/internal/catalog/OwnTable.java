@@ -44,8 +44,8 @@ public enum OwnTable {
                     + " old_key varchar, new_row varchar)",
             "transaction_id"),
     LARGE_OBJECT(false, "(object_id bigint not null, primary key (object_id))"),
-    ORDER(true, OrderBook.ORDER_COLUMNS, "kind, released"),
-    ORDER_ROW(true, OrderBook.ROW_COLUMNS, "order_id"),
+    ORDER(true, RequestColumns.REQUESTS, "kind, released"),
+    ORDER_ROW(true, RequestColumns.ROWS, "order_id"),
     /** The database's half of the token that it shares with its key store. */
     PAIRING(
             true,

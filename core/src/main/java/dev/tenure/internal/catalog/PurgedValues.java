@@ -1,5 +1,6 @@
 package dev.tenure.internal.catalog;
 
+import java.security.SecureRandom;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.ValueKind;
@@ -17,6 +18,7 @@ public final class PurgedValues {
 
     private static final String RANDOM = "{random}";
     private static final int RANDOM_BYTES = 8;
+    private static final SecureRandom SOURCE = new SecureRandom();
 
     private PurgedValues() {}
 
@@ -53,6 +55,8 @@ public final class PurgedValues {
     private static String fill(String template) {
         return Pattern.compile(Pattern.quote(RANDOM))
                 .matcher(template)
-                .replaceAll(match -> HexFormat.of().formatHex(Key.randomBytes(RANDOM_BYTES)));
+                .replaceAll(match -> randomHex());
     }
+
+private static String randomHex() { byte[] bytes = new byte[RANDOM_BYTES]; SOURCE.nextBytes(bytes); return HexFormat.of().formatHex(bytes); }
 }

@@ -76,7 +76,7 @@ final class Relations {
                         .anyMatch(column -> child.column(column).isEmpty())) {
             return;
         }
-        Link link = schema.link(association).orElse(null);
+        Link link = association.link(schema).orElse(null);
         if (link == null) {
             toOtherColumns.add(association.key());
             return;

@@ -101,6 +101,6 @@ public record TableUpgrade(Sql sql, Home home) {
     }
 
     private TableUpkeep upkeep() {
-        return TableUpkeep.of(home.dialect());
+        return home.dialect().upkeep();
     }
 }

@@ -17,24 +17,9 @@ import java.util.Set;
 /** Everything that differs between databases. */
 public interface Dialect {
 
-    /** Picks the dialect of a connection, or refuses its database. */
-    static Dialect of(Sql sql) {
-        return sql.with("identify the database", connection -> {
-            DatabaseMetaData about = connection.getMetaData();
-            return switch (about.getDatabaseProductName()) {
-                case "PostgreSQL" -> new PostgresDialect();
-                case "H2" -> new H2Dialect(about.storesUpperCaseIdentifiers(), about.storesLowerCaseIdentifiers());
-                default ->
-                    throw new TenureException(
-                            about.getDatabaseProductName() + " is not supported. Use PostgreSQL or H2.");
-            };
-        });
-    }
 
-    /** Whether a name, such as that of a Hibernate dialect, is of a database that has a dialect here. */
-    static boolean supports(String name) {
-        return name.startsWith("H2") || name.startsWith("PostgreSQL");
-    }
+
+
 
     default String quote(String name) {
         return '"' + name.replace("\"", "\"\"") + '"';
@@ -179,4 +164,12 @@ public interface Dialect {
     default Optional<Replication> replication() {
         return Optional.empty();
     }
+
+TableUpkeep upkeep();
+
+/** Where an application's database is, which tells it from a copy. */
+Place location(Sql sql);
+
+/** Whether an application's database has the tables of a key store. */
+boolean holdsKeyStore(Sql sql);
 }

@@ -30,7 +30,7 @@ final class DumpScript {
             Pattern.compile("SELECT .{0,30}pg_restore_(?:attribute|extended)_stats\\(");
     private static final Pattern TABLE = Pattern.compile("CREATE (?:\\w+ )?TABLE ");
 
-    private final DumpFile.Rows rows;
+    private final DumpRows rows;
     private final Set<TableName> tables = new HashSet<>();
     private final Set<TableName> copied = new HashSet<>();
     private final Map<TableName, TableName> parents = new HashMap<>();
@@ -47,7 +47,7 @@ final class DumpScript {
     private boolean doubledBackslashes;
     private long strayValues;
 
-    DumpScript(DumpFile.Rows rows) {
+    DumpScript(DumpRows rows) {
         this.rows = rows;
     }
 
@@ -81,7 +81,7 @@ final class DumpScript {
         return this;
     }
 
-    DumpFile.Outline outline(Path file, boolean compared) {
+    DumpOutline outline(Path file, boolean compared) {
         if (dumps > 1) {
             throw new TenureException(file + " holds more than one database. Check a dump of one.");
         }
@@ -96,7 +96,7 @@ final class DumpScript {
         Set<TableName> skipped = new HashSet<>(copied.isEmpty() ? Set.of() : tables);
         skipped.removeAll(copied);
         skipped.removeAll(holdingNoRows);
-        return new DumpFile.Outline(
+        return new DumpOutline(
                 tables,
                 skipped,
                 parents,
@@ -171,8 +171,8 @@ final class DumpScript {
         }
     }
 
-    private static DumpFile.Field copyField(String text) {
-        return new DumpFile.Field(ESCAPE.matcher(text).replaceAll(escape -> {
+    private static DumpField copyField(String text) {
+        return new DumpField(ESCAPE.matcher(text).replaceAll(escape -> {
             int control = "bfnrtv".indexOf(escape.group(1));
             return Matcher.quoteReplacement(
                     control < 0 ? escape.group(1) : "\b\f\n\r\t\u000b".substring(control, control + 1));

@@ -40,9 +40,9 @@ final class DumpStatement {
     }
 
     /** The rows of an INSERT. Only numbers, texts and bytes come out as they went in. */
-    List<List<DumpFile.Field>> rows() {
-        List<List<DumpFile.Field>> rows = new ArrayList<>();
-        List<DumpFile.Field> row = new ArrayList<>();
+    List<List<DumpField>> rows() {
+        List<List<DumpField>> rows = new ArrayList<>();
+        List<DumpField> row = new ArrayList<>();
         StringBuilder field = new StringBuilder();
         int depth = 0;
         // PostgreSQL leaves a name such as "values" unquoted, in lower case.
@@ -54,7 +54,7 @@ final class DumpStatement {
                 break;
             }
             if (depth == 1 && (token.is(",") || token.is(")"))) {
-                row.add(new DumpFile.Field(field.toString()));
+                row.add(new DumpField(field.toString()));
                 field.setLength(0);
             } else if (depth > 0) {
                 field.append(token.is("X") ? "\\x" : token.text());

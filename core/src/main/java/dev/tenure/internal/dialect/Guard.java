@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import java.util.List;
@@ -25,7 +25,7 @@ public interface Guard {
             String schema,
             TableName journal,
             TableName identity,
-            List<PolicedTable> tables,
+            List<? extends PolicedShape> tables,
             List<TableName> sealed,
             List<TableName> own) {}
 

@@ -1,5 +1,6 @@
 package dev.tenure.internal.dialect;
 
+import java.sql.DatabaseMetaData;
 import dev.tenure.internal.model.Schema;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
@@ -153,4 +154,13 @@ record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
     public DumpFormat dumps(String url, Transactions transactions) {
         return new H2Script(this, url, transactions);
     }
+
+/** With the letter case in which this database stores names. */
+static H2Dialect of(Sql sql) { return sql.with("identify the database", connection -> { DatabaseMetaData about = connection.getMetaData(); return new H2Dialect(about.storesUpperCaseIdentifiers(), about.storesLowerCaseIdentifiers()); }); }
+
+@Override public TableUpkeep upkeep() { return new H2Upkeep(this); }
+
+@Override public Place location(Sql sql) { return Places.ofH2(sql); }
+
+@Override public boolean holdsKeyStore(Sql sql) { return false; }
 }

@@ -7,12 +7,15 @@ import java.util.List;
 
 /** The guard as Java triggers. H2 has no trigger for DDL or TRUNCATE. */
 record H2Guard(Dialect dialect) implements Guard {
+    /** Guarded databases and their backups hold this name. */
+    static final String TRIGGER_CLASS = "dev.tenure.internal.dialect.H2GuardTrigger";
+
 
     @Override
     public List<String> triggers(Plan plan) {
-        String call = " call '" + H2GuardTrigger.class.getName() + "'";
+        String call = " call '" + TRIGGER_CLASS + "'";
         List<String> sql = new ArrayList<>(List.of("create alias if not exists " + alias(plan.schema()) + " for '"
-                + H2GuardTrigger.class.getName() + ".transaction'"));
+                + TRIGGER_CLASS + ".transaction'"));
         plan.tables()
                 .forEach(table -> sql.add("create trigger " + name(table.name(), "journal_" + table.id(), plan)
                         + " after insert, update, delete on " + dialect.quote(table.name()) + " for each row" + call));
@@ -34,7 +37,7 @@ record H2Guard(Dialect dialect) implements Guard {
                 .list(
                         "SELECT DISTINCT TRIGGER_SCHEMA, TRIGGER_NAME FROM INFORMATION_SCHEMA.TRIGGERS WHERE JAVA_CLASS = ?",
                         row -> SchemaBuilder.table(row, 1),
-                        H2GuardTrigger.class.getName())
+                        TRIGGER_CLASS)
                 .stream()
                 .filter(trigger -> trigger.name().endsWith(":" + schema))
                 .forEach(trigger -> sql.execute("drop trigger " + dialect.quote(trigger)));
@@ -47,7 +50,7 @@ record H2Guard(Dialect dialect) implements Guard {
     public boolean watches(Sql sql, TableName table) {
         return sql.number(
                         "SELECT COUNT(*) FROM INFORMATION_SCHEMA.TRIGGERS WHERE JAVA_CLASS = ? AND EVENT_OBJECT_SCHEMA = ? AND EVENT_OBJECT_TABLE = ?",
-                        H2GuardTrigger.class.getName(),
+                        TRIGGER_CLASS,
                         table.schema(),
                         table.name())
                 > 0;

@@ -57,7 +57,7 @@ public final class H2GuardTrigger implements Trigger {
             throw new SQLException("A trigger of Tenure's guard was renamed. Run `tenure guard install`.");
         }
         Sql sql = new Sql(connection);
-        Dialect dialect = Dialect.of(sql);
+        Dialect dialect = H2Dialect.of(sql);
         UnaryOperator<String> own =
                 suffix -> dialect.quote(new TableName(parts.group(3), dialect.fold("tenure_" + suffix)));
         if (parts.group(1).equals("refuse")) {

@@ -101,7 +101,7 @@ final class H2Load {
     }
 
     private void show(Sql sql, TableName table) {
-        Dialect dialect = Dialect.of(sql);
+        Dialect dialect = H2Dialect.of(sql);
         for (String name : sql.strings(
                 "SELECT COLUMN_NAME FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? AND NOT IS_VISIBLE",
                 table.schema(),

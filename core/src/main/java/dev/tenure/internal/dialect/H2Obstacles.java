@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -19,7 +19,7 @@ record H2Obstacles(Dialect dialect, Sql sql) implements Obstacles {
             "SELECT TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS WHERE CONSTRAINT_TYPE = ";
 
     @Override
-    public Runnable lift(List<PolicedTable> tables) {
+    public Runnable lift(List<? extends PolicedShape> tables) {
         // H2 has no row-level security, and its functions are Java.
         return () -> {};
     }

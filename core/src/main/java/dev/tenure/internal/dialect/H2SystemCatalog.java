@@ -71,7 +71,7 @@ record H2SystemCatalog(Dialect dialect) implements SystemCatalog {
                 "SELECT DISTINCT 'TRIGGER', TRIGGER_NAME, EVENT_OBJECT_SCHEMA, EVENT_OBJECT_TABLE, NULL FROM INFORMATION_SCHEMA.TRIGGERS"
                         + " WHERE JAVA_CLASS IS DISTINCT FROM ? ORDER BY 3, 4, 2",
                 SchemaBuilder::code,
-                H2GuardTrigger.class.getName()));
+                H2Guard.TRIGGER_CLASS));
         code.addAll(materializedViews(sql));
         return code;
     }

@@ -8,27 +8,15 @@ import javax.sql.DataSource;
 
 /** The database under a key store: all that differs between SQLite and PostgreSQL. Failures are {@link DatabaseException}s. */
 public interface KeyStoreDatabase extends AutoCloseable {
-    static KeyStoreDatabase inFile(Path file) {
-        return new SqliteKeys(file, "jdbc:sqlite:" + file.toUri());
-    }
 
-    /** All who use one name share a database, as long as one of them has it open. */
-    static KeyStoreDatabase inMemory(String name) {
-        return new SqliteKeys(null, "jdbc:sqlite:file:/tenure-" + name + "?vfs=memdb");
-    }
 
-    static KeyStoreDatabase at(String url) {
-        return PostgresKeys.at(url);
-    }
 
-    static KeyStoreDatabase behind(DataSource pool) {
-        return new PostgresKeys(pool::getConnection);
-    }
 
-    /** Whether an application's database has the tables of a key store. */
-    static boolean isInside(Sql sql, Dialect dialect) {
-        return dialect instanceof PostgresDialect && PostgresKeys.hasSchema(sql);
-    }
+
+
+
+
+
 
     /** Runs work that sees one state of the store. */
     <T> T read(Function<Sql, T> work);

@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import dev.tenure.internal.sql.Transactions;
@@ -16,7 +16,7 @@ public interface Moments {
         String written(Sql sql);
 
         /** The ids of rows that a locator, given quoted, takes for live and that are gone. */
-        List<Long> deleted(Sql sql, PolicedTable table, String locator);
+        List<Long> deleted(Sql sql, PolicedShape table, String locator);
     }
 
     /** The database as it is now. No writer waits for it. */

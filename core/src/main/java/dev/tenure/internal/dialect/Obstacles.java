@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.model.TableName;
 import java.util.Collection;
 import java.util.List;
@@ -8,7 +8,7 @@ import java.util.List;
 /** What stands on a table and could refuse, change or hide the rows that a restore puts back. It is used in one transaction. */
 public interface Obstacles {
     /** Lets this user see every row of these tables, lets functions find the names that they use, and lets text stand in for a type that is missing. Returns what undoes that. */
-    Runnable lift(List<PolicedTable> tables);
+    Runnable lift(List<? extends PolicedShape> tables);
 
     /**
      * Lets rows go into these empty tables in any order and as they are, and checks the constraints afterwards. A failure leaves them empty.

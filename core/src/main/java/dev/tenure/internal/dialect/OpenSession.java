@@ -53,6 +53,6 @@ public record OpenSession(Sql sql) {
     }
 
     private boolean isH2() {
-        return Dialect.of(sql) instanceof H2Dialect;
+        return SupportedDatabases.dialectOf(sql) instanceof H2Dialect;
     }
 }

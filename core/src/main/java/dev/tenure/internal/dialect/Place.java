@@ -21,10 +21,7 @@ public record Place(String fixed, List<String> signs) {
 
     private static final int MAX_SIGNS = 32;
 
-    /** Of an application's database. */
-    public static Place of(Sql sql, Dialect dialect) {
-        return dialect instanceof PostgresDialect ? Places.ofPostgres(sql) : Places.ofH2(sql);
-    }
+
 
     public static Place parse(String text) {
         List<String> lines = List.of(text.split("\n", -1));

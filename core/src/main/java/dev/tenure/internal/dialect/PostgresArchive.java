@@ -36,7 +36,7 @@ record PostgresArchive(PostgresPrograms programs, Path file) {
         COMMENTS("\\d+ COMMENT"),
         /** The planner's statistics hold values that may be purged by now, and a restored copy has no replica to publish for. */
         NEVER("0 (EXTENDED )?STATISTICS DATA|\\d+ (PUBLICATION -|PUBLICATION TABLE .*|COMMENT - PUBLICATION) "
-                + PostgresPublication.NAME);
+                + Publication.NAME);
 
         private final String kinds;
 

@@ -239,4 +239,10 @@ final class PostgresDialect implements Dialect {
     public Optional<Replication> replication() {
         return Optional.of(new PostgresReplication(this));
     }
+
+@Override public TableUpkeep upkeep() { return new PostgresUpkeep(this); }
+
+@Override public Place location(Sql sql) { return Places.ofPostgres(sql); }
+
+@Override public boolean holdsKeyStore(Sql sql) { return PostgresKeys.hasSchema(sql); }
 }

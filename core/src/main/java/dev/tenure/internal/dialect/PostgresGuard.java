@@ -1,8 +1,8 @@
 package dev.tenure.internal.dialect;
 
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.crypto.Digests;
 import dev.tenure.internal.model.Column;
-import dev.tenure.internal.model.PolicedTable;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.Sql;
 import java.util.ArrayList;
@@ -23,7 +23,7 @@ record PostgresGuard(Dialect dialect) implements Guard {
                 "begin if not " + unlocked(plan) + " then raise exception using errcode = '42501', message = "
                         + "format('Tenure''s guard refuses %s on %s. Delete rows with DELETE; snapshots go by themselves on their dates.', tg_op, tg_table_name);"
                         + " end if; return null; end"));
-        for (PolicedTable table : plan.tables()) {
+        for (PolicedShape table : plan.tables()) {
             String name = "journal_" + table.id();
             sql.add(function(
                     plan.schema(),
@@ -39,7 +39,7 @@ record PostgresGuard(Dialect dialect) implements Guard {
                     + dialect.quote(table.name()) + " for each row execute function " + name(plan.schema(), name)
                     + "()");
         }
-        Stream.concat(plan.tables().stream().map(PolicedTable::name), plan.own().stream())
+        Stream.concat(plan.tables().stream().map(PolicedShape::name), plan.own().stream())
                 .forEach(table -> sql.add("create trigger " + PREFIX + "_refuse before truncate"
                         + (plan.sealed().contains(table) ? " or update or delete" : "") + " on " + dialect.quote(table)
                         + " execute function " + name(plan.schema(), "refuse") + "()"));

@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.model.TableName;
 import dev.tenure.internal.sql.DatabaseException;
 import dev.tenure.internal.sql.Sql;
@@ -22,8 +22,8 @@ record PostgresObstacles(Dialect dialect, Sql sql) implements Obstacles {
                     + TREE;
 
     @Override
-    public Runnable lift(List<PolicedTable> policed) {
-        List<TableName> tables = policed.stream().map(PolicedTable::name).toList();
+    public Runnable lift(List<? extends PolicedShape> policed) {
+        List<TableName> tables = policed.stream().map(PolicedShape::name).toList();
         List<String> undo = new ArrayList<>(PostgresSearchPath.lendToFunctions(sql));
         PostgresSearchPath.widen(sql);
         for (String alter : sql.strings(

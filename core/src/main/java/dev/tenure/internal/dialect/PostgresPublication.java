@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * new tables unasked, policed ones too.
  */
 record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) implements Publication {
-    static final String NAME = "tenure_backup";
+
 
     private static final String COMPUTED =
             "it has a generated column and no key without one, so PostgreSQL would refuse its updates and deletes"

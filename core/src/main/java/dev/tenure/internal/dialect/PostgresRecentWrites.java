@@ -1,6 +1,6 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.PolicedTable;
+import dev.tenure.internal.model.PolicedShape;
 import dev.tenure.internal.sql.Sql;
 import java.util.List;
 
@@ -19,7 +19,7 @@ record PostgresRecentWrites(Dialect dialect, long oldest) implements Moments.Rec
 
     /** Once the written rows are settled, the locator has more rows than the table only if some were deleted. */
     @Override
-    public List<Long> deleted(Sql sql, PolicedTable table, String locator) {
+    public List<Long> deleted(Sql sql, PolicedShape table, String locator) {
         String tracked = " from " + locator + " l where live and table_id = " + table.id();
         String rows = " from " + dialect.quote(table.name()) + " r";
         if (!table.keyless()

@@ -90,7 +90,7 @@ record PostgresReplicaCluster(Dialect dialect, Sql sql, String database, Transac
                 "select datname from pg_database d where not datistemplate and datname <> ?"
                         + " and not exists (select from pg_subscription where subdbid = d.oid and subname = ?) order by 1",
                 MAINTENANCE,
-                PostgresPublication.NAME);
+                Publication.NAME);
     }
 
     private static void refuseIf(boolean wrong, String message) {

@@ -20,7 +20,7 @@ final class PostgresRestoredReplica {
 
     private static Optional<String> obstacle(Sql sql) {
         if (!PostgresReplicaState.isIn(sql)) {
-            return sql.number("select count(subname) from pg_subscription where subname = ?", PostgresPublication.NAME)
+            return sql.number("select count(subname) from pg_subscription where subname = ?", Publication.NAME)
                             > 0
                     ? Optional.of(
                             "This cluster holds a replica that Tenure backs up, and the restored live rows would go into its backups. Restore into another cluster.")

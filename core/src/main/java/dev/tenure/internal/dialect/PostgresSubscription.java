@@ -17,7 +17,7 @@ import java.util.function.BooleanSupplier;
  * @param sql a connection to the replica, outside any transaction
  */
 record PostgresSubscription(Sql sql, Transactions primary, String slot, PostgresUrl source) {
-    private static final String NAME = PostgresPublication.NAME;
+    private static final String NAME = Publication.NAME;
     private static final String OWN = "pg_subscription s where subname = '" + NAME
             + "' and subdbid = (select oid from pg_database where datname = current_database())";
     private static final String WORKERS =

@@ -5,6 +5,9 @@ import java.util.List;
 
 /** The list of tables whose rows go to the replica: all that a backup holds, and no other. It is used in one transaction. */
 public interface Publication {
+String NAME = "tenure_backup";
+
+
     boolean exists();
 
     /** Where it differs from what it should be. */

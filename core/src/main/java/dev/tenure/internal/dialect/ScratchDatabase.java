@@ -51,7 +51,7 @@ public final class ScratchDatabase implements AutoCloseable {
 
     /** The statements that insert every row that this connection sees. H2's own SCRIPT would commit its transaction. */
     public static List<String> rows(Sql sql) {
-        Dialect dialect = Dialect.of(sql);
+        Dialect dialect = SupportedDatabases.dialectOf(sql);
         Map<TableName, StringJoiner> tables = new LinkedHashMap<>();
         sql.each(
                 COLUMNS,

@@ -14,9 +14,7 @@ public interface TableUpkeep {
      */
     record DefaultGrant(String role, TableName table, boolean writes) {}
 
-    static TableUpkeep of(Dialect dialect) {
-        return dialect instanceof PostgresDialect ? new PostgresUpkeep(dialect) : new H2Upkeep(dialect);
-    }
+
 
     /** Whether DDL leaves the transaction open. */
     boolean hasTransactionalDdl();

@@ -27,21 +27,21 @@ import java.util.stream.Stream;
 /**
  * The backups that an application takes of itself.
  *
- * @param engines gives an engine whose transactions commit by themselves
+ * @param source gives the installation, in workspaces whose transactions commit by themselves
  * @param address gives the database's URL with a login, since a dump needs connections of its own
  */
-public record ApplicationBackups(Supplier<Engine> engines, Transactions transactions, Supplier<String> address)
+public record ApplicationBackups(Supplier<Maintenance> source, Transactions transactions, Supplier<String> address)
         implements Backups {
     @Override
     public Report take(Path file) {
-        Engine engine = engines.get();
-        Backup.Report written = Backup.kept(engine, backup(engine).write(file));
+        Maintenance maintenance = source.get();
+        Backup.Report written = Backup.kept(maintenance, backup(maintenance).write(file));
         return new Report(file, false, written.warnings(), written.copies());
     }
 
     @Override
     public Report takeAndProve(Path file) {
-        if (!ScratchDatabase.canCopy(engines.get().installation().home().dialect())) {
+        if (!ScratchDatabase.canCopy(source.get().installation().home().dialect())) {
             throw new TenureException(
                     "Only a backup of H2 can be proved in memory, so none was taken. Give the JDBC URL of an empty database.");
         }
@@ -58,14 +58,14 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
     }
 
     private Report prove(Path file, Transactions target, String url) {
-        Engine engine = engines.get();
-        BackupProof proof = new BackupProof(engine, target, url);
+        Maintenance maintenance = source.get();
+        BackupProof proof = new BackupProof(maintenance, target, url);
         List<MomentContents> moment = new ArrayList<>();
-        Backup.Report written = backup(engine).write(file, moment::add);
+        Backup.Report written = backup(maintenance).write(file, moment::add);
         try {
             BackupProof.Report result = proof.run(file, moment.get(0));
             if (result.proved()) {
-                Backup.kept(engine, written);
+                Backup.kept(maintenance, written);
             }
             return new Report(
                     file,
@@ -84,7 +84,7 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
     @Override
     public Report check(Path file) {
         DumpCheck.Report found =
-                new DumpCheck(file, engines.get().installation().keys()).run();
+                new DumpCheck(file, source.get().installation().keys()).run();
         return new Report(file, false, found.problems(), found.notes());
     }
 
@@ -100,17 +100,17 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
 
     /** A copy of the store would put its own key in place of the one that the current store depends on. */
     Report keysInto(Path directory, String mark, @Nullable BackupKeyHolder holder) {
-        Engine engine = engines.get();
-        Standing standing = engine.spaces().run(KeyPairing::standing);
+        Maintenance maintenance = source.get();
+        Standing standing = maintenance.spaces().run(KeyPairing::standing);
         if (standing.store() != Standing.Store.CURRENT) {
             throw new TenureException(
                     "No key backup was taken. " + standing.doubt().orElseThrow());
         }
         KeyBackup.Report taken =
-                new KeyBackup(engine.installation().keys(), Optional.empty(), 1, holder).into(directory, mark);
+                new KeyBackup(maintenance.installation().keys(), Optional.empty(), 1, holder).into(directory, mark);
         List<String> papers = taken.forgotten().stream()
                 .filter(old -> old.handedOut()
-                        && !engine.installation().keys().backups().hadHolder(old.id()))
+                        && !maintenance.installation().keys().backups().hadHolder(old.id()))
                 .map(old -> "The key of key backup " + old.id() + " of " + old.at()
                         + " was handed out. Destroy any paper with it: it brings purged values back.")
                 .toList();
@@ -136,8 +136,8 @@ public record ApplicationBackups(Supplier<Engine> engines, Transactions transact
         return url;
     }
 
-    private Backup backup(Engine engine) {
-        return new Backup(engine, engine.installation().home().dialect().dumps(url(), transactions));
+    private Backup backup(Maintenance maintenance) {
+        return new Backup(maintenance, maintenance.installation().home().dialect().dumps(url(), transactions));
     }
 
     private static List<String> both(List<String> first, List<String> second) {

@@ -31,7 +31,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Writes a dump without the live rows of policed tables. */
-public record Backup(Engine engine, DumpFormat format) {
+public record Backup(Maintenance maintenance, DumpFormat format) {
     private static final String TAKEN = "backup";
 
     private record Taken(@Nullable String instance) {}
@@ -57,9 +57,9 @@ public record Backup(Engine engine, DumpFormat format) {
             Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings, List<String> copies) {}
 
     /** Logs a dump that is to be kept, unlike a rehearsal's, as the newest backup. One with damage in it does not count. */
-    public static Report kept(Engine engine, Report written) {
+    public static Report kept(Maintenance maintenance, Report written) {
         if (written.warnings().isEmpty()) {
-            engine.spaces()
+            maintenance.spaces()
                     .execute(space -> space.keys()
                             .ledger()
                             .append(
@@ -106,15 +106,15 @@ public record Backup(Engine engine, DumpFormat format) {
                             ? file + " exists already, and a backup never replaces a file. Choose another name."
                             : "The directory " + directory + " does not exist. Create it, or choose another.");
         }
-        survey(engine);
-        new KeyPairing(engine.installation(), engine.spaces()).catchUp();
-        Verifier.Result checked = new Verifier(engine.spaces()).repairAllButRows();
+        survey(maintenance);
+        new KeyPairing(maintenance.installation(), maintenance.spaces()).catchUp();
+        Verifier.Result checked = new Verifier(maintenance.spaces()).repairAllButRows();
         BackupAttempts.Dumped dumped;
         try {
             // The file gets its name only when it is whole.
             Path partial = Files.createTempFile(directory, ".tenure-", ".partial");
             try {
-                dumped = new BackupAttempts(engine, format.moments()).dump(partial, contents != null);
+                dumped = new BackupAttempts(maintenance, format.moments()).dump(partial, contents != null);
                 try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
                     channel.force(true);
                 }
@@ -123,7 +123,7 @@ public record Backup(Engine engine, DumpFormat format) {
                 Files.deleteIfExists(partial);
             }
             if (dumped.repaired() > 0) {
-                engine.spaces()
+                maintenance.spaces()
                         .execute(space -> space.keys()
                                 .ledger()
                                 .append(space.now(), "repair", Map.of("differences", dumped.repaired())));
@@ -150,13 +150,13 @@ public record Backup(Engine engine, DumpFormat format) {
     }
 
     /** Refuses a database of which no backup would be sound, and returns its catalog. */
-    static Catalog survey(Engine engine) {
-        engine.readyToBackUp();
-        return engine.spaces().run(Workspace::catalog);
+    static Catalog survey(Maintenance maintenance) {
+        maintenance.readyToBackUp();
+        return maintenance.spaces().run(Workspace::catalog);
     }
 
-    private static List<String> copies(Engine engine) {
-        return engine.spaces().run(Survey::of).copyNotes();
+    private static List<String> copies(Maintenance maintenance) {
+        return maintenance.spaces().run(Survey::of).copyNotes();
     }
 
     private static List<String> damage(Verifier.Result checked) {
@@ -166,11 +166,11 @@ public record Backup(Engine engine, DumpFormat format) {
     }
 
     /** What comes before a backup whose moment Tenure does not choose. */
-    static Settled settle(Engine engine) {
-        Catalog catalog = survey(engine);
-        engine.catchUp();
-        new KeyPairing(engine.installation(), engine.spaces()).catchUp();
-        Verifier.Result checked = new Verifier(engine.spaces()).verify(true);
+    static Settled settle(Maintenance maintenance) {
+        Catalog catalog = survey(maintenance);
+        maintenance.catchUp();
+        new KeyPairing(maintenance.installation(), maintenance.spaces()).catchUp();
+        Verifier.Result checked = new Verifier(maintenance.spaces()).verify(true);
         Verification found = checked.found();
         return new Settled(
                 catalog,
@@ -178,12 +178,12 @@ public record Backup(Engine engine, DumpFormat format) {
                 found.snapshots(),
                 found.differences().size() - checked.unrepaired().size(),
                 damage(checked),
-                copies(engine));
+                copies(maintenance));
     }
 
-    static void checkUnchanged(Engine engine, Catalog catalog) {
-        engine.spaces().run(Survey::of).checkBackup();
-        if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
+    static void checkUnchanged(Maintenance maintenance, Catalog catalog) {
+        maintenance.spaces().run(Survey::of).checkBackup();
+        if (maintenance.spaces().run(space -> space.catalog().version()) != catalog.version()) {
             throw new TenureException(
                     "The policies changed while the backup was written, so it was discarded. Run it again.");
         }
@@ -191,31 +191,24 @@ public record Backup(Engine engine, DumpFormat format) {
 
     /** The arguments of the plan's dump program, without the file and the database. */
     public List<String> flags() {
-        return format.flags(excluded(engine.spaces().run(Workspace::catalog)));
+        return format.flags(excluded(maintenance.spaces().run(Workspace::catalog)));
     }
 
     /** The steps for someone who keeps their own backup job. */
     public String plan() {
-        survey(engine);
+        survey(maintenance);
         return "1. Settle writes that bypassed Hibernate, and stop if this fails:\n   tenure verify --repair\n2. Dump all but the live rows and the locator:\n   "
-                + format.plan(excluded(engine.spaces().run(Workspace::catalog)))
+                + format.plan(excluded(maintenance.spaces().run(Workspace::catalog)))
                 + "\n3. Keep the key store out of the backup, and ask for this plan again whenever policies or partitions change.\n   `tenure backup --check FILE` tells whether a dump holds live rows or is seen to lack others.\n"
                 + "Unlike `tenure backup --out`, such a job is one consistent moment only if nothing but the application writes policed\n"
                 + "tables, and no schema changes, from step 1 until the dump has begun. The guard does not change that, and no check can tell."
-                + copies(engine).stream().map(copy -> "\nCopy: " + copy).collect(Collectors.joining());
+                + copies(maintenance).stream().map(copy -> "\nCopy: " + copy).collect(Collectors.joining());
     }
 
     /** The tables whose rows a backup leaves out. */
     public List<TableName> excluded(Catalog catalog) {
-        return excluded(engine.installation().home(), catalog.definition());
+        return maintenance.installation().home().notBackedUp(catalog.definition());
     }
 
-    static List<TableName> excluded(Home home, Definition definition) {
-        return Stream.concat(
-                        definition.tables().stream().map(PolicedTable::name),
-                        Arrays.stream(OwnTable.values())
-                                .filter(table -> !table.backedUp())
-                                .map(home::name))
-                .toList();
-    }
+
 }

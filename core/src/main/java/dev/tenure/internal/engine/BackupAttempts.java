@@ -55,15 +55,15 @@ final class BackupAttempts {
             List<String> copies,
             @Nullable MomentContents contents) {}
 
-    private final Engine engine;
+    private final Maintenance maintenance;
     private final Moments moments;
     private final OutsideWrites outside = new OutsideWrites();
     private final List<Finding> differing = new ArrayList<>();
     private @Nullable Moments.RecentWrites sinceComparison;
     private int failedComparisons;
 
-    BackupAttempts(Engine engine, Moments moments) {
-        this.engine = engine;
+    BackupAttempts(Maintenance maintenance, Moments moments) {
+        this.maintenance = maintenance;
         this.moments = moments;
     }
 
@@ -82,9 +82,9 @@ final class BackupAttempts {
     }
 
     private Dumped attempt(Path file, boolean withContents) {
-        Catalog catalog = Backup.survey(engine);
+        Catalog catalog = Backup.survey(maintenance);
         boolean atRest = catchUp();
-        Optional<Moments.RecentWrites> recent = engine.spaces().run(space -> moments.watch(space.sql()));
+        Optional<Moments.RecentWrites> recent = maintenance.spaces().run(space -> moments.watch(space.sql()));
         List<TableName> policed =
                 catalog.tables().stream().map(PolicedTable::name).toList();
         Dumped dumped;
@@ -92,7 +92,7 @@ final class BackupAttempts {
             Workspaces spaces = in(Transactions.within(moment.sql()));
             checkJournal(spaces);
             List<String> copies = surveyAgain(spaces, catalog).copyNotes();
-            List<TableName> excluded = Backup.excluded(engine.installation().home(), catalog.definition());
+            List<TableName> excluded = maintenance.installation().home().notBackedUp(catalog.definition());
             Map<String, BigInteger> sequences = withContents ? moment.sequences() : Map.of();
             Map<TableName, TableDigest> digests = new LinkedHashMap<>();
             List<Dumped> compared = new ArrayList<>();
@@ -119,7 +119,7 @@ final class BackupAttempts {
                     ? new MomentMissedException("a table was locked or altered: " + e.reason())
                     : e;
         }
-        if (engine.spaces().run(space -> space.catalog().version()) != catalog.version()) {
+        if (maintenance.spaces().run(space -> space.catalog().version()) != catalog.version()) {
             throw new MomentMissedException("the policies changed");
         }
         return dumped;
@@ -127,15 +127,15 @@ final class BackupAttempts {
 
     /** Settles what it can while the writers go on. Returns whether they are busy enough for the rest to be settled at rest. */
     private boolean catchUp() {
-        outside.settleKnown(engine.spaces(), Mode.REPAIR);
-        outside.settle(engine.spaces(), differing);
+        outside.settleKnown(maintenance.spaces(), Mode.REPAIR);
+        outside.settle(maintenance.spaces(), differing);
         differing.clear();
         Moments.RecentWrites earlier = sinceComparison;
         if (earlier == null) {
             return failedComparisons >= HOPEFUL;
         }
-        Optional<Moments.RecentWrites> next = engine.spaces().run(space -> moments.watch(space.sql()));
-        boolean busy = outside.settleRecent(engine.spaces(), earlier, Mode.REPAIR);
+        Optional<Moments.RecentWrites> next = maintenance.spaces().run(space -> moments.watch(space.sql()));
+        boolean busy = outside.settleRecent(maintenance.spaces(), earlier, Mode.REPAIR);
         sinceComparison = next.orElse(null);
         return busy || failedComparisons >= HOPEFUL;
     }
@@ -204,6 +204,6 @@ final class BackupAttempts {
     }
 
     private Workspaces in(Transactions transactions) {
-        return engine.installation().workspaces(transactions, () -> {});
+        return maintenance.installation().workspaces(transactions, () -> {});
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.Ledger;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
@@ -34,19 +35,19 @@ public final class BackupProof {
     public record Report(
             boolean proved, long tables, long rows, long sequences, List<String> differences, List<String> notes) {}
 
-    private final Engine engine;
+    private final Maintenance maintenance;
     private final Transactions target;
     private final String url;
     private final DumpFormat format;
 
     /** Refuses a target that will not do, before any backup is made. */
-    public BackupProof(Engine engine, Transactions target, String url) {
-        this.engine = engine;
+    public BackupProof(Maintenance maintenance, Transactions target, String url) {
+        this.maintenance = maintenance;
         this.target = target;
         this.url = url;
         DirectAddress.require(url, "The address of the database for the proof");
-        Dialect dialect = target.run(Dialect::of);
-        if (dialect.getClass() != engine.installation().home().dialect().getClass()) {
+        Dialect dialect = target.run(SupportedDatabases::dialectOf);
+        if (dialect.getClass() != maintenance.installation().home().dialect().getClass()) {
             throw new TenureException(
                     "The database for the proof is of another kind than the one to back up. Give one like it.");
         }
@@ -61,12 +62,12 @@ public final class BackupProof {
 
     public Report run(Path file, MomentContents moment) {
         checkEmpty();
-        Home home = engine.installation().home();
-        List<TableName> excluded = Backup.excluded(home, moment.definition());
+        Home home = maintenance.installation().home();
+        List<TableName> excluded = home.notBackedUp(moment.definition());
         // The rebuild writes to Tenure's own tables, so those are compared as the dump has them.
         Predicate<TableName> own = Set.copyOf(home.allTables(moment.definition()))::contains;
         List<String> differences = new ArrayList<>();
-        Restore.Report restored = new Restore(target, url, engine.installation().settings())
+        Restore.Report restored = new Restore(target, url, maintenance.installation().settings())
                 .tryOut(
                         file,
                         () -> {
@@ -100,15 +101,15 @@ public final class BackupProof {
                 moment.sequencesBefore().size(),
                 differences,
                 notes);
-        engine.installation()
+        maintenance.installation()
                 .keys()
                 .ledger()
                 .append(
-                        engine.installation().settings().clock().instant(),
+                        maintenance.installation().settings().clock().instant(),
                         report.proved ? PROVED : "backup-not-proved",
                         Map.of(
                                 "database",
-                                engine.installation().instance().databaseId(),
+                                maintenance.installation().instance().databaseId(),
                                 "tables",
                                 report.tables,
                                 "rows",

@@ -1,5 +1,7 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.model.Catalog;
+import dev.tenure.internal.catalog.ChangeReview;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.OwnTable;
 import dev.tenure.internal.shadow.Workspace;
@@ -18,7 +20,7 @@ record Brake(Workspace space) {
         }
         Map<String, String> missing =
                 new TreeMap<>(space.keys().ledger().retaining(space.instance().databaseId()));
-        missing.entrySet().removeAll(CatalogChange.retaining(space.catalog()).entrySet());
+        missing.entrySet().removeAll(retaining(space.catalog()).entrySet());
         if (!missing.isEmpty()) {
             throw new TenureException(
                     "The retain policies " + missing.keySet()
@@ -50,4 +52,16 @@ record Brake(Workspace space) {
                         reason,
                         seen);
     }
+
+    /** The fingerprint of each retain policy, by its name. */
+    static Map<String, String> retaining(Catalog catalog) {
+        Map<String, String> fingerprints = new TreeMap<>();
+        catalog.rules().stream()
+                .filter(rule -> !rule.purges())
+                .forEach(rule -> fingerprints.put(
+                        rule.name(), ChangeReview.fingerprint(rule.policy()).substring(0, 16)));
+        return fingerprints;
+    }
+
+
 }

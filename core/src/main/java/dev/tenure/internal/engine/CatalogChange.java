@@ -62,7 +62,7 @@ record CatalogChange(Workspace space) {
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("database", space.instance().databaseId());
         entry.put("version", next.version());
-        entry.put("retaining", retaining(after));
+        entry.put("retaining", Brake.retaining(after));
         entry.put(
                 "added",
                 after.policies().stream()
@@ -83,15 +83,7 @@ record CatalogChange(Workspace space) {
         space.keys().ledger().append(space.now(), event, entry);
     }
 
-    /** The fingerprint of each retain policy, by its name. */
-    static Map<String, String> retaining(Catalog catalog) {
-        Map<String, String> fingerprints = new TreeMap<>();
-        catalog.rules().stream()
-                .filter(rule -> !rule.purges())
-                .forEach(rule -> fingerprints.put(
-                        rule.name(), ChangeReview.fingerprint(rule.policy()).substring(0, 16)));
-        return fingerprints;
-    }
+
 
     /** The shadows still hold what the tables lost. */
     void archiveLosses(List<ShapeDrift> drifts) {

@@ -93,9 +93,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
 
     /** Besides these names, it leaves out those that the application has stated. */
     public Export export(PolicedTable table, RowKey key, List<String> without) {
-        adoptNewTables().checkShapes("export");
-        checkBackfilled("export");
-        catchUp();
+        maintenance().adoptNewTables().checkShapes("export");
+        maintenance().checkBackfilled("export");
+        maintenance().catchUp();
         return new Export(
                 spaces,
                 table,
@@ -119,7 +119,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */
     public Prune.Report prune(Instant before, boolean apply) {
         readyToPurge();
-        verify(true);
+        maintenance().verify(true);
         return new Prune(spaces, before, apply).run();
     }
 
@@ -138,7 +138,7 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
 
     /** Reads snapshots, and logs that it did. */
     public List<StoredSnapshot> snapshots(Function<ArchiveIndex, List<Long>> which) {
-        catchUp();
+        maintenance().catchUp();
         return spaces.run(space -> {
             List<Long> ids = which.apply(new ArchiveIndex(space));
             space.keys().ledger().append(space.now(), "archive-read", Map.of("snapshots", ids));
@@ -159,57 +159,15 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         return rows;
     }
 
-    /** A repair also polices new tables, finishes a backfill that was interrupted, and makes the publication current. */
-    public Verifier.Result verify(boolean repair) {
-        Function<Workspace, List<Verification.Difference>> beside =
-                space -> Stream.concat(KeyPairing.differences(space).stream(), new Publishing(space).faults().stream())
-                        .toList();
-        List<Verification.Difference> before = spaces.run(beside);
-        Survey survey = repair ? adoptNewTables() : spaces.run(Survey::of);
-        Verifier.Result rows = verifyRows(survey, repair);
-        List<Verification.Difference> after = Stream.concat(
-                        survey.differences().stream(), (repair ? spaces.run(beside) : before).stream())
-                .toList();
-        Verification found = rows.found();
-        return new Verifier.Result(
-                new Verification(
-                        found.rows(),
-                        found.snapshots(),
-                        Stream.concat(
-                                        found.differences().stream(),
-                                        Stream.concat(before.stream(), after.stream())
-                                                .distinct())
-                                .toList()),
-                Stream.concat(rows.unrepaired().stream(), after.stream()).toList());
-    }
 
-    /** Settles outside writes under the catalog as it is. Around a migration, a new table is not finished, and must not be locked yet. */
-    void repairRows() {
-        verifyRows(spaces.run(Survey::of), true);
-    }
 
-    private Verifier.Result verifyRows(Survey survey, boolean repair) {
-        if (!survey.rowsCanBeCompared()) {
-            return new Verifier.Result(new Verification(0, 0, List.of()), List.of());
-        }
-        if (repair) {
-            catchUp();
-            new Backfill(spaces).run(0);
-            new KeyPairing(installation, spaces).catchUp();
-        }
-        return new Verifier(spaces).verify(repair);
-    }
 
-    private Survey adoptNewTables() {
-        return new LateAdoption(spaces, this::repairRows).survey();
-    }
 
-    /** Polices new tables and unlinks the large objects that policed rows have let go of. Refuses if a backup would still lose or expose a value. */
-    public void readyToBackUp() {
-        adoptNewTables().checkBackup();
-        checkBackfilled("back up");
-        spaces.execute(space -> new LargeObjects(space).unlinkReleased());
-    }
+
+
+
+
+
 
     /** Removes the snapshots that cannot be read, which nothing else does, and returns their numbers. */
     public List<Long> giveUpLostSnapshots() {
@@ -227,16 +185,16 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
 
     /** The journal continues from the shadows, so they are brought up to date before it starts and again after. */
     public List<String> installGuard() {
-        checkSettled("install the guard");
-        verify(true);
+        maintenance().checkSettled("install the guard");
+        maintenance().verify(true);
         List<String> limits = spaces.run(space -> new GuardTriggers(space).install());
         spaces.execute(space -> space.keys().ledger().append(space.now(), "guard-installed", Map.of()));
-        verify(true);
+        maintenance().verify(true);
         return limits;
     }
 
     public void removeGuard() {
-        verify(true);
+        maintenance().verify(true);
         spaces.execute(space -> {
             new GuardTriggers(space).remove();
             space.sql().update("delete from " + space.home().table(OwnTable.JOURNAL));
@@ -244,34 +202,17 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
         });
     }
 
-    /** Settles what outside writers have journalled, so that what follows sees it. */
-    void catchUp() {
-        new Patience()
-                .retry(() -> spaces.run(space ->
-                        space.guarded() ? new Settler(space).settle(new ChangedRows(), Mode.REPAIR) : List.of()));
-    }
+
 
     public Status status() {
         return Status.of(this);
     }
 
-    void checkShapes(String action) {
-        spaces.run(Survey::of).checkShapes(action);
-    }
 
-    /** Refuses while the catalog does not describe every row. */
-    void checkSettled(String action) {
-        checkShapes(action);
-        checkBackfilled(action);
-    }
 
-    private void checkBackfilled(String action) {
-        if (spaces.run(Backfill::isPending)) {
-            throw new TenureException(
-                    "Tenure cannot " + action + " while a policy change is being applied to existing rows. Wait for the"
-                            + " application to finish that backfill. If it was stopped, start it again or run `tenure verify --repair`.");
-        }
-    }
+
+
+
 
     private void checkNothingRealIsAtStake(Workspace space) {
         if (installation.settings().clock() instanceof Pretence clock
@@ -286,9 +227,9 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
     }
 
     private RemainingCopies readyToPurge() {
-        Survey survey = adoptNewTables();
+        Survey survey = maintenance().adoptNewTables();
         survey.checkShapes("purge");
-        checkBackfilled("purge");
+        maintenance().checkBackfilled("purge");
         spaces.execute(space -> {
             new Brake(space).checkRetentionIsCurrent();
             checkNothingRealIsAtStake(space);
@@ -302,8 +243,12 @@ public record Engine(Installation installation, Workspaces spaces, Erasures eras
                         + database + ", so nothing was purged. Correct the one that is wrong.");
             }
         });
-        catchUp();
+        maintenance().catchUp();
         new KeyPairing(installation, spaces).catchUp();
         return new RemainingCopies(spaces, survey);
     }
+
+public Maintenance maintenance() { return new Maintenance(installation, spaces); }
+
+public Verifier.Result verify(boolean repair) { return maintenance().verify(repair); }
 }

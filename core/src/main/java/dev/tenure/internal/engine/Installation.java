@@ -151,7 +151,7 @@ public final class Installation implements AutoCloseable {
             new LocatorUpgrade(space).finish();
             // This may be the application's transaction, which must not be committed. The next start or repair upgrades
             // then.
-            if (TableUpkeep.of(home.dialect()).hasTransactionalDdl()) {
+            if (home.dialect().upkeep().hasTransactionalDdl()) {
                 space.upgradeTables();
             }
             KeyPairing.sealOnlyWithCurrentKeys(space);
@@ -210,7 +210,7 @@ public final class Installation implements AutoCloseable {
     }
 
     private static boolean keysInMemory(Sql sql, Home home, Settings settings) {
-        if (KeyStoreDatabase.isInside(sql, home.dialect())) {
+        if (home.dialect().holdsKeyStore(sql)) {
             throw new TenureException(
                     "This database holds a key store, which would go into its backups, so nothing would ever be purged."
                             + " Move the keys to a database of their own with `tenure keys move`, and drop the schema tenure_keys.");

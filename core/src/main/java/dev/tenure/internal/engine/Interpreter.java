@@ -169,7 +169,7 @@ public record Interpreter(PolicyHost host, boolean settleFirst) {
 
     private StatementResult select(Engine engine, Instruction.SelectArchive select) {
         List<PolicedTable> feeding = engine.spaces().run(space -> new ArchiveQuery(space, select).feeding());
-        engine.catchUp();
+        engine.maintenance().catchUp();
         if (settleFirst
                 && !engine.spaces().run(Workspace::guarded)
                 && engine.spaces().run(Survey::of).rowsCanBeCompared()) {

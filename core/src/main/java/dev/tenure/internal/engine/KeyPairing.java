@@ -47,7 +47,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     void catchUp() {
         catchUp(false);
         // Elsewhere that was done when the database was opened.
-        if (!TableUpkeep.of(installation.home().dialect()).hasTransactionalDdl()) {
+        if (!installation.home().dialect().upkeep().hasTransactionalDdl()) {
             spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
         }
         new SharedToken(spaces).advanceAfterCommit();

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /** Brings a key store that was restored from a key backup up to date with its database. */
-public record KeyRecovery(Engine engine) {
+public record KeyRecovery(Maintenance maintenance) {
     /**
      * What the database had to tell.
      *
@@ -22,23 +22,23 @@ public record KeyRecovery(Engine engine) {
     public record Report(long ordersReplayed, long keysDestroyedAgain, long differences, List<String> notes) {}
 
     public Report run() {
-        Installation installation = engine.installation();
+        Installation installation = maintenance.installation();
         Supplier<Integer> orders = () -> installation
                 .keys()
                 .orders()
                 .read(installation.instance().databaseId(), OrderBook::all)
                 .size();
         int before = orders.get();
-        new Orders(engine.spaces()).replay();
-        new SharedKeyRecovery(engine.spaces()).run();
+        new Orders(maintenance.spaces()).replay();
+        new SharedKeyRecovery(maintenance.spaces()).run();
         Tally tally = new Tally();
-        KeyDestruction destruction = new KeyDestruction(engine.spaces(), tally);
+        KeyDestruction destruction = new KeyDestruction(maintenance.spaces(), tally);
         if (destruction.again()) {
             destruction.finish();
         }
         // Sealing rows anew is left to a repair by hand: in a drill, this may be a database whose real key store is
         // alive.
-        Verifier.Result checked = engine.verify(false);
+        Verifier.Result checked = maintenance.verify(false);
         SweepReport report = tally.report(installation.settings().clock().instant());
         return new Report(
                 orders.get() - before,

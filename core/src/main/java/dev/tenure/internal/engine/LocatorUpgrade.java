@@ -35,7 +35,7 @@ record LocatorUpgrade(Workspace space) {
         space.home().dialect().lockSetup(sql);
         List<String> ddl = hasOldColumn(sql, space.home()) ? ddl() : List.of();
         if (!ddl.isEmpty()
-                && !TableUpkeep.of(space.home().dialect())
+                && !space.home().dialect().upkeep()
                         .mayAlter(sql, space.home().name(OwnTable.LOCATOR))) {
             throw new TenureException(
                     "This database was last used by an earlier release of Tenure, and this database user may not upgrade it. Nothing was changed. Stop all nodes,"
@@ -71,12 +71,12 @@ record LocatorUpgrade(Workspace space) {
                 .forEach((index, create) -> ddl.addAll(
                         List.of("drop index if exists " + home.dialect().quote(index), create)));
         ddl.addAll(
-                TableUpkeep.of(home.dialect()).dropUniqueColumn(space.sql(), home.name(OwnTable.LOCATOR), OLD_COLUMN));
+                home.dialect().upkeep().dropUniqueColumn(space.sql(), home.name(OwnTable.LOCATOR), OLD_COLUMN));
         return ddl;
     }
 
     private static boolean hasOldColumn(Sql sql, Home home) {
-        return TableUpkeep.of(home.dialect()).hasColumn(sql, home.name(OwnTable.LOCATOR), OLD_COLUMN);
+        return home.dialect().upkeep().hasColumn(sql, home.name(OwnTable.LOCATOR), OLD_COLUMN);
     }
 
     private String locator() {

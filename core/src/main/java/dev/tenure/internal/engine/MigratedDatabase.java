@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.catalog.ChangeReview;
@@ -38,7 +39,7 @@ public final class MigratedDatabase implements AutoCloseable {
     private final Supplier<List<Settings>> units;
     private final Map<Home, Definition> catalogs;
     private final Map<TableName, Boolean> byToken = new HashMap<>();
-    private @Nullable Engine engine;
+    private @Nullable Maintenance maintenance;
 
     MigratedDatabase(Sql sql, Transactions transactions, Supplier<List<Settings>> units) {
         this.sql = sql;
@@ -67,7 +68,7 @@ public final class MigratedDatabase implements AutoCloseable {
     /** The current schema's comes first. A database that Tenure does not support has none. */
     private static Map<Home, Definition> catalogs(Sql sql) {
         Map<Home, Definition> found = new LinkedHashMap<>();
-        if (Dialect.supports(
+        if (SupportedDatabases.supports(
                 sql.with("identify the database", used -> used.getMetaData().getDatabaseProductName()))) {
             Home current = Home.in(sql, null);
             sql
@@ -94,12 +95,12 @@ public final class MigratedDatabase implements AutoCloseable {
     }
 
     /** For the first catalog, with the first unit's key store that is its own. */
-    Engine engine() {
-        if (engine == null) {
+    Maintenance maintenance() {
+        if (maintenance == null) {
             Installation installation = open(catalogs.keySet().iterator().next());
-            engine = new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures());
+            maintenance = new Maintenance(installation, installation.workspaces(transactions, () -> {}));
         }
-        return engine;
+        return maintenance;
     }
 
     private Installation open(Home home) {
@@ -123,7 +124,7 @@ public final class MigratedDatabase implements AutoCloseable {
                 .filter(token -> token.startsWith(prefix))
                 .collect(Collectors.toCollection(HashSet::new));
         if (!tokens.isEmpty()) {
-            engine().installation().keys().ledger().entries(0, Integer.MAX_VALUE).stream()
+            maintenance().installation().keys().ledger().entries(0, Integer.MAX_VALUE).stream()
                     .filter(entry ->
                             entry.kind().equals("policy-change") || entry.kind().equals("migration"))
                     .flatMap(entry ->
@@ -138,9 +139,9 @@ public final class MigratedDatabase implements AutoCloseable {
 
     @Override
     public void close() {
-        if (engine != null) {
-            engine.installation().close();
-            engine = null;
+        if (maintenance != null) {
+            maintenance.installation().close();
+            maintenance = null;
         }
     }
 }

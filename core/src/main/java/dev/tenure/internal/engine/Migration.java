@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** A declared migration: the one way to change a policed table's shape while the schema lock is on. */
-public record Migration(Engine engine) {
+public record Migration(Maintenance maintenance) {
 
     /**
      * Runs the statements, archives the retained and held values that they lost, and seals the rows again.
@@ -24,13 +24,13 @@ public record Migration(Engine engine) {
         List<String> statements = StatementText.split(script);
         // The shadows are what lost values are archived from. After a change behind Tenure's back they are all that is
         // left.
-        engine.repairRows();
-        long dueBefore = Backfill.due(engine.spaces());
-        List<String> changes = engine.spaces().run(space -> apply(space, name, statements, renamed));
-        new Backfill(engine.spaces()).run(dueBefore);
-        engine.repairRows();
-        engine.spaces().execute(space -> new LargeObjects(space).unlinkReleased());
-        engine.spaces().liveRowsChanged();
+        maintenance.repairRows();
+        long dueBefore = Backfill.due(maintenance.spaces());
+        List<String> changes = maintenance.spaces().run(space -> apply(space, name, statements, renamed));
+        new Backfill(maintenance.spaces()).run(dueBefore);
+        maintenance.repairRows();
+        maintenance.spaces().execute(space -> new LargeObjects(space).unlinkReleased());
+        maintenance.spaces().liveRowsChanged();
         return changes;
     }
 

@@ -29,7 +29,7 @@ final class PolicyChanges {
 
     /** Refuses what cannot be done, and says what each statement would do. It changes nothing. */
     List<List<String>> rehearse(List<Instruction.Change> changes) {
-        host.engine().ifPresent(engine -> engine.checkShapes("change its policies"));
+        host.engine().ifPresent(engine -> engine.maintenance().checkShapes("change its policies"));
         return host.transactions().run(sql -> {
             Home home = host.home(sql);
             Optional<Definition> found = Installation.definition(sql, home);
@@ -85,7 +85,7 @@ final class PolicyChanges {
         // What outside writers did so far falls under the policies as they were.
         long dueBefore = host.engine()
                 .map(engine -> {
-                    engine.repairRows();
+                    engine.maintenance().repairRows();
                     return Backfill.due(engine.spaces());
                 })
                 .orElse(0L);

@@ -48,7 +48,7 @@ record Publishing(Workspace space) {
     }
 
     Publication publication(Definition definition) {
-        return replication(space.home()).publication(space.sql(), Backup.excluded(space.home(), definition));
+        return replication(space.home()).publication(space.sql(), space.home().notBackedUp(definition));
     }
 
     static Replication replication(Home home) {

@@ -78,7 +78,7 @@ public record QueryBox(PolicyHost host, int maxRows, Duration timeout, List<Stri
         Engine engine = host.engine()
                 .orElseThrow(
                         () -> question.at().refuse("there is no archive before the first policy. Create one first."));
-        engine.catchUp();
+        engine.maintenance().catchUp();
         Instruction.SelectArchive select =
                 new Instruction.SelectArchive(question.at(), question.query().atMost(maxRows + 1L));
         return new ReadOnly(host.transactions(), timeout)

@@ -34,20 +34,20 @@ public final class ReplicaBackup {
             List<String> warnings,
             List<String> copies) {}
 
-    private final Engine engine;
+    private final Maintenance maintenance;
     private final Transactions transactions;
     private final String url;
 
-    public ReplicaBackup(Engine engine, Transactions transactions, String url) {
-        this.engine = engine;
+    public ReplicaBackup(Maintenance maintenance, Transactions transactions, String url) {
+        this.maintenance = maintenance;
         this.transactions = transactions;
         this.url = url;
     }
 
     /** The statements that create the publication or make it current. */
     public List<String> publication() {
-        engine.checkSettled("print the publication");
-        return engine.spaces()
+        maintenance.checkSettled("print the publication");
+        return maintenance.spaces()
                 .run(space -> new Publishing(space)
                         .publication(space.catalog().definition())
                         .script());
@@ -60,7 +60,7 @@ public final class ReplicaBackup {
      */
     public Report update(String replica, @Nullable String source) {
         Preparation preparation = new Preparation();
-        Replication.Update update = Publishing.replication(engine.installation().home())
+        Replication.Update update = Publishing.replication(maintenance.installation().home())
                 .update(preparation, replica, Objects.requireNonNullElse(source, url));
         Backup.Settled settled = Objects.requireNonNull(preparation.settled);
         return new Report(
@@ -92,24 +92,23 @@ public final class ReplicaBackup {
 
         @Override
         public String id() {
-            return engine.installation().instance().instanceId();
+            return maintenance.installation().instance().instanceId();
         }
 
         @Override
         public List<TableName> prepare() {
             // A table that is about to become policed must not be reported as missing from the publication.
-            Backup.survey(engine);
-            published = engine.spaces().run(space -> new Publishing(space).faults()).stream()
+            Backup.survey(maintenance);
+            published = maintenance.spaces().run(space -> new Publishing(space).faults()).stream()
                     .map(Verification.Difference::table)
                     .toList();
-            settled = Backup.settle(engine);
-            return Backup.excluded(
-                    engine.installation().home(), engine.spaces().run(space -> new Publishing(space).update()));
+            settled = Backup.settle(maintenance);
+            return maintenance.installation().home().notBackedUp(maintenance.spaces().run(space -> new Publishing(space).update()));
         }
 
         @Override
         public void checkUnchanged() {
-            Backup.checkUnchanged(engine, Objects.requireNonNull(settled).catalog());
+            Backup.checkUnchanged(maintenance, Objects.requireNonNull(settled).catalog());
         }
     }
 }

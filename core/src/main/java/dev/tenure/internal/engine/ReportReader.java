@@ -34,7 +34,7 @@ public record ReportReader(Engine engine) {
     }
 
     private RetentionReport read() {
-        engine.checkSettled("write the report");
+        engine.maintenance().checkSettled("write the report");
         Instant now = engine.spaces().run(Workspace::now);
         SweepReport due = engine.preview(now);
         SweepReport overdue = due.purged().isEmpty() ? due : engine.preview(now.minus(RetentionReport.GRACE));

@@ -1,5 +1,6 @@
 package dev.tenure.internal.engine;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
@@ -76,7 +77,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         Path file = request.from;
         Report report = new Report(null, 0, List.of(), List.of(), false, 0, List.of(), List.of(), List.of());
         transactions
-                .run(Dialect::of)
+                .run(SupportedDatabases::dialectOf)
                 .replication()
                 .ifPresent(replication -> replication.checkRestoreTarget(transactions));
         if (file != null) {
@@ -90,7 +91,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             report = with(rebuilt.get(0), loaded);
         } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, home(sql)))) {
             DumpFormat.Loaded nothing = DumpFormat.Loaded.NOTHING;
-            report = with(rebuild(request, transactions.run(Dialect::of).dumps(url, transactions), nothing), nothing);
+            report = with(rebuild(request, transactions.run(SupportedDatabases::dialectOf).dumps(url, transactions), nothing), nothing);
         } else if (!request.takeOver) {
             throw new TenureException(
                     "This database has its live rows, so there is nothing to rebuild. Give --from and an empty database,"
@@ -154,7 +155,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
      */
     Report tryOut(Path file, Runnable loaded, Runnable restored) {
         transactions
-                .run(Dialect::of)
+                .run(SupportedDatabases::dialectOf)
                 .replication()
                 .ifPresent(replication -> replication.checkRestoreTarget(transactions));
         DumpFormat format = emptyTarget().dumps(url, transactions);
@@ -204,7 +205,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
 
     private Dialect emptyTarget() {
         return transactions.run(sql -> {
-            Dialect dialect = Dialect.of(sql);
+            Dialect dialect = SupportedDatabases.dialectOf(sql);
             List<String> objects = dialect.contents(sql);
             if (!objects.isEmpty()) {
                 throw new TenureException("The target database is not empty: it has " + objects.get(0)

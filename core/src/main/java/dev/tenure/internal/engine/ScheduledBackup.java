@@ -44,12 +44,12 @@ public record ScheduledBackup(
 
     /** Returns what each backup found; nothing if it is another node's turn. */
     public List<Backups.Report> run(ApplicationBackups backups, Instant scheduled) {
-        Engine engine = backups.engines().get();
-        check(engine.installation().keys());
+        Maintenance maintenance = backups.source().get();
+        check(maintenance.installation().keys());
         try (KeptConnection connection = new KeptConnection(backups.url())) {
             OptionalLong turn =
-                    new BackupTurn(engine.installation(), new OpenSession(new Sql(connection.take()))).claim(scheduled);
-            return turn.isEmpty() ? List.of() : both(backups, engine, turn.getAsLong());
+                    new BackupTurn(maintenance.installation(), new OpenSession(new Sql(connection.take()))).claim(scheduled);
+            return turn.isEmpty() ? List.of() : both(backups, maintenance, turn.getAsLong());
         } catch (IOException e) {
             throw new TenureException("Could not tidy " + directory + ": " + e + ". Check the rights there.", e);
         }
@@ -64,9 +64,9 @@ public record ScheduledBackup(
     }
 
     /** The keys come last, so that they open the data, and are backed up even if the data could not be. */
-    private List<Backups.Report> both(ApplicationBackups backups, Engine engine, long turn) throws IOException {
-        Installation installation = engine.installation();
-        boolean primary = engine.spaces().run(Workspace::standing).mayDestroy();
+    private List<Backups.Report> both(ApplicationBackups backups, Maintenance maintenance, long turn) throws IOException {
+        Installation installation = maintenance.installation();
+        boolean primary = maintenance.spaces().run(Workspace::standing).mayDestroy();
         // A staging copy with the same settings must not push the primary's backups out, even once it is confirmed.
         String mark = (primary ? "" : "copy-")
                 + Digests.of(List.of(

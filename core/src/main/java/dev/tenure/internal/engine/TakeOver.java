@@ -27,7 +27,7 @@ record TakeOver(Installation installation, Transactions transactions) {
         // What was missed comes first, since nothing would show it after a crash once the database is the owner.
         Standing seen = spaces.run(Workspace::standing);
         if (seen.missedChanges() || new Orders(spaces).replay() > 0) {
-            new Engine(installation, spaces, new Erasures()).checkShapes("apply what this database has missed");
+            new Maintenance(installation, spaces).checkShapes("apply what this database has missed");
             new MissedChanges(spaces).apply(seen);
         }
         spaces.execute(space -> {

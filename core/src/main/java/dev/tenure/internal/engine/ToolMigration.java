@@ -36,7 +36,7 @@ public final class ToolMigration {
     private final MigratedDatabase database;
     private final List<UndeclaredMigration> locks = new ArrayList<>();
 
-    private @Nullable Engine engine;
+    private @Nullable Maintenance maintenance;
     private @Nullable MigrationSteps steps;
     private long dueBefore;
     private boolean afterDdl;
@@ -54,7 +54,7 @@ public final class ToolMigration {
         if (script.marks.declared()) {
             settleOnce();
         }
-        Engine opened = engine;
+        Maintenance opened = maintenance;
         database.catalogs().forEach((home, definition) -> {
             if (opened == null || !opened.installation().home().equals(home)) {
                 locks.add(new UndeclaredMigration(sql, home, definition, database.allowed(), this::refusal));
@@ -105,12 +105,12 @@ public final class ToolMigration {
         locks.forEach(UndeclaredMigration::checkEffect);
         MigrationSteps begun = steps;
         steps = null;
-        if (engine != null) {
+        if (maintenance != null) {
             if (begun != null) {
                 inTransaction(begun::finish);
-                new Backfill(engine.spaces()).run(dueBefore);
+                new Backfill(maintenance.spaces()).run(dueBefore);
             }
-            engine.repairRows();
+            maintenance.repairRows();
         }
         close();
     }
@@ -146,15 +146,15 @@ public final class ToolMigration {
 
     private void close() {
         steps = null;
-        engine = null;
+        maintenance = null;
         database.close();
     }
 
     /** The shadows are what lost values are archived from, so they are brought up to date before rows change. */
     private void settleOnce() {
-        if (engine == null && !database.catalogs().isEmpty()) {
-            engine = database.engine();
-            engine.repairRows();
+        if (maintenance == null && !database.catalogs().isEmpty()) {
+            maintenance = database.maintenance();
+            maintenance.repairRows();
         }
     }
 

@@ -32,7 +32,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
 /** Tenure's life in one factory. */
-final class Attachment {
+final class Attachment implements CapturedFactory {
     /** What exists once policies are in force for a factory. */
     record Running(Installation installation, Mappings mappings, Capture capture) {}
 
@@ -67,42 +67,22 @@ final class Attachment {
     }
 
     static @Nullable Attachment of(Map<String, Object> properties) {
-        return properties.get(Tenure.class.getName()) instanceof HibernateTenure tenure ? tenure.attachment() : null;
+        return properties.get(PROPERTY) instanceof Attachment attachment ? attachment : null;
     }
 
-    /** The capture of a session's factory; null if that has no policies, and no key store with which to follow a new one. */
-    static @Nullable Capture capture(SharedSessionContractImplementor session) {
-        Attachment attachment = of(session.getFactory().getProperties());
-        return attachment == null ? null : attachment.capture;
-    }
 
-    /** The same before a statement or a write of a table, by its text. */
-    static @Nullable Capture capture(SharedSessionContractImplementor session, String sql) {
-        Attachment attachment = of(session.getFactory().getProperties());
-        // The statements that make the awaited schema cannot wait for it.
-        if (attachment != null
-                && attachment.isWaiting()
-                && SqlTokens.of(sql).stream()
-                        .limit(1)
-                        .noneMatch(first ->
-                                Stream.of("create", "alter", "comment", "grant").anyMatch(first::is))) {
-            attachment.attachBefore(session, sql);
-        }
-        return attachment == null ? null : attachment.capture;
-    }
 
-    SessionFactoryImplementor factory() {
+
+
+@Override public SessionFactoryImplementor factory() {
         return factory;
     }
 
-    /** As it is known, without a look at the database. */
-    Optional<Installation> installation() {
+@Override public Optional<Installation> installation() {
         return Optional.ofNullable(running).map(Running::installation);
     }
 
-    /** The newest catalog that this factory has seen; null while it has none. */
-    @Nullable
-    Catalog catalog() {
+@Override public @Nullable Catalog catalog() {
         Running now = running;
         return now == null ? null : now.installation.catalog();
     }
@@ -113,8 +93,7 @@ final class Attachment {
         return capture == null ? Optional.empty() : join(mapped::contains);
     }
 
-    /** Whether rows may be written that a backfill has yet to reach. */
-    boolean isAheadOfBackfill() {
+@Override public boolean isAheadOfBackfill() {
         Running now = running;
         return now != null && !now.installation.isBackfilled();
     }
@@ -151,8 +130,7 @@ final class Attachment {
         return connections;
     }
 
-    @Nullable
-    Capture capture() {
+@Override public @Nullable Capture capture() {
         return capture;
     }
 
@@ -172,8 +150,7 @@ final class Attachment {
         mapped = tables;
     }
 
-    /** Rows that come after another node's change of policy get ids that show it, so that a receipt can tell them from older rows. */
-    void writesUnder(Workspace space) {
+@Override public void writesUnder(Workspace space) {
         if (versionWritten != space.catalog().version()) {
             versionWritten = space.catalog().version();
             space.keys().leases().dropRows();
@@ -199,7 +176,7 @@ final class Attachment {
         return Optional.ofNullable(waiting).map(Startup::waitsFor);
     }
 
-    boolean isWaiting() {
+@Override public boolean isWaiting() {
         return waiting != null;
     }
 
@@ -215,8 +192,7 @@ final class Attachment {
         });
     }
 
-    /** Before a write of the tables that a text names. */
-    void attachBefore(SharedSessionContractImplementor session, String tables) {
+@Override public void attachBefore(SharedSessionContractImplementor session, String tables) {
         Startup startup = waiting;
         if (startup != null
                 && startup.concerns(
@@ -320,7 +296,9 @@ final class Attachment {
                 .run(sql -> join(sql, matters));
     }
 
-    Optional<Running> join(Sql sql, Predicate<TableName> matters) {
+    @Override public Optional<Installation> installation(Sql sql, Predicate<TableName> matters) { return join(sql, matters).map(Running::installation); }
+
+Optional<Running> join(Sql sql, Predicate<TableName> matters) {
         if (running == null && !stopped) {
             Home home = home(sql);
             CatalogStore store = new CatalogStore(sql, home);

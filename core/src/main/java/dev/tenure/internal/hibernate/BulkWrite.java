@@ -56,7 +56,7 @@ final class BulkWrite {
             if (session instanceof SessionImplementor stateful && session.isTransactionInProgress()) {
                 stateful.flush();
             }
-            if (TableUpkeep.of(capture.names().dialect()).hasTransactionalDdl()) {
+            if (capture.names().dialect().upkeep().hasTransactionalDdl()) {
                 capture.settle(session);
             } else {
                 capture.settleForCommit(session);

@@ -22,7 +22,7 @@ import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 /** Gives each write of a factory to the unit of work of its transaction. */
 final class Capture {
 
-    private final Attachment attachment;
+    private final CapturedFactory captured;
     private final Names names;
     private final Mappings mappings;
     private final Map<EntityPersister, EntityWrites> entities = new ConcurrentHashMap<>();
@@ -32,8 +32,8 @@ final class Capture {
     private final Map<TransactionCoordinator, WeakReference<UnitOfWork>> units =
             Collections.synchronizedMap(new WeakHashMap<>());
 
-    Capture(Attachment attachment, Mappings mappings) {
-        this.attachment = attachment;
+    Capture(CapturedFactory captured, Mappings mappings) {
+        this.captured = captured;
         this.names = mappings.names();
         this.mappings = mappings;
     }
@@ -58,7 +58,7 @@ final class Capture {
 
     /** Empty while the factory only watches for a first policy. */
     Optional<Installation> installation() {
-        return attachment.installation();
+        return captured.installation();
     }
 
     /** By the newest catalog that this factory has seen. Each commit looks for a newer one. */
@@ -86,9 +86,7 @@ final class Capture {
     void refuseAutoCommit(SharedSessionContractImplementor session, Collection<TableName> tables) {
         Sql sql = new Sql(session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection());
         if (sql.with("read auto-commit", Connection::getAutoCommit)
-                && attachment
-                        .join(sql, tables::contains)
-                        .map(running -> running.installation().workspace(sql).catalog())
+                && captured.installation(sql, tables::contains).map(installation -> installation.workspace(sql).catalog())
                         .filter(catalog -> tables.stream()
                                 .anyMatch(table -> catalog.find(table).isPresent()))
                         .isPresent()) {
@@ -113,7 +111,7 @@ final class Capture {
         WeakReference<UnitOfWork> known = units.get(coordinator);
         UnitOfWork unit = known == null ? null : known.get();
         if (unit == null) {
-            unit = new UnitOfWork(attachment, session, () -> units.remove(coordinator));
+            unit = new UnitOfWork(captured, session, () -> units.remove(coordinator));
             coordinator.addObserver(unit);
             units.put(coordinator, new WeakReference<>(unit));
         }

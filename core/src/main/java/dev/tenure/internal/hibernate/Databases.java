@@ -1,5 +1,6 @@
 package dev.tenure.internal.hibernate;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.Home;
 import dev.tenure.internal.dialect.Dialect;
@@ -29,7 +30,7 @@ final class Databases {
 
     static boolean isSupported(JdbcServices services) {
         return Stream.<Class<?>>iterate(services.getDialect().getClass(), Objects::nonNull, Class::getSuperclass)
-                .anyMatch(type -> Dialect.supports(type.getSimpleName()));
+                .anyMatch(type -> SupportedDatabases.supports(type.getSimpleName()));
     }
 
     static Transactions transactions(ServiceRegistry registry) {

@@ -161,7 +161,7 @@ final class HibernateTenure implements Tenure, Backstage {
                         throw new TenureException(
                                 "A backup holds only what has committed, and would wait for the open transaction. Call it outside one.");
                     }
-                    return call((engine, rows) -> engine);
+                    return call((engine, rows) -> engine.maintenance());
                 },
                 attachment.transactions(),
                 new BackupAddress(attachment.factory(), attachment.transactions())::url);
@@ -237,7 +237,7 @@ final class HibernateTenure implements Tenure, Backstage {
             throw new TenureException(
                     "A migration commits by itself, and would wait for the locks of the open transaction. Call it outside one.");
         }
-        return call((engine, rows) -> new Migration(engine).run(name, String.join("\n;\n", statements), List.of()));
+        return call((engine, rows) -> new Migration(engine.maintenance()).run(name, String.join("\n;\n", statements), List.of()));
     }
 
     @Override

@@ -96,7 +96,7 @@ public final class Stage {
         if (!listening) {
             listening = true;
             tenure.attachment().factory().getEventListenerRegistry().appendListeners(EventType.FLUSH, event -> {
-                Capture capture = Attachment.capture(event.getSession());
+                Capture capture = CapturedFactory.capture(event.getSession());
                 if (capture != null
                         && settles.getAsBoolean()
                         && tenure.joinable().filter(event.getSession()::equals).isPresent()) {

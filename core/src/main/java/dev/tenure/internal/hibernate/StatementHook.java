@@ -20,7 +20,7 @@ final class StatementHook extends JdbcServicesImpl {
     public JdbcMutationExecutor getJdbcMutationExecutor() {
         JdbcMutationExecutor executor = super.getJdbcMutationExecutor();
         return (mutation, bindings, creator, expectation, context) -> {
-            Capture capture = Attachment.capture(context.getSession(), mutation.getSqlString());
+            Capture capture = CapturedFactory.capture(context.getSession(), mutation.getSqlString());
             if (capture == null) {
                 return executor.execute(mutation, bindings, creator, expectation, context);
             }
@@ -65,7 +65,7 @@ final class StatementHook extends JdbcServicesImpl {
                     ResultsConsumer<T, R> consumer) {
                 Capture capture = StatementText.onlyReads(select.getSqlString())
                         ? null
-                        : Attachment.capture(context.getSession(), select.getSqlString());
+                        : CapturedFactory.capture(context.getSession(), select.getSqlString());
                 Supplier<T> query = () -> executor.executeQuery(
                         select, bindings, context, transformer, type, estimate, creator, consumer);
                 return capture == null

@@ -15,7 +15,8 @@ public final class TenureIntegrator implements Integrator {
     @Override
     public void integrate(Metadata metadata, BootstrapContext bootstrap, SessionFactoryImplementor factory) {
         Attachment attachment = new Attachment(factory, metadata);
-        factory.getProperties().put(Tenure.class.getName(), new HibernateTenure(attachment));
+        factory.getProperties().put(CapturedFactory.PROPERTY, attachment);
+factory.getProperties().put(Tenure.class.getName(), new HibernateTenure(attachment));
         factory.addObserver(new SessionFactoryObserver() {
             private static final long serialVersionUID = 1L;
 

@@ -48,7 +48,7 @@ final class UnitOfWork implements TransactionObserver {
     /** A settling before the end of the transaction, and what takes up its writes again if it is undone. */
     private record Settled(int mark, List<Runnable> reopen) {}
 
-    private final Attachment attachment;
+    private final CapturedFactory captured;
     private final SharedSessionContractImplementor session;
     private final Runnable onEnd;
     private final SessionConnection connection;
@@ -63,8 +63,8 @@ final class UnitOfWork implements TransactionObserver {
     private @Nullable BackfillAhead ahead;
     private boolean completing;
 
-    UnitOfWork(Attachment attachment, SharedSessionContractImplementor session, Runnable onEnd) {
-        this.attachment = attachment;
+    UnitOfWork(CapturedFactory captured, SharedSessionContractImplementor session, Runnable onEnd) {
+        this.captured = captured;
         this.session = session;
         this.onEnd = onEnd;
         this.connection = new SessionConnection(session, this::settle);
@@ -72,7 +72,7 @@ final class UnitOfWork implements TransactionObserver {
 
     @Nullable
     Catalog catalog() {
-        return attachment.catalog();
+        return captured.catalog();
     }
 
     /** A stateless session's writes of several statements that have begun and not ended. */
@@ -95,12 +95,12 @@ final class UnitOfWork implements TransactionObserver {
 
     /** Whether the backfill may have yet to reach rows that a write is about to change. */
     boolean isAheadOfBackfill() {
-        return attachment.isAheadOfBackfill();
+        return captured.isAheadOfBackfill();
     }
 
     /** Before a write of one row, or of any if there is no key. */
     void backfillAhead(PolicedTable known, List<BoundValue> key, boolean withChildren) {
-        Workspace space = attachment.installation().orElseThrow().workspace(connection());
+        Workspace space = captured.installation().orElseThrow().workspace(connection());
         if (ahead == null) {
             ahead = new BackfillAhead(archived);
         }
@@ -137,7 +137,7 @@ final class UnitOfWork implements TransactionObserver {
     void noteAnyOf(PolicedTable table, boolean deletes) {
         wholeTables.add(table.name());
         if (deletes && !table.keyless()) {
-            differences(attachment.installation().orElseThrow().workspace(sql()), List.of(table)).stream()
+            differences(captured.installation().orElseThrow().workspace(sql()), List.of(table)).stream()
                     .filter(finding -> !finding.live())
                     .collect(Collectors.groupingBy(
                             Finding::table,
@@ -217,10 +217,9 @@ final class UnitOfWork implements TransactionObserver {
             return;
         }
         Sql sql = sql();
-        attachment
-                .join(sql, unpoliced::containsKey)
-                .ifPresent(running ->
-                        running.installation().writes().settle(sql, !notes.isEmpty(), completing, this::settle));
+        captured
+                .installation(sql, unpoliced::containsKey)
+                .ifPresent(installation -> installation.writes().settle(sql, !notes.isEmpty(), completing, this::settle));
         forget();
         connection.release();
     }
@@ -241,11 +240,11 @@ final class UnitOfWork implements TransactionObserver {
         if (notes.isEmpty() && wholeTables.isEmpty()) {
             return;
         }
-        attachment.writesUnder(space);
+        captured.writesUnder(space);
 
         Set<TableName> written = notes.tables();
         written.addAll(wholeTables);
-        Optional.ofNullable(attachment.capture())
+        Optional.ofNullable(captured.capture())
                 .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         if (ahead == null && isAheadOfBackfill()) {
@@ -288,7 +287,7 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     private Home home() {
-        return attachment.installation().orElseThrow().home();
+        return captured.installation().orElseThrow().home();
     }
 
     private Sql connection() {

@@ -46,7 +46,7 @@ record VersionIncrementHook(MutationExecutorService delegate) implements Invocat
         }
         MutationExecutor executor = (MutationExecutor) call(delegate, method, arguments);
         Capture capture = setsOnlyVersion(operations)
-                ? Attachment.capture(
+                ? CapturedFactory.capture(
                         session,
                         operations.getSingleOperation().getTableDetails().getTableName())
                 : null;

@@ -57,10 +57,10 @@ final class WriteListener
                 PostCollectionRecreateEventListener,
                 PostCollectionUpdateEventListener,
                 PostCollectionRemoveEventListener {
-    private final Attachment attachment;
+    private final CapturedFactory captured;
 
-    WriteListener(Attachment attachment) {
-        this.attachment = attachment;
+    WriteListener(CapturedFactory captured) {
+        this.captured = captured;
     }
 
     /** Goes before the application's listeners, which may throw after a write. Returns whether it was missing anywhere. */
@@ -88,7 +88,7 @@ final class WriteListener
 
     private <T> boolean register(EventType<T> type) {
         EventListenerGroup<T> group =
-                attachment.factory().getEventListenerRegistry().getEventListenerGroup(type);
+                captured.factory().getEventListenerRegistry().getEventListenerGroup(type);
         List<Object> present = new ArrayList<>();
         group.fireEventOnEachListener(present, (listener, list) -> list.add(listener));
         if (present.contains(this)) {
@@ -149,7 +149,7 @@ final class WriteListener
             capture.refuseAutoCommit(
                     session, capture.writes(event.getPersister()).tables());
         }
-        if (attachment.isAheadOfBackfill() && !(event instanceof PreInsertEvent)) {
+        if (captured.isAheadOfBackfill() && !(event instanceof PreInsertEvent)) {
             capture.writes(event.getPersister())
                     .backfillAhead(capture.unit(session), session, event.getId(), event instanceof PreDeleteEvent);
         }
@@ -162,7 +162,7 @@ final class WriteListener
 
     private void after(AbstractDatabaseOperationEvent event, WriteNotes.Write write, @Nullable int[] dirty) {
         SharedSessionContractImplementor session = event.getSession();
-        Capture capture = attachment.capture();
+        Capture capture = captured.capture();
         if (capture == null) {
             return;
         }
@@ -202,11 +202,11 @@ final class WriteListener
         if (capture == null) {
             return;
         }
-        if (attachment.isAheadOfBackfill()
+        if (captured.isAheadOfBackfill()
                 && Capture.inTransaction(event.getSession())
                 && (event.getCollection() == null
                         || !capture.writes(entry(event).getLoadedPersister()).writesNothing())) {
-            capture.writes(attachment
+            capture.writes(captured
                             .factory()
                             .getMappingMetamodel()
                             .getEntityDescriptor(event.getAffectedOwnerEntityName()))
@@ -238,7 +238,7 @@ final class WriteListener
 
     @Override
     public void onPostRecreateCollection(PostCollectionRecreateEvent event) {
-        Capture capture = attachment.capture();
+        Capture capture = captured.capture();
         if (capture != null
                 && hasSession(event)
                 && !(event.getCollection().wasInitialized()
@@ -254,7 +254,7 @@ final class WriteListener
 
     @Override
     public void onPostUpdateCollection(PostCollectionUpdateEvent event) {
-        Capture capture = attachment.capture();
+        Capture capture = captured.capture();
         UnitOfWork unit = capture != null && hasSession(event) ? capture.unit(event.getSession()) : null;
         CollectionWrites.Begun begun = unit == null ? null : unit.collections().remove(event.getCollection());
         if (unit != null && begun != null) {
@@ -271,7 +271,7 @@ final class WriteListener
 
     @Override
     public void onPostRemoveCollection(PostCollectionRemoveEvent event) {
-        Capture capture = attachment.capture();
+        Capture capture = captured.capture();
         if (capture != null && hasSession(event)) {
             UnitOfWork unit = capture.unit(event.getSession());
             CollectionWrites.Begun begun = unit.collections().remove(event.getCollection());
@@ -300,7 +300,7 @@ final class WriteListener
     /** For a collection that is removed unseen, as by {@code replicate}. */
     private List<CollectionWrites> ofOwner(Capture capture, AbstractCollectionEvent event) {
         List<CollectionWrites> all = new ArrayList<>();
-        attachment.factory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
+        captured.factory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
             if (collection.getOwnerEntityPersister().isSubclassEntityName(event.getAffectedOwnerEntityName())) {
                 all.add(capture.writes(collection));
             }
@@ -319,17 +319,17 @@ final class WriteListener
 
     /** Null while the factory waits for its schema, and a write concerns no policy. */
     private @Nullable Capture capture(SharedSessionContractImplementor session, String entityName) {
-        if (attachment.isWaiting()) {
-            attachment.attachBefore(
+        if (captured.isWaiting()) {
+            captured.attachBefore(
                     session,
                     String.join(
                             " ",
-                            attachment
+                            captured
                                     .factory()
                                     .getMappingMetamodel()
                                     .getEntityDescriptor(entityName)
                                     .getPropertySpaces()));
         }
-        return attachment.capture();
+        return captured.capture();
     }
 }

@@ -1,5 +1,6 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
@@ -41,7 +42,7 @@ final class KeyDatabase implements AutoCloseable {
 
     /** A store that every factory of one in-memory database shares. */
     static KeyDatabase inMemory(KeySource source, String name) {
-        return new KeyDatabase(KeyStoreDatabase.inMemory(name), source, List.of(new MemoryHolder()));
+        return new KeyDatabase(SupportedDatabases.keysInMemory(name), source, List.of(new MemoryHolder()));
     }
 
     /** It must then be opened or filled. */
@@ -57,8 +58,8 @@ final class KeyDatabase implements AutoCloseable {
             }
             return new KeyDatabase(
                     source.pool() != null
-                            ? KeyStoreDatabase.behind(source.pool())
-                            : KeyStoreDatabase.at(source.location()),
+                            ? SupportedDatabases.keysBehind(source.pool())
+                            : SupportedDatabases.keysAt(source.location()),
                     source,
                     source.holders());
         }
@@ -69,7 +70,7 @@ final class KeyDatabase implements AutoCloseable {
             throw missing(source);
         }
         return new KeyDatabase(
-                KeyStoreDatabase.inFile(directory.database()),
+                SupportedDatabases.keysInFile(directory.database()),
                 source,
                 Stream.concat(source.holders().stream(), Stream.of(directory.master()))
                         .toList());

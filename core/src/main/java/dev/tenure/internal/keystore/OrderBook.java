@@ -8,13 +8,9 @@ import java.util.List;
 /** The orders of one database, in a pair of tables. The database and the key store each keep such a pair. */
 public record OrderBook(Sql sql, String orders, String orderRows, String databaseId) {
 
-    /** The columns of the table of orders. */
-    public static final String ORDER_COLUMNS =
-            "(id varchar(36) primary key, database_id varchar(36) not null, kind varchar(16) not null,"
-                    + " name varchar not null, reason varchar not null, given_at bigint not null, released integer not null)";
 
-    /** The columns of the table of their rows. */
-    public static final String ROW_COLUMNS = "(row_id bigint, order_id varchar(36), primary key (row_id, order_id))";
+
+
 
     /** Oldest first. */
     public List<Order> all() {

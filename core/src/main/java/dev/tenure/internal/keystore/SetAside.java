@@ -1,5 +1,6 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
 import java.io.IOException;
@@ -32,8 +33,8 @@ public record SetAside(KeySource source) {
                         moveFiles(directory, directory.resolve(".set-aside").resolve(name)))
                 .orElseGet(() -> {
                     try (KeyStoreDatabase database = source.pool() != null
-                            ? KeyStoreDatabase.behind(source.pool())
-                            : KeyStoreDatabase.at(source.location())) {
+                            ? SupportedDatabases.keysBehind(source.pool())
+                            : SupportedDatabases.keysAt(source.location())) {
                         return database.setAside(name) + " of " + source;
                     }
                 }));

@@ -1,5 +1,6 @@
 package dev.tenure.internal.keystore;
 
+import dev.tenure.internal.catalog.RequestColumns;
 import dev.tenure.internal.crypto.Key;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
 import dev.tenure.internal.dialect.Place;
@@ -36,8 +37,8 @@ record StoreTables(KeyStoreDatabase database, Sql sql) {
                 "erased_segment (row_id integer, segment_id integer, primary key (row_id, segment_id)) without rowid",
                 "owner (database_id text primary key, instance_id text not null, disposable integer not null)",
                 "ledger (sequence integer primary key, at text not null, kind text not null, detail text not null, digest text not null)",
-                "orders " + OrderBook.ORDER_COLUMNS,
-                "order_row " + OrderBook.ROW_COLUMNS);
+                "orders " + RequestColumns.REQUESTS,
+                "order_row " + RequestColumns.ROWS);
         sql.execute("create index order_row_order on order_row (order_id)");
         sql.execute("create index orders_kind on orders (kind, released)");
         sql.update(

@@ -81,7 +81,7 @@ public record Declarations(
                                         .toList())
                                 .subjectsIn(schema)
                                 .stream())
-                .flatMap(association -> schema.link(association).stream())
+                .flatMap(association -> association.link(schema).stream())
                 .toList();
     }
 

@@ -24,7 +24,7 @@ public record PolicedTable(
         boolean keyless,
         List<Reference> references,
         List<Segment> segments,
-        TableFacts facts) {
+        TableFacts facts) implements PolicedShape {
 
     public Optional<Column> findColumn(String column) {
         for (Column candidate : columns) {
@@ -39,11 +39,11 @@ public record PolicedTable(
         return findColumn(column).orElseThrow(() -> new IllegalStateException(name + " has no column " + column));
     }
 
-    public List<Column> columns(List<String> names) {
+    @Override public List<Column> columns(List<String> names) {
         return names.stream().map(this::column).toList();
     }
 
-    /** The columns that a shadow holds; the database computes the others. */
+    @Override
     public List<Column> stored() {
         for (Column column : columns) {
             if (column.generated()) {

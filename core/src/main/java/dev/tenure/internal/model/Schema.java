@@ -77,19 +77,7 @@ public record Schema(
                 .toList();
     }
 
-    /** The same, but a data subject may also be named by another column of its table. */
-    public Optional<Link> link(TableFacts.Association association) {
-        ForeignKey key = association.key();
-        return link(key)
-                .or(() -> Optional.ofNullable(tables.get(key.parent()))
-                        .filter(parent ->
-                                association.subject() && key.parentColumns().size() == 1)
-                        .map(parent -> new Link(
-                                key.child(),
-                                key.columns(),
-                                key.parent(),
-                                key.parentColumns().get(0))));
-    }
+
 
     /** The foreign key as a link, if it points to its parent's key. */
     public Optional<Link> link(ForeignKey foreignKey) {

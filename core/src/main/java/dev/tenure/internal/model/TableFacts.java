@@ -1,5 +1,6 @@
 package dev.tenure.internal.model;
 
+import java.util.Optional;
 import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +31,10 @@ public record TableFacts(
      * @param cascades whether removing the parent removes the row
      * @param writtenByParent whether Hibernate updates rows by this key, for a one-way collection
      */
-    public record Association(ForeignKey key, Role role, boolean subject, boolean cascades, boolean writtenByParent) {}
+    public record Association(ForeignKey key, Role role, boolean subject, boolean cascades, boolean writtenByParent) {
+/** Its link, if it points to its parent's key, or names a data subject by another column of that table. */
+public Optional<Link> link(Schema schema) { return schema.link(key).or(() -> Optional.ofNullable(schema.tables().get(key.parent())).filter(parent -> subject && key.parentColumns().size() == 1).map(parent -> new Link(key.child(), key.columns(), key.parent(), key.parentColumns().get(0)))); }
+}
 
     public static TableFacts unmapped(TableName table) {
         return new TableFacts(table, table.toString(), List.of(), Map.of(), Map.of(), List.of(), null, List.of());

@@ -1,5 +1,6 @@
 package dev.tenure.internal.rehearsal;
 
+import dev.tenure.internal.dialect.SupportedDatabases;
 import dev.tenure.internal.dialect.KeyStoreDatabase;
 import dev.tenure.internal.dialect.ScratchDatabase;
 import dev.tenure.internal.engine.Installation;
@@ -80,7 +81,7 @@ public final class Checkpoint {
     }
 
     private <T> T inStore(Function<Sql, T> work) {
-        try (KeyStoreDatabase store = KeyStoreDatabase.inMemory(databaseId)) {
+        try (KeyStoreDatabase store = SupportedDatabases.keysInMemory(databaseId)) {
             return store.write(work);
         }
     }

@@ -64,7 +64,7 @@ public final class Workshop implements AutoCloseable {
         ScratchDatabase copy = copy();
         Engine engine = open(copy, source.installation().settings());
         Path file = directory.resolve("backup");
-        new Backup(engine, engine.installation().home().dialect().dumps(copy.url(), copy.transactions())).write(file);
+        new Backup(engine.maintenance(), engine.installation().home().dialect().dumps(copy.url(), copy.transactions())).write(file);
         return io(() -> Files.readAllBytes(file));
     }
 

@@ -1,5 +1,7 @@
 package dev.tenure.internal.restore;
 
+import dev.tenure.internal.dialect.DumpOutline;
+import dev.tenure.internal.dialect.DumpField;
 import com.google.gson.JsonParseException;
 import dev.tenure.TenureException;
 import dev.tenure.internal.catalog.CatalogStore;
@@ -59,7 +61,7 @@ public final class DumpCheck {
     private final KeyStore keys;
     private final Map<TableName, Long> counts = new HashMap<>();
     private final NavigableMap<Integer, Catalog> catalogs = new TreeMap<>();
-    private final List<DumpFile.Field> identity = new ArrayList<>();
+    private final List<DumpField> identity = new ArrayList<>();
     private final List<DumpedShadow> pending = new ArrayList<>();
     private final LongStream.Builder keyIds = LongStream.builder();
     private final List<String> problems = new ArrayList<>();
@@ -84,7 +86,7 @@ public final class DumpCheck {
     }
 
     private Report check() {
-        DumpFile.Outline outline = dump.read(this::survey);
+        DumpOutline outline = dump.read(this::survey);
         if (catalogs.isEmpty() || identity.isEmpty()) {
             throw new TenureException("There is no Tenure catalog in " + dump.path()
                     + ", so nothing says which of its tables are policed,"
@@ -136,12 +138,12 @@ public final class DumpCheck {
                 notes);
     }
 
-    private void survey(TableName table, Supplier<List<DumpFile.Field>> fields) {
+    private void survey(TableName table, Supplier<List<DumpField>> fields) {
         counts.merge(table, 1L, Long::sum);
         if (is(table, OwnTable.IDENTITY)) {
             identity.addAll(fields.get());
         } else if (is(table, OwnTable.CATALOG)) {
-            List<DumpFile.Field> row = fields.get();
+            List<DumpField> row = fields.get();
             if (row.get(1).number() > CatalogStore.FORMAT) {
                 throw new TenureException("The dump was written by a newer Tenure. Upgrade this one.");
             }
@@ -156,7 +158,7 @@ public final class DumpCheck {
         }
     }
 
-    private Map<String, Long> liveRows(Catalog catalog, DumpFile.Outline outline) {
+    private Map<String, Long> liveRows(Catalog catalog, DumpOutline outline) {
         Map<String, Long> live = new TreeMap<>();
         counts.forEach((table, count) -> {
             TableName whole = outline.whole(table);
@@ -180,7 +182,7 @@ public final class DumpCheck {
         return live;
     }
 
-    private void checkComplete(Catalog catalog, DumpFile.Outline outline) {
+    private void checkComplete(Catalog catalog, DumpOutline outline) {
         for (PolicedTable table : catalog.tables()) {
             if (!outline.tables().contains(table.name())) {
                 problems.add("It lacks the table " + table.name()
@@ -230,7 +232,7 @@ public final class DumpCheck {
                 if (id != pendingTable || pending.size() == Sql.CHUNK) {
                     openPending(catalog, lookUp);
                 }
-                List<DumpFile.Field> row = fields.get();
+                List<DumpField> row = fields.get();
                 pendingTable = id;
                 pending.add(DumpedShadow.of(
                         row.get(0).number(),

@@ -42,7 +42,7 @@ final class LocatorRebuild {
     private final AtomicLong rows = new AtomicLong();
 
     private LocatorRebuild(Workspace space) {
-        TableUpkeep upkeep = TableUpkeep.of(space.home().dialect());
+        TableUpkeep upkeep = space.home().dialect().upkeep();
         boolean unindexed = upkeep.hasTransactionalDdl()
                 && upkeep.mayAlter(space.sql(), space.home().name(OwnTable.LOCATOR));
         this.space = space;

@@ -101,7 +101,7 @@ public final class Rebuild {
         indexSnapshots();
         Consumer<List<String>> check = lost -> checkLosses(withLosses(lost), acceptLosses);
         // Where a second attempt does not undo the first, as on H2, the locator is filled once and for all.
-        boolean onePass = TableUpkeep.of(space.home().dialect()).hasTransactionalDdl();
+        boolean onePass = space.home().dialect().upkeep().hasTransactionalDdl();
         AtomicReference<LocatorRebuild> last =
                 new AtomicReference<>(onePass ? null : LocatorRebuild.alone(space, check));
         AtomicLong rows = new AtomicLong();

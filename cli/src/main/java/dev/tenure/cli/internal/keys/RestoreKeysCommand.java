@@ -80,7 +80,7 @@ final class RestoreKeysCommand extends DatabaseCommand {
                     true);
         }
         try {
-            return withEngine((engine, transactions) -> replay(header, files, new KeyRecovery(engine).run(), lines));
+            return withEngine((engine, transactions) -> replay(header, files, new KeyRecovery(engine.maintenance()).run(), lines));
         } catch (TenureException e) {
             return print(
                     Map.of("filesNotReplayed", files, "at", header.at(), "notReplayed", String.valueOf(e.getMessage())),

@@ -60,7 +60,7 @@ record Scale(Server server, int rows) {
             seconds.put(
                     "backup",
                     time(() -> new Backup(
-                                    engine,
+                                    engine.maintenance(),
                                     engine.installation().home().dialect().dumps(server.url(database), transactions))
                             .write(dump)));
             seconds.put("restore", restore(site, dump, database));
