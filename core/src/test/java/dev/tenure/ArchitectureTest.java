@@ -8,8 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** The dependency rules. */
@@ -18,6 +20,45 @@ class ArchitectureTest {
     private static final JavaClasses MAIN = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.tenure");
+
+    /** From the top. The guard's trigger for H2 is alone in {@code dialect}, because databases hold its name. */
+    private static final List<String> GROUPS = List.of(
+            "rehearsal",
+            "hibernate",
+            "operations",
+            "backup",
+            "schema",
+            "installation",
+            "lifecycle",
+            "write",
+            "storage",
+            "keys",
+            "dialect",
+            "policy",
+            "database",
+            "common");
+
+    @Test
+    void groupsDependOnlyOnThoseBelowThem() {
+        assertThat(MAIN.getPackage("dev.tenure.internal").getSubpackages())
+                .extracting(JavaPackage::getRelativeName)
+                .containsExactlyInAnyOrderElementsOf(GROUPS);
+        for (int i = 1; i < GROUPS.size(); i++) {
+            noClasses()
+                    .that()
+                    .resideInAPackage(inside(GROUPS.get(i)))
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(GROUPS.subList(0, i).stream()
+                            .map(ArchitectureTest::inside)
+                            .toArray(String[]::new))
+                    .check(MAIN);
+        }
+    }
+
+    private static String inside(String group) {
+        return "dev.tenure.internal." + group + "..";
+    }
 
     @Test
     void packagesFormNoCycle() {
@@ -54,10 +95,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheHibernatePackageKnowsHibernate() {
+    void onlyTheHibernateGroupKnowsHibernate() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages("..internal.hibernate", "..testing")
+                .resideOutsideOfPackages("..internal.hibernate..", "..testing")
                 .and()
                 .doNotHaveSimpleName("Tenure")
                 .should()
@@ -67,10 +108,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheDialectPackageKnowsOneDatabaseFromAnother() {
+    void onlyTheDatabaseGroupKnowsOneDatabaseFromAnother() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..internal.dialect")
+                .resideOutsideOfPackages("..internal.database..", "..internal.dialect")
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching(".*\\.(H2|Postgre)\\w*|org\\.(h2|postgresql)\\..*")

@@ -3,12 +3,12 @@ package dev.tenure.testing;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.dialect.ScratchDatabase;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.hibernate.OpenSessions;
-import dev.tenure.internal.hibernate.Stage;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.database.ScratchDatabase;
+import dev.tenure.internal.hibernate.TestKitAccess;
+import dev.tenure.internal.hibernate.session.OpenSessions;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.PersistenceConfiguration;
@@ -57,14 +57,14 @@ final class FreshDatabase implements BeforeEachCallback, AfterEachCallback, Para
             }
             unit.property(sides[0].strip(), sides[1].strip());
         }
-        Problems problems = new Problems();
+        PolicyProblems problems = new PolicyProblems();
         Clock given = Settings.of(unit.properties(), problems).clock();
         problems.throwIfAny();
         EntityManagerFactory factory =
                 unit.property(TenureSettings.CLOCK, new MovableClock(given)).createEntityManagerFactory();
         context.getStore(NAMESPACE).put(Run.class, new Run(factory, open));
-        Stage.of(factory).expectRollback();
-        Stage.of(factory).settleAtFlush(() -> true);
+        TestKitAccess.of(factory).expectRollback();
+        TestKitAccess.of(factory).settleAtFlush(() -> true);
     }
 
     @Override
@@ -74,7 +74,7 @@ final class FreshDatabase implements BeforeEachCallback, AfterEachCallback, Para
             return;
         }
         try (EntityManagerFactory factory = run.factory) {
-            Stage.of(factory).clear();
+            TestKitAccess.of(factory).clear();
             run.open.stream().filter(EntityManager::isOpen).forEach(entities -> {
                 if (entities.getTransaction().isActive()) {
                     entities.getTransaction().rollback();

@@ -1,6 +1,6 @@
 package dev.tenure.testing;
 
-import dev.tenure.internal.engine.Pretence;
+import dev.tenure.internal.installation.SimulatedClock;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** A clock for tests. It follows another clock until it is moved, and then stands still until it is moved again or reset. */
-public final class MovableClock extends Clock implements Pretence {
+public final class MovableClock extends Clock implements SimulatedClock {
 
     private final Clock base;
     private final AtomicReference<Optional<Instant>> moved;

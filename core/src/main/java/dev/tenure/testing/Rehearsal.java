@@ -1,7 +1,7 @@
 package dev.tenure.testing;
 
-import dev.tenure.internal.hibernate.Stage;
-import dev.tenure.internal.rehearsal.Workshop;
+import dev.tenure.internal.hibernate.TestKitAccess;
+import dev.tenure.internal.rehearsal.RehearsalCopies;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -28,16 +28,16 @@ public final class Rehearsal {
     }
 
     private Restored restore(@Nullable Instant sweptAt) {
-        Stage stage = kit.stage();
-        Workshop workshop = new Workshop(stage);
+        TestKitAccess access = kit.access();
+        RehearsalCopies copies = new RehearsalCopies(access);
         try {
-            Workshop.Result result = workshop.restore(backup, sweptAt);
+            RehearsalCopies.Result result = copies.restore(backup, sweptAt);
             Restored restored = new Restored(
-                    stage.entitiesOn(result.connection()), stage.archiveOf(result.engine()), workshop::close);
-            stage.onClear(restored::close);
+                    access.entitiesOn(result.connection()), access.archiveOf(result.engine()), copies::close);
+            access.onClear(restored::close);
             return restored;
         } catch (RuntimeException e) {
-            workshop.close();
+            copies.close();
             throw e;
         }
     }

@@ -4,9 +4,9 @@ import dev.tenure.Diagnosis;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.hibernate.Stage;
-import dev.tenure.internal.rehearsal.Workshop;
+import dev.tenure.internal.hibernate.TestKitAccess;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.rehearsal.RehearsalCopies;
 import jakarta.persistence.EntityManagerFactory;
 import java.time.Duration;
 import java.time.Instant;
@@ -48,8 +48,8 @@ public final class TenureKit {
     /** Takes a real backup of what the test sees now, the uncommitted rows of its transaction too. */
     public Rehearsal backUp() {
         installation();
-        try (Workshop workshop = new Workshop(stage())) {
-            return new Rehearsal(this, workshop.backUp());
+        try (RehearsalCopies copies = new RehearsalCopies(access())) {
+            return new Rehearsal(this, copies.backUp());
         }
     }
 
@@ -75,12 +75,12 @@ public final class TenureKit {
                 .toInstant();
     }
 
-    Stage stage() {
-        return Stage.of(factory);
+    TestKitAccess access() {
+        return TestKitAccess.of(factory);
     }
 
     private Installation installation() {
-        Installation installation = stage().engine().installation();
+        Installation installation = access().engine().installation();
         if (!installation.keys().source().inMemory()) {
             throw new TenureException("The test kit works only with keys in memory, and these are in "
                     + installation.keys() + ", where a sweep at a pretended date would destroy them for good. Set "

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Purged;
 import dev.tenure.SnapshotQuery;
-import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.operations.Engine;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package dev.tenure.property;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.SnapshotQuery;
-import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.operations.Engine;
 import dev.tenure.property.HistoryTest.FourYears;
 import dev.tenure.property.HistoryTest.Item;
 import dev.tenure.property.HistoryTest.Move;

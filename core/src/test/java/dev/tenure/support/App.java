@@ -9,19 +9,19 @@ import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Backup;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.Interpreter;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.language.Script;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.order.Erasures;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.backup.dump.Backup;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.lifecycle.request.Erasures;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.operations.ScriptRunner;
+import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -167,7 +167,7 @@ public final class App implements AutoCloseable {
     /** Checks statements of the policy language, and changes nothing. */
     public List<StatementResult> rehearse(String script) {
         try (SessionFactory admin = factory(db)) {
-            return new Interpreter(((Backstage) Tenure.of(admin)).host(), false).run(Script.parse(script), true);
+            return new ScriptRunner(((InternalAccess) Tenure.of(admin)).host(), false).run(Script.parse(script), true);
         }
     }
 
@@ -217,7 +217,8 @@ public final class App implements AutoCloseable {
         Path file = directory.resolve("backup-" + ++backups);
         return engine(of, engine -> {
             lastBackup = new Backup(
-                            engine.maintenance(), engine.installation().home().dialect().dumps(of.url(), transactions(of)))
+                            engine.maintenance(),
+                            engine.installation().tenureTables().dialect().dumps(of.url(), transactions(of)))
                     .write(file);
             return file;
         });
@@ -312,7 +313,7 @@ public final class App implements AutoCloseable {
     }
 
     private Settings settings() {
-        return Settings.of(settings, new Problems());
+        return Settings.of(settings, new PolicyProblems());
     }
 
     public Transactions transactions(TestDatabase of) {
@@ -344,7 +345,8 @@ public final class App implements AutoCloseable {
         command.addAll(engine(
                 db,
                 engine -> new Backup(
-                                engine.maintenance(), engine.installation().home().dialect().dumps(db.url(), transactions(db)))
+                                engine.maintenance(),
+                                engine.installation().tenureTables().dialect().dumps(db.url(), transactions(db)))
                         .flags()));
         Programs.run(command.toArray(String[]::new));
         return dump;

@@ -9,7 +9,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.hibernate.Stage;
+import dev.tenure.internal.hibernate.TestKitAccess;
 import jakarta.persistence.Cacheable;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
@@ -156,7 +156,7 @@ class KitTest {
             })
     void worksOnAFactoryOfTheTestsOwnWithTheGuard(String mode) {
         try (EntityManagerFactory own = factory("jdbc:h2:mem:own" + mode, "memory")) {
-            Stage.of(own).engine().installGuard();
+            TestKitAccess.of(own).engine().installGuard();
             reader.id = null;
             own.runInTransaction(entities -> entities.persist(reader));
             try (Restored restored = TenureKit.of(own).backUp().restoreOn(LocalDate.parse("2091-06-15"))) {

@@ -4,18 +4,18 @@ import dev.tenure.TenureException;
 import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.cli.internal.keys.KeyBackupLines;
 import dev.tenure.cli.internal.keys.KeyBackupOptions;
-import dev.tenure.internal.engine.Backup;
-import dev.tenure.internal.engine.BackupProof;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.MomentContents;
-import dev.tenure.internal.engine.ReplicaBackup;
-import dev.tenure.internal.keybackup.KeyBackup;
-import dev.tenure.internal.keybackup.KeyFile;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.restore.DumpCheck;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.backup.check.BackupProof;
+import dev.tenure.internal.backup.check.DumpCheck;
+import dev.tenure.internal.backup.dump.Backup;
+import dev.tenure.internal.backup.dump.MomentContents;
+import dev.tenure.internal.backup.dump.ReplicaBackup;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.keys.backup.KeyFile;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.Engine;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -160,8 +160,9 @@ final class BackupCommand extends DatabaseCommand {
                         ? print(statements, List.of("-- The publication is current."), true)
                         : printScript(statements);
             }
-            Backup backup =
-                    new Backup(engine.maintenance(), engine.installation().home().dialect().dumps(url, transactions));
+            Backup backup = new Backup(
+                    engine.maintenance(),
+                    engine.installation().tenureTables().dialect().dumps(url, transactions));
             return file == null ? plan(backup) : thenKeys(engine, () -> dump(engine, backup, file));
         });
     }

@@ -1,15 +1,15 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.PolicyHost;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.engine.StatedActions;
-import dev.tenure.internal.model.TableFacts;
-import dev.tenure.internal.order.Erasures;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.installation.StatedActions;
+import dev.tenure.internal.lifecycle.request.Erasures;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.PolicyHost;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.model.TableFacts;
 import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Optional;
@@ -23,9 +23,11 @@ final class CommandHost implements PolicyHost, AutoCloseable {
     CommandHost(Transactions transactions, Settings settings) {
         this.transactions = transactions;
         this.settings = settings;
-        transactions.run(Installation::find).ifPresent(home -> Installation.upgrade(transactions, home, settings));
+        transactions
+                .run(Installation::find)
+                .ifPresent(tenureTables -> Installation.upgrade(transactions, tenureTables, settings));
         this.installation = transactions
-                .run(sql -> Installation.find(sql).map(home -> Installation.open(sql, home, settings)))
+                .run(sql -> Installation.find(sql).map(tenureTables -> Installation.open(sql, tenureTables, settings)))
                 .orElse(null);
     }
 
@@ -40,8 +42,8 @@ final class CommandHost implements PolicyHost, AutoCloseable {
     }
 
     @Override
-    public Home home(Sql sql) {
-        return Home.search(sql).orElseGet(() -> Home.in(sql, null));
+    public TenureTables tenureTables(Sql sql) {
+        return TenureTables.search(sql).orElseGet(() -> TenureTables.in(sql, null));
     }
 
     @Override

@@ -1,14 +1,14 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.dialect.DirectAddress;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
-import dev.tenure.internal.sql.Passwords;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.database.jdbc.Passwords;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.database.postgres.dump.DirectAddress;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.operations.Engine;
 import jakarta.annotation.Nullable;
 import java.util.function.BiFunction;
 import picocli.CommandLine.Option;

@@ -20,7 +20,7 @@ final class DdlCommand extends DatabaseCommand {
     @Override
     public Integer call() {
         return withEngine((engine, transactions) -> printScript(engine.installation()
-                .home()
+                .tenureTables()
                 .script(engine.installation().catalog().definition(), role)));
     }
 }

@@ -1,13 +1,13 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Diagnosis;
-import dev.tenure.internal.engine.Doctor;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.operations.Doctor;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -65,7 +65,7 @@ final class DoctorCommand extends DatabaseCommand {
                     transactions,
                     transactions.run(Installation::find).isPresent()
                             ? settings()
-                            : Settings.of(Map.of(), new Problems()))) {
+                            : Settings.of(Map.of(), new PolicyProblems()))) {
                 Diagnosis found = new Doctor(host, except)
                         .examine(Optional.of(Duration.ofSeconds(Objects.requireNonNullElse(seconds, 60)))
                                 .filter(limit -> values));

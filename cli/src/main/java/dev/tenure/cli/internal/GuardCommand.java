@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.lock.GuardTriggers;
+import dev.tenure.internal.schema.lock.GuardTriggers;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;

@@ -5,11 +5,11 @@ import dev.tenure.HoldReceipt;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.files.FileHolds;
 import dev.tenure.cli.internal.files.PathArgument;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.keystore.Vault;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.sql.SqlTokens;
+import dev.tenure.internal.database.jdbc.SqlTokens;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.keys.store.StoredSecrets;
+import dev.tenure.internal.policy.model.PolicedTable;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -141,7 +141,7 @@ final class HoldCommand {
         public Integer call() {
             if (optional(db, "TENURE_DB").isEmpty()) {
                 return withKeys(false, store -> {
-                    if (store.readVault(Vault::rowHolds).contains(name)) {
+                    if (store.readVault(StoredSecrets::rowHolds).contains(name)) {
                         throw usage("This hold covers rows. Give --db, or set TENURE_DB.");
                     }
                     if (!new FileHolds(store, clock()).release(name, reason)) {
@@ -201,7 +201,7 @@ final class HoldCommand {
                         list(engine.holds().list(), engine.installation().keys()));
             }
             return withKeys(false, store -> {
-                if (!store.readVault(Vault::rowHolds).isEmpty()) {
+                if (!store.readVault(StoredSecrets::rowHolds).isEmpty()) {
                     throw usage("Holds on rows are in force. Give --db, or set TENURE_DB.");
                 }
                 return list(List.of(), store);

@@ -2,12 +2,12 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.PolicyException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.engine.Surroundings;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.master.Holders;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.sql.Passwords;
+import dev.tenure.internal.database.jdbc.Passwords;
+import dev.tenure.internal.installation.HostCallbacks;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.keys.master.MasterKeyHolders;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.List;
@@ -59,7 +59,7 @@ public abstract class KeysOnlyCommand extends ReportCommand {
             throw usage(
                     "A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
         }
-        if (holder != null && holder.contains(Holders.PASSPHRASE)) {
+        if (holder != null && holder.contains(MasterKeyHolders.PASSPHRASE)) {
             throw usage(
                     "Other users can read a command's arguments. Put the passphrase into a variable, and give env:VARIABLE.");
         }
@@ -75,8 +75,8 @@ public abstract class KeysOnlyCommand extends ReportCommand {
                 Passwords.add(location, environment().get("TENURE_KEYS_PASSWORD")));
         values.put(TenureSettings.KEYS_MASTER, optional(holder, "TENURE_MASTER").orElse(""));
         values.put(TenureSettings.CLOCK, clock());
-        values.put(Surroundings.SETTING, surroundings());
-        Problems problems = new Problems();
+        values.put(HostCallbacks.SETTING, callbacks());
+        PolicyProblems problems = new PolicyProblems();
         Settings settings = Settings.of(values, problems);
         try {
             problems.throwIfAny();

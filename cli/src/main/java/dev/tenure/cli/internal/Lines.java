@@ -3,7 +3,7 @@ package dev.tenure.cli.internal;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Kept;
 import dev.tenure.Purged;
-import dev.tenure.internal.keystore.Custody;
+import dev.tenure.internal.keys.store.KeySafety;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -75,7 +75,7 @@ public final class Lines {
                 .each("", receipt.notes());
     }
 
-    public static Lines finality(Custody custody) {
+    public static Lines finality(KeySafety custody) {
         return new Lines(
                         custody.keysNotFinal() == 0
                                 ? "Every destroyed key is final."

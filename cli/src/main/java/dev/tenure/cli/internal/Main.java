@@ -7,10 +7,10 @@ import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowCommand;
 import dev.tenure.cli.internal.files.FilesCommand;
 import dev.tenure.cli.internal.keys.KeysCommand;
-import dev.tenure.internal.engine.Surroundings;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.shadow.Progress;
-import dev.tenure.internal.sql.KeptConnection;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.common.Progress;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.installation.HostCallbacks;
 import jakarta.annotation.Nullable;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -54,7 +54,7 @@ import picocli.CommandLine.ScopeType;
             DdlCommand.class,
             CompletionCommand.class
         })
-public final class Main implements Surroundings {
+public final class Main implements HostCallbacks {
 
     static final class Version implements CommandLine.IVersionProvider {
         @Override

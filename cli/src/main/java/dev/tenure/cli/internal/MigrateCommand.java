@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.engine.Migration;
-import dev.tenure.internal.lock.StatementText;
+import dev.tenure.internal.schema.lock.StatementText;
+import dev.tenure.internal.schema.migration.Migration;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;

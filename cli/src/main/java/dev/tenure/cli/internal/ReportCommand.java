@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Surroundings;
-import dev.tenure.internal.model.Json;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.installation.HostCallbacks;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
 import java.time.Clock;
@@ -91,7 +91,7 @@ public abstract class ReportCommand implements Callable<Integer> {
         return main().clock();
     }
 
-    final Surroundings surroundings() {
+    final HostCallbacks callbacks() {
         return main();
     }
 

@@ -1,11 +1,11 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.cli.internal.files.SealedDumps;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.restore.Rebuild;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.backup.restore.LiveTableRebuild;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.installation.Settings;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.List;
@@ -72,7 +72,7 @@ final class RestoreCommand extends DatabaseCommand {
     }
 
     private static List<String> lines(Restore.Report report) {
-        Rebuild.Result rebuilt = report.rebuilt();
+        LiveTableRebuild.Result rebuilt = report.rebuilt();
         Lines lines = new Lines(
                 rebuilt == null
                         ? "Took over the keys."

@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.engine.ReportReader;
+import dev.tenure.internal.operations.RetentionReportReader;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -14,6 +14,6 @@ final class RetentionReportCommand extends DatabaseCommand {
 
     @Override
     public Integer call() {
-        return withEngine((engine, transactions) -> document.write(this, new ReportReader(engine).document()));
+        return withEngine((engine, transactions) -> document.write(this, new RetentionReportReader(engine).document()));
     }
 }

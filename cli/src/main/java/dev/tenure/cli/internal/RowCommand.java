@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.operations.Engine;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Parameters;

@@ -1,11 +1,11 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.Spelling;
-import dev.tenure.internal.order.TypedId;
+import dev.tenure.internal.common.Spelling;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.lifecycle.request.TypedId;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.policy.model.PolicedTable;
 import java.util.List;
 import java.util.function.Predicate;
 

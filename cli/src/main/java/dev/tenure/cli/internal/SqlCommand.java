@@ -3,14 +3,14 @@ package dev.tenure.cli.internal;
 import dev.tenure.StatementResult;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Interpreter;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.language.Instruction;
-import dev.tenure.internal.language.Script;
-import dev.tenure.internal.model.Declarations;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.operations.ScriptRunner;
+import dev.tenure.internal.policy.language.Instruction;
+import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.model.Declarations;
+import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -67,7 +67,7 @@ final class SqlCommand extends DatabaseCommand {
             host.engine()
                     .ifPresent(engine -> checkCalendar(
                             engine.installation().catalog().definition().declarations(), settings));
-            List<StatementResult> results = new Interpreter(host, true).run(script, dryRun);
+            List<StatementResult> results = new ScriptRunner(host, true).run(script, dryRun);
             for (StatementResult result : results) {
                 result.messages()
                         .forEach(message ->

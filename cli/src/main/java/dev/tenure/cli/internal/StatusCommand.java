@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.annotations.StartAt;
-import dev.tenure.internal.engine.Status;
+import dev.tenure.internal.operations.Status;
 import dev.tenure.policy.Policy;
 import java.util.Objects;
 import picocli.CommandLine.Command;

@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.SweepReport;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.SweepApproval;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.SweepApproval;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneId;

@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Verification;
-import dev.tenure.internal.verify.Verifier;
+import dev.tenure.internal.write.verify.Verifier;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

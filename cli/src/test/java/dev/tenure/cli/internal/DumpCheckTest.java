@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnBothAsOwner;

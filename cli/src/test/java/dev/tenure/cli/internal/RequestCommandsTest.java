@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
@@ -104,7 +104,13 @@ class RequestCommandsTest {
 
             TestDatabase restored = app.emptyDatabase(TestDatabase.Kind.H2);
             Cli elsewhere = new Cli(app, restored).with("TENURE_KEYS", app.directory.resolve("new-keys"));
-            elsewhere.ok("keys", "restore", "--from", Scratch.list(keys).get(0).toString(), "--key", key);
+            elsewhere.ok(
+                    "keys",
+                    "restore",
+                    "--from",
+                    ScratchDirectory.list(keys).get(0).toString(),
+                    "--key",
+                    key);
             elsewhere.ok("restore", "--from", data + "/dump");
             assertThat(restored.contents()).isEqualTo(app.db.contents());
 

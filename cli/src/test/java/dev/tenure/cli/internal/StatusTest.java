@@ -2,8 +2,8 @@ package dev.tenure.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tenure.internal.engine.Vitals;
-import dev.tenure.internal.sweep.Overdue;
+import dev.tenure.internal.lifecycle.sweep.OverdueRows;
+import dev.tenure.internal.operations.HealthReading;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
@@ -18,7 +18,7 @@ class StatusTest {
         return cli.app()
                 .engine(
                         cli.database(),
-                        engine -> Vitals.of(engine, new Overdue(), Duration.ofDays(2))
+                        engine -> HealthReading.of(engine, new OverdueRows(), Duration.ofDays(2))
                                 .warnings(Duration.ofDays(2)));
     }
 

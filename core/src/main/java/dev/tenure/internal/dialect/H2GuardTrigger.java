@@ -1,11 +1,16 @@
 package dev.tenure.internal.dialect;
 
-import dev.tenure.internal.model.Column;
-import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.database.dialect.Dialect;
+import dev.tenure.internal.database.dialect.Guard;
+import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.h2.H2Dialect;
+import dev.tenure.internal.database.h2.H2Values;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Column;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.policy.model.CatalogDefinition;
+import dev.tenure.internal.policy.model.PolicedTable;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -87,7 +92,7 @@ public final class H2GuardTrigger implements Trigger {
             PolicedTable policed = Json.read(
                             sql.strings("select definition from " + catalog + " order by version desc limit 1")
                                     .get(0),
-                            Definition.class)
+                            CatalogDefinition.class)
                     .tables()
                     .stream()
                     .filter(t -> t.id() == id)

@@ -1,9 +1,10 @@
 package dev.tenure.internal.hibernate;
 
-import dev.tenure.internal.model.PurgedRows;
-import dev.tenure.internal.shadow.Progress;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.shadow.Workspaces;
+import dev.tenure.internal.common.Progress;
+import dev.tenure.internal.hibernate.session.AfterCommitActions;
+import dev.tenure.internal.policy.model.PurgedRows;
+import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.Workspaces;
 import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.function.Consumer;

@@ -3,12 +3,13 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.Archive;
 import dev.tenure.Snapshot;
 import dev.tenure.SnapshotQuery;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.model.Definition;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.schedule.Schedule;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.hibernate.entities.DetachedEntities;
+import dev.tenure.internal.policy.model.CatalogDefinition;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.schedule.Schedule;
+import dev.tenure.internal.storage.archive.StoredSnapshot;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.Collections;
@@ -21,7 +22,8 @@ record HibernateArchive(HibernateTenure tenure) implements Archive {
     @Override
     public <T> List<Snapshot<T>> history(Class<T> entity, Object id) {
         return tenure.call((engine, rows) -> {
-            Definition definition = engine.spaces().run(space -> space.catalog().definition());
+            CatalogDefinition definition =
+                    engine.spaces().run(space -> space.catalog().definition());
             Optional<TableName> name = rows.mappings().findTable(rows.entity(entity));
             PolicedTable table = definition.retired().stream()
                     .filter(retired -> name.equals(Optional.of(retired.name())))

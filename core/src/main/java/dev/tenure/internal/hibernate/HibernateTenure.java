@@ -17,24 +17,30 @@ import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
-import dev.tenure.internal.document.WrittenDocument;
-import dev.tenure.internal.engine.ApplicationBackups;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Doctor;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Interpreter;
-import dev.tenure.internal.engine.Migration;
-import dev.tenure.internal.engine.PolicyHost;
-import dev.tenure.internal.engine.ReportReader;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.language.Instruction;
-import dev.tenure.internal.language.Script;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Problems;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.order.Erasures;
-import dev.tenure.internal.shadow.Workspaces;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.backup.application.ApplicationBackups;
+import dev.tenure.internal.common.document.WrittenDocument;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.hibernate.boot.FactoryAttachment;
+import dev.tenure.internal.hibernate.capture.SchemaRouting;
+import dev.tenure.internal.hibernate.mapping.EntityRows;
+import dev.tenure.internal.hibernate.session.AfterCommitActions;
+import dev.tenure.internal.hibernate.session.BackupAddress;
+import dev.tenure.internal.hibernate.session.JoinedTransactions;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.lifecycle.request.Erasures;
+import dev.tenure.internal.operations.Doctor;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.operations.PolicyHost;
+import dev.tenure.internal.operations.RetentionReportReader;
+import dev.tenure.internal.operations.ScriptRunner;
+import dev.tenure.internal.policy.language.Instruction;
+import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.PolicyProblems;
+import dev.tenure.internal.schema.migration.Migration;
+import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.time.Duration;
@@ -47,33 +53,33 @@ import org.hibernate.cache.spi.CacheImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 
 /** The public entry point for one factory. */
-final class HibernateTenure implements Tenure, Backstage {
+final class HibernateTenure implements Tenure, InternalAccess {
 
-    private final Attachment attachment;
+    private final FactoryAttachment attachment;
     private final @Nullable Engine elsewhere;
     private final PurgeActions actions = new PurgeActions();
-    private final Stage stage = new Stage(this);
+    private final TestKitAccess access = new TestKitAccess(this);
     private volatile Erasures erasures = new Erasures();
 
-    HibernateTenure(Attachment attachment) {
+    HibernateTenure(FactoryAttachment attachment) {
         this(attachment, null);
     }
 
     /** With an engine, it works on that one's database and takes only the mappings from the factory. */
-    HibernateTenure(Attachment attachment, @Nullable Engine elsewhere) {
+    HibernateTenure(FactoryAttachment attachment, @Nullable Engine elsewhere) {
         this.attachment = attachment;
         this.elsewhere = elsewhere;
     }
 
-    Stage stage() {
-        return stage;
+    TestKitAccess access() {
+        return access;
     }
 
     void forgetErasures() {
         erasures = new Erasures();
     }
 
-    Attachment attachment() {
+    FactoryAttachment attachment() {
         return attachment;
     }
 
@@ -139,8 +145,8 @@ final class HibernateTenure implements Tenure, Backstage {
 
     @Override
     public Document report() {
-        return new WrittenDocument((format, out) ->
-                call((engine, rows) -> new ReportReader(engine).document()).write(format, out));
+        return new WrittenDocument((format, out) -> call((engine, rows) -> new RetentionReportReader(engine).document())
+                .write(format, out));
     }
 
     @Override
@@ -191,14 +197,14 @@ final class HibernateTenure implements Tenure, Backstage {
             public void release(String name, String reason) {
                 call((engine, rows) -> {
                     engine.holds().release(name, reason);
-                    if (stage.neverCommits()) {
+                    if (access.neverCommits()) {
                         engine.spaces()
-                                .execute(space -> space.orders().all().stream()
-                                        .filter(order ->
-                                                order.released() && order.name().equals(name))
-                                        .forEach(order -> space.keys()
-                                                .orders()
-                                                .release(space.instance().databaseId(), order, reason, space.now())));
+                                .execute(space -> space.legalRequests().all().stream()
+                                        .filter(request -> request.released()
+                                                && request.name().equals(name))
+                                        .forEach(request -> space.keys()
+                                                .legalRequests()
+                                                .release(space.instance().databaseId(), request, reason, space.now())));
                     }
                     return true;
                 });
@@ -237,7 +243,8 @@ final class HibernateTenure implements Tenure, Backstage {
             throw new TenureException(
                     "A migration commits by itself, and would wait for the locks of the open transaction. Call it outside one.");
         }
-        return call((engine, rows) -> new Migration(engine.maintenance()).run(name, String.join("\n;\n", statements), List.of()));
+        return call((engine, rows) ->
+                new Migration(engine.maintenance()).run(name, String.join("\n;\n", statements), List.of()));
     }
 
     @Override
@@ -248,12 +255,12 @@ final class HibernateTenure implements Tenure, Backstage {
                     "A change of policy commits by itself, and would wait for the open transaction. Call it outside one.");
         }
         attachment.attachNow();
-        return new Interpreter(host(), false).run(statements, false);
+        return new ScriptRunner(host(), false).run(statements, false);
     }
 
     @Override
     public PolicyHost host() {
-        return new FactoryHost(attachment, () -> call((engine, rows) -> engine));
+        return new FactoryPolicyHost(attachment, () -> call((engine, rows) -> engine));
     }
 
     @Override
@@ -265,7 +272,7 @@ final class HibernateTenure implements Tenure, Backstage {
 
     /** Runs an operation in the application's transaction if Spring has one open, and else in transactions of its own. */
     <T> T call(BiFunction<Engine, EntityRows, T> operation) {
-        Attachment.Running running = running();
+        FactoryAttachment.Running running = running();
         if (elsewhere != null) {
             return operation.apply(elsewhere, new EntityRows(running.mappings(), elsewhere.spaces()));
         }
@@ -305,7 +312,7 @@ final class HibernateTenure implements Tenure, Backstage {
         return attachment.connections().joinable();
     }
 
-    private void evict(Attachment.Running running) {
+    private void evict(FactoryAttachment.Running running) {
         CacheImplementor cache = attachment.factory().getCache();
         running.mappings().entities().stream()
                 .filter(entity -> running.installation()
@@ -320,7 +327,7 @@ final class HibernateTenure implements Tenure, Backstage {
         cache.evictQueryRegions();
     }
 
-    private Attachment.Running running() {
+    private FactoryAttachment.Running running() {
         return attachment
                 .running()
                 .orElseThrow(
@@ -329,7 +336,7 @@ final class HibernateTenure implements Tenure, Backstage {
     }
 
     private Instant now() {
-        return Settings.of(attachment.factory().getProperties(), new Problems())
+        return Settings.of(attachment.factory().getProperties(), new PolicyProblems())
                 .clock()
                 .instant();
     }

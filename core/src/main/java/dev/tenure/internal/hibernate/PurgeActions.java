@@ -2,18 +2,23 @@ package dev.tenure.internal.hibernate;
 
 import dev.tenure.PurgeAction;
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.StatedActions;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.PurgedRows;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.sql.Lock;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.sweep.BeforePurge;
+import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.hibernate.entities.DetachedEntities;
+import dev.tenure.internal.hibernate.entities.EntityIds;
+import dev.tenure.internal.hibernate.mapping.Attribute;
+import dev.tenure.internal.hibernate.mapping.EntityRows;
+import dev.tenure.internal.hibernate.mapping.Mappings;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.StatedActions;
+import dev.tenure.internal.lifecycle.sweep.BeforePurge;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.PurgedRows;
+import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
@@ -113,7 +118,7 @@ final class PurgeActions {
                 .filter(entity -> mappings.mainTable(entity).equals(table.name()))
                 .findFirst()
                 .orElseThrow();
-        Map<RowKey, RowValues> live = space.liveRows().read(table, table.key(), rows.keys(), Lock.NONE);
+        Map<RowKey, RowValues> live = space.liveRows().read(table, table.key(), rows.keys(), RowLockMode.NONE);
         List<RowKey> keys = List.copyOf(live.keySet());
         List<Object> ids = new EntityIds(mappings, space).of(root, table, keys);
         try (Session session = open(mappings, space)) {

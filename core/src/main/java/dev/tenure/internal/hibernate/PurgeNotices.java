@@ -1,9 +1,13 @@
 package dev.tenure.internal.hibernate;
 
-import dev.tenure.internal.engine.PurgedEntities;
-import dev.tenure.internal.model.PurgedRows;
-import dev.tenure.internal.sql.Sql;
-import dev.tenure.internal.sweep.BeforePurge;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.hibernate.boot.FactoryAttachment;
+import dev.tenure.internal.hibernate.entities.EntityIds;
+import dev.tenure.internal.hibernate.mapping.Mappings;
+import dev.tenure.internal.hibernate.session.PooledConnections;
+import dev.tenure.internal.installation.PurgedEntities;
+import dev.tenure.internal.lifecycle.sweep.BeforePurge;
+import dev.tenure.internal.policy.model.PurgedRows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -20,9 +24,9 @@ final class PurgeNotices {
     private final PooledConnections connections;
     private final Map<PurgedRows, List<PurgedEntities>> prepared = new HashMap<>();
 
-    PurgeNotices(Attachment.Running running, PooledConnections connections) {
+    PurgeNotices(FactoryAttachment.Running running, PooledConnections connections) {
         this.mappings = running.mappings();
-        this.listener = running.installation().settings().surroundings().purgeListener();
+        this.listener = running.installation().settings().callbacks().purgeListener();
         this.connections = connections;
     }
 

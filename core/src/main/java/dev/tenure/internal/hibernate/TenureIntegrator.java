@@ -1,6 +1,8 @@
 package dev.tenure.internal.hibernate;
 
 import dev.tenure.Tenure;
+import dev.tenure.internal.hibernate.boot.FactoryAttachment;
+import dev.tenure.internal.hibernate.capture.CapturedFactory;
 import org.hibernate.SessionFactory;
 import org.hibernate.SessionFactoryObserver;
 import org.hibernate.boot.Metadata;
@@ -14,9 +16,9 @@ public final class TenureIntegrator implements Integrator {
 
     @Override
     public void integrate(Metadata metadata, BootstrapContext bootstrap, SessionFactoryImplementor factory) {
-        Attachment attachment = new Attachment(factory, metadata);
+        FactoryAttachment attachment = new FactoryAttachment(factory, metadata);
         factory.getProperties().put(CapturedFactory.PROPERTY, attachment);
-factory.getProperties().put(Tenure.class.getName(), new HibernateTenure(attachment));
+        factory.getProperties().put(Tenure.class.getName(), new HibernateTenure(attachment));
         factory.addObserver(new SessionFactoryObserver() {
             private static final long serialVersionUID = 1L;
 

@@ -3,10 +3,10 @@ package dev.tenure.spring;
 import dev.tenure.BackupKeyHolder;
 import dev.tenure.Backups;
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.ApplicationBackups;
-import dev.tenure.internal.engine.ScheduledBackup;
-import dev.tenure.internal.engine.Vitals;
-import dev.tenure.internal.keybackup.KeyFile;
+import dev.tenure.internal.backup.application.ApplicationBackups;
+import dev.tenure.internal.backup.application.ScheduledBackup;
+import dev.tenure.internal.keys.backup.KeyFile;
+import dev.tenure.internal.operations.HealthReading;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -130,7 +130,7 @@ final class BackupPlan {
         return times;
     }
 
-    List<String> warnings(Vitals now) {
+    List<String> warnings(HealthReading now) {
         List<String> warnings = new ArrayList<>(problems.stream()
                 .map(problem -> "The last scheduled backup of this node failed. " + problem)
                 .toList());

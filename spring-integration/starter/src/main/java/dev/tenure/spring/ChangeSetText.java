@@ -1,6 +1,6 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.lock.MigrationMarks;
+import dev.tenure.internal.schema.lock.MigrationMarks;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;

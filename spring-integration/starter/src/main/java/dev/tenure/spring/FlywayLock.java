@@ -1,9 +1,9 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.engine.MigratedDatabase;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.engine.ToolMigration;
-import dev.tenure.internal.lock.MigrationMarks;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.schema.lock.MigrationMarks;
+import dev.tenure.internal.schema.migration.MigratedDatabase;
+import dev.tenure.internal.schema.migration.ToolMigration;
 import jakarta.annotation.Nullable;
 import java.util.Arrays;
 import java.util.List;

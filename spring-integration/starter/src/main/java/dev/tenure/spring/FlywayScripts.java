@@ -1,6 +1,6 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.lock.MigrationMarks;
+import dev.tenure.internal.schema.lock.MigrationMarks;
 import java.io.File;
 import java.io.IOException;
 import java.io.Reader;

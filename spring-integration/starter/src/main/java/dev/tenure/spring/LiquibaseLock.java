@@ -1,10 +1,10 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.MigratedDatabase;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.engine.ToolMigration;
-import dev.tenure.internal.sql.DatabaseException;
+import dev.tenure.internal.database.jdbc.DatabaseException;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.schema.migration.MigratedDatabase;
+import dev.tenure.internal.schema.migration.ToolMigration;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.sql.SQLException;

@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.engine.PurgedEntities;
-import dev.tenure.internal.engine.Surroundings;
+import dev.tenure.internal.installation.HostCallbacks;
+import dev.tenure.internal.installation.PurgedEntities;
 import jakarta.persistence.EntityManagerFactory;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -12,7 +12,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** Gives the ledger its actor, and publishes purges as events. */
-record SpringSurroundings(ApplicationContext context, UnitName unit) implements Surroundings {
+record SpringSurroundings(ApplicationContext context, UnitName unit) implements HostCallbacks {
 
     @Override
     public Optional<String> actor() {

@@ -3,7 +3,7 @@ package dev.tenure.spring;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.PolicyException;
 import dev.tenure.TenureException;
-import dev.tenure.internal.lock.SchemaLockException;
+import dev.tenure.internal.schema.lock.SchemaLockException;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 

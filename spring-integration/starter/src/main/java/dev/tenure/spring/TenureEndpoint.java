@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.model.Json;
+import dev.tenure.internal.common.Json;
 import java.util.Map;
 import java.util.TreeMap;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;

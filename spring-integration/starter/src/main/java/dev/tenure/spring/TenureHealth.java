@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Vitals;
+import dev.tenure.internal.operations.HealthReading;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,25 +22,25 @@ record TenureHealth(Units units) implements HealthIndicator {
         boolean down = false;
         for (Unit unit : units.all()) {
             try {
-                Vitals vitals = unit.vitals().orElse(null);
-                if (vitals != null) {
-                    List<String> warnings = unit.warnings(vitals);
+                HealthReading reading = unit.health().orElse(null);
+                if (reading != null) {
+                    List<String> warnings = unit.warnings(reading);
                     warns |= !warnings.isEmpty();
                     health.withDetail(
                             unit.name(),
                             new TreeMap<>(Map.of(
                                     "overdueRows",
-                                    vitals.overdueRows(),
+                                    reading.overdueRows(),
                                     "backfilled",
-                                    vitals.backfilled(),
+                                    reading.backfilled(),
                                     "lastKeyBackup",
-                                    Objects.toString(vitals.keys().lastKeyBackup(), "never"),
+                                    Objects.toString(reading.keys().lastKeyBackup(), "never"),
                                     "physicalBackups",
-                                    vitals.physicalBackups().sentence(vitals.at()),
+                                    reading.physicalBackups().sentence(reading.at()),
                                     "lastBackup",
-                                    Objects.toString(vitals.lastBackup(), "never"),
+                                    Objects.toString(reading.lastBackup(), "never"),
                                     "lastProvedBackup",
-                                    Objects.toString(vitals.lastProvedBackup(), "never"),
+                                    Objects.toString(reading.lastProvedBackup(), "never"),
                                     "warnings",
                                     warnings)));
                 }

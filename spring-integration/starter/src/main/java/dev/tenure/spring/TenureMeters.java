@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Vitals;
+import dev.tenure.internal.operations.HealthReading;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -34,32 +34,32 @@ final class TenureMeters implements MeterBinder {
     public void bindTo(MeterRegistry registry) {
         registries.add(registry);
         for (Unit unit : units.all()) {
-            Map<String, ToDoubleFunction<Vitals>> gauges = Map.of(
-                    "tenure.rows.overdue", vitals -> (double) vitals.overdueRows(),
-                    "tenure.backfill.pending", vitals -> vitals.backfilled() ? 0 : 1,
-                    "tenure.sweeps.waiting", vitals -> vitals.sweepsWait().isEmpty() ? 0 : 1,
-                    "tenure.keys.not.final", vitals -> (double) vitals.keys().keysNotFinal(),
-                    "tenure.warnings", vitals -> unit.warnings(vitals).size());
+            Map<String, ToDoubleFunction<HealthReading>> gauges = Map.of(
+                    "tenure.rows.overdue", health -> (double) health.overdueRows(),
+                    "tenure.backfill.pending", health -> health.backfilled() ? 0 : 1,
+                    "tenure.sweeps.waiting", health -> health.sweepsWait().isEmpty() ? 0 : 1,
+                    "tenure.keys.not.final", health -> (double) health.keys().keysNotFinal(),
+                    "tenure.warnings", health -> unit.warnings(health).size());
             gauges.forEach((name, value) -> Gauge.builder(name, unit, read(value, Double.NaN))
                     .tag("unit", unit.name())
                     .register(registry));
-            Gauge.builder("tenure.reachable", unit, read(vitals -> 1, 0))
+            Gauge.builder("tenure.reachable", unit, read(health -> 1, 0))
                     .tag("unit", unit.name())
                     .register(registry);
-            Map<String, Function<Vitals, Optional<Instant>>> moments = Map.of(
+            Map<String, Function<HealthReading, Optional<Instant>>> moments = Map.of(
                     "tenure.keys.backup.age",
-                    vitals -> Optional.ofNullable(vitals.keys().lastKeyBackup()),
+                    health -> Optional.ofNullable(health.keys().lastKeyBackup()),
                     "tenure.backup.age",
-                    vitals -> Optional.ofNullable(vitals.lastBackup()),
+                    health -> Optional.ofNullable(health.lastBackup()),
                     "tenure.backup.proved.age",
-                    vitals -> Optional.ofNullable(vitals.lastProvedBackup()));
+                    health -> Optional.ofNullable(health.lastProvedBackup()));
             moments.forEach((name, moment) -> TimeGauge.builder(
                             name,
                             unit,
                             TimeUnit.SECONDS,
                             read(
-                                    vitals -> moment.apply(vitals)
-                                            .map(last -> (double) Duration.between(last, vitals.at())
+                                    health -> moment.apply(health)
+                                            .map(last -> (double) Duration.between(last, health.at())
                                                     .toSeconds())
                                             .orElse(Double.NaN),
                                     Double.NaN))
@@ -88,10 +88,10 @@ final class TenureMeters implements MeterBinder {
                 .increment(event.ids().size()));
     }
 
-    private static ToDoubleFunction<Unit> read(ToDoubleFunction<Vitals> value, double unreachable) {
+    private static ToDoubleFunction<Unit> read(ToDoubleFunction<HealthReading> value, double unreachable) {
         return unit -> {
             try {
-                return unit.vitals().map(value::applyAsDouble).orElse(Double.NaN);
+                return unit.health().map(value::applyAsDouble).orElse(Double.NaN);
             } catch (TenureException e) {
                 return unreachable;
             }

@@ -1,8 +1,8 @@
 package dev.tenure.spring;
 
 import dev.tenure.Tenure;
-import dev.tenure.internal.hibernate.Stage;
-import dev.tenure.internal.rehearsal.Checkpoint;
+import dev.tenure.internal.hibernate.TestKitAccess;
+import dev.tenure.internal.rehearsal.KeyStoreCheckpoint;
 import dev.tenure.testing.MovableClock;
 import dev.tenure.testing.TenureKit;
 import jakarta.annotation.Nullable;
@@ -27,7 +27,7 @@ final class TestIsolation extends AbstractTestExecutionListener {
 
     private static final String BEGUN = TestIsolation.class.getName();
 
-    private record Begun(List<Stage> stages, List<Checkpoint> checkpoints, boolean usesKit) {}
+    private record Begun(List<TestKitAccess> stages, List<KeyStoreCheckpoint> checkpoints, boolean usesKit) {}
 
     /** Around the test's transaction, and inside the closing of dirty contexts. */
     @Override
@@ -43,23 +43,23 @@ final class TestIsolation extends AbstractTestExecutionListener {
         }
         ApplicationContext context = test.getApplicationContext();
         boolean usesKit = usesKit(test.getTestClass());
-        List<Stage> stages = context.getBeansOfType(EntityManagerFactory.class).values().stream()
+        List<TestKitAccess> stages = context.getBeansOfType(EntityManagerFactory.class).values().stream()
                 .filter(factory -> factory.getProperties().containsKey(Tenure.class.getName()))
-                .map(Stage::of)
+                .map(TestKitAccess::of)
                 .toList();
-        stages.forEach(stage -> stage.settleAtFlush(TestTransaction::isActive));
-        List<Checkpoint> checkpoints = new ArrayList<>();
-        stages.forEach(stage -> Checkpoint.of(stage, usesKit).ifPresent(checkpoint -> {
+        stages.forEach(access -> access.settleAtFlush(TestTransaction::isActive));
+        List<KeyStoreCheckpoint> checkpoints = new ArrayList<>();
+        stages.forEach(access -> KeyStoreCheckpoint.of(access, usesKit).ifPresent(checkpoint -> {
             checkpoints.add(checkpoint);
-            stage.installation()
+            access.installation()
                     .map(installation -> installation.settings().clock())
                     .ifPresent(clock -> {
                         if (clock instanceof MovableClock movable) {
-                            stage.onClear(movable::reset);
+                            access.onClear(movable::reset);
                         }
                     });
             if (usesKit) {
-                stage.expectRollback();
+                access.expectRollback();
             }
         }));
         test.setAttribute(BEGUN, new Begun(stages, checkpoints, usesKit));
@@ -69,8 +69,12 @@ final class TestIsolation extends AbstractTestExecutionListener {
     @Override
     public void afterTestMethod(TestContext test) {
         if (test.removeAttribute(BEGUN) instanceof Begun begun) {
-            begun.stages.forEach(Stage::clear);
-            if (begun.checkpoints.stream().map(Checkpoint::rewind).toList().contains(false) && begun.usesKit) {
+            begun.stages.forEach(TestKitAccess::clear);
+            if (begun.checkpoints.stream()
+                            .map(KeyStoreCheckpoint::rewind)
+                            .toList()
+                            .contains(false)
+                    && begun.usesKit) {
                 test.markApplicationContextDirty(DirtiesContext.HierarchyMode.CURRENT_LEVEL);
                 test.setAttribute(DependencyInjectionTestExecutionListener.REINJECT_DEPENDENCIES_ATTRIBUTE, true);
             }

@@ -2,8 +2,8 @@ package dev.tenure.spring;
 
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -31,7 +31,7 @@ final class Timetable {
 
     /** The last argument says how else to put a wrong setting right. */
     Timetable(String setting, String cron, Environment environment, String otherwise) {
-        Problems problems = new Problems();
+        PolicyProblems problems = new PolicyProblems();
         calendar = ZoneId.of(Settings.of(
                         Map.of(
                                 TenureSettings.ZONE,

@@ -2,11 +2,11 @@ package dev.tenure.spring;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Status;
-import dev.tenure.internal.engine.Vitals;
-import dev.tenure.internal.sweep.Overdue;
+import dev.tenure.internal.lifecycle.sweep.OverdueRows;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.HealthReading;
+import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.operations.Status;
 import jakarta.persistence.EntityManagerFactory;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +29,7 @@ final class Unit {
     private final BeanFactory beans;
     private final HealthLimits limits;
     private final Optional<BackupPlan> backups;
-    private final Cached<Optional<Vitals>> vitals;
+    private final Cached<Optional<HealthReading>> health;
     private final Cached<Optional<Status>> status;
     private final Map<Outcome, Long> sweeps = new ConcurrentHashMap<>();
     private volatile Outcome lastSweep = Outcome.COMPLETE;
@@ -39,9 +39,9 @@ final class Unit {
         this.name = name;
         this.beans = beans;
         this.limits = limits;
-        Overdue overdue = new Overdue();
-        this.vitals = new Cached<>(
-                limits.cache(), () -> engine().map(engine -> Vitals.of(engine, overdue, limits.overdueAfter())));
+        OverdueRows overdue = new OverdueRows();
+        this.health = new Cached<>(
+                limits.cache(), () -> engine().map(engine -> HealthReading.of(engine, overdue, limits.overdueAfter())));
         this.status = new Cached<>(limits.cache(), () -> engine().map(Engine::status));
     }
 
@@ -60,8 +60,8 @@ final class Unit {
     }
 
     /** Empty while the unit has no policy. */
-    Optional<Vitals> vitals() {
-        return vitals.get();
+    Optional<HealthReading> health() {
+        return health.get();
     }
 
     Optional<Status> status() {
@@ -82,7 +82,7 @@ final class Unit {
     }
 
     /** What someone should see to, each with the fix. */
-    List<String> warnings(Vitals now) {
+    List<String> warnings(HealthReading now) {
         List<String> warnings = new ArrayList<>(now.warnings(limits.keyBackupAge()));
         if (lastSweep != Outcome.COMPLETE) {
             warnings.add("The last daily sweep of this node did not purge everything. Its log says why.");
@@ -97,11 +97,11 @@ final class Unit {
             throw new TenureException(reason);
         });
         return tenure().filter(tenure -> !tenure.policies().isEmpty())
-                .flatMap(tenure -> ((Backstage) tenure).host().engine());
+                .flatMap(tenure -> ((InternalAccess) tenure).host().engine());
     }
 
     /** Why its policies are not in force yet; empty if it waits for nothing. */
     Optional<String> attachIfReady() {
-        return tenure().flatMap(tenure -> ((Backstage) tenure).host().attachIfReady());
+        return tenure().flatMap(tenure -> ((InternalAccess) tenure).host().attachIfReady());
     }
 }

@@ -3,11 +3,11 @@ package dev.tenure.spring;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.engine.Surroundings;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.master.Holders;
-import dev.tenure.internal.model.Problems;
+import dev.tenure.internal.installation.HostCallbacks;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.keys.master.MasterKeyHolders;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.policy.model.PolicyProblems;
 import dev.tenure.testing.MovableClock;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -51,7 +51,7 @@ final class UnitSettings implements BeanPostProcessor {
                     new UnitName(name),
                     settings,
                     launch == Launch.SPRING_TEST && factory.getDataSource() instanceof EmbeddedDatabase);
-            Problems problems = new Problems();
+            PolicyProblems problems = new PolicyProblems();
             Clock clock = launch == Launch.SPRING_TEST
                     ? Settings.of(settings, problems).clock()
                     : null;
@@ -73,7 +73,7 @@ final class UnitSettings implements BeanPostProcessor {
                                     .orElse(Map.of()));
                             properties.customize(settings);
                             complete(unit, settings, false);
-                            Problems problems = new Problems();
+                            PolicyProblems problems = new PolicyProblems();
                             Settings checked = Settings.of(settings, problems);
                             problems.throwIfAny();
                             return checked;
@@ -87,7 +87,7 @@ final class UnitSettings implements BeanPostProcessor {
         shared.forEach(settings::putIfAbsent);
         Map<String, Object> own = properties.under(unit.prefix());
         settings.putAll(own);
-        settings.put(Surroundings.SETTING, new SpringSurroundings(context, unit));
+        settings.put(HostCallbacks.SETTING, new SpringSurroundings(context, unit));
         if (keysInMemory || KeyStore.MEMORY.equals(settings.get(TenureSettings.KEYS_LOCATION))) {
             settings.put(TenureSettings.KEYS_LOCATION, KeyStore.MEMORY);
             return;
@@ -109,8 +109,8 @@ final class UnitSettings implements BeanPostProcessor {
                 .or(() -> properties.master(SpringSettings.PREFIX))
                 .orElse(""));
         // A factory's properties can be printed. Holders keep their secrets to themselves.
-        Problems problems = new Problems();
-        problems.attempt("Setting " + TenureSettings.KEYS_MASTER, () -> Holders.of(holders, System.getenv()))
+        PolicyProblems problems = new PolicyProblems();
+        problems.attempt("Setting " + TenureSettings.KEYS_MASTER, () -> MasterKeyHolders.of(holders, System.getenv()))
                 .ifPresent(parsed -> settings.put(TenureSettings.KEYS_MASTER, parsed));
         problems.throwIfAny();
     }

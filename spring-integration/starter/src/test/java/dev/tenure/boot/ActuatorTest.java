@@ -3,8 +3,8 @@ package dev.tenure.boot;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Tenure;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.model.Json;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.operations.InternalAccess;
 import dev.tenure.spring.LedgerActor;
 import dev.tenure.support.App;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -75,7 +75,7 @@ class ActuatorTest {
                     .doesNotContain("ada@");
 
             tenure.sweep();
-            var backups = ((Backstage) tenure)
+            var backups = ((InternalAccess) tenure)
                     .host()
                     .engine()
                     .orElseThrow()

@@ -3,7 +3,7 @@ package dev.tenure.boot;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.BackupKeyHolder;
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import dev.tenure.support.App;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -49,7 +49,7 @@ class BackupsTest {
                 assertThat(context.getBean(SecretStore.class).keys.await(1, TimeUnit.MINUTES))
                         .isTrue();
                 context.getBean("tenureScheduledBackups", SmartLifecycle.class).stop();
-                assertThat(Scratch.list(directory))
+                assertThat(ScratchDirectory.list(directory))
                         .extracting(file -> file.getFileName().toString().substring(0, 5))
                         .containsExactly("data-", "keys-");
 

@@ -7,7 +7,7 @@ import dev.tenure.MasterKeyHolder;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.master.Holders;
+import dev.tenure.internal.keys.master.MasterKeyHolders;
 import dev.tenure.policy.Policy;
 import dev.tenure.spring.PurgeEvent;
 import dev.tenure.spring.TenureKeyStore;
@@ -108,7 +108,7 @@ class SettingsTest {
 
         @Bean
         MasterKeyHolder holder(@Value("${shop.master}") String file) {
-            return Holders.of("file:" + file, Map.of()).get(0);
+            return MasterKeyHolders.of("file:" + file, Map.of()).get(0);
         }
 
         @Bean

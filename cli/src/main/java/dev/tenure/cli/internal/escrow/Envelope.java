@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal.escrow;
 
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.UUID;

@@ -2,7 +2,7 @@ package dev.tenure.cli.internal.escrow;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.time.Instant;

@@ -2,8 +2,8 @@ package dev.tenure.cli.internal.escrow;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tenure.internal.crypto.Digests;
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.common.Digests;
+import dev.tenure.internal.keys.crypto.Key;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;

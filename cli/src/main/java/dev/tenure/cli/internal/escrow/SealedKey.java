@@ -2,7 +2,7 @@ package dev.tenure.cli.internal.escrow;
 
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;

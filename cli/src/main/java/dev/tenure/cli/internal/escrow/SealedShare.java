@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.escrow;
 
 import com.google.gson.JsonObject;
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.shares.Share;
+import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.internal.keys.paper.Share;
 import java.time.LocalDate;
 import java.util.UUID;
 

@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

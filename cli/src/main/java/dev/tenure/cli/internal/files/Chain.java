@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.Ledger;
-import dev.tenure.internal.engine.LedgerDetails;
-import dev.tenure.internal.engine.Limits;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.installation.SharedSettings;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.keys.store.LedgerDetails;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Map;
@@ -13,7 +13,7 @@ import java.util.Optional;
  * Makes scheduled runs that forget file keys by their age wait for a person when the clock may have jumped. The ledger records each
  * run, from the first scheduled one on.
  */
-record ExpiryApproval(KeyStore store, Limits limits, Instant now) {
+record ExpiryApproval(KeyStore store, SharedSettings limits, Instant now) {
     private static final String KIND = "files-expiry";
 
     /** @param waits why scheduled runs wait from here on; empty if they do not */

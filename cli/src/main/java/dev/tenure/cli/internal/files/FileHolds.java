@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeyStore;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;

@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeyStore;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;

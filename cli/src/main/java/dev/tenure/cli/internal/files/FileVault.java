@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.keystore.Vault;
+import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.internal.keys.store.StoredSecrets;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
@@ -12,7 +12,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** What the key store keeps about files, within one transaction. */
-record FileVault(Vault vault) {
+record FileVault(StoredSecrets vault) {
     static final int ID_BYTES = 16;
     static final String CHAIN = "file-chain";
 

@@ -3,8 +3,8 @@ package dev.tenure.cli.internal.files;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.schedule.Span;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.policy.schedule.TimeSpan;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -49,7 +49,7 @@ abstract class ForgettingCommand extends KeysOnlyCommand {
         Instant now = clock().instant();
         if (olderThan != null) {
             try {
-                Span age = Span.parse(olderThan.strip());
+                TimeSpan age = TimeSpan.parse(olderThan.strip());
                 return Optional.of(now.atZone(ZoneOffset.UTC)
                         .minus(age.calendar())
                         .minus(age.clock())

@@ -2,7 +2,7 @@ package dev.tenure.cli.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import org.bouncycastle.crypto.digests.SHA256Digest;
 import org.bouncycastle.crypto.generators.HKDFBytesGenerator;
 import org.bouncycastle.crypto.params.HKDFParameters;

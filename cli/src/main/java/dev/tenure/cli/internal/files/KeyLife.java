@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.schedule.Span;
+import dev.tenure.internal.policy.schedule.TimeSpan;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -25,7 +25,7 @@ record KeyLife(String period) {
 
     static KeyLife parse(String text) {
         KeyLife life = new KeyLife(text.strip().toUpperCase(Locale.ROOT));
-        Span span = Span.parse(life.period);
+        TimeSpan span = TimeSpan.parse(life.period);
         if (meanSeconds(span) == 0 || span.clock().toNanosPart() != 0) {
             throw new TenureException("A key life is a whole number of seconds, and not zero. Give one such as P1M.");
         }
@@ -40,7 +40,8 @@ record KeyLife(String period) {
         if (!limited()) {
             return 0;
         }
-        long generation = Math.floorDiv(at.getEpochSecond() - ORIGIN.toEpochSecond(), meanSeconds(Span.parse(period)));
+        long generation =
+                Math.floorDiv(at.getEpochSecond() - ORIGIN.toEpochSecond(), meanSeconds(TimeSpan.parse(period)));
         while (startOf(generation).isAfter(at)) {
             generation--;
         }
@@ -54,14 +55,14 @@ record KeyLife(String period) {
         if (!limited()) {
             return Instant.MIN;
         }
-        Span span = Span.parse(period);
+        TimeSpan span = TimeSpan.parse(period);
         return ORIGIN.plusMonths(span.calendar().toTotalMonths() * generation)
                 .plusDays(span.calendar().get(ChronoUnit.DAYS) * generation)
                 .plus(span.clock().multipliedBy(generation))
                 .toInstant();
     }
 
-    private static long meanSeconds(Span span) {
+    private static long meanSeconds(TimeSpan span) {
         return span.calendar().toTotalMonths() * MEAN_MONTH_SECONDS
                 + span.clock().plusDays(span.calendar().get(ChronoUnit.DAYS)).toSeconds();
     }

@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,11 +30,11 @@ final class Mirror implements Closeable {
 
     private final Path directory;
     private final FileChannel lock;
-    private final Scratch scratch;
+    private final ScratchDirectory scratch;
 
     Mirror(Path directory) throws IOException {
         this.directory = Files.createDirectories(directory);
-        List<Path> present = Scratch.list(directory);
+        List<Path> present = ScratchDirectory.list(directory);
         if (!present.contains(directory.resolve(LOCK))
                 && !present.stream()
                         .allMatch(file -> isCopy(file)
@@ -51,12 +51,12 @@ final class Mirror implements Closeable {
             if (!tryLock(lock)) {
                 throw new TenureException("Another `files seal` is writing to " + directory + ". Wait for it to end.");
             }
-            for (Path file : Scratch.list(directory)) {
-                if (Scratch.isOne(file)) {
-                    Scratch.remove(file);
+            for (Path file : ScratchDirectory.list(directory)) {
+                if (ScratchDirectory.isOne(file)) {
+                    ScratchDirectory.remove(file);
                 }
             }
-            this.scratch = new Scratch(directory);
+            this.scratch = new ScratchDirectory(directory);
         } catch (IOException | RuntimeException e) {
             lock.close();
             throw e;
@@ -69,7 +69,7 @@ final class Mirror implements Closeable {
 
     /** The ids of the chains that have a copy here. */
     List<String> chains() throws IOException {
-        return Scratch.list(directory).stream()
+        return ScratchDirectory.list(directory).stream()
                 .filter(Mirror::isCopy)
                 .map(file -> String.valueOf(file.getFileName()).replace(SUFFIX, ""))
                 .toList();
@@ -101,7 +101,7 @@ final class Mirror implements Closeable {
     }
 
     void sync() throws IOException {
-        Scratch.sync(directory);
+        ScratchDirectory.sync(directory);
     }
 
     @Override

@@ -2,7 +2,7 @@ package dev.tenure.cli.internal.files;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -24,7 +24,7 @@ import java.util.TreeMap;
 final class OpenTarget implements Closeable {
     private final Path root;
     private final User user;
-    private final Scratch scratch;
+    private final ScratchDirectory scratch;
     private final Set<Path> made = new HashSet<>();
     private final Map<Path, Stamp> directories = new TreeMap<>(Comparator.reverseOrder());
     private final List<Problem> warnings = new ArrayList<>();
@@ -34,7 +34,7 @@ final class OpenTarget implements Closeable {
         this.user = user;
         Files.createDirectories(Objects.requireNonNullElse(root.getParent(), root));
         makeDirectory(root);
-        this.scratch = new Scratch(root);
+        this.scratch = new ScratchDirectory(root);
     }
 
     /** The file gets its name only when all of it has passed the check. */
@@ -46,7 +46,7 @@ final class OpenTarget implements Closeable {
             try (OutputStream out = Files.newOutputStream(partial, StandardOpenOption.CREATE_NEW)) {
                 copy.copyTo(out);
             }
-            Scratch.sync(partial);
+            ScratchDirectory.sync(partial);
         } else {
             copy.copyTo(OutputStream.nullOutputStream());
         }

@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -75,7 +75,7 @@ final class Opening {
 
     private List<Path> copiesIn(Path directory) throws IOException {
         List<Path> copies = new ArrayList<>();
-        for (Path file : Scratch.list(directory)) {
+        for (Path file : ScratchDirectory.list(directory)) {
             try {
                 if (Files.isRegularFile(file) && (Mirror.isCopy(file) || SealedCopy.isSealed(file))) {
                     copies.add(file);

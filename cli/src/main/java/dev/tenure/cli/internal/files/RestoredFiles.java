@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeyStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;

@@ -2,8 +2,8 @@ package dev.tenure.cli.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tenure.internal.crypto.SealedStreams;
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
+import dev.tenure.internal.keys.crypto.SealedStreams;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -113,7 +113,7 @@ final class SealedCopy implements Closeable {
                 bytes = new BufferedInputStream(content, BUFFER_BYTES).transferTo(sealing);
             }
         }
-        Scratch.sync(file);
+        ScratchDirectory.sync(file);
         return bytes == label.stamp().size();
     }
 

@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.disk.Scratch;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.common.ScratchDirectory;
+import dev.tenure.internal.keys.store.KeyStore;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -39,7 +39,7 @@ public final class SealedDumps {
     /** Has a dump written to a private temporary file, which no backup job is watching, and seals that to the target. */
     public <T> T write(Path target, Function<Path, T> dump) {
         directoryOf(target);
-        try (Scratch scratch = temporary()) {
+        try (ScratchDirectory scratch = temporary()) {
             Path plain = scratch.next();
             T result = dump.apply(plain);
             seal(plain, target);
@@ -53,7 +53,7 @@ public final class SealedDumps {
     public void seal(Path dump, Path target) {
         FileName directory = directoryOf(target);
         FileName name = FileName.unfollowed(target);
-        try (Scratch scratch = new Scratch(directory.path());
+        try (ScratchDirectory scratch = new ScratchDirectory(directory.path());
                 InputStream content = Files.newInputStream(dump)) {
             SealedCopy.Label label = new SealedCopy.Label(directory.wayTo(name), Stamp.of(dump.toRealPath()));
             Chain chain = Chain.start(
@@ -71,7 +71,7 @@ public final class SealedDumps {
                 Files.setPosixFilePermissions(partial, Files.getPosixFilePermissions(dump));
             }
             Files.move(partial, name.path());
-            Scratch.sync(directory.path());
+            ScratchDirectory.sync(directory.path());
         } catch (IOException e) {
             throw Problem.failure("write " + target, e);
         }
@@ -79,7 +79,7 @@ public final class SealedDumps {
 
     /** Opens a sealed dump to a private temporary file, which lasts as long as the work. The work starts only if all of it is sound. */
     public <T> T open(Path sealed, Function<Path, T> work) {
-        try (Scratch scratch = temporary()) {
+        try (ScratchDirectory scratch = temporary()) {
             Path plain = scratch.next();
             try (SealedCopy copy = SealedCopy.open(sealed, header -> keys.generation(header, clock.instant()));
                     OutputStream out = Files.newOutputStream(plain, StandardOpenOption.CREATE_NEW)) {
@@ -105,7 +105,7 @@ public final class SealedDumps {
                         "The directory of " + target + " does not exist. Create it, or choose another."));
     }
 
-    private static Scratch temporary() throws IOException {
-        return new Scratch(Path.of(System.getProperty("java.io.tmpdir")));
+    private static ScratchDirectory temporary() throws IOException {
+        return new ScratchDirectory(Path.of(System.getProperty("java.io.tmpdir")));
     }
 }

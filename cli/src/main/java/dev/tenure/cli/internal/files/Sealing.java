@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.keys.master.FileHolder;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.nio.file.Files;

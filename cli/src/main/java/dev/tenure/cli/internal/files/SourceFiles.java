@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -62,7 +62,7 @@ final class SourceFiles {
                 leftOut.add(new Problem(name.toString(), "not tracked"));
             }
             if (directory) {
-                Scratch.list(path).forEach(this::visit);
+                ScratchDirectory.list(path).forEach(this::visit);
             }
         } catch (IOException e) {
             if (!name.gone() || name.equals(source)) {

@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.internal.keybackup.KeyBackup;
-import dev.tenure.internal.keystore.Custody;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.keys.store.KeySafety;
+import dev.tenure.internal.keys.store.KeyStore;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -74,7 +74,7 @@ final class BackupKeysCommand extends CurrentKeysCommand {
                 taken.escrowedUntil(),
                 taken.forgotten(),
                 taken.warnings().stream()
-                        .filter(warning -> !warning.equals(Custody.KEY_NOT_HANDED_OUT))
+                        .filter(warning -> !warning.equals(KeySafety.KEY_NOT_HANDED_OUT))
                         .toList());
         List<String> lines = new ArrayList<>(KeyBackupLines.of(report));
         lines.addAll(how.printout(report.id(), papers));

@@ -2,8 +2,8 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.DatabaseCommand;
-import dev.tenure.internal.engine.KeyPairing;
-import dev.tenure.internal.keystore.Standing;
+import dev.tenure.internal.installation.KeyPairing;
+import dev.tenure.internal.keys.store.PairingState;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -11,8 +11,8 @@ import java.util.Optional;
 /** A command that destroys master keys or backup keys. It needs no database, but a store that is behind the one given is refused. */
 abstract class CurrentKeysCommand extends DatabaseCommand {
     /** Empty without a database that can be reached and uses this store. */
-    final Optional<Standing> checkKeysAreCurrent() {
-        List<Standing> found = new ArrayList<>();
+    final Optional<PairingState> checkKeysAreCurrent() {
+        List<PairingState> found = new ArrayList<>();
         try {
             if (hasDatabase() && isSetUp()) {
                 withEngine((engine, transactions) -> {
@@ -23,7 +23,7 @@ abstract class CurrentKeysCommand extends DatabaseCommand {
         } catch (TenureException usesAnotherStore) {
             return Optional.empty();
         }
-        found.stream().filter(Standing::wrongStore).forEach(standing -> {
+        found.stream().filter(PairingState::wrongStore).forEach(standing -> {
             throw new TenureException("Nothing was changed. " + standing.doubt().orElseThrow());
         });
         return found.stream().findFirst();

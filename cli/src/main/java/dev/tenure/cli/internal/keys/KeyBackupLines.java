@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.keybackup.KeyBackup;
+import dev.tenure.internal.keys.backup.KeyBackup;
 import java.util.List;
 
 /** What is printed of a key backup. */

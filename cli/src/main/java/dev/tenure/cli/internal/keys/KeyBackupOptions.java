@@ -2,10 +2,10 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.Escrow;
-import dev.tenure.internal.keybackup.KeyBackup;
-import dev.tenure.internal.keybackup.KeyFile;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.keystore.Rotation;
+import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.keys.backup.KeyFile;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.keys.store.MasterKeyRotation;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.Map;
@@ -46,9 +46,9 @@ public final class KeyBackupOptions {
             throw new TenureException(
                     "--keep " + keep + " would forget the key of the backup that is being taken. Give 1 or more.");
         }
-        if (keyFile != null && store.custody().warnings().contains(Rotation.ELSEWHERE)) {
+        if (keyFile != null && store.custody().warnings().contains(MasterKeyRotation.ELSEWHERE)) {
             throw new TenureException("A copy of the key store must not replace the backup key in " + keyFile + ". "
-                    + Rotation.ELSEWHERE);
+                    + MasterKeyRotation.ELSEWHERE);
         }
         return new KeyBackup(
                 store,

@@ -3,9 +3,9 @@ package dev.tenure.cli.internal.keys;
 import dev.tenure.cli.internal.DatabaseCommand;
 import dev.tenure.cli.internal.Grid;
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.custody.KeyOverview;
-import dev.tenure.internal.keystore.Custody;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeySafety;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.lifecycle.prune.KeyOverview;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -49,7 +49,7 @@ public final class KeysCommand extends DatabaseCommand {
     }
 
     private int show(List<KeyOverview.Line> keys, KeyStore store) {
-        Custody custody = store.custody();
+        KeySafety custody = store.custody();
         List<String> lines = new ArrayList<>(Grid.of(
                 List.of("id", "policy", "expiry", "state"),
                 keys.stream()

@@ -1,9 +1,9 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.keystore.KeySource;
-import dev.tenure.internal.keystore.Relocation;
-import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.keys.backup.KeyStoreRelocation;
+import dev.tenure.internal.keys.master.FileHolder;
+import dev.tenure.internal.keys.store.KeySource;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ final class MoveCommand extends CurrentKeysCommand {
         KeySource source = settings().keys();
         KeySource target = settings(to.strip(), toMaster).keys();
         checkKeysAreCurrent();
-        Relocation.move(source, target);
+        KeyStoreRelocation.move(source, target);
         return print(
                 Map.of("location", target.toString()),
                 List.of(

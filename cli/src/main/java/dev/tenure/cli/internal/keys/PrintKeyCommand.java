@@ -2,8 +2,8 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.internal.keybackup.KeyBackupFile;
-import dev.tenure.internal.keystore.KeyBackups;
+import dev.tenure.internal.keys.backup.KeyBackupFile;
+import dev.tenure.internal.keys.store.KeyBackups;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.List;

@@ -3,8 +3,8 @@ package dev.tenure.cli.internal.keys;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.DatabaseCommand;
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.custody.Prune;
-import dev.tenure.internal.engine.SweepApproval;
+import dev.tenure.internal.lifecycle.prune.KeyPruning;
+import dev.tenure.internal.operations.SweepApproval;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.function.Function;
@@ -41,7 +41,7 @@ final class PruneKeysCommand extends DatabaseCommand {
             if (!reason.isEmpty()) {
                 throw new TenureException("Nothing was pruned. " + SweepApproval.waiting(reason));
             }
-            Prune.Report report = engine.prune(
+            KeyPruning.Report report = engine.prune(
                     engine.spaces().run(space -> date.apply(space.schedule().zone())), confirm);
             Lines lines = new Lines((confirm ? "Pruned" : "Would prune") + " the values of "
                     + Lines.count(report.deletedRows(), "deleted row") + ", and "

@@ -6,14 +6,14 @@ import dev.tenure.cli.internal.Lines;
 import dev.tenure.cli.internal.TextFiles;
 import dev.tenure.cli.internal.escrow.Escrow;
 import dev.tenure.cli.internal.files.RestoredFiles;
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.engine.KeyRecovery;
-import dev.tenure.internal.keybackup.KeyBackupFile;
-import dev.tenure.internal.keystore.KeyBackups;
-import dev.tenure.internal.keystore.KeySource;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.keystore.Relocation;
-import dev.tenure.internal.shares.Papers;
+import dev.tenure.internal.backup.restore.KeyRecovery;
+import dev.tenure.internal.keys.backup.KeyBackupFile;
+import dev.tenure.internal.keys.backup.KeyStoreRelocation;
+import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.internal.keys.paper.PaperKeys;
+import dev.tenure.internal.keys.store.KeyBackups;
+import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.keys.store.KeyStore;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -58,14 +58,14 @@ final class RestoreKeysCommand extends DatabaseCommand {
         KeySource target = settings().keys();
         KeyBackupFile header = KeyBackupFile.header(from);
         Key backupKey = key != null
-                ? Papers.read(header.uuid(), TextFiles.read(key, note -> {}))
+                ? PaperKeys.read(header.uuid(), TextFiles.read(key, note -> {}))
                 : released(header, Objects.requireNonNull(escrow));
         KeyBackupFile.check(from, backupKey);
         Instant until = Optional.ofNullable(header.escrow()).map(Escrow::until).orElse(null);
         KeyBackupFile.read(
                 from,
                 backupKey,
-                image -> Relocation.restore(
+                image -> KeyStoreRelocation.restore(
                         target, new KeyBackups.Entry(header.uuid(), header.at(), backupKey), until, image));
         Lines lines = new Lines("Restored the key store in " + target + " as it was on " + header.at() + ".");
         RestoredFiles files;
@@ -80,7 +80,8 @@ final class RestoreKeysCommand extends DatabaseCommand {
                     true);
         }
         try {
-            return withEngine((engine, transactions) -> replay(header, files, new KeyRecovery(engine.maintenance()).run(), lines));
+            return withEngine((engine, transactions) ->
+                    replay(header, files, new KeyRecovery(engine.maintenance()).run(), lines));
         } catch (TenureException e) {
             return print(
                     Map.of("filesNotReplayed", files, "at", header.at(), "notReplayed", String.valueOf(e.getMessage())),

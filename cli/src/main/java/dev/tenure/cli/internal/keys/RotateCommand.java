@@ -2,9 +2,9 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.keystore.Custody;
-import dev.tenure.internal.keystore.Rotation;
-import dev.tenure.internal.keystore.Standing;
+import dev.tenure.internal.keys.store.KeySafety;
+import dev.tenure.internal.keys.store.MasterKeyRotation;
+import dev.tenure.internal.keys.store.PairingState;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
@@ -25,7 +25,7 @@ final class RotateCommand extends CurrentKeysCommand {
     public Integer call() {
         checkKeysAreCurrent()
                 .filter(standing -> retireLost)
-                .flatMap(Standing::doubt)
+                .flatMap(PairingState::doubt)
                 .ifPresent(doubt -> {
                     throw new TenureException("The other store may still be needed, so nothing was changed. " + doubt);
                 });
@@ -33,8 +33,8 @@ final class RotateCommand extends CurrentKeysCommand {
             if (retireLost) {
                 store.rotation().retireLost();
             }
-            Rotation.Result result = store.rotation().byHand();
-            Custody custody = store.custody();
+            MasterKeyRotation.Result result = store.rotation().byHand();
+            KeySafety custody = store.custody();
             Lines lines = new Lines(
                     result.replaced()
                             ? "The master key is replaced, and is held by " + result.holder() + "."

@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.Lines;
-import dev.tenure.internal.keystore.KeyBackups;
-import dev.tenure.internal.shares.Papers;
+import dev.tenure.internal.keys.paper.PaperKeys;
+import dev.tenure.internal.keys.store.KeyBackups;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -25,7 +25,7 @@ record Split(int threshold, int count) {
     }
 
     List<String> of(KeyBackups.Entry backup) {
-        return Papers.print(backup.id(), backup.key(), threshold, count);
+        return PaperKeys.print(backup.id(), backup.key(), threshold, count);
     }
 
     List<String> printout(String backup, List<String> papers) {

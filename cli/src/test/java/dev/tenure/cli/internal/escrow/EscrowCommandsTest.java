@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.cli.internal.Main;
-import dev.tenure.internal.crypto.Key;
+import dev.tenure.internal.keys.crypto.Key;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestClock;
 import java.io.BufferedReader;

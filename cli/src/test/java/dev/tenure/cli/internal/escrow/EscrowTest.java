@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowException.Reason;
-import dev.tenure.internal.crypto.Key;
-import dev.tenure.internal.model.Json;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.keys.crypto.Key;
 import dev.tenure.support.TestClock;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Hold;
 import dev.tenure.ShadowEntity;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.keys.tree.KeyLookup;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Files;

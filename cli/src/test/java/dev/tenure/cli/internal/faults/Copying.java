@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.TenureSettings;
 import dev.tenure.cli.internal.Cluster;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.internal.keystore.Standing;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.keys.store.PairingState;
+import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;
@@ -88,7 +88,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
         }
     }
 
-    private static Standing standing(App app, TestDatabase database) {
+    private static PairingState standing(App app, TestDatabase database) {
         return app.engine(database, engine -> engine.spaces().run(Workspace::standing));
     }
 }

@@ -3,7 +3,7 @@ package dev.tenure.cli.internal.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tenure.internal.disk.Scratch;
+import dev.tenure.internal.common.ScratchDirectory;
 import dev.tenure.support.Programs;
 import dev.tenure.support.TestClock;
 import java.io.ByteArrayInputStream;
@@ -44,7 +44,8 @@ class SealTest extends OnSite {
         site.ok("files", "track", site.docs);
         site.seal();
 
-        for (Path file : Stream.concat(Scratch.list(site.outbox).stream(), Scratch.list(site.keys).stream())
+        for (Path file : Stream.concat(
+                        ScratchDirectory.list(site.outbox).stream(), ScratchDirectory.list(site.keys).stream())
                 .filter(Files::isRegularFile)
                 .toList()) {
             assertThat(file.getFileName() + Files.readString(file, StandardCharsets.ISO_8859_1))
@@ -52,7 +53,7 @@ class SealTest extends OnSite {
         }
         Path back = site.fresh();
         site.ok("files", "open", site.outbox, back);
-        assertThat(Scratch.list(back))
+        assertThat(ScratchDirectory.list(back))
                 .extracting(path -> path.getFileName().toString())
                 .containsExactly("empty", "far", "hollow", "near", "secret-dir");
         assertThat(back.resolve(site.docs.relativize(letter))).hasContent("secret words");

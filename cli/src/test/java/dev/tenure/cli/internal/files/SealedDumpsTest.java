@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.google.gson.JsonParser;
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.Cli;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.cli.internal.Cli;
 import dev.tenure.cli.internal.Main;
-import dev.tenure.internal.disk.Scratch;
-import dev.tenure.internal.keystore.KeyStore;
+import dev.tenure.internal.common.ScratchDirectory;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.TestClock;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -114,7 +114,7 @@ final class Site {
     }
 
     static List<Path> copies(Path directory) throws IOException {
-        return Scratch.list(directory).stream()
+        return ScratchDirectory.list(directory).stream()
                 .filter(file -> file.toString().endsWith(".sealed"))
                 .toList();
     }

@@ -3,12 +3,12 @@ package dev.tenure.cli.internal.keys;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tenure.internal.keybackup.KeyBackup;
-import dev.tenure.internal.keybackup.KeyBackupFile;
-import dev.tenure.internal.keystore.KeyBackups;
-import dev.tenure.internal.keystore.KeySource;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.keys.backup.KeyBackupFile;
+import dev.tenure.internal.keys.master.FileHolder;
+import dev.tenure.internal.keys.store.KeyBackups;
+import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
 import dev.tenure.support.TestDatabase;

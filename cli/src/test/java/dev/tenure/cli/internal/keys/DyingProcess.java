@@ -1,12 +1,12 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.MasterKeyHolder;
-import dev.tenure.internal.keybackup.KeyBackup;
-import dev.tenure.internal.keystore.Instance;
-import dev.tenure.internal.keystore.KeyLookup;
-import dev.tenure.internal.keystore.KeySource;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.master.FileHolder;
+import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.keys.master.FileHolder;
+import dev.tenure.internal.keys.pairing.DatabaseInstance;
+import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.keys.tree.KeyLookup;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -26,7 +26,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * commit, or a change to the master key's file. It says what each call has confirmed by then.
  */
 final class DyingProcess {
-    static final Instance OWNER = new Instance("db", "only");
+    static final DatabaseInstance OWNER = new DatabaseInstance("db", "only");
     static final int KILLED = 137;
 
     private final AtomicInteger stepsLeft;

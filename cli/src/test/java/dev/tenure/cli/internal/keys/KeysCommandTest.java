@@ -8,7 +8,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.cli.internal.Cli;
 import dev.tenure.cli.internal.Main;
-import dev.tenure.internal.engine.Restore;
+import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
 import dev.tenure.support.OnBoth;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.cli.internal.Cli;
-import dev.tenure.internal.keystore.KeySource;
-import dev.tenure.internal.keystore.KeyStore;
-import dev.tenure.internal.master.Holders;
+import dev.tenure.internal.keys.master.MasterKeyHolders;
+import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
 import dev.tenure.support.TestDatabase;
@@ -43,7 +43,7 @@ class KilledCommandTest {
     }
 
     private KeyStore open(String location, boolean create) {
-        return KeyStore.open(KeySource.at("").with(location, Holders.of(master, Map.of())), create);
+        return KeyStore.open(KeySource.at("").with(location, MasterKeyHolders.of(master, Map.of())), create);
     }
 
     private String filledStore(boolean postgres) {

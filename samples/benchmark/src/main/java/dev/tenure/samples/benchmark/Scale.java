@@ -1,13 +1,13 @@
 package dev.tenure.samples.benchmark;
 
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Backup;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Restore;
-import dev.tenure.internal.sql.KeptConnection;
-import dev.tenure.internal.sql.OwnTransactions;
-import dev.tenure.internal.sql.Transactions;
+import dev.tenure.internal.backup.dump.Backup;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.InternalAccess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -56,12 +56,15 @@ record Scale(Server server, int rows) {
                                     .orElseThrow())));
             Path dump = server.newPath();
             Engine engine = site.engine();
-            Transactions transactions = ((Backstage) site.tenure()).host().transactions();
+            Transactions transactions = ((InternalAccess) site.tenure()).host().transactions();
             seconds.put(
                     "backup",
                     time(() -> new Backup(
                                     engine.maintenance(),
-                                    engine.installation().home().dialect().dumps(server.url(database), transactions))
+                                    engine.installation()
+                                            .tenureTables()
+                                            .dialect()
+                                            .dumps(server.url(database), transactions))
                             .write(dump)));
             seconds.put("restore", restore(site, dump, database));
             seconds.putAll(unprotected);

@@ -3,8 +3,8 @@ package dev.tenure.samples.benchmark;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Engine;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.InternalAccess;
 import java.time.Clock;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -70,7 +70,7 @@ final class Site implements AutoCloseable {
 
     /** What the command line would work with. */
     Engine engine() {
-        return ((Backstage) tenure()).host().engine().orElseThrow();
+        return ((InternalAccess) tenure()).host().engine().orElseThrow();
     }
 
     void insert(long first, int count) {

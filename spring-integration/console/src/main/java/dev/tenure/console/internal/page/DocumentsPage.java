@@ -15,7 +15,7 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.engine.ReportReader;
+import dev.tenure.internal.operations.RetentionReportReader;
 import java.util.Arrays;
 
 /** Downloads of the retention schedule, and of all that is held about one person. */
@@ -25,7 +25,7 @@ record DocumentsPage(Exchange x) {
     }
 
     Reply report() {
-        return new Reply.Download("retention-schedule", format(), new ReportReader(x.engine()).document());
+        return new Reply.Download("retention-schedule", format(), new RetentionReportReader(x.engine()).document());
     }
 
     Reply export() {

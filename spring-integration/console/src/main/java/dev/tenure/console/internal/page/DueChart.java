@@ -13,9 +13,9 @@ import static j2html.TagCreator.span;
 import static j2html.TagCreator.tag;
 
 import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.schedule.Schedule;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import java.time.YearMonth;
 import java.time.format.DateTimeFormatter;
@@ -62,12 +62,13 @@ record DueChart(Exchange x, Workspace space) {
 
     private Due due(YearMonth month, long end) {
         long from = Math.max(start(month), space.now().toEpochMilli() + 1);
-        Function<OwnTable, Long> in = table -> space.sql()
+        Function<TenureTable, Long> in = table -> space.sql()
                 .number(
-                        "select count(*) from " + space.home().table(table) + " where due_at >= ? and due_at < ?",
+                        "select count(*) from " + space.tenureTables().table(table)
+                                + " where due_at >= ? and due_at < ?",
                         from,
                         end);
-        return new Due(month, in.apply(OwnTable.LOCATOR), in.apply(OwnTable.SNAPSHOT_LOCATOR));
+        return new Due(month, in.apply(TenureTable.LOCATOR), in.apply(TenureTable.SNAPSHOT_LOCATOR));
     }
 
     private long start(YearMonth month) {

@@ -24,9 +24,9 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.crypto.Digests;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.order.ErasurePreview;
+import dev.tenure.internal.common.Digests;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.lifecycle.request.ErasurePreview;
 import java.util.List;
 import java.util.stream.Stream;
 

@@ -14,8 +14,8 @@ import static j2html.TagCreator.text;
 import static j2html.TagCreator.ul;
 
 import dev.tenure.console.internal.web.Parts.Tone;
-import dev.tenure.internal.engine.Check;
-import dev.tenure.internal.engine.Status;
+import dev.tenure.internal.operations.HealthLine;
+import dev.tenure.internal.operations.Status;
 import j2html.tags.DomContent;
 import java.util.stream.Stream;
 
@@ -28,7 +28,7 @@ record Health(Status status) {
                 .withClass("health");
     }
 
-    private static DomContent badgeOf(Check.Level level) {
+    private static DomContent badgeOf(HealthLine.Level level) {
         return switch (level) {
             case OK -> badge(Tone.GOOD, "OK");
             case NOTE -> badge(Tone.INFO, "Note");

@@ -25,7 +25,7 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.crypto.Digests;
+import dev.tenure.internal.common.Digests;
 import j2html.tags.DomContent;
 import java.util.ArrayList;
 import java.util.List;

@@ -25,7 +25,7 @@ import dev.tenure.Ledger;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.model.Json;
+import dev.tenure.internal.common.Json;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;

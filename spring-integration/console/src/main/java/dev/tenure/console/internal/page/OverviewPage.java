@@ -21,14 +21,14 @@ import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Installation;
-import dev.tenure.internal.engine.Status;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.TableName;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.Status;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.policy.Policy;
 import j2html.tags.DomContent;
 import java.util.HashSet;
@@ -129,11 +129,12 @@ record OverviewPage(Exchange x) {
 
     private DomContent unpoliced(List<PolicedTable> policed) {
         List<String> names = x.host().transactions().run(sql -> {
-            Home home = x.host().home(sql);
+            TenureTables tenureTables = x.host().tenureTables(sql);
             Set<TableName> covered =
                     policed.stream().map(PolicedTable::name).collect(Collectors.toCollection(HashSet::new));
-            Installation.definition(sql, home).ifPresent(definition -> covered.addAll(home.allTables(definition)));
-            return home.dialect().readSchema(sql).tables().values().stream()
+            Installation.definition(sql, tenureTables)
+                    .ifPresent(definition -> covered.addAll(tenureTables.allTables(definition)));
+            return tenureTables.dialect().readSchema(sql).tables().values().stream()
                     .filter(table ->
                             !covered.contains(table.name()) && !table.obstacle().matches("it is a (view|partition).*"))
                     .map(table -> table.name().toString())

@@ -27,11 +27,11 @@ import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.crypto.Digests;
-import dev.tenure.internal.engine.Interpreter;
-import dev.tenure.internal.language.Instruction;
-import dev.tenure.internal.language.Script;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.common.Digests;
+import dev.tenure.internal.operations.ScriptRunner;
+import dev.tenure.internal.policy.language.Instruction;
+import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.List;
@@ -127,7 +127,7 @@ record PoliciesPage(Exchange x) {
                         .refuse("this page takes only CREATE and DROP. Queries and sweeps have pages of their own.");
             }
         }
-        return new Interpreter(x.host(), false)
+        return new ScriptRunner(x.host(), false)
                 .run(script, dryRun).stream()
                         .flatMap(result -> result.messages().stream())
                         .toList();

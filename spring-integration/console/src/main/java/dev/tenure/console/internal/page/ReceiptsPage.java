@@ -21,12 +21,12 @@ import dev.tenure.console.internal.web.Detour;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.keystore.Order;
-import dev.tenure.internal.order.Receipts;
-import dev.tenure.internal.order.UnmatchedOrders;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.survey.Survey;
-import dev.tenure.internal.sweep.Forecast;
+import dev.tenure.internal.keys.request.LegalRequest;
+import dev.tenure.internal.lifecycle.request.Receipts;
+import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
+import dev.tenure.internal.lifecycle.sweep.SweepForecast;
+import dev.tenure.internal.schema.survey.Survey;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import java.util.Comparator;
 import java.util.List;
@@ -38,7 +38,7 @@ record ReceiptsPage(Exchange x) {
 
     Reply show() {
         return x.read(space -> {
-            List<Order> all = erasures(space);
+            List<LegalRequest> all = erasures(space);
             // The list does not look which tables each erasure reached, so every copy counts.
             boolean copies = !Survey.of(space).openCopies().isEmpty();
             long skipped = Math.max(0, Math.min(all.size(), x.number("skip", 0)));
@@ -54,10 +54,10 @@ record ReceiptsPage(Exchange x) {
                                             all.stream()
                                                     .skip(skipped)
                                                     .limit(PAGE)
-                                                    .map(order -> List.of(
-                                                            x.to("/receipt?id=" + order.id(), order.reason()),
-                                                            text(x.when(order.at())),
-                                                            state(space, order, left(space, order), copies)))),
+                                                    .map(request -> List.of(
+                                                            x.to("/receipt?id=" + request.id(), request.reason()),
+                                                            text(x.when(request.at())),
+                                                            state(space, request, left(space, request), copies)))),
                                     line(
                                             when(
                                                     skipped > 0,
@@ -69,29 +69,29 @@ record ReceiptsPage(Exchange x) {
     }
 
     Reply receipt() {
-        Order order = x.read(space -> erasures(space).stream()
+        LegalRequest request = x.read(space -> erasures(space).stream()
                 .filter(known -> known.id().equals(x.given("id")))
                 .findFirst()
                 .orElseThrow(() -> Detour.notFound("There is no such erasure.")));
-        ErasureReceipt receipt = x.engine().receipt(order.id());
+        ErasureReceipt receipt = x.engine().receipt(request.id());
         Outcomes outcomes = new Outcomes(x);
         return x.read(space -> {
-            List<Long> rows = space.orders().rowsOf(order);
+            List<Long> rows = space.legalRequests().rowsOf(request);
             int gone = rows.size() - space.graph().rows(rows).size();
-            SweepReport left = left(space, order);
+            SweepReport left = left(space, request);
             return Reply.page(
                     "Erasure receipt",
                     "It holds no value of the erased rows, so it can be printed and kept.",
                     section(facts(Stream.of(
-                                    fact("Erasure", code(order.id())),
-                                    fact("Made", text(x.when(order.at()))),
-                                    fact("Reason", text(order.reason())),
+                                    fact("Erasure", code(request.id())),
+                                    fact("Made", text(x.when(request.at()))),
+                                    fact("Reason", text(request.reason())),
                                     fact("Reached", text(count(rows.size(), "row"))),
                                     fact(
                                             "Today",
                                             state(
                                                     space,
-                                                    order,
+                                                    request,
                                                     left,
                                                     !receipt.copies().isEmpty())))))
                             .withClass("card"),
@@ -106,26 +106,26 @@ record ReceiptsPage(Exchange x) {
         });
     }
 
-    private static List<Order> erasures(Workspace space) {
-        return space.orders().all().stream()
-                .filter(order -> order.kind() == Order.Kind.ERASURE)
-                .sorted(Comparator.comparing(Order::at).reversed().thenComparing(Order::id))
+    private static List<LegalRequest> erasures(Workspace space) {
+        return space.legalRequests().all().stream()
+                .filter(request -> request.kind() == LegalRequest.Kind.ERASURE)
+                .sorted(Comparator.comparing(LegalRequest::at).reversed().thenComparing(LegalRequest::id))
                 .toList();
     }
 
-    private static SweepReport left(Workspace space, Order order) {
-        return new Forecast(space, space.graph(), space.now())
-                .only(space.orders().rowsOf(order));
+    private static SweepReport left(Workspace space, LegalRequest request) {
+        return new SweepForecast(space, space.graph(), space.now())
+                .only(space.legalRequests().rowsOf(request));
     }
 
-    private static DomContent state(Workspace space, Order order, SweepReport left, boolean copies) {
-        if (new UnmatchedOrders(space).contains(order)) {
+    private static DomContent state(Workspace space, LegalRequest request, SweepReport left, boolean copies) {
+        if (new UnmatchedLegalRequests(space).contains(request)) {
             return badge(Tone.WARN, "must be repeated after a recovery");
         }
 
         if (!left.purged().isEmpty()
                 || left.snapshotsRemoved() > 0
-                || new Receipts(space).keysWait(order)
+                || new Receipts(space).keysWait(request)
                 || !left.isComplete()) {
             return badge(Tone.WARN, "waits for a sweep");
         }

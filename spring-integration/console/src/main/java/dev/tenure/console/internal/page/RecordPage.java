@@ -28,14 +28,14 @@ import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.Reference;
-import dev.tenure.internal.order.Explainer;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.lifecycle.request.Explainer;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.storage.archive.StoredSnapshot;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -66,9 +66,9 @@ record RecordPage(Exchange x) {
         long rowId = x.number("row", 0);
         PolicedTable table = x.read(space -> space.sql()
                 .first(
-                        "select table_id from " + space.home().table(OwnTable.LOCATOR)
+                        "select table_id from " + space.tenureTables().table(TenureTable.LOCATOR)
                                 + " where row_id = ? union select table_id from "
-                                + space.home().table(OwnTable.SNAPSHOT_LOCATOR) + " where row_id = ?",
+                                + space.tenureTables().table(TenureTable.SNAPSHOT_LOCATOR) + " where row_id = ?",
                         row -> row.getInt(1),
                         rowId,
                         rowId)

@@ -5,8 +5,8 @@ import static dev.tenure.console.internal.web.Parts.when;
 import static j2html.TagCreator.nav;
 
 import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.RowKey;
 import j2html.tags.DomContent;
 import java.util.Comparator;
 import java.util.List;

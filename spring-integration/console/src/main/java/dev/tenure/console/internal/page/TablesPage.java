@@ -22,13 +22,13 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.archive.ArchiveIndex;
-import dev.tenure.internal.catalog.Home;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.order.Explainer;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.lifecycle.request.Explainer;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.archive.ArchiveIndex;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import java.util.Arrays;
 import java.util.List;
@@ -95,7 +95,7 @@ record TablesPage(Exchange x) {
                 .findFirst()
                 .orElse(Filter.ALL);
         String path = "/tables?table=" + table.id() + "&show=";
-        Slice slice = x.read(space -> Slice.of(x, space.sql(), source(space.home(), table, filter), PAGE));
+        Slice slice = x.read(space -> Slice.of(x, space.sql(), source(space.tenureTables(), table, filter), PAGE));
         List<Versions> rows = slice.arranged(Versions.read(x.engine(), table, slice.ids()), Versions::key);
         return Reply.page(
                 "Tables",
@@ -142,10 +142,11 @@ record TablesPage(Exchange x) {
                         submit("Find").withClass("quiet")));
     }
 
-    private static String source(Home home, PolicedTable table, Filter filter) {
-        String tracked = "select row_id from " + home.table(OwnTable.LOCATOR) + " where table_id = " + table.id();
-        String archived = "select distinct row_id from " + home.table(OwnTable.SNAPSHOT_LOCATOR) + " where table_id = "
-                + table.id();
+    private static String source(TenureTables tenureTables, PolicedTable table, Filter filter) {
+        String tracked =
+                "select row_id from " + tenureTables.table(TenureTable.LOCATOR) + " where table_id = " + table.id();
+        String archived = "select distinct row_id from " + tenureTables.table(TenureTable.SNAPSHOT_LOCATOR)
+                + " where table_id = " + table.id();
         return switch (filter) {
             case ALL -> tracked + " union " + archived;
             case DELETED -> "(" + tracked + " union " + archived + ") except " + tracked + " and live";
@@ -156,8 +157,10 @@ record TablesPage(Exchange x) {
     private static DomContent unsettled(Workspace space, PolicedTable table) {
         long missing = space.sql()
                 .number(
-                        "select (select count(*) from " + space.home().dialect().quote(table.name())
-                                + ") - (select count(*) from " + space.home().table(OwnTable.LOCATOR)
+                        "select (select count(*) from "
+                                + space.tenureTables().dialect().quote(table.name())
+                                + ") - (select count(*) from "
+                                + space.tenureTables().table(TenureTable.LOCATOR)
                                 + " where live and table_id = ?)",
                         table.id());
         return when(

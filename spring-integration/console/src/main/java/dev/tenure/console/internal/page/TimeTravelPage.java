@@ -32,15 +32,15 @@ import dev.tenure.Verification;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.Status;
-import dev.tenure.internal.model.Catalog;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.restore.TimeTravel;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.sql.Lock;
+import dev.tenure.internal.backup.restore.TimeTravel;
+import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.Status;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -181,10 +181,11 @@ record TimeTravelPage(Exchange x) {
         Slice slice = Slice.of(
                 x,
                 space.sql(),
-                "select row_id from " + space.home().table(OwnTable.LOCATOR) + " where live and table_id = "
+                "select row_id from " + space.tenureTables().table(TenureTable.LOCATOR) + " where live and table_id = "
                         + table.id(),
                 PAGE);
-        List<TrackedRow> tracked = slice.arranged(space.locator().byIds(slice.ids(), Lock.NONE), TrackedRow::key);
+        List<TrackedRow> tracked =
+                slice.arranged(space.locator().byIds(slice.ids(), RowLockMode.NONE), TrackedRow::key);
         List<String> headings = Stream.concat(Stream.of("Today's row"), table.storedNames().stream())
                 .toList();
         return each(

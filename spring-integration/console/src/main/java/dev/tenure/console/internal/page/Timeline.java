@@ -10,16 +10,16 @@ import static j2html.TagCreator.span;
 import dev.tenure.Explanation;
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.keystore.Order;
-import dev.tenure.internal.model.Cover;
-import dev.tenure.internal.retain.HeldRows;
-import dev.tenure.internal.retain.Retentions;
-import dev.tenure.internal.schedule.RowClock;
-import dev.tenure.internal.schedule.Schedule;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.keys.request.LegalRequest;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.CoveredColumns;
+import dev.tenure.internal.policy.schedule.RowClock;
+import dev.tenure.internal.policy.schedule.Schedule;
+import dev.tenure.internal.storage.archive.StoredSnapshot;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.retention.HeldRows;
+import dev.tenure.internal.storage.retention.Retentions;
+import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.policy.Policy;
 import j2html.tags.DomContent;
 import java.time.Instant;
@@ -85,7 +85,7 @@ record Timeline(Exchange x, Workspace space) {
                         .add(named(policy.name()) + " (from " + policy.from() + ")");
             }
         };
-        for (Cover cover : space.catalog().covers(space.table(row).name())) {
+        for (CoveredColumns cover : space.catalog().covers(space.table(row).name())) {
             Optional.ofNullable(row.clocks().get(cover.id()))
                     .ifPresent(clock -> add.accept(space.catalog().rule(cover).policy(), clock));
         }
@@ -137,22 +137,24 @@ record Timeline(Exchange x, Workspace space) {
     private List<Event> orders(long rowId) {
         Set<String> ids = new HashSet<>(space.sql()
                 .strings(
-                        "select order_id from " + space.home().table(OwnTable.ORDER_ROW) + " where row_id = ?", rowId));
+                        "select order_id from " + space.tenureTables().table(TenureTable.ORDER_ROW)
+                                + " where row_id = ?",
+                        rowId));
         new HeldRows(space, space.graph())
                 .ofIds(List.of(rowId))
                 .getOrDefault(rowId, List.of())
                 .forEach(held -> ids.add(held.orderId()));
         return ids.isEmpty()
                 ? List.of()
-                : space.orders().all().stream()
-                        .filter(order -> ids.contains(order.id()))
-                        .map(order -> new Event(
-                                order.at(),
+                : space.legalRequests().all().stream()
+                        .filter(request -> ids.contains(request.id()))
+                        .map(request -> new Event(
+                                request.at(),
                                 Tone.BAD,
-                                order.kind() == Order.Kind.ERASURE
-                                        ? "Erasure: " + order.reason() + "."
-                                        : "Hold " + order.name() + " is placed: " + order.reason()
-                                                + (order.released() ? ". It has been released since." : ".")))
+                                request.kind() == LegalRequest.Kind.ERASURE
+                                        ? "Erasure: " + request.reason() + "."
+                                        : "Hold " + request.name() + " is placed: " + request.reason()
+                                                + (request.released() ? ". It has been released since." : ".")))
                         .toList();
     }
 }

@@ -15,20 +15,20 @@ import static j2html.TagCreator.text;
 
 import dev.tenure.console.internal.web.Exchange;
 import dev.tenure.console.internal.web.Parts.Tone;
-import dev.tenure.internal.archive.StoredSnapshot;
-import dev.tenure.internal.catalog.OwnTable;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.model.PolicedTable;
-import dev.tenure.internal.model.RowKey;
-import dev.tenure.internal.model.RowValues;
-import dev.tenure.internal.model.Segment;
-import dev.tenure.internal.retain.HeldRows;
-import dev.tenure.internal.shadow.RowGraph;
-import dev.tenure.internal.shadow.Shadow;
-import dev.tenure.internal.shadow.TrackedRow;
-import dev.tenure.internal.shadow.Workspace;
-import dev.tenure.internal.sql.Lock;
-import dev.tenure.internal.sql.Sql;
+import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Segment;
+import dev.tenure.internal.storage.archive.StoredSnapshot;
+import dev.tenure.internal.storage.format.Shadow;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.retention.HeldRows;
+import dev.tenure.internal.storage.shadow.RowGraph;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -67,8 +67,9 @@ record Versions(
                 .execute(space -> space.sql()
                         .each(
                                 "select row_id, max(snapshot_id), count(*) from "
-                                        + space.home().table(OwnTable.SNAPSHOT_LOCATOR) + " where row_id = any("
-                                        + space.home().array("bigint") + ") group by row_id",
+                                        + space.tenureTables().table(TenureTable.SNAPSHOT_LOCATOR)
+                                        + " where row_id = any("
+                                        + space.tenureTables().array("bigint") + ") group by row_id",
                                 row -> archived.put(row.getLong(1), new Archival(row.getLong(2), row.getLong(3))),
                                 Sql.ids(ids)));
         Map<Long, StoredSnapshot> opened = new HashMap<>();
@@ -91,7 +92,7 @@ record Versions(
                                     .filter(TrackedRow::live)
                                     .map(row -> table.lookupOf(row.key()))
                                     .toList(),
-                            Lock.NONE);
+                            RowLockMode.NONE);
             Map<Long, List<DomContent>> shadows = space.shadows().read(table, ids).stream()
                     .collect(Collectors.toMap(Shadow::rowId, shadow -> describe(space, table, shadow)));
             Map<Long, List<HeldRows.Held>> held = new HeldRows(space, graph).ofIds(ids);

@@ -1,8 +1,8 @@
 package dev.tenure.console.internal.web;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.PolicyHost;
-import dev.tenure.internal.engine.QueryBox;
+import dev.tenure.internal.operations.PolicyHost;
+import dev.tenure.internal.operations.QueryBox;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

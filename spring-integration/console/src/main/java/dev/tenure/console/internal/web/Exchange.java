@@ -7,12 +7,12 @@ import static j2html.TagCreator.form;
 import static j2html.TagCreator.text;
 
 import dev.tenure.Tenure;
-import dev.tenure.internal.engine.Backstage;
-import dev.tenure.internal.engine.Engine;
-import dev.tenure.internal.engine.PolicyHost;
-import dev.tenure.internal.engine.Settings;
-import dev.tenure.internal.model.Json;
-import dev.tenure.internal.shadow.Workspace;
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.operations.PolicyHost;
+import dev.tenure.internal.storage.shadow.Workspace;
 import j2html.tags.DomContent;
 import j2html.tags.specialized.ATag;
 import j2html.tags.specialized.FormTag;
@@ -51,7 +51,7 @@ public final class Exchange {
     }
 
     public PolicyHost host() {
-        return ((Backstage) tenure).host();
+        return ((InternalAccess) tenure).host();
     }
 
     /** Before the first policy there is none, and the page then says so. */

@@ -22,7 +22,7 @@ import static j2html.TagCreator.th;
 import static j2html.TagCreator.thead;
 import static j2html.TagCreator.tr;
 
-import dev.tenure.internal.shadow.Dates;
+import dev.tenure.internal.storage.shadow.PurgeDates;
 import j2html.tags.DomContent;
 import j2html.tags.specialized.ATag;
 import j2html.tags.specialized.ButtonTag;
@@ -159,7 +159,7 @@ public final class Parts {
 
     /** A policy's name within a sentence, where a name such as "patients" would read as a word of it. */
     public static String named(String policy) {
-        return policy.equals(Dates.ERASURE) ? policy : "\"" + policy + "\"";
+        return policy.equals(PurgeDates.ERASURE) ? policy : "\"" + policy + "\"";
     }
 
     public static String figure(long number) {

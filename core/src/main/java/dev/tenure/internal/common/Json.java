@@ -1,0 +1,48 @@
+package dev.tenure.internal.common;
+
+import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
+import com.google.gson.JsonDeserializer;
+import com.google.gson.JsonParseException;
+import com.google.gson.JsonPrimitive;
+import com.google.gson.JsonSerializer;
+import com.google.gson.ToNumberPolicy;
+import java.time.Instant;
+import java.util.Optional;
+
+/** The JSON of catalogs, snapshots, ledger entries and reports. */
+public final class Json {
+
+    private static final Gson GSON = new GsonBuilder()
+            .disableHtmlEscaping()
+            .serializeNulls()
+            .setObjectToNumberStrategy(ToNumberPolicy.LONG_OR_DOUBLE)
+            .registerTypeAdapter(Instant.class, (JsonSerializer<Instant>)
+                    (value, type, context) -> new JsonPrimitive(value.toString()))
+            .registerTypeAdapter(Instant.class, (JsonDeserializer<Instant>)
+                    (json, type, context) -> Instant.parse(json.getAsString()))
+            .create();
+
+    private Json() {}
+
+    public static String write(Object value) {
+        return GSON.toJson(value);
+    }
+
+    public static String pretty(Object value) {
+        return GSON.newBuilder().setPrettyPrinting().create().toJson(value);
+    }
+
+    public static <T> T read(String json, Class<T> type) {
+        return GSON.fromJson(json, type);
+    }
+
+    /** As maps, lists, strings, numbers and booleans, for other modules, which cannot see Gson. Empty if it is damaged. */
+    public static Optional<Object> plain(String json) {
+        try {
+            return Optional.ofNullable(GSON.fromJson(json, Object.class));
+        } catch (JsonParseException e) {
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,25 @@
+package dev.tenure.internal.common.document;
+
+import java.time.Instant;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
+
+/** Dates as a reader of a document expects them. */
+public record DateWords(ZoneId zone) {
+    /** With its time, unless that is midnight. */
+    public String of(Instant instant) {
+        ZonedDateTime at = instant.atZone(zone);
+        return at.toLocalDate()
+                + (at.toLocalTime().equals(LocalTime.MIDNIGHT)
+                        ? ""
+                        : " " + at.toLocalTime().truncatedTo(ChronoUnit.MINUTES));
+    }
+
+    /** The sentence that says which zone they are in. */
+    public String legend() {
+        return "Dates are in the time zone " + (zone.equals(ZoneOffset.UTC) ? "UTC" : zone.getId()) + ".";
+    }
+}

@@ -1,9 +1,0 @@
-package dev.tenure.internal.dialect;
-
-/** How many rows a table has, and a sum of their hashes, which does not depend on their order. It never leaves memory. */
-public record TableDigest(long rows, String sum) {
-    @Override
-    public String toString() {
-        return rows + " rows";
-    }
-}

@@ -1,0 +1,238 @@
+package dev.tenure.internal.hibernate.annotations;
+
+import dev.tenure.internal.database.jdbc.DatabaseException;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.hibernate.entities.ColumnReader;
+import dev.tenure.internal.hibernate.entities.SnapshotRows;
+import dev.tenure.internal.hibernate.mapping.Attribute;
+import dev.tenure.internal.hibernate.mapping.Mappings;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.CoveredColumns;
+import dev.tenure.internal.policy.model.LinkRole;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.PolicyProblems;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.policy.model.Rule;
+import java.lang.reflect.Member;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.persister.entity.EntityPersister;
+
+/**
+ * Finds at startup what a purge would leave that the application could not load or write, which would otherwise show years later.
+ *
+ * @param inForce what is in force already only gets a warning
+ */
+record PurgedAttributeChecks(
+        Mappings mappings, Sql sql, Optional<Catalog> inForce, PolicyProblems problems, List<String> warnings) {
+    /** Each could be what {@code {random}} becomes. */
+    private static final List<String> RANDOM = List.of("a1b2c3d4e5f60789", "0f9e8d7c6b5a4321");
+
+    void check(Catalog catalog) {
+        if (catalog.rules().stream().noneMatch(Rule::purges)) {
+            return;
+        }
+        try (BeanConstraints constraints = BeanConstraints.of(mappings.factory())) {
+            for (EntityPersister entity : mappings.entities()) {
+                EntityPersister parent = Mappings.tablePerClass(entity) ? null : Mappings.parent(entity);
+                for (Attribute attribute : mappings.attributes(entity)) {
+                    if (attribute.kind() != Attribute.Kind.ID
+                            && !attribute.columns().isEmpty()
+                            && (parent == null
+                                    || mappings.attributes(parent).stream()
+                                            .noneMatch(above -> above.path().equals(attribute.path())))) {
+                        catalog.find(attribute.table())
+                                .ifPresent(table -> check(catalog, table, entity, attribute, constraints));
+                    }
+                }
+            }
+        }
+    }
+
+    private void check(
+            Catalog catalog,
+            PolicedTable table,
+            EntityPersister entity,
+            Attribute attribute,
+            BeanConstraints constraints) {
+        String column = attribute.columns().get(0);
+        String name = Mappings.name(entity) + "." + attribute.path();
+        List<CoveredColumns> covers = catalog.covers(table.name()).stream()
+                .filter(cover -> catalog.rule(cover).purges() && cover.coversAny(attribute.columns()))
+                .toList();
+        Optional<String> alone = covers.stream()
+                .filter(cover -> !cover.wholeRow())
+                .map(cover -> catalog.rule(cover).name())
+                .findFirst();
+        Supplier<List<String>> againstNull =
+                () -> constraints.brokenBy(entity.getMappedClass(), attribute.path(), null);
+        String template = table.facts().purgedValues().get(column);
+        if (!isPurgedAlone(table, column)) {
+            if (alone.isPresent() && !againstNull.get().isEmpty()) {
+                problems.reword(
+                        problem -> problem.startsWith(table.facts().label() + "." + table.attribute(column) + " is ")
+                                && problem.contains("Make it nullable"),
+                        name + " cannot be NULL because of its " + String.join(" and ", againstNull.get()) + ", so \""
+                                + alone.get() + "\" cannot purge it. Add a @PurgedValue that its constraints accept.");
+            } else if (alone.isEmpty() && !covers.isEmpty()) {
+                warnIfItOutlives(catalog, table, entity, attribute, againstNull);
+            }
+        } else if (template != null) {
+            RANDOM.stream()
+                    .map(random -> template.replace("{random}", random))
+                    .distinct()
+                    .flatMap(text -> obstacle(catalog, entity, attribute, text, constraints).stream())
+                    .findFirst()
+                    .ifPresent(obstacle -> report(
+                            table,
+                            column,
+                            true,
+                            name + ", @PurgedValue: \"" + template + "\" " + obstacle
+                                    + ". Give a purged value that fits."));
+        } else {
+            Member member = attribute.member();
+            boolean kotlin = member != null
+                    && KotlinProperties.isNonNull(
+                            member.getDeclaringClass(),
+                            attribute.path().substring(attribute.path().lastIndexOf('.') + 1));
+            List<String> broken = againstNull.get();
+            boolean value = attribute.kind() == Attribute.Kind.VALUE;
+            if (kotlin || !broken.isEmpty()) {
+                // Under a whole-row policy, NULL is written only while something keeps the key.
+                report(
+                        table,
+                        column,
+                        alone.isPresent() || isUnlinked(table, column),
+                        name
+                                + (kotlin
+                                        ? " is a Kotlin property that cannot be null"
+                                        : " cannot be NULL because of its " + String.join(" and ", broken))
+                                + ", and a purge " + (alone.isPresent() ? "leaves" : "can leave") + " NULL in it. "
+                                + (kotlin ? "Declare its type with a question mark" : "Remove that constraint")
+                                + (value ? ", or add @PurgedValue." : "."));
+            }
+        }
+    }
+
+    private Optional<String> obstacle(
+            Catalog catalog, EntityPersister entity, Attribute attribute, String text, BeanConstraints constraints) {
+        if (!(attribute.part() instanceof BasicValuedModelPart basic)) {
+            return Optional.empty();
+        }
+        Object value;
+        try {
+            value = sql.atomically(() -> Optional.ofNullable(new ColumnReader(
+                                    mappings, new SnapshotRows(mappings, sql, catalog))
+                            .read(
+                                    attribute.table(),
+                                    new RowValues(Map.of(attribute.columns().get(0), text), 1),
+                                    basic)))
+                    .orElse(null);
+        } catch (DatabaseException e) {
+            // The check of the column's type reports that.
+            return Optional.empty();
+        } catch (RuntimeException e) {
+            return Optional.of("cannot be loaded into the attribute ("
+                    + e.getClass().getSimpleName() + "), so reading a purged entity would fail");
+        }
+        return Optional.of(constraints.brokenBy(entity.getMappedClass(), attribute.path(), value))
+                .filter(broken -> !broken.isEmpty())
+                .map(broken -> "breaks its " + String.join(" and ", broken)
+                        + ", so the next write of a purged entity would fail");
+    }
+
+    private void report(PolicedTable table, String column, boolean certain, String problem) {
+        boolean already = inForce.flatMap(catalog -> catalog.find(table.name()))
+                .filter(old -> isPurgedAlone(old, column)
+                        && Objects.equals(
+                                old.facts().purgedValues().get(column),
+                                table.facts().purgedValues().get(column)))
+                .isPresent();
+        if (certain && !already) {
+            problems.add(problem);
+        } else {
+            warnings.add(problem);
+        }
+    }
+
+    /** A column that cannot be NULL stays as long as its row's key, and a retained row can keep that. */
+    private void warnIfItOutlives(
+            Catalog catalog,
+            PolicedTable table,
+            EntityPersister entity,
+            Attribute attribute,
+            Supplier<List<String>> againstNull) {
+        String column = attribute.columns().get(0);
+        boolean required = table.facts().required().contains(column)
+                || table.findColumn(column).filter(real -> !real.nullable()).isPresent();
+        boolean technical = table.key().contains(column)
+                || TableFactsReader.technicalColumns(mappings, entity)
+                        .getOrDefault(table.name(), List.of())
+                        .contains(column);
+        if (required && !technical && attribute.kind() == Attribute.Kind.VALUE) {
+            keepers(catalog, table, new HashSet<>())
+                    .map(cover -> catalog.rule(cover).name())
+                    .distinct()
+                    .filter(policy -> catalog.retainCovers(table.name()).stream()
+                            .noneMatch(cover ->
+                                    catalog.rule(cover).name().equals(policy) && cover.coversAny(List.of(column))))
+                    .findFirst()
+                    .ifPresent(policy -> {
+                        List<String> broken = againstNull.get();
+                        warnings.add(Mappings.name(entity) + "." + attribute.path()
+                                + (broken.isEmpty()
+                                        ? " is NOT NULL"
+                                        : " cannot be NULL because of its " + String.join(" and ", broken))
+                                + ", so it will outlive an erasure for as long as \"" + policy
+                                + "\" keeps its row. Add @PurgedValue to have it go at once.");
+                    });
+        }
+    }
+
+    /** The retain covers that can keep the keys of a table. */
+    private static Stream<CoveredColumns> keepers(Catalog catalog, PolicedTable table, Set<TableName> seen) {
+        if (!seen.add(table.name())) {
+            return Stream.empty();
+        }
+        List<CoveredColumns> keepers = new ArrayList<>(catalog.retainCovers(table.name()));
+        table.references().stream()
+                .filter(reference -> reference.role() == LinkRole.TWIN)
+                .forEach(twin -> keepers(catalog, catalog.table(twin.link().parent()), seen)
+                        .forEach(keepers::add));
+        for (Reference reference : catalog.referencesTo(table.name())) {
+            (reference.required()
+                            ? keepers(catalog, catalog.table(reference.link().child()), seen)
+                            : catalog.retainCovers(reference.link().child()).stream()
+                                    .filter(cover ->
+                                            cover.coversAny(reference.link().columns())))
+                    .forEach(keepers::add);
+        }
+        return keepers.stream();
+    }
+
+    /** Whether it can be purged while its row stays. */
+    private static boolean isPurgedAlone(PolicedTable table, String column) {
+        return isUnlinked(table, column)
+                || table.segments().stream()
+                        .anyMatch(segment -> !segment.row()
+                                && segment.sealed()
+                                && segment.columns().contains(column));
+    }
+
+    private static boolean isUnlinked(PolicedTable table, String column) {
+        return table.references().stream()
+                .anyMatch(reference -> reference.byRowId()
+                        && !reference.required()
+                        && reference.link().columns().contains(column));
+    }
+}

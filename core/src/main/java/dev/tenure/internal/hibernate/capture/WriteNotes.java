@@ -1,0 +1,227 @@
+package dev.tenure.internal.hibernate.capture;
+
+import dev.tenure.internal.common.Json;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Column;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.hibernate.mapping.BoundValue;
+import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.write.settle.ChangedRows;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.IntSupplier;
+import java.util.function.Supplier;
+
+/** What the statements of one transaction have said of the rows that they wrote, in their order. */
+final class WriteNotes {
+    /** Above this many rows they are settled a slice at a time, so that memory does not grow with the transaction. */
+    static final int SLICE = 10_000;
+
+    /** What a statement does to the rows that it names. */
+    enum Write {
+        INSERT,
+        UPDATE,
+        DELETE,
+        /** It names rows that it may or may not change. */
+        OTHER
+    }
+
+    /**
+     * One row by its bound values, or many by their keys' text forms.
+     *
+     * @param keys as JSON, which takes a tenth of the memory
+     * @param mark for an insert that may use a deleted key again; if it is undone, the old row may be there still
+     */
+    private record Note(
+            TableName table,
+            List<String> columns,
+            Write write,
+            List<BoundValue> values,
+            String keys,
+            int rows,
+            int mark) {}
+
+    /** Few enough to bound the memory. Two keys with one hash only cost a mark that was not needed. */
+    private static final int HASH_MASK = 0xFFFFF;
+
+    private final List<Note> notes = new ArrayList<>();
+    private final Set<Integer> deletedKeys = new HashSet<>();
+    private final IntSupplier marks;
+
+    WriteNotes(IntSupplier marks) {
+        this.marks = marks;
+    }
+
+    void add(TableName table, List<String> columns, List<BoundValue> values, Write write) {
+        notes.add(new Note(
+                table,
+                columns,
+                write,
+                values,
+                "",
+                1,
+                matters(write) ? mark(write, hash(table, values)) : SavepointMarks.NONE));
+    }
+
+    void addKeys(TableName table, List<String> columns, List<RowKey> keys, Write write) {
+        Sql.chunks(keys)
+                .forEach(chunk -> notes.add(new Note(
+                        table,
+                        columns,
+                        write,
+                        List.of(),
+                        Json.write(chunk.stream().map(RowKey::parts).toList()),
+                        chunk.size(),
+                        mark(table, write, chunk))));
+    }
+
+    private boolean matters(Write write) {
+        return write == Write.DELETE || (write == Write.INSERT && !deletedKeys.isEmpty());
+    }
+
+    private int mark(TableName table, Write write, List<RowKey> keys) {
+        int mark = SavepointMarks.NONE;
+        for (int i = 0; matters(write) && i < keys.size() && mark == SavepointMarks.NONE; i++) {
+            int hash = table.hashCode();
+            for (String part : keys.get(i).parts()) {
+                hash = hash(hash, part);
+            }
+            mark = mark(write, hash);
+        }
+        return mark;
+    }
+
+    private int mark(Write write, int hash) {
+        if (write == Write.DELETE) {
+            deletedKeys.add(hash & HASH_MASK);
+        }
+        return write == Write.INSERT && deletedKeys.contains(hash & HASH_MASK) ? marks.getAsInt() : SavepointMarks.NONE;
+    }
+
+    private static int hash(TableName table, List<BoundValue> values) {
+        int hash = table.hashCode();
+        for (BoundValue part : values) {
+            hash = hash(hash, part.value());
+        }
+        return hash;
+    }
+
+    /** By the text, so that a bound value and a returned key agree. */
+    private static int hash(int soFar, @Nullable Object part) {
+        return 31 * soFar
+                + (part instanceof byte[] bytes
+                        ? Arrays.hashCode(bytes)
+                        : String.valueOf(part).hashCode());
+    }
+
+    /** An insert that was undone only says where to look. */
+    void forgetUndone(IntPredicate undone) {
+        notes.replaceAll(n -> undone.test(n.mark)
+                ? new Note(n.table, n.columns, Write.OTHER, n.values, n.keys, n.rows, SavepointMarks.NONE)
+                : n);
+    }
+
+    /** Returns what puts today's notes back, before all that are there by then. */
+    Runnable keep() {
+        List<Note> kept = List.copyOf(notes);
+        return () -> notes.addAll(0, kept);
+    }
+
+    /** Puts what some work notes before all that is there. */
+    void prepend(Runnable noting) {
+        int later = notes.size();
+        noting.run();
+        Collections.rotate(notes, notes.size() - later);
+    }
+
+    boolean isEmpty() {
+        return notes.isEmpty();
+    }
+
+    void clear() {
+        notes.clear();
+    }
+
+    /** Each makes its part of the notes anew. A key that is deleted and inserted again shows only in one piece, so then there is one. */
+    List<Supplier<ChangedRows>> slices(Workspace space) {
+        List<List<Note>> slices = new ArrayList<>(List.of(new ArrayList<>()));
+        Map<TableName, Set<Write>> writes = new HashMap<>();
+        int rows = 0;
+        for (Note note : notes) {
+            if (rows >= SLICE) {
+                slices.add(new ArrayList<>());
+                rows = 0;
+            }
+            rows += note.rows;
+            slices.get(slices.size() - 1).add(note);
+            writes.computeIfAbsent(note.table, table -> EnumSet.noneOf(Write.class))
+                    .add(note.write);
+        }
+        boolean reborn = writes.values().stream()
+                .anyMatch(kinds -> kinds.contains(Write.INSERT) && kinds.contains(Write.DELETE));
+        return (reborn ? List.of(notes) : slices)
+                .stream()
+                        .<Supplier<ChangedRows>>map(slice -> () -> changed(space, slice))
+                        .toList();
+    }
+
+    private static ChangedRows changed(Workspace space, List<Note> slice) {
+        List<Note> known = slice.stream()
+                .filter(note -> space.catalog().find(note.table).isPresent())
+                .toList();
+        IdentityHashMap<Column, List<BoundValue>> values = new IdentityHashMap<>();
+        for (Note note : known) {
+            for (int i = 0; i < note.values.size(); i++) {
+                values.computeIfAbsent(column(space, note, i), c -> new ArrayList<>())
+                        .add(note.values.get(i));
+            }
+        }
+        IdentityHashMap<Column, Iterator<String>> texts = new IdentityHashMap<>();
+        values.forEach((column, bound) -> texts.put(
+                column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
+        ChangedRows changed = new ChangedRows();
+        for (Note note : known) {
+            String[][] keys =
+                    note.keys.isEmpty() ? new String[1][note.values.size()] : Json.read(note.keys, String[][].class);
+            for (int i = 0; i < note.values.size(); i++) {
+                keys[0][i] = Objects.requireNonNull(texts.get(column(space, note, i)))
+                        .next();
+            }
+            for (String[] parts : keys) {
+                RowKey key = new RowKey(Arrays.asList(parts));
+                changed.rows(note.table, note.columns, key);
+                switch (note.write) {
+                    case INSERT -> changed.inserted(note.table, key);
+                    case UPDATE -> changed.updated(note.table, key);
+                    case DELETE -> changed.deleted(note.table, key);
+                    case OTHER -> {}
+                }
+            }
+        }
+        return changed;
+    }
+
+    private static Column column(Workspace space, Note note, int index) {
+        return space.catalog().table(note.table).column(note.columns.get(index));
+    }
+
+    Set<TableName> tables() {
+        Set<TableName> tables = new LinkedHashSet<>();
+        notes.forEach(note -> tables.add(note.table));
+        return tables;
+    }
+}

@@ -1,0 +1,29 @@
+package dev.tenure.internal.installation;
+
+import dev.tenure.internal.policy.catalog.CatalogStore;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.storage.retention.HeldRows;
+
+/**
+ * What every piece of work must know of the database first.
+ *
+ * @param version of the catalog in force; 0 if there is none yet
+ * @param unheld whether no hold is in force
+ */
+record InstallationState(String databaseId, int version, boolean backfilled, boolean guarded, boolean unheld) {
+    /** It gives one text, so that it can go along with another query. */
+    static String query(TenureTables tenureTables) {
+        return "select concat_ws(' ', database_id, coalesce(("
+                + CatalogStore.newestQuery(
+                        tenureTables, "concat(version, case when backfilled then ' 1' else ' 0' end)")
+                + "), '0 1'), case guard when '' then 0 else 1 end, coalesce((" + HeldRows.anyHold(tenureTables)
+                + " limit 1), 0)) from " + tenureTables.table(TenureTable.IDENTITY);
+    }
+
+    static InstallationState of(String text) {
+        String[] parts = text.split(" ", -1);
+        return new InstallationState(
+                parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
+    }
+}

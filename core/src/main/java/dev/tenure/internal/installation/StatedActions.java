@@ -1,0 +1,53 @@
+package dev.tenure.internal.installation;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.lifecycle.sweep.BeforePurge;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The tables before whose purges the application acts. The ledger has them, since the command line cannot run that code and must not pass it over. */
+public record StatedActions(Installation installation) {
+    private static final String KIND = "purge-actions";
+
+    private record Detail(List<Integer> tables) {}
+
+    /** The ids of those tables. */
+    public Set<Integer> tables() {
+        return Set.copyOf(installation
+                .keys()
+                .ledger()
+                .last(KIND, installation.instance().databaseId())
+                .flatMap(entry -> LedgerDetails.read(entry, Detail.class))
+                .map(Detail::tables)
+                .orElse(List.of()));
+    }
+
+    /** Those of a copy are not the primary's. */
+    public void record(Workspace space, Set<Integer> tables) {
+        if (!tables.equals(tables()) && space.keys().ownership().isOwner(space.instance())) {
+            space.keys()
+                    .ledger()
+                    .append(
+                            space.now(),
+                            KIND,
+                            Map.of("database", space.instance().databaseId(), "tables", new TreeSet<>(tables)));
+        }
+    }
+
+    /** Leaves the rows of those tables to the application's next sweep. */
+    public BeforePurge leaveToApplication() {
+        Set<Integer> tables = tables();
+        return tables.isEmpty()
+                ? BeforePurge.NOTHING
+                : (space, rows) -> {
+                    if (tables.contains(rows.table().id())) {
+                        throw new TenureException(
+                                "The application acts before these values go, and the command line cannot run its code. Leave them to its next sweep, or purge them with `tenure sweep --skip-actions`.");
+                    }
+                };
+    }
+}

@@ -1,0 +1,43 @@
+package dev.tenure.internal.installation;
+
+import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * The superclasses of each entity that has a whole table of its own. The ledger has them, so that a superclass's attribute is left out of
+ * every export, on the command line too.
+ */
+public record StatedSubclasses(Installation installation) {
+    private static final String KIND = "subclasses";
+
+    private record Detail(Map<String, List<String>> superclasses) {}
+
+    /** By the entity's name. */
+    public Map<String, List<String>> superclasses() {
+        return installation
+                .keys()
+                .ledger()
+                .last(KIND, installation.instance().databaseId())
+                .flatMap(entry -> LedgerDetails.read(entry, Detail.class))
+                .map(Detail::superclasses)
+                .orElse(Map.of());
+    }
+
+    /** Those that this application does not map stay, since their tables may. */
+    public void record(Workspace space, Map<String, List<String>> mapped) {
+        Map<String, List<String>> known = superclasses();
+        Map<String, List<String>> all = new TreeMap<>(known);
+        all.putAll(mapped);
+        if (!all.equals(known) && space.keys().ownership().isOwner(space.instance())) {
+            space.keys()
+                    .ledger()
+                    .append(
+                            space.now(),
+                            KIND,
+                            Map.of("database", space.instance().databaseId(), "superclasses", all));
+        }
+    }
+}

@@ -1,0 +1,365 @@
+package dev.tenure.internal.keys.store;
+
+import dev.tenure.KeyStoreUnreachableException;
+import dev.tenure.MasterKeyHolder;
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.database.SupportedDatabases;
+import dev.tenure.internal.database.dialect.DatabaseLocation;
+import dev.tenure.internal.database.dialect.KeyStoreDatabase;
+import dev.tenure.internal.database.jdbc.DatabaseException;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.internal.keys.master.FileHolder;
+import dev.tenure.internal.keys.master.MemoryHolder;
+import dev.tenure.internal.keys.tree.DestroyedKeys;
+import dev.tenure.internal.keys.tree.KeyLookup;
+import dev.tenure.internal.keys.tree.KeyTree;
+import java.nio.file.Files;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** The transactions of a key store. Each finds out anew whether it is still the same store, and under which master key. */
+public final class KeyDatabase implements AutoCloseable {
+    /** A reader can see a master key that a rotation destroys before the holder is asked for it. */
+    private static final int TRIES = 3;
+
+    private final KeyStoreDatabase database;
+    private final KeySource source;
+    private final MasterKey master;
+    private String id = "";
+
+    private KeyDatabase(KeyStoreDatabase database, KeySource source, List<MasterKeyHolder> holders) {
+        this.database = database;
+        this.source = source;
+        this.master = new MasterKey(holders);
+    }
+
+    /** A store that every factory of one in-memory database shares. */
+    static KeyDatabase inMemory(KeySource source, String name) {
+        return new KeyDatabase(SupportedDatabases.keysInMemory(name), source, List.of(new MemoryHolder()));
+    }
+
+    /** It must then be opened or filled. */
+    public static KeyDatabase at(KeySource source, boolean create) {
+        KeyDirectory directory = source.directory().map(KeyDirectory::new).orElse(null);
+        KeyDirectory.checkMasterFiles(source.holders(), source.directory());
+        if (directory == null) {
+            if (source.holders().isEmpty()) {
+                throw new TenureException(
+                        "A key store in a database keeps its master key elsewhere. Name the holder in "
+                                + TenureSettings.KEYS_MASTER
+                                + ", or with --master or --to-master, as in env:TENURE_SECRET. All nodes must share it.");
+            }
+            return new KeyDatabase(
+                    source.pool() != null
+                            ? SupportedDatabases.keysBehind(source.pool())
+                            : SupportedDatabases.keysAt(source.location()),
+                    source,
+                    source.holders());
+        }
+        KeyDirectory.checkMasterFiles(List.of(directory.master()), source.directory());
+        if (create) {
+            directory.create();
+        } else if (!Files.exists(directory.database())) {
+            throw missing(source);
+        }
+        return new KeyDatabase(
+                SupportedDatabases.keysInFile(directory.database()),
+                source,
+                Stream.concat(source.holders().stream(), Stream.of(directory.master()))
+                        .toList());
+    }
+
+    private static KeyStoreUnreachableException missing(KeySource source) {
+        return new KeyStoreUnreachableException(
+                "There is no key store in " + source + ". Give the location of this database's key store."
+                        + " If that is lost, bring it back with `tenure keys restore`.",
+                null);
+    }
+
+    /** Makes a missing store if that is asked for, and upgrades an older one. */
+    public KeyDatabase open(boolean create) {
+        return closingOnFailure(() -> {
+            if (raw(false, this::format) != StoreTables.FORMAT) {
+                raw(true, sql -> setUp(sql, create));
+            }
+            id = raw(false, StoreHead::read).id();
+        });
+    }
+
+    /**
+     * Makes an empty store that nothing can use yet, and returns what the holder will know it by. That is durable before any master key
+     * is made, so an attempt that is killed leaves no key that the next one could not show to be its own.
+     */
+    public String reserve() {
+        return raw(true, sql -> {
+            if (isFilled(sql)) {
+                throw taken();
+            }
+            if (!database.hasStore(sql)) {
+                createTables(sql);
+                sql.update("update store set moved = ?", StoreHead.RESERVED);
+            } else if (!isHome(sql, StoreHead.read(sql))) {
+                sql.update(
+                        "update store set holder_id = ?, place = ?",
+                        UUID.randomUUID().toString(),
+                        location(sql).text());
+            }
+            return StoreHead.read(sql).holderId();
+        });
+    }
+
+    /** Fills a store that was reserved, all or nothing. */
+    public void fill(BiConsumer<Sql, KeyTree> content) {
+        id = raw(true, sql -> {
+            if (isFilled(sql)) {
+                throw taken();
+            }
+            sql.update("update store set moved = 0");
+            seal(sql, content);
+            return StoreHead.read(sql).id();
+        });
+    }
+
+    public TenureException taken() {
+        return new TenureException(
+                "There is a key store in " + source + " already, and it is never replaced. Give an empty place.");
+    }
+
+    private boolean isFilled(Sql sql) {
+        return database.hasStore(sql)
+                && (format(sql) < StoreTables.FORMAT || StoreHead.read(sql).moved() != StoreHead.RESERVED);
+    }
+
+    private KeyDatabase closingOnFailure(Runnable work) {
+        try {
+            work.run();
+            return this;
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    public boolean exists() {
+        return raw(false, this::isFilled);
+    }
+
+    private long format(Sql sql) {
+        long format = database.hasStore(sql) ? sql.number("select format from store") : 0;
+        if (format > StoreTables.FORMAT) {
+            throw new TenureException("The key store in " + this + " was written by a newer Tenure. Upgrade this one.");
+        }
+        return format;
+    }
+
+    private boolean setUp(Sql sql, boolean create) {
+        long format = format(sql);
+        if (format == 0 && !create) {
+            throw missing(source);
+        } else if (format == 0) {
+            createTables(sql);
+            seal(sql, (created, tree) -> {});
+        } else if (format == 1) {
+            upgrade(sql);
+        } else if (format == 2) {
+            // Format 2 let a directory with its own master key be anywhere. Unless that file is linked, no other store
+            // depends on it.
+            new StoreTables(database, sql).toThirdFormat(source.holders().isEmpty() && ownsMasterFile());
+        }
+        return true;
+    }
+
+    private boolean ownsMasterFile() {
+        return source.directory()
+                .filter(path -> !new KeyDirectory(path).master().isLinked())
+                .isPresent();
+    }
+
+    private void createTables(Sql sql) {
+        List<String> others = database.prepare(sql);
+        if (!others.isEmpty()) {
+            throw new TenureException(
+                    "The database in " + source + " holds other tables, such as " + others.get(0)
+                            + ". A key store inside the application's"
+                            + " database would go into its backups, and nothing would ever be purged. Create an empty database for the keys.");
+        }
+        new StoreTables(database, sql).create();
+    }
+
+    private void seal(Sql sql, BiConsumer<Sql, KeyTree> content) {
+        Key root = Key.random();
+        KeyTree tree = new KeyTree(sql, root);
+        content.accept(sql, tree);
+        tree.saveUnder(root);
+        MasterKey.wrap(sql, master.first(), root);
+        // A secret that was supplied may be the one that the content was under before.
+        sql.update("update store set rotated = forgotten");
+    }
+
+    /** From format 1. The root key stays the same. */
+    private void upgrade(Sql sql) {
+        FileHolder file = new KeyDirectory(source.directory().orElseThrow()).master();
+        Key root = file.firstFormat().orElseThrow(this::wrongMaster);
+        KeyTree tree = new KeyTree(sql, root);
+        List<Long> destroyed = new ArrayList<>();
+        tree.eachKey(0, (keyId, key) -> !(key instanceof KeyLookup.Destroyed) || destroyed.add(keyId));
+        StoreTables tables = new StoreTables(database, sql);
+        tables.toSecondFormat();
+        tables.toThirdFormat(true);
+        MasterKey.wrap(sql, file, root);
+        DestroyedKeys.add(sql, destroyed);
+        IdLeases.cover(sql, 0, sql.number("select next_page - 1 from store"), now());
+        sql.update("update store set added = next_page - 1");
+    }
+
+    public String id() {
+        return id;
+    }
+
+    public MasterKey master() {
+        return master;
+    }
+
+    KeySource source() {
+        return source;
+    }
+
+    public Instant now() {
+        return source.clock().instant();
+    }
+
+    public DatabaseLocation location(Sql sql) {
+        return database.location(sql);
+    }
+
+    /** Whether the store is where it was made or last confirmed. Anywhere else it may be a copy, and destroys nothing. */
+    boolean isHome(KeyStoreTransaction work) {
+        return isHome(work.sql(), work.head());
+    }
+
+    public boolean isHome(Sql sql, StoreHead head) {
+        return DatabaseLocation.parse(head.place()).isSameAs(location(sql));
+    }
+
+    /** What to record so that the store is known again after a restart; empty if that is recorded, or it is not at home. */
+    Optional<DatabaseLocation> newSigns(KeyStoreTransaction work) {
+        DatabaseLocation known = DatabaseLocation.parse(work.head().place());
+        return Optional.of(location(work.sql()))
+                .filter(known::isSameAs)
+                .map(known::updatedBy)
+                .filter(now -> !now.equals(known));
+    }
+
+    void notePlace(KeyStoreTransaction work) {
+        newSigns(work).ifPresent(now -> work.sql().update("update store set place = ?", now.text()));
+    }
+
+    public <T> T read(Function<KeyStoreTransaction, T> work) {
+        return transact(false, false, work);
+    }
+
+    /** Returns only once the change is durable. */
+    public <T> T write(Function<KeyStoreTransaction, T> work) {
+        return transact(true, false, work);
+    }
+
+    public <T> T transact(boolean write, boolean evenIfMoving, Function<KeyStoreTransaction, T> work) {
+        for (int tries = 0; tries < TRIES; tries++) {
+            List<T> result = raw(write, sql -> {
+                StoreHead head = StoreHead.read(sql);
+                check(head, evenIfMoving);
+                return master.open(head)
+                        .map(opened -> {
+                            KeyTree tree = new KeyTree(sql, opened.root(), () -> {
+                                if (!isHome(sql, head)) {
+                                    throw new TenureException(MasterKeyRotation.ELSEWHERE);
+                                }
+                            });
+                            List<T> done =
+                                    Collections.singletonList(work.apply(new KeyStoreTransaction(sql, head, tree)));
+                            tree.save();
+                            return done;
+                        })
+                        .orElse(List.of());
+            });
+            if (!result.isEmpty()) {
+                return result.get(0);
+            }
+        }
+        throw wrongMaster();
+    }
+
+    private void check(StoreHead head, boolean evenIfMoving) {
+        if (!head.id().equals(id)) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this + " was replaced by another. Put the right one back.", null);
+        }
+        if (head.moved() == StoreHead.RESERVED) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this
+                            + " is still empty. Run the `tenure keys restore` or `tenure keys move` that was interrupted again.",
+                    null);
+        }
+        if (head.moved() > (evenIfMoving ? StoreHead.MOVING : 0)) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this
+                            + (head.moved() == StoreHead.MOVING
+                                    ? " is being moved. If that was interrupted, run the same `tenure keys move` again."
+                                    : " has been moved. Give its new location. If the move was interrupted, run it again."),
+                    null);
+        }
+    }
+
+    KeyStoreUnreachableException wrongMaster() {
+        return new KeyStoreUnreachableException(
+                "The master key does not open the key store in " + this + ". Tried: " + master
+                        + ". Name the holder that all"
+                        + " other nodes use; to change it, list the new one and then the old. A copy of the store from before a rotation opens with no key; restore a key backup instead.",
+                null);
+    }
+
+    KeyCache.Stamp stamp() {
+        return reaching(() -> database.peek(
+                "id || holder_id || moved, revision, added",
+                row -> new KeyCache.Stamp(row.getString(1), row.getLong(2), row.getLong(3))));
+    }
+
+    /** A transaction with no check and no key. */
+    public <T> T raw(boolean write, Function<Sql, T> work) {
+        return reaching(() -> write ? database.write(work) : database.read(work));
+    }
+
+    private <T> T reaching(Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (DatabaseException e) {
+            throw new KeyStoreUnreachableException(
+                    "The key store in " + this + " cannot be used, so nothing was changed. Check that it"
+                            + (e.denied()
+                                    ? " is this user's, who needs CREATE on the database to make it, and must own it to upgrade it; `tenure keys` as its owner does that. "
+                                    : " is there, whole and writable. ")
+                            + e.getMessage(),
+                    e);
+        }
+    }
+
+    @Override
+    public void close() {
+        database.close();
+    }
+
+    @Override
+    public String toString() {
+        return source.toString();
+    }
+}

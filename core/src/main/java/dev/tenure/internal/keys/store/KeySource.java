@@ -1,0 +1,59 @@
+package dev.tenure.internal.keys.store;
+
+import dev.tenure.MasterKeyHolder;
+import dev.tenure.TenureException;
+import jakarta.annotation.Nullable;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import javax.sql.DataSource;
+
+/**
+ * Where a key store is, and who holds its master key.
+ *
+ * @param location a directory, a JDBC URL or {@code memory}; empty if a pool is given
+ * @param holders none for the file in the store's directory
+ * @param actor who is acting now, for the ledger
+ */
+public record KeySource(
+        String location,
+        @Nullable DataSource pool,
+        List<MasterKeyHolder> holders,
+        Clock clock,
+        Supplier<Optional<String>> actor) {
+    public static KeySource at(String location) {
+        return new KeySource(location, null, List.of(), Clock.systemUTC(), Optional::empty);
+    }
+
+    public KeySource with(String newLocation, List<MasterKeyHolder> newHolders) {
+        return new KeySource(newLocation, null, newHolders, clock, actor);
+    }
+
+    public boolean inMemory() {
+        return location.equals(KeyStore.MEMORY);
+    }
+
+    /** Empty for a store in a database. */
+    public Optional<Path> directory() {
+        try {
+            return pool != null || inMemory() || location.startsWith("jdbc:")
+                    ? Optional.empty()
+                    : Optional.of(Path.of(location).toAbsolutePath().normalize());
+        } catch (InvalidPathException e) {
+            throw new TenureException("The key location is not a valid path. Give a directory.", e);
+        }
+    }
+
+    /** Without a URL's user and password. */
+    @Override
+    public String toString() {
+        return pool != null
+                ? "its DataSource"
+                : directory()
+                        .map(Path::toString)
+                        .orElseGet(() -> location.replaceFirst("[?;].*", "").replaceFirst("//[^/]*@", "//"));
+    }
+}

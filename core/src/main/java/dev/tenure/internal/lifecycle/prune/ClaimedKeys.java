@@ -1,0 +1,37 @@
+package dev.tenure.internal.lifecycle.prune;
+
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** The ids of all keys that a database has a use for. A restored key store may take a day or month key for a record key, so those count too. */
+public final class ClaimedKeys {
+    private final long[] sorted;
+
+    public ClaimedKeys(Workspace space) {
+        LongStream.Builder known = LongStream.builder();
+        for (PolicedTable table : space.catalog().tables()) {
+            space.locator()
+                    .eachPage(
+                            table,
+                            page -> page.stream()
+                                    .flatMap(row -> row.segments().values().stream())
+                                    .forEach(state -> {
+                                        known.add(state.keyId());
+                                        state.olderKeys().forEach(known::add);
+                                    }));
+        }
+        // In this order, since a purge moves a key from a row or a snapshot to the queue.
+        Stream.of(TenureTable.SNAPSHOT, TenureTable.DOOMED_KEY)
+                .forEach(table -> space.sql().stream(
+                        "select key_id from " + space.tenureTables().table(table), row -> known.add(row.getLong(1))));
+        this.sorted = known.build().sorted().toArray();
+    }
+
+    public boolean contains(long keyId) {
+        return Arrays.binarySearch(sorted, keyId) >= 0;
+    }
+}

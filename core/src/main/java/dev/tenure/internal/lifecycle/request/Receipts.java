@@ -1,0 +1,198 @@
+package dev.tenure.internal.lifecycle.request;
+
+import dev.tenure.ErasureReceipt;
+import dev.tenure.Purged;
+import dev.tenure.SweepReport;
+import dev.tenure.UnknownRowException;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.keys.request.LegalRequest;
+import dev.tenure.internal.keys.store.KeySafety;
+import dev.tenure.internal.keys.tree.KeyLookup;
+import dev.tenure.internal.lifecycle.sweep.SweepForecast;
+import dev.tenure.internal.lifecycle.sweep.SweepTotals;
+import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Segment;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.PurgeDates;
+import dev.tenure.internal.storage.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Works out how an erasure stands today, from the rows and the keys as they are now. */
+public record Receipts(Workspace space) {
+    /** Among a receipt's copies: values that may go are still in the database. */
+    public static final String DATABASE = "database";
+    /** Among a receipt's copies: the keys of purged values are still in the key store. */
+    public static final String BACKUPS = "backups";
+
+    public LegalRequest find(String id) {
+        return space.legalRequests().all().stream()
+                .filter(request -> request.kind() == LegalRequest.Kind.ERASURE
+                        && request.id().equalsIgnoreCase(id.strip()))
+                .findFirst()
+                .orElseThrow(
+                        () -> new UnknownRowException(
+                                "There is no erasure with that id. Give the id of a receipt, as the ledger's entries of kind erasure have it."));
+    }
+
+    /** The erased row's table; empty if that is not known. */
+    public Optional<PolicedTable> root(LegalRequest request) {
+        return ErasureScope.read(space, request)
+                .flatMap(scope -> space.catalog().tables().stream()
+                        .filter(table -> table.id() == scope.table())
+                        .findFirst());
+    }
+
+    /** Without the copies that the database itself makes. */
+    public ErasureReceipt today(LegalRequest request) {
+        List<Long> rowIds = space.legalRequests().rowsOf(request);
+        Map<Long, TrackedRow> rows = space.graph().rows(rowIds);
+        SweepReport left = new SweepForecast(space, space.graph(), space.now()).only(rowIds);
+        Optional<ErasureScope> scope = ErasureScope.read(space, request);
+        List<String> notes = new ArrayList<>(scope.map(ErasureScope::notes)
+                .orElse(List.of("What this erasure took and how many keys it destroyed was not recorded. Of its "
+                        + rowIds.size() + " rows, " + (rowIds.size() - rows.size()) + " have left the database.")));
+        List<String> copies = new ArrayList<>();
+        if (new UnmatchedLegalRequests(space).contains(request)) {
+            copies.add(DATABASE);
+            notes.add("The database was rewound to before this erasure, which must be repeated.");
+        } else if (!left.purged().isEmpty() || left.snapshotsRemoved() > 0 || !left.isComplete()) {
+            copies.add(DATABASE);
+            notes.add("Some of its values are still in the database, and go at the next sweep.");
+            notes.addAll(left.failures());
+        }
+        List<Long> keys = scope.map(ErasureScope::keys).orElse(List.of());
+        Set<Long> destroyed = space.keys().find(keys).entrySet().stream()
+                .filter(key -> key.getValue() instanceof KeyLookup.Destroyed)
+                .map(Map.Entry::getKey)
+                .collect(Collectors.toSet());
+        boolean atOnce = scope.filter(ErasureScope::atOnce).isPresent();
+        if (keysWait(request) || (atOnce && destroyed.size() < keys.size())) {
+            copies.add(BACKUPS);
+            notes.add("Keys of its values have yet to be destroyed, so backups still hold those. "
+                    + space.standing().doubt().orElse("The next sweep does that, unless a hold pins them."));
+        }
+        Set<Long> surviving =
+                keys.stream().filter(key -> !destroyed.contains(key)).collect(Collectors.toSet());
+        Set<String> lapsed = new TreeSet<>();
+        List<Purged> gone =
+                scope.map(known -> gone(known, rows, surviving, lapsed)).orElseGet(() -> goneFrom(rows.values()));
+        if (!lapsed.isEmpty()) {
+            Stream.of(DATABASE, BACKUPS).filter(copy -> !copies.contains(copy)).forEach(copies::add);
+            notes.add(
+                    "The purge policy of " + String.join(", ", lapsed)
+                            + " was removed before they went, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
+        }
+        KeySafety custody = space.keys().custody();
+        boolean forgotten = custody.keysNotFinal() == 0
+                || (atOnce
+                        && space.keys().revived().keys() == 0
+                        && !space.keys().backups().canBringBack(destroyed));
+        if (!destroyed.isEmpty() && !forgotten) {
+            custody.untilFinal().forEach(step -> notes.add("The destroyed keys are not final yet. " + step));
+        }
+        return new ErasureReceipt(
+                request.id(),
+                request.at(),
+                request.reason(),
+                gone,
+                left.kept(),
+                destroyed.size(),
+                notes,
+                !destroyed.isEmpty() && forgotten && copies.isEmpty(),
+                copies);
+    }
+
+    /** Backups can read a purged value for as long as its key waits to be destroyed. */
+    public boolean keysWait(LegalRequest request) {
+        return space.sql()
+                        .number(
+                                "select count(*) from " + space.tenureTables().table(TenureTable.DOOMED_KEY)
+                                        + " k join "
+                                        + space.tenureTables().table(TenureTable.ORDER_ROW)
+                                        + " r on r.row_id = k.row_id where k.key_id > 0 and r.order_id = ?",
+                                request.id())
+                > 0;
+    }
+
+    /** Adds to the last argument the values that neither went nor wait to go. */
+    private List<Purged> gone(ErasureScope scope, Map<Long, TrackedRow> rows, Set<Long> surviving, Set<String> lapsed) {
+        SweepTotals gone = new SweepTotals();
+        for (ErasureScope.Group group : scope.groups()) {
+            PolicedTable then = space.history().apply(group.catalog()).table(group.table());
+            for (long id : group.rows()) {
+                TrackedRow row = rows.get(id);
+                List<Segment> went = new ArrayList<>();
+                for (Segment segment : then.segments()) {
+                    if (!group.segments().contains(segment.id()) || (row != null && stillHolds(row, segment))) {
+                        continue;
+                    }
+                    if (!scope.atOnce() && hasLapsed(then, row, segment, surviving)) {
+                        then.attributes(segment.columns())
+                                .forEach(attribute -> lapsed.add(then.facts().label() + "." + attribute));
+                    } else {
+                        went.add(segment);
+                    }
+                }
+                TrackedRow named = TrackedRow.fresh(id, then, RowKey.NONE);
+                gone.purged(
+                        then,
+                        went.stream()
+                                .flatMap(segment -> segment.columns().stream())
+                                .toList(),
+                        went.contains(then.rowSegment()),
+                        group.live() ? named : named.deleted(),
+                        PurgeDates.ERASURE);
+            }
+        }
+        return gone.report(space.now()).purged();
+    }
+
+    /** A value that was written since is not the erased one. */
+    private boolean stillHolds(TrackedRow row, Segment erased) {
+        return space.table(row).segments().stream()
+                .filter(segment ->
+                        segment.id() == erased.id() || segment.replaces().contains(erased.id()))
+                .anyMatch(segment -> row.holds(segment) && row.state(segment).erased());
+    }
+
+    /** A purge takes a row's keys out of its entry, so one that is still there shows that none came. Of a table that is no longer policed, only the keys tell. */
+    private boolean hasLapsed(PolicedTable then, @Nullable TrackedRow row, Segment erased, Set<Long> surviving) {
+        if (space.catalog().tables().stream().noneMatch(table -> table.id() == then.id())) {
+            return !surviving.isEmpty();
+        }
+        return row != null
+                && space.table(row).segments().stream()
+                        .filter(segment -> segment.id() == erased.id()
+                                || segment.replaces().contains(erased.id()))
+                        .anyMatch(segment ->
+                                !Collections.disjoint(row.state(segment).recordKeys(), surviving));
+    }
+
+    private List<Purged> goneFrom(Collection<TrackedRow> rows) {
+        SweepTotals gone = new SweepTotals();
+        for (TrackedRow row : rows) {
+            PolicedTable table = space.table(row);
+            gone.purged(
+                    table,
+                    table.segments().stream()
+                            .filter(segment -> segment.sealed() && !row.holds(segment))
+                            .flatMap(segment -> segment.columns().stream())
+                            .toList(),
+                    false,
+                    row,
+                    "");
+        }
+        return gone.report(space.now()).purged();
+    }
+}

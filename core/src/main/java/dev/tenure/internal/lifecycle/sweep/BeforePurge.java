@@ -1,0 +1,11 @@
+package dev.tenure.internal.lifecycle.sweep;
+
+import dev.tenure.internal.policy.model.PurgedRows;
+import dev.tenure.internal.storage.shadow.Workspace;
+
+/** Is told of live rows just before they lose values, in the purge's transaction. By throwing, it keeps them for the next sweep. */
+public interface BeforePurge {
+    BeforePurge NOTHING = (space, rows) -> {};
+
+    void act(Workspace space, PurgedRows rows);
+}

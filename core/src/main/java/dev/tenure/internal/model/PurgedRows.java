@@ -1,6 +1,0 @@
-package dev.tenure.internal.model;
-
-import java.util.List;
-
-/** Live rows of an entity's main table that lost the same attributes for the same cause, or went whole. */
-public record PurgedRows(PolicedTable table, List<RowKey> keys, List<String> attributes, boolean whole, String cause) {}

@@ -1,9 +1,0 @@
-package dev.tenure.internal.model;
-
-/**
- * A link between two policed tables, which the locator follows by row id.
- *
- * @param required whether the child cannot exist with NULL in its place
- * @param byRowId whether shadows hold the parent's row id in place of its key, because that key can be purged
- */
-public record Reference(int id, Link link, Role role, boolean required, boolean subject, boolean byRowId) {}

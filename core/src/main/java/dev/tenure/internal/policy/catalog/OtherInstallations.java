@@ -1,0 +1,49 @@
+package dev.tenure.internal.policy.catalog;
+
+import dev.tenure.internal.database.jdbc.DatabaseException;
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Schema;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.policy.model.PolicedTable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The installations in other schemas of the same database. */
+public record OtherInstallations(Sql sql, TenureTables tenureTables, Schema schema) {
+    /** A quick look, which needs no schema. */
+    public static boolean exist(Sql sql, TenureTables tenureTables) {
+        return sql.number(
+                        "SELECT COUNT(*) FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ? AND TABLE_SCHEMA <> ?",
+                        tenureTables.name(TenureTable.CATALOG).name(),
+                        tenureTables.schema())
+                > 0;
+    }
+
+    public List<TenureTables> homes() {
+        String catalog = tenureTables.name(TenureTable.CATALOG).name();
+        return schema.tables().keySet().stream()
+                .filter(table -> table.name().equals(catalog) && !table.schema().equals(tenureTables.schema()))
+                .map(table -> new TenureTables(tenureTables.dialect(), table.schema()))
+                .toList();
+    }
+
+    /** Each table that one of them polices, as far as this role may read their catalogs. */
+    public Map<TableName, TenureTables> policed() {
+        Map<TableName, TenureTables> policed = new HashMap<>();
+        for (TenureTables other : homes()) {
+            CatalogStore store = new CatalogStore(sql, other);
+            try {
+                sql.atomically(() -> store.newest() == 0
+                                ? List.<PolicedTable>of()
+                                : store.read(store.newest()).tables())
+                        .forEach(table -> policed.put(table.name(), other));
+            } catch (DatabaseException e) {
+                if (!e.denied()) {
+                    throw e;
+                }
+            }
+        }
+        return policed;
+    }
+}

@@ -1,0 +1,30 @@
+package dev.tenure.internal.policy.model;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** The names by which a user may mean a column. */
+public final class ColumnNames {
+    private ColumnNames() {}
+
+    /** The column or its attribute, alone or after its table or entity, in any letter case. An embeddable, table or entity stands for all that is in it. */
+    public static boolean matches(String given, TableFacts table, String column) {
+        return matches(given, table, List.of(), column);
+    }
+
+    /** The same, where the names of the entity's superclasses stand for it too. */
+    public static boolean matches(String given, TableFacts table, List<String> superclasses, String column) {
+        String wanted = given.strip().toLowerCase(Locale.ROOT) + ".";
+        return Stream.concat(
+                        superclasses.stream().map(name -> name + "."),
+                        Stream.of(
+                                "",
+                                table.label() + ".",
+                                table.table().name() + ".",
+                                table.table().schema() + "." + table.table().name() + "."))
+                .anyMatch(prefix -> Stream.of(column, table.attributes().getOrDefault(column, column))
+                        .anyMatch(name ->
+                                (prefix + name + ".").toLowerCase(Locale.ROOT).startsWith(wanted)));
+    }
+}

@@ -1,0 +1,13 @@
+package dev.tenure.internal.policy.model;
+
+import dev.tenure.internal.database.model.LinkStep;
+import dev.tenure.internal.database.model.TableName;
+import java.util.List;
+
+/** A column that a date depends on, and the way to it from the record's root. */
+public record DateInput(List<LinkStep> path, String column) {
+
+    public TableName table(TableName root) {
+        return path.isEmpty() ? root : path.get(path.size() - 1).to();
+    }
+}

@@ -1,0 +1,70 @@
+package dev.tenure.internal.schema.adoption;
+
+import dev.tenure.TenureException;
+import dev.tenure.Verification;
+import dev.tenure.internal.database.dump.Publication;
+import dev.tenure.internal.database.dump.Replication;
+import dev.tenure.internal.policy.catalog.CatalogStore;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.model.CatalogDefinition;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.List;
+import java.util.Optional;
+
+/** Keeps the publication in step with the catalog, in a database that has one. */
+public record ReplicaPublication(Workspace space) {
+    /** In the transaction that stores a catalog, so that no row is both policed and published. */
+    void withdraw(CatalogDefinition next) {
+        existing(next).ifPresent(publication -> {
+            space.tenureTables().dialect().lockSetup(space.sql());
+            publication.withdraw();
+        });
+    }
+
+    /** A failure stops no application: nothing reaches the replica until its own update has put this right. */
+    void keepCurrent() {
+        if (faults().isEmpty()) {
+            return;
+        }
+        try {
+            space.sql().atomically(this::update);
+        } catch (TenureException e) {
+            System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, e.getMessage());
+        }
+    }
+
+    /** Creates it if need be. Returns the catalog that it now fits. */
+    public CatalogDefinition update() {
+        space.tenureTables().dialect().lockSetup(space.sql());
+        // Another node may have changed the policies while this one waited for the lock.
+        CatalogStore store = new CatalogStore(space.sql(), space.tenureTables());
+        CatalogDefinition newest = store.read(store.newest());
+        space.unguarded(publication(newest)::update);
+        return newest;
+    }
+
+    public List<Verification.Difference> faults() {
+        return existing(space.catalog().definition()).map(Publication::faults).orElse(List.of());
+    }
+
+    public Publication publication(CatalogDefinition definition) {
+        return replication(space.tenureTables())
+                .publication(space.sql(), space.tenureTables().notBackedUp(definition));
+    }
+
+    public static Replication replication(TenureTables tenureTables) {
+        return tenureTables
+                .dialect()
+                .replication()
+                .orElseThrow(() -> new TenureException(
+                        "Only PostgreSQL can be backed up through a replica. Use `tenure backup --out FILE`."));
+    }
+
+    private Optional<Publication> existing(CatalogDefinition definition) {
+        return space.tenureTables()
+                .dialect()
+                .replication()
+                .map(supported -> publication(definition))
+                .filter(Publication::exists);
+    }
+}

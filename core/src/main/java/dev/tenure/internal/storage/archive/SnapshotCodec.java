@@ -1,0 +1,88 @@
+package dev.tenure.internal.storage.archive;
+
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.format.Decoder;
+import dev.tenure.internal.storage.format.Encoder;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * The bytes of a snapshot since version 3: the whole record in one piece. Tables and columns are named by their ids in the catalog of the
+ * day, every version of which is kept and backed up.
+ */
+record SnapshotCodec(Workspace space) {
+    /** So that the length does not confirm a guess of a short value. */
+    private static final int PADDING = 32;
+
+    byte[] encode(StoredSnapshot snapshot) {
+        StoredSnapshot.Header header = snapshot.header();
+        Encoder out = new Encoder()
+                .count(space.catalog().version())
+                .count(header.transaction())
+                .value(header.policy())
+                .value(header.rule())
+                .moment(header.takenAt())
+                .moment(header.until());
+        return out.each(
+                        snapshot.rows(),
+                        row -> out.count(row.tableId())
+                                .count(row.rowId())
+                                .each(row.key().parts(), out::value)
+                                .count(row.values().copies())
+                                .each(
+                                        row.columnIds().entrySet(),
+                                        column -> out.count(column.getValue())
+                                                .value(row.values().get(column.getKey())))
+                                .each(row.parents(), out::count)
+                                .each(row.subjects(), out::count))
+                .toPaddedBytes(PADDING);
+    }
+
+    StoredSnapshot decode(long id, byte[] bytes) {
+        Decoder in = new Decoder(bytes);
+        int version = in.size();
+        Catalog catalog = version == space.catalog().version()
+                ? space.catalog()
+                : space.history().apply(version);
+        long transaction = in.count();
+        String policy = in.name();
+        String rule = in.name();
+        Instant takenAt = Objects.requireNonNull(in.moment());
+        Instant until = Objects.requireNonNull(in.moment());
+        return StoredSnapshot.of(
+                id, transaction, policy, rule, takenAt, until, in.list(() -> row(in, catalog.table(in.size()))));
+    }
+
+    private static StoredSnapshot.Row row(Decoder in, PolicedTable table) {
+        long rowId = in.count();
+        RowKey key = new RowKey(in.list(in::value));
+        int copies = in.size();
+        Map<String, String> values = new LinkedHashMap<>();
+        Map<String, Integer> ids = new LinkedHashMap<>();
+        for (int left = in.size(); left > 0; left--) {
+            int id = in.size();
+            String name = table.columns().stream()
+                    .filter(column -> column.id() == id)
+                    .findFirst()
+                    .orElseThrow()
+                    .name();
+            ids.put(name, id);
+            values.put(name, in.value());
+        }
+        return new StoredSnapshot.Row(
+                table.id(),
+                rowId,
+                table.name(),
+                key,
+                new RowValues(values, copies),
+                ids,
+                in.list(in::count),
+                in.list(in::count));
+    }
+}

@@ -1,0 +1,69 @@
+package dev.tenure.internal.storage.shadow;
+
+import dev.tenure.internal.database.dialect.BoundRows;
+import dev.tenure.internal.database.dialect.Dialect;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.CoveredColumns;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.format.Sealer;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The codec and the statements of one policed table, made once for each version of the catalog. */
+final class CompiledTable {
+    /** Those of one catalog, by table id. */
+    private record All(Map<Integer, CompiledTable> byId) {}
+
+    final PolicedTable table;
+    final Sealer sealer;
+    final String shadows;
+    final BoundRows.Template insertShadows;
+    final BoundRows.Template updateShadows;
+    final BoundRows.Template upsertShadows;
+
+    /** The ids of the table's covers. A locator entry names one by its place here. */
+    final List<String> covers;
+
+    /** The statements of {@link RowLookup}, by their kind. */
+    final Map<Object, BoundRows.Template> lookups = new ConcurrentHashMap<>();
+
+    private CompiledTable(Catalog catalog, PolicedTable table, Dialect dialect) {
+        this.table = table;
+        this.sealer = new Sealer(table);
+        this.shadows = dialect.quote(table.shadow());
+        BoundRows.Shape shape = new BoundRows.Shape(
+                dialect,
+                "row_id, layout, segments",
+                BoundRows.Type.BIGINT,
+                BoundRows.Type.INTEGER,
+                BoundRows.Type.BYTES);
+        this.insertShadows = shape.insertInto(shadows);
+        this.updateShadows = shape.update(dialect, shadows);
+        this.upsertShadows = shape.upsert(dialect, shadows);
+        this.covers = catalog.covers(table.name()).stream()
+                .map(CoveredColumns::id)
+                .sorted()
+                .toList();
+    }
+
+    /** For a table as one of the catalog's versions has it. */
+    static CompiledTable of(Workspace space, int table, int layout) {
+        Catalog catalog = layout <= space.catalog().version()
+                        && space.catalog().table(table).layout() == layout
+                ? space.catalog()
+                : space.history().apply(layout);
+        Map<Integer, CompiledTable> byId = catalog.compiled(All.class, any -> new All(new ConcurrentHashMap<>())).byId;
+        CompiledTable known = byId.get(table);
+        return known != null
+                ? known
+                : byId.computeIfAbsent(
+                        table,
+                        id -> new CompiledTable(
+                                catalog, catalog.table(id), space.tenureTables().dialect()));
+    }
+
+    static CompiledTable of(Workspace space, PolicedTable table) {
+        return of(space, table.id(), table.layout());
+    }
+}

@@ -1,0 +1,145 @@
+package dev.tenure.internal.write.settle;
+
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.storage.format.TrackedRow;
+import jakarta.annotation.Nullable;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Notes of which rows may have changed. They say where to look; the rows themselves say what happened. */
+public final class ChangedRows {
+
+    /** Some of a table's rows: those whose columns hold one of the noted values. */
+    record Selection(TableName table, List<String> columns) {}
+
+    /** One row. */
+    record Identity(TableName table, RowKey key) {
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Identity row && key.equals(row.key) && table.equals(row.table);
+        }
+
+        @Override
+        public int hashCode() {
+            return table.name().hashCode() + key.hashCode();
+        }
+    }
+
+    private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
+    private List<TrackedRow> entries = List.of();
+    private final Set<Long> ids = new LinkedHashSet<>();
+
+    private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
+    private final Set<Identity> inserted = new HashSet<>();
+    private final Map<Identity, Long> reinstated = new HashMap<>();
+    private final Set<Identity> updated = new HashSet<>();
+    private final Set<Identity> deleted = new HashSet<>();
+    private final Set<Identity> replaced = new HashSet<>();
+
+    /** The rows whose key, or whose columns of one reference, hold this value. */
+    public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
+        selections
+                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>())
+                .add(value);
+        return this;
+    }
+
+    /** The same for many values. */
+    public ChangedRows rows(TableName table, List<String> columns, Collection<RowKey> values) {
+        selections
+                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size()))
+                .addAll(values);
+        return this;
+    }
+
+    public ChangedRows tracked(Collection<Long> rowIds) {
+        ids.addAll(rowIds);
+        return this;
+    }
+
+    /** Rows whose locator entries have just been read, as they are stored. It is for a comparison, and takes no other notes beside it. */
+    public static ChangedRows ofEntries(List<TrackedRow> entries) {
+        ChangedRows notes = new ChangedRows();
+        notes.entries = entries;
+        return notes;
+    }
+
+    List<TrackedRow> entries() {
+        return entries;
+    }
+
+    /** Says that this transaction updated a noted row, and so holds its lock. */
+    public void updated(TableName table, RowKey key) {
+        updated.add(new Identity(table, key));
+    }
+
+    /** Says that this transaction inserted a noted row. After a delete, that is a new row under an old key. */
+    public void inserted(TableName table, RowKey key) {
+        Identity row = new Identity(table, key);
+        inserted.add(row);
+        if (deleted.contains(row)) {
+            replaced.add(row);
+        }
+    }
+
+    /** Says that this transaction deleted a noted row. */
+    public void deleted(TableName table, RowKey key) {
+        deleted.add(new Identity(table, key));
+    }
+
+    /** Says that a noted row is a deleted one put back, which carries on under its old id. */
+    public void reinstated(TableName table, RowKey key, long rowId) {
+        reinstated.put(new Identity(table, key), rowId);
+    }
+
+    @Nullable
+    Long formerId(Identity row) {
+        return reinstated.get(row);
+    }
+
+    public boolean isEmpty() {
+        return selections.isEmpty() && ids.isEmpty() && entries.isEmpty();
+    }
+
+    Map<Selection, Set<RowKey>> selections() {
+        return selections;
+    }
+
+    /** For a replay: each row as its transaction left it, in place of the live one; empty if it was deleted. */
+    Map<Identity, Optional<RowValues>> versions() {
+        return versions;
+    }
+
+    Set<Long> ids() {
+        return ids;
+    }
+
+    boolean isInserted(Identity row) {
+        return inserted.contains(row);
+    }
+
+    boolean isDeleted(Identity row) {
+        return deleted.contains(row);
+    }
+
+    boolean reinstates() {
+        return !reinstated.isEmpty();
+    }
+
+    boolean isWritten(Identity row) {
+        return inserted.contains(row) || updated.contains(row);
+    }
+
+    boolean isReplaced(Identity row) {
+        return replaced.contains(row);
+    }
+}

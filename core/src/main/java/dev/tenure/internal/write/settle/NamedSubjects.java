@@ -1,0 +1,137 @@
+package dev.tenure.internal.write.settle;
+
+import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.database.model.Link;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.policy.compiler.PurgedValues;
+import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+
+/** Links rows to the data subjects that they name by a unique column. A link stays while the row's own value does, whatever becomes of the subject's. */
+record NamedSubjects(Workspace space, WorkingSet rows, SettleMode mode) {
+    private record Named(List<Reference> references) {
+        static Named of(Catalog catalog) {
+            return new Named(catalog.tables().stream()
+                    .flatMap(table -> table.references().stream())
+                    .filter(reference -> !reference.link().holdsKey()
+                            || (reference.subject() && !catalog.carriesDates(reference.link())))
+                    .toList());
+        }
+    }
+
+    void link() {
+        for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
+            if (reference.link().holdsKey()) {
+                keepDeleted(reference);
+            } else {
+                link(reference);
+            }
+        }
+    }
+
+    /** With no foreign key, a row can outlive its subject. It does not pass to whoever gets that id next. */
+    private void keepDeleted(Reference reference) {
+        Map<RowChange, Long> former = new LinkedHashMap<>();
+        for (RowChange change : rows.of(reference.link().child())) {
+            if (change.wasRead()
+                    && !change.inserted()
+                    && change.unlinked(reference)
+                    && !change.changed(reference.link().columns())) {
+                former.put(
+                        change,
+                        Objects.requireNonNull(
+                                Objects.requireNonNull(change.before()).links().get(reference.id())));
+            }
+        }
+        if (former.isEmpty()) {
+            return;
+        }
+        Map<Long, TrackedRow> subjects = rows.pending().rows(List.copyOf(former.values()));
+        former.forEach((change, id) -> {
+            TrackedRow subject = subjects.get(id);
+            if (subject != null
+                    && !subject.live()
+                    && subject.key().equals(change.values().key(reference.link().columns()))) {
+                set(change, reference, id);
+            }
+        });
+    }
+
+    /** What a purge left names nobody, even if somebody has that name. */
+    private static boolean isPurged(RowChange change, Reference reference) {
+        String column = reference.link().columns().get(0);
+        return change.after().state(change.table().segmentOf(reference)).purged()
+                && PurgedValues.looksPurged(
+                        change.table(), column, change.values().get(column));
+    }
+
+    private void link(Reference reference) {
+        List<String> columns = reference.link().columns();
+        List<RowChange> read = rows.of(reference.link().child()).stream()
+                .filter(RowChange::wasRead)
+                .toList();
+        Set<Long> known = rows.pending()
+                .rows(read.stream()
+                        .map(change -> change.after().links().get(reference.id()))
+                        .filter(Objects::nonNull)
+                        .toList())
+                .keySet();
+        List<RowChange> open = new ArrayList<>();
+        for (RowChange change : read) {
+            Long linked = change.after().links().get(reference.id());
+            boolean same = change.before() != null && !change.changed(columns);
+            boolean names = change.values().get(columns.get(0)) != null && !isPurged(change, reference);
+            if (!(same && linked != null && known.contains(linked) && names)) {
+                set(change, reference, null);
+                // A subject who comes later is no write of this row, so only a repair looks again, as before each
+                // erasure and hold.
+                if (names && mode.followsData() && (!same || change.migrated() || mode == SettleMode.REPAIR)) {
+                    open.add(change);
+                }
+            }
+        }
+        Map<RowKey, Long> subjects = open.isEmpty()
+                ? Map.of()
+                : find(
+                        reference.link(),
+                        open.stream()
+                                .map(change -> change.values().key(columns))
+                                .toList());
+        open.forEach(
+                change -> set(change, reference, subjects.get(change.values().key(columns))));
+    }
+
+    /** The row id of the live subject with each value, if there is one. */
+    private Map<RowKey, Long> find(Link link, List<RowKey> values) {
+        PolicedTable table = space.catalog().table(link.parent());
+        List<String> by = List.of(Objects.requireNonNull(link.by()));
+        Map<RowKey, RowValues> live = space.liveRows().read(table, by, values, RowLockMode.NONE);
+        Map<RowKey, TrackedRow> tracked =
+                new HashMap<>(space.locator().asStored().live(table, live.keySet()));
+        rows.of(table.name()).stream()
+                .map(RowChange::after)
+                .filter(TrackedRow::live)
+                .forEach(row -> tracked.put(row.key(), row));
+        Map<RowKey, Long> ids = new HashMap<>();
+        live.forEach((key, subject) ->
+                Optional.ofNullable(tracked.get(key)).ifPresent(row -> ids.put(subject.key(by), row.id())));
+        return ids;
+    }
+
+    private static void set(RowChange change, Reference reference, @Nullable Long subject) {
+        change.become(change.after().withLinks(change.after().links().with(reference.id(), subject)));
+    }
+}

@@ -1,0 +1,96 @@
+package dev.tenure.internal.write.settle;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tenure.TenureException;
+import dev.tenure.TenureSettings;
+import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.RowValues;
+import dev.tenure.internal.database.model.ValueKind;
+import dev.tenure.internal.storage.format.OpenShadow;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.Shadows;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+
+/** Writes the new shadows and locator entries of the rows that differ. */
+record Resealing(Workspace space, WorkingSet rows, SettleMode mode) {
+
+    void replace(List<RowChange> differing) {
+        for (RowChange change : differing) {
+            if (change.after().live() && !change.wasRead() && !change.faults().isEmpty()) {
+                RowKey lookup = change.table().lookupOf(change.after().key());
+                RowValues live = space.liveRows()
+                        .read(change.table(), change.table().lookup(), List.of(lookup), RowLockMode.NONE)
+                        .get(change.after().key());
+                change.opened(Objects.requireNonNull(change.shadow()), live != null ? live : change.values());
+            }
+            if (mode == SettleMode.WRITE && change.wasRead()) {
+                checkSize(change);
+            }
+        }
+        new KeyChoice(space, rows).assign(differing);
+        Shadows shadows = space.shadows();
+        Map<Long, RowChange> stale = new HashMap<>();
+        List<TrackedRow> sealed = new ArrayList<>();
+        List<TrackedRow> before = new ArrayList<>();
+        List<TrackedRow> after = new ArrayList<>();
+        for (RowChange change : differing) {
+            if (!change.shadowIsCurrent(shadows)) {
+                stale.put(change.after().id(), change);
+                sealed.add(change.after());
+            }
+            if (!change.after().equals(change.stored())) {
+                after.add(change.after());
+                if (change.stored() != null) {
+                    before.add(change.stored());
+                }
+            }
+        }
+        Function<TrackedRow, RowChange> changeOf = row -> Objects.requireNonNull(stale.get(row.id()));
+        space.byTable(sealed)
+                .forEach((table, group) ->
+                        shadows.write(table, group, row -> changeOf.apply(row).values(), existing(group, changeOf)));
+        if (!after.isEmpty()) {
+            space.locator().write(before, after);
+        }
+    }
+
+    private static Shadows.Existing existing(List<TrackedRow> rows, Function<TrackedRow, RowChange> changeOf) {
+        int fresh = 0;
+        int opened = 0;
+        for (TrackedRow row : rows) {
+            OpenShadow shadow = changeOf.apply(row).shadow();
+            fresh += changeOf.apply(row).before() == null ? 1 : 0;
+            opened += shadow != null && shadow.faults().isEmpty() ? 1 : 0;
+        }
+        return fresh == rows.size()
+                ? Shadows.Existing.NONE
+                : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN;
+    }
+
+    private void checkSize(RowChange change) {
+        if (3 * change.values().characters() <= space.maxRowBytes()) {
+            return;
+        }
+        long bytes = change.table().stored().stream()
+                .mapToLong(column -> {
+                    String text = Objects.requireNonNullElse(change.values().get(column.name()), "");
+                    return column.kind() == ValueKind.BINARY || column.kind() == ValueKind.LARGE_OBJECT
+                            ? text.length() / 2
+                            : text.getBytes(UTF_8).length;
+                })
+                .sum();
+        if (bytes > space.maxRowBytes()) {
+            throw new TenureException("A row of " + change.table().name() + " is above the limit of "
+                    + space.maxRowBytes() + " bytes, so the write was"
+                    + " rolled back. Store less in one row, or raise " + TenureSettings.MAX_ROW_BYTES + ".");
+        }
+    }
+}

@@ -1,0 +1,242 @@
+package dev.tenure.internal.write.settle;
+
+import dev.tenure.internal.database.model.LinkStep;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.policy.model.Anchor;
+import dev.tenure.internal.policy.model.CoveredColumns;
+import dev.tenure.internal.policy.model.DateInput;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.policy.model.Rule;
+import dev.tenure.internal.policy.schedule.RowClock;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.InheritedDates;
+import dev.tenure.internal.storage.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Sets the clocks of records' roots: those that were written, and those whose dates are read from a row that was. */
+record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
+
+    void move(Rule rule) {
+        CoveredColumns cover = rule.root();
+        PolicedTable table = space.catalog().table(cover.table());
+        Set<RowChange> roots = new LinkedHashSet<>();
+        for (RowChange row : rows.of(table.name())) {
+            if (row.wasRead()) {
+                roots.add(row);
+            }
+        }
+        for (DateInput input : space.catalog().relatedInputs(rule)) {
+            roots.addAll(rows.add(dependents(rule, input)));
+        }
+        roots.removeIf(root -> !root.after().live());
+        ClockReader reader = new ClockReader(space);
+        Map<RowKey, RowClock> readings = new HashMap<>();
+        List<RowKey> unread = new ArrayList<>();
+        for (RowChange root : roots) {
+            RowKey key = root.after().key();
+            RowClock own = root.wasRead() ? reader.readOwn(rule, table, root.values()) : null;
+            if (own != null) {
+                readings.put(key, own);
+            } else {
+                unread.add(key);
+            }
+        }
+        readings.putAll(new RootClockReadings(space, rule, mode).live(unread));
+        if (mode == SettleMode.REPLAY) {
+            // The live tables are ahead of the journal, so a root is read from its journalled values, and only if it
+            // must be.
+            List<String> inputs = rule.draft().inputs().stream()
+                    .flatMap(input -> input.path().isEmpty()
+                            ? Stream.of(input.column())
+                            : input.path().get(0).link().columns().stream())
+                    .toList();
+            for (RowChange root : List.copyOf(roots)) {
+                RowKey key = root.after().key();
+                if (root.wasRead() && (root.inserted() || root.changed(inputs))) {
+                    readings.compute(
+                            key,
+                            (k, live) -> new RootClockReadings(space, rule, mode)
+                                    .version(root.values())
+                                    .get(key));
+                } else if (root.wasRead() || !readings.containsKey(key)) {
+                    roots.remove(root);
+                }
+            }
+        }
+        roots.forEach(root -> root.become(root.after()
+                .withClock(
+                        cover.id(),
+                        next(
+                                space,
+                                mode,
+                                rule,
+                                root.after(),
+                                readings.get(root.after().key())))));
+        for (RowChange root : rows.of(table.name())) {
+            RowClock clock = root.after().clocks().get(cover.id());
+            if (clock != null && !root.after().live()) {
+                boolean purged = mode == SettleMode.PURGE
+                        && rule.fragile()
+                        && !root.after().waitsFor(cover.id(), table);
+                root.become(root.after()
+                        .withClock(
+                                cover.id(), purged ? RowClock.of(null, false).asSpent() : clock.started(space.now())));
+            }
+        }
+    }
+
+    /** A root's clock, given what the live tables say now. */
+    static @Nullable RowClock next(
+            Workspace space, SettleMode mode, Rule rule, TrackedRow root, @Nullable RowClock read) {
+        RowClock clock = root.clocks().get(rule.root().id());
+        if (read == null) {
+            return null;
+        }
+        RowClock reading = read.reading(read.anchor());
+        if (clock == null) {
+            return mode == SettleMode.RESTORE && rule.fragile() ? reading.asSpent() : reading;
+        }
+        Anchor first = rule.draft().anchor();
+        Anchor fallback = first == null || read.seenAnchor() != null ? null : first.orElse();
+        if (mode.followsData()) {
+            return fallback != null && clock.outlivesItsAnchor()
+                    ? besideFallback(space, rule, fallback, clock, reading)
+                    : clock.following(reading);
+        }
+        if (mode == SettleMode.RESTORE
+                && !Objects.equals(clock.anchor(), reading.anchor())
+                && isParentsAnchor(space, rule, root)) {
+            return new RowClock(
+                    reading.anchor(), clock.matches(), clock.spent(), reading.anchor(), reading.seenInputs());
+        }
+        // Once nothing in the row waits for the date, keeping it would only keep a purged anchor.
+        return clock.agreesWith(reading) || root.waitsFor(rule.root().id(), space.table(root))
+                ? clock.ignoring(
+                        fallback != null
+                                        && clock.anchor() != null
+                                        && !Objects.equals(clock.anchor(), reading.anchor())
+                                        && isLasting(space, rule, fallback)
+                                ? reading.reading(null)
+                                : reading)
+                : reading.asSpent();
+    }
+
+    /**
+     * A fallback does not replace a first anchor that only a purge removed. Where the purge may have removed the fallback instead, a new one
+     * counts if it is later, so that nothing goes too soon either way.
+     */
+    private static RowClock besideFallback(
+            Workspace space, Rule rule, Anchor fallback, RowClock clock, RowClock reading) {
+        if (isLasting(space, rule, fallback)) {
+            return clock.ignoring(clock.reading(null)).following(reading.reading(null));
+        }
+        Instant read = reading.anchor();
+        return read != null && read.isAfter(Objects.requireNonNull(clock.anchor()))
+                ? clock.following(reading)
+                : clock.ignoring(clock.reading(read)).following(reading);
+    }
+
+    private static boolean isLasting(Workspace space, Rule rule, Anchor anchor) {
+        return anchor.input().path().isEmpty()
+                && !space.catalog()
+                        .purgeable(space.catalog().table(rule.draft().table()))
+                        .contains(anchor.input().column());
+    }
+
+    /** A backup may hold a row that had yet to be given its parent's anchor. The parent's own is right, unless a purge may have left it. */
+    private static boolean isParentsAnchor(Workspace space, Rule rule, TrackedRow root) {
+        if (!InheritedDates.followsParent(space.catalog(), rule)) {
+            return false;
+        }
+        DateInput input = Objects.requireNonNull(rule.draft().anchor()).input();
+        return space.graph().asStored().followLive(List.of(root), input.path()).of(root).stream()
+                .anyMatch(parent -> space.table(parent).segments().stream()
+                        .noneMatch(segment -> segment.columns().contains(input.column())
+                                && segment.sealed()
+                                && !parent.holds(segment)));
+    }
+
+    /** Keeps a parent's new anchor in its own entry, and returns whether that is enough, so that its rows can follow later. */
+    private boolean leavesForFollowers(Rule rule, DateInput input, RowChange parent) {
+        Anchor anchor = rule.draft().anchor();
+        if (anchor == null || !anchor.input().equals(input) || !InheritedDates.followsParent(space.catalog(), rule)) {
+            return false;
+        }
+        ClockReader reader = new ClockReader(space);
+        RowClock is = RowClock.of(reader.anchor(anchor, parent.table(), parent.values()), true);
+        parent.become(parent.after()
+                .withClock(
+                        new InheritedDates(space).movedAnchor(rule),
+                        mode.followsData() ? InheritedDates.mark(is.anchor()) : null));
+        if (!mode.followsData() || !parent.faults().isEmpty() || rule.purges()) {
+            return mode.followsData() && parent.faults().isEmpty();
+        }
+        // A retention that is shortened archives each of its rows first.
+        RowClock was = RowClock.of(
+                reader.anchor(
+                        anchor,
+                        parent.table(),
+                        Objects.requireNonNull(parent.shadow()).values()),
+                true);
+        Instant until = space.schedule().retainedUntil(rule.policy(), is);
+        return was.anchor() == null
+                ? !rule.fragile() && until.isAfter(space.now())
+                : !until.isBefore(space.schedule().retainedUntil(rule.policy(), was));
+    }
+
+    /** The roots from which an input's path leads, or led, through a row that changed in a way that matters to it. */
+    private Collection<TrackedRow> dependents(Rule rule, DateInput input) {
+        List<TrackedRow> roots = new ArrayList<>();
+        List<LinkStep> path = input.path();
+        for (int depth = 1; depth <= path.size(); depth++) {
+            LinkStep step = path.get(depth - 1);
+            boolean last = depth == path.size();
+            List<Reference> links = path.subList(depth - 1, last ? depth : depth + 1).stream()
+                    .map(s -> space.catalog().reference(s.link()))
+                    .filter(reference -> reference.link().child().equals(step.to()))
+                    .toList();
+            List<RowChange> changed = rows.of(step.to()).stream()
+                    .filter(row -> row.inserted()
+                            || row.deleted()
+                            || (last
+                                    && row.wasRead()
+                                    && (row.changed(List.of(input.column()))
+                                            || !row.faults().isEmpty()
+                                            || row.table()
+                                                    .column(input.column())
+                                                    .generated())
+                                    && !leavesForFollowers(rule, input, row))
+                            || links.stream().anyMatch(row::relinked))
+                    .toList();
+            List<LinkStep> back = LinkStep.back(path.subList(0, depth));
+            roots.addAll(rows.stored()
+                    .followLive(
+                            changed.stream()
+                                    .map(RowChange::before)
+                                    .filter(Objects::nonNull)
+                                    .toList(),
+                            back)
+                    .all());
+            roots.addAll(rows.pending()
+                    .followLive(
+                            changed.stream()
+                                    .filter(row -> step.down() || !row.inserted())
+                                    .map(RowChange::after)
+                                    .toList(),
+                            back)
+                    .all());
+        }
+        return roots;
+    }
+}

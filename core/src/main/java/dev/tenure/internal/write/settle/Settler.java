@@ -1,0 +1,221 @@
+package dev.tenure.internal.write.settle;
+
+import dev.tenure.TenureException;
+import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.policy.model.Rule;
+import dev.tenure.internal.storage.archive.ArchivedInTransaction;
+import dev.tenure.internal.storage.archive.Archiver;
+import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.LargeObjects;
+import dev.tenure.internal.storage.shadow.Shadows;
+import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+
+/** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
+public record Settler(Workspace space, ArchivedInTransaction archived) {
+
+    private static final int MAX_ATTEMPTS = 20;
+
+    /** While slices are resealed, the shadows show a state that never was, so nothing is archived from them. */
+    private enum Pass {
+        ARCHIVE,
+        RESEAL,
+        BOTH
+    }
+
+    /** For work that is a transaction of its own. */
+    public Settler(Workspace space) {
+        this(space, new ArchivedInTransaction());
+    }
+
+    public List<RowDifference> settle(ChangedRows changed, SettleMode mode) {
+        return settle(changed, mode, UnaryOperator.identity(), Set.of());
+    }
+
+    /**
+     * Settles rows, and returns those that differed, unless the application wrote them.
+     *
+     * @param edit marks segments of the noted rows as purged, erased or in need of a record key
+     * @param gone the ids of rows that were purged whole, and leave no tombstone
+     */
+    public List<RowDifference> settle(
+            ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        return settle(changed, mode, edit, gone, Pass.BOTH);
+    }
+
+    /**
+     * For just before a commit. A trigger that waits for it could wait for a row whose writer waits for a lock that settling has taken, so
+     * where settling locks rows of others, such triggers run first.
+     */
+    public void runDeferredTriggers() {
+        if (!RowLocks.Plan.of(space.catalog()).shared().isEmpty()) {
+            space.tenureTables().dialect().runDeferred(space.sql());
+        }
+    }
+
+    /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
+    public void settleInSlices(List<Supplier<ChangedRows>> slices) {
+        for (Pass pass : List.of(Pass.ARCHIVE, Pass.RESEAL)) {
+            slices.forEach(slice -> settle(slice.get(), SettleMode.WRITE, UnaryOperator.identity(), Set.of(), pass));
+        }
+    }
+
+    private List<RowDifference> settle(
+            ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone, Pass pass) {
+        List<RowDifference> findings = new ArrayList<>();
+        Runnable work = () -> {
+            readJournal(changed, mode, pass);
+            WorkingSet rows = prepare(changed, mode, edit, gone);
+
+            List<RowChange> kept = new ArrayList<>(rows.all());
+            kept.removeIf(change -> gone.contains(change.after().id()));
+            List<RowChange> differing = differing(rows, kept, mode, findings);
+            if (mode.writes()) {
+                write(rows, differing, mode, gone, pass);
+            }
+            space.sql().flush();
+        };
+        if (space.tenureTables().dialect().pipelines()) {
+            space.sql().together(work);
+        } else {
+            work.run();
+        }
+        return findings;
+    }
+
+    private void readJournal(ChangedRows changed, SettleMode mode, Pass pass) {
+        if (space.guarded()
+                && (mode == SettleMode.WRITE
+                        || mode == SettleMode.REPAIR
+                        || mode == SettleMode.AT_REST
+                        || mode == SettleMode.PURGE)) {
+            Journal journal = new Journal(space);
+            if (mode.followsData()) {
+                journal.replay(changed, mode);
+            }
+            if (pass != Pass.ARCHIVE) {
+                journal.takeOwn(changed);
+            }
+        }
+    }
+
+    /** Finds and locks the rows, and works out their new states and dates. It writes nothing, so it can start again. */
+    private WorkingSet prepare(ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        RowLocks locks = new RowLocks(space, mode);
+        for (int attempts = 0; attempts < MAX_ATTEMPTS; ) {
+            try {
+                WorkingSet rows = new WorkingSet(space, changed, mode, locks, attempts == 0);
+                rows.open(rows.all());
+                // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
+                // would be archived in a state that never was.
+                Set<Long> rest = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST
+                        ? new ArchiveTriggers(space, rows, mode).unreadMembers()
+                        : Set.of();
+                if (changed.ids().containsAll(rest)) {
+                    moveDates(rows, mode, edit, gone);
+                    return rows;
+                }
+                changed.tracked(rest);
+            } catch (RowLocks.Busy e) {
+                attempts++;
+                locks.giveBack();
+            }
+        }
+        throw new TenureException(
+                "Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
+    }
+
+    private void moveDates(WorkingSet rows, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+        gone.forEach(rows.pending()::remove);
+        new NamedSubjects(space, rows, mode).link();
+        SegmentStates states = new SegmentStates(space, rows, mode);
+        states.update(edit, gone);
+        for (RowChange change : rows.all()) {
+            if (mode == SettleMode.WRITE && change.wasRead()) {
+                checkParents(change);
+            }
+        }
+        for (Rule rule : space.catalog().rules()) {
+            new RootClocks(space, rows, mode).move(rule);
+            for (int i = 1; rule.purges() && i < rule.covers().size(); i++) {
+                new MemberClocks(space, rows, mode).move(rule.covers().get(i));
+            }
+        }
+        states.updateEmpty();
+    }
+
+    /** Returns the rows to write. One that has only been given a date that was in force already is among them, and is no finding. */
+    private List<RowChange> differing(
+            WorkingSet rows, List<RowChange> kept, SettleMode mode, List<RowDifference> findings) {
+        List<RowChange> moved = new ArrayList<>(kept);
+        moved.removeIf(change ->
+                change.after().equals(change.stored()) && change.after().equals(change.before()));
+        rows.open(moved);
+        Shadows shadows = space.shadows();
+        List<RowChange> differing = new ArrayList<>();
+        for (RowChange change : kept) {
+            boolean differs = change.differs(shadows);
+            if (differs || !change.after().equals(change.stored())) {
+                differing.add(change);
+            }
+            if (mode != SettleMode.WRITE && mode.followsData()) {
+                RowDifference.ofUntestable(change, space.catalog()).ifPresent(findings::add);
+            }
+            if (mode != SettleMode.WRITE && differs) {
+                findings.add(RowDifference.of(change));
+            }
+        }
+        return differing;
+    }
+
+    private void write(WorkingSet rows, List<RowChange> differing, SettleMode mode, Set<Long> gone, Pass pass) {
+        if (mode.followsData()) {
+            ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
+            if (pass != Pass.RESEAL) {
+                Archiver archiver = new Archiver(space, rows.stored(), archived);
+                triggers.keepRetained(archiver);
+                archiver.write(mode != SettleMode.WRITE);
+            }
+            triggers.freezeRetention();
+        }
+        if (pass == Pass.ARCHIVE) {
+            return;
+        }
+        new Resealing(space, rows, mode).replace(differing);
+        if (!gone.isEmpty()) {
+            space.forget(rows.stored().rows(gone).values());
+        }
+        for (PolicedTable table : space.catalog().tables()) {
+            if (table.hasLargeObjects()) {
+                new LargeObjects(space)
+                        .register(
+                                table,
+                                rows.of(table.name()).stream()
+                                        .filter(RowChange::wasRead)
+                                        .map(change -> change.after().key())
+                                        .toList());
+            }
+        }
+    }
+
+    /** A key that points to no row has no row to die with. H2 also lets one in whose row a sweep has just deleted. */
+    private static void checkParents(RowChange change) {
+        for (Reference reference : change.table().references()) {
+            List<String> columns = reference.link().columns();
+            if (reference.byRowId()
+                    && !change.after().links().containsKey(reference.id())
+                    && !change.values().key(columns).hasNull()
+                    && change.holdsNew(columns)) {
+                throw new TenureException(
+                        reference.link() + " points to no row of "
+                                + reference.link().parent() + ", so the write was rolled back."
+                                + " That row has been purged, or is yet to be inserted. Insert it first, or leave the reference null.");
+            }
+        }
+    }
+}

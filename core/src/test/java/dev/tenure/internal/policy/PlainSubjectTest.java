@@ -1,0 +1,184 @@
+package dev.tenure.internal.policy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tenure.Document;
+import dev.tenure.Tenure;
+import dev.tenure.annotations.DataSubject;
+import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.PurgedValue;
+import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.support.App;
+import dev.tenure.support.OnBoth;
+import dev.tenure.support.TestDatabase;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class PlainSubjectTest {
+    @Entity(name = "Member")
+    @PurgePolicy(name = "members")
+    static class Member {
+        @Id
+        long id;
+
+        @jakarta.persistence.Column(unique = true)
+        String login;
+    }
+
+    @Entity(name = "Payment")
+    @PurgePolicy(name = "payments", attributes = "card")
+    static class Payment {
+        @Id
+        long id;
+
+        String card = "card";
+
+        @DataSubject(Member.class)
+        Long memberId;
+    }
+
+    @Entity(name = "Note")
+    @PurgePolicy(
+            name = "notes",
+            attributes = {"body", "createdBy"})
+    static class Note {
+        @Id
+        long id;
+
+        String body = "body";
+
+        @DataSubject(value = Member.class, by = "login")
+        @jakarta.persistence.Column(nullable = false)
+        @PurgedValue("erased")
+        String createdBy;
+    }
+
+    @Entity(name = "Wrong")
+    static class Wrong {
+        @Id
+        long id;
+
+        @DataSubject
+        Long bare;
+
+        @DataSubject(String.class)
+        Long noEntity;
+
+        @DataSubject(value = Member.class, by = "logn")
+        String mistyped;
+    }
+
+    @OnBoth
+    void erasureAndHoldsReachRowsThatNameTheSubjectInAPlainColumn(App app) {
+        Tenure tenure = app.start(Member.class, Payment.class, Note.class).tenure();
+        Payment payment = new Payment();
+        payment.memberId = 1L;
+        app.persist(
+                note(1, "ada"),
+                member(1, "ada"),
+                payment,
+                note(2, "ada"),
+                note(3, "system"),
+                note(4, "ben"),
+                note(5, "ada2"));
+        app.persist(member(2, "ben"));
+        Path backup = app.backup();
+        app.remove(Note.class, 2L);
+        app.change(Member.class, 1L, ada -> ada.login = "ada2");
+        app.persist(member(3, "ada"), note(6, "ada"));
+        app.change(Note.class, 1L, note -> note.body = "edited");
+        app.assertRestoresWhole();
+
+        StringWriter export = new StringWriter();
+        tenure.export(Member.class, 3L).write(Document.Format.CSV, export);
+        assertThat(export.toString().lines().filter(line -> line.contains("\"body\",\"\"")))
+                .as("the note of the new ada alone")
+                .hasSize(1);
+        assertThat(tenure.holds().place("case", Member.class, 2L, "litigation").rows())
+                .isEqualTo(2);
+        app.persist(note(7, "ben"));
+        assertThat(tenure.erase(Note.class, 7L, "request").purged()).isEmpty();
+        assertThat(tenure.erase(Member.class, 1L, "request").isComplete()).isTrue();
+
+        assertThat(app.db.rows("select id, createdBy from Note where body is not null order by id"))
+                .containsExactly("3|system", "4|ben", "6|ada", "7|ben");
+        assertThat(app.db.rows("select card, memberId from Payment")).containsExactly("null|null");
+        assertThat(app.restore(backup).rows("select id, createdBy, body from Note order by id"))
+                .containsExactly("1|erased|null", "2|erased|null", "3|system|body", "4|ben|body", "5|erased|null");
+        app.assertRestoresWhole();
+    }
+
+    @OnBoth
+    void statementsLinkPlainColumnsAndTheDoctorSuggestsThem(App app) {
+        app.db.execute(
+                "create table customer (id int primary key, email varchar(40) unique, nick varchar(9))",
+                "create table visit (id int primary key, customer_id int, ip varchar(20))",
+                "create table mail (id int primary key, sent_to varchar(40), body varchar(9))",
+                "insert into customer values (1, 'a', 'x'), (2, 'b', 'x')",
+                "insert into visit values (1, 1, 'ip'), (2, 2, 'ip'), (3, 9, 'ip')",
+                "insert into mail values (1, 'a', 'body'), (2, 'b', 'body')");
+        Tenure tenure = app.adopt().tenure();
+        List<String> suggested = tenure.doctor().statements();
+        assertThat(suggested).contains("CREATE SUBJECT visit (customer_id) REFERENCES customer");
+        tenure.sql(String.join(";", suggested));
+        assertThatThrownBy(() -> tenure.sql("create subject mail (sent_to) references customer (nick)"))
+                .hasMessageContaining("not unique");
+        assertThatThrownBy(() -> tenure.sql("create subject mail (sent_to) references customer (email)"))
+                .hasMessageContaining("Cover it too");
+        tenure.sql(
+                "create purge mails as select * from mail; create subject mail (sent_to) references customer (email)");
+        tenure.migrate("rename", "alter table customer rename column email to address");
+        assertThat(tenure.doctor("keys", "backups", "proof").findings()).isEmpty();
+        assertThat(tenure.sql("show policies").get(0).rows())
+                .filteredOn(row -> row.get(1).equals("subject"))
+                .hasSize(2);
+
+        erase(app, "1");
+        assertThat(app.db.rows("select ip from visit order by id")).containsExactly("null", "ip", "ip");
+        assertThat(app.db.rows("select sent_to from mail")).containsExactly("b");
+        tenure.sql("drop subject mail (sent_to); drop subject visit (customer_id)");
+        erase(app, "2");
+        assertThat(app.db.count("mail")).isOne();
+        app.assertClean();
+    }
+
+    @Test
+    void mistakesComeInOneReport() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            assertThatThrownBy(() -> app.start(Member.class, Wrong.class))
+                    .hasMessageContainingAll(
+                            "@DataSubject(Customer.class)", "String is no entity", "Did you mean \"login\"");
+        }
+    }
+
+    private static void erase(App app, String id) {
+        app.engine(
+                app.db,
+                engine -> engine.erase(
+                        engine.installation().catalog().tables().stream()
+                                .filter(table -> table.name().name().equalsIgnoreCase("customer"))
+                                .findFirst()
+                                .orElseThrow(),
+                        new RowKey(List.of(id)),
+                        "request"));
+    }
+
+    private static Member member(long id, String login) {
+        Member member = new Member();
+        member.id = id;
+        member.login = login;
+        return member;
+    }
+
+    private static Note note(long id, String createdBy) {
+        Note note = new Note();
+        note.id = id;
+        note.createdBy = createdBy;
+        return note;
+    }
+}
