@@ -13,6 +13,7 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.archive.ArchiveStore;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import dev.tenure.internal.storage.shadow.PurgeDates;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
@@ -94,8 +95,8 @@ public record MissedChanges(Workspaces spaces) {
                 .toList();
     }
 
-    private static Instant lastSweep(Workspace space, String policy) {
-        return space
+    private static Instant lastSweep(KeyAccess keyAccess, String policy) {
+        return keyAccess
                 .keys()
                 .ledger()
                 .newest(

@@ -3,7 +3,7 @@ package dev.tenure.internal.installation;
 import dev.tenure.TenureException;
 import dev.tenure.internal.keys.store.LedgerDetails;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -27,14 +27,15 @@ public record StatedActions(Installation installation) {
     }
 
     /** Those of a copy are not the primary's. */
-    public void record(Workspace space, Set<Integer> tables) {
-        if (!tables.equals(tables()) && space.keys().ownership().isOwner(space.instance())) {
-            space.keys()
+    public void record(KeyAccess keyAccess, Set<Integer> tables) {
+        if (!tables.equals(tables()) && keyAccess.keys().ownership().isOwner(keyAccess.instance())) {
+            keyAccess
+                    .keys()
                     .ledger()
                     .append(
-                            space.now(),
+                            keyAccess.now(),
                             KIND,
-                            Map.of("database", space.instance().databaseId(), "tables", new TreeSet<>(tables)));
+                            Map.of("database", keyAccess.instance().databaseId(), "tables", new TreeSet<>(tables)));
         }
     }
 

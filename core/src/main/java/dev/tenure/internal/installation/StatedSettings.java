@@ -4,7 +4,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.keys.store.LedgerDetails;
 import dev.tenure.internal.policy.schedule.BackupWindow;
 import dev.tenure.internal.policy.schedule.Schedule;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -24,12 +24,12 @@ public record StatedSettings(Installation installation) {
     private record Stated(Instant at, SharedSettings limits) {}
 
     /** Records the application's limits if they have changed. Those of a copy are not the primary's. */
-    public void recordAtStart(Workspace space, boolean earlierRelease) {
+    public void recordAtStart(KeyAccess keyAccess, boolean earlierRelease) {
         SharedSettings recorded = newest(history());
         SharedSettings own = installation.settings().limits();
         // Only a node that has a list of its own, and is no earlier release, may let a value into exports again.
         SharedSettings given = earlierRelease || own.exportWithout() == null ? own.alsoWithout(recorded) : own;
-        if (!given.equals(recorded) && installation.keys().ownership().isOwner(space.instance())) {
+        if (!given.equals(recorded) && installation.keys().ownership().isOwner(keyAccess.instance())) {
             installation
                     .keys()
                     .ledger()

@@ -1,7 +1,7 @@
 package dev.tenure.internal.installation;
 
 import dev.tenure.internal.keys.store.LedgerDetails;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -27,17 +27,18 @@ public record StatedSubclasses(Installation installation) {
     }
 
     /** Those that this application does not map stay, since their tables may. */
-    public void record(Workspace space, Map<String, List<String>> mapped) {
+    public void record(KeyAccess keyAccess, Map<String, List<String>> mapped) {
         Map<String, List<String>> known = superclasses();
         Map<String, List<String>> all = new TreeMap<>(known);
         all.putAll(mapped);
-        if (!all.equals(known) && space.keys().ownership().isOwner(space.instance())) {
-            space.keys()
+        if (!all.equals(known) && keyAccess.keys().ownership().isOwner(keyAccess.instance())) {
+            keyAccess
+                    .keys()
                     .ledger()
                     .append(
-                            space.now(),
+                            keyAccess.now(),
                             KIND,
-                            Map.of("database", space.instance().databaseId(), "superclasses", all));
+                            Map.of("database", keyAccess.instance().databaseId(), "superclasses", all));
         }
     }
 }

@@ -14,7 +14,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.schema.adoption.Maintenance;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -60,8 +60,12 @@ public final class BackupProof {
     }
 
     /** When a backup of this database was last proved. */
-    public static Optional<Instant> last(Workspace space) {
-        return space.keys().ledger().last(PROVED, space.instance().databaseId()).map(Ledger.Entry::at);
+    public static Optional<Instant> last(KeyAccess keyAccess) {
+        return keyAccess
+                .keys()
+                .ledger()
+                .last(PROVED, keyAccess.instance().databaseId())
+                .map(Ledger.Entry::at);
     }
 
     public Report run(Path file, MomentContents moment) {

@@ -11,6 +11,7 @@ import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import dev.tenure.internal.schema.survey.Survey;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.write.verify.Verifier;
 import jakarta.annotation.Nullable;
@@ -76,14 +77,15 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
     }
 
     /** When a dump of this database, and not of a copy of it, was last written with no damage in it. */
-    public static Optional<Instant> last(Workspace space) {
-        return space
+    public static Optional<Instant> last(KeyAccess keyAccess) {
+        return keyAccess
                 .keys()
                 .ledger()
                 .newest(
                         TAKEN,
                         entry -> LedgerDetails.read(entry, Taken.class)
-                                .filter(taken -> space.instance().instanceId().equals(taken.instance))
+                                .filter(taken ->
+                                        keyAccess.instance().instanceId().equals(taken.instance))
                                 .isPresent(),
                         1)
                 .stream()

@@ -9,7 +9,7 @@ import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.internal.write.verify.ShadowIntake;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -28,22 +28,24 @@ import java.util.stream.Collectors;
  *
  * @param orphans is told of each live row that stays out
  */
-record OrphanedRows(Workspace space, ShadowIntake intake, List<String> orphans) {
+record OrphanedRows(StoredRows storedRows, ShadowIntake intake, List<String> orphans) {
     /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. Returns the ids of the tables that had such rows. */
     Set<Integer> drop() {
         Set<Integer> tables = new HashSet<>();
-        String dangling = "select distinct child_id from " + space.locator().links()
-                + " k where not exists (select 1 from " + space.tenureTables().table(TenureTable.LOCATOR)
-                + " l where l.row_id = k.parent_id)";
-        for (List<Long> ids = space.sql().longs(dangling);
+        String dangling =
+                "select distinct child_id from " + storedRows.locator().links()
+                        + " k where not exists (select 1 from "
+                        + storedRows.tenureTables().table(TenureTable.LOCATOR)
+                        + " l where l.row_id = k.parent_id)";
+        for (List<Long> ids = storedRows.sql().longs(dangling);
                 !ids.isEmpty();
-                ids = space.sql().longs(dangling)) {
+                ids = storedRows.sql().longs(dangling)) {
             for (List<Long> chunk : Sql.chunks(ids)) {
-                RowGraph graph = space.graph().asStored();
+                RowGraph graph = storedRows.graph().asStored();
                 Collection<TrackedRow> rows = graph.rows(chunk).values();
                 graph.readParents(rows);
                 rows.forEach(row -> tables.add(row.table()));
-                space.byTable(rows).forEach((table, group) -> unlink(table, group, graph));
+                storedRows.byTable(rows).forEach((table, group) -> unlink(table, group, graph));
             }
         }
         return tables;
@@ -53,8 +55,8 @@ record OrphanedRows(Workspace space, ShadowIntake intake, List<String> orphans) 
         List<TrackedRow> gone = new ArrayList<>();
         for (Map.Entry<Integer, List<TrackedRow>> layout :
                 rows.stream().collect(Collectors.groupingBy(TrackedRow::layout)).entrySet()) {
-            PolicedTable table = space.history().apply(layout.getKey()).table(today.id());
-            Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(layout.getValue()));
+            PolicedTable table = storedRows.history().apply(layout.getKey()).table(today.id());
+            Map<Long, OpenShadow> shadows = storedRows.shadows().open(table, TrackedRow.ids(layout.getValue()));
             Map<TrackedRow, RowValues> kept = new LinkedHashMap<>();
             for (TrackedRow row : layout.getValue()) {
                 List<Reference> broken = table.references().stream()
@@ -82,8 +84,9 @@ record OrphanedRows(Workspace space, ShadowIntake intake, List<String> orphans) 
                 }
                 kept.put(row.withLinks(links), values);
             }
-            space.shadows().write(table, List.copyOf(kept.keySet()), row -> Objects.requireNonNull(kept.get(row)));
-            space.locator()
+            storedRows.shadows().write(table, List.copyOf(kept.keySet()), row -> Objects.requireNonNull(kept.get(row)));
+            storedRows
+                    .locator()
                     .write(
                             layout.getValue().stream()
                                     .filter(row -> !gone.contains(row))
@@ -91,6 +94,6 @@ record OrphanedRows(Workspace space, ShadowIntake intake, List<String> orphans) 
                             kept.keySet());
             kept.keySet().forEach(intake::settleLater);
         }
-        space.forget(gone);
+        storedRows.forget(gone);
     }
 }

@@ -23,6 +23,7 @@ import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.schema.lock.Renames;
 import dev.tenure.internal.schema.lock.ShapeDrift;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -234,7 +235,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         String instanceId = UUID.randomUUID().toString();
         try (Installation installation = Installation.open(sql, tenureTables, settings, instanceId)) {
             Workspace space = installation.workspace(sql);
-            checkFit(space, request, loaded);
+            checkFit(space.sql(), space.tenureTables(), space.catalog(), request, loaded);
             RestoreObstacles obstacles = format.obstacles(sql);
             List<Runnable> lifted = new ArrayList<>();
             space.unguarded(() -> lifted.add(obstacles.lift(space.catalog().tables())));
@@ -251,7 +252,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                             + " set disposable = false, pretended = pretended or ?",
                     request.asOf != null);
             if (request.takeOver) {
-                TakeOver.checkNotPretended(space);
+                TakeOver.checkNotPretended(space.sql(), space.tenureTables());
             }
             Installation.addInstance(sql, tenureTables, instanceId, SweepPause.RESTORED);
             List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
@@ -267,9 +268,10 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     }
 
     /** A table that had to be made plainer differs from the catalog until the reported statements are run. */
-    private static void checkFit(Workspace space, Request request, DumpFormat.Loaded loaded) {
-        TenureTables tenureTables = space.tenureTables();
-        ShapeDrift.of(space.catalog().tables(), tenureTables.dialect().readSchema(space.sql()), new Renames()).stream()
+    private static void checkFit(
+            Sql sql, TenureTables tenureTables, Catalog catalog, Request request, DumpFormat.Loaded loaded) {
+
+        ShapeDrift.of(catalog.tables(), tenureTables.dialect().readSchema(sql), new Renames()).stream()
                 .filter(drift -> !loaded.plainer().contains(drift.table().name()))
                 .findFirst()
                 .ifPresent(drift -> {
@@ -279,7 +281,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                                     : " Undo that in this database,")
                             + " and run `tenure restore` without --from.");
                 });
-        tenureTables.allTables(space.catalog().definition()).stream()
+        tenureTables.allTables(catalog.definition()).stream()
                 .filter(loaded.unfilled()::contains)
                 .findFirst()
                 .ifPresent(table -> {

@@ -1,6 +1,7 @@
 package dev.tenure.internal.backup.restore;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.KeyPairing;
@@ -12,6 +13,7 @@ import dev.tenure.internal.lifecycle.prune.SharedKeyRecovery;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
 import dev.tenure.internal.policy.catalog.TenureTable;
+import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import dev.tenure.internal.storage.shadow.SharedToken;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -24,7 +26,7 @@ record TakeOver(Installation installation, Transactions transactions) {
     /** Returns how many keys it has no row for. Those never fall due here. */
     long run() {
         Workspaces spaces = installation.workspaces(transactions, () -> {});
-        spaces.execute(TakeOver::checkNotPretended);
+        spaces.execute(space -> checkNotPretended(space.sql(), space.tenureTables()));
         spaces.execute(Workspace::upgradeTables);
         installation.keys().leases().allow();
         // What was missed comes first, since nothing would show it after a crash once the database is the owner.
@@ -75,11 +77,8 @@ record TakeOver(Installation installation, Transactions transactions) {
         return unknown.get();
     }
 
-    static void checkNotPretended(Workspace space) {
-        if (space.sql()
-                        .number("select count(*) from " + space.tenureTables().table(TenureTable.IDENTITY)
-                                + " where pretended")
-                > 0) {
+    static void checkNotPretended(Sql sql, TenureTables tenureTables) {
+        if (sql.number("select count(*) from " + tenureTables.table(TenureTable.IDENTITY) + " where pretended") > 0) {
             throw new TenureException(
                     "This database was restored for a pretended date, and lacks values that must be kept, so it cannot take over."
                             + " Restore the backup again without --as-of.");

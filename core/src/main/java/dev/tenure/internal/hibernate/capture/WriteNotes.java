@@ -6,7 +6,8 @@ import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.hibernate.mapping.BoundValue;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.write.settle.ChangedRows;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -157,7 +158,7 @@ final class WriteNotes {
     }
 
     /** Each makes its part of the notes anew. A key that is deleted and inserted again shows only in one piece, so then there is one. */
-    List<Supplier<ChangedRows>> slices(Workspace space) {
+    List<Supplier<ChangedRows>> slices(TenureTransaction space) {
         List<List<Note>> slices = new ArrayList<>(List.of(new ArrayList<>()));
         Map<TableName, Set<Write>> writes = new HashMap<>();
         int rows = 0;
@@ -179,7 +180,7 @@ final class WriteNotes {
                         .toList();
     }
 
-    private static ChangedRows changed(Workspace space, List<Note> slice) {
+    private static ChangedRows changed(TenureTransaction space, List<Note> slice) {
         List<Note> known = slice.stream()
                 .filter(note -> space.catalog().find(note.table).isPresent())
                 .toList();
@@ -215,7 +216,7 @@ final class WriteNotes {
         return changed;
     }
 
-    private static Column column(Workspace space, Note note, int index) {
+    private static Column column(PoliciesInForce space, Note note, int index) {
         return space.catalog().table(note.table).column(note.columns.get(index));
     }
 

@@ -8,7 +8,8 @@ import dev.tenure.internal.hibernate.mapping.AttributeReader;
 import dev.tenure.internal.hibernate.mapping.Mappings;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.archive.StoredSnapshot;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import jakarta.annotation.Nullable;
 import java.lang.reflect.Array;
 import java.util.ArrayDeque;
@@ -57,7 +58,7 @@ public final class DetachedEntities {
     private static final RowValues NO_ROW = new RowValues(Map.of(), 1);
 
     private final Mappings mappings;
-    private final Workspace space;
+    private final PoliciesInForce inForce;
     private final SnapshotRows rows;
     private final ColumnReader columns;
     private final EntityClasses classes;
@@ -67,29 +68,29 @@ public final class DetachedEntities {
 
     private long sequence;
 
-    public DetachedEntities(Mappings mappings, Workspace space) {
+    public DetachedEntities(Mappings mappings, TenureTransaction tx) {
         this.mappings = mappings;
-        this.space = space;
-        this.rows = new SnapshotRows(mappings, space.sql(), space.catalog());
+        this.inForce = tx;
+        this.rows = new SnapshotRows(mappings, tx.sql(), tx.catalog());
         this.columns = new ColumnReader(mappings, rows);
         this.classes = new EntityClasses(mappings, columns);
     }
 
-    public DetachedEntities(Mappings mappings, Workspace space, StoredSnapshot snapshot) {
-        this(mappings, space);
+    public DetachedEntities(Mappings mappings, TenureTransaction tx, StoredSnapshot snapshot) {
+        this(mappings, tx);
         this.sequence = snapshot.header().sequence();
-        space.catalog().rules().stream()
+        tx.catalog().rules().stream()
                 .filter(rule -> rule.name().equals(snapshot.header().policy()))
                 .flatMap(rule -> rule.covers().stream())
                 .forEach(cover -> rows.add(cover.table(), List.of()));
         for (StoredSnapshot.Row row : snapshot.rows()) {
-            PolicedTable table = space.catalog().table(row.tableId());
+            PolicedTable table = tx.catalog().table(row.tableId());
             rows.add(table.name(), Collections.nCopies(row.values().copies(), row.valuesIn(table)));
         }
     }
 
     public <T> T of(StoredSnapshot.Row row, Class<T> type) {
-        PolicedTable table = space.catalog().table(row.tableId());
+        PolicedTable table = inForce.catalog().table(row.tableId());
         String instead = " Read snapshot " + sequence + " with rows().";
         EntityPersister entity = mappings.entities().stream()
                 .filter(e -> mappings.mainTable(e).equals(table.name()) && type.isAssignableFrom(e.getMappedClass()))

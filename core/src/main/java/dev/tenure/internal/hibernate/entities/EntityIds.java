@@ -4,7 +4,7 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.ValueKind;
 import dev.tenure.internal.hibernate.mapping.Mappings;
 import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -14,7 +14,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.type.CustomType;
 
 /** Turns the keys of rows into the ids that the application knows their entities by. */
-public record EntityIds(Mappings mappings, Workspace space) {
+public record EntityIds(Mappings mappings, TenureTransaction tx) {
 
     public List<Object> of(EntityPersister entity, PolicedTable table, List<RowKey> keys) {
         List<String> columns = mappings.key(table.name());
@@ -22,7 +22,7 @@ public record EntityIds(Mappings mappings, Workspace space) {
                         entity, table.column(columns.get(0)).kind())
                 .<Function<RowKey, Object>>map(
                         parser -> key -> parser.apply(key.parts().get(0)))
-                .orElseGet(() -> key -> new DetachedEntities(mappings, space).id(entity, key));
+                .orElseGet(() -> key -> new DetachedEntities(mappings, tx).id(entity, key));
         return keys.stream()
                 .map(key -> reader.apply(table.keyValues(key).key(columns)))
                 .toList();

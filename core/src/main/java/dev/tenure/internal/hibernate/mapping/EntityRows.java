@@ -9,7 +9,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.ValueKind;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.ClockReader;
 import jakarta.annotation.Nullable;
@@ -113,14 +113,14 @@ public record EntityRows(Mappings mappings, Workspaces spaces) {
         });
     }
 
-    public List<RowKey> keysWhere(Workspace space, Class<?> type, PolicedTable table, String hql) {
+    public List<RowKey> keysWhere(TenureTransaction tx, Class<?> type, PolicedTable table, String hql) {
         HqlConditions conditions = new HqlConditions(ReachedEntity.root(mappings, entity(type)));
-        ClockReader reader = new ClockReader(space);
-        return space.liveRows()
+        ClockReader reader = new ClockReader(tx);
+        return tx.liveRows()
                 .keysWhere(
                         table,
                         Stream.concat(
-                                        Stream.of(conditions.translate(hql, space.sql(), false)),
+                                        Stream.of(conditions.translate(hql, tx.sql(), false)),
                                         conditions.scope(false).stream())
                                 .map(condition -> reader.sql(table, condition))
                                 .collect(Collectors.joining(" and ")));
@@ -140,10 +140,10 @@ public record EntityRows(Mappings mappings, Workspaces spaces) {
         }
     }
 
-    private RowKey spell(Workspace space, EntityPersister entity, PolicedTable table, Object id) {
+    private RowKey spell(TenureTransaction tx, EntityPersister entity, PolicedTable table, Object id) {
         EntityIdentifierMapping mapping = entity.getRootEntityDescriptor().getIdentifierMapping();
         Map<String, BoundValue> values = new HashMap<>();
-        try (LazySessionOptions options = new LazySessionOptions(mappings.factory(), space.sql())) {
+        try (LazySessionOptions options = new LazySessionOptions(mappings.factory(), tx.sql())) {
             mapping.breakDownJdbcValues(
                     id,
                     (index, value, column) -> values.put(
@@ -160,7 +160,7 @@ public record EntityRows(Mappings mappings, Workspaces spaces) {
                                 ? text
                                 : column.kind() == ValueKind.TEXT
                                         ? BoundValue.spell(
-                                                        space.liveRows(),
+                                                        tx.liveRows(),
                                                         new Column(
                                                                 column.id(),
                                                                 column.name(),
@@ -176,8 +176,8 @@ public record EntityRows(Mappings mappings, Workspaces spaces) {
                 if (whole != null && whole.stripTrailing().codePoints().count() > column.length()) {
                     throw LegalRequestSync.unknown(table);
                 }
-                parts.add(BoundValue.spell(space.liveRows(), column, List.of(value))
-                        .get(0));
+                parts.add(
+                        BoundValue.spell(tx.liveRows(), column, List.of(value)).get(0));
             }
             return new RowKey(parts);
         }

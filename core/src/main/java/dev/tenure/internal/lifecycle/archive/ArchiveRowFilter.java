@@ -6,7 +6,7 @@ import dev.tenure.internal.policy.language.Position;
 import dev.tenure.internal.policy.language.Query;
 import dev.tenure.internal.policy.language.SqlText;
 import dev.tenure.internal.policy.language.Term;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -20,18 +20,18 @@ import java.util.stream.Stream;
  * they mean in the live tables. Only the columns that the query compares are sent.
  */
 final class ArchiveRowFilter {
-    private final Workspace space;
+    private final TenureTransaction tx;
     private final Function<Term.Name, ArchiveColumn> cells;
     private final List<ArchiveColumn> sent = new ArrayList<>();
     private final String clauses;
     private final Position at;
 
     ArchiveRowFilter(
-            Workspace space,
+            TenureTransaction tx,
             Function<Term.Name, ArchiveColumn> cells,
             List<Term> conditions,
             List<Query.Ordering> order) {
-        this.space = space;
+        this.tx = tx;
         this.cells = cells;
         this.at = Stream.concat(conditions.stream(), order.stream().map(Query.Ordering::term))
                 .map(Term::at)
@@ -52,7 +52,7 @@ final class ArchiveRowFilter {
         return SqlText.of(
                         term,
                         now -> ArchiveColumn.now(
-                                now, space.now().atZone(space.schedule().zone())))
+                                now, tx.now().atZone(tx.schedule().zone())))
                 .with(name -> {
                     ArchiveColumn cell = cells.apply(name);
                     if (!sent.contains(cell)) {
@@ -76,12 +76,12 @@ final class ArchiveRowFilter {
                 List.of(Sql.ids(LongStream.range(0, rows.size()).boxed().toList())));
         sent.forEach(cell -> arrays.add(
                 rows.stream().map(row -> cell.value().apply(row).orElse(null)).toArray(String[]::new)));
-        String query = "select u.n from unnest(" + space.tenureTables().array("bigint")
-                + (", " + space.tenureTables().array("varchar")).repeat(sent.size()) + ") u(n"
+        String query = "select u.n from unnest(" + tx.tenureTables().array("bigint")
+                + (", " + tx.tenureTables().array("varchar")).repeat(sent.size()) + ") u(n"
                 + IntStream.range(0, sent.size()).mapToObj(i -> ", c" + i).collect(Collectors.joining()) + ")"
                 + clauses;
         try {
-            return space.sql().list(query, row -> rows.get(row.getInt(1)), arrays.toArray());
+            return tx.sql().list(query, row -> rows.get(row.getInt(1)), arrays.toArray());
         } catch (DatabaseException e) {
             throw !e.aboutStatement()
                     ? e

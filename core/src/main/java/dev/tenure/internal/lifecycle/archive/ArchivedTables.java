@@ -7,7 +7,8 @@ import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.policy.language.QueryScope;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,27 +19,27 @@ import java.util.stream.Stream;
 
 /** The tables that have an archive, with every column that a snapshot may hold: dropped ones too, after today's. */
 record ArchivedTables(Schema schema, Map<TableName, PolicedTable> tables) {
-    static ArchivedTables of(Workspace space) {
-        CatalogDefinition definition = space.catalog().definition();
+    static ArchivedTables of(TenureTransaction tx) {
+        CatalogDefinition definition = tx.catalog().definition();
         Map<TableName, PolicedTable> tables = new LinkedHashMap<>();
         Stream.concat(definition.tables().stream(), definition.retired().stream())
                 .forEach(table -> tables.putIfAbsent(table.name(), table));
         Map<TableName, TableShape> shapes = new LinkedHashMap<>();
         tables.forEach((name, table) ->
-                shapes.put(name, new TableShape(name, columns(space, table), table.key(), List.of(), "")));
+                shapes.put(name, new TableShape(name, columns(tx, table), table.key(), List.of(), "")));
         List<String> searchPath = Stream.concat(
-                        Stream.of(space.tenureTables().schema()),
+                        Stream.of(tx.tenureTables().schema()),
                         tables.keySet().stream().map(TableName::schema))
                 .distinct()
                 .toList();
         return new ArchivedTables(new Schema(shapes, List.of(), searchPath, Map.of()), tables);
     }
 
-    private static List<Column> columns(Workspace space, PolicedTable table) {
+    private static List<Column> columns(PoliciesInForce inForce, PolicedTable table) {
         Map<Integer, Column> byId = new LinkedHashMap<>();
         Set<String> names = new HashSet<>();
-        for (int version = space.catalog().version(); version > 0; version--) {
-            CatalogDefinition then = space.history().apply(version).definition();
+        for (int version = inForce.catalog().version(); version > 0; version--) {
+            CatalogDefinition then = inForce.history().apply(version).definition();
             Stream.concat(then.tables().stream(), then.retired().stream())
                     .filter(other -> other.id() == table.id())
                     .flatMap(other -> other.stored().stream())

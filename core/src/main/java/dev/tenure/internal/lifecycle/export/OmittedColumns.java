@@ -5,7 +5,7 @@ import dev.tenure.internal.common.Spelling;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.policy.model.ColumnNames;
 import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -19,10 +19,10 @@ import java.util.stream.IntStream;
  */
 record OmittedColumns(Set<Integer> columns) {
     /** A name that matches nothing is refused, since a slip would hand the value out. */
-    static OmittedColumns of(Workspace space, List<String> names, Map<String, List<String>> superclasses) {
+    static OmittedColumns of(PoliciesInForce inForce, List<String> names, Map<String, List<String>> superclasses) {
         List<PolicedTable> tables = IntStream.rangeClosed(
-                        1, names.isEmpty() ? 0 : space.catalog().version())
-                .mapToObj(space.history())
+                        1, names.isEmpty() ? 0 : inForce.catalog().version())
+                .mapToObj(inForce.history())
                 .flatMap(catalog -> catalog.tables().stream())
                 .toList();
         Set<Integer> columns = new HashSet<>();
@@ -41,7 +41,7 @@ record OmittedColumns(Set<Integer> columns) {
                         + "\", which is to be left out, is no attribute or column of a policed table. "
                         + Spelling.suggest(
                                 name,
-                                space.catalog().tables().stream()
+                                inForce.catalog().tables().stream()
                                         .flatMap(table -> table.columns().stream()
                                                 .map(column -> (name.contains(".")
                                                                 ? table.facts().label() + "."

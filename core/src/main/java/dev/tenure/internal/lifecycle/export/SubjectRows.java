@@ -6,13 +6,16 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.lifecycle.request.Explainer;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.ErasureReach;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.RowGraph;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.Collection;
 import java.util.Collections;
@@ -63,7 +66,7 @@ record SubjectRows(
             Map<Long, TrackedRow> reached = new LinkedHashMap<>();
             new ErasureReach(space, graph)
                     .ofHold(List.of(person)).stream()
-                            .sorted(order(space, table))
+                            .sorted(order(space.catalog(), table))
                             .forEach(row -> reached.put(row.id(), row));
             SubjectRows found = new SubjectRows(
                     table, twins(space, graph, person, reached.values()), reached, all.size() - 1, leftOut);
@@ -82,17 +85,17 @@ record SubjectRows(
     }
 
     /** The live rows that name a subject and have no link to one, as for a guest, or for someone who came later. */
-    private static Set<Long> namingUnknown(Workspace space, Collection<TrackedRow> rows) {
+    private static Set<Long> namingUnknown(TenureTransaction tx, Collection<TrackedRow> rows) {
         Set<Long> found = new HashSet<>();
         List<TrackedRow> unlinked = rows.stream()
                 .filter(row -> row.live()
-                        && space.table(row).references().stream()
+                        && tx.table(row).references().stream()
                                 .anyMatch(reference ->
                                         reference.subject() && !row.links().containsKey(reference.id())))
                 .toList();
         for (List<TrackedRow> chunk : Sql.chunks(unlinked)) {
-            space.byTable(chunk).forEach((its, group) -> {
-                Map<RowKey, RowValues> live = space.liveRows()
+            tx.byTable(chunk).forEach((its, group) -> {
+                Map<RowKey, RowValues> live = tx.liveRows()
                         .read(
                                 its,
                                 its.lookup(),
@@ -124,11 +127,12 @@ record SubjectRows(
         return Stream.concat(subjects.stream(), Stream.of(UNKNOWN)).toList();
     }
 
-    private static Set<Long> twins(Workspace space, RowGraph graph, TrackedRow person, Collection<TrackedRow> reached) {
+    private static Set<Long> twins(
+            PoliciesInForce inForce, RowGraph graph, TrackedRow person, Collection<TrackedRow> reached) {
         Optional<Long> entity = graph.entityOf(person).map(TrackedRow::id);
         return reached.stream()
                 .filter(row -> row.id() == person.id()
-                        || (space.table(row)
+                        || (inForce.table(row)
                                                 .owner()
                                                 .filter(owner -> owner.role() == LinkRole.TWIN)
                                                 .isPresent()
@@ -139,18 +143,18 @@ record SubjectRows(
                 .collect(Collectors.toSet());
     }
 
-    private static Comparator<TrackedRow> order(Workspace space, PolicedTable first) {
+    private static Comparator<TrackedRow> order(Catalog catalog, PolicedTable first) {
         Map<Integer, Integer> places = new HashMap<>(Map.of(first.id(), 0));
-        space.catalog().tables().forEach(table -> places.putIfAbsent(table.id(), places.size()));
+        catalog.tables().forEach(table -> places.putIfAbsent(table.id(), places.size()));
         return Comparator.comparing((TrackedRow row) -> places.getOrDefault(row.table(), 0))
                 .thenComparing(row -> row.key().parts().toString().length())
                 .thenComparing(row -> row.key().parts().toString());
     }
 
-    private boolean isOwn(Workspace space, TrackedRow row, boolean namesUnknown) {
-        List<Long> subjects = subjects(space.table(row), row);
+    private boolean isOwn(PoliciesInForce inForce, TrackedRow row, boolean namesUnknown) {
+        List<Long> subjects = subjects(inForce.table(row), row);
         return self.contains(row.id())
-                || isAboutPerson(space.table(row), namesUnknown ? withUnknown(subjects) : subjects);
+                || isAboutPerson(inForce.table(row), namesUnknown ? withUnknown(subjects) : subjects);
     }
 
     static List<Long> subjects(PolicedTable its, TrackedRow row) {

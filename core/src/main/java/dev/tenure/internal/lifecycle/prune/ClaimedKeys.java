@@ -2,7 +2,7 @@ package dev.tenure.internal.lifecycle.prune;
 
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -11,10 +11,11 @@ import java.util.stream.Stream;
 public final class ClaimedKeys {
     private final long[] sorted;
 
-    public ClaimedKeys(Workspace space) {
+    public ClaimedKeys(StoredRows storedRows) {
         LongStream.Builder known = LongStream.builder();
-        for (PolicedTable table : space.catalog().tables()) {
-            space.locator()
+        for (PolicedTable table : storedRows.catalog().tables()) {
+            storedRows
+                    .locator()
                     .eachPage(
                             table,
                             page -> page.stream()
@@ -26,8 +27,9 @@ public final class ClaimedKeys {
         }
         // In this order, since a purge moves a key from a row or a snapshot to the queue.
         Stream.of(TenureTable.SNAPSHOT, TenureTable.DOOMED_KEY)
-                .forEach(table -> space.sql().stream(
-                        "select key_id from " + space.tenureTables().table(table), row -> known.add(row.getLong(1))));
+                .forEach(table -> storedRows.sql().stream(
+                        "select key_id from " + storedRows.tenureTables().table(table),
+                        row -> known.add(row.getLong(1))));
         this.sorted = known.build().sorted().toArray();
     }
 

@@ -7,6 +7,7 @@ import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.PurgeDates;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
@@ -100,10 +101,10 @@ public record KeyOverview(Workspaces spaces) {
         }
     }
 
-    private static String policy(Workspace space, Segment segment, PurgeDates.Due due) {
+    private static String policy(PoliciesInForce inForce, Segment segment, PurgeDates.Due due) {
         return !due.cause().isEmpty() || segment.purgedBy().isEmpty()
                 ? due.cause()
-                : space.dates().policy(segment.purgedBy().get(0)).name();
+                : inForce.dates().policy(segment.purgedBy().get(0)).name();
     }
 
     private static void ofSnapshots(Workspace space, Set<Long> wanted, Map<Long, Line> known) {

@@ -3,6 +3,7 @@ package dev.tenure.internal.lifecycle.prune;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.StoredSecrets;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -12,6 +13,7 @@ import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
 import dev.tenure.internal.storage.retention.Retentions;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
@@ -81,7 +83,7 @@ public final class KeyPruning {
         if (apply) {
             new SharedKeyRecovery(spaces).run();
         }
-        List<Long> unclaimed = unclaimed(start);
+        List<Long> unclaimed = unclaimed(start.keys());
         if (!apply) {
             return new Report(false, going.size(), protectedRows, undatedRows, unclaimed.size(), 0, List.copyOf(notes));
         }
@@ -155,25 +157,25 @@ public final class KeyPruning {
     }
 
     /** The segments of a deleted row that have a key and will never fall due. */
-    private static List<Segment> dateless(Workspace space, TrackedRow row) {
+    private static List<Segment> dateless(PoliciesInForce inForce, TrackedRow row) {
         return row.live()
                 ? List.of()
-                : space.table(row).segments().stream()
+                : inForce.table(row).segments().stream()
                         .filter(segment -> row.holds(segment)
                                 && !segment.datesOnly()
-                                && space.dates().due(row, segment).at().equals(Schedule.NEVER))
+                                && inForce.dates().due(row, segment).at().equals(Schedule.NEVER))
                         .toList();
     }
 
-    private List<Long> unclaimed(Workspace start) {
+    private List<Long> unclaimed(KeyStore keys) {
         // A key whose lease has ended by now can be claimed by no later write, so the keys are listed before the rows
         // are.
         LongStream.Builder settled = LongStream.builder();
-        start.keys().inventory().eachSettledKey(before, settled::add);
+        keys.inventory().eachSettledKey(before, settled::add);
         ClaimedKeys claimed = spaces.run(ClaimedKeys::new);
         List<Long> unclaimed =
                 settled.build().filter(id -> !claimed.contains(id)).boxed().toList();
-        List<String> holds = start.keys().readVault(StoredSecrets::rowHolds);
+        List<String> holds = keys.readVault(StoredSecrets::rowHolds);
         if (!unclaimed.isEmpty() && !holds.isEmpty()) {
             notes.add(unclaimed.size() + " unclaimed keys stay while the holds " + holds
                     + " are in force, since they may be of held rows that a restore discarded.");

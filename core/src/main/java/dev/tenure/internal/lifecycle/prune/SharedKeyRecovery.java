@@ -4,6 +4,7 @@ import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.policy.Policy;
@@ -41,18 +42,18 @@ public record SharedKeyRecovery(Workspaces spaces) {
     }
 
     /** Where rows disagree, the key lasts for the latest. */
-    private static void note(Workspace space, TrackedRow row, Map<Long, Bucket> buckets) {
-        for (Segment segment : space.table(row).segments()) {
+    private static void note(PoliciesInForce inForce, TrackedRow row, Map<Long, Bucket> buckets) {
+        for (Segment segment : inForce.table(row).segments()) {
             SegmentState state = row.state(segment);
             if (state.shared() && state.keyId() != 0) {
                 // An erasure does not move the end of the bucket, which other rows share.
                 TrackedRow unerased = row.withState(segment, SegmentState.UNSEALED);
-                Policy policy = space.dates().due(unerased, segment).policy();
-                Instant goes = space.dates().dueAfterOwnRetention(unerased, segment);
+                Policy policy = inForce.dates().due(unerased, segment).policy();
+                Instant goes = inForce.dates().dueAfterOwnRetention(unerased, segment);
                 if (policy != null && goes.isBefore(Schedule.NEVER)) {
                     buckets.merge(
                             state.keyId(),
-                            new Bucket(policy.name(), space.schedule().bucketEnd(policy.keys(), goes)),
+                            new Bucket(policy.name(), inForce.schedule().bucketEnd(policy.keys(), goes)),
                             (a, b) -> a.end.isAfter(b.end) ? a : b);
                 }
             }

@@ -15,6 +15,8 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.ErasureReach;
 import dev.tenure.internal.storage.shadow.LinkValues;
 import dev.tenure.internal.storage.shadow.RowGraph;
+import dev.tenure.internal.storage.shadow.StoredRows;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -69,14 +71,15 @@ public record ErasurePreview(
                                 || hasUnknownChildren(space, graph, group.getKey(), group.getValue())));
     }
 
-    private static boolean differ(Workspace space, RowGraph graph, PolicedTable table, List<TrackedRow> rows) {
-        Map<RowKey, RowValues> live = space.liveRows()
+    private static boolean differ(StoredRows storedRows, RowGraph graph, PolicedTable table, List<TrackedRow> rows) {
+        Map<RowKey, RowValues> live = storedRows
+                .liveRows()
                 .read(
                         table,
                         table.lookup(),
                         rows.stream().map(row -> table.lookupOf(row.key())).toList(),
                         RowLockMode.NONE);
-        Map<Long, OpenShadow> shadows = space.shadows().open(table, TrackedRow.ids(rows));
+        Map<Long, OpenShadow> shadows = storedRows.shadows().open(table, TrackedRow.ids(rows));
         return rows.stream()
                 .anyMatch(row -> !graph.withParentKeys(
                                 table,
@@ -86,18 +89,18 @@ public record ErasurePreview(
     }
 
     private static boolean hasUnknownChildren(
-            Workspace space, RowGraph graph, PolicedTable table, List<TrackedRow> rows) {
-        for (Reference reference : space.catalog().referencesTo(table.name())) {
-            PolicedTable child = space.catalog().table(reference.link().child());
+            TenureTransaction tx, RowGraph graph, PolicedTable table, List<TrackedRow> rows) {
+        for (Reference reference : tx.catalog().referencesTo(table.name())) {
+            PolicedTable child = tx.catalog().table(reference.link().child());
             Set<RowKey> known = graph.follow(rows, reference.link().down()).all().stream()
                     .filter(TrackedRow::live)
                     .map(row -> child.lookupOf(row.key()))
                     .collect(Collectors.toSet());
-            if (!known.containsAll(space.liveRows()
+            if (!known.containsAll(tx.liveRows()
                     .keys(
                             child,
                             reference.link().columns(),
-                            new LinkValues(space, reference.link()).to(rows),
+                            new LinkValues(tx, reference.link()).to(rows),
                             RowLockMode.NONE))) {
                 return true;
             }

@@ -5,6 +5,8 @@ import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.keys.request.LegalRequest;
+import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
@@ -113,17 +115,14 @@ record ErasureScope(
     }
 
     /** Empty for an erasure of an earlier release, or one that a restored key store has not heard of. */
-    static Optional<ErasureScope> read(Workspace space, LegalRequest request) {
-        return space
-                .keys()
+    static Optional<ErasureScope> read(Catalog catalog, KeyStore keys, LegalRequest request) {
+        return keys
                 .ledger()
                 .newest(KIND, entry -> entry.detail().contains("\"id\":\"" + request.id() + "\""), 1)
                 .stream()
                 .map(entry -> Json.read(entry.detail(), ErasureScope.class))
                 .filter(scope -> scope.format == FORMAT
-                        && scope.groups.stream()
-                                .allMatch(group ->
-                                        group.catalog <= space.catalog().version()))
+                        && scope.groups.stream().allMatch(group -> group.catalog <= catalog.version()))
                 .findFirst();
     }
 }

@@ -15,7 +15,10 @@ import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.ErasureReach;
+import dev.tenure.internal.storage.shadow.KeyAccess;
 import dev.tenure.internal.storage.shadow.LinkValues;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.ChangedRows;
@@ -93,21 +96,26 @@ public record LegalRequestSync(Workspaces spaces) {
     }
 
     /** The primary replays whatever the store records, so a copy may add holds and nothing else. */
-    private static void toKeyStore(Workspace space) {
-        PairingState standing = space.standing();
-        String database = space.instance().databaseId();
-        Map<String, LegalRequest> known = byId(space.keys().legalRequests().read(database, LegalRequestTables::all));
-        for (LegalRequest request : space.legalRequests().all()) {
+    private static void toKeyStore(KeyAccess keyAccess) {
+        PairingState standing = keyAccess.standing();
+        String database = keyAccess.instance().databaseId();
+        Map<String, LegalRequest> known =
+                byId(keyAccess.keys().legalRequests().read(database, LegalRequestTables::all));
+        for (LegalRequest request : keyAccess.legalRequests().all()) {
             LegalRequest theirs = known.get(request.id());
             if (!standing.mayOrder() && !request.holds()) {
                 continue;
             }
             if (theirs == null) {
-                space.keys()
+                keyAccess
+                        .keys()
                         .legalRequests()
-                        .record(database, request, space.legalRequests().rowsOf(request));
+                        .record(database, request, keyAccess.legalRequests().rowsOf(request));
             } else if (request.released() && !theirs.released()) {
-                space.keys().legalRequests().release(database, request, "replayed from the database", space.now());
+                keyAccess
+                        .keys()
+                        .legalRequests()
+                        .release(database, request, "replayed from the database", keyAccess.now());
             }
         }
     }
@@ -130,8 +138,8 @@ public record LegalRequestSync(Workspaces spaces) {
     }
 
     /** The segments that a purge policy covers in this row. A policy on a subclass leaves the table's other rows no clock. */
-    static List<Segment> covered(Workspace space, TrackedRow row) {
-        return space.table(row).segments().stream()
+    static List<Segment> covered(PoliciesInForce inForce, TrackedRow row) {
+        return inForce.table(row).segments().stream()
                 .filter(segment -> segment.purgedBy().stream().anyMatch(row.clocks()::containsKey))
                 .toList();
     }
@@ -158,14 +166,14 @@ public record LegalRequestSync(Workspaces spaces) {
         return reached;
     }
 
-    private static ChangedRows children(Workspace space, List<TrackedRow> rows) {
+    private static ChangedRows children(TenureTransaction tx, List<TrackedRow> rows) {
         ChangedRows notes = new ChangedRows().tracked(TrackedRow.ids(rows));
-        space.byTable(rows)
-                .forEach((table, group) -> space.catalog().referencesTo(table.name()).stream()
+        tx.byTable(rows)
+                .forEach((table, group) -> tx.catalog().referencesTo(table.name()).stream()
                         .filter(reference -> reference.subject()
                                 || reference.role() != LinkRole.PLAIN
-                                || space.catalog().carriesDates(reference.link()))
-                        .forEach(reference -> new LinkValues(space, reference.link())
+                                || tx.catalog().carriesDates(reference.link()))
+                        .forEach(reference -> new LinkValues(tx, reference.link())
                                 .to(group)
                                 .forEach(value -> notes.rows(
                                         reference.link().child(),
@@ -181,8 +189,8 @@ public record LegalRequestSync(Workspaces spaces) {
         }
     }
 
-    static void requireOwner(Workspace space, String action) {
-        PairingState standing = space.standing();
+    static void requireOwner(KeyAccess keyAccess, String action) {
+        PairingState standing = keyAccess.standing();
         if (!standing.mayOrder()) {
             throw new TenureException(
                     "Tenure cannot " + action + " here. " + standing.doubt().orElseThrow());

@@ -47,7 +47,7 @@ public record Receipts(Workspace space) {
 
     /** The erased row's table; empty if that is not known. */
     public Optional<PolicedTable> root(LegalRequest request) {
-        return ErasureScope.read(space, request)
+        return ErasureScope.read(space.catalog(), space.keys(), request)
                 .flatMap(scope -> space.catalog().tables().stream()
                         .filter(table -> table.id() == scope.table())
                         .findFirst());
@@ -58,7 +58,7 @@ public record Receipts(Workspace space) {
         List<Long> rowIds = space.legalRequests().rowsOf(request);
         Map<Long, TrackedRow> rows = space.graph().rows(rowIds);
         SweepReport left = new SweepForecast(space, space.graph(), space.now()).only(rowIds);
-        Optional<ErasureScope> scope = ErasureScope.read(space, request);
+        Optional<ErasureScope> scope = ErasureScope.read(space.catalog(), space.keys(), request);
         List<String> notes = new ArrayList<>(scope.map(ErasureScope::notes)
                 .orElse(List.of("What this erasure took and how many keys it destroyed was not recorded. Of its "
                         + rowIds.size() + " rows, " + (rowIds.size() - rows.size()) + " have left the database.")));

@@ -10,6 +10,7 @@ import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.LinkValues;
 import dev.tenure.internal.storage.shadow.RowGraph;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.SettleMode;
@@ -62,12 +63,15 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
     }
 
     /** These rows and the live ones that include them, so that no action meets an entity that has lost its rows in an earlier chunk. */
-    static List<Long> withHolders(Workspace space, List<Long> ids) {
-        RowGraph graph = space.graph();
+    static List<Long> withHolders(StoredRows storedRows, List<Long> ids) {
+        RowGraph graph = storedRows.graph();
         Set<Long> all = new LinkedHashSet<>(ids);
-        space.byTable(graph.rows(ids).values().stream().filter(TrackedRow::live).toList())
-                .forEach((table, rows) -> space.catalog().covers(table.name()).stream()
-                        .filter(cover -> space.catalog().rule(cover).purges())
+        storedRows
+                .byTable(graph.rows(ids).values().stream()
+                        .filter(TrackedRow::live)
+                        .toList())
+                .forEach((table, rows) -> storedRows.catalog().covers(table.name()).stream()
+                        .filter(cover -> storedRows.catalog().rule(cover).purges())
                         .map(cover -> LinkStep.back(cover.path()))
                         .distinct()
                         .forEach(back -> IntStream.rangeClosed(1, back.size())

@@ -4,8 +4,9 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.policy.model.PurgedRows;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,21 +23,21 @@ final class PurgeNotes {
 
     private record Kind(int table, List<String> attributes, boolean whole, String cause) {}
 
-    private final Workspace space;
+    private final PoliciesInForce inForce;
     private final RowGraph graph;
     private final Map<Long, PurgeDecision> decisions;
     private final Map<Loss, Set<String>> losses = new LinkedHashMap<>();
 
     /** It must be made, and asked, before the rows change. */
-    PurgeNotes(Workspace space, Map<Long, PurgeDecision> decisions) {
-        this.space = space;
-        this.graph = space.graph();
+    PurgeNotes(StoredRows storedRows, Map<Long, PurgeDecision> decisions) {
+        this.inForce = storedRows;
+        this.graph = storedRows.graph();
         this.decisions = decisions;
         List<TrackedRow> rows =
                 decisions.values().stream().map(PurgeDecision::row).toList();
         graph.remember(rows);
         graph.readParents(rows.stream()
-                .filter(row -> space.table(row).owner().isPresent())
+                .filter(row -> storedRows.table(row).owner().isPresent())
                 .toList());
         decisions
                 .values()
@@ -68,14 +69,14 @@ final class PurgeNotes {
         });
         List<PurgedRows> kinds = new ArrayList<>();
         keys.forEach((kind, rows) -> kinds.add(
-                new PurgedRows(space.catalog().table(kind.table), rows, kind.attributes, kind.whole, kind.cause)));
+                new PurgedRows(inForce.catalog().table(kind.table), rows, kind.attributes, kind.whole, kind.cause)));
         return kinds;
     }
 
     /** A deleted row is left out, since a live one may have its key by now. */
     private void add(TrackedRow row, List<String> columns, String cause) {
         if (row.live()) {
-            Map<String, String> mapped = space.table(row).facts().attributes();
+            Map<String, String> mapped = inForce.table(row).facts().attributes();
             graph.entityOf(row)
                     .ifPresent(entity -> losses.computeIfAbsent(
                                     new Loss(

@@ -8,20 +8,21 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.Retentions;
 import dev.tenure.internal.storage.shadow.Locator;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import java.util.Collection;
 import java.util.List;
 
 /** Removes the tombstones that have no key left, once nothing is found through them any more. */
-record SpentTombstones(Workspace space) {
+record SpentTombstones(StoredRows storedRows) {
 
     /** Removes the next ones, and returns how many. */
     int remove() {
-        TenureTables tenureTables = space.tenureTables();
-        List<Long> ids = space.sql()
+        TenureTables tenureTables = storedRows.tenureTables();
+        List<Long> ids = storedRows
+                .sql()
                 .longs(
                         "select row_id from " + tenureTables.table(TenureTable.LOCATOR) + " l where due_at = ?"
-                                + " and " + space.locator().isChildless("l.row_id")
+                                + " and " + storedRows.locator().isChildless("l.row_id")
                                 + " and not exists (select 1 from " + tenureTables.table(TenureTable.SNAPSHOT_LOCATOR)
                                 + " s where s.row_id = l.row_id)"
                                 + " and not exists (select 1 from " + tenureTables.table(TenureTable.ORDER_ROW)
@@ -31,17 +32,20 @@ record SpentTombstones(Workspace space) {
                         Locator.SPENT);
         int removed = 0;
         for (List<Long> chunk : Sql.chunks(ids)) {
-            RowGraph graph = space.graph();
+            RowGraph graph = storedRows.graph();
             Collection<TrackedRow> spent = graph.rows(chunk).values();
             graph.readParents(spent);
-            Retentions retentions = new Retentions(space, graph, spent);
+            Retentions retentions = new Retentions(storedRows, graph, spent);
             List<TrackedRow> unneeded = spent.stream()
                     .filter(row -> retentions
-                                    .beyond(space.now(), row, space.table(row).storedNames())
+                                    .beyond(
+                                            storedRows.now(),
+                                            row,
+                                            storedRows.table(row).storedNames())
                                     .isEmpty()
                             && !leadsToOwnedValues(row, graph))
                     .toList();
-            space.forget(space.lock(unneeded, RowLockMode.NO_WAIT));
+            storedRows.forget(storedRows.lock(unneeded, RowLockMode.NO_WAIT));
             removed += unneeded.size();
             if (removed >= Sql.CHUNK) {
                 break;
@@ -52,11 +56,11 @@ record SpentTombstones(Workspace space) {
 
     /** An erasure of the deleted row must still reach the one-to-one rows that it owned. */
     private boolean leadsToOwnedValues(TrackedRow row, RowGraph graph) {
-        return space.catalog().covers(space.table(row).name()).stream()
-                .filter(cover -> space.catalog().rule(cover).purges())
-                .flatMap(cover -> space.catalog().children(cover).stream())
+        return storedRows.catalog().covers(storedRows.table(row).name()).stream()
+                .filter(cover -> storedRows.catalog().rule(cover).purges())
+                .flatMap(cover -> storedRows.catalog().children(cover).stream())
                 .filter(child -> !child.step().down())
                 .flatMap(child -> graph.follow(List.of(row), child.step()).all().stream())
-                .anyMatch(owned -> space.table(owned).segments().stream().anyMatch(owned::holds));
+                .anyMatch(owned -> storedRows.table(owned).segments().stream().anyMatch(owned::holds));
     }
 }

@@ -8,6 +8,7 @@ import dev.tenure.internal.lifecycle.sweep.SweepPause;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.verify.TableBackfill;
@@ -35,16 +36,16 @@ public record Backfill(Workspaces spaces, boolean ownConnections) {
     }
 
     /** Whether a table that it has yet to reach has rows. */
-    static boolean hasWork(Workspace space) {
-        int done = new CatalogStore(space.sql(), space.tenureTables()).backfilled();
-        return space.catalog().tables().stream()
+    static boolean hasWork(TenureTransaction tx) {
+        int done = new CatalogStore(tx.sql(), tx.tenureTables()).backfilled();
+        return tx.catalog().tables().stream()
                 .anyMatch(table -> table.layout() > done
-                        && !space.liveRows().page(table, RowKey.NONE, 1).isEmpty());
+                        && !tx.liveRows().page(table, RowKey.NONE, 1).isEmpty());
     }
 
-    public static boolean isPending(Workspace space) {
-        return new CatalogStore(space.sql(), space.tenureTables()).backfilled()
-                != space.catalog().version();
+    public static boolean isPending(TenureTransaction tx) {
+        return new CatalogStore(tx.sql(), tx.tenureTables()).backfilled()
+                != tx.catalog().version();
     }
 
     /** Makes the publication current, and leaves the rows alone if they are done already. If more is due afterwards than before the change, scheduled sweeps wait. */

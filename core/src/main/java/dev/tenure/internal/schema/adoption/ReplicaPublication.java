@@ -7,16 +7,16 @@ import dev.tenure.internal.database.dump.Replication;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.CatalogDefinition;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.List;
 import java.util.Optional;
 
 /** Keeps the publication in step with the catalog, in a database that has one. */
-public record ReplicaPublication(Workspace space) {
+public record ReplicaPublication(TenureTransaction tx) {
     /** In the transaction that stores a catalog, so that no row is both policed and published. */
     void withdraw(CatalogDefinition next) {
         existing(next).ifPresent(publication -> {
-            space.tenureTables().dialect().lockSetup(space.sql());
+            tx.tenureTables().dialect().lockSetup(tx.sql());
             publication.withdraw();
         });
     }
@@ -27,7 +27,7 @@ public record ReplicaPublication(Workspace space) {
             return;
         }
         try {
-            space.sql().atomically(this::update);
+            tx.sql().atomically(this::update);
         } catch (TenureException e) {
             System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, e.getMessage());
         }
@@ -35,21 +35,21 @@ public record ReplicaPublication(Workspace space) {
 
     /** Creates it if need be. Returns the catalog that it now fits. */
     public CatalogDefinition update() {
-        space.tenureTables().dialect().lockSetup(space.sql());
+        tx.tenureTables().dialect().lockSetup(tx.sql());
         // Another node may have changed the policies while this one waited for the lock.
-        CatalogStore store = new CatalogStore(space.sql(), space.tenureTables());
+        CatalogStore store = new CatalogStore(tx.sql(), tx.tenureTables());
         CatalogDefinition newest = store.read(store.newest());
-        space.unguarded(publication(newest)::update);
+        tx.unguarded(publication(newest)::update);
         return newest;
     }
 
     public List<Verification.Difference> faults() {
-        return existing(space.catalog().definition()).map(Publication::faults).orElse(List.of());
+        return existing(tx.catalog().definition()).map(Publication::faults).orElse(List.of());
     }
 
     public Publication publication(CatalogDefinition definition) {
-        return replication(space.tenureTables())
-                .publication(space.sql(), space.tenureTables().notBackedUp(definition));
+        return replication(tx.tenureTables())
+                .publication(tx.sql(), tx.tenureTables().notBackedUp(definition));
     }
 
     public static Replication replication(TenureTables tenureTables) {
@@ -61,7 +61,7 @@ public record ReplicaPublication(Workspace space) {
     }
 
     private Optional<Publication> existing(CatalogDefinition definition) {
-        return space.tenureTables()
+        return tx.tenureTables()
                 .dialect()
                 .replication()
                 .map(supported -> publication(definition))

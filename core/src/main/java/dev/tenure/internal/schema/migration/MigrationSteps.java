@@ -6,6 +6,7 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
+import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.compiler.Compilation;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
@@ -59,7 +60,7 @@ final class MigrationSteps {
                 dialect.readSchema(sql).tables().keySet().stream()
                         .filter(table -> space.catalog().find(table).isPresent())
                         .toList());
-        renamed.forEach(hint -> hint(space, hint, renames));
+        renamed.forEach(hint -> hint(space.tenureTables(), space.catalog(), hint, renames));
         if (space.guarded()
                 && ShapeDrift.of(space.catalog().tables(), dialect.readSchema(sql), new Renames())
                         .isEmpty()) {
@@ -167,12 +168,12 @@ final class MigrationSteps {
         }
     }
 
-    private static void hint(Workspace space, String hint, Renames renames) {
-        Dialect dialect = space.tenureTables().dialect();
+    private static void hint(TenureTables tenureTables, Catalog catalog, String hint, Renames renames) {
+        Dialect dialect = tenureTables.dialect();
         String[] sides = hint.split("=", 2);
         List<String> from = dialect.spell(sides[0]);
         List<String> to = sides.length < 2 ? List.of() : dialect.spell(sides[1]);
-        for (PolicedTable table : to.size() == 1 ? space.catalog().tables() : List.<PolicedTable>of()) {
+        for (PolicedTable table : to.size() == 1 ? catalog.tables() : List.<PolicedTable>of()) {
             TableName now = renames.of(table.name());
             Predicate<List<String>> names = parts -> Stream.of(table.name(), now)
                     .anyMatch(n -> parts.equals(List.of(n.name())) || parts.equals(List.of(n.schema(), n.name())));

@@ -15,7 +15,7 @@ import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.schema.lock.Renames;
 import dev.tenure.internal.schema.lock.ShapeDrift;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.write.settle.ClockReader;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,12 +31,8 @@ import java.util.stream.Stream;
  */
 public record Survey(
         Catalog catalog, Schema schema, List<SurveyFinding> findings, Optional<CatalogDefinition> pending) {
-    public static Survey of(Workspace space) {
-        return of(
-                space.sql(),
-                space.tenureTables(),
-                space.tenureTables().dialect().readSchema(space.sql()),
-                space.catalog());
+    public static Survey of(TenureTransaction tx) {
+        return of(tx.sql(), tx.tenureTables(), tx.tenureTables().dialect().readSchema(tx.sql()), tx.catalog());
     }
 
     /** For a catalog that is not stored yet. */

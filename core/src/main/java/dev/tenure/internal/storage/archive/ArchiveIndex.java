@@ -9,7 +9,7 @@ import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.shadow.Locator;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -54,7 +54,7 @@ public final class ArchiveIndex {
     private final TenureTables tenureTables;
     private final String index;
 
-    public ArchiveIndex(Workspace space) {
+    public ArchiveIndex(TenureTransaction space) {
         this.sql = space.sql();
         this.tenureTables = space.tenureTables();
         this.inserts = space.catalog().compiled(Inserts.class, catalog -> Inserts.of(space.tenureTables()));

@@ -6,7 +6,7 @@ import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.Decoder;
 import dev.tenure.internal.storage.format.Encoder;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -16,7 +16,7 @@ import java.util.Objects;
  * The bytes of a snapshot since version 3: the whole record in one piece. Tables and columns are named by their ids in the catalog of the
  * day, every version of which is kept and backed up.
  */
-record SnapshotCodec(Workspace space) {
+record SnapshotCodec(PoliciesInForce space) {
     /** So that the length does not confirm a guess of a short value. */
     private static final int PADDING = 32;
 

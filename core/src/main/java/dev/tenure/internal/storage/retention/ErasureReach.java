@@ -8,9 +8,9 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** The rows that an erasure or a hold reaches from a row, live and deleted. */
-public record ErasureReach(Workspace space, RowGraph graph) {
+public record ErasureReach(PoliciesInForce space, RowGraph graph) {
 
     /** A step that applies only to rows with a clock for the cover, if one is named. */
     private record Edge(LinkStep step, @Nullable String cover) {}

@@ -5,9 +5,9 @@ import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.policy.Policy;
 import java.time.Instant;
 import java.util.Collection;
@@ -30,7 +30,7 @@ public final class Retentions {
 
     private final Map<Long, Map<String, Retention>> byRow = new HashMap<>();
 
-    public Retentions(Workspace space, RowGraph graph, Collection<TrackedRow> rows) {
+    public Retentions(PoliciesInForce space, RowGraph graph, Collection<TrackedRow> rows) {
         space.byTable(rows).forEach((table, group) -> {
             for (CoveredColumns cover : space.catalog().retainCovers(table.name())) {
                 Rule rule = space.catalog().rule(cover);

@@ -48,7 +48,7 @@ final class CompiledTable {
     }
 
     /** For a table as one of the catalog's versions has it. */
-    static CompiledTable of(Workspace space, int table, int layout) {
+    static CompiledTable of(TenureTransaction space, int table, int layout) {
         Catalog catalog = layout <= space.catalog().version()
                         && space.catalog().table(table).layout() == layout
                 ? space.catalog()
@@ -63,7 +63,7 @@ final class CompiledTable {
                                 catalog, catalog.table(id), space.tenureTables().dialect()));
     }
 
-    static CompiledTable of(Workspace space, PolicedTable table) {
+    static CompiledTable of(TenureTransaction space, PolicedTable table) {
         return of(space, table.id(), table.layout());
     }
 }

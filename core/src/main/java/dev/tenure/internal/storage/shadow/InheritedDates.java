@@ -30,7 +30,7 @@ import java.util.stream.Collectors;
  * would go by it, the moved row is marked as {@linkplain TrackedRow#awaitsFollowers awaiting its followers}, and the next sweep, repair or
  * backup gives them the date. A row follows in two ways: as a row that a purge policy includes, or as one whose anchor is in a parent.
  */
-public record InheritedDates(Workspace space) {
+public record InheritedDates(StoredRows space) {
     /** Gives the clock that a row passes on. */
     public interface Clocks {
         @Nullable

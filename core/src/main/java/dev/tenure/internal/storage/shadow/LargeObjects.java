@@ -16,7 +16,7 @@ import java.util.TreeSet;
  * Keeps track of the large objects that policed rows have pointed to. Hibernate makes a new one on each update and leaves
  * the old one behind, and so does a purge; a sweep unlinks those that no row points to any more.
  */
-public record LargeObjects(Workspace space) {
+public record LargeObjects(TenureTransaction space) {
 
     public static List<Column> columns(PolicedTable table) {
         return table.columns().stream()

@@ -9,7 +9,7 @@ import java.util.Collection;
 import java.util.List;
 
 /** What the columns of a link hold where they point to a row. */
-public record LinkValues(Workspace space, Link link) {
+public record LinkValues(TenureTransaction space, Link link) {
     /** Their keys, or for a subject that is named by another column, its values in the live rows. */
     public List<RowKey> to(Collection<TrackedRow> parents) {
         List<RowKey> keys =

@@ -76,14 +76,14 @@ public final class Locator {
         }
     }
 
-    private final Workspace space;
+    private final StoredRows space;
     private final Sql sql;
     private final TenureTables tenureTables;
     private final Statements own;
     private final LocatorEntries entries;
     private final boolean asStored;
 
-    Locator(Workspace space, boolean asStored) {
+    Locator(StoredRows space, boolean asStored) {
         this.space = space;
         this.sql = space.sql();
         this.tenureTables = space.tenureTables();

@@ -18,7 +18,7 @@ import java.time.Instant;
 import java.util.Objects;
 
 /** Turns tracked rows into the columns of the locator and back. */
-record LocatorEntries(Workspace space) {
+record LocatorEntries(TenureTransaction space) {
     /** What {@link #read} reads. */
     static final String COLUMNS = "row_id, table_id, row_key, parent_id, state";
 

@@ -34,7 +34,7 @@ public final class RowGraph {
     private record Read(
             Map<Long, Optional<TrackedRow>> stored, Map<Long, TrackedRow> current, Map<Family, List<Long>> families) {}
 
-    private final Workspace space;
+    private final StoredRows space;
     private final Catalog catalog;
     private final Read read;
     private final boolean asStored;
@@ -44,11 +44,11 @@ public final class RowGraph {
     private final Map<Long, OpenShadow> opened = new HashMap<>();
     private final Queue<Long> snapshotNumbers = new PriorityQueue<>(2);
 
-    RowGraph(Workspace space) {
+    RowGraph(StoredRows space) {
         this(space, new Read(new HashMap<>(), new HashMap<>(), new HashMap<>()), false);
     }
 
-    private RowGraph(Workspace space, Read read, boolean asStored) {
+    private RowGraph(StoredRows space, Read read, boolean asStored) {
         this.space = space;
         this.catalog = space.catalog();
         this.read = read;

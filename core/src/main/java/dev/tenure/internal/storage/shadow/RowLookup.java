@@ -77,7 +77,7 @@ public final class RowLookup {
     private static final String NO_ENTRY = "null::bigint, null::integer, null::bytea, null::bigint, null::bytea";
     private static final String NO_SHADOW = "null::integer, null::bytea";
 
-    private final Workspace space;
+    private final StoredRows space;
     private final RowGraph graph;
     private final Dialect dialect;
     private final ValueForms forms;
@@ -86,7 +86,7 @@ public final class RowLookup {
     private final List<TrackedRow> parents = new ArrayList<>();
 
     /** The graph is given the shadows and the numbers. */
-    public RowLookup(Workspace space, RowGraph graph) {
+    public RowLookup(StoredRows space, RowGraph graph) {
         this.space = space;
         this.graph = graph;
         this.dialect = space.tenureTables().dialect();
@@ -95,7 +95,7 @@ public final class RowLookup {
     }
 
     /** Whether the locks and shadows that a {@link Kind} asks for are had. */
-    public static boolean locks(Workspace space) {
+    public static boolean locks(TenureTransaction space) {
         return space.tenureTables().dialect().pipelines();
     }
 

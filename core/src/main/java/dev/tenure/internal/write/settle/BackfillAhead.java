@@ -16,6 +16,8 @@ import dev.tenure.internal.storage.archive.ArchivedInTransaction;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
 import dev.tenure.internal.storage.shadow.Locator;
+import dev.tenure.internal.storage.shadow.StoredRows;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.Collection;
 import java.util.HashSet;
@@ -130,7 +132,7 @@ public final class BackfillAhead {
     }
 
     private static void addWritten(
-            Workspace space,
+            TenureTransaction space,
             TableName table,
             Collection<RowKey> keys,
             Predicate<Reference> followed,
@@ -153,7 +155,7 @@ public final class BackfillAhead {
 
     /** A hold reaches a row through the links of the rows above it. */
     private static void addWithAncestors(
-            Workspace space, TableName table, Collection<RowKey> keys, Map<TableName, Set<RowKey>> wanted) {
+            TenureTransaction space, TableName table, Collection<RowKey> keys, Map<TableName, Set<RowKey>> wanted) {
         List<RowKey> fresh = keys.stream()
                 .filter(wanted.computeIfAbsent(table, name -> new LinkedHashSet<>())::add)
                 .toList();
@@ -174,7 +176,7 @@ public final class BackfillAhead {
      * Refuses the writes of a transaction that had not heard of the backfill, as on a node that was running already, where a row would have to
      * be archived and has no shadow, or one from before it was retained.
      */
-    public static void checkReached(Workspace space, ChangedRows notes) {
+    public static void checkReached(StoredRows space, ChangedRows notes) {
         notes.selections().forEach((selection, keys) -> {
             PolicedTable table = space.catalog().table(selection.table());
             List<CoveredColumns> covers = space.catalog().retainCovers(table.name());
@@ -207,7 +209,7 @@ public final class BackfillAhead {
         });
     }
 
-    private static Collection<RowKey> walk(Workspace space, Collection<RowKey> from, List<LinkStep> path) {
+    private static Collection<RowKey> walk(TenureTransaction space, Collection<RowKey> from, List<LinkStep> path) {
         Collection<RowKey> keys = from;
         for (LinkStep step : path) {
             PolicedTable child = space.catalog().table(step.link().child());
@@ -223,7 +225,7 @@ public final class BackfillAhead {
     }
 
     /** Those that have no shadow yet, or one of an earlier layout. */
-    private List<RowKey> behind(Workspace space, PolicedTable table, Set<RowKey> keys) {
+    private List<RowKey> behind(StoredRows space, PolicedTable table, Set<RowKey> keys) {
         Locator locator = space.locator().asStored();
         List<RowKey> others = keys.stream()
                 .filter(key -> table.keyless()

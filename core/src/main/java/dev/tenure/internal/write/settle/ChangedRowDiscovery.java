@@ -13,7 +13,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.Locator;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.RowLookup;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -42,7 +42,7 @@ final class ChangedRowDiscovery {
             @Nullable RowValues current,
             boolean replaced) {}
 
-    private final Workspace space;
+    private final StoredRows space;
     private final Catalog catalog;
     private final ChangedRows notes;
     private final SettleMode mode;
@@ -57,7 +57,7 @@ final class ChangedRowDiscovery {
     private ChangedRows next;
 
     /** The graph is given the shadows that are read on the way. */
-    ChangedRowDiscovery(Workspace space, ChangedRows notes, SettleMode mode, RowGraph graph, boolean firstTry) {
+    ChangedRowDiscovery(StoredRows space, ChangedRows notes, SettleMode mode, RowGraph graph, boolean firstTry) {
         this.graph = graph;
         this.parents = new ParentRows(space);
         this.space = space;

@@ -19,7 +19,7 @@ import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.live.LiveRows;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 
 /** Reads anchors and conditions from the live tables. A reading whose first anchor is null has no seen anchor, whatever its fallback says. */
 public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule schedule) {
-    public ClockReader(Workspace space) {
+    public ClockReader(TenureTransaction space) {
         this(space.sql(), space.tenureTables().dialect(), space.catalog(), space.schedule());
     }
 

@@ -9,7 +9,7 @@ import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.policy.schedule.RowClock;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +20,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** Brings a tracked row from the layout it was sealed under to today's. */
-record LayoutUpgrade(Workspace space) {
+record LayoutUpgrade(PoliciesInForce space) {
 
     TrackedRow of(TrackedRow row) {
         PolicedTable table = space.table(row);

@@ -12,7 +12,7 @@ import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.InheritedDates;
 import dev.tenure.internal.storage.shadow.ReachedRows;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.policy.Policy;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -25,7 +25,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Gives the rows that a purge policy includes the clock of their root, one step at a time. Rows that were not written follow later. */
-record MemberClocks(Workspace space, WorkingSet rows, SettleMode mode) {
+record MemberClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
     /** The ids of the rules whose rows another policy can part from their root's clock, in the database and so in every backup. */
     private record Separable(Set<String> rules) {
         static Separable of(Catalog catalog) {

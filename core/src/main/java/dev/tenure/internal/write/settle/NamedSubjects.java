@@ -9,7 +9,7 @@ import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,7 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** Links rows to the data subjects that they name by a unique column. A link stays while the row's own value does, whatever becomes of the subject's. */
-record NamedSubjects(Workspace space, WorkingSet rows, SettleMode mode) {
+record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
     private record Named(List<Reference> references) {
         static Named of(Catalog catalog) {
             return new Named(catalog.tables().stream()

@@ -6,7 +6,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
 import java.util.HashMap;
@@ -21,11 +21,11 @@ import java.util.function.Function;
 
 /** The tracked rows that the rows being settled point to. */
 final class ParentRows {
-    private final Workspace space;
+    private final StoredRows space;
     private final Map<ChangedRows.Identity, TrackedRow> read = new HashMap<>();
     private final Map<ChangedRows.Identity, Long> unmoved = new HashMap<>();
 
-    ParentRows(Workspace space) {
+    ParentRows(StoredRows space) {
         this.space = space;
     }
 

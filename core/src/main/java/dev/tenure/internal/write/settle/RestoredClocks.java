@@ -11,7 +11,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.InheritedDates;
 import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.List;
@@ -26,14 +26,14 @@ public final class RestoredClocks {
     /** Types whose text no server writes in another way. */
     private static final Set<String> STEADY = Set.of("boolean", "numeric");
 
-    private final Workspace space;
+    private final StoredRows space;
     private final PolicedTable table;
     private final ClockReader reader;
     private final Map<CoveredColumns, ReachedRows> holders = new HashMap<>();
     private final boolean possible;
 
     /** For some rows of a table, once the tables before it are in the locator. */
-    public RestoredClocks(Workspace space, PolicedTable table, List<TrackedRow> rows) {
+    public RestoredClocks(StoredRows space, PolicedTable table, List<TrackedRow> rows) {
         this.space = space;
         this.table = table;
         this.reader = new ClockReader(space);

@@ -7,7 +7,7 @@ import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.policy.model.PolicyDraft;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +18,7 @@ import java.util.function.Supplier;
  * Reads the clocks of roots. A condition can fail for a row, as by an overflow. The application's own write of such a row is
  * rolled back. One that an outside writer left must not stop all other work: it is kept, and reported until it is corrected.
  */
-record RootClockReadings(Workspace space, Rule rule, SettleMode mode) {
+record RootClockReadings(TenureTransaction space, Rule rule, SettleMode mode) {
     /** In place of the digest of a condition's inputs. */
     static final String UNTESTABLE = "untestable";
 

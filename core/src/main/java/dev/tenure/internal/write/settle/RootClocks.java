@@ -11,7 +11,8 @@ import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.InheritedDates;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.PoliciesInForce;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -25,7 +26,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Sets the clocks of records' roots: those that were written, and those whose dates are read from a row that was. */
-record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
+record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
 
     void move(Rule rule) {
         CoveredColumns cover = rule.root();
@@ -98,7 +99,7 @@ record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
 
     /** A root's clock, given what the live tables say now. */
     static @Nullable RowClock next(
-            Workspace space, SettleMode mode, Rule rule, TrackedRow root, @Nullable RowClock read) {
+            StoredRows space, SettleMode mode, Rule rule, TrackedRow root, @Nullable RowClock read) {
         RowClock clock = root.clocks().get(rule.root().id());
         if (read == null) {
             return null;
@@ -137,7 +138,7 @@ record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
      * counts if it is later, so that nothing goes too soon either way.
      */
     private static RowClock besideFallback(
-            Workspace space, Rule rule, Anchor fallback, RowClock clock, RowClock reading) {
+            PoliciesInForce space, Rule rule, Anchor fallback, RowClock clock, RowClock reading) {
         if (isLasting(space, rule, fallback)) {
             return clock.ignoring(clock.reading(null)).following(reading.reading(null));
         }
@@ -147,7 +148,7 @@ record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
                 : clock.ignoring(clock.reading(read)).following(reading);
     }
 
-    private static boolean isLasting(Workspace space, Rule rule, Anchor anchor) {
+    private static boolean isLasting(PoliciesInForce space, Rule rule, Anchor anchor) {
         return anchor.input().path().isEmpty()
                 && !space.catalog()
                         .purgeable(space.catalog().table(rule.draft().table()))
@@ -155,7 +156,7 @@ record RootClocks(Workspace space, WorkingSet rows, SettleMode mode) {
     }
 
     /** A backup may hold a row that had yet to be given its parent's anchor. The parent's own is right, unless a purge may have left it. */
-    private static boolean isParentsAnchor(Workspace space, Rule rule, TrackedRow root) {
+    private static boolean isParentsAnchor(StoredRows space, Rule rule, TrackedRow root) {
         if (!InheritedDates.followsParent(space.catalog(), rule)) {
             return false;
         }

@@ -11,7 +11,7 @@ import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.InheritedDates;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -88,13 +88,13 @@ final class RowLocks {
         }
     }
 
-    private final Workspace space;
+    private final StoredRows space;
     private final SettleMode mode;
     private final Map<Long, TrackedRow> wanted = new HashMap<>();
     private boolean marked;
     private boolean holding;
 
-    RowLocks(Workspace space, SettleMode mode) {
+    RowLocks(StoredRows space, SettleMode mode) {
         this.space = space;
         this.mode = mode;
     }

@@ -4,7 +4,7 @@ import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.Shadow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.internal.write.settle.RowDifference;
 import java.util.HashMap;
 import java.util.List;
@@ -16,10 +16,10 @@ public final class PurgedSince {
     private PurgedSince() {}
 
     /** No restore will show what that key sealed, so only the row's other values need to be as the shadow has them. */
-    public static boolean explains(Workspace space, RowDifference finding) {
+    public static boolean explains(StoredRows storedRows, RowDifference finding) {
         PolicedTable table = finding.table();
-        List<Shadow> stored = space.shadows().read(table, List.of(finding.rowId()));
-        OpenShadow shadow = space.shadows().unseal(table, stored).get(finding.rowId());
+        List<Shadow> stored = storedRows.shadows().read(table, List.of(finding.rowId()));
+        OpenShadow shadow = storedRows.shadows().unseal(table, stored).get(finding.rowId());
         if (shadow == null || !Set.copyOf(shadow.faults().values()).equals(Set.of(OpenShadow.Fault.KEY_DESTROYED))) {
             return false;
         }
@@ -32,12 +32,13 @@ public final class PurgedSince {
                 .filter(segment -> shadow.faults().containsKey(segment.id()))
                 .flatMap(segment -> segment.columns().stream())
                 .forEach(column -> unknown.put(column, null));
-        return space
+        return storedRows
                 .liveRows()
                 .read(table, table.lookup(), List.of(finding.lookup()), RowLockMode.NONE)
                 .values()
                 .stream()
-                .anyMatch(row -> space.shadows()
+                .anyMatch(row -> storedRows
+                        .shadows()
                         .sameValues(table, shadow.values().with(unknown), row.with(unknown), shadow.links()));
     }
 }

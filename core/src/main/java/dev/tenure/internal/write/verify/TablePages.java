@@ -6,7 +6,8 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.storage.shadow.StoredRows;
+import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import java.util.ArrayList;
 import java.util.List;
@@ -84,26 +85,28 @@ final class TablePages {
     }
 
     /** Returns the id after which to go on, or -1 at the end. A row that is listed needlessly only costs its comparison. */
-    private static long inTheDatabase(Workspace space, PolicedTable table, String key, long after, List<Long> ids) {
-        String tracked = "select row_id from " + space.tenureTables().table(TenureTable.LOCATOR)
-                + " l where table_id = " + table.id() + " and row_id > " + after + " and live";
-        space.liveRows()
+    private static long inTheDatabase(
+            TenureTransaction tx, PolicedTable table, String key, long after, List<Long> ids) {
+        String tracked = "select row_id from " + tx.tenureTables().table(TenureTable.LOCATOR) + " l where table_id = "
+                + table.id() + " and row_id > " + after + " and live";
+        tx.liveRows()
                 .reading(
                         List.of(table),
                         table.columns(table.key()),
-                        () -> ids.addAll(space.sql()
+                        () -> ids.addAll(tx.sql()
                                 .longs("select row_id from (" + tracked + " is null union all " + tracked
                                         + " and not exists (select from "
-                                        + space.tenureTables().dialect().quote(table.name()) + " r where " + key
+                                        + tx.tenureTables().dialect().quote(table.name()) + " r where " + key
                                         + " = l.row_key) offset 0) o order by 1 limit " + IDS_AT_ONCE)));
         return ids.size() < IDS_AT_ONCE ? -1 : ids.get(ids.size() - 1);
     }
 
-    private static long byLookingUp(Workspace space, PolicedTable table, long after, List<Long> ids) {
-        List<TrackedRow> page = space.locator().asStored().page(table, after);
+    private static long byLookingUp(StoredRows storedRows, PolicedTable table, long after, List<Long> ids) {
+        List<TrackedRow> page = storedRows.locator().asStored().page(table, after);
         Set<RowKey> exist = table.keyless()
                 ? Set.of()
-                : space.liveRows()
+                : storedRows
+                        .liveRows()
                         .keys(
                                 table,
                                 table.key(),

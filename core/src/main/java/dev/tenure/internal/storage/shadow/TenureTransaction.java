@@ -1,0 +1,28 @@
+package dev.tenure.internal.storage.shadow;
+
+import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.storage.live.LiveRows;
+import dev.tenure.internal.storage.live.LiveWrites;
+
+/** One transaction in a database where Tenure is set up: its connection, where Tenure's tables are, and the application's live rows. */
+public interface TenureTransaction extends PoliciesInForce {
+
+    Sql sql();
+
+    TenureTables tenureTables();
+
+    /** Whether the guard's triggers are installed. */
+    boolean guarded();
+
+    /** Runs work that the guard would refuse to anyone else. */
+    void unguarded(Runnable work);
+
+    default LiveRows liveRows() {
+        return new LiveRows(sql(), tenureTables().dialect());
+    }
+
+    default LiveWrites liveWrites() {
+        return new LiveWrites(sql(), tenureTables().dialect());
+    }
+}
