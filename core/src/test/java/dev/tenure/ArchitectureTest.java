@@ -1,5 +1,7 @@
 package dev.tenure;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -26,7 +28,11 @@ class ArchitectureTest {
             "rehearsal",
             "hibernate",
             "operations",
+            "inspection",
+            "engine",
             "backup",
+            "files",
+            "escrow",
             "schema",
             "installation",
             "lifecycle",
@@ -38,6 +44,9 @@ class ArchitectureTest {
             "database",
             "common");
 
+    /** The reports that operations return and the callbacks that they take. Any group may use them, so they use none. */
+    private static final String[] VOCABULARY = {"..internal.operations.report", "..internal.operations.host"};
+
     @Test
     void groupsDependOnlyOnThoseBelowThem() {
         assertThat(MAIN.getPackage("dev.tenure.internal").getSubpackages())
@@ -48,10 +57,10 @@ class ArchitectureTest {
                     .that()
                     .resideInAPackage(inside(GROUPS.get(i)))
                     .should()
-                    .dependOnClassesThat()
-                    .resideInAnyPackage(GROUPS.subList(0, i).stream()
-                            .map(ArchitectureTest::inside)
-                            .toArray(String[]::new))
+                    .dependOnClassesThat(resideInAnyPackage(GROUPS.subList(0, i).stream()
+                                    .map(ArchitectureTest::inside)
+                                    .toArray(String[]::new))
+                            .and(resideOutsideOfPackages(VOCABULARY)))
                     .check(MAIN);
         }
     }
@@ -101,6 +110,8 @@ class ArchitectureTest {
                 .resideOutsideOfPackages("..internal.hibernate..", "..testing")
                 .and()
                 .doNotHaveSimpleName("Tenure")
+                .and()
+                .doNotHaveSimpleName("OpenSessions")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.hibernate..", "jakarta.persistence..")

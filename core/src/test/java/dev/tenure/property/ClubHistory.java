@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Purged;
 import dev.tenure.SnapshotQuery;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;
@@ -32,7 +32,7 @@ final class ClubHistory {
         app.clock.set(model.today.toString());
         app.start(ClubHistoryTest.Member.class, ClubHistoryTest.Post.class);
         if (guarded) {
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
         }
     }
 

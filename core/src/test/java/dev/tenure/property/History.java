@@ -3,7 +3,7 @@ package dev.tenure.property;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.SnapshotQuery;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.property.HistoryTest.FourYears;
 import dev.tenure.property.HistoryTest.Item;
 import dev.tenure.property.HistoryTest.Move;
@@ -36,7 +36,7 @@ final class History {
         this.app = app;
         app.start(ownerClass, itemClass);
         if (guarded) {
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
         }
     }
 

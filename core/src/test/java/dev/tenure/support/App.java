@@ -14,12 +14,12 @@ import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.engine.statements.ScriptRunner;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
-import dev.tenure.internal.operations.ScriptRunner;
 import dev.tenure.internal.policy.language.Script;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import java.io.File;
@@ -167,7 +167,8 @@ public final class App implements AutoCloseable {
     /** Checks statements of the policy language, and changes nothing. */
     public List<StatementResult> rehearse(String script) {
         try (SessionFactory admin = factory(db)) {
-            return new ScriptRunner(((InternalAccess) Tenure.of(admin)).host(), false).run(Script.parse(script), true);
+            return new ScriptRunner(((EngineHostProvider) Tenure.of(admin)).host(), false)
+                    .run(Script.parse(script), true);
         }
     }
 
@@ -292,16 +293,16 @@ public final class App implements AutoCloseable {
     }
 
     /** Works on a database as the command line does, without the entities. */
-    public <T> T engine(TestDatabase on, Function<Engine, T> work) {
+    public <T> T engine(TestDatabase on, Function<RetentionEngine, T> work) {
         return engine(on, settings(), work);
     }
 
-    public <T> T engine(TestDatabase on, Settings with, Function<Engine, T> work) {
+    public <T> T engine(TestDatabase on, Settings with, Function<RetentionEngine, T> work) {
         Transactions transactions = transactions(on);
         try (Installation installation = transactions.run(
                 sql -> Installation.open(sql, Installation.find(sql).orElseThrow(), with))) {
             return work.apply(
-                    new Engine(installation, installation.workspaces(transactions, () -> {}), new Erasures()));
+                    new RetentionEngine(installation, installation.workspaces(transactions, () -> {}), new Erasures()));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.cli.internal.keys.KeyBackupLines;
 import dev.tenure.cli.internal.keys.KeyBackupOptions;
 import dev.tenure.internal.backup.check.BackupProof;
@@ -10,12 +9,15 @@ import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.backup.dump.MomentContents;
 import dev.tenure.internal.backup.dump.ReplicaBackup;
 import dev.tenure.internal.common.Json;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.files.SealedDumps;
 import dev.tenure.internal.keys.backup.KeyBackup;
 import dev.tenure.internal.keys.backup.KeyFile;
 import dev.tenure.internal.keys.store.KeyStore;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -168,10 +170,10 @@ final class BackupCommand extends DatabaseCommand {
     }
 
     /** What a backup of either kind has to report. */
-    private record Outcome(Object report, Lines lines, boolean sound) {}
+    private record Outcome(Object report, ReportLines lines, boolean sound) {}
 
     /** The key backup comes last, so that it has every key that the data backup needs. */
-    private int thenKeys(Engine engine, Supplier<Outcome> backup) {
+    private int thenKeys(RetentionEngine engine, Supplier<Outcome> backup) {
         KeyStore store = engine.installation().keys();
         KeyBackup keyBackup = keyOptions.on(store, environment());
         keyDirectory().ifPresent(keyBackup::check);
@@ -209,7 +211,7 @@ final class BackupCommand extends DatabaseCommand {
         return print(new TreeMap<>(Map.of("plan", steps, "flags", backup.flags())), List.of(), true);
     }
 
-    private Outcome dump(Engine engine, Backup backup, Path file) {
+    private Outcome dump(RetentionEngine engine, Backup backup, Path file) {
         if (prove == null) {
             return written(engine, file, backup::write);
         }
@@ -238,9 +240,9 @@ final class BackupCommand extends DatabaseCommand {
         backup.lines
                 .add(
                         report.proved()
-                                ? "Proved: it restores " + Lines.count(report.tables(), "table") + " with "
-                                        + Lines.count(report.rows(), "row") + ", and "
-                                        + Lines.count(report.sequences(), "sequence") + ", as they were at its moment."
+                                ? "Proved: it restores " + Plural.count(report.tables(), "table") + " with "
+                                        + Plural.count(report.rows(), "row") + ", and "
+                                        + Plural.count(report.sequences(), "sequence") + ", as they were at its moment."
                                 : "The backup is NOT proved.")
                 .each("", report.differences())
                 .each("note: ", report.notes());
@@ -249,7 +251,7 @@ final class BackupCommand extends DatabaseCommand {
         return new Outcome(json, backup.lines, backup.sound && report.proved());
     }
 
-    private Outcome written(Engine engine, Path file, Function<Path, Backup.Report> write) {
+    private Outcome written(RetentionEngine engine, Path file, Function<Path, Backup.Report> write) {
         Backup.Report written = Backup.kept(
                 engine.maintenance(),
                 revocable
@@ -272,8 +274,8 @@ final class BackupCommand extends DatabaseCommand {
     }
 
     private static Outcome outcome(ReplicaBackup.Report report) {
-        Lines lines = settled(
-                        "The replica is ready to be backed up: " + Lines.count(report.tables(), "table") + ", "
+        ReportLines lines = settled(
+                        "The replica is ready to be backed up: " + Plural.count(report.tables(), "table") + ", "
                                 + holding(report.rows(), report.snapshots()),
                         report.repaired(),
                         report.warnings())
@@ -295,9 +297,9 @@ final class BackupCommand extends DatabaseCommand {
         boolean sound = report.problems().isEmpty();
         return print(
                 report,
-                new Lines(file + (sound ? " is sound: no live rows, " : " is NOT a sound backup: ")
-                                + Lines.count(report.shadows(), "shadow") + " and "
-                                + Lines.count(report.snapshots(), "snapshot") + ".")
+                new ReportLines(file + (sound ? " is sound: no live rows, " : " is NOT a sound backup: ")
+                                + Plural.count(report.shadows(), "shadow") + " and "
+                                + Plural.count(report.snapshots(), "snapshot") + ".")
                         .add("  Keys: " + report.keysKnown() + " known, " + report.keysDestroyed() + " destroyed, "
                                 + report.keysUnknown() + " unknown.")
                         .each("", report.problems())
@@ -307,16 +309,16 @@ final class BackupCommand extends DatabaseCommand {
     }
 
     private static String holding(long rows, long snapshots) {
-        return "with the shadows of " + Lines.count(rows, "row") + " and " + Lines.count(snapshots, "snapshot") + ".";
+        return "with the shadows of " + Plural.count(rows, "row") + " and " + Plural.count(snapshots, "snapshot") + ".";
     }
 
-    private static Lines settled(String headline, long repaired, List<String> warnings) {
-        return new Lines(headline)
+    private static ReportLines settled(String headline, long repaired, List<String> warnings) {
+        return new ReportLines(headline)
                 .each(
                         "",
                         repaired == 0
                                 ? List.of()
-                                : List.of("First settled " + Lines.count(repaired, "difference")
+                                : List.of("First settled " + Plural.count(repaired, "difference")
                                         + " from writes outside Hibernate."))
                 .each("damaged: ", warnings);
     }

@@ -6,9 +6,10 @@ import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Passwords;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.postgres.dump.DirectAddress;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.engine.StandaloneHost;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.operations.Engine;
 import jakarta.annotation.Nullable;
 import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
@@ -25,15 +26,15 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
     String db;
 
     /** Runs work on the installation in the database. */
-    protected final int withEngine(BiFunction<Engine, Transactions, Integer> work) {
+    protected final int withEngine(BiFunction<RetentionEngine, Transactions, Integer> work) {
         return withEngine(url(), work);
     }
 
     /** The same at another address of that database. */
-    final int withEngine(String url, BiFunction<Engine, Transactions, Integer> work) {
+    final int withEngine(String url, BiFunction<RetentionEngine, Transactions, Integer> work) {
         Settings settings = settings();
         try (KeptConnection connection = KeptConnection.toExisting(url);
-                CommandHost host = new CommandHost(new OwnTransactions(connection), settings)) {
+                StandaloneHost host = new StandaloneHost(new OwnTransactions(connection), settings)) {
             return work.apply(
                     host.engine()
                             .orElseThrow(

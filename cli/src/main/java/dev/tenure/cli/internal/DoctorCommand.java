@@ -1,12 +1,15 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Diagnosis;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.engine.StandaloneHost;
+import dev.tenure.internal.inspection.health.Doctor;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.operations.Doctor;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.time.Duration;
@@ -61,7 +64,7 @@ final class DoctorCommand extends DatabaseCommand {
         try (KeptConnection connection = KeptConnection.toExisting(url())) {
             Transactions transactions = new OwnTransactions(connection);
             // Before the first policy there is no key store to name.
-            try (CommandHost host = new CommandHost(
+            try (StandaloneHost host = new StandaloneHost(
                     transactions,
                     transactions.run(Installation::find).isPresent()
                             ? settings()
@@ -79,12 +82,12 @@ final class DoctorCommand extends DatabaseCommand {
         }
     }
 
-    private static Lines lines(Diagnosis found) {
-        Lines lines = new Lines(
+    private static ReportLines lines(Diagnosis found) {
+        ReportLines lines = new ReportLines(
                 found.isSound()
                         ? "Nothing was found against this installation."
                         : "This installation cannot be relied on yet: "
-                                + Lines.count(found.findings().size(), "finding") + ".");
+                                + Plural.count(found.findings().size(), "finding") + ".");
         Map<List<String>, List<Diagnosis.Finding>> byFix = found.findings().stream()
                 .collect(Collectors.groupingBy(
                         finding -> List.of(finding.fix(), finding.statement()),

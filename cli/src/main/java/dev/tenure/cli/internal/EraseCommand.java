@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.ErasureReceipt;
+import dev.tenure.internal.operations.report.ReportLines;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -22,7 +23,7 @@ final class EraseCommand extends RowCommand {
         return withEngine((engine, transactions) -> {
             RowName row = row(engine);
             ErasureReceipt receipt = engine.erase(row.table(), row.key(), reason);
-            return print(receipt, Lines.of(receipt).list(), true);
+            return print(receipt, ReportLines.of(receipt).list(), true);
         });
     }
 }

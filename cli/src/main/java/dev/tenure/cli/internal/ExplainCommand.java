@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Explanation;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.util.Locale;
 import java.util.Objects;
 import picocli.CommandLine.Command;
@@ -16,7 +17,7 @@ final class ExplainCommand extends RowCommand {
         return withEngine((engine, transactions) -> {
             RowName row = row(engine);
             Explanation explanation = engine.explain(row.table(), row.key());
-            Lines lines = new Lines(
+            ReportLines lines = new ReportLines(
                     explanation.table() + ", row " + explanation.rowId() + (explanation.deleted() ? ", deleted" : ""));
             explanation
                     .attributes()

@@ -1,5 +1,6 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.schema.lock.GuardTriggers;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +25,9 @@ final class GuardCommand {
                 List<String> limits = engine.installGuard();
                 return print(
                         Map.of("limits", limits),
-                        new Lines("The guard is installed.").each("", limits).list(),
+                        new ReportLines("The guard is installed.")
+                                .each("", limits)
+                                .list(),
                         true);
             });
         }

@@ -3,12 +3,14 @@ package dev.tenure.cli.internal;
 import dev.tenure.Hold;
 import dev.tenure.HoldReceipt;
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.files.FileHolds;
 import dev.tenure.cli.internal.files.PathArgument;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.SqlTokens;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.files.FileHolds;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.StoredSecrets;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.policy.model.PolicedTable;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
@@ -89,7 +91,7 @@ final class HoldCommand {
                 return print(
                         receipt,
                         List.of("Hold " + name + " is in force on " + receipt.path() + ": "
-                                + Lines.count(receipt.files(), "sealed file")
+                                + Plural.count(receipt.files(), "sealed file")
                                 + " now, and all that are sealed there later."),
                         true);
             });
@@ -115,8 +117,8 @@ final class HoldCommand {
                                 reason);
                 return print(
                         receipt,
-                        new Lines("Hold " + receipt.name() + " is in force on " + Lines.count(receipt.rows(), "row")
-                                        + ".")
+                        new ReportLines("Hold " + receipt.name() + " is in force on "
+                                        + Plural.count(receipt.rows(), "row") + ".")
                                 .purged("already gone", receipt.alreadyGone())
                                 .each("", receipt.notes())
                                 .list(),
@@ -188,7 +190,7 @@ final class HoldCommand {
 
             String line() {
                 Stream<String> held =
-                        rows == 0 && !files.isEmpty() ? Stream.empty() : Stream.of(Lines.count(rows, "row"));
+                        rows == 0 && !files.isEmpty() ? Stream.empty() : Stream.of(Plural.count(rows, "row"));
                 return name + ": " + Stream.concat(held, files.stream()).collect(Collectors.joining(", ")) + " since "
                         + placedAt + ", " + reason;
             }
@@ -221,7 +223,7 @@ final class HoldCommand {
             List<Listed> holds = List.copyOf(byName.values());
             return print(
                     holds,
-                    new Lines(Lines.count(holds.size(), "hold") + " in force.")
+                    new ReportLines(Plural.count(holds.size(), "hold") + " in force.")
                             .each("", holds.stream().map(Listed::line).toList())
                             .list(),
                     true);

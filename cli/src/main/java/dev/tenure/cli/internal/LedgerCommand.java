@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Ledger;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +43,7 @@ final class LedgerCommand extends DatabaseCommand {
     private int show(Ledger ledger) {
         Optional<String> problem = head == null ? ledger.check() : ledger.check(head);
         List<Ledger.Entry> entries = ledger.entries(after, limit);
-        Lines lines = new Lines(problem.map(text -> "The chain is broken: " + text + ".")
+        ReportLines lines = new ReportLines(problem.map(text -> "The chain is broken: " + text + ".")
                         .orElse("The chain is whole."))
                 .add("Head: " + ledger.head())
                 .each(

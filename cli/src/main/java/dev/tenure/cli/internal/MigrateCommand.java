@@ -1,5 +1,7 @@
 package dev.tenure.cli.internal;
 
+import dev.tenure.internal.common.TextFiles;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.schema.lock.StatementText;
 import dev.tenure.internal.schema.migration.Migration;
 import jakarta.annotation.Nullable;
@@ -54,7 +56,7 @@ final class MigrateCommand extends DatabaseCommand {
             List<String> changes = new Migration(engine.maintenance()).run(name, script, renamed);
             return print(
                     Map.of("changes", changes),
-                    new Lines("Migration " + name + " is done"
+                    new ReportLines("Migration " + name + " is done"
                                     + (changes.isEmpty() ? ", and changed no policed table's shape." : ":"))
                             .each("", changes)
                             .list(),

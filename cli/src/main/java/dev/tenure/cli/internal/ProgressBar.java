@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.common.Progress;
+import dev.tenure.internal.operations.host.Progress;
 import java.io.PrintWriter;
 import java.util.function.LongSupplier;
 

@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.ErasureReceipt;
+import dev.tenure.internal.operations.report.ReportLines;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -16,7 +17,7 @@ final class ReceiptCommand extends DatabaseCommand {
     public Integer call() {
         return withEngine((engine, transactions) -> {
             ErasureReceipt receipt = engine.receipt(id);
-            return print(receipt, Lines.of(receipt).list(), true);
+            return print(receipt, ReportLines.of(receipt).list(), true);
         });
     }
 }

@@ -2,7 +2,7 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.common.Json;
-import dev.tenure.internal.installation.HostCallbacks;
+import dev.tenure.internal.operations.host.HostCallbacks;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
 import java.time.Clock;

@@ -1,11 +1,13 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.cli.internal.files.SealedDumps;
 import dev.tenure.internal.backup.restore.LiveTableRebuild;
 import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.files.SealedDumps;
 import dev.tenure.internal.installation.Settings;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.List;
@@ -73,16 +75,16 @@ final class RestoreCommand extends DatabaseCommand {
 
     private static List<String> lines(Restore.Report report) {
         LiveTableRebuild.Result rebuilt = report.rebuilt();
-        Lines lines = new Lines(
+        ReportLines lines = new ReportLines(
                 rebuilt == null
                         ? "Took over the keys."
-                        : "Restored " + Lines.count(rebuilt.rows(), "policed row") + " and "
-                                + Lines.count(rebuilt.snapshots(), "snapshot") + ".");
+                        : "Restored " + Plural.count(rebuilt.rows(), "policed row") + " and "
+                                + Plural.count(rebuilt.snapshots(), "snapshot") + ".");
         if (rebuilt != null) {
-            lines.add("  Left out because their keys are destroyed: " + Lines.count(rebuilt.rowsPurged(), "whole row")
+            lines.add("  Left out because their keys are destroyed: " + Plural.count(rebuilt.rowsPurged(), "whole row")
                             + ", values of "
-                            + Lines.count(rebuilt.rowsPurgedInPart(), "more row") + ", and "
-                            + Lines.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
+                            + Plural.count(rebuilt.rowsPurgedInPart(), "more row") + ", and "
+                            + Plural.count(rebuilt.snapshotsExpired(), "snapshot") + ".")
                     .each("not restored: ", rebuilt.orphans())
                     .each("LOST: ", rebuilt.losses())
                     .purged("left out by --as-of", report.leftOutAsOf())
@@ -99,7 +101,7 @@ final class RestoreCommand extends DatabaseCommand {
                         ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
                         : lines.add(
                                 "  This database now owns the keys. It has no row for "
-                                        + Lines.count(report.keysNoLongerKnown(), "key")
+                                        + Plural.count(report.keysNoLongerKnown(), "key")
                                         + (report.keysNoLongerKnown() == 0
                                                 ? "."
                                                 : " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them.")))

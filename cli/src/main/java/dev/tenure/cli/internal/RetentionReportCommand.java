@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.operations.RetentionReportReader;
+import dev.tenure.internal.inspection.audit.RetentionReportReader;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 

@@ -3,8 +3,8 @@ package dev.tenure.cli.internal;
 import dev.tenure.TenureException;
 import dev.tenure.internal.common.Spelling;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.request.TypedId;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.internal.policy.model.PolicedTable;
 import java.util.List;
 import java.util.function.Predicate;
@@ -12,13 +12,13 @@ import java.util.function.Predicate;
 /** A table and a row of it, as they were typed. */
 record RowName(PolicedTable table, RowKey key) {
 
-    static RowName of(Engine engine, String name, List<String> id) {
+    static RowName of(RetentionEngine engine, String name, List<String> id) {
         PolicedTable table = table(engine, name);
         return new RowName(table, new TypedId(table, id).key(engine.spaces()));
     }
 
     /** A table by its name, with or without its schema, or by its entity's. An exact match wins over one in another case. */
-    static PolicedTable table(Engine engine, String name) {
+    static PolicedTable table(RetentionEngine engine, String name) {
         List<PolicedTable> tables = engine.installation().catalog().tables();
         for (Predicate<PolicedTable> test : List.<Predicate<PolicedTable>>of(
                 table -> table.name().toString().equals(name),

@@ -3,10 +3,13 @@ package dev.tenure.cli.internal;
 import dev.tenure.StatementResult;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.common.TextFiles;
+import dev.tenure.internal.common.TextTable;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
+import dev.tenure.internal.engine.StandaloneHost;
+import dev.tenure.internal.engine.statements.ScriptRunner;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.operations.ScriptRunner;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.Script;
 import dev.tenure.internal.policy.model.Declarations;
@@ -63,7 +66,7 @@ final class SqlCommand extends DatabaseCommand {
                 Script.parse(file != null ? TextFiles.read(file, lines::add) : String.join("\n;", statements));
         Settings settings = settings(Map.of(TenureSettings.ZONE, zone, TenureSettings.YEAR_END, yearEnd));
         try (KeptConnection connection = KeptConnection.toExisting(url());
-                CommandHost host = new CommandHost(new OwnTransactions(connection), settings)) {
+                StandaloneHost host = new StandaloneHost(new OwnTransactions(connection), settings)) {
             host.engine()
                     .ifPresent(engine -> checkCalendar(
                             engine.installation().catalog().definition().declarations(), settings));
@@ -72,7 +75,7 @@ final class SqlCommand extends DatabaseCommand {
                 result.messages()
                         .forEach(message ->
                                 lines.add((message.equals(result.messages().get(0)) ? "" : "  ") + message));
-                lines.addAll(result.columns().isEmpty() ? List.of() : Grid.of(result.columns(), result.rows()));
+                lines.addAll(result.columns().isEmpty() ? List.of() : TextTable.of(result.columns(), result.rows()));
             }
             if (dryRun) {
                 lines.add("This was a dry run, and changed no policy and purged nothing.");

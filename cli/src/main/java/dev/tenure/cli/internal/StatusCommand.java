@@ -1,7 +1,8 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.annotations.StartAt;
-import dev.tenure.internal.operations.Status;
+import dev.tenure.internal.inspection.health.Status;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.policy.Policy;
 import java.util.Objects;
 import picocli.CommandLine.Command;
@@ -15,8 +16,8 @@ final class StatusCommand extends DatabaseCommand {
     @Override
     public Integer call() {
         return withEngine((engine, transactions) -> {
-            Status status = engine.status();
-            Lines lines = new Lines("Database " + status.databaseId()
+            Status status = Status.of(engine);
+            ReportLines lines = new ReportLines("Database " + status.databaseId()
                             + (status.owner() ? " owns" : " is a copy, and destroys no key in") + " key store "
                             + status.keyStoreId() + ".")
                     .add("Catalog version " + status.catalogVersion()

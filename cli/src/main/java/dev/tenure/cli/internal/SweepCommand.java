@@ -1,8 +1,10 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.SweepReport;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.SweepApproval;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.engine.SweepApproval;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -43,7 +45,9 @@ final class SweepCommand extends DatabaseCommand {
         Function<ZoneId, Instant> date = asOf == null ? null : date(asOf);
         return withEngine((engine, transactions) -> {
             SweepReport report = !dryRun
-                    ? (skipActions ? new Engine(engine.installation(), engine.spaces(), engine.erasures()) : engine)
+                    ? (skipActions
+                                    ? new RetentionEngine(engine.installation(), engine.spaces(), engine.erasures())
+                                    : engine)
                             .sweep(scheduled)
                     : engine.preview(engine.spaces()
                             .run(space -> date == null
@@ -53,7 +57,7 @@ final class SweepCommand extends DatabaseCommand {
                     scheduled && report.notes().stream().anyMatch(note -> note.startsWith(SweepApproval.WAITING));
             return print(
                     report,
-                    new Lines((dryRun ? "Dry run as of " : "Sweep as of ")
+                    new ReportLines((dryRun ? "Dry run as of " : "Sweep as of ")
                                     + report.asOf()
                                     + (report.purged().isEmpty()
                                             ? (report.isComplete() && !waits
@@ -64,10 +68,10 @@ final class SweepCommand extends DatabaseCommand {
                             .kept(report.kept())
                             .add(
                                     dryRun
-                                            ? "  Would remove " + Lines.count(report.snapshotsRemoved(), "snapshot")
+                                            ? "  Would remove " + Plural.count(report.snapshotsRemoved(), "snapshot")
                                                     + "."
-                                            : "  Removed " + Lines.count(report.snapshotsRemoved(), "snapshot")
-                                                    + " and destroyed " + Lines.count(report.keysDestroyed(), "key")
+                                            : "  Removed " + Plural.count(report.snapshotsRemoved(), "snapshot")
+                                                    + " and destroyed " + Plural.count(report.keysDestroyed(), "key")
                                                     + ".")
                             .each("FAILED: ", report.failures())
                             .each("", report.notes())

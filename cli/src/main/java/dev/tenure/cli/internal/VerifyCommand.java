@@ -1,6 +1,8 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.Verification;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.write.verify.Verifier;
 import java.util.List;
 import java.util.Map;
@@ -47,11 +49,11 @@ final class VerifyCommand extends DatabaseCommand {
                             result.unrepaired(),
                             "lostSnapshots",
                             lost)),
-                    new Lines("Checked " + Lines.count(found.rows(), "row") + " and "
-                                    + Lines.count(found.snapshots(), "snapshot") + ": "
+                    new ReportLines("Checked " + Plural.count(found.rows(), "row") + " and "
+                                    + Plural.count(found.snapshots(), "snapshot") + ": "
                                     + (found.isClean()
                                             ? "clean."
-                                            : Lines.count(found.differences().size(), "difference") + "."))
+                                            : Plural.count(found.differences().size(), "difference") + "."))
                             .each(
                                     "",
                                     found.differences().stream()

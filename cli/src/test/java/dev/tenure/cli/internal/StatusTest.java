@@ -2,8 +2,8 @@ package dev.tenure.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tenure.internal.inspection.health.HealthReading;
 import dev.tenure.internal.lifecycle.sweep.OverdueRows;
-import dev.tenure.internal.operations.HealthReading;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;

@@ -1,7 +1,7 @@
 package dev.tenure.internal.hibernate;
 
-import dev.tenure.internal.common.Progress;
 import dev.tenure.internal.hibernate.session.AfterCommitActions;
+import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.model.PurgedRows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;

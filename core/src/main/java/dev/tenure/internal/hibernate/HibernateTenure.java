@@ -21,20 +21,20 @@ import dev.tenure.internal.backup.application.ApplicationBackups;
 import dev.tenure.internal.common.document.WrittenDocument;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.engine.EngineHost;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.engine.statements.ScriptRunner;
 import dev.tenure.internal.hibernate.boot.FactoryAttachment;
 import dev.tenure.internal.hibernate.capture.SchemaRouting;
 import dev.tenure.internal.hibernate.mapping.EntityRows;
 import dev.tenure.internal.hibernate.session.AfterCommitActions;
 import dev.tenure.internal.hibernate.session.BackupAddress;
 import dev.tenure.internal.hibernate.session.JoinedTransactions;
+import dev.tenure.internal.inspection.audit.RetentionReportReader;
+import dev.tenure.internal.inspection.health.Doctor;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
-import dev.tenure.internal.operations.Doctor;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
-import dev.tenure.internal.operations.PolicyHost;
-import dev.tenure.internal.operations.RetentionReportReader;
-import dev.tenure.internal.operations.ScriptRunner;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.Script;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -53,10 +53,10 @@ import org.hibernate.cache.spi.CacheImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 
 /** The public entry point for one factory. */
-final class HibernateTenure implements Tenure, InternalAccess {
+final class HibernateTenure implements Tenure, EngineHostProvider {
 
     private final FactoryAttachment attachment;
-    private final @Nullable Engine elsewhere;
+    private final @Nullable RetentionEngine elsewhere;
     private final PurgeActions actions = new PurgeActions();
     private final TestKitAccess access = new TestKitAccess(this);
     private volatile Erasures erasures = new Erasures();
@@ -66,7 +66,7 @@ final class HibernateTenure implements Tenure, InternalAccess {
     }
 
     /** With an engine, it works on that one's database and takes only the mappings from the factory. */
-    HibernateTenure(FactoryAttachment attachment, @Nullable Engine elsewhere) {
+    HibernateTenure(FactoryAttachment attachment, @Nullable RetentionEngine elsewhere) {
         this.attachment = attachment;
         this.elsewhere = elsewhere;
     }
@@ -259,8 +259,8 @@ final class HibernateTenure implements Tenure, InternalAccess {
     }
 
     @Override
-    public PolicyHost host() {
-        return new FactoryPolicyHost(attachment, () -> call((engine, rows) -> engine));
+    public EngineHost host() {
+        return new FactoryEngineHost(attachment, () -> call((engine, rows) -> engine));
     }
 
     @Override
@@ -271,7 +271,7 @@ final class HibernateTenure implements Tenure, InternalAccess {
     }
 
     /** Runs an operation in the application's transaction if Spring has one open, and else in transactions of its own. */
-    <T> T call(BiFunction<Engine, EntityRows, T> operation) {
+    <T> T call(BiFunction<RetentionEngine, EntityRows, T> operation) {
         FactoryAttachment.Running running = running();
         if (elsewhere != null) {
             return operation.apply(elsewhere, new EntityRows(running.mappings(), elsewhere.spaces()));
@@ -297,7 +297,7 @@ final class HibernateTenure implements Tenure, InternalAccess {
         PurgeNotices notices = new PurgeNotices(running, attachment.connections());
         Workspaces spaces = new ApplicationWorkspaces(evicting, notices, joined.orElse(null));
         return operation.apply(
-                new Engine(
+                new RetentionEngine(
                         running.installation(),
                         spaces,
                         erasures,

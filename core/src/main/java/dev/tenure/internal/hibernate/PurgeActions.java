@@ -7,6 +7,7 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.hibernate.entities.DetachedEntities;
 import dev.tenure.internal.hibernate.entities.EntityIds;
 import dev.tenure.internal.hibernate.mapping.Attribute;
@@ -15,7 +16,6 @@ import dev.tenure.internal.hibernate.mapping.Mappings;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.StatedActions;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PurgedRows;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -53,7 +53,7 @@ final class PurgeActions {
 
     private final List<Registered<?>> actions = new CopyOnWriteArrayList<>();
 
-    <T> void add(Engine engine, EntityRows rows, Class<T> type, PurgeAction<? super T> action) {
+    <T> void add(RetentionEngine engine, EntityRows rows, Class<T> type, PurgeAction<? super T> action) {
         actions.add(new Registered<>(type, rows.tablesOfFamily(type), Objects.requireNonNull(action)));
         StatedActions stated = new StatedActions(engine.installation());
         // Others may be about to be added, so none is taken back before the first sweep.
@@ -65,7 +65,7 @@ final class PurgeActions {
     }
 
     /** Tells the command line that these are all. An earlier release cannot know that. */
-    Engine stated(Engine engine, boolean earlierRelease) {
+    RetentionEngine stated(RetentionEngine engine, boolean earlierRelease) {
         if (!earlierRelease) {
             engine.spaces().execute(space -> new StatedActions(engine.installation()).record(space, tables(space)));
         }

@@ -3,11 +3,11 @@ package dev.tenure.internal.hibernate;
 import dev.tenure.Archive;
 import dev.tenure.Tenure;
 import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.hibernate.capture.CapturedFactory;
 import dev.tenure.internal.hibernate.capture.WriteCapture;
 import dev.tenure.internal.hibernate.session.AfterCommitActions;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import jakarta.persistence.CacheRetrieveMode;
 import jakarta.persistence.CacheStoreMode;
@@ -49,7 +49,7 @@ public final class TestKitAccess {
     }
 
     /** It joins the test's transaction. */
-    public Engine engine() {
+    public RetentionEngine engine() {
         return tenure.call((engine, rows) -> engine);
     }
 
@@ -82,7 +82,7 @@ public final class TestKitAccess {
     }
 
     /** Reads another database's archive with the factory's mappings. */
-    public Archive archiveOf(Engine other) {
+    public Archive archiveOf(RetentionEngine other) {
         return new HibernateTenure(tenure.attachment(), other).archive();
     }
 

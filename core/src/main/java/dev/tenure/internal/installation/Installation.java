@@ -2,7 +2,6 @@ package dev.tenure.internal.installation;
 
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.common.Progress;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
@@ -10,6 +9,7 @@ import dev.tenure.internal.keys.store.DatabaseToken;
 import dev.tenure.internal.keys.store.KeySource;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.KeyView;
+import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
 import dev.tenure.internal.policy.catalog.TenureTable;

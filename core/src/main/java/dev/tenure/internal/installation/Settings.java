@@ -3,6 +3,7 @@ package dev.tenure.internal.installation;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.keys.master.MasterKeyHolders;
 import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.operations.host.HostCallbacks;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import java.time.Clock;
 import java.time.DateTimeException;

@@ -6,6 +6,7 @@ import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.ScratchDatabase;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.hibernate.TestKitAccess;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Settings;
@@ -13,7 +14,6 @@ import dev.tenure.internal.keys.backup.KeyStoreRelocation;
 import dev.tenure.internal.keys.crypto.Key;
 import dev.tenure.internal.keys.store.KeyBackups;
 import dev.tenure.internal.lifecycle.request.Erasures;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.io.ByteArrayInputStream;
@@ -37,10 +37,10 @@ import java.util.stream.Stream;
 public final class RehearsalCopies implements AutoCloseable {
 
     /** A database that was restored. */
-    public record Result(Connection connection, Engine engine) {}
+    public record Result(Connection connection, RetentionEngine engine) {}
 
     private final TestKitAccess access;
-    private final Engine source;
+    private final RetentionEngine source;
     private final Deque<Runnable> cleanUps = new ArrayDeque<>();
     private final Path directory;
 
@@ -62,7 +62,7 @@ public final class RehearsalCopies implements AutoCloseable {
     /** Backs up what the test sees now, committed or not. */
     public byte[] backUp() {
         ScratchDatabase copy = copy();
-        Engine engine = open(copy, source.installation().settings());
+        RetentionEngine engine = open(copy, source.installation().settings());
         Path file = directory.resolve("backup");
         new Backup(
                         engine.maintenance(),
@@ -95,7 +95,7 @@ public final class RehearsalCopies implements AutoCloseable {
                 new KeyBackups.Entry(UUID.randomUUID(), now, Key.random()),
                 null,
                 new ByteArrayInputStream(keys.toByteArray()));
-        Engine primary = open(copy, settings);
+        RetentionEngine primary = open(copy, settings);
         primary.spaces().execute(space -> space.keys().ownership().takeOver(space.instance()));
         access.awaitingCommit().forEach(action -> action.accept(primary.spaces()));
         List<String> failures =
@@ -128,11 +128,12 @@ public final class RehearsalCopies implements AutoCloseable {
         return database;
     }
 
-    private Engine open(ScratchDatabase database, Settings settings) {
+    private RetentionEngine open(ScratchDatabase database, Settings settings) {
         Installation installation = database.transactions()
                 .run(sql -> Installation.open(sql, source.installation().tenureTables(), settings));
         cleanUps.push(installation::discard);
-        return new Engine(installation, installation.workspaces(database.transactions(), () -> {}), new Erasures());
+        return new RetentionEngine(
+                installation, installation.workspaces(database.transactions(), () -> {}), new Erasures());
     }
 
     @Override

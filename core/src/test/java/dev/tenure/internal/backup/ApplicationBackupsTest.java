@@ -10,9 +10,9 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.backup.application.ApplicationBackups;
 import dev.tenure.internal.backup.application.ScheduledBackup;
 import dev.tenure.internal.common.ScratchDirectory;
+import dev.tenure.internal.engine.EngineHostProvider;
 import dev.tenure.internal.keys.backup.KeyBackupFile;
 import dev.tenure.internal.keys.paper.PaperKeys;
-import dev.tenure.internal.operations.InternalAccess;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
@@ -108,7 +108,7 @@ class ApplicationBackupsTest {
             assertThat(tenure.receipt(later))
                     .matches(receipt ->
                             !receipt.keysFinal() && receipt.notes().toString().contains("key.txt"));
-            ((InternalAccess) tenure)
+            ((EngineHostProvider) tenure)
                     .host()
                     .engine()
                     .orElseThrow()

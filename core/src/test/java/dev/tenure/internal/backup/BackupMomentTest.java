@@ -8,7 +8,7 @@ import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.database.dump.BackupMoments;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
@@ -119,7 +119,7 @@ class BackupMomentTest {
     @OnBothAsOwner
     void steadyOutsideWritesWithTheGuard(App app) throws Exception {
         start(app);
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         assertOneMomentUnderSteadyWrites(app);
     }
 

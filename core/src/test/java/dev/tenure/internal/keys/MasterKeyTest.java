@@ -9,13 +9,13 @@ import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.internal.keys.master.FileHolder;
 import dev.tenure.internal.keys.master.MasterKeyHolders;
 import dev.tenure.internal.keys.store.KeySource;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.MasterKeyRotation;
 import dev.tenure.internal.keys.tree.KeyLookup;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
@@ -152,10 +152,10 @@ class MasterKeyTest {
         assertThat(receipt.keysDestroyed()).isPositive();
         assertThat(receipt.keysFinal()).isFalse();
         assertThat(receipt.notes()).anyMatch(note -> note.contains("master key was not replaced"));
-        assertThat(app.engine(app.db, Engine::status).keys().keysNotFinal()).isEqualTo(receipt.keysDestroyed());
+        assertThat(app.engine(app.db, Status::of).keys().keysNotFinal()).isEqualTo(receipt.keysDestroyed());
         kms.down = false;
         tenure.sweep();
-        assertThat(app.engine(app.db, Engine::status).keys().keysNotFinal()).isZero();
+        assertThat(app.engine(app.db, Status::of).keys().keysNotFinal()).isZero();
     }
 
     @Test

@@ -14,7 +14,7 @@ import dev.tenure.UnknownRowException;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.backup.restore.Restore;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
@@ -238,7 +238,7 @@ class ErasureTest {
         }
         assertThat(app.tenure().explain(Loan.class, 7).attribute("borrower").purged())
                 .isTrue();
-        assertThat(app.engine(app.db, Engine::status).overlaps())
+        assertThat(app.engine(app.db, Status::of).overlaps())
                 .singleElement()
                 .asString()
                 .contains("\"loans\" and \"amounts\" conflict");

@@ -14,7 +14,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.PurgedValue;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.database.jdbc.Sql;
-import dev.tenure.internal.hibernate.session.OpenSessions;
+import dev.tenure.internal.operations.host.OpenSessions;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;

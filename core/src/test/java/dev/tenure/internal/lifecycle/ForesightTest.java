@@ -7,10 +7,10 @@ import dev.tenure.Tenure;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.backup.restore.TimeTravel;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.request.ErasurePreview;
 import dev.tenure.internal.lifecycle.request.TypedId;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.support.App;
@@ -33,11 +33,11 @@ import java.util.stream.Stream;
 
 /** Time travel and the preview of an erasure, each against the real thing. */
 class ForesightTest {
-    private static Engine engine(App app) {
-        return ((InternalAccess) app.tenure()).host().engine().orElseThrow();
+    private static RetentionEngine engine(App app) {
+        return ((EngineHostProvider) app.tenure()).host().engine().orElseThrow();
     }
 
-    private static PolicedTable table(Engine engine, String name) {
+    private static PolicedTable table(RetentionEngine engine, String name) {
         return engine.installation().catalog().tables().stream()
                 .filter(t -> t.name().name().equalsIgnoreCase(name))
                 .findFirst()
@@ -63,7 +63,7 @@ class ForesightTest {
         tenure.holds().place("case", Shop.Person.class, 2L, "litigation");
         tenure.erase(Shop.Person.class, 1L, "request");
         Path backup = app.backup();
-        Engine engine = engine(app);
+        RetentionEngine engine = engine(app);
         Set<Map<String, List<String>>> seen = new HashSet<>();
         Set<TimeTravel.Outcome> outcomes = new HashSet<>();
 
@@ -106,7 +106,7 @@ class ForesightTest {
     void timeTravelMarksADamagedShadowAsUnreadableAndNotAsPurged(App app) {
         Shop.start(app, null);
         app.db.execute("update Review_shadow set segments = substring(segments from 1 for 9)");
-        Engine engine = engine(app);
+        RetentionEngine engine = engine(app);
         PolicedTable reviews = table(engine, "Review");
 
         List<TimeTravel.Row> rows = engine.spaces()
@@ -124,7 +124,7 @@ class ForesightTest {
         Tenure tenure = Shop.start(app, null, 1, 2);
         app.remove(Shop.Invoice.class, 2L);
         tenure.holds().place("case", Shop.Review.class, 1L, "litigation");
-        Engine engine = engine(app);
+        RetentionEngine engine = engine(app);
         PolicedTable people = table(engine, "Person");
 
         for (String id : List.of("1", "2", "3")) {
@@ -146,7 +146,7 @@ class ForesightTest {
         Shop.start(app, null);
         app.db.execute(
                 "update Person set name = 'other' where id = 1", "insert into Review (id, author_id) values (9, 2)");
-        Engine engine = engine(app);
+        RetentionEngine engine = engine(app);
 
         assertThat(Stream.of("1", "2", "3")
                         .map(id -> engine.spaces()

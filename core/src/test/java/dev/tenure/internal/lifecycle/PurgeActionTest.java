@@ -8,9 +8,9 @@ import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
 import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.support.App;
@@ -95,7 +95,7 @@ class PurgeActionTest {
         List<String> seen = new ArrayList<>();
         tenure.beforePurge(
                 Shop.Person.class, (person, attributes) -> seen.add(person.name + person.phones + attributes.size()));
-        Engine engine = ((InternalAccess) tenure).host().engine().orElseThrow();
+        RetentionEngine engine = ((EngineHostProvider) tenure).host().engine().orElseThrow();
         List<Long> phone = engine.spaces().run(space -> {
             List<TrackedRow> person = List.of(space.graph()
                     .rows(List.of(tenure.explain(Shop.Person.class, 1L).rowId()))

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Purged;
 import dev.tenure.Tenure;
-import dev.tenure.internal.hibernate.session.OpenSessions;
+import dev.tenure.internal.operations.host.OpenSessions;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;

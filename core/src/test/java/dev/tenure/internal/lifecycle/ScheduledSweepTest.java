@@ -9,7 +9,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.backup.restore.Restore;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.TestDatabase;
@@ -61,7 +61,7 @@ class ScheduledSweepTest {
                 .contains(words);
         assertThat(report.keysDestroyed()).isZero();
         assertThat(app.db.count("Visit")).isEqualTo(rows);
-        assertThat(app.engine(app.db, Engine::status).sweepsWait()).contains(words);
+        assertThat(app.engine(app.db, Status::of).sweepsWait()).contains(words);
     }
 
     @OnBothAsOwner
@@ -78,14 +78,14 @@ class ScheduledSweepTest {
 
         assertThat(app.tenure().sweep().purged()).isEmpty();
         assertThat(scheduledOn(app, "2025-01-06").notes()).isEmpty();
-        assertThat(app.engine(app.db, Engine::status).sweepsWait()).isEmpty();
+        assertThat(app.engine(app.db, Status::of).sweepsWait()).isEmpty();
     }
 
     @OnBothAsOwner
     void jumpBeforeAnySweepIsSeenAndAnErasureDoesNotVouchForTheClock(App app) {
         add(app.start(Visit.class), 3, "2025-06-01");
         app.clock.set("2026-01-01");
-        assertThat(app.engine(app.db, Engine::status).sweepsWait()).contains("no sweep has run");
+        assertThat(app.engine(app.db, Status::of).sweepsWait()).contains("no sweep has run");
         app.start(Visit.class).tenure().erase(Visit.class, 1L, "asked");
 
         assertWaits(app, "2026-01-01", "no sweep has run", "2025-01-01");

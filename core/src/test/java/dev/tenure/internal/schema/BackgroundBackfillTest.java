@@ -9,7 +9,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
@@ -90,7 +90,7 @@ class BackgroundBackfillTest {
             app.tx(session ->
                     session.createMutationQuery("delete from Line where id = 5").executeUpdate());
 
-            assertThat(app.engine(app.db, Engine::status).checks())
+            assertThat(app.engine(app.db, Status::of).checks())
                     .anyMatch(check -> check.warns() && check.words().contains("yet to reach all rows"));
             assertThatThrownBy(() -> app.backup(app.db)).hasMessageContaining("while a policy change is being applied");
             assertThat(LongStream.rangeClosed(1, 5).mapToObj(id -> history(app, id)))

@@ -7,7 +7,7 @@ import dev.tenure.Diagnosis;
 import dev.tenure.Tenure;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
@@ -110,7 +110,7 @@ class DoctorTest {
     @OnBoth
     void namesOverdueRowsAndAGuardThatIsGone(App app) {
         Tenure tenure = Shop.start(app, "2025-01-01");
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         assertThat(tenure.doctor("keys", "backups", "proof").findings()).isEmpty();
 
         app.clock.set("2026-02-01");

@@ -7,7 +7,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.database.dump.BackupMoment;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.schema.lock.GuardTriggers;
 import dev.tenure.support.App;
 import dev.tenure.support.Books;
@@ -27,7 +27,7 @@ class GuardTest {
 
     private static List<String> guard(App app) {
         Books.start(app);
-        return app.engine(app.db, Engine::installGuard);
+        return app.engine(app.db, RetentionEngine::installGuard);
     }
 
     @OnBoth
@@ -59,7 +59,7 @@ class GuardTest {
 
     @OnBoth
     void rowThatCameAndWentBetweenTwoSettlingsIsArchivedByItsConditionAtTheTime(App app) {
-        app.start(Claim.class).engine(app.db, Engine::installGuard);
+        app.start(Claim.class).engine(app.db, RetentionEngine::installGuard);
         app.db.execute(
                 "insert into Claim (id, state) values (1, 'draft')",
                 "update Claim set state = 'filed'",

@@ -11,7 +11,7 @@ import dev.tenure.SnapshotQuery;
 import dev.tenure.Tenure;
 import dev.tenure.Verification;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestClock;
@@ -326,7 +326,7 @@ class ArchiveTest {
                         tuple(ids.get(1), "snapshot: it was removed, in whole or in part"),
                         tuple(ids.get(2), "snapshot: it was removed, in whole or in part"));
         assertThatThrownBy(() -> archive.history(Shipment.class, 1)).hasMessageContaining("altered");
-        assertThat(app.engine(app.db, Engine::giveUpLostSnapshots)).isEqualTo(ids.subList(0, 3));
+        assertThat(app.engine(app.db, RetentionEngine::giveUpLostSnapshots)).isEqualTo(ids.subList(0, 3));
         assertThat(archive.search(SnapshotQuery.all())).hasSize(1);
         app.assertClean();
     }

@@ -6,7 +6,7 @@ import dev.tenure.Purged;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.backup.restore.Restore;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnPostgresAsOwner;
@@ -128,7 +128,7 @@ class FollowingDatesTest {
                 app.restore(new Restore.Request(backup, zone -> Instant.parse("2026-11-30T00:00:00Z"), false, false));
         assertThat(left(copy)).containsExactlyInAnyOrder("post", "reply", "letter");
         assertThat(app.sweepOn("2026-11-30").purged()).isEmpty();
-        assertThat(app.engine(app.db, Engine::status).dueRows()).isZero();
+        assertThat(app.engine(app.db, Status::of).dueRows()).isZero();
         app.sweepOn("2026-12-01");
         assertThat(left(app.restore(backup))).containsExactly("letter");
     }

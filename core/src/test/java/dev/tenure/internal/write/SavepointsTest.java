@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.hibernate.session.OpenSessions;
+import dev.tenure.internal.operations.host.OpenSessions;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import jakarta.persistence.Entity;

@@ -2,7 +2,7 @@ package dev.tenure.console;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.page.Pages;
+import dev.tenure.console.internal.page.Routes;
 import dev.tenure.console.internal.web.ConsoleServlet;
 import dev.tenure.console.internal.web.ConsoleSettings;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -38,6 +38,6 @@ public class TenureConsoleAutoConfiguration {
         }
         ConsoleSettings settings = ConsoleSettings.of(beans.getEnvironment());
         return new ServletRegistrationBean<>(
-                ConsoleServlet.of(tenure, settings, beans, Pages.routes()), settings.path() + "/*");
+                ConsoleServlet.of(tenure, settings, beans, Routes.routes()), settings.path() + "/*");
     }
 }

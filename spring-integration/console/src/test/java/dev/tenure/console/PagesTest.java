@@ -2,7 +2,7 @@ package dev.tenure.console;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tenure.console.internal.page.Pages;
+import dev.tenure.console.internal.page.Routes;
 import dev.tenure.console.internal.web.Route;
 import dev.tenure.policy.Policy;
 import dev.tenure.support.TestDatabase;
@@ -165,7 +165,7 @@ class PagesTest {
                 Client client = Client.signedIn(hospital, user, "/tenure/ledger");
                 Map<String, String> tokens = client.page().select("input[name$=_csrf]").stream()
                         .collect(Collectors.toMap(e -> e.attr("name"), e -> e.val()));
-                for (Route route : Pages.routes()) {
+                for (Route route : Routes.routes()) {
                     String url = hospital.url("/tenure" + route.path());
                     int status = (route.method().equals("GET") ? client.open(url) : client.post(url, tokens)).status();
                     assertThat(status)

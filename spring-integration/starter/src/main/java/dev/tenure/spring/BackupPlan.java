@@ -5,8 +5,8 @@ import dev.tenure.Backups;
 import dev.tenure.TenureException;
 import dev.tenure.internal.backup.application.ApplicationBackups;
 import dev.tenure.internal.backup.application.ScheduledBackup;
+import dev.tenure.internal.inspection.health.HealthReading;
 import dev.tenure.internal.keys.backup.KeyFile;
-import dev.tenure.internal.operations.HealthReading;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,18 +27,18 @@ final class BackupPlan {
     private static final int KEPT = 7;
     private static final Duration GRACE = Duration.ofDays(1);
 
-    private final Timetable times;
+    private final CronJob times;
     private final ScheduledBackup backup;
     private volatile List<String> problems = List.of();
     private volatile @Nullable Instant watchedSince;
 
-    private BackupPlan(Timetable times, ScheduledBackup backup) {
+    private BackupPlan(CronJob times, ScheduledBackup backup) {
         this.times = times;
         this.backup = backup;
     }
 
     /** Empty without a directory, and in tests, whose backups would push the real ones out. */
-    static Optional<BackupPlan> of(UnitName unit, Environment environment, BeanFactory beans, Launch launch) {
+    static Optional<BackupPlan> of(UnitName unit, Environment environment, BeanFactory beans, StartedBy startedBy) {
         Binder binder = Binder.get(environment);
         Function<String, String> setting = name -> binder.bind(unit.prefix() + ".backup." + name, String.class)
                 .orElseGet(() -> binder.bind(SpringSettings.PREFIX + ".backup." + name, String.class)
@@ -68,7 +68,7 @@ final class BackupPlan {
                 ? beans.getBeanProvider(BackupKeyHolder.class).getIfAvailable()
                 : new KeyFile(Path.of(keyFile));
         BackupPlan plan = new BackupPlan(
-                new Timetable("tenure.backup.cron", cron.isEmpty() ? "0 0 4 * * *" : cron, environment, "- for none"),
+                new CronJob("tenure.backup.cron", cron.isEmpty() ? "0 0 4 * * *" : cron, environment, "- for none"),
                 new ScheduledBackup(
                         Path.of(directory),
                         keep.isEmpty() ? KEPT : Integer.parseInt(keep),
@@ -77,7 +77,7 @@ final class BackupPlan {
                                 : prove.equalsIgnoreCase("false") ? "" : prove,
                         holder));
         return Optional.of(plan)
-                .filter(given -> launch == Launch.APPLICATION || Boolean.parseBoolean(setting.apply("in-tests")));
+                .filter(given -> startedBy == StartedBy.APPLICATION || Boolean.parseBoolean(setting.apply("in-tests")));
     }
 
     private static void require(boolean valid, String name, String expected) {
@@ -88,7 +88,7 @@ final class BackupPlan {
     }
 
     /** Refuses places that will not do, so that they are not first found out at night. */
-    void start(Unit unit) {
+    void start(MonitoredUnit unit) {
         unit.engine().ifPresent(engine -> {
             backup.check(engine.installation().keys());
             watchedSince = engine.installation().settings().clock().instant();
@@ -96,7 +96,7 @@ final class BackupPlan {
         times.start("tenure-backup-", due -> run(unit, due));
     }
 
-    void run(Unit unit, Instant due) {
+    void run(MonitoredUnit unit, Instant due) {
         try {
             List<Backups.Report> reports = unit.engine().isEmpty()
                     ? List.of()
@@ -126,7 +126,7 @@ final class BackupPlan {
         }
     }
 
-    Timetable times() {
+    CronJob times() {
         return times;
     }
 

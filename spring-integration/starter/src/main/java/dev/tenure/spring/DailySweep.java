@@ -25,17 +25,17 @@ final class DailySweep implements SmartLifecycle {
 
     private static final int DAYS_TRIED = 400;
 
-    private final Units units;
-    private final @Nullable Timetable times;
+    private final MonitoredUnits units;
+    private final @Nullable CronJob times;
 
-    DailySweep(Units units, Environment environment, Launch launch) {
+    DailySweep(MonitoredUnits units, Environment environment, StartedBy startedBy) {
         Binder binder = Binder.get(environment);
         String cron = cron(environment);
-        Timetable given = cron.equals("-")
+        CronJob given = cron.equals("-")
                 ? null
-                : new Timetable("tenure.sweep.cron", cron, environment, "set tenure.sweep.enabled=false");
+                : new CronJob("tenure.sweep.cron", cron, environment, "set tenure.sweep.enabled=false");
         boolean enabled = binder.bind("tenure.sweep.enabled", Boolean.class).orElse(true)
-                && (launch == Launch.APPLICATION
+                && (startedBy == StartedBy.APPLICATION
                         || binder.bind("tenure.sweep.in-tests", Boolean.class).orElse(false));
         this.units = units;
         this.times = enabled ? given : null;
@@ -73,10 +73,10 @@ final class DailySweep implements SmartLifecycle {
         }
     }
 
-    static void sweep(Unit unit) {
+    static void sweep(MonitoredUnit unit) {
         try {
             unit.tenure().map(Tenure::scheduledSweep).ifPresent(report -> {
-                unit.swept(report.isComplete() ? Unit.Outcome.COMPLETE : Unit.Outcome.INCOMPLETE);
+                unit.swept(report.isComplete() ? MonitoredUnit.Outcome.COMPLETE : MonitoredUnit.Outcome.INCOMPLETE);
                 LOG.log(
                         report.isComplete() ? System.Logger.Level.INFO : System.Logger.Level.ERROR,
                         "The daily sweep of unit " + unit.name() + " purged "
@@ -90,7 +90,7 @@ final class DailySweep implements SmartLifecycle {
                                         .collect(Collectors.joining()));
             });
         } catch (RuntimeException e) {
-            unit.swept(Unit.Outcome.FAILED);
+            unit.swept(MonitoredUnit.Outcome.FAILED);
             LOG.log(
                     System.Logger.Level.ERROR,
                     "The daily sweep of unit " + unit.name() + " failed. The next one tries again.",

@@ -2,7 +2,7 @@ package dev.tenure.spring;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.engine.EngineHostProvider;
 import jakarta.persistence.EntityManagerFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.transaction.TransactionExecution;
@@ -40,7 +40,7 @@ final class LateAttachment implements TransactionExecutionListener {
             return !(beans.getBean(unit.factoryBean(), EntityManagerFactory.class)
                                     .getProperties()
                                     .get(Tenure.class.getName())
-                            instanceof InternalAccess tenure)
+                            instanceof EngineHostProvider tenure)
                     || tenure.host().attachIfReady().isEmpty();
         } catch (TenureException e) {
             // A write that a policy may concern fails with the same cause. Others go ahead.

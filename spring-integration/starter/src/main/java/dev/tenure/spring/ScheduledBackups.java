@@ -4,7 +4,7 @@ import java.util.stream.Stream;
 import org.springframework.context.SmartLifecycle;
 
 /** Starts and stops the backups of the units that have any. */
-record ScheduledBackups(Units units) implements SmartLifecycle {
+record ScheduledBackups(MonitoredUnits units) implements SmartLifecycle {
     @Override
     public void start() {
         try {
@@ -17,15 +17,15 @@ record ScheduledBackups(Units units) implements SmartLifecycle {
 
     @Override
     public void stop() {
-        timetables().forEach(Timetable::stop);
+        timetables().forEach(CronJob::stop);
     }
 
     @Override
     public boolean isRunning() {
-        return timetables().anyMatch(Timetable::isRunning);
+        return timetables().anyMatch(CronJob::isRunning);
     }
 
-    private Stream<Timetable> timetables() {
+    private Stream<CronJob> timetables() {
         return units.all().stream().flatMap(unit -> unit.backups().stream()).map(BackupPlan::times);
     }
 }

@@ -2,7 +2,7 @@ package dev.tenure.spring;
 
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.hibernate.session.OpenSessions;
+import dev.tenure.internal.operations.host.OpenSessions;
 import jakarta.persistence.EntityManager;
 import java.time.Clock;
 import java.util.HashMap;

@@ -14,7 +14,7 @@ import org.springframework.context.annotation.Configuration;
 
 /** The health check, the metrics and the endpoint, each where its library is. */
 @AutoConfiguration(after = TenureAutoConfiguration.class)
-@ConditionalOnBean(Units.class)
+@ConditionalOnBean(MonitoredUnits.class)
 public class TenureActuatorAutoConfiguration {
 
     TenureActuatorAutoConfiguration() {}
@@ -25,7 +25,7 @@ public class TenureActuatorAutoConfiguration {
         @Bean
         @ConditionalOnEnabledHealthIndicator("tenure")
         @ConditionalOnMissingBean(name = {"tenureHealthIndicator", "tenureHealthContributor"})
-        TenureHealth tenureHealthIndicator(Units units) {
+        TenureHealth tenureHealthIndicator(MonitoredUnits units) {
             return new TenureHealth(units);
         }
     }
@@ -34,7 +34,7 @@ public class TenureActuatorAutoConfiguration {
     @ConditionalOnClass(MeterBinder.class)
     static class WithMetrics {
         @Bean
-        TenureMeters tenureMeters(Units units) {
+        TenureMeters tenureMeters(MonitoredUnits units) {
             return new TenureMeters(units);
         }
     }
@@ -44,7 +44,7 @@ public class TenureActuatorAutoConfiguration {
     static class WithEndpoint {
         @Bean
         @ConditionalOnAvailableEndpoint
-        TenureEndpoint tenureEndpoint(Units units) {
+        TenureEndpoint tenureEndpoint(MonitoredUnits units) {
             return new TenureEndpoint(units);
         }
 

@@ -31,15 +31,16 @@ public class TenureAutoConfiguration {
     }
 
     @Bean
-    Units tenureUnits(Environment environment, ListableBeanFactory beans) {
+    MonitoredUnits tenureUnits(Environment environment, ListableBeanFactory beans) {
         HealthLimits limits = HealthLimits.of(environment);
-        return new Units(UnitName.allIn(beans).stream()
-                .map(name -> new Unit(name, beans, limits, BackupPlan.of(name, environment, beans, Launch.current())))
+        return new MonitoredUnits(UnitName.allIn(beans).stream()
+                .map(name -> new MonitoredUnit(
+                        name, beans, limits, BackupPlan.of(name, environment, beans, StartedBy.current())))
                 .toList());
     }
 
     @Bean
-    ScheduledBackups tenureScheduledBackups(Units units) {
+    ScheduledBackups tenureScheduledBackups(MonitoredUnits units) {
         return new ScheduledBackups(units);
     }
 
@@ -49,8 +50,8 @@ public class TenureAutoConfiguration {
     }
 
     @Bean
-    DailySweep tenureDailySweep(Units units, Environment environment) {
-        return new DailySweep(units, environment, Launch.current());
+    DailySweep tenureDailySweep(MonitoredUnits units, Environment environment) {
+        return new DailySweep(units, environment, StartedBy.current());
     }
 
     @Configuration(proxyBeanMethods = false)

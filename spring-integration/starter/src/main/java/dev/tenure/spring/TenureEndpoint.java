@@ -11,9 +11,9 @@ import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 @Endpoint(id = "tenure", defaultAccess = org.springframework.boot.actuate.endpoint.Access.READ_ONLY)
 final class TenureEndpoint {
 
-    private final Units units;
+    private final MonitoredUnits units;
 
-    TenureEndpoint(Units units) {
+    TenureEndpoint(MonitoredUnits units) {
         this.units = units;
     }
 
@@ -21,7 +21,7 @@ final class TenureEndpoint {
     public Map<String, Object> status() {
 
         Map<String, Object> byUnit = new TreeMap<>();
-        for (Unit unit : units.all()) {
+        for (MonitoredUnit unit : units.all()) {
             try {
                 unit.status()
                         .ifPresent(status -> byUnit.put(

@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.operations.HealthReading;
+import dev.tenure.internal.inspection.health.HealthReading;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,7 +11,7 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.health.contributor.Status;
 
 /** Down only if the key store or the database cannot be reached. Boot leaves {@code WARNING} out of the overall status. */
-record TenureHealth(Units units) implements HealthIndicator {
+record TenureHealth(MonitoredUnits units) implements HealthIndicator {
 
     private static final Status WARNING = new Status("WARNING");
 
@@ -20,7 +20,7 @@ record TenureHealth(Units units) implements HealthIndicator {
         Health.Builder health = Health.up();
         boolean warns = false;
         boolean down = false;
-        for (Unit unit : units.all()) {
+        for (MonitoredUnit unit : units.all()) {
             try {
                 HealthReading reading = unit.health().orElse(null);
                 if (reading != null) {

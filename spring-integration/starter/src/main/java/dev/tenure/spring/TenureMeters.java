@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.operations.HealthReading;
+import dev.tenure.internal.inspection.health.HealthReading;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -23,17 +23,17 @@ import org.springframework.core.Ordered;
 /** The metrics. Gauges share the health check's cached reading, and are NaN where there is none. */
 final class TenureMeters implements MeterBinder {
 
-    private final Units units;
+    private final MonitoredUnits units;
     private final List<MeterRegistry> registries = new CopyOnWriteArrayList<>();
 
-    TenureMeters(Units units) {
+    TenureMeters(MonitoredUnits units) {
         this.units = units;
     }
 
     @Override
     public void bindTo(MeterRegistry registry) {
         registries.add(registry);
-        for (Unit unit : units.all()) {
+        for (MonitoredUnit unit : units.all()) {
             Map<String, ToDoubleFunction<HealthReading>> gauges = Map.of(
                     "tenure.rows.overdue", health -> (double) health.overdueRows(),
                     "tenure.backfill.pending", health -> health.backfilled() ? 0 : 1,
@@ -65,7 +65,7 @@ final class TenureMeters implements MeterBinder {
                                     Double.NaN))
                     .tag("unit", unit.name())
                     .register(registry));
-            for (Unit.Outcome outcome : Unit.Outcome.values()) {
+            for (MonitoredUnit.Outcome outcome : MonitoredUnit.Outcome.values()) {
                 FunctionCounter.builder("tenure.sweeps", unit, counted -> (double) counted.sweeps(outcome))
                         .tags("unit", unit.name(), "outcome", outcome.name().toLowerCase(Locale.ROOT))
                         .register(registry);
@@ -88,7 +88,7 @@ final class TenureMeters implements MeterBinder {
                 .increment(event.ids().size()));
     }
 
-    private static ToDoubleFunction<Unit> read(ToDoubleFunction<HealthReading> value, double unreachable) {
+    private static ToDoubleFunction<MonitoredUnit> read(ToDoubleFunction<HealthReading> value, double unreachable) {
         return unit -> {
             try {
                 return unit.health().map(value::applyAsDouble).orElse(Double.NaN);

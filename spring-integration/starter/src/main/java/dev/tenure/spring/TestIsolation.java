@@ -1,8 +1,8 @@
 package dev.tenure.spring;
 
 import dev.tenure.Tenure;
+import dev.tenure.internal.hibernate.KeyStoreCheckpoint;
 import dev.tenure.internal.hibernate.TestKitAccess;
-import dev.tenure.internal.rehearsal.KeyStoreCheckpoint;
 import dev.tenure.testing.MovableClock;
 import dev.tenure.testing.TenureKit;
 import jakarta.annotation.Nullable;
@@ -38,7 +38,7 @@ final class TestIsolation extends AbstractTestExecutionListener {
     @Override
     public void beforeTestMethod(TestContext test) {
         if (!test.hasApplicationContext()
-                || test.getApplicationContext().getBeanNamesForType(Units.class).length == 0) {
+                || test.getApplicationContext().getBeanNamesForType(MonitoredUnits.class).length == 0) {
             return;
         }
         ApplicationContext context = test.getApplicationContext();

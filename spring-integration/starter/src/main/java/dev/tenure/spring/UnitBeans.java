@@ -22,7 +22,7 @@ final class UnitBeans implements ImportBeanDefinitionRegistrar {
     public void registerBeanDefinitions(AnnotationMetadata metadata, BeanDefinitionRegistry registry) {
         ConfigurableListableBeanFactory beans = (ConfigurableListableBeanFactory) registry;
         register(beans, registry, Tenure.class);
-        if (Launch.current() == Launch.SPRING_TEST) {
+        if (StartedBy.current() == StartedBy.SPRING_TEST) {
             register(beans, registry, TenureKit.class);
         }
         // A test slice replaces one of several databases only if it is the primary, and would else run on the real one.

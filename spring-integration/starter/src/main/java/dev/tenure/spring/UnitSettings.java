@@ -3,10 +3,10 @@ package dev.tenure.spring;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.installation.HostCallbacks;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.keys.master.MasterKeyHolders;
 import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.host.HostCallbacks;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import dev.tenure.testing.MovableClock;
 import java.time.Clock;
@@ -33,7 +33,7 @@ final class UnitSettings implements BeanPostProcessor {
     private final ConfigurableApplicationContext context;
     private final ConfigurableListableBeanFactory beans;
     private final SpringSettings properties;
-    private final Launch launch = Launch.current();
+    private final StartedBy startedBy = StartedBy.current();
 
     UnitSettings(ConfigurableApplicationContext context) {
         this.context = context;
@@ -50,9 +50,9 @@ final class UnitSettings implements BeanPostProcessor {
             complete(
                     new UnitName(name),
                     settings,
-                    launch == Launch.SPRING_TEST && factory.getDataSource() instanceof EmbeddedDatabase);
+                    startedBy == StartedBy.SPRING_TEST && factory.getDataSource() instanceof EmbeddedDatabase);
             PolicyProblems problems = new PolicyProblems();
-            Clock clock = launch == Launch.SPRING_TEST
+            Clock clock = startedBy == StartedBy.SPRING_TEST
                     ? Settings.of(settings, problems).clock()
                     : null;
             if (clock != null && problems.count() == 0 && !(clock instanceof MovableClock)) {
@@ -87,7 +87,7 @@ final class UnitSettings implements BeanPostProcessor {
         shared.forEach(settings::putIfAbsent);
         Map<String, Object> own = properties.under(unit.prefix());
         settings.putAll(own);
-        settings.put(HostCallbacks.SETTING, new SpringSurroundings(context, unit));
+        settings.put(HostCallbacks.SETTING, new SpringCallbacks(context, unit));
         if (keysInMemory || KeyStore.MEMORY.equals(settings.get(TenureSettings.KEYS_LOCATION))) {
             settings.put(TenureSettings.KEYS_LOCATION, KeyStore.MEMORY);
             return;
@@ -141,7 +141,7 @@ final class UnitSettings implements BeanPostProcessor {
         Stream.concat(
                         UnitName.inProperties(context.getEnvironment()).stream(),
                         KeyStorePools.in(beans).values().stream())
-                .filter(name -> launch != Launch.SPRING_TEST
+                .filter(name -> startedBy != StartedBy.SPRING_TEST
                         && !name.isEmpty()
                         && units.stream().noneMatch(unit -> unit.is(name)))
                 .findFirst()

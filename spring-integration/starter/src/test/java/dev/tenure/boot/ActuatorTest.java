@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.Tenure;
 import dev.tenure.internal.common.Json;
-import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.engine.EngineHostProvider;
 import dev.tenure.spring.LedgerActor;
 import dev.tenure.support.App;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -75,7 +75,7 @@ class ActuatorTest {
                     .doesNotContain("ada@");
 
             tenure.sweep();
-            var backups = ((InternalAccess) tenure)
+            var backups = ((EngineHostProvider) tenure)
                     .host()
                     .engine()
                     .orElseThrow()

@@ -8,7 +8,7 @@ import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.policy.compiler.ChangeReview;
 import dev.tenure.spring.TenureMigration;
 import dev.tenure.support.App;
@@ -147,7 +147,7 @@ class MigrationsTest {
                         .hasMessageContainingAll("schema lock", "V2__step.sql", "tenure:migration");
                 assertThat(app.db.rows("select mail, fee from guest")).containsExactly("ada@example.org|7");
             }
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
         }
         project.write(2, "create table other (id int);\ncreate index by_day on guest (left_on);");
         project.write(3, """

@@ -14,12 +14,12 @@ import org.springframework.mock.env.MockEnvironment;
 
 class DailySweepTest {
 
-    private static boolean runs(Launch launch, String... properties) {
+    private static boolean runs(StartedBy startedBy, String... properties) {
         MockEnvironment environment = new MockEnvironment();
         Arrays.stream(properties)
                 .map(property -> property.split("="))
                 .forEach(sides -> environment.setProperty(sides[0], sides[1]));
-        DailySweep sweep = new DailySweep(new Units(List.of()), environment, launch);
+        DailySweep sweep = new DailySweep(new MonitoredUnits(List.of()), environment, startedBy);
         sweep.start();
         boolean running = sweep.isRunning();
         sweep.stop();
@@ -28,26 +28,26 @@ class DailySweepTest {
 
     @Test
     void runsInAnApplicationUnlessSwitchedOff() {
-        assertThat(runs(Launch.APPLICATION)).isTrue();
-        assertThat(runs(Launch.APPLICATION, "tenure.sweep.cron=@daily")).isTrue();
-        assertThat(runs(Launch.APPLICATION, "tenure.sweep.enabled=false")).isFalse();
-        assertThat(runs(Launch.APPLICATION, "tenure.sweep.cron=-")).isFalse();
+        assertThat(runs(StartedBy.APPLICATION)).isTrue();
+        assertThat(runs(StartedBy.APPLICATION, "tenure.sweep.cron=@daily")).isTrue();
+        assertThat(runs(StartedBy.APPLICATION, "tenure.sweep.enabled=false")).isFalse();
+        assertThat(runs(StartedBy.APPLICATION, "tenure.sweep.cron=-")).isFalse();
     }
 
     @Test
     void runsInATestOnlyOnRequest() {
-        assertThat(CompletableFuture.supplyAsync(Launch::current, task -> new Thread(task).start())
+        assertThat(CompletableFuture.supplyAsync(StartedBy::current, task -> new Thread(task).start())
                         .join())
-                .isEqualTo(Launch.APPLICATION);
-        assertThat(runs(Launch.current(), "tenure.sweep.enabled=true", "tenure.sweep.cron=@daily"))
+                .isEqualTo(StartedBy.APPLICATION);
+        assertThat(runs(StartedBy.current(), "tenure.sweep.enabled=true", "tenure.sweep.cron=@daily"))
                 .isFalse();
-        assertThat(runs(Launch.current(), "tenure.sweep.in-tests=true")).isTrue();
+        assertThat(runs(StartedBy.current(), "tenure.sweep.in-tests=true")).isTrue();
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"0 3 * * *", "0 0 3 31 2 *", "daily"})
     void cronThatNamesNoTimeIsRefused(String cron) {
-        assertThatThrownBy(() -> runs(Launch.TEST, "tenure.sweep.cron=" + cron))
+        assertThatThrownBy(() -> runs(StartedBy.TEST, "tenure.sweep.cron=" + cron))
                 .isInstanceOf(TenureException.class)
                 .hasMessageContaining("six fields");
     }

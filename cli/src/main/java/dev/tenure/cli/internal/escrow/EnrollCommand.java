@@ -1,6 +1,7 @@
 package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.cli.internal.ReportCommand;
+import dev.tenure.internal.escrow.EnrolledSites;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -29,7 +30,7 @@ final class EnrollCommand extends ReportCommand {
 
     @Override
     public Integer call() {
-        String token = Sites.in(directory).enroll(site, replace);
+        String token = EnrolledSites.in(directory).enroll(site, replace);
         return print(
                 new Report(site, token),
                 List.of("Enrolled " + site + ". Its token cannot be shown again:", token),

@@ -1,6 +1,9 @@
 package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.cli.internal.ReportCommand;
+import dev.tenure.internal.escrow.EscrowProtocol;
+import dev.tenure.internal.escrow.EscrowServer;
+import dev.tenure.internal.escrow.TlsContexts;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
@@ -52,8 +55,8 @@ final class ServeCommand extends ReportCommand {
     @Option(
             names = "--tls-key-store",
             paramLabel = "FILE",
-            description =
-                    "A PKCS#12 file with the server's key and certificate. Its password is $" + Tls.PASSWORD + ".")
+            description = "A PKCS#12 file with the server's key and certificate. Its password is $"
+                    + TlsContexts.PASSWORD + ".")
     @Nullable
     Path keyStore;
 
@@ -69,7 +72,8 @@ final class ServeCommand extends ReportCommand {
         if (port < 0 || port > 65535) {
             throw usage("Give a --port from 0 to 65535.");
         }
-        LocalDate confirmed = today == null ? null : Protocol.dayOf(date(today).apply(ZoneOffset.UTC));
+        LocalDate confirmed =
+                today == null ? null : EscrowProtocol.dayOf(date(today).apply(ZoneOffset.UTC));
         EscrowServer.Endpoint endpoint = new EscrowServer.Endpoint(new InetSocketAddress(bind, port), tls());
         LIMITS.forEach(System.getProperties()::putIfAbsent);
         PrintWriter err = Objects.requireNonNull(command).commandLine().getErr();
@@ -92,10 +96,10 @@ final class ServeCommand extends ReportCommand {
         if (keyStore == null) {
             return null;
         }
-        String password = environment().get(Tls.PASSWORD);
+        String password = environment().get(TlsContexts.PASSWORD);
         if (password == null) {
-            throw usage("Set " + Tls.PASSWORD + " to the password of " + keyStore + ".");
+            throw usage("Set " + TlsContexts.PASSWORD + " to the password of " + keyStore + ".");
         }
-        return Tls.serving(keyStore, password);
+        return TlsContexts.serving(keyStore, password);
     }
 }

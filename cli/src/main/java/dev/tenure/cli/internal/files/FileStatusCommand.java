@@ -1,7 +1,16 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.files.FileHolds;
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.FileVault;
+import dev.tenure.internal.files.KeyChain;
+import dev.tenure.internal.files.PathScope;
+import dev.tenure.internal.files.TrackedPath;
+import dev.tenure.internal.files.TrackedPathView;
+import dev.tenure.internal.files.TrackedPaths;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -32,7 +41,7 @@ final class FileStatusCommand extends KeysOnlyCommand {
             Instant lastSealed,
             List<String> heldBy) {
 
-        static FileView of(Chain chain, List<String> holds) {
+        static FileView of(KeyChain chain, List<String> holds) {
             return new FileView(
                     chain.id(),
                     chain.file().toString(),
@@ -49,7 +58,7 @@ final class FileStatusCommand extends KeysOnlyCommand {
             return path + ": "
                     + (dump
                             ? "dump of " + lastSealed
-                            : Lines.count(keys, "key") + " for copies from " + readableFrom + " to " + lastSealed)
+                            : Plural.count(keys, "key") + " for copies from " + readableFrom + " to " + lastSealed)
                     + ", owner " + owner + (present ? "" : ", no longer there")
                     + (heldBy.isEmpty() ? "" : ", held by " + String.join(", ", heldBy));
         }
@@ -57,7 +66,7 @@ final class FileStatusCommand extends KeysOnlyCommand {
 
     /** @param dumps how many were written to each directory */
     record Report(
-            List<TrackedView> tracked,
+            List<TrackedPathView> tracked,
             long sealedFiles,
             Map<String, Long> dumps,
             List<FileHolds.Held> holds,
@@ -78,8 +87,8 @@ final class FileStatusCommand extends KeysOnlyCommand {
             Report report = report(new FileKeys(store), new FileHolds(store, clock()).list());
             return print(
                     report,
-                    new Lines(Lines.count(report.tracked.size(), "tracked path") + ", and keys for "
-                                    + Lines.count(report.sealedFiles, "file") + ".")
+                    new ReportLines(Plural.count(report.tracked.size(), "tracked path") + ", and keys for "
+                                    + Plural.count(report.sealedFiles, "file") + ".")
                             .each(
                                     "tracked: ",
                                     report.tracked.stream()
@@ -88,7 +97,7 @@ final class FileStatusCommand extends KeysOnlyCommand {
                             .each(
                                     "",
                                     report.dumps.entrySet().stream()
-                                            .map(dumps -> Lines.count(dumps.getValue(), "dump") + " written to "
+                                            .map(dumps -> Plural.count(dumps.getValue(), "dump") + " written to "
                                                     + dumps.getKey())
                                             .toList())
                             .each(
@@ -104,18 +113,18 @@ final class FileStatusCommand extends KeysOnlyCommand {
 
     private Report report(FileKeys keys, List<FileHolds.Held> holds) {
         TrackedPaths tracked = keys.read(FileVault::tracked);
-        Scope scope = path == null ? Scope.EVERYTHING : Scope.of(path, tracked);
-        List<Chain> chains = keys.chains(scope);
-        Optional<Tracked> governing = tracked.governing(scope.name());
-        Function<Chain, List<String>> heldBy = keys.read(FileVault::holdNames);
+        PathScope scope = path == null ? PathScope.EVERYTHING : PathScope.of(path, tracked);
+        List<KeyChain> chains = keys.chains(scope);
+        Optional<TrackedPath> governing = tracked.governing(scope.name());
+        Function<KeyChain, List<String>> heldBy = keys.read(FileVault::holdNames);
         return new Report(
                 tracked.all().stream()
                         .filter(rule -> scope.contains(rule.file()) || governing.equals(Optional.of(rule)))
-                        .map(TrackedView::of)
+                        .map(TrackedPathView::of)
                         .toList(),
                 chains.stream().filter(chain -> !chain.dump()).count(),
                 chains.stream()
-                        .filter(Chain::dump)
+                        .filter(KeyChain::dump)
                         .collect(Collectors.groupingBy(
                                 chain -> chain.file().parent().orElseThrow().toString(),
                                 TreeMap::new,

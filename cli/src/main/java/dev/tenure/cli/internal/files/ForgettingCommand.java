@@ -2,8 +2,12 @@ package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.files.ExpiryApproval;
+import dev.tenure.internal.files.FileProblem;
+import dev.tenure.internal.files.KeyRevocation;
 import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.policy.schedule.TimeSpan;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -66,15 +70,15 @@ abstract class ForgettingCommand extends KeysOnlyCommand {
         return date;
     }
 
-    final int print(Revocation.Report report, String lastLine) {
-        Lines lines = new Lines((report.dryRun() ? "Would revoke" : "Revoked") + " every copy of "
-                        + Lines.count(report.revoked().size(), "file") + ", and the older copies of "
+    final int print(KeyRevocation.Report report, String lastLine) {
+        ReportLines lines = new ReportLines((report.dryRun() ? "Would revoke" : "Revoked") + " every copy of "
+                        + Plural.count(report.revoked().size(), "file") + ", and the older copies of "
                         + report.shortened().size() + ".")
                 .each("every copy: ", report.revoked())
                 .each("older copies: ", report.shortened())
-                .each("older copies left: ", Problem.lines(report.olderCopiesLeft()))
+                .each("older copies left: ", FileProblem.lines(report.olderCopiesLeft()))
                 .each("no longer tracked: ", report.untracked())
-                .each("NOT REVOKED: ", Problem.lines(report.kept()));
+                .each("NOT REVOKED: ", FileProblem.lines(report.kept()));
         return print(
                 report,
                 (lastLine.isEmpty() ? lines : lines.add(lastLine)).list(),

@@ -1,7 +1,13 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.files.CopyOpener;
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.FileProblem;
+import dev.tenure.internal.files.SystemUser;
+import dev.tenure.internal.files.UnopenedCopyException;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -29,28 +35,28 @@ final class OpenCommand extends KeysOnlyCommand {
     @Override
     public Integer call() {
         return withKeys(false, store -> {
-            Opening.Report report =
-                    new Opening(new FileKeys(store), clock().instant(), User.current()).open(sealed, destination);
+            CopyOpener.Report report = new CopyOpener(new FileKeys(store), clock().instant(), SystemUser.current())
+                    .open(sealed, destination);
             return print(
                     report,
-                    new Lines("Opened " + Lines.count(report.opened(), "file") + " into " + destination + ".")
+                    new ReportLines("Opened " + Plural.count(report.opened(), "file") + " into " + destination + ".")
                             .each(
                                     "",
                                     report.revoked().stream()
-                                            .map(Unopened.Why.REVOKED::about)
+                                            .map(UnopenedCopyException.Why.REVOKED::about)
                                             .toList())
                             .each(
                                     "",
                                     report.unknownKey().stream()
-                                            .map(Unopened.Why.UNKNOWN_KEY::about)
+                                            .map(UnopenedCopyException.Why.UNKNOWN_KEY::about)
                                             .toList())
                             .each(
                                     "",
                                     report.damaged().stream()
-                                            .map(Unopened.Why.DAMAGED::about)
+                                            .map(UnopenedCopyException.Why.DAMAGED::about)
                                             .toList())
-                            .each("FAILED: ", Problem.lines(report.failed()))
-                            .each("warning: ", Problem.lines(report.warnings()))
+                            .each("FAILED: ", FileProblem.lines(report.failed()))
+                            .each("warning: ", FileProblem.lines(report.warnings()))
                             .each("not a sealed copy: ", report.ignored())
                             .list(),
                     report.succeeded());

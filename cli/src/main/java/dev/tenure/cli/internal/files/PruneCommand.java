@@ -1,5 +1,9 @@
 package dev.tenure.cli.internal.files;
 
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.KeyRevocation;
+import dev.tenure.internal.files.PathScope;
+import dev.tenure.internal.files.SystemUser;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -33,8 +37,11 @@ final class PruneCommand extends ForgettingCommand {
             checkClock(store, !confirm);
             FileKeys keys = new FileKeys(store);
             return print(
-                    new Revocation(keys, clock().instant(), !confirm)
-                            .prune(path == null ? Scope.EVERYTHING : keys.scope(path), cutoff, User.current()),
+                    new KeyRevocation(keys, clock().instant(), !confirm)
+                            .prune(
+                                    path == null ? PathScope.EVERYTHING : keys.scope(path),
+                                    cutoff,
+                                    SystemUser.current()),
                     confirm
                             ? ""
                             : "Nothing was changed. Files that were moved, or whose disk is not mounted, count as deleted. Check the list, then add --confirm.");

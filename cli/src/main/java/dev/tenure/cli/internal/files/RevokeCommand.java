@@ -1,6 +1,9 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.KeyRevocation;
+import dev.tenure.internal.files.SystemUser;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Optional;
@@ -31,13 +34,16 @@ final class RevokeCommand extends ForgettingCommand {
         return withKeys(false, store -> {
             checkClock(store, dryRun);
             FileKeys keys = new FileKeys(store);
-            Revocation.Report report =
-                    new Revocation(keys, clock().instant(), dryRun).revoke(keys.scope(path), cutoff, User.current());
+            KeyRevocation.Report report = new KeyRevocation(keys, clock().instant(), dryRun)
+                    .revoke(keys.scope(path), cutoff, SystemUser.current());
             return print(
                     report,
                     dryRun || (report.revoked().isEmpty() && report.shortened().isEmpty())
                             ? ""
-                            : String.join(" ", Lines.finality(store.custody()).list())
+                            : String.join(
+                                                    " ",
+                                                    ReportLines.finality(store.custody())
+                                                            .list())
                                             .replace("   ", " ") + " Seal again what you still want backed up.");
         });
     }

@@ -1,7 +1,13 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.files.ExpiryApproval;
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.FileName;
+import dev.tenure.internal.files.FileProblem;
+import dev.tenure.internal.files.FileSealer;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -42,7 +48,7 @@ final class SealCommand extends KeysOnlyCommand {
         return withKeys(false, store -> {
             Optional<FileName> keyDirectory = store.source().directory().map(FileName::real);
             ExpiryApproval approval = new ExpiryApproval(store, settings().limits(), clock().instant());
-            Sealing.Report report = new Sealing(
+            FileSealer.Report report = new FileSealer(
                             new FileKeys(store),
                             source,
                             clock().instant(),
@@ -50,12 +56,12 @@ final class SealCommand extends KeysOnlyCommand {
                     .into(destination, keyDirectory, () -> approval.ask(scheduled));
             return print(
                     report,
-                    new Lines("Sealed " + Lines.count(report.sealed(), "file") + " into " + destination + "; "
+                    new ReportLines("Sealed " + Plural.count(report.sealed(), "file") + " into " + destination + "; "
                                     + report.unchanged() + " unchanged, " + report.removed() + " removed. Old keys of "
-                                    + Lines.count(report.expired(), "file") + " expired.")
-                            .each("not expired: ", Problem.lines(report.held()))
-                            .each("left out: ", Problem.lines(report.leftOut()))
-                            .each("FAILED: ", Problem.lines(report.failed()))
+                                    + Plural.count(report.expired(), "file") + " expired.")
+                            .each("not expired: ", FileProblem.lines(report.held()))
+                            .each("left out: ", FileProblem.lines(report.leftOut()))
+                            .each("FAILED: ", FileProblem.lines(report.failed()))
                             .list(),
                     report.failed().isEmpty());
         });

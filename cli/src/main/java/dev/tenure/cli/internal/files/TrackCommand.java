@@ -2,7 +2,14 @@ package dev.tenure.cli.internal.files;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.files.FileKeys;
+import dev.tenure.internal.files.FileName;
+import dev.tenure.internal.files.KeyLife;
+import dev.tenure.internal.files.SystemUser;
+import dev.tenure.internal.files.TrackRequest;
+import dev.tenure.internal.files.TrackedPath;
+import dev.tenure.internal.files.TrackedPathView;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -61,18 +68,18 @@ final class TrackCommand extends KeysOnlyCommand {
                         "--exclude takes a name such as '*.tmp', or a path from the tracked directory such as ./cache.");
             }
         }
-        Tracking request = new Tracking(file, life(), keep == null ? 0 : keep, exclude);
-        User user = User.current();
+        TrackRequest request = new TrackRequest(file, life(), keep == null ? 0 : keep, exclude);
+        SystemUser user = SystemUser.current();
         request.check(user);
         return withKeys(true, store -> {
-            Optional<Tracked> earlier = request.save(new FileKeys(store), user, clock().instant());
-            TrackedView view = TrackedView.of(request);
+            Optional<TrackedPath> earlier = request.save(new FileKeys(store), user, clock().instant());
+            TrackedPathView view = TrackedPathView.of(request);
             return print(
                     view,
-                    new Lines("Tracking " + file + ": " + view.terms() + ".")
+                    new ReportLines("Tracking " + file + ": " + view.terms() + ".")
                             .each(
                                     "until now: ",
-                                    earlier.map(rule -> TrackedView.of(rule).terms()).stream()
+                                    earlier.map(rule -> TrackedPathView.of(rule).terms()).stream()
                                             .toList())
                             .list(),
                     true);

@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.keys.backup.KeyBackup;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.util.List;
 
 /** What is printed of a key backup. */
@@ -9,7 +9,8 @@ public final class KeyBackupLines {
     private KeyBackupLines() {}
 
     public static List<String> of(KeyBackup.Report report) {
-        Lines lines = new Lines("Wrote key backup " + report.id() + " to " + report.file() + ", and read it back.");
+        ReportLines lines =
+                new ReportLines("Wrote key backup " + report.id() + " to " + report.file() + ", and read it back.");
         if (report.escrowedUntil() != null) {
             lines.add("  The escrow servers release its key until " + report.escrowedUntil() + ".");
         }

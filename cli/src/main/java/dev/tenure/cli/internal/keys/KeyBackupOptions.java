@@ -1,7 +1,7 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.escrow.Escrow;
+import dev.tenure.internal.escrow.KeyEscrow;
 import dev.tenure.internal.keys.backup.KeyBackup;
 import dev.tenure.internal.keys.backup.KeyFile;
 import dev.tenure.internal.keys.store.KeyStore;
@@ -53,9 +53,10 @@ public final class KeyBackupOptions {
         return new KeyBackup(
                 store,
                 Optional.ofNullable(escrow)
-                        .map(file -> Escrow.of(file, environment, store.source().clock()))
+                        .map(file ->
+                                KeyEscrow.of(file, environment, store.source().clock()))
                         .map(servers -> entry -> {
-                            Escrow.Sealed sealed = servers.seal(entry.id(), entry.key());
+                            KeyEscrow.Sealed sealed = servers.seal(entry.id(), entry.key());
                             return new KeyBackup.Escrowed(sealed.json(), sealed.until(), sealed.warnings());
                         }),
                 Objects.requireNonNullElse(keep, 1),

@@ -1,11 +1,11 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.cli.internal.DatabaseCommand;
-import dev.tenure.cli.internal.Grid;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.TextTable;
 import dev.tenure.internal.keys.store.KeySafety;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.lifecycle.prune.KeyOverview;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -50,7 +50,7 @@ public final class KeysCommand extends DatabaseCommand {
 
     private int show(List<KeyOverview.Line> keys, KeyStore store) {
         KeySafety custody = store.custody();
-        List<String> lines = new ArrayList<>(Grid.of(
+        List<String> lines = new ArrayList<>(TextTable.of(
                 List.of("id", "policy", "expiry", "state"),
                 keys.stream()
                         .map(key -> List.of(key.id(), key.policy(), Objects.toString(key.expiry(), ""), key.state()))
@@ -58,8 +58,9 @@ public final class KeysCommand extends DatabaseCommand {
         if (keys.size() == limit) {
             lines.add("For more, give --after " + keys.get(limit - 1).id() + ".");
         }
-        lines.addAll(
-                Lines.finality(custody).each("warning: ", custody.warnings()).list());
+        lines.addAll(ReportLines.finality(custody)
+                .each("warning: ", custody.warnings())
+                .list());
         return print(new TreeMap<>(Map.of("keys", keys, "custody", custody)), lines, true);
     }
 }

@@ -2,9 +2,10 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.DatabaseCommand;
-import dev.tenure.cli.internal.Lines;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.engine.SweepApproval;
 import dev.tenure.internal.lifecycle.prune.KeyPruning;
-import dev.tenure.internal.operations.SweepApproval;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.function.Function;
@@ -43,21 +44,21 @@ final class PruneKeysCommand extends DatabaseCommand {
             }
             KeyPruning.Report report = engine.prune(
                     engine.spaces().run(space -> date.apply(space.schedule().zone())), confirm);
-            Lines lines = new Lines((confirm ? "Pruned" : "Would prune") + " the values of "
-                    + Lines.count(report.deletedRows(), "deleted row") + ", and "
-                    + Lines.count(report.unclaimedKeys(), "unclaimed key") + ". No backup "
+            ReportLines lines = new ReportLines((confirm ? "Pruned" : "Would prune") + " the values of "
+                    + Plural.count(report.deletedRows(), "deleted row") + ", and "
+                    + Plural.count(report.unclaimedKeys(), "unclaimed key") + ". No backup "
                     + (confirm ? "gives" : "would give") + " them back.");
             if (report.protectedRows() > 0) {
-                lines.add("  Held or retained, and left: " + Lines.count(report.protectedRows(), "deleted row") + ".");
+                lines.add("  Held or retained, and left: " + Plural.count(report.protectedRows(), "deleted row") + ".");
             }
             if (report.undatedRows() > 0) {
-                lines.add("  Deleted at an unknown time, and left: " + Lines.count(report.undatedRows(), "row")
+                lines.add("  Deleted at an unknown time, and left: " + Plural.count(report.undatedRows(), "row")
                         + ". They count as deleted at the first run with --confirm.");
             }
             lines.each("", report.notes())
                     .add(
                             confirm
-                                    ? "  Destroyed " + Lines.count(report.keysDestroyed(), "key") + "."
+                                    ? "  Destroyed " + Plural.count(report.keysDestroyed(), "key") + "."
                                     : "  This was a dry run. To destroy them, add --confirm.");
             return print(report, lines.list(), true);
         });

@@ -2,11 +2,11 @@ package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.cli.internal.DatabaseCommand;
-import dev.tenure.cli.internal.Lines;
-import dev.tenure.cli.internal.TextFiles;
-import dev.tenure.cli.internal.escrow.Escrow;
-import dev.tenure.cli.internal.files.RestoredFiles;
 import dev.tenure.internal.backup.restore.KeyRecovery;
+import dev.tenure.internal.common.Plural;
+import dev.tenure.internal.common.TextFiles;
+import dev.tenure.internal.escrow.KeyEscrow;
+import dev.tenure.internal.files.RestoredFiles;
 import dev.tenure.internal.keys.backup.KeyBackupFile;
 import dev.tenure.internal.keys.backup.KeyStoreRelocation;
 import dev.tenure.internal.keys.crypto.Key;
@@ -14,6 +14,7 @@ import dev.tenure.internal.keys.paper.PaperKeys;
 import dev.tenure.internal.keys.store.KeyBackups;
 import dev.tenure.internal.keys.store.KeySource;
 import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -61,13 +62,15 @@ final class RestoreKeysCommand extends DatabaseCommand {
                 ? PaperKeys.read(header.uuid(), TextFiles.read(key, note -> {}))
                 : released(header, Objects.requireNonNull(escrow));
         KeyBackupFile.check(from, backupKey);
-        Instant until = Optional.ofNullable(header.escrow()).map(Escrow::until).orElse(null);
+        Instant until =
+                Optional.ofNullable(header.escrow()).map(KeyEscrow::until).orElse(null);
         KeyBackupFile.read(
                 from,
                 backupKey,
                 image -> KeyStoreRelocation.restore(
                         target, new KeyBackups.Entry(header.uuid(), header.at(), backupKey), until, image));
-        Lines lines = new Lines("Restored the key store in " + target + " as it was on " + header.at() + ".");
+        ReportLines lines =
+                new ReportLines("Restored the key store in " + target + " as it was on " + header.at() + ".");
         RestoredFiles files;
         try (KeyStore store = KeyStore.open(target, false)) {
             files = RestoredFiles.of(store);
@@ -97,10 +100,10 @@ final class RestoreKeysCommand extends DatabaseCommand {
         if (sealed == null) {
             throw new TenureException("The key of " + from + " was not escrowed. Give --key, with its key or shares.");
         }
-        return Escrow.of(site, environment(), clock()).release(header.uuid(), sealed);
+        return KeyEscrow.of(site, environment(), clock()).release(header.uuid(), sealed);
     }
 
-    private int replay(KeyBackupFile header, RestoredFiles files, KeyRecovery.Report report, Lines lines) {
+    private int replay(KeyBackupFile header, RestoredFiles files, KeyRecovery.Report report, ReportLines lines) {
         lines.add("  From the database: holds and erasures replayed: " + report.ordersReplayed()
                         + "; keys destroyed again: " + report.keysDestroyedAgain() + ".")
                 .each("", report.notes())
@@ -109,7 +112,7 @@ final class RestoreKeysCommand extends DatabaseCommand {
                         report.differences() == 0
                                 ? List.of()
                                 : List.of(
-                                        "Newer than these keys: " + Lines.count(report.differences(), "row")
+                                        "Newer than these keys: " + Plural.count(report.differences(), "row")
                                                 + ". If the old key store is lost, `tenure verify --repair` seals the live ones anew."))
                 .add("  Restart the application, then take a data backup and a key backup.");
         return print(

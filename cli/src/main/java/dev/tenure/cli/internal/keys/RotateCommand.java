@@ -1,10 +1,10 @@
 package dev.tenure.cli.internal.keys;
 
 import dev.tenure.TenureException;
-import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.keys.store.KeySafety;
 import dev.tenure.internal.keys.store.MasterKeyRotation;
 import dev.tenure.internal.keys.store.PairingState;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
@@ -35,7 +35,7 @@ final class RotateCommand extends CurrentKeysCommand {
             }
             MasterKeyRotation.Result result = store.rotation().byHand();
             KeySafety custody = store.custody();
-            Lines lines = new Lines(
+            ReportLines lines = new ReportLines(
                     result.replaced()
                             ? "The master key is replaced, and is held by " + result.holder() + "."
                             : "The master key is unchanged: " + result.holder()
@@ -44,7 +44,7 @@ final class RotateCommand extends CurrentKeysCommand {
                 lines.add(
                         "  An older secret is still in the setting. Take it out on every node, forget it, and run this again with the new one alone.");
             }
-            lines.add(Lines.finality(custody));
+            lines.add(ReportLines.finality(custody));
             return print(new TreeMap<>(Map.of("rotation", result, "keys", custody)), lines.list(), true);
         });
     }

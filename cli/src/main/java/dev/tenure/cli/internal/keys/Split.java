@@ -1,8 +1,8 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.cli.internal.Lines;
 import dev.tenure.internal.keys.paper.PaperKeys;
 import dev.tenure.internal.keys.store.KeyBackups;
+import dev.tenure.internal.operations.report.ReportLines;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -29,7 +29,7 @@ record Split(int threshold, int count) {
     }
 
     List<String> printout(String backup, List<String> papers) {
-        return new Lines(
+        return new ReportLines(
                         count == 1
                                 ? "The key of backup " + backup + ". Keep it on paper, and out of every log and backup:"
                                 : "The key of backup " + backup + " in shares, of which any " + threshold

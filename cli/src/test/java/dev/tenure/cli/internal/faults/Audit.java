@@ -6,8 +6,8 @@ import dev.tenure.Hold;
 import dev.tenure.ShadowEntity;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.keys.tree.KeyLookup;
-import dev.tenure.internal.operations.Engine;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
@@ -108,7 +108,7 @@ final class Audit {
                 .allMatch(KeyLookup.Destroyed.class::isInstance);
     }
 
-    private static List<Long> keysOf(Engine engine, long letter) {
+    private static List<Long> keysOf(RetentionEngine engine, long letter) {
         PolicedTable table = engine.installation().catalog().tables().stream()
                 .filter(t -> t.name().name().equals("letter"))
                 .findFirst()

@@ -8,7 +8,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.cli.internal.Cli;
 import dev.tenure.cli.internal.Main;
 import dev.tenure.cli.internal.Manual;
-import dev.tenure.cli.internal.escrow.EscrowServers;
+import dev.tenure.internal.escrow.EscrowServers;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;

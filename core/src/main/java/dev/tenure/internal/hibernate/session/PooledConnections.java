@@ -2,6 +2,7 @@ package dev.tenure.internal.hibernate.session;
 
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.operations.host.OpenSessions;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Optional;

@@ -1,10 +1,10 @@
 package dev.tenure.internal.lifecycle.archive;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
-import dev.tenure.internal.policy.language.PolicyWording;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
@@ -25,7 +25,7 @@ public record ReadOnlyTransactions(Transactions transactions, Duration timeout) 
         } catch (DatabaseException e) {
             if (e.getCause() instanceof SQLException cause && CANCELLED.equals(cause.getSQLState())) {
                 throw new TenureException(
-                        "The query was stopped after " + PolicyWording.count(seconds(timeout.toNanos()), "second")
+                        "The query was stopped after " + Plural.count(seconds(timeout.toNanos()), "second")
                                 + ". Narrow it with WHERE, or join fewer tables.",
                         e);
             }

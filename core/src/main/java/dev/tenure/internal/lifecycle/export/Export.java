@@ -1,10 +1,10 @@
 package dev.tenure.internal.lifecycle.export;
 
 import dev.tenure.Document;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.common.document.DateWords;
 import dev.tenure.internal.common.document.WrittenDocument;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.policy.language.PolicyWording;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.retention.ErasureReach;
@@ -95,12 +95,12 @@ public record Export(
             notes.add("Left out: " + String.join(", ", names) + ".");
         }
         if (own.earlier() > 0) {
-            notes.add("Left out: " + PolicyWording.count(own.earlier(), "deleted record")
+            notes.add("Left out: " + Plural.count(own.earlier(), "deleted record")
                     + " that had the same id before, and may be about someone else.");
         }
         own.others()
-                .forEach((entity, count) -> notes.add("Left out: " + PolicyWording.count(count, "linked record")
-                        + " of " + entity + " about someone else."));
+                .forEach((entity, count) -> notes.add("Left out: " + Plural.count(count, "linked record") + " of "
+                        + entity + " about someone else."));
         return notes;
     }
 }

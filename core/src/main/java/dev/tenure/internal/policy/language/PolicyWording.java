@@ -2,6 +2,7 @@ package dev.tenure.internal.policy.language;
 
 import dev.tenure.annotations.IfNull;
 import dev.tenure.annotations.KeyScope;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.model.LinkStep;
 import dev.tenure.internal.policy.compiler.PolicyOverlaps;
 import dev.tenure.internal.policy.model.Anchor;
@@ -158,12 +159,8 @@ public record PolicyWording(Catalog catalog) {
         List<String> units = List.of("year", "month", "day", "hour", "minute", "second");
         String words = IntStream.range(0, counts.length)
                 .filter(i -> counts[i] != 0)
-                .mapToObj(i -> count(counts[i], units.get(i)))
+                .mapToObj(i -> Plural.count(counts[i], units.get(i)))
                 .collect(Collectors.joining(" and "));
         return words.isEmpty() ? "0 days" : words;
-    }
-
-    public static String count(long count, String noun) {
-        return count + " " + noun + (count == 1 ? "" : "s");
     }
 }

@@ -1,11 +1,11 @@
 package dev.tenure.internal.schema.adoption;
 
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.policy.language.PolicyCompiler;
-import dev.tenure.internal.policy.language.PolicyWording;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.Condition;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -57,7 +57,7 @@ public record PolicyEffect(Sql sql, Dialect dialect, Catalog catalog, Instant no
                                     "the database cannot test this condition: " + e.reason()
                                             + ". Check that each side has the same type, and that no row makes it fail, as by an overflow or a negative length.");
         }
-        return "Of " + PolicyWording.count(rows, "row") + " in " + table.name() + ", "
+        return "Of " + Plural.count(rows, "row") + " in " + table.name() + ", "
                 + (rule.purges()
                         ? reached + (reached == 1 ? " is" : " are") + " due already"
                                 + (rule.root().columns().isEmpty() ? ", as far as they have such rows." : ".")

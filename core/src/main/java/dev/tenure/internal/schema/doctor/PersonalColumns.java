@@ -1,9 +1,9 @@
 package dev.tenure.internal.schema.doctor;
 
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableShape;
-import dev.tenure.internal.policy.language.PolicyWording;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.TableFacts;
 import java.time.Duration;
@@ -88,7 +88,7 @@ record PersonalColumns(TextReader reader, Schema schema, Catalog catalog) {
                             new Sign(
                                     kind,
                                     "holds what looks like " + kind.words() + " in " + found + " of "
-                                            + PolicyWording.count(count, "sampled value")));
+                                            + Plural.count(count, "sampled value")));
                 }
             }
         });

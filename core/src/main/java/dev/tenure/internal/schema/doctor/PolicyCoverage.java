@@ -1,6 +1,7 @@
 package dev.tenure.internal.schema.doctor;
 
 import dev.tenure.Diagnosis;
+import dev.tenure.internal.common.Plural;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.Link;
@@ -8,7 +9,6 @@ import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.policy.catalog.TenureTables;
-import dev.tenure.internal.policy.language.PolicyWording;
 import dev.tenure.internal.policy.model.ApplicationTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.ColumnNames;
@@ -70,7 +70,7 @@ public final class PolicyCoverage {
         tables.forEach(table -> signs.put(
                 table.name(),
                 new PersonalColumns(reader, schema, catalog).of(table, why -> unread(table, "sampled", why))));
-        notes.add("The names and types of " + PolicyWording.count(tables.size(), "table")
+        notes.add("The names and types of " + Plural.count(tables.size(), "table")
                 + " were looked at, and the text in the first " + PersonalColumns.SAMPLE
                 + " rows of each. Free text and unusual names can still hide personal data.");
         Map<TableName, Map<String, SortedMap<String, Long>>> copies =
@@ -117,8 +117,8 @@ public final class PolicyCoverage {
                         open(table).filter(TextReader::isText).toList(),
                         copies.computeIfAbsent(table.name(), name -> new HashMap<>()))
                 .ifPresent(why -> unread(table, "searched in full", why)));
-        notes.add("The other text and JSON columns were searched for "
-                + PolicyWording.count(search.samples(), "covered value") + ".");
+        notes.add("The other text and JSON columns were searched for " + Plural.count(search.samples(), "covered value")
+                + ".");
         return copies;
     }
 
@@ -154,7 +154,7 @@ public final class PolicyCoverage {
                                     name + " holds values of "
                                             + sources.entrySet().stream()
                                                     .map(source -> source.getKey() + " in "
-                                                            + PolicyWording.count(source.getValue(), "row"))
+                                                            + Plural.count(source.getValue(), "row"))
                                                     .collect(Collectors.joining(", and of "))
                                             + ".",
                                     fix.words(),
@@ -177,7 +177,7 @@ public final class PolicyCoverage {
             findings.add(new Diagnosis.Finding(
                     Diagnosis.Kind.UNCOVERED,
                     name,
-                    covered + " It has a value in " + PolicyWording.count(rows, "other row") + ".",
+                    covered + " It has a value in " + Plural.count(rows, "other row") + ".",
                     "Put a @PurgePolicy on the other classes too, or move it to "
                             + facts(table).label() + ".",
                     ""));

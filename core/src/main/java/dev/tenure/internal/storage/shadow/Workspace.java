@@ -1,12 +1,12 @@
 package dev.tenure.internal.storage.shadow;
 
-import dev.tenure.internal.common.Progress;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
 import dev.tenure.internal.keys.request.LegalRequestTables;
 import dev.tenure.internal.keys.store.DatabaseToken;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.KeyView;
+import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;

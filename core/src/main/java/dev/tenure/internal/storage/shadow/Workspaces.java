@@ -1,6 +1,6 @@
 package dev.tenure.internal.storage.shadow;
 
-import dev.tenure.internal.common.Progress;
+import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.model.PurgedRows;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;

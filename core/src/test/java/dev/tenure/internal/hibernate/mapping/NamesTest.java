@@ -3,7 +3,7 @@ package dev.tenure.internal.hibernate.mapping;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
@@ -69,7 +69,7 @@ class NamesTest {
         app.db.execute("create schema east", "create schema west");
         app.start(Quoted.class, Foreign.class, LongOne.class, LongTwo.class, East.class, West.class)
                 .persist(new Quoted(), new Foreign(), new LongOne(), new LongTwo(), new East(), new West());
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         app.tx(session -> Stream.of("Quoted", "Foreign", "LongOne", "West")
                 .forEach(entity -> session.createMutationQuery("update " + entity + " set label = 'secret'")
                         .executeUpdate()));
@@ -110,7 +110,7 @@ class NamesTest {
             assertThatThrownBy(() -> app.tx(session -> session.createNativeMutationQuery("truncate old_events")
                             .executeUpdate()))
                     .hasMessageContaining("schema lock");
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
             assertThatThrownBy(() -> app.db.execute("truncate old_events")).hasMessageContaining("guard refuses");
             assertThatThrownBy(() -> app.db.execute("drop table old_events")).hasMessageContaining("guard refuses");
             long rowId = app.tenure().shadowOf(Event.class, 0L).rowId();

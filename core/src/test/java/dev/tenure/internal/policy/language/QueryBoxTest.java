@@ -8,10 +8,10 @@ import dev.tenure.StatementException;
 import dev.tenure.StatementResult;
 import dev.tenure.Tenure;
 import dev.tenure.internal.database.jdbc.Transactions;
+import dev.tenure.internal.engine.EngineHost;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.statements.QueryBox;
 import dev.tenure.internal.lifecycle.archive.ReadOnlyTransactions;
-import dev.tenure.internal.operations.InternalAccess;
-import dev.tenure.internal.operations.PolicyHost;
-import dev.tenure.internal.operations.QueryBox;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import java.time.Duration;
@@ -20,12 +20,12 @@ import java.util.Map;
 
 class QueryBoxTest {
     private static QueryBox box(Tenure tenure, int rows, int seconds) {
-        return new QueryBox(((InternalAccess) tenure).host(), rows, Duration.ofSeconds(seconds), List.of());
+        return new QueryBox(((EngineHostProvider) tenure).host(), rows, Duration.ofSeconds(seconds), List.of());
     }
 
     @OnBoth
     void hiddenNameThatIsNoTableStopsEveryQuery(App app) {
-        PolicyHost host = ((InternalAccess) Store.start(app)).host();
+        EngineHost host = ((EngineHostProvider) Store.start(app)).host();
 
         assertThatThrownBy(() -> new QueryBox(host, 1, Duration.ofMinutes(1), List.of("customers"))
                         .ask("select * from customer"))
@@ -134,7 +134,7 @@ class QueryBoxTest {
                 "insert into scan values (repeat('x', 5000), " + (app.db.isPostgres() ? "'\\xff00')" : "X'ff00')"));
         tenure.sql("create retain lines as select * from line");
         app.db.execute("delete from line");
-        ((InternalAccess) tenure).host().engine().orElseThrow().verify(true);
+        ((EngineHostProvider) tenure).host().engine().orElseThrow().verify(true);
         QueryBox box = box(tenure, 2, 60);
 
         for (String query :

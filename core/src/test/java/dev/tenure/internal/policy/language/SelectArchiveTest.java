@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import dev.tenure.StatementException;
 import dev.tenure.StatementResult;
 import dev.tenure.Tenure;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import java.util.stream.Collectors;
@@ -20,7 +20,7 @@ class SelectArchiveTest {
         tenure.sql(
                 "CREATE RETAIN EXACT tax AS SELECT i.* EXCEPT (customer_id), l.* FROM invoice i JOIN line l ON l.invoice_id = i.id"
                         + " WHERE age(issued_on) < '10 years'");
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         app.db.execute(
                 "delete from line where id = 101",
                 "update invoice set address = 'moved' where id = 10",

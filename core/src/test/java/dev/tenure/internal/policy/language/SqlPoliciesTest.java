@@ -8,7 +8,7 @@ import dev.tenure.Tenure;
 import dev.tenure.annotations.KeyScope;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.policy.Policy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
@@ -233,7 +233,7 @@ class SqlPoliciesTest {
     void rowForWhichAConditionFailsIsKeptAndReportedAndStopsNothing(App app) {
         Tenure tenure = Store.start(app);
         tenure.sql("CREATE PURGE names AS SELECT name FROM customer WHERE age(left_on) > '1 year' AND id * 100 > 1");
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         app.db.execute("insert into customer values (2000000000, 'big', 'big@x', null, '2020-01-01', null)");
 
         app.sweepOn("2025-01-02");

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.schema.migration.Migration;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
@@ -306,7 +306,7 @@ class CopiesTest {
                     Policed.PEOPLE,
                     "create trigger keep_old after update on person for each row call '" + Unknown.class.getName()
                             + "'");
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
 
             assertThat(db.erase("person", 1).copies()).containsExactly("PERSON.KEEP_OLD");
         }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.ErasureReceipt;
 import dev.tenure.TenureException;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;
@@ -51,7 +51,7 @@ class DrawnSchemaTest {
             return;
         }
         if (drawn.guarded) {
-            app.engine(app.db, Engine::installGuard);
+            app.engine(app.db, RetentionEngine::installGuard);
         }
         drawn.after.forEach(feature -> change(app, feature.ddl()));
         app.db.asSuperuser().execute("update person set city = 'Hull' where id = 'KEY-3'");

@@ -7,7 +7,7 @@ import dev.tenure.ErasureReceipt;
 import dev.tenure.Kept;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBothAsOwner;
@@ -54,7 +54,7 @@ class LateChangesTest {
     @OnBothAsOwner
     void erasureAdoptsANewForeignKeyOfAPolicedTableAndRenewsTheGuard(App app) {
         Policed db = Policed.of(app, Policed.WHOLE, NUMBERED);
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
         db.execute(
                 "create table ticket (id int primary key, person_id varchar(9) references person)",
                 "insert into ticket values (1, 'NO-111')");

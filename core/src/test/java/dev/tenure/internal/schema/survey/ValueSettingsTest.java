@@ -6,7 +6,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.model.RowValues;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
 import dev.tenure.support.OnPostgresAsOwner;
 import dev.tenure.support.TestDatabase;
@@ -82,7 +82,7 @@ class ValueSettingsTest {
     @OnPostgresAsOwner
     void journalOfAWriterWithOddSettingsHoldsTheSameTexts(App app) {
         Policed db = Policed.of(app, Policed.WHOLE + "; create retain exact history as select * from person", TABLE);
-        app.engine(app.db, Engine::installGuard);
+        app.engine(app.db, RetentionEngine::installGuard);
 
         db.execute(
                 "set intervalstyle = iso_8601; set timezone = 'Asia/Tokyo'; set bytea_output = escape; update person set left_on = null");

@@ -6,8 +6,8 @@ import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -55,8 +55,9 @@ record Scale(Server server, int rows) {
                                     .map(v -> List.of(v.rows(), v.isClean()))
                                     .orElseThrow())));
             Path dump = server.newPath();
-            Engine engine = site.engine();
-            Transactions transactions = ((InternalAccess) site.tenure()).host().transactions();
+            RetentionEngine engine = site.engine();
+            Transactions transactions =
+                    ((EngineHostProvider) site.tenure()).host().transactions();
             seconds.put(
                     "backup",
                     time(() -> new Backup(

@@ -3,8 +3,8 @@ package dev.tenure.samples.benchmark;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.tenure.Tenure;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.InternalAccess;
+import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.engine.RetentionEngine;
 import java.time.Clock;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -69,8 +69,8 @@ final class Site implements AutoCloseable {
     }
 
     /** What the command line would work with. */
-    Engine engine() {
-        return ((InternalAccess) tenure()).host().engine().orElseThrow();
+    RetentionEngine engine() {
+        return ((EngineHostProvider) tenure()).host().engine().orElseThrow();
     }
 
     void insert(long first, int count) {

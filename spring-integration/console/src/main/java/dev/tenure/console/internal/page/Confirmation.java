@@ -1,12 +1,12 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.input;
 import static j2html.TagCreator.label;
 import static j2html.TagCreator.span;
 
-import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import j2html.tags.DomContent;
 
 /** The box that must be ticked before anything is destroyed. */
@@ -24,7 +24,7 @@ final class Confirmation {
                 submit(action).withClass("danger"));
     }
 
-    static boolean given(Exchange x) {
+    static boolean given(ConsoleRequest x) {
         return !x.given("sure").isEmpty();
     }
 }

@@ -1,25 +1,25 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.entry;
-import static dev.tenure.console.internal.web.Parts.field;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.entry;
+import static dev.tenure.console.internal.web.HtmlParts.field;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
 import static j2html.TagCreator.option;
 import static j2html.TagCreator.select;
 
 import dev.tenure.Document;
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.operations.RetentionReportReader;
+import dev.tenure.internal.inspection.audit.RetentionReportReader;
 import java.util.Arrays;
 
 /** Downloads of the retention schedule, and of all that is held about one person. */
-record DocumentsPage(Exchange x) {
+record DocumentsPage(ConsoleRequest x) {
     Reply show() {
         return page("");
     }
@@ -30,7 +30,7 @@ record DocumentsPage(Exchange x) {
 
     Reply export() {
         try {
-            RowChoice.Chosen row = new RowChoice(x).chosen();
+            RowFields.Chosen row = new RowFields(x).chosen();
             return new Reply.Download(
                     "export",
                     format(),
@@ -72,7 +72,7 @@ record DocumentsPage(Exchange x) {
                                 "Export of one person",
                                 x.post(
                                         "/export",
-                                        new RowChoice(x).fields(),
+                                        new RowFields(x).fields(),
                                         line(
                                                 field(
                                                         "Leave out",

@@ -1,10 +1,10 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.li;
 import static j2html.TagCreator.ol;
@@ -12,7 +12,7 @@ import static j2html.TagCreator.p;
 import static j2html.TagCreator.span;
 import static j2html.TagCreator.tag;
 
-import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -25,7 +25,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** How many rows and snapshots fall due in each of twelve months. */
-record DueChart(Exchange x, Workspace space) {
+record DueChart(ConsoleRequest x, Workspace space) {
     private static final int MONTHS = 12;
     private static final int FURTHEST_YEAR = 500;
     private static final DateTimeFormatter SHORT = DateTimeFormatter.ofPattern("MMM", Locale.ENGLISH);

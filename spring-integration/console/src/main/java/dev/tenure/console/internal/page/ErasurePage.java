@@ -1,19 +1,19 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.entry;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.field;
-import static dev.tenure.console.internal.web.Parts.hidden;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.note;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.entry;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.facts;
+import static dev.tenure.console.internal.web.HtmlParts.field;
+import static dev.tenure.console.internal.web.HtmlParts.hidden;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.note;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.h3;
 import static j2html.TagCreator.text;
@@ -21,8 +21,8 @@ import static j2html.TagCreator.text;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.common.Digests;
 import dev.tenure.internal.common.Json;
@@ -31,14 +31,14 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Erases a row, after a preview that must still be true when it is confirmed. */
-record ErasurePage(Exchange x) {
+record ErasurePage(ConsoleRequest x) {
     Reply show() {
         return request("");
     }
 
     Reply preview() {
         try {
-            return page(foresee(new RowChoice(x).chosen()), "");
+            return page(foresee(new RowFields(x).chosen()), "");
         } catch (TenureException e) {
             return request(String.valueOf(e.getMessage())).refused();
         }
@@ -46,7 +46,7 @@ record ErasurePage(Exchange x) {
 
     Reply confirm() {
         try {
-            RowChoice.Chosen row = new RowChoice(x).chosen();
+            RowFields.Chosen row = new RowFields(x).chosen();
             ErasurePreview preview = foresee(row);
             if (!x.given("seen").equals(fingerprint(preview))) {
                 return page(
@@ -66,7 +66,7 @@ record ErasurePage(Exchange x) {
         }
     }
 
-    private ErasurePreview foresee(RowChoice.Chosen row) {
+    private ErasurePreview foresee(RowFields.Chosen row) {
         if (x.given("reason").isBlank()) {
             throw new TenureException("Give a reason, such as the number of the request.");
         }
@@ -88,7 +88,7 @@ record ErasurePage(Exchange x) {
                         "The request",
                         x.post(
                                 "/erasure/preview",
-                                new RowChoice(x).fields(),
+                                new RowFields(x).fields(),
                                 field(
                                         "Reason",
                                         entry("reason", x.given("reason")).withPlaceholder("request 4711")),
@@ -102,7 +102,7 @@ record ErasurePage(Exchange x) {
                 && outcome.kept().isEmpty()
                 && outcome.snapshotsRemoved() == 0
                 && !preview.unsettled();
-        RowChoice choice = new RowChoice(x);
+        RowFields choice = new RowFields(x);
         return Reply.page(
                 "Preview the erasure",
                 "Nothing has been erased yet.",
@@ -120,7 +120,7 @@ record ErasurePage(Exchange x) {
                                         List.of(
                                                 "Some of these rows were written outside Hibernate. The erasure settles them first, and may then"
                                                         + " do more or less than this. For an exact preview, run `tenure verify --repair`."))),
-                        new Outcomes(x).foreseen(outcome, "Goes now", "Stays for now, and goes by itself"),
+                        new PurgeTables(x).foreseen(outcome, "Goes now", "Stays for now, and goes by itself"),
                         when(
                                 !preview.uncovered().isEmpty(),
                                 each(

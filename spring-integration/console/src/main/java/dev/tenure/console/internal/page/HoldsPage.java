@@ -1,18 +1,18 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.entry;
-import static dev.tenure.console.internal.web.Parts.field;
-import static dev.tenure.console.internal.web.Parts.figure;
-import static dev.tenure.console.internal.web.Parts.hidden;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.entry;
+import static dev.tenure.console.internal.web.HtmlParts.field;
+import static dev.tenure.console.internal.web.HtmlParts.figure;
+import static dev.tenure.console.internal.web.HtmlParts.hidden;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.strong;
@@ -22,7 +22,7 @@ import static j2html.TagCreator.text;
 import dev.tenure.Hold;
 import dev.tenure.HoldReceipt;
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
 import dev.tenure.internal.common.Digests;
@@ -31,14 +31,14 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Lists, places and releases holds. */
-record HoldsPage(Exchange x) {
+record HoldsPage(ConsoleRequest x) {
     Reply show() {
         return page("");
     }
 
     Reply place() {
         try {
-            RowChoice.Chosen row = new RowChoice(x).chosen();
+            RowFields.Chosen row = new RowFields(x).chosen();
             HoldReceipt receipt = x.engine()
                     .holds()
                     .place(
@@ -119,7 +119,7 @@ record HoldsPage(Exchange x) {
                         "Place a hold",
                         x.post(
                                 "/holds/place",
-                                new RowChoice(x).fields(),
+                                new RowFields(x).fields(),
                                 line(
                                         field("Name of the hold", entry("name", x.given("name"))),
                                         field("Reason", entry("reason", x.given("reason")))),

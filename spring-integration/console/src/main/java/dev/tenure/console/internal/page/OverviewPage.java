@@ -1,13 +1,13 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.figure;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.figure;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.div;
 import static j2html.TagCreator.dl;
 import static j2html.TagCreator.each;
@@ -17,14 +17,14 @@ import static j2html.TagCreator.text;
 import static j2html.TagCreator.ul;
 
 import dev.tenure.SweepReport;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
 import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.Status;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -38,9 +38,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Where things stand. It shows no row value. */
-record OverviewPage(Exchange x) {
+record OverviewPage(ConsoleRequest x) {
     Reply show() {
-        Optional<Engine> engine = x.host().engine();
+        Optional<RetentionEngine> engine = x.host().engine();
         if (engine.isEmpty()) {
             return Reply.page(
                     "Overview",
@@ -50,8 +50,8 @@ record OverviewPage(Exchange x) {
                             x.to("/policies", "Write the first policy")),
                     unpoliced(List.of()));
         }
-        Status status = engine.get().status();
-        Health health = new Health(status);
+        Status status = Status.of(engine.get());
+        HealthPanel health = new HealthPanel(status);
         Catalog catalog = x.read(Workspace::catalog);
         return Reply.page(
                 "Overview",
@@ -156,6 +156,6 @@ record OverviewPage(Exchange x) {
                 status.overlaps().isEmpty()
                         ? hint("No two policies cover the same value.")
                         : ul(each(status.overlaps(), overlap -> li(overlap))).withClass("points"),
-                new Outcomes(x).kept("Due today, but kept", today.kept()));
+                new PurgeTables(x).kept("Due today, but kept", today.kept()));
     }
 }

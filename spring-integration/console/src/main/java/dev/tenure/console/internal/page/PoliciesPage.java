@@ -1,17 +1,17 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.hidden;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.facts;
+import static dev.tenure.console.internal.web.HtmlParts.hidden;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.code;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.each;
@@ -23,12 +23,12 @@ import static j2html.TagCreator.text;
 import static j2html.TagCreator.ul;
 
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
 import dev.tenure.internal.common.Digests;
-import dev.tenure.internal.operations.ScriptRunner;
+import dev.tenure.internal.engine.statements.ScriptRunner;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.Script;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -39,7 +39,7 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 /** Lists policies, and changes them after a preview. */
-record PoliciesPage(Exchange x) {
+record PoliciesPage(ConsoleRequest x) {
     private static final String EXAMPLE = """
             CREATE PURGE old_addresses AS
               SELECT address FROM invoice
@@ -147,7 +147,7 @@ record PoliciesPage(Exchange x) {
                 heading,
                 x.post(
                         "/policies/preview",
-                        new Editor("SQL", x.given("sql"), EXAMPLE).render(refusal),
+                        new SqlEditor("SQL", x.given("sql"), EXAMPLE).render(refusal),
                         submit("Preview")),
                 details(
                         summary("What can I write?"),

@@ -1,15 +1,15 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.grid;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.note;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.value;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.grid;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.note;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.value;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.section;
@@ -20,9 +20,9 @@ import static j2html.TagCreator.tr;
 
 import dev.tenure.StatementResult;
 import dev.tenure.TenureException;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.ConsoleSettings;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.TableShape;
@@ -32,7 +32,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** The query box. */
-record QueryPage(Exchange x) {
+record QueryPage(ConsoleRequest x) {
     Reply show() {
         return page(null, text(""));
     }
@@ -66,7 +66,7 @@ record QueryPage(Exchange x) {
                 "SELECT reads live and shadow tables. SELECT ARCHIVE reads snapshots, which the ledger records.",
                 section(x.post(
                                 "/query",
-                                new Editor("SQL", x.given("sql"), "SELECT * FROM " + first + " LIMIT 20")
+                                new SqlEditor("SQL", x.given("sql"), "SELECT * FROM " + first + " LIMIT 20")
                                         .render(refusal),
                                 line(
                                         submit("Run"),

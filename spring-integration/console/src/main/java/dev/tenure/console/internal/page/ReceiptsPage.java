@@ -1,15 +1,15 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.listing;
-import static dev.tenure.console.internal.web.Parts.note;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.facts;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.listing;
+import static dev.tenure.console.internal.web.HtmlParts.note;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.code;
 import static j2html.TagCreator.p;
 import static j2html.TagCreator.section;
@@ -17,9 +17,9 @@ import static j2html.TagCreator.text;
 
 import dev.tenure.ErasureReceipt;
 import dev.tenure.SweepReport;
-import dev.tenure.console.internal.web.Detour;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.EarlyReply;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.lifecycle.request.Receipts;
@@ -33,7 +33,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Every erasure, wherever it was made, and how far it has come. */
-record ReceiptsPage(Exchange x) {
+record ReceiptsPage(ConsoleRequest x) {
     private static final int PAGE = 25;
 
     Reply show() {
@@ -72,9 +72,9 @@ record ReceiptsPage(Exchange x) {
         LegalRequest request = x.read(space -> erasures(space).stream()
                 .filter(known -> known.id().equals(x.given("id")))
                 .findFirst()
-                .orElseThrow(() -> Detour.notFound("There is no such erasure.")));
+                .orElseThrow(() -> EarlyReply.notFound("There is no such erasure.")));
         ErasureReceipt receipt = x.engine().receipt(request.id());
-        Outcomes outcomes = new Outcomes(x);
+        PurgeTables outcomes = new PurgeTables(x);
         return x.read(space -> {
             List<Long> rows = space.legalRequests().rowsOf(request);
             int gone = rows.size() - space.graph().rows(rows).size();

@@ -1,15 +1,15 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.figure;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.named;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.facts;
+import static dev.tenure.console.internal.web.HtmlParts.figure;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.named;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.article;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.div;
@@ -23,9 +23,9 @@ import static j2html.TagCreator.text;
 import static j2html.TagCreator.ul;
 
 import dev.tenure.Explanation;
-import dev.tenure.console.internal.web.Detour;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.EarlyReply;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
 import dev.tenure.internal.lifecycle.request.Explainer;
@@ -49,11 +49,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One row: its dates and their reasons, its snapshots, and the rows that it is linked to. */
-record RecordPage(Exchange x) {
+record RecordPage(ConsoleRequest x) {
     private static final int LISTED = 20;
 
-    static Detour gone() {
-        return Detour.notFound("There is no such row. One that has been purged whole leaves no trace.");
+    static EarlyReply gone() {
+        return EarlyReply.notFound("There is no such row. One that has been purged whole leaves no trace.");
     }
 
     /** False for a deleted row whose primary key has been used again. */

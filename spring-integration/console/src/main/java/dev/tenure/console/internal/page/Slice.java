@@ -1,10 +1,10 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.nav;
 
-import dev.tenure.console.internal.web.Exchange;
+import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import j2html.tags.DomContent;
@@ -15,7 +15,7 @@ import java.util.function.Function;
 /** One page of opaque row ids, so that no primary key has to stand in an address. */
 record Slice(List<Long> ids, boolean earlier, boolean later) {
     /** @param source SQL that selects {@code row_id} */
-    static Slice of(Exchange x, Sql sql, String source, int size) {
+    static Slice of(ConsoleRequest x, Sql sql, String source, int size) {
         boolean back = !x.given("before").isEmpty();
         long from = x.number(back ? "before" : "after", 0);
         List<Long> found = sql.longs(
@@ -35,7 +35,7 @@ record Slice(List<Long> ids, boolean earlier, boolean later) {
     }
 
     /** @param path the page's own, with a query */
-    DomContent links(Exchange x, String path) {
+    DomContent links(ConsoleRequest x, String path) {
         if (ids.isEmpty()) {
             return when(earlier || later, x.to(path, "Back to the first page"));
         }

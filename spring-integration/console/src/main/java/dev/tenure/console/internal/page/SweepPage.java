@@ -1,21 +1,21 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.note;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.note;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 
 import dev.tenure.Purged;
 import dev.tenure.SweepReport;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import java.util.List;
 import java.util.stream.Stream;
 
 /** The sweep by hand that scheduled sweeps wait for after a new policy has made values due. */
-record SweepPage(Exchange x) {
+record SweepPage(ConsoleRequest x) {
     Reply preview() {
         return page("");
     }
@@ -48,7 +48,7 @@ record SweepPage(Exchange x) {
                         when(
                                 report.purged().isEmpty() && report.snapshotsRemoved() == 0,
                                 note(Tone.GOOD, List.of("Nothing would go now."))),
-                        new Outcomes(x).foreseen(report, "Would go", "Due, but would stay")),
+                        new PurgeTables(x).foreseen(report, "Would go", "Due, but would stay")),
                 card("Confirm", x.post("/sweep", Confirmation.of("Sweep now"))));
     }
 }

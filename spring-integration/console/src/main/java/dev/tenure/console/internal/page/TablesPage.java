@@ -1,17 +1,17 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.current;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.entry;
-import static dev.tenure.console.internal.web.Parts.field;
-import static dev.tenure.console.internal.web.Parts.hidden;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.note;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.tabs;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.current;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.entry;
+import static dev.tenure.console.internal.web.HtmlParts.field;
+import static dev.tenure.console.internal.web.HtmlParts.hidden;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.note;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.tabs;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.article;
 import static j2html.TagCreator.div;
 import static j2html.TagCreator.each;
@@ -19,8 +19,8 @@ import static j2html.TagCreator.h2;
 import static j2html.TagCreator.text;
 
 import dev.tenure.TenureException;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.lifecycle.request.Explainer;
 import dev.tenure.internal.policy.catalog.TenureTable;
@@ -35,7 +35,7 @@ import java.util.List;
 import java.util.Locale;
 
 /** The rows of a policed table: live, shadow and archive side by side. */
-record TablesPage(Exchange x) {
+record TablesPage(ConsoleRequest x) {
     private static final int PAGE = 20;
 
     private enum Filter {
@@ -60,7 +60,7 @@ record TablesPage(Exchange x) {
 
     Reply find() {
         try {
-            RowChoice.Chosen chosen = new RowChoice(x).chosen();
+            RowFields.Chosen chosen = new RowFields(x).chosen();
             long rowId = x.read(space -> {
                 List<Long> archived = new ArchiveIndex(space).rowsWithKey(chosen.table(), chosen.key());
                 return archived.isEmpty()
@@ -89,7 +89,7 @@ record TablesPage(Exchange x) {
                             x.to("/query", "Go to the query box")));
         }
         PolicedTable table =
-                new RowChoice(x).named(catalog).orElse(catalog.tables().get(0));
+                new RowFields(x).named(catalog).orElse(catalog.tables().get(0));
         Filter filter = Arrays.stream(Filter.values())
                 .filter(f -> f.parameter().equals(x.given("show")))
                 .findFirst()

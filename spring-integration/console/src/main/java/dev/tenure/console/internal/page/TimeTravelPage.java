@@ -1,21 +1,21 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.alert;
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.card;
-import static dev.tenure.console.internal.web.Parts.count;
-import static dev.tenure.console.internal.web.Parts.current;
-import static dev.tenure.console.internal.web.Parts.empty;
-import static dev.tenure.console.internal.web.Parts.entry;
-import static dev.tenure.console.internal.web.Parts.field;
-import static dev.tenure.console.internal.web.Parts.figure;
-import static dev.tenure.console.internal.web.Parts.grid;
-import static dev.tenure.console.internal.web.Parts.line;
-import static dev.tenure.console.internal.web.Parts.named;
-import static dev.tenure.console.internal.web.Parts.submit;
-import static dev.tenure.console.internal.web.Parts.tabs;
-import static dev.tenure.console.internal.web.Parts.value;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.card;
+import static dev.tenure.console.internal.web.HtmlParts.count;
+import static dev.tenure.console.internal.web.HtmlParts.current;
+import static dev.tenure.console.internal.web.HtmlParts.empty;
+import static dev.tenure.console.internal.web.HtmlParts.entry;
+import static dev.tenure.console.internal.web.HtmlParts.field;
+import static dev.tenure.console.internal.web.HtmlParts.figure;
+import static dev.tenure.console.internal.web.HtmlParts.grid;
+import static dev.tenure.console.internal.web.HtmlParts.line;
+import static dev.tenure.console.internal.web.HtmlParts.named;
+import static dev.tenure.console.internal.web.HtmlParts.submit;
+import static dev.tenure.console.internal.web.HtmlParts.tabs;
+import static dev.tenure.console.internal.web.HtmlParts.value;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.p;
@@ -29,13 +29,13 @@ import static j2html.TagCreator.tr;
 
 import dev.tenure.SweepReport;
 import dev.tenure.Verification;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.internal.backup.restore.TimeTravel;
 import dev.tenure.internal.database.jdbc.RowLockMode;
-import dev.tenure.internal.operations.Engine;
-import dev.tenure.internal.operations.Status;
+import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -50,7 +50,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What a backup taken now would give back on a later date. */
-record TimeTravelPage(Exchange x) {
+record TimeTravelPage(ConsoleRequest x) {
     private static final int PAGE = 50;
     private static final int LAST_YEAR = 9999;
     private static final String HOW =
@@ -59,7 +59,7 @@ record TimeTravelPage(Exchange x) {
                     + " Tables that are not policed come back as they are. It does not test that your real backups restore.";
 
     Reply show() {
-        Engine engine = x.engine();
+        RetentionEngine engine = x.engine();
         if (x.given("date").isEmpty()) {
             return page("", empty("Pick a date to see which values a restore would still bring back."));
         }
@@ -67,7 +67,7 @@ record TimeTravelPage(Exchange x) {
         if (date.isEmpty()) {
             return badDate();
         }
-        Status status = engine.status();
+        Status status = Status.of(engine);
         Catalog catalog = x.read(Workspace::catalog);
         if (!status.backfilled() || catalog.tables().isEmpty()) {
             return page(
@@ -79,7 +79,7 @@ record TimeTravelPage(Exchange x) {
         }
         Instant asOf = date.get().atStartOfDay(x.now().getZone()).toInstant();
         SweepReport report = engine.preview(asOf);
-        PolicedTable table = new RowChoice(x)
+        PolicedTable table = new RowFields(x)
                 .named(catalog)
                 .orElseGet(() -> catalog.tables().stream()
                         .filter(policed -> report.purged().stream()
@@ -107,7 +107,7 @@ record TimeTravelPage(Exchange x) {
                                 p("The restore would hold " + figure(status.snapshots() - report.snapshotsRemoved())
                                         + " of " + count(status.snapshots(), "snapshot")
                                         + (report.purged().isEmpty() ? ", and every value that is live today." : ".")),
-                                new Outcomes(x).foreseen(report, "Left out", "Due, but restored"))));
+                                new PurgeTables(x).foreseen(report, "Left out", "Due, but restored"))));
     }
 
     /** A backup begins by settling what was written outside Hibernate, and so does this. */

@@ -1,6 +1,6 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.named;
+import static dev.tenure.console.internal.web.HtmlParts.named;
 import static j2html.TagCreator.div;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.li;
@@ -8,8 +8,8 @@ import static j2html.TagCreator.ol;
 import static j2html.TagCreator.span;
 
 import dev.tenure.Explanation;
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.CoveredColumns;
@@ -36,7 +36,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 
 /** The dates of one row in their order, around today. */
-record Timeline(Exchange x, Workspace space) {
+record Timeline(ConsoleRequest x, Workspace space) {
     private record Event(Instant at, Tone tone, String words) {}
 
     DomContent of(

@@ -1,25 +1,25 @@
 package dev.tenure.console.internal.page;
 
-import static dev.tenure.console.internal.web.Parts.badge;
-import static dev.tenure.console.internal.web.Parts.fact;
-import static dev.tenure.console.internal.web.Parts.facts;
-import static dev.tenure.console.internal.web.Parts.hint;
-import static dev.tenure.console.internal.web.Parts.named;
-import static dev.tenure.console.internal.web.Parts.value;
-import static dev.tenure.console.internal.web.Parts.when;
+import static dev.tenure.console.internal.web.HtmlParts.badge;
+import static dev.tenure.console.internal.web.HtmlParts.fact;
+import static dev.tenure.console.internal.web.HtmlParts.facts;
+import static dev.tenure.console.internal.web.HtmlParts.hint;
+import static dev.tenure.console.internal.web.HtmlParts.named;
+import static dev.tenure.console.internal.web.HtmlParts.value;
+import static dev.tenure.console.internal.web.HtmlParts.when;
 import static j2html.TagCreator.code;
 import static j2html.TagCreator.div;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.p;
 import static j2html.TagCreator.text;
 
-import dev.tenure.console.internal.web.Exchange;
-import dev.tenure.console.internal.web.Parts.Tone;
+import dev.tenure.console.internal.web.ConsoleRequest;
+import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
-import dev.tenure.internal.operations.Engine;
+import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Segment;
@@ -61,7 +61,7 @@ record Versions(
     private record Archival(long newest, long count) {}
 
     /** The ledger records the snapshots that this opens. */
-    static List<Versions> read(Engine engine, PolicedTable table, List<Long> ids) {
+    static List<Versions> read(RetentionEngine engine, PolicedTable table, List<Long> ids) {
         Map<Long, Archival> archived = new HashMap<>();
         engine.spaces()
                 .execute(space -> space.sql()
@@ -195,7 +195,7 @@ record Versions(
                         badge(Tone.PLAIN, live == null ? "" : live.copies() + " equal rows")));
     }
 
-    DomContent sideBySide(Exchange x, PolicedTable table) {
+    DomContent sideBySide(ConsoleRequest x, PolicedTable table) {
         DomContent now = live != null
                 ? values(table, live)
                 : hint(

@@ -1,6 +1,6 @@
 package dev.tenure.console.internal.web;
 
-import static dev.tenure.console.internal.web.Parts.alert;
+import static dev.tenure.console.internal.web.HtmlParts.alert;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.Document;
@@ -37,18 +37,18 @@ public final class ConsoleServlet extends HttpServlet {
 
     private final transient Tenure tenure;
     private final transient ConsoleSettings settings;
-    private final transient Gate gate;
+    private final transient AccessCheck access;
     private final transient List<Route> routes;
 
-    private ConsoleServlet(Tenure tenure, ConsoleSettings settings, Gate gate, List<Route> routes) {
+    private ConsoleServlet(Tenure tenure, ConsoleSettings settings, AccessCheck access, List<Route> routes) {
         this.tenure = tenure;
         this.settings = settings;
-        this.gate = gate;
+        this.access = access;
         this.routes = routes;
     }
 
     public static HttpServlet of(Tenure tenure, ConsoleSettings settings, BeanFactory beans, List<Route> routes) {
-        return new ConsoleServlet(tenure, settings, new Gate(settings.authorities(), beans), routes);
+        return new ConsoleServlet(tenure, settings, new AccessCheck(settings.authorities(), beans), routes);
     }
 
     @Override
@@ -56,7 +56,7 @@ public final class ConsoleServlet extends HttpServlet {
             throws IOException, ServletException {
         request.setCharacterEncoding(UTF_8.name());
         String path = Objects.requireNonNullElse(request.getPathInfo(), "/");
-        gate.pass(request, response, (visitor, forged) -> {
+        access.pass(request, response, (visitor, forged) -> {
             HEADERS.forEach(response::setHeader);
             if (ASSETS.containsKey(path)) {
                 response.setHeader("Cache-Control", "private, max-age=600");
@@ -66,7 +66,7 @@ public final class ConsoleServlet extends HttpServlet {
                         new ClassPathResource(path.substring(1), ConsoleServlet.class).getContentAsString(UTF_8));
                 return;
             }
-            Exchange exchange = new Exchange(request, visitor, tenure, settings);
+            ConsoleRequest exchange = new ConsoleRequest(request, visitor, tenure, settings);
             String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
             List<Route> here =
                     routes.stream().filter(route -> route.path().equals(path)).toList();
@@ -83,7 +83,7 @@ public final class ConsoleServlet extends HttpServlet {
                 write(
                         response,
                         "text/html",
-                        new Layout(exchange, routes)
+                        new PageLayout(exchange, routes)
                                 .around(page, here.isEmpty() ? "" : here.get(0).section()));
             } else if (reply instanceof Reply.Redirect redirect) {
                 response.setStatus(HttpServletResponse.SC_SEE_OTHER);
@@ -92,7 +92,7 @@ public final class ConsoleServlet extends HttpServlet {
         });
     }
 
-    private Optional<Reply> refusal(Gate.Visitor visitor, Right needed, boolean forged) {
+    private Optional<Reply> refusal(AccessCheck.Visitor visitor, Right needed, boolean forged) {
         String why = visitor.name().isEmpty() && visitor.rights().isEmpty()
                 ? "Sign in to the application first. If you have, its security filter chain does not cover "
                         + settings.path() + "."
@@ -110,7 +110,7 @@ public final class ConsoleServlet extends HttpServlet {
     /** Someone opened the address of a form's answer, perhaps from the history or after signing in again. */
     private Reply misdirected(List<Route> here) {
         return here.isEmpty()
-                ? Detour.notFound("The console has no such page. Choose one from the menu.")
+                ? EarlyReply.notFound("The console has no such page. Choose one from the menu.")
                         .page()
                 : new Reply.Redirect(routes.stream()
                         .filter(route -> route.section().equals(here.get(0).section()))
@@ -119,12 +119,12 @@ public final class ConsoleServlet extends HttpServlet {
                         .path());
     }
 
-    private static Reply answer(Route route, Exchange exchange, HttpServletResponse response) {
+    private static Reply answer(Route route, ConsoleRequest exchange, HttpServletResponse response) {
         try {
             Reply reply = route.handler().apply(exchange);
             return reply instanceof Reply.Download download ? send(download, response) : reply;
-        } catch (Detour detour) {
-            return detour.page();
+        } catch (EarlyReply early) {
+            return early.page();
         } catch (TenureException e) {
             return problem(
                     HttpServletResponse.SC_SERVICE_UNAVAILABLE,

@@ -1,8 +1,8 @@
 package dev.tenure.console.internal.web;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.operations.PolicyHost;
-import dev.tenure.internal.operations.QueryBox;
+import dev.tenure.internal.engine.EngineHost;
+import dev.tenure.internal.engine.statements.QueryBox;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -40,7 +40,7 @@ public record ConsoleSettings(
             Duration timeout,
 
             @DefaultValue List<String> hiddenTables) {
-        public QueryBox box(PolicyHost host) {
+        public QueryBox box(EngineHost host) {
             return new QueryBox(host, maxRows, timeout, hiddenTables);
         }
     }

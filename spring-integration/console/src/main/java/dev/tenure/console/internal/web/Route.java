@@ -7,4 +7,4 @@ import java.util.function.Function;
  *
  * @param section the label of the menu entry that it belongs to; the first route of a section is where that entry leads
  */
-public record Route(String section, String method, String path, Right right, Function<Exchange, Reply> handler) {}
+public record Route(String section, String method, String path, Right right, Function<ConsoleRequest, Reply> handler) {}

@@ -1,0 +1,6 @@
+package dev.tenure.spring;
+
+import java.util.List;
+
+/** The persistence units of the application. */
+record MonitoredUnits(List<MonitoredUnit> all) {}

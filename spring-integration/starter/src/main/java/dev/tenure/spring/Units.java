@@ -1,6 +1,0 @@
-package dev.tenure.spring;
-
-import java.util.List;
-
-/** The persistence units of the application. */
-record Units(List<Unit> all) {}
