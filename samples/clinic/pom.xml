@@ -78,6 +78,15 @@
       <id>it</id>
       <build>
         <plugins>
+          <!-- TutorialIT builds the tutorial's project against those jars too. -->
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <systemPropertyVariables>
+                <tenure.installed>true</tenure.installed>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
           <plugin>
             <artifactId>maven-invoker-plugin</artifactId>
             <version>3.10.1</version>

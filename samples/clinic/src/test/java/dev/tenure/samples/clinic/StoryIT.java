@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.util.List;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -34,5 +37,17 @@ class StoryIT {
         assertThat(story.substring(story.indexOf("\n8. ")))
                 .contains("ben@example.org", "fracture", "migraine", "sprain", "angina")
                 .doesNotContain("ada@", "asthma", "cem@");
+
+        List<String> shown = Pattern.compile("(?s)```text\n(.*?)```")
+                .matcher(Files.readString(Path.of("../../README.md")))
+                .results()
+                .map(block -> withoutDates(block.group(1).indent(3)))
+                .toList();
+        assertThat(shown).as("the README's rows before and after").hasSize(2);
+        assertThat(withoutDates(story)).containsSubsequence(shown);
+    }
+
+    private static String withoutDates(String text) {
+        return text.replace("\r", "").replaceAll("\\d{4}-\\d\\d-\\d\\d", "DATE");
     }
 }
