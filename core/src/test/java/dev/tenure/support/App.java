@@ -18,6 +18,7 @@ import dev.tenure.internal.engine.EngineHostProvider;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.engine.statements.ScriptRunner;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
 import dev.tenure.internal.policy.language.Script;
@@ -300,7 +301,7 @@ public final class App implements AutoCloseable {
     public <T> T engine(TestDatabase on, Settings with, Function<RetentionEngine, T> work) {
         Transactions transactions = transactions(on);
         try (Installation installation = transactions.run(
-                sql -> Installation.open(sql, Installation.find(sql).orElseThrow(), with))) {
+                sql -> Installations.open(sql, Installations.find(sql).orElseThrow(), with))) {
             return work.apply(
                     new RetentionEngine(installation, installation.workspaces(transactions, () -> {}), new Erasures()));
         }

@@ -8,7 +8,7 @@ import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.engine.StandaloneHost;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import jakarta.annotation.Nullable;
 import java.util.function.BiFunction;
@@ -76,7 +76,7 @@ public abstract class DatabaseCommand extends KeysOnlyCommand {
     /** False also for a database that cannot be reached. */
     protected final boolean isSetUp() {
         try (KeptConnection connection = KeptConnection.toExisting(url())) {
-            return new OwnTransactions(connection).run(Installation::find).isPresent();
+            return new OwnTransactions(connection).run(Installations::find).isPresent();
         } catch (TenureException e) {
             return false;
         }

@@ -7,7 +7,7 @@ import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.engine.StandaloneHost;
 import dev.tenure.internal.inspection.health.Doctor;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.operations.report.ReportLines;
 import dev.tenure.internal.policy.model.PolicyProblems;
@@ -66,7 +66,7 @@ final class DoctorCommand extends DatabaseCommand {
             // Before the first policy there is no key store to name.
             try (StandaloneHost host = new StandaloneHost(
                     transactions,
-                    transactions.run(Installation::find).isPresent()
+                    transactions.run(Installations::find).isPresent()
                             ? settings()
                             : Settings.of(Map.of(), new PolicyProblems()))) {
                 Diagnosis found = new Doctor(host, except)

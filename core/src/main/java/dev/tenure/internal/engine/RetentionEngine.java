@@ -9,6 +9,7 @@ import dev.tenure.TenureSettings;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.installation.SimulatedClock;
 import dev.tenure.internal.installation.StatedSettings;
@@ -200,7 +201,7 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
                 && clock.isMoved()
                 && !(space.keys().source().inMemory()
                         && (space.tenureTables().dialect().inMemory(space.sql())
-                                || Installation.isDisposable(space.sql(), space.tenureTables())))) {
+                                || Installations.isDisposable(space.sql(), space.tenureTables())))) {
             throw new TenureException(
                     "The test has moved the clock, and this database or its key store outlives the test, so nothing was purged. Use a database"
                             + " in memory or with create-drop, and set " + TenureSettings.KEYS_LOCATION + "=memory.");

@@ -3,6 +3,7 @@ package dev.tenure.internal.engine;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.installation.StatedActions;
 import dev.tenure.internal.lifecycle.request.Erasures;
@@ -22,10 +23,11 @@ public final class StandaloneHost implements EngineHost, AutoCloseable {
         this.transactions = transactions;
         this.settings = settings;
         transactions
-                .run(Installation::find)
-                .ifPresent(tenureTables -> Installation.upgrade(transactions, tenureTables, settings));
+                .run(Installations::find)
+                .ifPresent(tenureTables -> Installations.upgrade(transactions, tenureTables, settings));
         this.installation = transactions
-                .run(sql -> Installation.find(sql).map(tenureTables -> Installation.open(sql, tenureTables, settings)))
+                .run(sql ->
+                        Installations.find(sql).map(tenureTables -> Installations.open(sql, tenureTables, settings)))
                 .orElse(null);
     }
 

@@ -3,7 +3,7 @@ package dev.tenure.internal.files;
 import dev.tenure.Ledger;
 import dev.tenure.internal.installation.SharedSettings;
 import dev.tenure.internal.keys.store.KeyStore;
-import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.keys.store.StoredLedger;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Map;
@@ -23,7 +23,7 @@ public record ExpiryApproval(KeyStore store, SharedSettings limits, Instant now)
     public Optional<String> ask(boolean scheduled) {
         Optional<Ledger.Entry> last =
                 store.ledger().newest(KIND, entry -> true, 1).stream().findFirst();
-        Optional<String> standing = last.flatMap(entry -> LedgerDetails.read(entry, Run.class))
+        Optional<String> standing = last.flatMap(entry -> StoredLedger.detail(entry, Run.class))
                 .map(Run::waits)
                 .filter(reason -> !reason.isEmpty());
         Optional<String> reason = scheduled ? standing.or(() -> excessGap(last)) : Optional.empty();

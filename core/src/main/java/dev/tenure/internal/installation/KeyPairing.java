@@ -12,7 +12,6 @@ import dev.tenure.internal.lifecycle.prune.SharedKeyRecovery;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
-import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.shadow.SharedToken;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
@@ -154,11 +153,6 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     }
 
     public static boolean lacksKeys(Workspace space) {
-        List<Long> newest = space.locator().newest(IdLeases.ROW_BLOCK).stream()
-                .flatMap(row -> row.segments().values().stream())
-                .map(SegmentState::keyId)
-                .filter(id -> id != 0)
-                .toList();
-        return space.keys().find(newest).containsValue(new KeyLookup.Unknown());
+        return space.keysOf(space.locator().newest(IdLeases.ROW_BLOCK)).containsValue(new KeyLookup.Unknown());
     }
 }

@@ -31,13 +31,10 @@ record LocatorUpgrade(Workspace space) {
         if (!isNeeded(sql, space.tenureTables())) {
             return false;
         }
-        space.tenureTables().dialect().lockSetup(sql);
+        space.dialect().lockSetup(sql);
         List<String> ddl = hasOldColumn(sql, space.tenureTables()) ? ddl() : List.of();
         if (!ddl.isEmpty()
-                && !space.tenureTables()
-                        .dialect()
-                        .upkeep()
-                        .mayAlter(sql, space.tenureTables().name(TenureTable.LOCATOR))) {
+                && !space.dialect().upkeep().mayAlter(sql, space.tenureTables().name(TenureTable.LOCATOR))) {
             throw new TenureException(
                     "This database was last used by an earlier release of Tenure, and this database user may not upgrade it. Nothing was changed. Stop all nodes,"
                             + " and run `tenure verify` as the owner of Tenure's tables, or have the owner run:\n"
@@ -84,6 +81,6 @@ record LocatorUpgrade(Workspace space) {
     }
 
     private String locator() {
-        return space.tenureTables().table(TenureTable.LOCATOR);
+        return space.nameOf(TenureTable.LOCATOR);
     }
 }

@@ -1,9 +1,8 @@
 package dev.tenure.internal.installation;
 
-import dev.tenure.Ledger;
-import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.keys.store.PairingState;
+import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.keys.tree.KeyLookup;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
@@ -27,7 +26,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /** Applies to a database that is behind what its owner has done since: holds, erasures and purges. Rows that are merely due by its own, older dates stay. */
 public record MissedChanges(Workspaces spaces) {
@@ -71,12 +69,7 @@ public record MissedChanges(Workspaces spaces) {
 
     /** A day or month key outlives the purge of its values, so for those the ledger says how far their policy has been swept. */
     private static List<Long> purged(Workspace space, List<TrackedRow> page, Map<String, Instant> sweptUntil) {
-        Map<Long, KeyLookup> keys = space.keys()
-                .find(page.stream()
-                        .flatMap(row -> row.segments().values().stream())
-                        .map(SegmentState::keyId)
-                        .filter(id -> id != 0)
-                        .toList());
+        Map<Long, KeyLookup> keys = space.keysOf(page);
         return page.stream()
                 .filter(row -> space.table(row).segments().stream()
                         .filter(row::holds)
@@ -101,13 +94,11 @@ public record MissedChanges(Workspaces spaces) {
                 .ledger()
                 .newest(
                         "sweep",
-                        entry -> Optional.ofNullable(
-                                        Json.read(entry.detail(), Swept.class).rowsByCause())
-                                .filter(causes -> causes.containsKey(policy))
-                                .isPresent(),
+                        Swept.class,
+                        swept -> swept.rowsByCause != null && swept.rowsByCause.containsKey(policy),
                         1)
                 .stream()
-                .map(Ledger.Entry::at)
+                .map(StoredLedger.Logged::at)
                 .findFirst()
                 .orElse(Instant.MIN);
     }
@@ -115,7 +106,7 @@ public record MissedChanges(Workspaces spaces) {
     private static void removeSnapshots(Workspace space) {
         Map<Long, Long> keyIds = new HashMap<>();
         space.sql().stream(
-                "select snapshot_id, key_id from " + space.tenureTables().table(TenureTable.SNAPSHOT),
+                "select snapshot_id, key_id from " + space.nameOf(TenureTable.SNAPSHOT),
                 row -> keyIds.put(row.getLong(1), row.getLong(2)));
         for (List<Long> chunk : Sql.chunks(keyIds.keySet())) {
             Map<Long, KeyLookup> keys =

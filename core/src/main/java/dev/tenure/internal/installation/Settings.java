@@ -42,34 +42,6 @@ public record Settings(
         boolean backgroundBackfill) {
     private static final long DEFAULT_MAX_ROW_BYTES = 64L << 20;
 
-    /** Settings with none of the limits given. */
-    public Settings(
-            KeySource keys,
-            Clock clock,
-            boolean systemClock,
-            String zone,
-            String yearEnd,
-            Set<String> acceptedChanges,
-            Set<String> acceptedCopies,
-            boolean additive,
-            long maxRowBytes,
-            HostCallbacks callbacks) {
-        this(
-                keys,
-                clock,
-                systemClock,
-                zone,
-                yearEnd,
-                acceptedChanges,
-                acceptedCopies,
-                additive,
-                maxRowBytes,
-                callbacks,
-                SharedSettings.NONE,
-                false,
-                false);
-    }
-
     /** Reads the settings; what is wrong with them is added to the problems. */
     public static Settings of(Map<String, ?> values, PolicyProblems problems) {
         Clock clock = read(

@@ -1,7 +1,7 @@
 package dev.tenure.internal.installation;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
@@ -21,21 +21,15 @@ public record StatedActions(Installation installation) {
                 .keys()
                 .ledger()
                 .last(KIND, installation.instance().databaseId())
-                .flatMap(entry -> LedgerDetails.read(entry, Detail.class))
+                .flatMap(entry -> StoredLedger.detail(entry, Detail.class))
                 .map(Detail::tables)
                 .orElse(List.of()));
     }
 
     /** Those of a copy are not the primary's. */
     public void record(KeyAccess keyAccess, Set<Integer> tables) {
-        if (!tables.equals(tables()) && keyAccess.keys().ownership().isOwner(keyAccess.instance())) {
-            keyAccess
-                    .keys()
-                    .ledger()
-                    .append(
-                            keyAccess.now(),
-                            KIND,
-                            Map.of("database", keyAccess.instance().databaseId(), "tables", new TreeSet<>(tables)));
+        if (!tables.equals(tables()) && keyAccess.isOwner()) {
+            keyAccess.log(KIND, Map.of("database", keyAccess.instance().databaseId(), "tables", new TreeSet<>(tables)));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.tenure.internal.installation;
 
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.keys.store.LedgerDetails;
 import dev.tenure.internal.policy.schedule.BackupWindow;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.shadow.KeyAccess;
@@ -10,6 +9,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The {@link SharedSettings} in force. An application records its own in the ledger as it starts, so that the command line, which cannot see the
@@ -92,12 +92,14 @@ public record StatedSettings(Installation installation) {
 
     /** Newest first. */
     private List<Stated> history() {
-        return installation.keys().ledger().newest(KIND, entry -> true, Integer.MAX_VALUE).stream()
-                .flatMap(entry -> LedgerDetails.read(entry, Detail.class)
-                        .filter(detail -> installation.instance().databaseId().equals(detail.database))
-                        .map(Detail::limits)
-                        .map(limits -> new Stated(entry.at(), limits))
-                        .stream())
+        String own = installation.instance().databaseId();
+        return installation
+                .keys()
+                .ledger()
+                .newest(KIND, Detail.class, detail -> own.equals(detail.database), Integer.MAX_VALUE)
+                .stream()
+                .flatMap(
+                        entry -> Stream.ofNullable(entry.detail().limits).map(limits -> new Stated(entry.at(), limits)))
                 .toList();
     }
 }

@@ -1,6 +1,6 @@
 package dev.tenure.internal.installation;
 
-import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +21,7 @@ public record StatedSubclasses(Installation installation) {
                 .keys()
                 .ledger()
                 .last(KIND, installation.instance().databaseId())
-                .flatMap(entry -> LedgerDetails.read(entry, Detail.class))
+                .flatMap(entry -> StoredLedger.detail(entry, Detail.class))
                 .map(Detail::superclasses)
                 .orElse(Map.of());
     }
@@ -31,14 +31,8 @@ public record StatedSubclasses(Installation installation) {
         Map<String, List<String>> known = superclasses();
         Map<String, List<String>> all = new TreeMap<>(known);
         all.putAll(mapped);
-        if (!all.equals(known) && keyAccess.keys().ownership().isOwner(keyAccess.instance())) {
-            keyAccess
-                    .keys()
-                    .ledger()
-                    .append(
-                            keyAccess.now(),
-                            KIND,
-                            Map.of("database", keyAccess.instance().databaseId(), "superclasses", all));
+        if (!all.equals(known) && keyAccess.isOwner()) {
+            keyAccess.log(KIND, Map.of("database", keyAccess.instance().databaseId(), "superclasses", all));
         }
     }
 }

@@ -9,6 +9,7 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.hibernate.TestKitAccess;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.keys.backup.KeyStoreRelocation;
 import dev.tenure.internal.keys.crypto.Key;
@@ -130,7 +131,7 @@ public final class RehearsalCopies implements AutoCloseable {
 
     private RetentionEngine open(ScratchDatabase database, Settings settings) {
         Installation installation = database.transactions()
-                .run(sql -> Installation.open(sql, source.installation().tenureTables(), settings));
+                .run(sql -> Installations.open(sql, source.installation().tenureTables(), settings));
         cleanUps.push(installation::discard);
         return new RetentionEngine(
                 installation, installation.workspaces(database.transactions(), () -> {}), new Erasures());

@@ -160,7 +160,10 @@ class KeyStoreTest {
                 Set.of(),
                 false,
                 ahead.maxRowBytes(),
-                ahead.callbacks());
+                ahead.callbacks(),
+                ahead.limits(),
+                false,
+                false);
         assertThatThrownBy(() -> app.engine(app.db, wrong, engine -> engine.sweep(false)))
                 .hasMessageContaining("so nothing was purged");
         assertThat(app.db.count("Note")).isEqualTo(1);

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.PolicyProblems;
@@ -34,7 +34,7 @@ class LocatorUpgradeTest {
             }
             app.db.execute("runscript from '" + FILES.resolve("database.h2") + "' charset 'UTF-8'");
             Transactions whole = app.transactions(app.db);
-            TenureTables tenureTables = whole.run(Installation::find).orElseThrow();
+            TenureTables tenureTables = whole.run(Installations::find).orElseThrow();
             Settings settings =
                     Settings.of(Map.of(TenureSettings.KEYS_LOCATION, app.keys().toString()), new PolicyProblems());
 
@@ -42,7 +42,7 @@ class LocatorUpgradeTest {
             // rewrites the rows.
             for (int attempt = 0; attempt < 2; attempt++) {
                 AtomicInteger count = new AtomicInteger();
-                assertThatThrownBy(() -> Installation.upgrade(
+                assertThatThrownBy(() -> Installations.upgrade(
                                 new Transactions() {
                                     @Override
                                     public <T> T run(Function<Sql, T> work) {

@@ -1,9 +1,8 @@
 package dev.tenure.internal.backup.application;
 
-import dev.tenure.Ledger;
 import dev.tenure.internal.database.DatabaseSession;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.keys.store.LedgerDetails;
+import dev.tenure.internal.keys.store.StoredLedger;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.List;
@@ -48,26 +47,19 @@ record BackupTurn(Installation installation, DatabaseSession session) {
     }
 
     private boolean isTaken(Instant scheduled, long before) {
-        List<Ledger.Entry> earlier = claims(claim -> true).stream()
+        List<Claim> earlier = claims(claim -> true).stream()
                 .filter(entry -> entry.sequence() < before)
+                .map(StoredLedger.Logged::detail)
                 .toList();
         List<String> open = session.others();
-        return earlier.stream()
-                .flatMap(entry -> LedgerDetails.read(entry, Claim.class).stream())
-                .anyMatch(claim -> scheduled.equals(claim.scheduled) || open.contains(claim.session));
+        return earlier.stream().anyMatch(claim -> scheduled.equals(claim.scheduled) || open.contains(claim.session));
     }
 
-    private List<Ledger.Entry> claims(Predicate<Claim> wanted) {
+    private List<StoredLedger.Logged<Claim>> claims(Predicate<Claim> wanted) {
+        String own = installation.instance().instanceId();
         return installation
                 .keys()
                 .ledger()
-                .newest(
-                        KIND,
-                        entry -> LedgerDetails.read(entry, Claim.class)
-                                .filter(claim ->
-                                        installation.instance().instanceId().equals(claim.instance))
-                                .filter(wanted)
-                                .isPresent(),
-                        RECENT);
+                .newest(KIND, Claim.class, wanted.and(claim -> own.equals(claim.instance)), RECENT);
     }
 }

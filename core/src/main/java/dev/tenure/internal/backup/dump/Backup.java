@@ -6,7 +6,6 @@ import dev.tenure.Verification;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.KeyPairing;
-import dev.tenure.internal.keys.store.LedgerDetails;
 import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.schema.adoption.Maintenance;
@@ -33,8 +32,6 @@ import java.util.stream.Stream;
 public record Backup(Maintenance maintenance, DumpFormat format) {
     private static final String TAKEN = "backup";
 
-    private record Taken(@Nullable String instance) {}
-
     /**
      * What a backup did.
      *
@@ -60,18 +57,15 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
         if (written.warnings().isEmpty()) {
             maintenance
                     .spaces()
-                    .execute(space -> space.keys()
-                            .ledger()
-                            .append(
-                                    space.now(),
-                                    TAKEN,
-                                    Map.of(
-                                            "instance",
-                                            space.instance().instanceId(),
-                                            "rows",
-                                            written.rows(),
-                                            "lastRow",
-                                            BackupsInTheClear.lastRow(space))));
+                    .execute(space -> space.log(
+                            TAKEN,
+                            Map.of(
+                                    "instance",
+                                    space.instance().instanceId(),
+                                    "rows",
+                                    written.rows(),
+                                    "lastRow",
+                                    BackupsInTheClear.lastRow(space))));
         }
         return written;
     }
@@ -81,15 +75,7 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
         return keyAccess
                 .keys()
                 .ledger()
-                .newest(
-                        TAKEN,
-                        entry -> LedgerDetails.read(entry, Taken.class)
-                                .filter(taken ->
-                                        keyAccess.instance().instanceId().equals(taken.instance))
-                                .isPresent(),
-                        1)
-                .stream()
-                .findFirst()
+                .lastOfInstance(TAKEN, keyAccess.instance(), Long.MAX_VALUE)
                 .map(Ledger.Entry::at);
     }
 
@@ -124,11 +110,7 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
                 Files.deleteIfExists(partial);
             }
             if (dumped.repaired() > 0) {
-                maintenance
-                        .spaces()
-                        .execute(space -> space.keys()
-                                .ledger()
-                                .append(space.now(), "repair", Map.of("differences", dumped.repaired())));
+                maintenance.spaces().execute(space -> space.log("repair", Map.of("differences", dumped.repaired())));
             }
 
             if (contents != null) {

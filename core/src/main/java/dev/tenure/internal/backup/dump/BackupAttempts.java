@@ -156,7 +156,7 @@ final class BackupAttempts {
     private void checkJournal(Workspaces spaces) {
         if (spaces.run(space -> space.guarded()
                 && !space.sql()
-                        .longs("select 1 from " + space.tenureTables().table(TenureTable.JOURNAL) + " limit 1")
+                        .longs("select 1 from " + space.nameOf(TenureTable.JOURNAL) + " limit 1")
                         .isEmpty())) {
             failedComparisons += failedComparisons < HOPEFUL ? 1 : 0;
             throw new MomentMissedException("other programs had written to policed tables");
@@ -179,8 +179,7 @@ final class BackupAttempts {
         }
         return new Dumped(
                 comparison.rows(),
-                spaces.run(space -> space.sql()
-                        .number("select count(*) from " + space.tenureTables().table(TenureTable.SNAPSHOT))),
+                spaces.run(space -> space.sql().number("select count(*) from " + space.nameOf(TenureTable.SNAPSHOT))),
                 outside.settled(),
                 findings.stream()
                         .filter(RowDifference::lasting)

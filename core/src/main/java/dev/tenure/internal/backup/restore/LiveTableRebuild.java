@@ -7,7 +7,6 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
@@ -83,8 +82,7 @@ public final class LiveTableRebuild {
                         + " purged values. Make backups with `tenure backup`, or as `tenure backup --plan` says.");
             }
         }
-        if (new CatalogStore(space.sql(), space.tenureTables()).backfilled()
-                != space.catalog().version()) {
+        if (space.catalogStore().backfilled() != space.catalog().version()) {
             losses.add(
                     "the backup was taken while a policy change was being applied, so rows may have had no shadow yet");
         }
@@ -94,13 +92,12 @@ public final class LiveTableRebuild {
                         TenureTable.SNAPSHOT_LOCATOR,
                         TenureTable.SNAPSHOT_LINK,
                         TenureTable.LARGE_OBJECT)
-                .forEach(table ->
-                        space.sql().update("delete from " + space.tenureTables().table(table)));
+                .forEach(table -> space.sql().update("delete from " + space.nameOf(table)));
 
         indexSnapshots();
         Consumer<List<String>> check = lost -> checkLosses(withLosses(lost), acceptLosses);
         // Where a second attempt does not undo the first, as on H2, the locator is filled once and for all.
-        boolean onePass = space.tenureTables().dialect().upkeep().hasTransactionalDdl();
+        boolean onePass = space.dialect().upkeep().hasTransactionalDdl();
         AtomicReference<LocatorRebuild> last =
                 new AtomicReference<>(onePass ? null : LocatorRebuild.alone(space, check));
         AtomicLong rows = new AtomicLong();
@@ -118,9 +115,8 @@ public final class LiveTableRebuild {
                 .filter(UnrestoredObject::appliesToLaterWrites)
                 .map(UnrestoredObject::what)
                 .toList();
-        space.sql().update("delete from " + space.tenureTables().table(TenureTable.JOURNAL));
-        space.tenureTables()
-                .dialect()
+        space.sql().update("delete from " + space.nameOf(TenureTable.JOURNAL));
+        space.dialect()
                 .analyze(
                         space.sql(),
                         tables.stream()

@@ -42,7 +42,7 @@ final class LocatorRebuild {
     private final AtomicLong rows = new AtomicLong();
 
     private LocatorRebuild(Workspace space) {
-        TableUpkeep upkeep = space.tenureTables().dialect().upkeep();
+        TableUpkeep upkeep = space.dialect().upkeep();
         boolean unindexed = upkeep.hasTransactionalDdl()
                 && upkeep.mayAlter(space.sql(), space.tenureTables().name(TenureTable.LOCATOR));
         this.space = space;
@@ -91,8 +91,7 @@ final class LocatorRebuild {
     private LocatorRebuild run(Predicate<PolicedTable> withLiveRows, Consumer<List<String>> check) {
         indexes.keySet()
                 .forEach(index -> space.sql()
-                        .execute("drop index if exists "
-                                + space.tenureTables().dialect().quote(index)));
+                        .execute("drop index if exists " + space.dialect().quote(index)));
         PlannerStatistics statistics = new PlannerStatistics(List.of());
         for (PolicedTable table : space.catalog().tables()) {
             boolean live = withLiveRows.test(table) && inserted.add(table.id());
@@ -110,8 +109,7 @@ final class LocatorRebuild {
         }
         check.accept(intake.losses());
         buildIndexes();
-        space.tenureTables()
-                .dialect()
+        space.dialect()
                 .analyze(
                         space.sql(),
                         List.of(
@@ -147,7 +145,7 @@ final class LocatorRebuild {
                         space.sql()
                                 .longs(
                                         "select row_id from (select row_id, row_number() over (partition by row_key order by row_id) n from "
-                                                + space.tenureTables().table(TenureTable.LOCATOR)
+                                                + space.nameOf(TenureTable.LOCATOR)
                                                 + " where live) r where n > 1"),
                         RowLockMode.NONE)) {
             PolicedTable table = space.history().apply(row.layout()).table(row.table());

@@ -35,7 +35,7 @@ record OrphanedRows(StoredRows storedRows, ShadowIntake intake, List<String> orp
         String dangling =
                 "select distinct child_id from " + storedRows.locator().links()
                         + " k where not exists (select 1 from "
-                        + storedRows.tenureTables().table(TenureTable.LOCATOR)
+                        + storedRows.nameOf(TenureTable.LOCATOR)
                         + " l where l.row_id = k.parent_id)";
         for (List<Long> ids = storedRows.sql().longs(dangling);
                 !ids.isEmpty();

@@ -2,32 +2,20 @@ package dev.tenure.internal.backup.restore;
 
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.Purged;
-import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.dump.DumpFormat;
-import dev.tenure.internal.database.dump.Replication;
-import dev.tenure.internal.database.dump.RestoreObstacles;
 import dev.tenure.internal.database.dump.UnrestoredObject;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.keys.store.KeyStore;
-import dev.tenure.internal.lifecycle.request.LegalRequestSync;
-import dev.tenure.internal.lifecycle.sweep.Sweep;
-import dev.tenure.internal.lifecycle.sweep.SweepPause;
-import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
-import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
-import dev.tenure.internal.policy.model.Catalog;
-import dev.tenure.internal.schema.lock.Renames;
-import dev.tenure.internal.schema.lock.ShapeDrift;
-import dev.tenure.internal.storage.shadow.Workspace;
-import dev.tenure.internal.storage.shadow.Workspaces;
 import jakarta.annotation.Nullable;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,8 +24,6 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -92,7 +78,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
             List<Report> rebuilt = new ArrayList<>();
             DumpFormat.Loaded loaded = format.load(file, so -> rebuilt.add(rebuild(request, format, so)));
             report = with(rebuilt.get(0), loaded);
-        } else if (transactions.run(sql -> Installation.awaitsRebuild(sql, tenureTables(sql)))) {
+        } else if (transactions.run(sql -> Installations.awaitsRebuild(sql, tenureTables(sql)))) {
             DumpFormat.Loaded nothing = DumpFormat.Loaded.NOTHING;
             report = with(
                     rebuild(
@@ -105,7 +91,8 @@ public record Restore(Transactions transactions, String url, Settings settings) 
                     "This database has its live rows, so there is nothing to rebuild. Give --from and an empty database,"
                             + " or --take-over to make this copy the owner of the keys.");
         }
-        try (Installation installation = transactions.run(sql -> Installation.open(sql, tenureTables(sql), settings))) {
+        try (Installation installation =
+                transactions.run(sql -> Installations.open(sql, tenureTables(sql), settings))) {
             // The dump's grants may have opened tables that hold plaintext.
             List<String> upgrade = transactions.run(sql -> {
                 installation.workspace(sql).upgradeTables();
@@ -196,7 +183,7 @@ public record Restore(Transactions transactions, String url, Settings settings) 
     /** What the load went on without is the likely cause of a failure. */
     private Report rebuild(Request request, DumpFormat format, DumpFormat.Loaded loaded) {
         try {
-            return transactions.run(sql -> rebuild(sql, request, format, loaded));
+            return transactions.run(new RestoreTransaction(settings, request, format, loaded)::run);
         } catch (TenureException e) {
             if (loaded.unmade().isEmpty() || e instanceof KeyStoreUnreachableException) {
                 throw e;
@@ -223,92 +210,8 @@ public record Restore(Transactions transactions, String url, Settings settings) 
         });
     }
 
-    private Report rebuild(Sql sql, Request request, DumpFormat format, DumpFormat.Loaded loaded) {
-        TenureTables tenureTables = tenureTables(sql);
-        if (!Installation.awaitsRebuild(sql, tenureTables)) {
-            throw new TenureException(
-                    "That dump is a full copy with live rows, not a backup made Tenure's way, and it may hold purged values."
-                            + " Make backups with `tenure backup`, or as `tenure backup --plan` says.");
-        }
-        Optional<Replication.Completion> replica =
-                tenureTables.dialect().replication().map(replication -> replication.release(sql));
-        String instanceId = UUID.randomUUID().toString();
-        try (Installation installation = Installation.open(sql, tenureTables, settings, instanceId)) {
-            Workspace space = installation.workspace(sql);
-            checkFit(space.sql(), space.tenureTables(), space.catalog(), request, loaded);
-            RestoreObstacles obstacles = format.obstacles(sql);
-            List<Runnable> lifted = new ArrayList<>();
-            space.unguarded(() -> lifted.add(obstacles.lift(space.catalog().tables())));
-            LiveTableRebuild rebuild = new LiveTableRebuild(space, obstacles);
-            LiveTableRebuild.Result result = rebuild.run(request.acceptLosses);
-            Workspaces spaces = Workspaces.within(space);
-            int replayed = new LegalRequestSync(spaces).replay();
-            List<Purged> leftOut = request.asOf == null
-                    ? List.of()
-                    : pretend(space, request.asOf.apply(space.schedule().zone()));
-            new CatalogStore(sql, tenureTables).markBackfilled(space.catalog().version());
-            sql.update(
-                    "update " + tenureTables.table(TenureTable.IDENTITY)
-                            + " set disposable = false, pretended = pretended or ?",
-                    request.asOf != null);
-            if (request.takeOver) {
-                TakeOver.checkNotPretended(space.sql(), space.tenureTables());
-            }
-            Installation.addInstance(sql, tenureTables, instanceId, SweepPause.RESTORED);
-            List<Purged> due = new Sweep(spaces, space.now(), Sweep.Effect.NONE)
-                    .everything()
-                    .purged();
-            List<UnrestoredObject> unmade = new ArrayList<>(rebuild.unmade());
-            space.unguarded(() -> {
-                replica.ifPresent(rest -> unmade.addAll(rest.run()));
-                lifted.forEach(Runnable::run);
-            });
-            return new Report(result, replayed, leftOut, due, false, 0, List.of(), unmade, List.of());
-        }
-    }
-
-    /** A table that had to be made plainer differs from the catalog until the reported statements are run. */
-    private static void checkFit(
-            Sql sql, TenureTables tenureTables, Catalog catalog, Request request, DumpFormat.Loaded loaded) {
-
-        ShapeDrift.of(catalog.tables(), tenureTables.dialect().readSchema(sql), new Renames()).stream()
-                .filter(drift -> !loaded.plainer().contains(drift.table().name()))
-                .findFirst()
-                .ifPresent(drift -> {
-                    throw new TenureException("The shadows do not fit their table. " + drift.describe()
-                            + (request.from != null
-                                    ? " Use another backup, or load this one with the database's own tools, undo that there,"
-                                    : " Undo that in this database,")
-                            + " and run `tenure restore` without --from.");
-                });
-        tenureTables.allTables(catalog.definition()).stream()
-                .filter(loaded.unfilled()::contains)
-                .findFirst()
-                .ifPresent(table -> {
-                    throw new TenureException("The rows of " + table
-                            + " could not be loaded, so values that were never purged cannot be read."
-                            + " The server's log says why. Put that right, or use another copy of the backup.");
-                });
-    }
-
-    private static List<Purged> pretend(Workspace space, Instant asOf) {
-        // The sweep goes on after a row that it cannot purge, so a failure must not end the transaction.
-        Workspaces spaces = new Workspaces() {
-            @Override
-            public <T> T run(Function<Workspace, T> work) {
-                return space.sql().atomically(() -> work.apply(space));
-            }
-        };
-        SweepReport report = new Sweep(spaces, asOf, Sweep.Effect.ROWS_ONLY).everything();
-        if (!report.isComplete()) {
-            throw new TenureException(
-                    "Not everything due by that date could be left out. " + String.join(" ", report.failures()));
-        }
-        return report.purged();
-    }
-
-    private static TenureTables tenureTables(Sql sql) {
-        return Installation.find(sql)
+    static TenureTables tenureTables(Sql sql) {
+        return Installations.find(sql)
                 .orElseThrow(
                         () -> new TenureException("There is no Tenure catalog in it, so this is not a Tenure backup."
                                 + " Give --from with a file that `tenure backup` wrote."));

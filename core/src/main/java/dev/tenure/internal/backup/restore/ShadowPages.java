@@ -26,9 +26,7 @@ record ShadowPages(Workspace space) {
                                             page.size(),
                                             () -> space.sql()
                                                     .number("select count(*) from "
-                                                            + space.tenureTables()
-                                                                    .dialect()
-                                                                    .quote(table.shadow())));
+                                                            + space.dialect().quote(table.shadow())));
                             return () -> work.accept(page);
                         }));
     }

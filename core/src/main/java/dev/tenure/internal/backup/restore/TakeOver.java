@@ -68,12 +68,7 @@ record TakeOver(Installation installation, Transactions transactions) {
         ClaimedKeys claimed = new ClaimedKeys(space);
         AtomicLong unknown = new AtomicLong();
         space.keys().inventory().eachRecordKey(id -> unknown.addAndGet(claimed.contains(id) ? 0 : 1));
-        space.keys()
-                .ledger()
-                .append(
-                        space.now(),
-                        "take-over",
-                        Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
+        space.log("take-over", Map.of("instance", space.instance().instanceId(), "keysNoLongerKnown", unknown.get()));
         return unknown.get();
     }
 

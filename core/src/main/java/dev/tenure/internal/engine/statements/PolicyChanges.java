@@ -6,6 +6,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.engine.EngineHost;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.installation.RecreatedDatabase;
 import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
@@ -41,7 +42,7 @@ final class PolicyChanges {
         host.engine().ifPresent(engine -> engine.maintenance().checkShapes("change its policies"));
         return host.transactions().run(sql -> {
             TenureTables tenureTables = host.tenureTables(sql);
-            Optional<CatalogDefinition> found = Installation.definition(sql, tenureTables);
+            Optional<CatalogDefinition> found = Installations.definition(sql, tenureTables);
             CatalogDefinition stored = found.orElseGet(this::empty);
             PolicyPlan plan = plan(sql, tenureTables, stored);
             List<List<String>> messages = new ArrayList<>();
@@ -128,7 +129,7 @@ final class PolicyChanges {
             AtomicReference<Installation> created) {
         TenureTables tenureTables = host.tenureTables(sql);
         tenureTables.dialect().lockSetup(sql);
-        Optional<CatalogDefinition> found = Installation.definition(sql, tenureTables);
+        Optional<CatalogDefinition> found = Installations.definition(sql, tenureTables);
         CatalogDefinition stored = found.orElseGet(this::empty);
         PolicyPlan plan = plan(sql, tenureTables, stored);
         changes.forEach(plan::apply);
@@ -145,11 +146,11 @@ final class PolicyChanges {
         if (existing.isEmpty()) {
             created.set(
                     found.isPresent()
-                            ? Installation.open(sql, tenureTables, host.settings())
+                            ? Installations.open(sql, tenureTables, host.settings())
                             : CatalogChange.withDdlRights(
                                     tenureTables,
                                     next,
-                                    () -> Installation.create(sql, tenureTables, host.settings(), host.disposable())));
+                                    () -> Installations.create(sql, tenureTables, host.settings(), host.disposable())));
         }
         Workspace space =
                 existing.orElseGet(() -> Objects.requireNonNull(created.get())).workspace(sql);

@@ -8,7 +8,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.engine.EngineHost;
 import dev.tenure.internal.engine.RetentionEngine;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.lifecycle.archive.ArchiveQuery;
 import dev.tenure.internal.lifecycle.archive.LiveQuery;
 import dev.tenure.internal.lifecycle.archive.ReadOnlyTransactions;
@@ -94,7 +94,7 @@ public record QueryBox(EngineHost host, int maxRows, Duration timeout, List<Stri
                 .distinct()
                 .toList();
         Set<String> schemas = new HashSet<>(searchPath);
-        Installation.definition(sql, tenureTables).ifPresent(definition -> {
+        Installations.definition(sql, tenureTables).ifPresent(definition -> {
             definition.tables().forEach(table -> schemas.add(table.name().schema()));
             definition
                     .declarations()

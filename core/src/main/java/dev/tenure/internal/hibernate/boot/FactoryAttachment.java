@@ -15,6 +15,7 @@ import dev.tenure.internal.hibernate.mapping.SqlNames;
 import dev.tenure.internal.hibernate.session.FactoryDatabase;
 import dev.tenure.internal.hibernate.session.PooledConnections;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTables;
@@ -24,8 +25,6 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
@@ -51,10 +50,9 @@ public final class FactoryAttachment implements CapturedFactory {
     private final Map<String, CollectionClauses> clauses;
     private final PooledConnections connections;
     private @Nullable WriteListener listener;
-    private final Deque<Runnable> whenAttached = new ArrayDeque<>();
-    private boolean finishing;
+    private final DelayedStartup delayed;
     private volatile int versionWritten;
-    private volatile @Nullable Startup waiting;
+
     private @Nullable Metadata metadata;
     private @Nullable Mappings mappings;
     private volatile Set<TableName> mapped = Set.of();
@@ -69,6 +67,7 @@ public final class FactoryAttachment implements CapturedFactory {
         this.factory = factory;
         this.metadata = metadata;
         this.connections = new PooledConnections(factory);
+        this.delayed = new DelayedStartup(connections);
         this.clauses = HibernateVersion.obstacle().isEmpty() ? CollectionClauses.in(metadata) : Map.of();
     }
 
@@ -173,7 +172,7 @@ public final class FactoryAttachment implements CapturedFactory {
         Startup startup = new Startup(this, Objects.requireNonNull(metadata));
         metadata = null;
         if (!startup.atStart()) {
-            waiting = startup;
+            delayed.waitFor(startup);
             listener().register();
         }
         starting = false;
@@ -181,21 +180,21 @@ public final class FactoryAttachment implements CapturedFactory {
 
     /** Why the policies are not in force for this factory yet; empty if they are, or there are none. */
     public Optional<String> waitsFor() {
-        return Optional.ofNullable(waiting).map(Startup::waitsFor);
+        return Optional.ofNullable(delayed.waiting()).map(Startup::waitsFor);
     }
 
     @Override
     public boolean isWaiting() {
-        return waiting != null;
+        return delayed.waiting() != null;
     }
 
     /** Where the caller holds no connection yet, so that the first write need not wait for a second one. */
     public void attachIfReady() {
-        attach(Startup::ifReady);
+        delayed.attach(Startup::ifReady);
     }
 
     public void attachNow() {
-        attach(startup -> {
+        delayed.attach(startup -> {
             startup.now();
             return true;
         });
@@ -203,7 +202,7 @@ public final class FactoryAttachment implements CapturedFactory {
 
     @Override
     public void attachBefore(SharedSessionContractImplementor session, String tables) {
-        Startup startup = waiting;
+        Startup startup = delayed.waiting();
         if (startup != null
                 && startup.concerns(
                         tables,
@@ -214,38 +213,9 @@ public final class FactoryAttachment implements CapturedFactory {
         }
     }
 
-    private void attach(Predicate<Startup> attempt) {
-        if (waiting == null) {
-            return;
-        }
-        // An idle connection that waited here could be the one that the thread inside needs.
-        connections.giveBackIdle();
-        synchronized (whenAttached) {
-            Startup startup = waiting;
-            // What waited calls Tenure from this thread, and other threads must not purge before it has run.
-            if (startup != null && !finishing && attempt.test(startup)) {
-                finishing = true;
-                try {
-                    while (!whenAttached.isEmpty()) {
-                        whenAttached.remove().run();
-                    }
-                    waiting = null;
-                } finally {
-                    finishing = false;
-                }
-            }
-        }
-    }
-
     /** Runs a registration now, or as part of a later attachment. */
     public void onceAttached(Runnable registration) {
-        synchronized (whenAttached) {
-            if (waiting != null) {
-                whenAttached.add(registration);
-                return;
-            }
-        }
-        registration.run();
+        delayed.onceAttached(registration);
     }
 
     Optional<String> obstacle() {
@@ -325,7 +295,7 @@ public final class FactoryAttachment implements CapturedFactory {
                             .map(PolicedTable::name)
                             .anyMatch(matters)) {
                 mappings(sql);
-                run(Installation.open(sql, tenureTables, Settings.of(factory.getProperties(), new PolicyProblems())));
+                run(Installations.open(sql, tenureTables, Settings.of(factory.getProperties(), new PolicyProblems())));
             }
         }
         return Optional.ofNullable(running);
@@ -334,7 +304,7 @@ public final class FactoryAttachment implements CapturedFactory {
     public void stop() {
         Running was = running;
         stopped = true;
-        waiting = null;
+        delayed.waitFor(null);
         running = null;
         capture = null;
         if (was == null) {

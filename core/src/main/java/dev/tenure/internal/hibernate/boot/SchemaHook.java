@@ -10,7 +10,7 @@ import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.hibernate.mapping.MappedColumns;
 import dev.tenure.internal.hibernate.mapping.SqlNames;
 import dev.tenure.internal.hibernate.session.FactoryDatabase;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.compiler.ChangeReview;
@@ -66,7 +66,7 @@ public final class SchemaHook extends HibernateSchemaManagementTool {
     /** Drops Tenure's tables if a factory made the database in order to drop it again. */
     static boolean dropIfDisposable(Sql sql, TenureTables tenureTables) {
         Optional<CatalogDefinition> definition =
-                Installation.definition(sql, tenureTables).filter(d -> Installation.isDisposable(sql, tenureTables));
+                Installations.definition(sql, tenureTables).filter(d -> Installations.isDisposable(sql, tenureTables));
         definition.ifPresent(d -> tenureTables.dropAll(sql, d));
         return definition.isPresent();
     }
@@ -87,7 +87,7 @@ public final class SchemaHook extends HibernateSchemaManagementTool {
                     boolean starting = attachment != null && attachment.starting();
                     if (starting && Settings.of(options, new PolicyProblems()).allowRecreate()) {
                         tenureTables.dropAll(
-                                sql, Installation.definition(sql, tenureTables).orElseThrow());
+                                sql, Installations.definition(sql, tenureTables).orElseThrow());
                     } else if (!starting || !dropsOnClose(options) || !dropIfDisposable(sql, tenureTables)) {
                         throw refusal("drop", policed.keySet());
                     }
@@ -196,7 +196,7 @@ public final class SchemaHook extends HibernateSchemaManagementTool {
                 Map<TableName, Map<String, MappedColumns.Mapped>> mapped =
                         MappedColumns.of(metadata, new SqlNames(tenureTables, schema));
                 Map<PolicedTable, Map<String, MappedColumns.Mapped>> policed = new LinkedHashMap<>();
-                Installation.definition(sql, tenureTables).stream()
+                Installations.definition(sql, tenureTables).stream()
                         .flatMap(definition -> definition.tables().stream())
                         .filter(table -> mapped.containsKey(table.name()))
                         .forEach(table -> policed.put(table, mapped.get(table.name())));
@@ -213,7 +213,7 @@ public final class SchemaHook extends HibernateSchemaManagementTool {
 
     /** A test run that was killed can leave Tenure's tables behind after its own were dropped. */
     private static void dropIfLeftOver(Sql sql, TenureTables tenureTables, Schema schema) {
-        if (Installation.definition(sql, tenureTables)
+        if (Installations.definition(sql, tenureTables)
                 .filter(d -> d.tables().stream().map(PolicedTable::name).noneMatch(schema.tables()::containsKey))
                 .isPresent()) {
             dropIfDisposable(sql, tenureTables);

@@ -13,6 +13,7 @@ import dev.tenure.internal.hibernate.mapping.MappedColumns;
 import dev.tenure.internal.hibernate.mapping.SqlNames;
 import dev.tenure.internal.hibernate.session.FactoryDatabase;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.RecreatedDatabase;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
@@ -151,13 +152,14 @@ final class Startup {
         return awaited != null
                 && awaited.concerns(
                         tables,
-                        () -> Installation.definition(connection.get(), attachment.tenureTables(connection.get())));
+                        () -> Installations.definition(connection.get(), attachment.tenureTables(connection.get())));
     }
 
     private Look look(Sql sql, boolean anyway) {
         TenureTables own = FactoryDatabase.tenureTables(sql, factory.getProperties());
-        Optional<CatalogDefinition> definition = Installation.definition(sql, own);
-        boolean others = definition.isEmpty() && OtherInstallations.exist(sql, own);
+        Optional<CatalogDefinition> definition = Installations.definition(sql, own);
+        boolean others = definition.isEmpty()
+                && own.schemasWithCatalog(sql).stream().anyMatch(schema -> !schema.equals(own.schema()));
         if (definition.isEmpty() && !others && awaited == null) {
             return new Look(List.of(), firstProblems.count() > 0);
         }
@@ -172,7 +174,7 @@ final class Startup {
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(null);
-        definition = elsewhere == null ? definition : Installation.definition(sql, elsewhere);
+        definition = elsewhere == null ? definition : Installations.definition(sql, elsewhere);
         attachment.found(elsewhere, mapped);
         List<String> missing = awaited == null ? List.of() : awaited.missing(names, definition);
         waitsFor = "Tenure has not attached yet, because the database has no "

@@ -9,19 +9,13 @@ import dev.tenure.internal.database.dialect.DatabaseLocation;
 import dev.tenure.internal.database.dialect.KeyStoreDatabase;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
-import dev.tenure.internal.keys.crypto.Key;
-import dev.tenure.internal.keys.master.FileHolder;
 import dev.tenure.internal.keys.master.MemoryHolder;
-import dev.tenure.internal.keys.tree.DestroyedKeys;
-import dev.tenure.internal.keys.tree.KeyLookup;
 import dev.tenure.internal.keys.tree.KeyTree;
 import java.nio.file.Files;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -79,7 +73,7 @@ public final class KeyDatabase implements AutoCloseable {
                         .toList());
     }
 
-    private static KeyStoreUnreachableException missing(KeySource source) {
+    static KeyStoreUnreachableException missing(KeySource source) {
         return new KeyStoreUnreachableException(
                 "There is no key store in " + source + ". Give the location of this database's key store."
                         + " If that is lost, bring it back with `tenure keys restore`.",
@@ -88,61 +82,11 @@ public final class KeyDatabase implements AutoCloseable {
 
     /** Makes a missing store if that is asked for, and upgrades an older one. */
     public KeyDatabase open(boolean create) {
-        return closingOnFailure(() -> {
-            if (raw(false, this::format) != StoreTables.FORMAT) {
-                raw(true, sql -> setUp(sql, create));
+        try {
+            if (raw(false, setup()::format) != StoreTables.FORMAT) {
+                raw(true, sql -> setup().setUp(sql, create));
             }
             id = raw(false, StoreHead::read).id();
-        });
-    }
-
-    /**
-     * Makes an empty store that nothing can use yet, and returns what the holder will know it by. That is durable before any master key
-     * is made, so an attempt that is killed leaves no key that the next one could not show to be its own.
-     */
-    public String reserve() {
-        return raw(true, sql -> {
-            if (isFilled(sql)) {
-                throw taken();
-            }
-            if (!database.hasStore(sql)) {
-                createTables(sql);
-                sql.update("update store set moved = ?", StoreHead.RESERVED);
-            } else if (!isHome(sql, StoreHead.read(sql))) {
-                sql.update(
-                        "update store set holder_id = ?, place = ?",
-                        UUID.randomUUID().toString(),
-                        location(sql).text());
-            }
-            return StoreHead.read(sql).holderId();
-        });
-    }
-
-    /** Fills a store that was reserved, all or nothing. */
-    public void fill(BiConsumer<Sql, KeyTree> content) {
-        id = raw(true, sql -> {
-            if (isFilled(sql)) {
-                throw taken();
-            }
-            sql.update("update store set moved = 0");
-            seal(sql, content);
-            return StoreHead.read(sql).id();
-        });
-    }
-
-    public TenureException taken() {
-        return new TenureException(
-                "There is a key store in " + source + " already, and it is never replaced. Give an empty place.");
-    }
-
-    private boolean isFilled(Sql sql) {
-        return database.hasStore(sql)
-                && (format(sql) < StoreTables.FORMAT || StoreHead.read(sql).moved() != StoreHead.RESERVED);
-    }
-
-    private KeyDatabase closingOnFailure(Runnable work) {
-        try {
-            work.run();
             return this;
         } catch (RuntimeException e) {
             close();
@@ -150,76 +94,30 @@ public final class KeyDatabase implements AutoCloseable {
         }
     }
 
+    /**
+     * Makes an empty store that nothing can use yet, and returns what the holder will know it by. That is durable before any master key
+     * is made, so an attempt that is killed leaves no key that the next one could not show to be its own.
+     */
+    public String reserve() {
+        return raw(true, setup()::reserve);
+    }
+
+    /** Fills a store that was reserved, all or nothing. */
+    public void fill(BiConsumer<Sql, KeyTree> content) {
+        id = raw(true, sql -> setup().fill(sql, content));
+    }
+
+    public TenureException taken() {
+        return new TenureException(
+                "There is a key store in " + source + " already, and it is never replaced. Give an empty place.");
+    }
+
+    private KeyStoreSetup setup() {
+        return new KeyStoreSetup(this, database, source);
+    }
+
     public boolean exists() {
-        return raw(false, this::isFilled);
-    }
-
-    private long format(Sql sql) {
-        long format = database.hasStore(sql) ? sql.number("select format from store") : 0;
-        if (format > StoreTables.FORMAT) {
-            throw new TenureException("The key store in " + this + " was written by a newer Tenure. Upgrade this one.");
-        }
-        return format;
-    }
-
-    private boolean setUp(Sql sql, boolean create) {
-        long format = format(sql);
-        if (format == 0 && !create) {
-            throw missing(source);
-        } else if (format == 0) {
-            createTables(sql);
-            seal(sql, (created, tree) -> {});
-        } else if (format == 1) {
-            upgrade(sql);
-        } else if (format == 2) {
-            // Format 2 let a directory with its own master key be anywhere. Unless that file is linked, no other store
-            // depends on it.
-            new StoreTables(database, sql).toThirdFormat(source.holders().isEmpty() && ownsMasterFile());
-        }
-        return true;
-    }
-
-    private boolean ownsMasterFile() {
-        return source.directory()
-                .filter(path -> !new KeyDirectory(path).master().isLinked())
-                .isPresent();
-    }
-
-    private void createTables(Sql sql) {
-        List<String> others = database.prepare(sql);
-        if (!others.isEmpty()) {
-            throw new TenureException(
-                    "The database in " + source + " holds other tables, such as " + others.get(0)
-                            + ". A key store inside the application's"
-                            + " database would go into its backups, and nothing would ever be purged. Create an empty database for the keys.");
-        }
-        new StoreTables(database, sql).create();
-    }
-
-    private void seal(Sql sql, BiConsumer<Sql, KeyTree> content) {
-        Key root = Key.random();
-        KeyTree tree = new KeyTree(sql, root);
-        content.accept(sql, tree);
-        tree.saveUnder(root);
-        MasterKey.wrap(sql, master.first(), root);
-        // A secret that was supplied may be the one that the content was under before.
-        sql.update("update store set rotated = forgotten");
-    }
-
-    /** From format 1. The root key stays the same. */
-    private void upgrade(Sql sql) {
-        FileHolder file = new KeyDirectory(source.directory().orElseThrow()).master();
-        Key root = file.firstFormat().orElseThrow(this::wrongMaster);
-        KeyTree tree = new KeyTree(sql, root);
-        List<Long> destroyed = new ArrayList<>();
-        tree.eachKey(0, (keyId, key) -> !(key instanceof KeyLookup.Destroyed) || destroyed.add(keyId));
-        StoreTables tables = new StoreTables(database, sql);
-        tables.toSecondFormat();
-        tables.toThirdFormat(true);
-        MasterKey.wrap(sql, file, root);
-        DestroyedKeys.add(sql, destroyed);
-        IdLeases.cover(sql, 0, sql.number("select next_page - 1 from store"), now());
-        sql.update("update store set added = next_page - 1");
+        return raw(false, setup()::isFilled);
     }
 
     public String id() {

@@ -5,7 +5,10 @@ import dev.tenure.Ledger;
 import dev.tenure.internal.common.Digests;
 import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.keys.pairing.DatabaseInstance;
 import jakarta.annotation.Nullable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -57,12 +60,7 @@ public final class StoredLedger implements Ledger {
         return database.read(work -> work.sql()
                 .list(
                         "select * from ledger where sequence > ? order by sequence limit ?",
-                        row -> new Entry(
-                                row.getLong(1),
-                                Instant.parse(row.getString(2)),
-                                row.getString(3),
-                                row.getString(4),
-                                row.getString(5)),
+                        StoredLedger::entry,
                         afterSequence,
                         Math.max(0, limit)));
     }
@@ -93,13 +91,7 @@ public final class StoredLedger implements Ledger {
                                 .strings(
                                         "select detail from ledger where kind in ('policy-change', 'migration') order by sequence"))
                 .stream()
-                .flatMap(detail -> {
-                    try {
-                        return Stream.ofNullable(Json.read(detail, Change.class));
-                    } catch (JsonParseException e) {
-                        return Stream.empty();
-                    }
-                })
+                .flatMap(detail -> parse(detail, Change.class).stream())
                 .filter(change -> databaseId.equals(change.database));
     }
 
@@ -169,12 +161,7 @@ public final class StoredLedger implements Ledger {
             List<Entry> page = database.read(work -> work.sql()
                     .list(
                             "select * from ledger where kind = ? and sequence < ? order by sequence desc limit 100",
-                            row -> new Entry(
-                                    row.getLong(1),
-                                    Instant.parse(row.getString(2)),
-                                    row.getString(3),
-                                    row.getString(4),
-                                    row.getString(5)),
+                            StoredLedger::entry,
                             kind,
                             from));
             page.stream().filter(wanted).limit((long) limit - found.size()).forEach(found::add);
@@ -187,5 +174,45 @@ public final class StoredLedger implements Ledger {
     public Optional<Entry> last(String kind, String databaseId) {
         return newest(kind, entry -> entry.detail().contains("\"database\":\"" + databaseId + "\""), 1).stream()
                 .findFirst();
+    }
+
+    /** An entry with its detail read back into the record that an operation expects. */
+    public record Logged<T>(long sequence, Instant at, T detail) {}
+
+    /** The newest entries of a kind whose details can be read and meet a condition, newest first. */
+    public <T> List<Logged<T>> newest(String kind, Class<T> type, Predicate<T> wanted, int limit) {
+        return newest(kind, entry -> detail(entry, type).filter(wanted).isPresent(), limit).stream()
+                .map(entry -> new Logged<>(
+                        entry.sequence(), entry.at(), detail(entry, type).orElseThrow()))
+                .toList();
+    }
+
+    private record OfInstance(@Nullable String instance) {}
+
+    /** The newest entry of a kind that this copy of the database wrote before the entry with a sequence number. */
+    public Optional<Entry> lastOfInstance(String kind, DatabaseInstance instance, long before) {
+        Predicate<Entry> own = entry -> detail(entry, OfInstance.class)
+                .filter(detail -> instance.instanceId().equals(detail.instance))
+                .isPresent();
+        return newest(kind, own.and(entry -> entry.sequence() < before), 1).stream()
+                .findFirst();
+    }
+
+    /** Empty for an entry that was altered beyond reading, which {@link #check} reports. */
+    public static <T> Optional<T> detail(Entry entry, Class<T> type) {
+        return parse(entry.detail(), type);
+    }
+
+    private static <T> Optional<T> parse(String detail, Class<T> type) {
+        try {
+            return Optional.ofNullable(Json.read(detail, type));
+        } catch (JsonParseException e) {
+            return Optional.empty();
+        }
+    }
+
+    private static Entry entry(ResultSet row) throws SQLException {
+        return new Entry(
+                row.getLong(1), Instant.parse(row.getString(2)), row.getString(3), row.getString(4), row.getString(5));
     }
 }

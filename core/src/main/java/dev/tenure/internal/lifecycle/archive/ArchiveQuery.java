@@ -39,10 +39,7 @@ public final class ArchiveQuery {
         this.statement = statement;
         this.tables = ArchivedTables.of(space);
         this.scope = new QueryScope(
-                statement.query(),
-                tables.schema(),
-                space.tenureTables().dialect(),
-                "has no archive, since no policy reaches it");
+                statement.query(), tables.schema(), space.dialect(), "has no archive, since no policy reaches it");
         statement.query().items().forEach(this::select);
     }
 
@@ -93,17 +90,14 @@ public final class ArchiveQuery {
             }
         }
         List<JoinedRow> rows = sorter.apply(kept).stream().skip(query.offset()).toList();
-        space.keys()
-                .ledger()
-                .append(
-                        space.now(),
-                        "archive-read",
-                        Map.of(
-                                "snapshots",
-                                rows.stream()
-                                        .map(row -> row.header().sequence())
-                                        .distinct()
-                                        .toList()));
+        space.log(
+                "archive-read",
+                Map.of(
+                        "snapshots",
+                        rows.stream()
+                                .map(row -> row.header().sequence())
+                                .distinct()
+                                .toList()));
         return new StatementResult(
                 List.of(),
                 List.copyOf(headings),
@@ -174,6 +168,6 @@ public final class ArchiveQuery {
 
     private ArchiveColumn cell(QueryScope.Field field) {
         return cells.computeIfAbsent(
-                field, f -> ArchiveColumn.of(f, space.tenureTables().dialect().values()));
+                field, f -> ArchiveColumn.of(f, space.dialect().values()));
     }
 }

@@ -95,9 +95,7 @@ public record Reinstatement(Workspace space) {
         }
         new Settler(space).settle(notes, SettleMode.REPAIR);
         missing.forEach((table, rows) -> rows.forEach(row -> carryOrders(table, row)));
-        snapshotIds.stream()
-                .distinct()
-                .forEach(id -> space.keys().ledger().append(space.now(), "reinstate", Map.of("snapshot", id)));
+        snapshotIds.stream().distinct().forEach(id -> space.log("reinstate", Map.of("snapshot", id)));
         return missing.values().stream().mapToLong(List::size).sum();
     }
 
@@ -260,8 +258,7 @@ public record Reinstatement(Workspace space) {
     private void carryOrders(PolicedTable table, StoredSnapshot.Row row) {
         Set<String> ids = Set.copyOf(space.sql()
                 .strings(
-                        "select order_id from " + space.tenureTables().table(TenureTable.ORDER_ROW)
-                                + " where row_id = ?",
+                        "select order_id from " + space.nameOf(TenureTable.ORDER_ROW) + " where row_id = ?",
                         row.rowId()));
         if (!ids.isEmpty()) {
             List<Long> reborn = TrackedRow.ids(space.locator()

@@ -44,23 +44,17 @@ public record Export(
         OmittedColumns leftOut = spaces.run(space -> OmittedColumns.of(space, without, superclasses));
         List<Long> snapshots = List.copyOf(spaces.run(space -> new SubjectSnapshots(space, own).candidates()));
         Workspace logged = spaces.run(space -> {
-            space.keys()
-                    .ledger()
-                    .append(
-                            space.now(),
-                            "export",
-                            Map.of(
-                                    "of",
-                                    own.self().stream()
-                                            .sorted()
-                                            .map(String::valueOf)
-                                            .toList(),
-                                    "rows",
-                                    own.rows().size(),
-                                    "snapshots",
-                                    snapshots,
-                                    "as",
-                                    format));
+            space.log(
+                    "export",
+                    Map.of(
+                            "of",
+                            own.self().stream().sorted().map(String::valueOf).toList(),
+                            "rows",
+                            own.rows().size(),
+                            "snapshots",
+                            snapshots,
+                            "as",
+                            format));
             return space;
         });
         ExportWriter writer =

@@ -64,7 +64,7 @@ record ExportReader(Workspace space, SubjectRows own, OmittedColumns leftOut) {
                 .toList();
         List<Column> selected = Stream.concat(table.columns(table.key()).stream(), computed.stream())
                 .toList();
-        Dialect dialect = space.tenureTables().dialect();
+        Dialect dialect = space.dialect();
         space.liveRows()
                 .each(
                         table,

@@ -28,8 +28,7 @@ public final class ClaimedKeys {
         // In this order, since a purge moves a key from a row or a snapshot to the queue.
         Stream.of(TenureTable.SNAPSHOT, TenureTable.DOOMED_KEY)
                 .forEach(table -> storedRows.sql().stream(
-                        "select key_id from " + storedRows.tenureTables().table(table),
-                        row -> known.add(row.getLong(1))));
+                        "select key_id from " + storedRows.nameOf(table), row -> known.add(row.getLong(1))));
         this.sorted = known.build().sorted().toArray();
     }
 

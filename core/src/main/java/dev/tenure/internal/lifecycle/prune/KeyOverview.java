@@ -54,7 +54,7 @@ public record KeyOverview(Workspaces spaces) {
                     .tables()
                     .forEach(table -> space.locator().eachPage(table, page -> ofRows(space, page, wanted, known)));
             ofSnapshots(space, wanted, known);
-            space.sql().stream("select key_id from " + space.tenureTables().table(TenureTable.DOOMED_KEY), row -> {
+            space.sql().stream("select key_id from " + space.nameOf(TenureTable.DOOMED_KEY), row -> {
                 if (wanted.contains(row.getLong(1))) {
                     known.put(row.getLong(1), new Line(row.getString(1), "", null, "waiting"));
                 }
@@ -111,8 +111,8 @@ public record KeyOverview(Workspaces spaces) {
         Map<Long, List<Long>> rows = new HashMap<>();
         space.sql().stream(
                 "select key_id, policy, due_at, row_id from "
-                        + space.tenureTables().table(TenureTable.SNAPSHOT) + " s join "
-                        + space.tenureTables().table(TenureTable.SNAPSHOT_LOCATOR)
+                        + space.nameOf(TenureTable.SNAPSHOT) + " s join "
+                        + space.nameOf(TenureTable.SNAPSHOT_LOCATOR)
                         + " l on l.snapshot_id = s.snapshot_id",
                 row -> {
                     if (wanted.contains(row.getLong(1))) {

@@ -70,7 +70,7 @@ public final class KeyPruning {
             throw new TenureException(
                     "That date lies in the future. Give one in the past; only what is older is pruned.");
         }
-        if (!spaces.run(space -> space.keys().ownership().isOwner(space.instance()))) {
+        if (!spaces.run(Workspace::isOwner)) {
             throw new TenureException("This database is a copy, and does not know the primary's keys. Prune there.");
         }
         for (PolicedTable table : start.catalog().tables()) {
@@ -96,12 +96,7 @@ public final class KeyPruning {
         SweepReport swept = new Sweep(spaces, start.now(), Sweep.Effect.ALL).only(going);
         notes.addAll(swept.failures());
         notes.addAll(swept.notes());
-        start.keys()
-                .ledger()
-                .append(
-                        start.now(),
-                        "prune",
-                        Map.of("before", before.toString(), "rows", going.size(), "unclaimedKeys", destroyed));
+        start.log("prune", Map.of("before", before.toString(), "rows", going.size(), "unclaimedKeys", destroyed));
         return new Report(
                 true,
                 going.size(),

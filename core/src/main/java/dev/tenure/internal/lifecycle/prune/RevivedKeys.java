@@ -23,8 +23,8 @@ public record RevivedKeys(Workspace space) {
     public void recordErasures() {
         Sql.chunks(space.sql()
                         .list(
-                                "select -row_id, segment_id from "
-                                        + space.tenureTables().table(TenureTable.ERASED_SEGMENT) + " where row_id < 0",
+                                "select -row_id, segment_id from " + space.nameOf(TenureTable.ERASED_SEGMENT)
+                                        + " where row_id < 0",
                                 row -> new StoredLegalRequests.ErasedSegment(row.getLong(1), row.getInt(2))))
                 .forEach(chunk -> space.keys().legalRequests().recordErased(space.instance(), chunk));
     }
@@ -45,17 +45,13 @@ public record RevivedKeys(Workspace space) {
                 left.add(id);
             }
         });
-        space.keys()
-                .ledger()
-                .append(
-                        space.now(),
-                        KeySafety.Revived.KIND,
-                        Map.of(
-                                "keys",
-                                left.size(),
-                                "lastKey",
-                                Long.toString(
-                                        left.stream().mapToLong(id -> id).max().orElse(0))));
+        space.log(
+                KeySafety.Revived.KIND,
+                Map.of(
+                        "keys",
+                        left.size(),
+                        "lastKey",
+                        Long.toString(left.stream().mapToLong(id -> id).max().orElse(0))));
         return left;
     }
 }

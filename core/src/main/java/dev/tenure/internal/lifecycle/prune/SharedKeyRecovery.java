@@ -23,7 +23,7 @@ public record SharedKeyRecovery(Workspaces spaces) {
     /** Reads the whole locator. It does nothing in a copy, whose dates may not be the primary's. */
     public void run() {
         Workspace start = spaces.run(space -> space);
-        if (!spaces.run(space -> space.keys().ownership().isOwner(space.instance()))) {
+        if (!spaces.run(Workspace::isOwner)) {
             return;
         }
         Map<Long, Bucket> buckets = new HashMap<>();

@@ -1,16 +1,12 @@
 package dev.tenure.internal.lifecycle.request;
 
-import com.google.gson.JsonParseException;
-import dev.tenure.Ledger;
-import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.model.Column;
-import dev.tenure.internal.policy.catalog.CatalogStore;
+import dev.tenure.internal.keys.store.StoredLedger.Logged;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
-import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
@@ -31,11 +27,9 @@ public final class BackupsInTheClear {
             int version,
             @Nullable Long lastRow) {}
 
-    private record Event(Instant at, long sequence, Detail detail) {}
-
     private final Workspace space;
     private final Map<Integer, List<Integer>> clearVersions = new HashMap<>();
-    private final Map<String, List<Event>> events = new HashMap<>();
+    private final Map<String, List<Logged<Detail>>> events = new HashMap<>();
 
     public BackupsInTheClear(Workspace space) {
         this.space = space;
@@ -54,27 +48,18 @@ public final class BackupsInTheClear {
     public void markSealed() {
         int version = space.catalog().version();
         int marked = ours(SEALED).stream()
-                .mapToInt(event -> event.detail.version)
+                .mapToInt(event -> event.detail().version)
                 .max()
                 .orElse(1);
         if (version > marked
-                && new CatalogStore(space.sql(), space.tenureTables()).backfilled() == version
-                && space.keys().ownership().isOwner(space.instance())
+                && space.catalogStore().backfilled() == version
+                && space.isOwner()
                 && space.catalog().tables().stream()
                         .anyMatch(table ->
                                 IntStream.range(marked, version).anyMatch(earlier -> wasClear(table, earlier)))) {
-            space.keys()
-                    .ledger()
-                    .append(
-                            space.now(),
-                            SEALED,
-                            Map.of(
-                                    "database",
-                                    space.instance().databaseId(),
-                                    "version",
-                                    version,
-                                    "lastRow",
-                                    lastRow(space)));
+            space.log(
+                    SEALED,
+                    Map.of("database", space.instance().databaseId(), "version", version, "lastRow", lastRow(space)));
         }
     }
 
@@ -92,14 +77,15 @@ public final class BackupsInTheClear {
         }
         int last = versions.get(versions.size() - 1);
         if (ours(SEALED).stream()
-                .anyMatch(mark ->
-                        mark.detail.version > last && mark.detail.lastRow != null && row.id() > mark.detail.lastRow)) {
+                .anyMatch(mark -> mark.detail().version > last
+                        && mark.detail().lastRow != null
+                        && row.id() > mark.detail().lastRow)) {
             return Optional.empty();
         }
         String values =
                 "no purge policy covered these values of " + table.facts().label();
-        Event from = change(versions.get(0));
-        Event until = change(last + 1);
+        Logged<Detail> from = change(versions.get(0));
+        Logged<Detail> until = change(last + 1);
         if (from == null || until == null) {
             return Optional.of("Backups taken while " + values + " keep them. Delete those backups.");
         }
@@ -107,16 +93,16 @@ public final class BackupsInTheClear {
         boolean numbered = versions.stream()
                 .allMatch(version -> space.history().apply(version).tables().stream()
                         .anyMatch(earlier -> earlier.id() == table.id()));
-        List<Event> recorded = events("backup").stream()
-                .filter(backup -> backup.sequence > from.sequence && backup.sequence < until.sequence)
+        List<Logged<Detail>> recorded = events("backup").stream()
+                .filter(backup -> backup.sequence() > from.sequence() && backup.sequence() < until.sequence())
                 .toList();
         // A backup with a lower last row was taken before this row came.
-        Event start = recorded.stream()
-                .filter(backup -> numbered && backup.detail.lastRow != null && row.id() > backup.detail.lastRow)
+        Logged<Detail> start = recorded.stream()
+                .filter(backup -> numbered && backup.detail().lastRow != null && row.id() > backup.detail().lastRow)
                 .findFirst()
                 .orElse(from);
         long holding = recorded.stream()
-                .filter(backup -> backup.sequence > start.sequence)
+                .filter(backup -> backup.sequence() > start.sequence())
                 .count();
         String taken = "Backups taken while " + values + ", after " + shown(start) + " and until " + shown(until)
                 + ", keep them. ";
@@ -149,40 +135,27 @@ public final class BackupsInTheClear {
     }
 
     /** Null if it is not known, or if a restored database has used the number again. */
-    private @Nullable Event change(int version) {
-        List<Event> found = Stream.of("policy-change", "migration", "adoption")
+    private @Nullable Logged<Detail> change(int version) {
+        List<Logged<Detail>> found = Stream.of("policy-change", "migration", "adoption")
                 .flatMap(kind -> ours(kind).stream())
-                .filter(event -> event.detail.version == version)
+                .filter(event -> event.detail().version == version)
                 .toList();
         return found.size() == 1 ? found.get(0) : null;
     }
 
-    private List<Event> ours(String kind) {
+    private List<Logged<Detail>> ours(String kind) {
         return events(kind).stream()
-                .filter(event -> space.instance().databaseId().equals(event.detail.database))
+                .filter(event -> space.instance().databaseId().equals(event.detail().database))
                 .toList();
     }
 
     /** Newest first. */
-    private List<Event> events(String kind) {
+    private List<Logged<Detail>> events(String kind) {
         return events.computeIfAbsent(
-                kind,
-                same -> space.keys().ledger().newest(kind, entry -> true, Integer.MAX_VALUE).stream()
-                        .flatMap(entry -> read(entry).stream())
-                        .toList());
+                kind, same -> space.keys().ledger().newest(kind, Detail.class, any -> true, Integer.MAX_VALUE));
     }
 
-    /** An entry that was altered is for the ledger's own check to report. */
-    private static Optional<Event> read(Ledger.Entry entry) {
-        try {
-            return Optional.ofNullable(Json.read(entry.detail(), Detail.class))
-                    .map(detail -> new Event(entry.at(), entry.sequence(), detail));
-        } catch (JsonParseException e) {
-            return Optional.empty();
-        }
-    }
-
-    private static String shown(Event event) {
-        return event.at.truncatedTo(ChronoUnit.SECONDS).toString();
+    private static String shown(Logged<Detail> event) {
+        return event.at().truncatedTo(ChronoUnit.SECONDS).toString();
     }
 }

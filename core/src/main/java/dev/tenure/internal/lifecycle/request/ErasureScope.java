@@ -85,26 +85,23 @@ record ErasureScope(
     void record(Workspaces spaces, boolean nothingStayed) {
         spaces.afterCommit(later -> {
             try {
-                later.execute(space -> space.keys()
-                        .ledger()
-                        .append(
-                                space.now(),
-                                KIND,
-                                Map.of(
-                                        "format",
-                                        format,
-                                        "id",
-                                        id,
-                                        "table",
-                                        table,
-                                        "groups",
-                                        groups,
-                                        "keys",
-                                        keys,
-                                        "notes",
-                                        notes,
-                                        "atOnce",
-                                        nothingStayed)));
+                later.execute(space -> space.log(
+                        KIND,
+                        Map.of(
+                                "format",
+                                format,
+                                "id",
+                                id,
+                                "table",
+                                table,
+                                "groups",
+                                groups,
+                                "keys",
+                                keys,
+                                "notes",
+                                notes,
+                                "atOnce",
+                                nothingStayed)));
             } catch (TenureException e) {
                 System.getLogger("dev.tenure")
                         .log(

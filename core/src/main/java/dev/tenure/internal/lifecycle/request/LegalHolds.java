@@ -69,15 +69,7 @@ public record LegalHolds(Workspaces spaces) {
         });
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
-            gone.purged(
-                    its,
-                    its.segments().stream()
-                            .filter(segment -> segment.sealed() && !row.holds(segment))
-                            .flatMap(segment -> segment.columns().stream())
-                            .toList(),
-                    false,
-                    row,
-                    "");
+            gone.purgedEarlier(its, row);
             if (its.segments().stream().anyMatch(segment -> segment.shareable() && row.holds(segment))) {
                 gone.note("Older backups may hold " + its.facts().label()
                         + " under a day or month key, and lose it when that bucket ends. Take a new backup.");

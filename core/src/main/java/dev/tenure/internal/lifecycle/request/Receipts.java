@@ -117,9 +117,9 @@ public record Receipts(Workspace space) {
     public boolean keysWait(LegalRequest request) {
         return space.sql()
                         .number(
-                                "select count(*) from " + space.tenureTables().table(TenureTable.DOOMED_KEY)
+                                "select count(*) from " + space.nameOf(TenureTable.DOOMED_KEY)
                                         + " k join "
-                                        + space.tenureTables().table(TenureTable.ORDER_ROW)
+                                        + space.nameOf(TenureTable.ORDER_ROW)
                                         + " r on r.row_id = k.row_id where k.key_id > 0 and r.order_id = ?",
                                 request.id())
                 > 0;
@@ -181,18 +181,7 @@ public record Receipts(Workspace space) {
 
     private List<Purged> goneFrom(Collection<TrackedRow> rows) {
         SweepTotals gone = new SweepTotals();
-        for (TrackedRow row : rows) {
-            PolicedTable table = space.table(row);
-            gone.purged(
-                    table,
-                    table.segments().stream()
-                            .filter(segment -> segment.sealed() && !row.holds(segment))
-                            .flatMap(segment -> segment.columns().stream())
-                            .toList(),
-                    false,
-                    row,
-                    "");
-        }
+        rows.forEach(row -> gone.purgedEarlier(space.table(row), row));
         return gone.report(space.now()).purged();
     }
 }

@@ -119,10 +119,9 @@ public final class UnmatchedLegalRequests {
     private void end(LegalRequest request, String reason) {
         space.sql()
                 .update(
-                        "delete from " + space.tenureTables().table(TenureTable.ORDER_ROW)
-                                + " where row_id < 0 and order_id = ?",
+                        "delete from " + space.nameOf(TenureTable.ORDER_ROW) + " where row_id < 0 and order_id = ?",
                         request.id());
-        space.keys().ledger().append(space.now(), "order-confirmed", Map.of("id", request.id(), "reason", reason));
+        space.log("order-confirmed", Map.of("id", request.id(), "reason", reason));
     }
 
     /** Each with the first id that could be of one of its rows, oldest first. */
@@ -130,8 +129,7 @@ public final class UnmatchedLegalRequests {
         Map<String, Long> from = new HashMap<>();
         space.sql()
                 .each(
-                        "select order_id, row_id from " + space.tenureTables().table(TenureTable.ORDER_ROW)
-                                + " where row_id < 0",
+                        "select order_id, row_id from " + space.nameOf(TenureTable.ORDER_ROW) + " where row_id < 0",
                         row -> from.put(row.getString(1), -row.getLong(2)));
         Map<LegalRequest, Long> requests = new LinkedHashMap<>();
         if (!from.isEmpty()) {

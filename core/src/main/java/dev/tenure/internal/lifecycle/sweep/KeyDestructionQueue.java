@@ -165,10 +165,10 @@ record KeyDestructionQueue(Workspace space) {
     }
 
     private String table() {
-        return space.tenureTables().table(TenureTable.DOOMED_KEY);
+        return space.nameOf(TenureTable.DOOMED_KEY);
     }
 
     private String erasedTable() {
-        return space.tenureTables().table(TenureTable.ERASED_SEGMENT);
+        return space.nameOf(TenureTable.ERASED_SEGMENT);
     }
 }

@@ -5,7 +5,6 @@ import dev.tenure.internal.keys.store.StoredLegalRequests;
 import dev.tenure.internal.keys.tree.KeyLookup;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Segment;
-import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
 import dev.tenure.internal.storage.shadow.PurgeDates;
@@ -57,12 +56,7 @@ public record PurgedBeforeHold(Workspace space) {
     }
 
     private void addGone(List<TrackedRow> page, Map<Long, PurgeDecision> gone) {
-        Map<Long, KeyLookup> keys = space.keys()
-                .find(page.stream()
-                        .flatMap(row -> row.segments().values().stream())
-                        .map(SegmentState::keyId)
-                        .filter(id -> id != 0)
-                        .toList());
+        Map<Long, KeyLookup> keys = space.keysOf(page);
         Set<StoredLegalRequests.ErasedSegment> erased =
                 space.keys().legalRequests().erasedSegments(TrackedRow.ids(page));
         for (TrackedRow row : page) {

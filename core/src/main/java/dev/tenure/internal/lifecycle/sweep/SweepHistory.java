@@ -2,7 +2,6 @@ package dev.tenure.internal.lifecycle.sweep;
 
 import dev.tenure.Ledger;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
-import dev.tenure.internal.keys.store.LedgerDetails;
 import dev.tenure.internal.keys.store.StoredLedger;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
@@ -10,7 +9,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** What the ledger says of a database's earlier sweeps. The sweep of an erasure, or of one policy, does not count. */
 public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
@@ -33,8 +31,6 @@ public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
 
     private record PolicyChange(@Nullable String database) {}
 
-    private record OfInstance(@Nullable String instance) {}
-
     /** A copy's sweep destroys no key, and so leaves no entry by itself. */
     public void copySweptByHand(Instant at) {
         ledger.append(at, COPY_SWEPT, Map.of("instance", instance.instanceId()));
@@ -42,24 +38,13 @@ public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
 
     /** A sweep of a copy counts once that has taken over, so that no staging database vouches for the primary's clock. */
     public Optional<Instant> lastSweep() {
-        Optional<Ledger.Entry> asCopy = newestOfInstance("take-over", Long.MAX_VALUE)
-                .flatMap(takeOver -> newestOfInstance(COPY_SWEPT, takeOver.sequence()));
-        return Stream.concat(sweeps(1).stream(), asCopy.stream())
-                .max(Comparator.comparingLong(Ledger.Entry::sequence))
-                .map(Ledger.Entry::at);
-    }
-
-    private Optional<Ledger.Entry> newestOfInstance(String kind, long before) {
-        return ledger
-                .newest(
-                        kind,
-                        entry -> entry.sequence() < before
-                                && LedgerDetails.read(entry, OfInstance.class)
-                                        .filter(detail -> instance.instanceId().equals(detail.instance))
-                                        .isPresent(),
-                        1)
-                .stream()
-                .findFirst();
+        Optional<StoredLedger.Logged<Swept>> whole = sweeps(1).stream().findFirst();
+        return ledger.lastOfInstance("take-over", instance, Long.MAX_VALUE)
+                .flatMap(takeOver -> ledger.lastOfInstance(COPY_SWEPT, instance, takeOver.sequence()))
+                .filter(asCopy ->
+                        whole.isEmpty() || asCopy.sequence() > whole.get().sequence())
+                .map(Ledger.Entry::at)
+                .or(() -> whole.map(StoredLedger.Logged::at));
     }
 
     /** When the first policy came into force. */
@@ -67,20 +52,18 @@ public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
         return ledger
                 .newest(
                         "policy-change",
-                        entry -> LedgerDetails.read(entry, PolicyChange.class)
-                                .filter(change -> instance.databaseId().equals(change.database))
-                                .isPresent(),
+                        PolicyChange.class,
+                        change -> instance.databaseId().equals(change.database),
                         Integer.MAX_VALUE)
                 .stream()
                 .reduce((later, earlier) -> earlier)
-                .map(Ledger.Entry::at);
+                .map(StoredLedger.Logged::at);
     }
 
     /** How many rows and snapshots a sweep takes. It is the second largest of late, so that one backlog does not become the measure. */
     public long usualSize() {
         return sweeps(RECENT).stream()
-                .flatMap(entry -> LedgerDetails.read(entry, Swept.class).stream())
-                .map(Swept::size)
+                .map(sweep -> sweep.detail().size())
                 .filter(size -> size > 0)
                 .sorted(Comparator.reverseOrder())
                 .limit(2)
@@ -88,12 +71,8 @@ public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
                 .orElse(0L);
     }
 
-    private List<Ledger.Entry> sweeps(int limit) {
+    private List<StoredLedger.Logged<Swept>> sweeps(int limit) {
         return ledger.newest(
-                "sweep",
-                entry -> LedgerDetails.read(entry, Swept.class)
-                        .filter(swept -> swept.allOf == null || swept.allOf.equals(instance.databaseId()))
-                        .isPresent(),
-                limit);
+                "sweep", Swept.class, swept -> swept.allOf == null || swept.allOf.equals(instance.databaseId()), limit);
     }
 }

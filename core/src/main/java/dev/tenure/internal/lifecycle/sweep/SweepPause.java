@@ -15,7 +15,7 @@ public record SweepPause(Workspace space) {
 
     /** A backup lacks the retention that came after it, and a purge by its policies would destroy retained values in every backup. */
     public void checkRetentionIsCurrent() {
-        if (!reason().equals(RESTORED) || !space.keys().ownership().isOwner(space.instance())) {
+        if (!reason().equals(RESTORED) || !space.isOwner()) {
             return;
         }
         Map<String, String> missing =
@@ -32,15 +32,14 @@ public record SweepPause(Workspace space) {
     /** Why they wait; empty if they do not. */
     public String reason() {
         return space.sql()
-                .strings("select brake from " + space.tenureTables().table(TenureTable.INSTANCE))
+                .strings("select brake from " + space.nameOf(TenureTable.INSTANCE))
                 .get(0);
     }
 
     public void set(String reason) {
         space.sql()
                 .update(
-                        "update " + space.tenureTables().table(TenureTable.INSTANCE)
-                                + " set brake = ? where brake <> ?",
+                        "update " + space.nameOf(TenureTable.INSTANCE) + " set brake = ? where brake <> ?",
                         reason,
                         reason);
     }
@@ -49,7 +48,7 @@ public record SweepPause(Workspace space) {
     public void replace(String seen, String reason) {
         space.sql()
                 .update(
-                        "update " + space.tenureTables().table(TenureTable.INSTANCE) + " set brake = ? where brake = ?",
+                        "update " + space.nameOf(TenureTable.INSTANCE) + " set brake = ? where brake = ?",
                         reason,
                         seen);
     }

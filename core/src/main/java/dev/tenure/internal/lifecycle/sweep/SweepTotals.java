@@ -61,6 +61,19 @@ public final class SweepTotals {
         }
     }
 
+    /** Counts the columns of a row that had been purged before. */
+    public void purgedEarlier(PolicedTable table, TrackedRow row) {
+        purged(
+                table,
+                table.segments().stream()
+                        .filter(segment -> segment.sealed() && !row.holds(segment))
+                        .flatMap(segment -> segment.columns().stream())
+                        .toList(),
+                false,
+                row,
+                "");
+    }
+
     void staying(PurgeDecision decision) {
         Map<PurgeDecision.Stay, List<String>> byStay = new LinkedHashMap<>();
         decision.staying()

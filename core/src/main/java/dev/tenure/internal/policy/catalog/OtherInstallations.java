@@ -11,14 +11,6 @@ import java.util.Map;
 
 /** The installations in other schemas of the same database. */
 public record OtherInstallations(Sql sql, TenureTables tenureTables, Schema schema) {
-    /** A quick look, which needs no schema. */
-    public static boolean exist(Sql sql, TenureTables tenureTables) {
-        return sql.number(
-                        "SELECT COUNT(*) FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ? AND TABLE_SCHEMA <> ?",
-                        tenureTables.name(TenureTable.CATALOG).name(),
-                        tenureTables.schema())
-                > 0;
-    }
 
     public List<TenureTables> homes() {
         String catalog = tenureTables.name(TenureTable.CATALOG).name();

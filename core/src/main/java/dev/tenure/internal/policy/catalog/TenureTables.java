@@ -50,7 +50,8 @@ public record TenureTables(Dialect dialect, String schema) {
         return schemasWithCatalog(sql).contains(schema);
     }
 
-    private List<String> schemasWithCatalog(Sql sql) {
+    /** The schemas of this database in which Tenure has a catalog that this user can see. */
+    public List<String> schemasWithCatalog(Sql sql) {
         return sql.strings(
                 "SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?",
                 dialect.fold(TenureTable.CATALOG.tableName()));

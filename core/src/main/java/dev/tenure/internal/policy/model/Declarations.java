@@ -101,10 +101,6 @@ public record Declarations(
                 .max(Comparator.comparing(policy -> policy.name().equals(name)));
     }
 
-    public boolean usesSql() {
-        return !subjects.isEmpty() || drafts.stream().anyMatch(PolicyDraft::inSql);
-    }
-
     /** What the mapping says of a table, with the purged values that statements add. */
     public TableFacts facts(TableName table) {
         TableFacts facts = tables.stream()

@@ -5,7 +5,6 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
 import dev.tenure.internal.lifecycle.sweep.SweepPause;
-import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.shadow.TenureTransaction;
@@ -37,22 +36,21 @@ public record Backfill(Workspaces spaces, boolean ownConnections) {
 
     /** Whether a table that it has yet to reach has rows. */
     static boolean hasWork(TenureTransaction tx) {
-        int done = new CatalogStore(tx.sql(), tx.tenureTables()).backfilled();
+        int done = tx.catalogStore().backfilled();
         return tx.catalog().tables().stream()
                 .anyMatch(table -> table.layout() > done
                         && !tx.liveRows().page(table, RowKey.NONE, 1).isEmpty());
     }
 
     public static boolean isPending(TenureTransaction tx) {
-        return new CatalogStore(tx.sql(), tx.tenureTables()).backfilled()
-                != tx.catalog().version();
+        return tx.catalogStore().backfilled() != tx.catalog().version();
     }
 
     /** Makes the publication current, and leaves the rows alone if they are done already. If more is due afterwards than before the change, scheduled sweeps wait. */
     public void run(long dueBefore) {
         spaces.execute(space -> new ReplicaPublication(space).keepCurrent());
         Catalog catalog = spaces.run(Workspace::catalog);
-        int done = spaces.run(space -> new CatalogStore(space.sql(), space.tenureTables()).backfilled());
+        int done = spaces.run(space -> space.catalogStore().backfilled());
         if (done == catalog.version()) {
             return;
         }
@@ -65,7 +63,7 @@ public record Backfill(Workspaces spaces, boolean ownConnections) {
             if (madeDue) {
                 new SweepPause(space).set("a policy change made existing values due");
             }
-            new CatalogStore(space.sql(), space.tenureTables()).markBackfilled(catalog.version());
+            space.catalogStore().markBackfilled(catalog.version());
         });
     }
 
@@ -75,7 +73,7 @@ public record Backfill(Workspaces spaces, boolean ownConnections) {
      */
     private void awaitWriters(List<TableName> tables) {
         Supplier<Set<String>> writers =
-                () -> spaces.run(space -> space.tenureTables().dialect().writers(space.sql(), tables));
+                () -> spaces.run(space -> space.dialect().writers(space.sql(), tables));
         Set<String> earlier = writers.get();
         for (int i = 0; i < POLLS && !earlier.isEmpty() && !Collections.disjoint(earlier, writers.get()); i++) {
             LockSupport.parkNanos(POLL.toNanos());

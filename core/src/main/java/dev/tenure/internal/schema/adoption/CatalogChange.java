@@ -4,7 +4,6 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.lifecycle.sweep.SweepPause;
-import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
@@ -57,7 +56,7 @@ public record CatalogChange(Workspace space) {
                 }));
 
         retiring.forEach(table -> space.locator().eachPage(table, space::forget));
-        new CatalogStore(space.sql(), space.tenureTables()).add(next);
+        space.catalogStore().add(next);
         space.keys().announceChange();
         Map<String, Object> entry = new HashMap<>(detail);
         entry.put("database", space.instance().databaseId());
@@ -80,7 +79,7 @@ public record CatalogChange(Workspace space) {
                 drifts.stream()
                         .map(drift -> drift.table().name() + ": " + String.join("; ", drift.changes()))
                         .toList());
-        space.keys().ledger().append(space.now(), event, entry);
+        space.log(event, entry);
     }
 
     /** The shadows still hold what the tables lost. */

@@ -3,7 +3,7 @@ package dev.tenure.internal.schema.adoption;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Schema;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTables;
@@ -40,7 +40,7 @@ public record EarlierRelease(TenureTables tenureTables, Settings settings) {
 
     /** The catalog in force, if there is one. */
     public Optional<CatalogDefinition> inForce(Sql sql) {
-        return Installation.definition(sql, tenureTables);
+        return Installations.definition(sql, tenureTables);
     }
 
     /** Empty unless the application says what an earlier catalog said, and all of that is still so. */

@@ -45,7 +45,7 @@ public record Maintenance(Installation installation, Workspaces spaces) {
 
     /** Settles outside writes under the catalog as it is. Around a migration, a new table is not finished, and must not be locked yet. */
     public void repairRows() {
-        verifyRows(spaces.run(Survey::of), true);
+        verifyRows(spaces.run(Survey::ofShapesAndKeys), true);
     }
 
     private Verifier.Result verifyRows(Survey survey, boolean repair) {
@@ -79,7 +79,7 @@ public record Maintenance(Installation installation, Workspaces spaces) {
     }
 
     public void checkShapes(String action) {
-        spaces.run(Survey::of).checkShapes(action);
+        spaces.run(Survey::ofShapes).checkShapes(action);
     }
 
     /** Refuses while the catalog does not describe every row. */

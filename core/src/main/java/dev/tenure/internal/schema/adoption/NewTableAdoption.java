@@ -3,7 +3,6 @@ package dev.tenure.internal.schema.adoption;
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.lifecycle.sweep.SweepPause;
-import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.schema.lock.GuardTriggers;
 import dev.tenure.internal.schema.survey.Survey;
@@ -47,9 +46,8 @@ record NewTableAdoption(Workspaces spaces, Runnable repair) {
     }
 
     private static void store(Workspace space) {
-        space.tenureTables().dialect().lockSetup(space.sql());
-        if (new CatalogStore(space.sql(), space.tenureTables()).newest()
-                != space.catalog().version()) {
+        space.dialect().lockSetup(space.sql());
+        if (space.catalogStore().newest() != space.catalog().version()) {
             // Another node was quicker.
             return;
         }

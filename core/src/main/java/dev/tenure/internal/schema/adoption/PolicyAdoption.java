@@ -6,6 +6,7 @@ import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.installation.StatedSettings;
@@ -71,7 +72,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
     public Installation adopt(Source source, PolicyProblems problems, boolean disposable) {
         AtomicReference<Installation> opened = new AtomicReference<>();
         try {
-            Installation.upgrade(transactions, tenureTables, settings);
+            Installations.upgrade(transactions, tenureTables, settings);
             Stored stored = transactions.run(sql -> store(sql, source, problems, disposable, opened));
             Installation installation = stored.installation;
             Workspaces spaces = installation.workspaces(transactions, () -> {});
@@ -103,8 +104,8 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
             Sql sql, Source source, PolicyProblems problems, boolean disposable, AtomicReference<Installation> opened) {
         Dialect dialect = tenureTables.dialect();
         dialect.lockSetup(sql);
-        Optional<CatalogDefinition> found = Installation.definition(sql, tenureTables);
-        found.ifPresent(definition -> opened.set(Installation.open(sql, tenureTables, settings)));
+        Optional<CatalogDefinition> found = Installations.definition(sql, tenureTables);
+        found.ifPresent(definition -> opened.set(Installations.open(sql, tenureTables, settings)));
         CatalogDefinition previous =
                 found.orElseGet(() -> CatalogDefinition.empty(settings.zone(), settings.yearEnd()));
         Schema schema = dialect.readSchema(sql);
@@ -132,7 +133,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
         problems.throwIfAny();
         if (found.isEmpty()) {
             opened.set(CatalogChange.withDdlRights(
-                    tenureTables, next, () -> Installation.create(sql, tenureTables, settings, disposable)));
+                    tenureTables, next, () -> Installations.create(sql, tenureTables, settings, disposable)));
         }
         Installation installation = Objects.requireNonNull(opened.get());
         Workspace space = installation.workspace(sql);

@@ -16,7 +16,7 @@ public record ReplicaPublication(TenureTransaction tx) {
     /** In the transaction that stores a catalog, so that no row is both policed and published. */
     void withdraw(CatalogDefinition next) {
         existing(next).ifPresent(publication -> {
-            tx.tenureTables().dialect().lockSetup(tx.sql());
+            tx.dialect().lockSetup(tx.sql());
             publication.withdraw();
         });
     }
@@ -35,9 +35,9 @@ public record ReplicaPublication(TenureTransaction tx) {
 
     /** Creates it if need be. Returns the catalog that it now fits. */
     public CatalogDefinition update() {
-        tx.tenureTables().dialect().lockSetup(tx.sql());
+        tx.dialect().lockSetup(tx.sql());
         // Another node may have changed the policies while this one waited for the lock.
-        CatalogStore store = new CatalogStore(tx.sql(), tx.tenureTables());
+        CatalogStore store = tx.catalogStore();
         CatalogDefinition newest = store.read(store.newest());
         tx.unguarded(publication(newest)::update);
         return newest;
@@ -61,8 +61,7 @@ public record ReplicaPublication(TenureTransaction tx) {
     }
 
     private Optional<Publication> existing(CatalogDefinition definition) {
-        return tx.tenureTables()
-                .dialect()
+        return tx.dialect()
                 .replication()
                 .map(supported -> publication(definition))
                 .filter(Publication::exists);

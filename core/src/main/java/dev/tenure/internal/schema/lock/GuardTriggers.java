@@ -50,7 +50,7 @@ public record GuardTriggers(Workspace space) {
 
     public void remove() {
         space.unguarded(() -> guard().remove(space.sql(), space.tenureTables().schema(), true));
-        space.sql().update("update " + space.tenureTables().table(TenureTable.IDENTITY) + " set guard = ''");
+        space.sql().update("update " + space.nameOf(TenureTable.IDENTITY) + " set guard = ''");
     }
 
     /** Takes the triggers off the tables, whose columns are about to change. */
@@ -79,7 +79,7 @@ public record GuardTriggers(Workspace space) {
     }
 
     private String enable() {
-        return "update " + space.tenureTables().table(TenureTable.IDENTITY) + " set guard = '"
+        return "update " + space.nameOf(TenureTable.IDENTITY) + " set guard = '"
                 + HexFormat.of()
                         .formatHex(Digests.sha256()
                                 .digest(space.keys().guardToken().getBytes(UTF_8))) + "'";
@@ -101,6 +101,6 @@ public record GuardTriggers(Workspace space) {
     }
 
     private Guard guard() {
-        return space.tenureTables().dialect().guard();
+        return space.dialect().guard();
     }
 }

@@ -8,8 +8,8 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.compiler.ChangeReview;
 import dev.tenure.internal.policy.model.CatalogDefinition;
@@ -73,14 +73,10 @@ public final class MigratedDatabase implements AutoCloseable {
         if (SupportedDatabases.supports(
                 sql.with("identify the database", used -> used.getMetaData().getDatabaseProductName()))) {
             TenureTables current = TenureTables.in(sql, null);
-            sql
-                    .strings(
-                            "SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME = ?",
-                            current.name(TenureTable.CATALOG).name())
-                    .stream()
+            current.schemasWithCatalog(sql).stream()
                     .sorted(Comparator.comparing(schema -> !schema.equals(current.schema())))
                     .map(schema -> new TenureTables(current.dialect(), schema))
-                    .forEach(tenureTables -> Installation.definition(sql, tenureTables)
+                    .forEach(tenureTables -> Installations.definition(sql, tenureTables)
                             .ifPresent(definition -> found.put(tenureTables, definition)));
         }
         return found;
@@ -109,7 +105,7 @@ public final class MigratedDatabase implements AutoCloseable {
         Set<String> failures = new LinkedHashSet<>();
         for (Settings settings : units.get()) {
             try {
-                return Installation.open(sql, tenureTables, settings);
+                return Installations.open(sql, tenureTables, settings);
             } catch (TenureException e) {
                 failures.add(e.getMessage());
             }

@@ -49,7 +49,7 @@ final class MigrationSteps {
         this.space = space;
         this.name = name;
         this.sql = space.sql();
-        this.dialect = space.tenureTables().dialect();
+        this.dialect = space.dialect();
         this.guard = new GuardTriggers(space);
     }
 
@@ -98,7 +98,7 @@ final class MigrationSteps {
         CatalogDefinition next = drifts.isEmpty() ? compiled : withNewLayouts(compiled, previous.version() + 1, drifts);
         new CatalogChange(space).archiveLosses(onTheWay);
         if (next.version() == previous.version()) {
-            space.keys().ledger().append(space.now(), "migration", Map.of("name", name));
+            space.log("migration", Map.of("name", name));
         } else {
             new CatalogChange(space).store(next, schema, drifts, "migration", Map.of("name", name));
         }

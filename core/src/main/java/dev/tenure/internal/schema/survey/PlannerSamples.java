@@ -55,8 +55,8 @@ public record PlannerSamples(Workspaces spaces, Catalog catalog) {
     /** Empty if that failed. The purge stands by now, so its report must not be lost over this. */
     private Optional<Set<String>> sample(Function<Workspace, TableName> table) {
         try {
-            return Optional.of(spaces.run(space ->
-                    space.tenureTables().dialect().systemCatalog().refreshSamples(space.sql(), table.apply(space))));
+            return Optional.of(spaces.run(
+                    space -> space.dialect().systemCatalog().refreshSamples(space.sql(), table.apply(space))));
         } catch (TenureException e) {
             return Optional.empty();
         }

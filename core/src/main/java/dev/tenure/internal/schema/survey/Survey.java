@@ -32,7 +32,23 @@ import java.util.stream.Stream;
 public record Survey(
         Catalog catalog, Schema schema, List<SurveyFinding> findings, Optional<CatalogDefinition> pending) {
     public static Survey of(TenureTransaction tx) {
-        return of(tx.sql(), tx.tenureTables(), tx.tenureTables().dialect().readSchema(tx.sql()), tx.catalog());
+        return of(tx.sql(), tx.tenureTables(), tx.dialect().readSchema(tx.sql()), tx.catalog());
+    }
+
+    /** Looks only for tables whose shape has changed, which is all that {@link #checkShapes} needs. */
+    public static Survey ofShapes(TenureTransaction tx) {
+        Schema schema = tx.dialect().readSchema(tx.sql());
+        return new Survey(tx.catalog(), schema, broken(tx.tenureTables(), schema, tx.catalog()), Optional.empty());
+    }
+
+    /** Looks only at shapes and foreign keys, which is all that {@link #rowsCanBeCompared} needs. */
+    public static Survey ofShapesAndKeys(TenureTransaction tx) {
+        Survey shapes = ofShapes(tx);
+        if (!shapes.findings.isEmpty()) {
+            return shapes;
+        }
+        KeySurvey keys = new KeySurvey(tx.sql(), tx.tenureTables(), shapes.schema, shapes.catalog);
+        return new Survey(shapes.catalog, shapes.schema, keys.findings(), keys.pending());
     }
 
     /** For a catalog that is not stored yet. */

@@ -1,6 +1,9 @@
 package dev.tenure.internal.storage.shadow;
 
+import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.policy.catalog.CatalogStore;
+import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.storage.live.LiveRows;
 import dev.tenure.internal.storage.live.LiveWrites;
@@ -19,10 +22,23 @@ public interface TenureTransaction extends PoliciesInForce {
     void unguarded(Runnable work);
 
     default LiveRows liveRows() {
-        return new LiveRows(sql(), tenureTables().dialect());
+        return new LiveRows(sql(), dialect());
     }
 
     default LiveWrites liveWrites() {
-        return new LiveWrites(sql(), tenureTables().dialect());
+        return new LiveWrites(sql(), dialect());
+    }
+
+    default Dialect dialect() {
+        return tenureTables().dialect();
+    }
+
+    /** The quoted name of one of Tenure's own tables. */
+    default String nameOf(TenureTable table) {
+        return tenureTables().table(table);
+    }
+
+    default CatalogStore catalogStore() {
+        return new CatalogStore(sql(), tenureTables());
     }
 }

@@ -24,7 +24,7 @@ import dev.tenure.console.internal.web.Right;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.inspection.health.Status;
-import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -132,7 +132,7 @@ record OverviewPage(ConsoleRequest x) {
             TenureTables tenureTables = x.host().tenureTables(sql);
             Set<TableName> covered =
                     policed.stream().map(PolicedTable::name).collect(Collectors.toCollection(HashSet::new));
-            Installation.definition(sql, tenureTables)
+            Installations.definition(sql, tenureTables)
                     .ifPresent(definition -> covered.addAll(tenureTables.allTables(definition)));
             return tenureTables.dialect().readSchema(sql).tables().values().stream()
                     .filter(table ->
