@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.SnapshotQuery;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
+import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.engine.RetentionEngine;
@@ -218,6 +219,28 @@ class MigrationsTest {
             assertThat(project.boot.set("tenure.schema-lock", "additive").refusal(Before.class))
                     .contains("stops migration V4__step.sql", "ddl-auto");
             assertThat(app.db.rows("select price, fee from guest")).containsExactly("null|7");
+        }
+    }
+
+    @ParameterizedTest(name = "{1} on {0}")
+    @MethodSource("everywhere")
+    void developerLetsTheToolDropEverythingAndTheOldKeysAreSetAside(App app, Tool tool) throws Exception {
+        Project project = Project.of(app, tool);
+        project.boot.set("tenure.allow-recreate", true);
+        Path backup;
+        try (ConfigurableApplicationContext context = project.start()) {
+            backup = app.backup(app.db);
+            if (tool == Tool.FLYWAY) {
+                context.getBean(Flyway.class).clean();
+            }
+        }
+        project.boot.set("spring.liquibase.drop-first", true);
+        liquibase.Scope.getCurrentScope().getSingleton(FastCheckService.class).clearCache();
+        try (ConfigurableApplicationContext context = project.start();
+                Stream<Path> old = Files.list(app.keys().resolve(".set-aside"))) {
+            assertThat(context.getBean(Tenure.class).verify()).matches(found -> found.isClean() && found.rows() == 1);
+            app.set(TenureSettings.KEYS_LOCATION, old.findFirst().orElseThrow().toString());
+            assertThat(app.restore(backup).rows("select mail, fee from guest")).containsExactly("ada@example.org|7");
         }
     }
 

@@ -1,0 +1,61 @@
+package dev.tenure.internal.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tenure.Document;
+import dev.tenure.ErasureReceipt;
+import dev.tenure.Tenure;
+import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.installation.StatedActions;
+import dev.tenure.internal.installation.StatedSettings;
+import dev.tenure.support.App;
+import dev.tenure.support.Shop;
+import dev.tenure.support.TestClock;
+import dev.tenure.support.TestDatabase;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+
+/** The ledger entries that later work reads back: an erasure's scope, an application's settings, and the tables of its purge actions. */
+class LedgerFormatTest {
+    /** The shop after the erasure of person 1, whose invoice is retained. The files are never written again. */
+    private static final Path FILES = Path.of("src/test/resources/ledger-1");
+
+    @Test
+    void entriesOfVersionOneAreStillUnderstood() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2)) {
+            Files.createDirectory(app.keys());
+            for (String name : List.of("keys.db", "master.key")) {
+                Files.copy(FILES.resolve(name), app.keys().resolve(name));
+            }
+            app.restoreInto(app.db, new Restore.Request(FILES.resolve("backup.h2"), null, true, false));
+            // An application states its own settings as it starts, so these are read before.
+            List<String> notes = app.engine(
+                    app.db,
+                    engine -> new StatedSettings(engine.installation())
+                            .backupWindow()
+                            .notes(app.clock.instant()));
+            assertThat(notes).singleElement().asString().contains("P35D", "2025-02-05");
+            Tenure tenure = app.adopt(Shop.ENTITIES).tenure();
+
+            ErasureReceipt receipt = tenure.receipt(Files.readString(FILES.resolve("erasure-id")));
+            assertThat(receipt.purged())
+                    .as("only the scope still knows of the review")
+                    .anyMatch(purged ->
+                            purged.table().equalsIgnoreCase("review") && purged.wholeRow() && purged.rows() == 1);
+            assertThat(receipt.kept())
+                    .anyMatch(kept -> kept.by().equals("tax")
+                            && TestClock.at("2034-03-01").equals(kept.until()));
+
+            StringWriter export = new StringWriter();
+            tenure.export(Shop.Person.class, 2L).write(Document.Format.JSON, export);
+            assertThat(export.toString()).contains("name-2").doesNotContain("body-2");
+
+            Set<Integer> acted = app.engine(app.db, engine -> new StatedActions(engine.installation()).tables());
+            assertThat(acted).hasSize(1);
+        }
+    }
+}
