@@ -12,7 +12,7 @@ import dev.tenure.internal.lifecycle.prune.SharedKeyRecovery;
 import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
-import dev.tenure.internal.storage.shadow.SharedToken;
+import dev.tenure.internal.storage.shadow.PairingToken;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import java.util.ArrayList;
@@ -30,7 +30,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
         installation.keys().ownership().claim(installation.instance(), disposable);
         spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
         if (!spaces.run(KeyPairing::standing).wrongStore()) {
-            new SharedToken(spaces).advanceAfterCommit();
+            new PairingToken(spaces).advanceAfterCommit();
         }
     }
 
@@ -48,7 +48,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
         if (!installation.tenureTables().dialect().upkeep().hasTransactionalDdl()) {
             spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
         }
-        new SharedToken(spaces).advanceAfterCommit();
+        new PairingToken(spaces).advanceAfterCommit();
     }
 
     /** A restored copy is behind by design, so it takes on later purges only when it is to serve. */

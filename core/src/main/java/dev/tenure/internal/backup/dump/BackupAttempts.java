@@ -17,9 +17,9 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.RowDifference;
 import dev.tenure.internal.write.settle.SettleMode;
-import dev.tenure.internal.write.verify.MomentComparison;
+import dev.tenure.internal.write.verify.BackupComparison;
 import dev.tenure.internal.write.verify.OutsideWrites;
-import dev.tenure.internal.write.verify.PurgedSince;
+import dev.tenure.internal.write.verify.PurgedDuringBackup;
 import jakarta.annotation.Nullable;
 import java.math.BigInteger;
 import java.nio.file.Path;
@@ -164,12 +164,12 @@ final class BackupAttempts {
     }
 
     private Dumped compare(Workspaces spaces, Optional<BackupMoments.RecentWrites> recent) {
-        MomentComparison comparison = spaces.run(MomentComparison::new);
+        BackupComparison comparison = spaces.run(BackupComparison::new);
         List<RowDifference> findings = comparison.run();
         // The first time, such rows are settled too: in a copy, that is how they become due.
         findings.stream()
                 .filter(finding -> !finding.lasting()
-                        && !(failedComparisons > 0 && spaces.run(space -> PurgedSince.explains(space, finding))))
+                        && !(failedComparisons > 0 && spaces.run(space -> PurgedDuringBackup.explains(space, finding))))
                 .forEach(differing::add);
         if (!differing.isEmpty()) {
             failedComparisons++;

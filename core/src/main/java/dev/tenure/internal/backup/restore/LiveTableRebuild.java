@@ -20,7 +20,7 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
-import dev.tenure.internal.write.verify.ShadowIntake;
+import dev.tenure.internal.write.verify.EntriesFromShadows;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -110,7 +110,7 @@ public final class LiveTableRebuild {
             tables.stream().filter(table -> !filled.hasInserted(table)).forEach(table -> insert(table, rows));
         })));
         LocatorRebuild locator = Objects.requireNonNull(last.get());
-        ShadowIntake intake = locator.intake();
+        EntriesFromShadows intake = locator.intake();
         List<String> broken = unmade.stream()
                 .filter(UnrestoredObject::appliesToLaterWrites)
                 .map(UnrestoredObject::what)

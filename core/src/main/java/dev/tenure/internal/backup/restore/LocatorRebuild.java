@@ -12,7 +12,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.PlannerStatistics;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
-import dev.tenure.internal.write.verify.ShadowIntake;
+import dev.tenure.internal.write.verify.EntriesFromShadows;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -36,7 +36,7 @@ final class LocatorRebuild {
 
     private final Workspace space;
     private final Map<TableName, String> indexes;
-    private final ShadowIntake intake;
+    private final EntriesFromShadows intake;
     private final List<String> orphans = new ArrayList<>();
     private final Set<Integer> inserted = new HashSet<>();
     private final AtomicLong rows = new AtomicLong();
@@ -47,7 +47,8 @@ final class LocatorRebuild {
                 && upkeep.mayAlter(space.sql(), space.tenureTables().name(TenureTable.LOCATOR));
         this.space = space;
         this.indexes = unindexed ? space.tenureTables().indexes(TenureTable.LOCATOR) : Map.of();
-        this.intake = new ShadowIntake(space, unindexed ? ShadowIntake.Start.UNINDEXED : ShadowIntake.Start.EMPTY);
+        this.intake = new EntriesFromShadows(
+                space, unindexed ? EntriesFromShadows.Start.UNINDEXED : EntriesFromShadows.Start.EMPTY);
     }
 
     /**
@@ -70,7 +71,7 @@ final class LocatorRebuild {
         }
     }
 
-    ShadowIntake intake() {
+    EntriesFromShadows intake() {
         return intake;
     }
 

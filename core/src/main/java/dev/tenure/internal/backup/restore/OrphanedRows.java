@@ -10,7 +10,7 @@ import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.StoredRows;
-import dev.tenure.internal.write.verify.ShadowIntake;
+import dev.tenure.internal.write.verify.EntriesFromShadows;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -28,7 +28,7 @@ import java.util.stream.Collectors;
  *
  * @param orphans is told of each live row that stays out
  */
-record OrphanedRows(StoredRows storedRows, ShadowIntake intake, List<String> orphans) {
+record OrphanedRows(StoredRows storedRows, EntriesFromShadows intake, List<String> orphans) {
     /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. Returns the ids of the tables that had such rows. */
     Set<Integer> drop() {
         Set<Integer> tables = new HashSet<>();

@@ -15,7 +15,7 @@ import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.schema.adoption.Maintenance;
-import dev.tenure.internal.storage.shadow.SharedToken;
+import dev.tenure.internal.storage.shadow.PairingToken;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import java.util.Map;
@@ -42,7 +42,7 @@ record TakeOver(Installation installation, Transactions transactions) {
         });
         PairingState before =
                 spaces.run(space -> space.keys().ownership().takeOver(space.instance(), KeyPairing.lacksKeys(space)));
-        new SharedToken(spaces).advance();
+        new PairingToken(spaces).advance();
         if (installation.keys().awaitsReplay()) {
             spaces.execute(space -> new RevivedKeys(space).recordErasures());
             new SharedKeyRecovery(spaces).run();

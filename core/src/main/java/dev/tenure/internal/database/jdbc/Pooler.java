@@ -5,7 +5,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 
-/** Tells a connection through a pooler such as PgBouncer, on which each transaction may get another session of the server. */
+/** Detects a connection through a pooler such as PgBouncer, on which each transaction may get another session of the server. */
 public final class Pooler {
     private static final String DRIVER = "org.postgresql.PGConnection";
 

@@ -25,7 +25,7 @@ import dev.tenure.internal.schema.survey.Survey;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.write.settle.SettleMode;
-import dev.tenure.internal.write.verify.Reconciler;
+import dev.tenure.internal.write.verify.TableComparison;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -179,7 +179,7 @@ public record ScriptRunner(EngineHost host, boolean settleFirst) {
         if (settleFirst
                 && !engine.spaces().run(Workspace::guarded)
                 && engine.spaces().run(Survey::of).rowsCanBeCompared()) {
-            new Reconciler(engine.spaces()).compare(feeding, SettleMode.REPAIR);
+            new TableComparison(engine.spaces()).compare(feeding, SettleMode.REPAIR);
         }
         return engine.spaces().run(space -> new ArchiveQuery(space, select).run());
     }

@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
-/** One statement that may write any rows of the tables it names. */
+/** Finds the rows that one bulk HQL, Criteria or native statement writes, so that they are settled like any other. */
 final class BulkWrite {
 
     /** Runs the statement on a prepared statement made another way, and shows that to a reader afterwards. */

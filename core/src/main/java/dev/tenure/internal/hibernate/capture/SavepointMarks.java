@@ -9,8 +9,8 @@ import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 
 /**
- * Tells which of a transaction's moments a rollback to a savepoint has undone. Nobody is told of such a rollback, so a mark
- * is a row, which goes with it. The rows are in the table of links, under a negative id that no row has, until the commit.
+ * Detects which writes a rollback to a savepoint has undone. Nobody is told of such a rollback, so each mark is a row, which the
+ * rollback takes along. The rows are in the table of links, under a negative id that no row has, until the commit.
  */
 final class SavepointMarks {
     /** Stands for a moment that needs no mark. */

@@ -11,12 +11,12 @@ import dev.tenure.internal.storage.archive.ArchivedInTransaction;
 import dev.tenure.internal.storage.live.LiveRows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
-import dev.tenure.internal.write.settle.BackfillAhead;
+import dev.tenure.internal.write.settle.BackfillBeforeWrite;
 import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.RowDifference;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
-import dev.tenure.internal.write.verify.Reconciler;
+import dev.tenure.internal.write.verify.TableComparison;
 import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.util.ArrayDeque;
@@ -61,7 +61,7 @@ final class UnitOfWork implements TransactionObserver {
     private final Map<TableName, List<Consumer<PolicedTable>>> unpoliced = new LinkedHashMap<>();
     private final Deque<EntityWrites> unfinished = new ArrayDeque<>(0);
     private @Nullable IdentityHashMap<Object, CollectionWrites.Begun> collections;
-    private @Nullable BackfillAhead ahead;
+    private @Nullable BackfillBeforeWrite ahead;
     private boolean completing;
 
     UnitOfWork(CapturedFactory captured, SharedSessionContractImplementor session, Runnable onEnd) {
@@ -103,7 +103,7 @@ final class UnitOfWork implements TransactionObserver {
     void backfillAhead(PolicedTable known, List<BoundValue> key, boolean withChildren) {
         Workspace space = captured.installation().orElseThrow().workspace(connection());
         if (ahead == null) {
-            ahead = new BackfillAhead(archived);
+            ahead = new BackfillBeforeWrite(archived);
         }
         PolicedTable table = space.catalog().find(known.name()).orElse(null);
         if (table != null && key.isEmpty()) {
@@ -116,7 +116,7 @@ final class UnitOfWork implements TransactionObserver {
     /** After an insert while the backfill is unfinished. */
     void insertedAhead(PolicedTable table, List<BoundValue> key) {
         if (ahead == null) {
-            ahead = new BackfillAhead(archived);
+            ahead = new BackfillBeforeWrite(archived);
         }
         ahead.inserted(table.name(), spelt(table, key));
     }
@@ -249,7 +249,7 @@ final class UnitOfWork implements TransactionObserver {
                 .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         if (ahead == null && isAheadOfBackfill()) {
-            slices.forEach(slice -> BackfillAhead.checkReached(space, slice.get()));
+            slices.forEach(slice -> BackfillBeforeWrite.checkReached(space, slice.get()));
         }
         List<RowDifference> found = wholeTables.isEmpty()
                 ? List.of()
@@ -276,7 +276,7 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     private static List<RowDifference> differences(Workspace space, List<PolicedTable> tables) {
-        return new Reconciler(Workspaces.within(space))
+        return new TableComparison(Workspaces.within(space))
                 .compare(tables, SettleMode.GLANCE).stream()
                         .filter(finding -> !finding.lasting())
                         .toList();

@@ -13,7 +13,7 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.ErasureReach;
-import dev.tenure.internal.storage.shadow.SharedToken;
+import dev.tenure.internal.storage.shadow.PairingToken;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.LockRetry;
@@ -44,7 +44,7 @@ public record LegalHolds(Workspaces spaces) {
     /** A store that was just restored is not bound to the database by a hold, since this may be a drill. */
     private void advanceToken() {
         if (!spaces.run(Workspace::standing).awaitsDatabase()) {
-            new SharedToken(spaces).advanceAfterCommit();
+            new PairingToken(spaces).advanceAfterCommit();
         }
     }
 

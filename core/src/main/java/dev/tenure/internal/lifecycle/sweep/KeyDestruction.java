@@ -2,7 +2,7 @@ package dev.tenure.internal.lifecycle.sweep;
 
 import dev.tenure.internal.keys.store.KeySafety;
 import dev.tenure.internal.keys.store.KeyStore;
-import dev.tenure.internal.storage.shadow.SharedToken;
+import dev.tenure.internal.storage.shadow.PairingToken;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.LockRetry;
@@ -28,7 +28,7 @@ public final class KeyDestruction {
             return false;
         }
         // A copy from before the purge must be behind before any of its keys goes.
-        new SharedToken(spaces).advance();
+        new PairingToken(spaces).advance();
         if (keys.awaitsReplay()) {
             spaces.execute(space -> new KeyDestructionQueue(space).requeue());
             keys.replayed();

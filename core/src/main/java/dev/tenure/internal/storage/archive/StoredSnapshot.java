@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A snapshot, opened.
+ * A snapshot from the archive, decrypted: the rows of one record as they stood before a transaction.
  *
  * @param rows root first
  */

@@ -23,7 +23,7 @@ import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
-/** Turns the rows of one table into shadows and back. It is made once for each layout. */
+/** Encrypts a row's values into a shadow, and decrypts them again. It is made once for each layout of a table. */
 public final class Sealer {
     /** Sealed content is padded to a multiple of this, so that its length does not confirm a guess of a short value. */
     private static final int PADDING = 32;

@@ -4,7 +4,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Where one sealed segment of one row stands.
+ * Which key encrypts one segment of one row, and whether its values are purged or due to be. A segment is the columns that the
+ * same policies cover.
  *
  * @param keyId its key; 0 if it has none
  * @param shared whether that is a day or month key

@@ -20,8 +20,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What retains some rows. An included row can belong to many records, so it stores no date of its own; its roots are asked
- * when the answer is needed.
+ * Finds which retain policies keep some rows, and until when. An included row can belong to many records, so it stores no date of
+ * its own; its roots are asked when the answer is needed.
  */
 public final class Retentions {
 

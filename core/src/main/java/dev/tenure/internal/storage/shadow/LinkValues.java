@@ -8,7 +8,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import java.util.Collection;
 import java.util.List;
 
-/** What the columns of a link hold where they point to a row. */
+/** Gives the values that a foreign key, or a column that names a data subject, must hold in order to point to a row. */
 public record LinkValues(TenureTransaction space, Link link) {
     /** Their keys, or for a subject that is named by another column, its values in the live rows. */
     public List<RowKey> to(Collection<TrackedRow> parents) {

@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 
 /**
  * Finds a row's id, keys and dates by its primary key, and the rows that point to it. Backups leave it out. Rows come with the dates that
- * they have today, also where they have yet to be given those of a row that they {@linkplain Followers follow}.
+ * they have today, also where they have yet to be given those of a row that they {@linkplain InheritedDates follow}.
  */
 public final class Locator {
     /** The due date of a tombstone that has no key left, and stays only while something refers to it. */

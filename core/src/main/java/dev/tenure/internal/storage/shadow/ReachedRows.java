@@ -6,7 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The rows that were reached from each of some rows. */
+/** The result of following links in a {@link RowGraph}: for each row that it started from, the rows that it reached. */
 public record ReachedRows(Map<Long, List<TrackedRow>> byOrigin) {
 
     public List<TrackedRow> of(TrackedRow origin) {

@@ -22,7 +22,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** The shadow tables. */
+/** Reads and writes the shadow tables, which hold the encrypted twin of each live row. */
 public final class Shadows {
     /** What is known of the shadows that a write replaces. */
     public enum Existing {

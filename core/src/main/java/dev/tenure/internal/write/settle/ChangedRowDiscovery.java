@@ -27,7 +27,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Follows notes to the rows that they name, and to the rows that the database may have changed along with those. */
+/**
+ * The first step of settling. It reads the rows that a transaction noted, as the locator and the live tables show them, and finds
+ * the rows that the database may have changed along with those, such as the children of a deleted row.
+ */
 final class ChangedRowDiscovery {
     /**
      * One key as the locator and the live table show it.

@@ -31,7 +31,10 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
-/** Reads anchors and conditions from the live tables. A reading whose first anchor is null has no seen anchor, whatever its fallback says. */
+/**
+ * Reads what a policy counts from, its anchor date and its condition, out of the live tables. Where the first anchor is null and a
+ * fallback counts in its place, the result records that no anchor was seen.
+ */
 public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule schedule) {
     public ClockReader(TenureTransaction space) {
         this(space.sql(), space.tenureTables().dialect(), space.catalog(), space.schedule());

@@ -18,7 +18,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Gives each segment that holds values the key it is to be sealed under. */
+/**
+ * Chooses the key that encrypts each group of a row's columns: a day or month key where the policy allows one, and otherwise a key
+ * of the row's own.
+ */
 record KeyChoice(Workspace space, WorkingSet rows) {
 
     /** A shared key must outlast any transaction that seals with it. */

@@ -19,7 +19,7 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** Brings a tracked row from the layout it was sealed under to today's. */
+/** Converts a row's locator entry after a change of policy or schema, so that its keys and dates fit today's columns and segments. */
 record LayoutUpgrade(PoliciesInForce space) {
 
     TrackedRow of(TrackedRow row) {

@@ -11,7 +11,10 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Maintenance gives way to the application's locks. This tries it again, in smaller pieces, for a limited time. */
+/**
+ * Retries a sweep, repair or backfill that met a row which the application has locked. Such work never waits for a lock. It tries
+ * again with fewer rows, for a limited time.
+ */
 public final class LockRetry {
 
     private static final Duration BUDGET = Duration.ofSeconds(12);

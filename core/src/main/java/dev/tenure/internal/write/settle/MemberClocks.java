@@ -24,7 +24,10 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Gives the rows that a purge policy includes the clock of their root, one step at a time. Rows that were not written follow later. */
+/**
+ * Passes the date of a record's root on to the rows that its purge policy includes, one link at a time. Rows that this transaction
+ * did not write get it later, from {@link PendingDates}.
+ */
 record MemberClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
     /** The ids of the rules whose rows another policy can part from their root's clock, in the database and so in every backup. */
     private record Separable(Set<String> rules) {

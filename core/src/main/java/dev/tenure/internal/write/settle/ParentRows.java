@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** The tracked rows that the rows being settled point to. */
+/** Finds the locator entries of the rows that the written rows point to, so that each foreign key can be stored as a row id. */
 final class ParentRows {
     private final StoredRows space;
     private final Map<ChangedRows.Identity, TrackedRow> read = new HashMap<>();

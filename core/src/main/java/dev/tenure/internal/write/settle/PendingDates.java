@@ -15,7 +15,10 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 
-/** The dates that have moved in some rows, and that their {@link InheritedDates} have yet to be given. */
+/**
+ * Writes a moved date to the rows that inherit it, before a sweep or backup relies on it. The write that moved it changed only the
+ * parent; see {@link InheritedDates}.
+ */
 public record PendingDates(Workspaces spaces) {
     /** Gives the followers their dates, a chunk at a time. Where that fails for a row, its date waits for the next time. */
     public void passOn(BiConsumer<Long, TenureException> failed) {

@@ -19,7 +19,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 
-/** Writes the new shadows and locator entries of the rows that differ. */
+/** The last step of settling. It encrypts each row that has changed, and writes its new shadow and locator entry. */
 record Resealing(Workspace space, WorkingSet rows, SettleMode mode) {
 
     void replace(List<RowChange> differing) {

@@ -21,7 +21,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 
-/** Gives a restored row the clocks that settling it would, where its shadow and its holder are enough for that. Most rows then need no settling. */
+/**
+ * Works out a restored row's dates from its own shadow and its parent's, where those are enough. Most rows then need no slower
+ * settling after a restore.
+ */
 public final class RestoredClocks {
     /** Types whose text no server writes in another way. */
     private static final Set<String> STEADY = Set.of("boolean", "numeric");

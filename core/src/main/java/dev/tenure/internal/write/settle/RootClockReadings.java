@@ -15,8 +15,9 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Reads the clocks of roots. A condition can fail for a row, as by an overflow. The application's own write of such a row is
- * rolled back. One that an outside writer left must not stop all other work: it is kept, and reported until it is corrected.
+ * Reads anchors and conditions for many rows, and isolates a row for which the condition fails, as by an overflow. The
+ * application's own write of such a row is rolled back. One that another program left must not stop all other work, so it is kept,
+ * and reported until it is corrected.
  */
 record RootClockReadings(TenureTransaction space, Rule rule, SettleMode mode) {
     /** In place of the digest of a condition's inputs. */

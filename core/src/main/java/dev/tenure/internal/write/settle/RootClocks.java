@@ -25,7 +25,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Sets the clocks of records' roots: those that were written, and those whose dates are read from a row that was. */
+/**
+ * Updates the date from which a policy counts, in each row that the policy is declared on: those that were written, and those
+ * whose anchor or condition is read from a row that was.
+ */
 record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
 
     void move(Rule rule) {

@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 
-/** One row on its way from its stored state to its new one. */
+/** One row that is being settled: its locator entry and shadow as they are stored, its live values, and the entry that it will get. */
 final class RowChange {
 
     private final PolicedTable table;

@@ -2,7 +2,10 @@ package dev.tenure.internal.write.settle;
 
 import dev.tenure.internal.database.jdbc.RowLockMode;
 
-/** Why rows are being settled. */
+/**
+ * Why rows are being settled, such as an application's write, a repair or a restore. That decides what is locked, archived and
+ * written.
+ */
 public enum SettleMode {
     /** The application wrote them, and holds their locks. */
     WRITE(RowLockMode.NONE, RowLockMode.WAIT),

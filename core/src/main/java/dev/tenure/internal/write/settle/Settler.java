@@ -16,7 +16,11 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
-/** Brings shadows and archive in line with rows that changed, inside the transaction that changed them. */
+/**
+ * Brings shadows and archive in line with rows that changed, inside the transaction that changed them. The manual calls this
+ * settling. It reads and locks the rows ({@link WorkingSet}), works out their dates ({@link RootClocks}), archives what is
+ * retained ({@link ArchivingRules}), and writes the new shadows ({@link Resealing}).
+ */
 public record Settler(Workspace space, ArchivedInTransaction archived) {
 
     private static final int MAX_ATTEMPTS = 20;
@@ -94,7 +98,7 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
                         || mode == SettleMode.REPAIR
                         || mode == SettleMode.AT_REST
                         || mode == SettleMode.PURGE)) {
-            Journal journal = new Journal(space);
+            GuardJournal journal = new GuardJournal(space);
             if (mode.followsData()) {
                 journal.replay(changed, mode);
             }
@@ -114,7 +118,7 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
                 // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
                 // would be archived in a state that never was.
                 Set<Long> rest = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST
-                        ? new ArchiveTriggers(space, rows, mode).unreadMembers()
+                        ? new ArchivingRules(space, rows, mode).unreadMembers()
                         : Set.of();
                 if (changed.ids().containsAll(rest)) {
                     moveDates(rows, mode, edit, gone);
@@ -175,7 +179,7 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
 
     private void write(WorkingSet rows, List<RowChange> differing, SettleMode mode, Set<Long> gone, Pass pass) {
         if (mode.followsData()) {
-            ArchiveTriggers triggers = new ArchiveTriggers(space, rows, mode);
+            ArchivingRules triggers = new ArchivingRules(space, rows, mode);
             if (pass != Pass.RESEAL) {
                 Archiver archiver = new Archiver(space, rows.stored(), archived);
                 triggers.keepRetained(archiver);

@@ -27,7 +27,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.LongStream;
 
-/** The rows that one settling works on, locked, with the graph as it is stored and as it will be. */
+/** The rows that one run of the {@link Settler} has read and locked, with their links as they are stored and as they will be. */
 final class WorkingSet {
     private final Workspace space;
     private final SettleMode mode;

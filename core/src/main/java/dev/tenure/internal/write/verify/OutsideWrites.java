@@ -16,7 +16,10 @@ import dev.tenure.internal.write.settle.Settler;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Settles what other programs have written, in ever smaller rounds, for a backup that needs a moment without any such write. */
+/**
+ * Settles what other programs have written while a backup is being prepared. It repeats with ever fewer rows, until the backup can
+ * begin at a moment with no such write outstanding.
+ */
 public final class OutsideWrites {
     private final List<ChangedRows> postponed = new ArrayList<>();
     private long settled;
@@ -66,7 +69,7 @@ public final class OutsideWrites {
     /** Settles every row, while none can change. */
     public void settleAll(Workspaces spaces) {
         for (List<RowDifference> chunk :
-                Sql.chunks(new Reconciler(spaces).compare(tables(spaces), SettleMode.GLANCE))) {
+                Sql.chunks(new TableComparison(spaces).compare(tables(spaces), SettleMode.GLANCE))) {
             ChangedRows notes = new ChangedRows();
             chunk.forEach(finding -> finding.noteIn(notes));
             settle(spaces, notes, SettleMode.AT_REST);

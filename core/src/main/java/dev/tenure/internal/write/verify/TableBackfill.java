@@ -59,7 +59,7 @@ public record TableBackfill(Workspaces spaces, boolean ownConnections) {
             retry.each(
                     keys,
                     some -> spaces.execute(
-                            space -> new Settler(space).settle(Reconciler.notes(table, some), SettleMode.REPAIR)));
+                            space -> new Settler(space).settle(TableComparison.notes(table, some), SettleMode.REPAIR)));
             statistics.added(keys.size(), spaces);
             count++;
         }
@@ -81,7 +81,7 @@ public record TableBackfill(Workspaces spaces, boolean ownConnections) {
                                 .each(
                                         keys,
                                         some -> spaces.execute(
-                                                space -> settle(space, Reconciler.notes(table, some), sessions)));
+                                                space -> settle(space, TableComparison.notes(table, some), sessions)));
                         statistics.added(keys.size(), spaces);
                     }));
             return true;

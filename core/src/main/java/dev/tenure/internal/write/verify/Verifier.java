@@ -44,7 +44,7 @@ public record Verifier(Workspaces spaces) {
                 strays.forEach(id -> repairable.add(new Verification.Difference(
                         table.name().toString(), id, "the locator does not know its shadow")));
                 if (repair) {
-                    spaces.execute(space -> new ShadowIntake(space, ShadowIntake.Start.IN_USE)
+                    spaces.execute(space -> new EntriesFromShadows(space, EntriesFromShadows.Start.IN_USE)
                             .take(table, space.shadows().read(table, strays)));
                 }
             }
@@ -57,7 +57,7 @@ public record Verifier(Workspaces spaces) {
                 }
             });
         }
-        Reconciler reconciler = new Reconciler(spaces);
+        TableComparison reconciler = new TableComparison(spaces);
         reconciler
                 .compare(rows ? tables : List.of(), repair ? SettleMode.REPAIR : SettleMode.CHECK)
                 .forEach(finding -> (finding.lasting() ? lasting : repairable)

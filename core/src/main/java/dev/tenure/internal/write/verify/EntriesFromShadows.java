@@ -25,8 +25,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 
-/** Makes locator entries from shadows alone. What the keys no longer open is recorded as purged. Two threads may use it. */
-public final class ShadowIntake {
+/**
+ * Rebuilds locator entries from shadows alone, as a restore must. Values whose keys are destroyed are recorded as purged. Two
+ * threads may use it.
+ */
+public final class EntriesFromShadows {
     /** Above this many rows to settle, a table is settled whole. */
     private static final int MAX_LISTED = 100_000;
 
@@ -46,7 +49,7 @@ public final class ShadowIntake {
     private final AtomicLong rowsPurged = new AtomicLong();
     private final AtomicLong segmentsPurged = new AtomicLong();
 
-    public ShadowIntake(Workspace space, Start start) {
+    public EntriesFromShadows(Workspace space, Start start) {
         this.space = space;
         this.start = start;
     }

@@ -35,14 +35,14 @@ import java.util.stream.Stream;
  * Backfills the retained records that a transaction is about to change, while the backfill has yet to reach them. A snapshot is made from
  * shadows, so those must be there before the write. The records are found through the live tables, since the locator may not know them.
  */
-public final class BackfillAhead {
+public final class BackfillBeforeWrite {
     private final ArchivedInTransaction archived;
 
     /** Rows that this transaction inserted, and the collections that it has looked at: what is there now was not there before it. */
     private final Set<ChangedRows.Identity> own = new HashSet<>();
 
     /** For one transaction. */
-    public BackfillAhead(ArchivedInTransaction archived) {
+    public BackfillBeforeWrite(ArchivedInTransaction archived) {
         this.archived = archived;
     }
 

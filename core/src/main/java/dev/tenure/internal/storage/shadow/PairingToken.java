@@ -4,8 +4,11 @@ import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.internal.keys.store.KeyStoreOwnership;
 import java.util.Optional;
 
-/** Moves the token on that a database and its key store share, so that every earlier copy of either is behind from then on. */
-public record SharedToken(Workspaces spaces) {
+/**
+ * Advances the pairing token that a database and its key store both record. Any earlier copy of either then has an older token,
+ * and can be told from the current one.
+ */
+public record PairingToken(Workspaces spaces) {
     /** Does nothing unless both are current. Each step commits, so it must run outside any other transaction. */
     public void advance() {
         boolean offered = spaces.run(space -> {
@@ -23,7 +26,7 @@ public record SharedToken(Workspaces spaces) {
     public void advanceAfterCommit() {
         spaces.afterCommit(later -> {
             try {
-                new SharedToken(later).advance();
+                new PairingToken(later).advance();
             } catch (KeyStoreUnreachableException e) {
                 System.getLogger("dev.tenure")
                         .log(

@@ -11,9 +11,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Tells a row that differs from its shadow only because a sweep or erasure has destroyed a key since the moment that is being read. */
-public final class PurgedSince {
-    private PurgedSince() {}
+/**
+ * Recognises a row that differs from its shadow only because a sweep or erasure destroyed its key after the backup began. That is
+ * no damage.
+ */
+public final class PurgedDuringBackup {
+    private PurgedDuringBackup() {}
 
     /** No restore will show what that key sealed, so only the row's other values need to be as the shadow has them. */
     public static boolean explains(StoredRows storedRows, RowDifference finding) {

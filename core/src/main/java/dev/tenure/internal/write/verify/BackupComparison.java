@@ -26,13 +26,13 @@ import java.util.function.Consumer;
  * Compares all rows with their shadows in a transaction that sees one moment. It goes through the locator, which is the cheapest order, on
  * two threads. Since nothing changes meanwhile, a count tells whether a table has rows that the locator lacks.
  */
-public final class MomentComparison {
+public final class BackupComparison {
 
     private final Workspace space;
     private long rows;
 
     /** The workspace's connection must be Tenure's own. */
-    public MomentComparison(Workspace space) {
+    public BackupComparison(Workspace space) {
         this.space = space;
     }
 
@@ -87,7 +87,7 @@ public final class MomentComparison {
                 .checkVisible(space.catalog().tables().stream()
                         .map(PolicedTable::name)
                         .toList());
-        Reconciler reconciler = new Reconciler(Workspaces.within(space));
+        TableComparison reconciler = new TableComparison(Workspaces.within(space));
         reconciler.compare(others, SettleMode.GLANCE).forEach(note);
         rows += reconciler.rows();
         return List.copyOf(found.values());

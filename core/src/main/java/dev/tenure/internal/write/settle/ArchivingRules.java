@@ -26,8 +26,11 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Decides which writes take a snapshot first. */
-record ArchiveTriggers(Workspace space, WorkingSet rows, SettleMode mode) {
+/**
+ * Decides which writes must archive a snapshot first: a delete of a retained record, an update under an exact policy or a hold,
+ * and an update that would shorten a retention.
+ */
+record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
 
     void keepRetained(Archiver archiver) {
         for (Rule rule : space.catalog().rules()) {

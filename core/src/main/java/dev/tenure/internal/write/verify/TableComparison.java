@@ -16,13 +16,13 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Compares whole tables with their shadows, a chunk at a time, and settles what differs if it is asked to. */
-public final class Reconciler {
+public final class TableComparison {
 
     private final Workspaces spaces;
     private final TablePages pages;
     private final LockRetry retry = new LockRetry();
 
-    public Reconciler(Workspaces spaces) {
+    public TableComparison(Workspaces spaces) {
         this.spaces = spaces;
         this.pages = new TablePages(spaces);
     }

@@ -19,10 +19,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What the guard's triggers wrote down. A transaction of Tenure's removes its own entries before it commits, so the
- * committed ones are all from outside writers.
+ * Reads the table in which the guard's triggers record each write of a policed row. Tenure removes the entries of its own
+ * transactions before they commit, so those that remain are all from other programs.
  */
-public record Journal(Workspace space) {
+public record GuardJournal(Workspace space) {
 
     /** One change. An insert has no old key, and a delete no new row. */
     private record Entry(
