@@ -179,6 +179,7 @@ class RecipesTest {
                 .toList();
         assertThat(policies.apply(Files.readString(Path.of("../docs/recipes.md"))))
                 .hasSize(6)
-                .isEqualTo(policies.apply(Files.readString(Path.of("src/test/java/dev/tenure/RecipesTest.java"))));
+                .isEqualTo(policies.apply(Files.readString(
+                        Path.of("src/test/java", getClass().getName().replace('.', '/') + ".java"))));
     }
 }

@@ -73,7 +73,7 @@ class TutorialIT {
                         "PATH",
                         Path.of(System.getProperty("java.home"), "bin") + File.pathSeparator + System.getenv("PATH"));
         // Each process ends before a second compiler tier would pay off.
-        shell.environment().put("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1");
+        shell.environment().put("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
         Process process = shell.start();
         try {
             assertThat(process.waitFor(10, TimeUnit.MINUTES)).as("it ends").isTrue();
