@@ -8,7 +8,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 
-/** SHA-256. */
+/** Computes SHA-256 digests, for the ledger's chain, fingerprints of policies and checksums of dumps. */
 public final class Digests {
 
     /** Copying one is quicker than finding one. */

@@ -10,7 +10,7 @@ import com.google.gson.ToNumberPolicy;
 import java.time.Instant;
 import java.util.Optional;
 
-/** The JSON of catalogs, snapshots, ledger entries and reports. */
+/** Writes and reads the JSON of catalogs, ledger entries and reports, so that all of them use the same conventions. */
 public final class Json {
 
     private static final Gson GSON = new GsonBuilder()

@@ -11,7 +11,10 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** A private directory for files that are not whole yet. It goes when it is closed, or when the process is told to end. */
+/**
+ * A private temporary directory for files that are still being written. It is deleted when it is closed, or when the
+ * process is told to end.
+ */
 public final class ScratchDirectory implements Closeable {
     private static final String PREFIX = ".tenure-partial-";
 

@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-/** An unchangeable map of a few entries, in the order of their keys. Every tracked row has three, so they must be cheap to copy and compare. */
+/**
+ * An immutable map of a few entries, sorted by key. Every tracked row has three such maps, so they must be cheaper to
+ * copy and compare than the JDK's.
+ */
 @SuppressWarnings("unchecked") // Keys and values take turns in one array.
 public final class SmallMap<K extends Comparable<K>, V> extends AbstractMap<K, V> {
     private final Object[] slots;

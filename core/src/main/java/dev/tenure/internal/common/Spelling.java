@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
-/** Helps with a name that was mistyped. */
+/** Suggests the name that was probably meant, for an error about a name that does not exist. */
 public final class Spelling {
 
     private Spelling() {}

@@ -10,7 +10,10 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Objects;
 
-/** Writes a text file that only its owner can read, and that gets its name only when it is whole and durable. */
+/**
+ * Writes a text file that only its owner can read. The file gets its name only once it is complete and on disk, so a
+ * crash leaves no half-written one.
+ */
 public final class WholeFile {
     /** What goes into the file. */
     public interface Content {

@@ -8,7 +8,10 @@ import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 
-/** Names a connection, so that another node can tell whether the process that holds it is still there. */
+/**
+ * Identifies a connection to the database server, so that another node can tell whether the process that holds it is
+ * still running.
+ */
 public record DatabaseSession(Sql sql) {
     /** This connection's name, which no later one has. */
     public String name() {

@@ -15,7 +15,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.zip.GZIPInputStream;
 
-/** A dump of either database, read without one. */
+/** Reads a dump file of PostgreSQL or H2 without loading it into a database. */
 public record DumpFile(Path path) {
     private static final int TAR_MAGIC_AT = 257;
 

@@ -20,7 +20,10 @@ import java.util.stream.Stream;
 import org.h2.jdbc.JdbcResultSet;
 import org.h2.util.HasSQL;
 
-/** An H2 in memory that ends when it is closed, with the settings of another. The test kit rehearses in these. */
+/**
+ * A temporary H2 database in memory, with the settings of an existing one. Backups are restored into it to prove or
+ * rehearse them, and it ends when it is closed.
+ */
 public final class ScratchDatabase implements AutoCloseable {
 
     private static final String SETTINGS =

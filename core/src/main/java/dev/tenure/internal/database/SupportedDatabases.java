@@ -11,7 +11,10 @@ import dev.tenure.internal.database.sqlite.SqliteKeyStoreDatabase;
 import java.nio.file.Path;
 import javax.sql.DataSource;
 
-/** Picks the code for a database. No other class outside this group names one. */
+/**
+ * Picks the implementation for a database, such as its dialect. No class outside the {@code database} group names a
+ * particular database, so support for a new one is registered here.
+ */
 public final class SupportedDatabases {
     private SupportedDatabases() {}
 

@@ -21,7 +21,10 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 
-/** Tenure as it is set up in one database, joined to its key store. */
+/**
+ * Tenure as it is set up in one database, joined to its key store. It caches the catalog, and gives each transaction
+ * its {@link Workspace}. {@link Installations} creates and opens one.
+ */
 public final class Installation implements AutoCloseable {
 
     private final TenureTables tenureTables;

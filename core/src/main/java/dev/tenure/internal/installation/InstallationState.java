@@ -6,7 +6,8 @@ import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.storage.retention.HeldRows;
 
 /**
- * What every piece of work must know of the database first.
+ * The few facts that every transaction reads from the database before it does any work, such as the version of the
+ * catalog in force.
  *
  * @param version of the catalog in force; 0 if there is none yet
  * @param unheld whether no hold is in force

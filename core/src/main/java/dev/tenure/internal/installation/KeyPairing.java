@@ -20,7 +20,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Keeps a database and its key store in step, and says where they are not. */
+/**
+ * Keeps a database and its key store in step. It applies what either one has missed, and warns or refuses when one of
+ * them is a copy or is behind the other.
+ */
 public record KeyPairing(Installation installation, Workspaces spaces) {
     private static final String MISSED =
             "Purges, erasures and holds made since this database's state have not been applied to it. Start the application on it, or run `tenure restore --take-over`.";

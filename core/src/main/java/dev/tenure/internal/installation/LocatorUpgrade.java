@@ -10,8 +10,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Brings the locator of an earlier release to today's form, in its own table, so that no backup job meets a new table with plaintext. It
- * goes by what is there, one step at a time, so it can be stopped anywhere and run again. Shadows and snapshots stay as they are.
+ * Upgrades the locator table of an earlier release. It alters that table itself, so that no backup job meets a new
+ * table with plaintext. It decides each step by what it finds, so it can be stopped anywhere and run again. Shadows and
+ * snapshots stay as they are.
  */
 record LocatorUpgrade(Workspace space) {
     private static final String OLD_COLUMN = "key_hash";

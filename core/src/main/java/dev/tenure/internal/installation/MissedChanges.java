@@ -27,7 +27,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Applies to a database that is behind what its owner has done since: holds, erasures and purges. Rows that are merely due by its own, older dates stay. */
+/**
+ * Applies to a rewound or restored database the holds, erasures and purges that the key store has recorded since. Rows
+ * that are merely due by the database's own, older dates stay.
+ */
 public record MissedChanges(Workspaces spaces) {
     /** The part of a sweep's ledger entry that says which policies purged something. */
     private record Swept(@Nullable Map<String, Long> rowsByCause) {}

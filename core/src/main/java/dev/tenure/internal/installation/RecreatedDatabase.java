@@ -2,7 +2,10 @@ package dev.tenure.internal.installation;
 
 import dev.tenure.internal.keys.backup.KeyStoreSetAside;
 
-/** Lets a developer's new database take the key location of the one that it replaces. */
+/**
+ * Sets the old key store aside when a developer has recreated the database, so that the new database can use the same
+ * key location.
+ */
 public record RecreatedDatabase(Settings settings) {
     /** Before Tenure is set up in a database that has never had it. */
     public void makeRoom() {

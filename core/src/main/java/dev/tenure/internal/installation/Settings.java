@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
 import javax.sql.DataSource;
 
 /**
- * The settings, checked.
+ * Tenure's settings, parsed and checked. {@link TenureSettings} has their names.
  *
  * @param keys with an empty location if none was given
  * @param systemClock whether the clock is the machine's, and so must agree with the database's

@@ -1,6 +1,6 @@
 package dev.tenure.internal.installation;
 
-/** A clock that a test can move. */
+/** Marks a clock that a test can move, and tells whether it has been moved. */
 public interface SimulatedClock {
     boolean isMoved();
 }

@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** The tables before whose purges the application acts. The ledger has them, since the command line cannot run that code and must not pass it over. */
+/**
+ * Records in the ledger the tables for which the application has purge actions. The command line cannot run that code,
+ * so it reads this and leaves those rows to the application.
+ */
 public record StatedActions(Installation installation) {
     private static final String KIND = "purge-actions";
 

@@ -12,8 +12,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * The {@link SharedSettings} in force. An application records its own in the ledger as it starts, so that the command line, which cannot see the
- * application's settings, goes by them too. They are kept there because a restore or a rewind of the database does not take them back.
+ * Records the application's {@link SharedSettings} in the ledger as it starts, and reads them back, so that the command
+ * line goes by them too. They are kept in the ledger because a restore or a rewind of the database does not take them
+ * back.
  */
 public record StatedSettings(Installation installation) {
     private static final String KIND = "settings";

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * The superclasses of each entity that has a whole table of its own. The ledger has them, so that a superclass's attribute is left out of
- * every export, on the command line too.
+ * Records in the ledger the superclasses of each entity that has a whole table of its own. With them the command line,
+ * which has no entity classes, can also leave a superclass's attribute out of every export.
  */
 public record StatedSubclasses(Installation installation) {
     private static final String KIND = "subclasses";

@@ -30,7 +30,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * The backups that an application takes of itself.
+ * Implements the public {@link Backups} API, with which an application backs up its own data and keys.
  *
  * @param source gives the installation, in workspaces whose transactions commit by themselves
  * @param address gives the database's URL with a login, since a dump needs connections of its own

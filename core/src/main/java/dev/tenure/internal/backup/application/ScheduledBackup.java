@@ -34,7 +34,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * A data backup and then a key backup into one directory, from which the oldest go.
+ * One run of the scheduled backup. It writes a data backup and then a key backup into one directory, and deletes the
+ * oldest ones there.
  *
  * @param keep how many of each stay
  * @param prove {@link #IN_MEMORY}, the URL of an empty database, or empty for no proof

@@ -25,7 +25,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** Restores a new backup into an empty database, compares that with the moment of the backup, and empties it again. */
+/**
+ * Proves that a new backup restores. It restores the backup into an empty database, compares that with what the
+ * original held when the backup was taken, and empties it again.
+ */
 public final class BackupProof {
     private static final String PROVED = "backup-proved";
 

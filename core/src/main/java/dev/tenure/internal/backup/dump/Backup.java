@@ -28,7 +28,10 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Writes a dump without the live rows of policed tables. */
+/**
+ * Writes a dump that has the encrypted shadows of policed tables and none of their live rows, so that destroying a key
+ * purges a value from the dump too.
+ */
 public record Backup(Maintenance maintenance, DumpFormat format) {
     private static final String TAKEN = "backup";
 

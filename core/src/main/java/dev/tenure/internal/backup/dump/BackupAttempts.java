@@ -32,11 +32,13 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Dumps a moment at which the shadows equal the live rows and the survey finds nothing against a backup. Both are checked in the moment
- * itself, so what is done to bring one about needs only to work often.
+ * Tries until it has dumped a view of the database in which the shadows equal the live rows and the survey finds
+ * nothing against a backup. Both are checked inside that view, so the steps that prepare it need not succeed every
+ * time.
  *
- * <p>The first attempt takes the database as it is. If rows differ there, they are settled. If other programs go on writing, their
- * latest rows are settled while those cannot change, and as a last resort all rows are.
+ * <p>The first attempt takes the database as it is. If rows differ from their shadows there, they are repaired. If
+ * other programs go on writing, their latest rows are repaired while those cannot change, and as a last resort all rows
+ * are.
  */
 final class BackupAttempts {
     private static final int ATTEMPTS = 10;

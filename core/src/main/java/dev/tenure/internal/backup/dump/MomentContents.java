@@ -11,7 +11,8 @@ import java.util.Map;
 import java.util.function.Predicate;
 
 /**
- * What a database held at the moment of a backup. A sequence is dumped as it stands at some time while the dump is written.
+ * Digests of what a database held when a backup was taken, for comparison with a restored copy. A sequence is dumped as
+ * it stands at some time while the dump is written, so a range is kept for each.
  *
  * @param sequencesBefore where each sequence stood before the dump
  * @param sequencesAfter where it stood afterwards

@@ -25,12 +25,12 @@ public record KeyRecovery(Maintenance maintenance) {
 
     public Report run() {
         Installation installation = maintenance.installation();
-        Supplier<Integer> orders = () -> installation
+        Supplier<Integer> requests = () -> installation
                 .keys()
                 .legalRequests()
                 .read(installation.instance().databaseId(), LegalRequestTables::all)
                 .size();
-        int before = orders.get();
+        int before = requests.get();
         new LegalRequestSync(maintenance.spaces()).replay();
         new SharedKeyRecovery(maintenance.spaces()).run();
         SweepTotals totals = new SweepTotals();
@@ -43,7 +43,7 @@ public record KeyRecovery(Maintenance maintenance) {
         Verifier.Result checked = maintenance.verify(false);
         SweepReport report = totals.report(installation.settings().clock().instant());
         return new Report(
-                orders.get() - before,
+                requests.get() - before,
                 report.keysDestroyed(),
                 checked.found().differences().size(),
                 report.notes());

@@ -33,7 +33,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** Rebuilds the locator and the live tables from the shadows, going by the keys. */
+/**
+ * During a restore, rebuilds the locator and the live tables from the shadows. A value whose key was destroyed does not
+ * come back.
+ */
 public final class LiveTableRebuild {
 
     private static final int LISTED = 20;

@@ -25,8 +25,8 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * Fills the empty locator from the shadows. Where no foreign key of a table waits for another table's rows, its live rows can go in with the
- * same pass.
+ * During a restore, fills the empty locator from the shadows. Where no foreign key of a table has to wait for another
+ * table's rows, its live rows are inserted in the same pass.
  */
 final class LocatorRebuild {
     /** Live rows went in that a later step would have changed. */

@@ -24,7 +24,8 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * The restored rows that point to a row which did not come back.
+ * Deals with restored rows that point to a row which did not come back. The foreign key becomes NULL, or else the row
+ * stays out too.
  *
  * @param orphans is told of each live row that stays out
  */

@@ -21,7 +21,10 @@ import dev.tenure.internal.storage.shadow.Workspaces;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Takes a person's word that this database and this key store are the current ones. It destroys nothing. */
+/**
+ * Makes this copy of the database the owner of the key store, on a person's word that both are the current ones. It
+ * destroys nothing.
+ */
 record TakeOver(Installation installation, Transactions transactions) {
     /** Returns how many keys it has no row for. Those never fall due here. */
     long run() {

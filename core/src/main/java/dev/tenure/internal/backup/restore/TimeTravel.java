@@ -18,8 +18,8 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * What {@code restore --as-of} would give back from a backup taken now. A backup holds the shadows, so this opens those
- * with the keys and judges them as the restore would. It writes nothing anywhere, and never reads a live table.
+ * Previews what {@code restore --as-of} would give back from a backup taken now. It decrypts the shadows, which are
+ * what a backup holds, and decides on them as the restore would. It writes nothing, and never reads a live table.
  */
 public record TimeTravel(Workspace space, Instant asOf) {
     /** What became of a value. */

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Writes lines of RFC 4180 in which no cell runs as a formula. */
+/** Writes CSV lines as RFC 4180 defines them, and keeps a spreadsheet from running a cell as a formula. */
 public record Csv(Writer out) {
     /** Where the list separator is another than the comma, a spreadsheet also starts cells inside ours. */
     private static final Pattern FORMULA =

@@ -7,7 +7,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.temporal.ChronoUnit;
 
-/** Dates as a reader of a document expects them. */
+/** Formats dates for the people who read an export or a report. */
 public record DateWords(ZoneId zone) {
     /** With its time, unless that is midnight. */
     public String of(Instant instant) {

@@ -4,7 +4,10 @@ import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
 
-/** Writes a page that needs no other file, piece by piece. It takes text alone, and escapes all of it. */
+/**
+ * Writes a self-contained HTML page, piece by piece. It takes only plain text and escapes all of it, so no value can
+ * become markup.
+ */
 public record HtmlPage(Writer out) {
     private static final String HEAD = """
    <!DOCTYPE html>

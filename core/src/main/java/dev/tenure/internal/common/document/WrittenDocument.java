@@ -8,7 +8,9 @@ import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Path;
 
-/** A document from the code that writes it. */
+/**
+ * Turns the code that writes a document, such as an export or a report, into the document that the public API returns.
+ */
 public record WrittenDocument(Content content) implements Document {
     /** Writes the document in one format. */
     public interface Content {

@@ -14,7 +14,10 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Rows that a statement is given. One or two go as single values, which the database reads fastest, and more as an array for each column. */
+/**
+ * Rows of values that are bound to one statement. One or two rows go as single values, which the database reads
+ * fastest, and more go as one array for each column.
+ */
 public final class BoundRows {
     private static final int MAX_SINGLE = 2;
 

@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Where a database is, which tells it from a copy that has the same content.
+ * Where a database is running. This tells it from a copy that has the same content, which must not destroy keys.
  *
  * @param fixed what a restart never changes
  * @param signs each as {@code kind:value}; a restart or another client changes some of them, and a copy all

@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Finds out where a database is, with no special right. */
+/** Finds the {@link DatabaseLocation} of each kind of database, without needing special privileges. */
 public final class DatabaseLocations {
     private static final Pattern HOSTS = Pattern.compile("^[^?;]*?//(?:[^/@]*@)?([^/?;]*)");
     private static final Pattern LOOPBACK =

@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Everything that differs between databases. */
+/**
+ * The SQL and the features that differ between the databases that Tenure supports. Support for a new database begins
+ * with an implementation of this.
+ */
 public interface Dialect {
 
     default String quote(String name) {

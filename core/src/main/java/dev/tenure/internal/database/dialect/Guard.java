@@ -6,8 +6,9 @@ import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 
 /**
- * The triggers that journal writes from outside Hibernate and protect the archive. They let Tenure through when it shows
- * a token from the key store, of which the database holds only a digest.
+ * Writes the SQL for the guard: optional triggers that record writes from outside Hibernate in a journal, and keep the
+ * archive from being changed. They let Tenure through when it presents a token from the key store, of which the
+ * database holds only a digest.
  */
 public interface Guard {
 

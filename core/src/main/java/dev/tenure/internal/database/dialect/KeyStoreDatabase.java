@@ -4,7 +4,10 @@ import dev.tenure.internal.database.jdbc.Sql;
 import java.util.List;
 import java.util.function.Function;
 
-/** The database under a key store: all that differs between SQLite and PostgreSQL. Failures are {@link DatabaseException}s. */
+/**
+ * The database in which a key store is kept, with all that differs between SQLite and PostgreSQL. Failures are
+ * {@link DatabaseException}s.
+ */
 public interface KeyStoreDatabase extends AutoCloseable {
 
     /** Runs work that sees one state of the store. */

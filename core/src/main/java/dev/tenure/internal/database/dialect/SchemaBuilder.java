@@ -14,7 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Gathers the rows of a database's system catalog into a schema. */
+/** Builds a {@link Schema} from the rows that a database's system catalog returns. */
 public final class SchemaBuilder {
 
     private record KeyName(TableName table, String name) {}

@@ -15,7 +15,10 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
-/** What a database says of itself beyond its tables and keys. A database that lacks a feature keeps the default. */
+/**
+ * Asks a database about what it has besides tables and keys, such as constraints, triggers and publications. A database
+ * that lacks a feature keeps the default method.
+ */
 public interface SystemCatalog {
     /**
      * A stream of changes that leaves the database.

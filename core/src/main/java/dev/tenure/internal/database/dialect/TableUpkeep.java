@@ -4,7 +4,10 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 
-/** What differs between databases in upgrading Tenure's own tables and keeping other roles out of them. */
+/**
+ * The checks and the DDL, which differ between databases, for upgrading Tenure's own tables and keeping other roles out
+ * of them.
+ */
 public interface TableUpkeep {
     /**
      * A role that has a table from default privileges, as far as can be told.

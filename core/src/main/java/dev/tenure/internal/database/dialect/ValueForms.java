@@ -10,8 +10,9 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * Turns column values into text and back. The text is the database's own, so unknown types survive, and it does not
- * depend on the JVM, or on any setting of the session, the role or the database.
+ * Turns column values into text and back, because shadows store every value as text. The text is the database's own, so
+ * types that Tenure does not know survive. It does not depend on the JVM, or on any setting of the session, the role or
+ * the database.
  */
 public interface ValueForms {
 

@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 
-/** A database as it stood at one instant, for as long as this is open. */
+/**
+ * A consistent view of a database at one instant, which lasts until it is closed. A backup checks the shadows and
+ * writes the dump in the same view.
+ */
 public interface BackupMoment extends AutoCloseable {
     /** The name under which {@link #digests} gives all large objects. */
     TableName LARGE_OBJECTS = new TableName("pg_catalog", "pg_largeobject");

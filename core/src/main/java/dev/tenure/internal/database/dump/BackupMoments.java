@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Takes moments of a database that is being written. */
+/** Opens a {@link BackupMoment} of a database that is still being written to. */
 public interface BackupMoments {
     /** Finds the rows of a table that may have been written since a point in time. It may miss some, and name too many. */
     interface RecentWrites {

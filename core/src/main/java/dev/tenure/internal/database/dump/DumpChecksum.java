@@ -12,7 +12,10 @@ import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
 import java.util.HexFormat;
 
-/** A last line with the SHA-256 of a dump. pg_restore never reads that far, and checks no more than the compressed rows itself. */
+/**
+ * Appends a line with the SHA-256 of a dump, and checks it. pg_restore itself checks only the compressed rows, and
+ * never reads as far as this line.
+ */
 public final class DumpChecksum {
     private static final String MARK = "\ntenure";
     private static final String START = MARK + "-sha256 1 ";

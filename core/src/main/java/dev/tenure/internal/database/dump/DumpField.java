@@ -3,7 +3,7 @@ package dev.tenure.internal.database.dump;
 import java.io.ByteArrayOutputStream;
 import java.util.HexFormat;
 
-/** A value of a row, as the dump spells it once its quoting is undone. */
+/** One value of a dumped row, as the dump spells it once its quoting is removed. */
 public record DumpField(String text) {
     public long number() {
         return Long.parseLong(text);

@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Writes and loads a database's own kind of dump. */
+/** Writes and loads dumps in the format of one database, such as the custom format of pg_dump or an H2 script. */
 public interface DumpFormat {
     /**
      * What a load went on without.

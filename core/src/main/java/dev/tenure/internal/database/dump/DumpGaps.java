@@ -11,7 +11,10 @@ import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Finds what the options of pg_dump have left out, where the rest of a dump shows it. */
+/**
+ * Finds what pg_dump was told to leave out of a dump, such as the positions of sequences, where the rest of the dump
+ * shows that it is missing.
+ */
 final class DumpGaps {
     private static final Pattern SEQUENCE =
             Pattern.compile("CREATE (?:UNLOGGED )?SEQUENCE (.*)|(?s:ALTER TABLE .*?\\n {4}SEQUENCE NAME )(.*)");

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * What a dump holds besides rows.
+ * What a dump holds besides rows, from which a check tells whether it is complete.
  *
  * @param tables those that it creates
  * @param skipped those of them whose rows it is seen to leave out

@@ -4,7 +4,7 @@ import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** Takes the rows of a dump. Their fields are parsed only if it asks for them. */
+/** Receives the rows of a dump as it is read. A row's fields are parsed only if the receiver asks for them. */
 public interface DumpRows {
     void row(TableName table, Supplier<List<DumpField>> fields);
 }

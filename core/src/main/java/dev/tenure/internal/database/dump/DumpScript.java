@@ -22,7 +22,10 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Finds the tables and rows in the SQL that pg_dump or H2 writes. It holds one statement or row at a time. */
+/**
+ * Finds the tables and rows in the SQL that pg_dump or H2 writes. It holds one statement or row in memory at a time, so
+ * a dump can be of any size.
+ */
 public final class DumpScript {
     private static final Pattern OPENING = Pattern.compile("--|['\";]|(?<![\\w$])\\$(?:[A-Za-z_]\\w*+)?\\$");
     private static final Pattern ESCAPE = Pattern.compile("\\\\(.)");

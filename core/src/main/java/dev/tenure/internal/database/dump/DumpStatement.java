@@ -9,7 +9,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** One statement of a dump. Dumps qualify each table's name, and quote it unless it is stored as it is spelt. */
+/**
+ * Reads table names and inserted rows from one statement of a dump. Dumps qualify each table's name, and quote it
+ * unless it is stored as it is spelt.
+ */
 public final class DumpStatement {
     private static final Pattern UNICODE = Pattern.compile("\\\\(?:\\+(\\p{XDigit}{6})|(\\p{XDigit}{4})|\\\\)");
 

@@ -3,7 +3,10 @@ package dev.tenure.internal.database.dump;
 import dev.tenure.Verification;
 import java.util.List;
 
-/** The list of tables whose rows go to the replica: all that a backup holds, and no other. It is used in one transaction. */
+/**
+ * The list of tables whose rows are replicated to the backup replica: those that a backup holds, and no others. An
+ * instance is used in one transaction.
+ */
 public interface Publication {
     String NAME = "tenure_backup";
 

@@ -5,7 +5,10 @@ import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 
-/** Physical backups, which are taken of a replica that never has the live rows of policed tables. */
+/**
+ * Maintains a replica that never has the live rows of policed tables, so that physical backups of it hold no purgeable
+ * value in the clear.
+ */
 public interface Replication {
     /** The database that is replicated. */
     interface Primary {

@@ -5,7 +5,10 @@ import dev.tenure.internal.database.model.TableName;
 import java.util.Collection;
 import java.util.List;
 
-/** What stands on a table and could refuse, change or hide the rows that a restore puts back. It is used in one transaction. */
+/**
+ * Suspends the constraints, triggers and row-level security that could refuse, change or hide the rows that a restore
+ * puts back. An instance is used in one transaction.
+ */
 public interface RestoreObstacles {
     /** Lets this user see every row of these tables, lets functions find the names that they use, and lets text stand in for a type that is missing. Returns what undoes that. */
     Runnable lift(List<? extends PolicedShape> tables);

@@ -9,7 +9,10 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** A table that cannot be made as a dump has it, without the parts that are at fault, so that its rows still have a place. */
+/**
+ * Rewrites a CREATE TABLE statement of a dump that fails, leaving out the parts that are at fault, so that the table's
+ * rows can still be restored.
+ */
 public final class SimplifiedTable {
     /** A part of the table as the dump has it, or as it can be made, with the statement that then makes up for it. */
     private record Form(String text, String repair) {}

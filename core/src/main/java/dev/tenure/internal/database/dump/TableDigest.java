@@ -1,6 +1,9 @@
 package dev.tenure.internal.database.dump;
 
-/** How many rows a table has, and a sum of their hashes, which does not depend on their order. It never leaves memory. */
+/**
+ * A table's row count and the sum of its rows' hashes, by which a restored table is compared with the original in any
+ * row order. It is never stored.
+ */
 public record TableDigest(long rows, String sum) {
     @Override
     public String toString() {

@@ -3,7 +3,7 @@ package dev.tenure.internal.database.dump;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 
 /**
- * Something that a restore could not make, and went on without.
+ * A database object, such as an index or a constraint, that a restore could not create and went on without.
  *
  * @param statement what makes it, once the reason is dealt with
  * @param appliesToLaterWrites whether it is a constraint that is in force, though some restored rows break it

@@ -24,7 +24,8 @@ import org.h2.jdbc.JdbcResultSet;
 import org.h2.util.HasSQL;
 
 /**
- * A serializable transaction on a connection of its own. The dump commits it.
+ * A consistent view of an H2 database for a backup: a serializable transaction on a connection of its own. Writing the
+ * dump commits it.
  *
  * @param schema the schema's digest when it began; H2's schema belongs to no transaction
  */

@@ -13,7 +13,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Serializable transactions. H2's SCRIPT shows its own transaction's writes, so rows are settled in the moment and no writer is paused. */
+/**
+ * Opens views of an H2 database for a backup. H2's SCRIPT command sees its own transaction's writes, so shadows are
+ * brought up to date inside the view and no writer has to be paused.
+ */
 record H2BackupMoments(Dialect dialect, String url) implements BackupMoments {
     private static final List<String> SCHEMA = List.of(
             "SELECT CONCAT_WS(' ', TABLE_SCHEMA, TABLE_NAME, COLUMN_NAME, DATA_TYPE, CHARACTER_MAXIMUM_LENGTH, NUMERIC_PRECISION, IS_NULLABLE)"

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** H2. */
+/** The {@link Dialect} for H2. */
 public record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect {
 
     private static final int MAX_NAME_LENGTH = 256;

@@ -8,7 +8,10 @@ import dev.tenure.internal.database.model.TableName;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The guard as Java triggers. H2 has no trigger for DDL or TRUNCATE. */
+/**
+ * Installs the {@link Guard} in H2, as triggers written in Java. H2 has no trigger for DDL or TRUNCATE, so those are
+ * not guarded.
+ */
 record H2Guard(Dialect dialect) implements Guard {
     /** Guarded databases and their backups hold this name. */
     static final String TRIGGER_CLASS = "dev.tenure.internal.dialect.H2GuardTrigger";

@@ -23,7 +23,10 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.h2.util.ScriptReader;
 
-/** Runs an H2 script statement by statement. What fails is tried again after the rebuild, and reported if it fails again. */
+/**
+ * Loads an H2 dump statement by statement. A statement that fails is tried again after the live rows are rebuilt, and
+ * reported if it fails again.
+ */
 final class H2Load {
     private static final Pattern TABLE = Pattern.compile("CREATE (?:MEMORY|CACHED) TABLE ");
     private static final Pattern MATERIALIZED_VIEW = Pattern.compile("CREATE (?:FORCE )?MATERIALIZED VIEW ");

@@ -16,7 +16,10 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Drops what is in the way, and makes it again from H2's own script. Each such statement commits. */
+/**
+ * Drops the objects of an H2 table that would get in the way of a restore, and creates them again from H2's own script.
+ * Each such statement commits.
+ */
 record H2RestoreObstacles(Dialect dialect, Sql sql) implements RestoreObstacles {
     private static final Pattern DROPPED =
             Pattern.compile("(?s)(ALTER (TABLE|DOMAIN) .* ADD CONSTRAINT|CREATE UNIQUE|CREATE FORCE TRIGGER) .*");

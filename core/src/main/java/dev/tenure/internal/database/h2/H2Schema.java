@@ -9,7 +9,10 @@ import dev.tenure.internal.database.model.ValueKind;
 import java.util.Map;
 import java.util.Objects;
 
-/** Reads H2's information schema. Its names are in upper case here, which works with every case setting. */
+/**
+ * Reads tables and keys from H2's information schema. The queries spell its names in upper case, which works with every
+ * setting for letter case.
+ */
 final class H2Schema {
 
     private static final String COLUMNS = """

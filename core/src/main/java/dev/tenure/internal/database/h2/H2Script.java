@@ -35,7 +35,10 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** An H2 script without the excluded rows. Its last line is a checksum, since a script cut short would still run. */
+/**
+ * Writes an H2 dump without the rows of excluded tables. Its last line is a checksum, because a script that was cut
+ * short would still run.
+ */
 public final class H2Script implements DumpFormat {
 
     public static final String HEADER = "-- Tenure backup, format 1\n";

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** Asks H2's information schema. */
+/** Reads constraints, triggers and functions from H2's information schema. */
 record H2SystemCatalog(Dialect dialect) implements SystemCatalog {
     private static final String CHECKS = """
             SELECT T.CONSTRAINT_NAME, C.CHECK_CLAUSE FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS T

@@ -6,7 +6,7 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 
-/** H2 has no default privileges. */
+/** Upgrades and protects Tenure's own tables in H2. H2 has no default privileges, so there are none to take away. */
 record H2TableUpkeep(Dialect dialect) implements TableUpkeep {
     @Override
     public boolean hasTransactionalDdl() {

@@ -18,7 +18,10 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** H2's text forms. Bytes are written in hexadecimal, and an array as a JSON array of its elements' texts. */
+/**
+ * Turns H2's column values into text and back. Bytes are written in hexadecimal, and an array as a JSON array of its
+ * elements' texts.
+ */
 public final class H2Values implements ValueForms {
 
     @Override

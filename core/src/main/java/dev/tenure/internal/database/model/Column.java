@@ -1,7 +1,7 @@
 package dev.tenure.internal.database.model;
 
 /**
- * A column of a real table.
+ * A column of a table, as the database declares it.
  *
  * @param id the same through renames and catalog versions; 0 until the table is policed
  * @param type the declared type

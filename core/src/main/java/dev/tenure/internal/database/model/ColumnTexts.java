@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-/** The values of one row by their positions. The names are kept once for the whole table. */
+/**
+ * A compact map from column names to the values of one row. The values are kept by position, and the names only once
+ * for the whole table.
+ */
 public final class ColumnTexts extends AbstractMap<String, String> {
     /** The columns of a table in their order. */
     public static final class Names {

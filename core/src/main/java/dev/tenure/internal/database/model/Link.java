@@ -4,7 +4,8 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 
 /**
- * A foreign key to a parent's key, with its columns in the order of that key, or a plain column that names a data subject.
+ * A relation from a child table to a parent table. It is a foreign key to the parent's key, with its columns in the
+ * order of that key, or a plain column that names a data subject.
  *
  * @param by the parent's unique column that it holds; null for the key
  */

@@ -2,7 +2,10 @@ package dev.tenure.internal.database.model;
 
 import java.util.List;
 
-/** What the code for one database needs to know of a policed table. */
+/**
+ * The columns and key of a policed table. It lets the code for one database work with such a table without knowing
+ * anything of policies.
+ */
 public interface PolicedShape {
     /** The same through renames and versions of the catalog. */
     int id();

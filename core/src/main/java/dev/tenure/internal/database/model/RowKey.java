@@ -4,7 +4,10 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Objects;
 
-/** The values that identify a row, in their text form. Never prints them. */
+/**
+ * The values that identify a row, usually its primary key, as text. They may be personal data, so {@code toString}
+ * leaves them out.
+ */
 public record RowKey(List<String> parts) {
 
     /** What a row's key is once it has been purged. */

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Column values in their text form, by column name. Never prints them.
+ * The values of a row as text, by column name. They may be personal data, so {@code toString} leaves them out.
  *
  * @param byColumn null stands for NULL
  * @param copies how many equal rows there are; above 1 only in a table without a key

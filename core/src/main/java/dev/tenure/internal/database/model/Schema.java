@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The database's real tables.
+ * The tables and foreign keys that the database has, as opposed to those that Hibernate maps.
  *
  * @param searchPath the schemas in which an unqualified name is looked up, in order
  * @param partitions the partitioned table that each partition belongs to

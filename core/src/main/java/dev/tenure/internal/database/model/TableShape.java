@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A real table.
+ * The columns and keys of a table, as the database declares them.
  *
  * @param key the columns that identify a row; empty if there are none
  * @param unique the column sets that must be unique

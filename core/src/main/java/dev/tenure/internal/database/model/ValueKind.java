@@ -1,6 +1,8 @@
 package dev.tenure.internal.database.model;
 
-/** The differences between column types that matter for reading, comparing and writing back their text form. */
+/**
+ * A column type, reduced to the differences that matter when its values are read as text, compared and written back.
+ */
 public enum ValueKind {
     INTEGER,
     /** Text of varying length, which the database stores as it is given. */

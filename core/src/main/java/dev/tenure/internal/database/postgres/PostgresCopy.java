@@ -18,7 +18,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** COPY, through the driver's own interface. Tenure does not depend on the driver, so it finds that by name. */
+/**
+ * Loads rows in bulk with COPY. That needs the driver's own interface, and Tenure does not depend on the driver, so it
+ * is reached by reflection.
+ */
 final class PostgresCopy {
     private static final byte[] BINARY_HEADER =
             Arrays.copyOf("PGCOPY\n\377\r\n".getBytes(StandardCharsets.ISO_8859_1), 19);

@@ -31,7 +31,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** PostgreSQL. */
+/** The {@link Dialect} for PostgreSQL. */
 public final class PostgresDialect implements Dialect {
 
     private static final int MAX_NAME_BYTES = 63;

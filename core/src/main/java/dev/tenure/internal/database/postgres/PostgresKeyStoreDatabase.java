@@ -24,7 +24,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** A key store in a PostgreSQL database of its own. It never uses the application's connections. */
+/** Keeps a key store in a PostgreSQL database of its own. It never uses the application's connections. */
 public final class PostgresKeyStoreDatabase implements KeyStoreDatabase {
     private static final String SCHEMA = "tenure_keys";
     private static final String SET_ASIDE = SCHEMA + "_set_aside_";

@@ -31,7 +31,10 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
-/** Asks PostgreSQL's system catalog. None of it needs a superuser. */
+/**
+ * Reads constraints, triggers, publications and statistics from PostgreSQL's system catalog. None of it needs a
+ * superuser.
+ */
 record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
     private static final String CONSTRAINTS = """
             with tree as (select ?::regclass::oid rel union select relid from pg_partition_tree(?::regclass)),

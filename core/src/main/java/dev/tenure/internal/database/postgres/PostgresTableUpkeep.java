@@ -9,7 +9,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Default privileges never give a right on a single column, so such a right marks a role that was let in on purpose. A dump carries it along. */
+/**
+ * Upgrades and protects Tenure's own tables in PostgreSQL.
+ *
+ * <p>A role that was let in on purpose is marked by a privilege on a single column. Default privileges never grant one
+ * of those, and a dump carries it along.
+ */
 record PostgresTableUpkeep(Dialect dialect) implements TableUpkeep {
     private static final String ROLE = "case a.grantee when 0 then 'public' else a.grantee::regrole::text end";
 

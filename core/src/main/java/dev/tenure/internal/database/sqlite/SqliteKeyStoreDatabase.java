@@ -21,7 +21,7 @@ import java.util.function.Function;
 import org.sqlite.JDBC;
 import org.sqlite.SQLiteConfig;
 
-/** A key store in SQLite. One thread uses it at a time. */
+/** Keeps a key store in SQLite, in a file or in memory. One thread uses it at a time. */
 public final class SqliteKeyStoreDatabase implements KeyStoreDatabase {
     private static final int BUSY_MILLIS = 30_000;
 

@@ -39,7 +39,10 @@ import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
 import org.hibernate.persister.entity.EntityPersister;
 
-/** The declarations of an application, and the checks that need both its mapping and the compiled catalog. */
+/**
+ * Reads an application's annotations and mapping into {@link Declarations}, and runs the checks that need both the
+ * mapping and the compiled catalog.
+ */
 public final class ApplicationDeclarations implements PolicyAdoption.Source {
 
     private static final Set<String> HISTORY = Set.of(

@@ -12,7 +12,10 @@ import org.hibernate.boot.registry.classloading.spi.ClassLoaderService;
 import org.hibernate.cfg.ValidationSettings;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 
-/** Asks Bean Validation about one value, as Hibernate would before an update. Only {@link #of} may be used where that library is absent. */
+/**
+ * Asks Bean Validation whether it would accept a value, as Hibernate does before an update. Only {@link #of} may be
+ * used where that library is absent.
+ */
 interface BeanConstraints extends AutoCloseable {
     /** The annotations that the value breaks, such as {@code @Pattern}. */
     List<String> brokenBy(Class<?> entity, String path, @Nullable Object value);

@@ -25,7 +25,10 @@ import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.type.SqlTypes;
 
-/** Binds a policy to its entity's tables. */
+/**
+ * Turns one policy annotation into a {@link PolicyDraft}, by resolving its attributes to the entity's tables and
+ * columns.
+ */
 record DraftReader(Mappings mappings, Sql sql, PolicyProblems problems) {
 
     /** Empty if it cannot be bound at all. A policy with a wrong anchor or condition still has its columns checked. */

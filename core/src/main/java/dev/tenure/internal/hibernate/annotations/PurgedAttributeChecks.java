@@ -29,7 +29,8 @@ import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.persister.entity.EntityPersister;
 
 /**
- * Finds at startup what a purge would leave that the application could not load or write, which would otherwise show years later.
+ * Finds at startup the purges that would leave an entity which the application could not load or write. Otherwise that
+ * would show only years later, at the first purge.
  *
  * @param inForce what is in force already only gets a warning
  */

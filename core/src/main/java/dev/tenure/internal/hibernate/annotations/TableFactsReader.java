@@ -39,7 +39,7 @@ import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 
-/** Collects what the mapping says of each table. */
+/** Reads what the Hibernate mapping says about each table into {@link TableFacts}. */
 public final class TableFactsReader {
 
     private static final class Gathered {

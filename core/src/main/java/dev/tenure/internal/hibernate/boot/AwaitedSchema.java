@@ -21,8 +21,9 @@ import org.hibernate.mapping.PersistentClass;
 import org.hibernate.mapping.Table;
 
 /**
- * The mapped tables that the policies can reach, for a factory that starts before its database is there or complete. Policies
- * that were compiled against half a schema would miss tables, and their lock would stop the migration that is still running.
+ * The mapped tables that must exist before Tenure attaches to a session factory which started before its database was
+ * complete. Policies that were compiled against half a schema would miss tables, and their schema lock would stop the
+ * migration that is still running.
  */
 final class AwaitedSchema {
     private final Metadata metadata;

@@ -36,7 +36,10 @@ import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
-/** Tenure's life in one factory. */
+/**
+ * Tenure's state in one session factory, from its start to its close: the installation, the mappings and the listeners
+ * that capture writes.
+ */
 public final class FactoryAttachment implements CapturedFactory {
     /** What exists once policies are in force for a factory. */
     public record Running(Installation installation, Mappings mappings, WriteCapture capture) {}

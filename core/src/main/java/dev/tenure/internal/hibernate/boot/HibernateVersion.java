@@ -4,7 +4,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import org.hibernate.Version;
 
-/** The versions of Hibernate that are known to report every write to Tenure. Another might bypass its hooks without a word. */
+/**
+ * Refuses a version of Hibernate that is not known to report every write to Tenure, because it might bypass the hooks
+ * silently.
+ */
 final class HibernateVersion {
     private static final Pattern KNOWN =
             Pattern.compile("7\\.[234]\\.\\d+\\.(Final|SP\\d+)([-.]redhat.*)?|8\\.0\\.0\\.Beta1");

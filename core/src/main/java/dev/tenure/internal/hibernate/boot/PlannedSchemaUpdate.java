@@ -17,7 +17,10 @@ import org.hibernate.tool.schema.TargetType;
 import org.hibernate.tool.schema.spi.ScriptTargetOutput;
 import org.hibernate.tool.schema.spi.TargetDescriptor;
 
-/** The statements that Hibernate's schema update would run, taken down in place of running them. */
+/**
+ * Records the statements that Hibernate's schema update would run, without running them, so that the schema lock can
+ * check them.
+ */
 final class PlannedSchemaUpdate implements TargetDescriptor, ScriptTargetOutput {
 
     private final List<String> statements = new ArrayList<>();

@@ -45,7 +45,10 @@ import org.hibernate.tool.schema.spi.SchemaTruncator;
 import org.hibernate.tool.schema.spi.SourceDescriptor;
 import org.hibernate.tool.schema.spi.TargetDescriptor;
 
-/** The schema lock's part in Hibernate's schema tools. It refuses before any of their DDL runs. */
+/**
+ * Applies the schema lock to Hibernate's own schema tools, which update, truncate and drop tables. It refuses before
+ * any of their DDL runs.
+ */
 public final class SchemaHook extends HibernateSchemaManagementTool {
 
     private static final long serialVersionUID = 1L;

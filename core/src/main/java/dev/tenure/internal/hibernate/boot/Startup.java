@@ -36,7 +36,7 @@ import org.hibernate.HibernateException;
 import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 
-/** Puts a factory's policies in force: as it starts, or later if its database or its schema is not there yet. */
+/** Puts a session factory's policies in force as it starts, or later if its database or its schema is not there yet. */
 final class Startup {
     private static final System.Logger LOG = System.getLogger("dev.tenure");
     private static final int NAMED = 5;

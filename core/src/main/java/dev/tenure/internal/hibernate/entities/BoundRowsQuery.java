@@ -13,7 +13,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A query over rows that are given and not stored, so that the database computes, compares and orders as it would have. All values are bound. */
+/**
+ * A query over rows that are passed in as bound values and not stored. With it the database evaluates formulas,
+ * restrictions and sort orders for archived rows as it would for live ones.
+ */
 final class BoundRowsQuery {
     /** The column that numbers the given rows from 0. */
     static final String POSITION = "tenure_position";

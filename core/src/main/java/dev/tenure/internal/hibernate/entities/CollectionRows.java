@@ -20,7 +20,7 @@ import org.hibernate.metamodel.mapping.internal.EntityCollectionPart;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.sql.ast.tree.expression.ColumnReference;
 
-/** Has the database say which rows of a collection Hibernate would have loaded, and in which order. */
+/** Has the database say which archived rows of a collection Hibernate would have loaded, and in which order. */
 final class CollectionRows {
     /**
      * A row of the collection's table, and the rows of the entity that it leads to, if any.

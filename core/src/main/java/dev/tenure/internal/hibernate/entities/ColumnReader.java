@@ -26,7 +26,10 @@ import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.sql.Template;
 
-/** Gives a column or formula the value that Hibernate would load, by having the database and Hibernate's own types read it. */
+/**
+ * Turns the archived text of a column, or a formula, into the Java value that Hibernate would load, by having the
+ * database and Hibernate's own types read it.
+ */
 public record ColumnReader(Mappings mappings, SnapshotRows rows) {
     private static final String ALIAS = "tenure_row";
     private static final Pattern NO_ALIAS = Pattern.compile(

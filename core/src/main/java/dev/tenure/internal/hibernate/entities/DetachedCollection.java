@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 
-/** Makes the kind of collection that Hibernate would, with its comparator, and fills it. */
+/** Creates the kind of collection that Hibernate would create for an attribute, with its comparator, and fills it. */
 final class DetachedCollection {
     /** An element, with its position or key if the collection has those. */
     record Entry(@Nullable Object index, @Nullable Object element) {}

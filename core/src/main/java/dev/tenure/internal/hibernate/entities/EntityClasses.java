@@ -13,7 +13,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.JoinedSubclassEntityPersister;
 import org.hibernate.persister.entity.SingleTableEntityPersister;
 
-/** Tells which class of a hierarchy the row with an id is of. */
+/** Tells which class of an inheritance hierarchy the row with an id belongs to. */
 record EntityClasses(Mappings mappings, ColumnReader columns) {
     /** Finds the rows of a table whose columns hold a value. */
     interface Rows {

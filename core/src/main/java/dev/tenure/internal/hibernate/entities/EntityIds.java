@@ -13,7 +13,7 @@ import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.type.CustomType;
 
-/** Turns the keys of rows into the ids that the application knows their entities by. */
+/** Turns the primary keys of rows into the Java ids by which the application knows their entities. */
 public record EntityIds(Mappings mappings, TenureTransaction tx) {
 
     public List<Object> of(EntityPersister entity, PolicedTable table, List<RowKey> keys) {

@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The rows from which entities are built, found by any of their columns. */
+/** The rows of a snapshot from which detached entities are built, which can be looked up by any of their columns. */
 public final class SnapshotRows {
     private record Lookup(TableName table, List<String> columns) {}
 

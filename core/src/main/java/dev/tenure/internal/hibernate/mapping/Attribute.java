@@ -18,7 +18,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.property.access.spi.PropertyAccess;
 
 /**
- * A mapped attribute, with embeddables taken apart.
+ * A mapped attribute of an entity. An embeddable is listed as its individual attributes.
  *
  * @param path from the entity, or from the element of a collection
  * @param table the table of the entity that holds its columns, or from which its first hop starts

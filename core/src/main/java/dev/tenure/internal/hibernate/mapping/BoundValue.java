@@ -19,7 +19,9 @@ import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.type.descriptor.WrapperOptions;
 
-/** A value as Hibernate binds it to a statement. */
+/**
+ * A Java value with the Hibernate type that binds it to a statement, so that Tenure sends it exactly as Hibernate does.
+ */
 public record BoundValue(@Nullable Object value, JdbcMapping mapping, WrapperOptions options) implements Sql.Parameter {
 
     @Override

@@ -27,7 +27,7 @@ import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
 import org.hibernate.persister.entity.EntityPersister;
 
-/** Finds the policed table and the key for an entity's class and id. */
+/** Finds the policed table and the primary key for an entity class and an id. */
 public record EntityRows(Mappings mappings, Workspaces spaces) {
 
     public EntityPersister entity(Class<?> type) {

@@ -15,8 +15,8 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.sql.model.TableMapping;
 
 /**
- * Hibernate keeps a to-one through a join table in an optional secondary table. To Tenure it is a collection of at most one, whose
- * row goes with the entity at either end.
+ * Describes a to-one association through a join table. Hibernate keeps it as an optional secondary table. Tenure treats
+ * it as a collection of at most one, whose row goes with the entity at either end.
  */
 final class JoinTables {
     private JoinTables() {}

@@ -10,7 +10,10 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.type.descriptor.WrapperOptions;
 
-/** What Hibernate's types need in order to bind and read a value. A session is opened only for a type that asks for one, as a user type may. */
+/**
+ * The options that Hibernate's types need in order to bind and read a value outside a session. A session is opened only
+ * for a type that asks for one, as a user type may.
+ */
 public final class LazySessionOptions implements AutoCloseable {
     private static final Set<String> NEED_SESSION = Set.of("getSession", "getLobCreator");
 

@@ -7,7 +7,7 @@ import java.util.TreeMap;
 import org.hibernate.boot.Metadata;
 import org.hibernate.tool.schema.spi.SchemaFilter;
 
-/** The columns that schema generation would give each existing table. */
+/** Lists the columns that Hibernate's schema generation would give each existing table. */
 public final class MappedColumns {
 
     public record Mapped(boolean nullable) {}

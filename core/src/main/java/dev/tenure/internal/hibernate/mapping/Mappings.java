@@ -22,7 +22,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.hibernate.sql.model.TableMapping;
 
-/** A factory's entities in terms of real tables, columns and links. */
+/** A session factory's entities, translated into the tables, columns and links that the database has. */
 public final class Mappings {
 
     private final SessionFactoryImplementor factory;

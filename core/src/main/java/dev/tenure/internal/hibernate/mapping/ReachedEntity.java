@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import org.hibernate.persister.entity.EntityPersister;
 
 /**
- * An entity as it is reached from a record's root.
+ * An entity that a policy reaches by following associations from its root, with the path that leads there.
  *
  * @param name the attribute path that leads to it; empty at the root
  * @param table the one of its tables at which the steps arrive

@@ -11,7 +11,8 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 
 /**
- * What must wait for a session's commit, because a rollback could not undo it.
+ * Holds back work until a session's transaction has committed, because a rollback could not undo it. Destroying keys is
+ * such work.
  *
  * @param notices go first and need no connection, so that nothing can keep the application from hearing of a purge
  * @param work needs a connection; the next sweep catches up on what fails

@@ -13,7 +13,10 @@ import org.hibernate.engine.config.spi.ConfigurationService;
 import org.hibernate.engine.jdbc.connections.spi.ConnectionProvider;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 
-/** Finds the URL and the login by which a factory reaches its database. */
+/**
+ * Finds the URL and the login by which a session factory reaches its database, because a dump needs connections of its
+ * own.
+ */
 public record BackupAddress(SessionFactoryImplementor factory, Transactions transactions) {
     public String url() {
         // The factory's own properties have the password masked.

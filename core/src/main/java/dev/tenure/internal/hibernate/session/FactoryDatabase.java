@@ -22,7 +22,9 @@ import org.hibernate.engine.transaction.jta.platform.spi.JtaPlatform;
 import org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder;
 import org.hibernate.service.ServiceRegistry;
 
-/** Reaches a factory's database without a session. */
+/**
+ * Gives Tenure connections to a session factory's database without opening a session, and finds Tenure's tables there.
+ */
 public final class FactoryDatabase {
 
     private FactoryDatabase() {}

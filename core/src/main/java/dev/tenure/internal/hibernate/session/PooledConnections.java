@@ -14,8 +14,9 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.resource.jdbc.spi.LogicalConnectionImplementor;
 
 /**
- * Borrows from the application's pool, and never while this thread holds an idle connection of it. Spring's sessions keep
- * theirs after a commit and for as long as a view is open, and with a full pool every thread would wait for the others.
+ * Borrows connections from the application's pool, but never while this thread holds an idle one. Spring's sessions
+ * keep theirs after a commit and for as long as a view is open, and with a full pool every thread would wait for the
+ * others.
  */
 public final class PooledConnections implements OwnTransactions.Connections {
     private final SessionFactoryImplementor factory;

@@ -26,7 +26,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Takes one key backup. Older ones are forgotten only once this one has been read back from the disk.
+ * Takes one backup of the key store, as an encrypted file. The keys of older key backups are destroyed only once this
+ * one has been read back from the disk.
  *
  * @param escrow where its key goes, if anywhere
  * @param keep how many backup keys the store remembers
@@ -70,7 +71,7 @@ public record KeyBackup(
                 entry -> {});
     }
 
-    /** Refuses a place that would not do, before any work is spent. */
+    /** Refuses a directory that would not do, before any work is spent. */
     public void check(Path directory) {
         try {
             if (!Files.isDirectory(directory)) {

@@ -27,8 +27,8 @@ import java.util.UUID;
 import java.util.function.Consumer;
 
 /**
- * A key backup on disk: a line that names the format, a line of JSON, and the store's image as a sealed stream, which also
- * vouches for those two lines.
+ * The file format of a key backup: a line that names the format, a line of JSON, and the store's content as an
+ * encrypted stream, which also authenticates those two lines.
  *
  * @param escrow the backup key as the escrow servers can release it; null if it was not escrowed
  */

@@ -15,11 +15,14 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Holds the newest backup key in a file that only its owner can read, as {@code tenure keys restore --key} takes it. */
+/**
+ * Keeps the key that opens the newest key backup in a file that only its owner can read, in the form that
+ * {@code tenure keys restore --key} takes.
+ */
 public record KeyFile(Path path) implements BackupKeyHolder {
     private static final String HEADING = "The key of the newest key backup of key store ";
 
-    /** Refuses a place where the key would share the fate of what it opens, and a file that holds something else. */
+    /** Refuses a path where the key would share the fate of what it opens, and a file that holds something else. */
     public void check(KeyStore store, Path backups) {
         try {
             Path file = target();

@@ -27,7 +27,10 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
-/** Makes a key store in an empty place, from a key backup or from another store. If either is interrupted, running it again goes on. */
+/**
+ * Fills an empty location with a key store, either by restoring a key backup or by moving another store. If either is
+ * interrupted, running it again continues it.
+ */
 public final class KeyStoreRelocation {
     private static final String RESTORED = "keys-restored";
 

@@ -17,7 +17,10 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.UUID;
 
-/** Moves a key store out of the way, whole and inside its own directory or database, where no data backup reaches it. */
+/**
+ * Renames a key store so that a new one can take its location. The old one stays whole inside its own directory or
+ * database, where no data backup reaches it.
+ */
 public record KeyStoreSetAside(KeySource source) {
     private static final DateTimeFormatter STAMP =
             DateTimeFormatter.ofPattern("uuuuMMdd_HHmmss", Locale.ROOT).withZone(ZoneOffset.UTC);

@@ -35,8 +35,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Master keys in a file, one to a line. The file is never replaced: a new key goes into a free line, and an old one is
- * overwritten where it stands. So a crash leaves the key in force untouched, and a file that is mounted by itself works.
+ * Keeps master keys in a file, one to a line. The file is never replaced: a new key goes into a free line, and an old
+ * one is overwritten where it stands. So a crash leaves the key in force untouched, and a file that is mounted by
+ * itself works.
  *
  * @param own whether it is the file in a store's own directory. Only there is a key of format 1, which names no store, known to be that store's.
  */

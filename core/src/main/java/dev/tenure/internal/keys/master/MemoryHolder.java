@@ -3,7 +3,10 @@ package dev.tenure.internal.keys.master;
 import dev.tenure.MasterKeyHolder;
 import java.util.Optional;
 
-/** For a store in memory. Its pages never leave the process, so nothing guards them, and no older copy of them exists. */
+/**
+ * Stands in for the holder of the master key when the key store is in memory. Such a store never leaves the process and
+ * has no older copies, so its root key needs no protection.
+ */
 public record MemoryHolder() implements MasterKeyHolder {
     @Override
     public byte[] wrap(String store, byte[] secret) {

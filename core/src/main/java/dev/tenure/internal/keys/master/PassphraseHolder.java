@@ -13,7 +13,10 @@ import java.util.function.Supplier;
 import org.bouncycastle.crypto.generators.Argon2BytesGenerator;
 import org.bouncycastle.crypto.params.Argon2Parameters;
 
-/** A master key that Argon2id derives from a supplied secret. Only a person can replace that. */
+/**
+ * Derives the master key with Argon2id from a secret that the user supplies. Tenure cannot replace such a key by
+ * itself; a person has to give a new secret.
+ */
 final class PassphraseHolder implements MasterKeyHolder {
     private static final byte[] FORMAT = "argon2id 1".getBytes(UTF_8);
     private static final int SALT_BYTES = 16;

@@ -27,7 +27,10 @@ import javax.crypto.Cipher;
 import javax.crypto.KeyGenerator;
 import javax.crypto.spec.GCMParameterSpec;
 
-/** Master keys on a PKCS#11 token, through the JDK's provider. They are made there, and cannot be read out. */
+/**
+ * Keeps master keys on a PKCS#11 token, through the JDK's provider. They are generated on the token, and cannot be read
+ * out.
+ */
 final class Pkcs11Holder implements MasterKeyHolder {
     static final String PIN = "TENURE_PKCS11_PIN";
 

@@ -3,7 +3,7 @@ package dev.tenure.internal.keys.pairing;
 import java.util.function.Supplier;
 
 /**
- * One running copy of a database.
+ * Identifies one running copy of a database to the key store, which lets only one copy destroy keys.
  *
  * @param databaseId the same in every backup and restored copy
  * @param instanceId new with each restore

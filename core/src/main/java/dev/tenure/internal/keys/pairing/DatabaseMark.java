@@ -3,7 +3,8 @@ package dev.tenure.internal.keys.pairing;
 import dev.tenure.internal.database.dialect.DatabaseLocation;
 
 /**
- * A database's half of the token, and where the database is.
+ * The pairing token as the database has it, with the database's location. The key store compares it with its own
+ * {@link StoredToken} to tell the current database from a copy or a rewound one.
  *
  * @param generation counts how often the token has moved on
  * @param lineage that of the store which gave it the token

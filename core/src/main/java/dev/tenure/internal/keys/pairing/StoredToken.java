@@ -4,10 +4,11 @@ import dev.tenure.internal.database.dialect.DatabaseLocation;
 import dev.tenure.internal.database.jdbc.Sql;
 
 /**
- * The store's half of the token that it shares with one database.
+ * The pairing token as the key store has it for one database. The token changes with use, so a side that was copied or
+ * rewound is left with an old one.
  *
  * @param next the token that the database has been offered, and may hold already; empty if there is none
- * @param place where the database is
+ * @param location where the database is
  */
 public record StoredToken(long generation, String token, String next, DatabaseLocation location, State state) {
     /** Stored by name. */

@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
-/** A backup key, or its shares, as lines to write on paper and type again. No error repeats anything that was typed. */
+/**
+ * Prints the key of a key backup, or its shares, as lines to write on paper, and reads such lines back. No error
+ * repeats anything that was typed.
+ */
 public final class PaperKeys {
     private PaperKeys() {}
 

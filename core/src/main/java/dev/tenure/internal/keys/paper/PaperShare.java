@@ -13,7 +13,7 @@ import java.util.UUID;
 import java.util.zip.CRC32;
 
 /**
- * A share with all that is needed to tell whether it belongs with others, and its spelling on paper.
+ * One share of a key as it is written on paper, with what is needed to tell whether it belongs with other shares.
  *
  * @param tag stands for the backup's id
  * @param split the same in all shares of one split

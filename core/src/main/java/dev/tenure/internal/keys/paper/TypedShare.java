@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** A share that was found in a text, and the line on which it begins. */
+/** A share that was found in the text that someone typed in, and the line on which it begins. */
 record TypedShare(int line, PaperShare paper) {
     private static final Pattern FILLER = Pattern.compile("[^\\p{L}\\p{N}]+");
     private static final Pattern GROUPS = Pattern.compile("(?:[0-9A-Z]{" + PaperShare.GROUP + "}[^0-9A-Z]{1,3}){9}");

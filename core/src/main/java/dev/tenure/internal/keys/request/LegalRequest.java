@@ -4,13 +4,14 @@ import java.time.Instant;
 import java.util.UUID;
 
 /**
- * A hold or an erasure. Both the database and the key store record it, with the ids of the rows it reached.
+ * A legal hold or an erasure. Both the database and the key store record it, with the ids of the rows that it reached,
+ * so that restoring either one does not undo it.
  *
  * @param name the hold's name; empty for an erasure
  */
 public record LegalRequest(String id, Kind kind, String name, String reason, Instant at, boolean released) {
 
-    /** What was ordered. */
+    /** Whether rows are to be kept or erased. It is stored by name. */
     public enum Kind {
         HOLD,
         ERASURE

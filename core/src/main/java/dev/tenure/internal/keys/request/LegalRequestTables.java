@@ -5,13 +5,16 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 
-/** The orders of one database, in a pair of tables. The database and the key store each keep such a pair. */
-public record LegalRequestTables(Sql sql, String orders, String orderRows, String databaseId) {
+/**
+ * Reads and writes the holds and erasures of one database, in a pair of tables. The database and the key store each
+ * keep such a pair.
+ */
+public record LegalRequestTables(Sql sql, String requests, String requestRows, String databaseId) {
 
     /** Oldest first. */
     public List<LegalRequest> all() {
         return sql.list(
-                "select id, kind, name, reason, given_at, released from " + orders
+                "select id, kind, name, reason, given_at, released from " + requests
                         + " where database_id = ? order by given_at, name",
                 row -> new LegalRequest(
                         row.getString(1),
@@ -24,13 +27,13 @@ public record LegalRequestTables(Sql sql, String orders, String orderRows, Strin
     }
 
     public List<Long> rowsOf(LegalRequest request) {
-        return sql.longs("select row_id from " + orderRows + " where order_id = ? and row_id > 0", request.id());
+        return sql.longs("select row_id from " + requestRows + " where order_id = ? and row_id > 0", request.id());
     }
 
-    /** Records an order with its rows, unless it is known. Returns whether it was new. */
+    /** Records a hold or an erasure with its rows, unless it is known. Returns whether it was new. */
     public boolean add(LegalRequest request, Collection<Long> rows) {
         int added = sql.update(
-                "insert into " + orders + " select ?, ?, ?, ?, ?, ?, ? where not exists (select 1 from " + orders
+                "insert into " + requests + " select ?, ?, ?, ?, ?, ?, ? where not exists (select 1 from " + requests
                         + " where id = ?)",
                 request.id(),
                 databaseId,
@@ -46,18 +49,18 @@ public record LegalRequestTables(Sql sql, String orders, String orderRows, Strin
         return added == 1;
     }
 
-    public void addRows(String orderId, Collection<Long> rows) {
+    public void addRows(String requestId, Collection<Long> rows) {
         sql.batch(
-                "insert into " + orderRows + " select ?, ? where not exists (select 1 from " + orderRows
+                "insert into " + requestRows + " select ?, ? where not exists (select 1 from " + requestRows
                         + " where row_id = ? and order_id = ?)",
                 rows.stream()
                         .distinct()
-                        .map(row -> List.<Object>of(row, orderId, row, orderId))
+                        .map(row -> List.<Object>of(row, requestId, row, requestId))
                         .toList());
     }
 
     /** Returns whether it was in force until now. */
     public boolean release(LegalRequest request) {
-        return sql.update("update " + orders + " set released = 1 where id = ? and released = 0", request.id()) == 1;
+        return sql.update("update " + requests + " set released = 1 where id = ? and released = 0", request.id()) == 1;
     }
 }

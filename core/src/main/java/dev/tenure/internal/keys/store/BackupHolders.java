@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Which holder was given the key of which key backup, as the ledger has it. A holder loses a key only by getting the next, so a backup
- * stays open for as long as later keys go elsewhere.
+ * Reads from the ledger which outside holder was given the key of which key backup. A holder loses a key only by
+ * getting the next one, so a backup can still be opened for as long as later keys go elsewhere.
  */
 record BackupHolders(Sql sql) {
     static final String GIVEN = "key-holder";

@@ -10,7 +10,10 @@ import java.sql.Connection;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** The database's half of the token that it shares with its key store. Until the tables are upgraded it has none. */
+/**
+ * Reads and writes the database's side of the pairing token, which {@link KeyStoreOwnership} explains. A database of an
+ * earlier release has none until its tables are upgraded.
+ */
 public record DatabaseToken(Sql sql, TenureTables tenureTables, String databaseId) implements Supplier<DatabaseMark> {
     @Override
     public DatabaseMark get() {

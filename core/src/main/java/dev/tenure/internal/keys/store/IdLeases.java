@@ -17,9 +17,11 @@ import java.util.Random;
 import java.util.stream.LongStream;
 
 /**
- * Blocks of ids that this process alone hands out. Ids come in random order, so they do not give away the order of the
- * primary keys. A lease of keys ends after a day and is used for half of that, so that no key is taken for abandoned while a
- * write can still commit with it.
+ * Reserves blocks of new keys and row ids in the key store, and hands them out, so that a write seldom has to wait for
+ * the store.
+ *
+ * <p>Ids come in random order, so they do not give away the order of the primary keys. A lease of keys ends after a day
+ * and is used for half of that, so that no key is taken for abandoned while a write can still commit with it.
  */
 public final class IdLeases {
     /** How many row ids one block holds. */

@@ -15,9 +15,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 
-/** The key backups that the store knows of, and the keys of those that it has not forgotten. */
+/**
+ * The key store's record of its key backups, with the key that opens each. A backup is forgotten by destroying that
+ * key. Until then, the keys that were destroyed after it are not final.
+ */
 public final class KeyBackups {
-    /** The kind of the vault's entries that hold backup keys. No backup holds those, or the newest would open all the others. */
+    /** The kind of the stored secrets that hold backup keys. No backup holds those, or the newest would open all the others. */
     static final String KIND = "backup-key";
 
     /** In place of "whole": the row stands for a store that was lost, with its master key and the key backups that it made later. */
@@ -112,7 +115,7 @@ public final class KeyBackups {
                 throw new TenureException(
                         "A later key backup ended first, and this one's key is forgotten. Use that one.");
             }
-            boolean home = database.isHome(work);
+            boolean original = database.isHome(work);
             List<String> kept = sql.strings(
                     "select id from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit "
                             + keep);
@@ -129,7 +132,7 @@ public final class KeyBackups {
                                     row.getLong(4) == 0 ? null : Instant.ofEpochMilli(row.getLong(4))),
                             id.toString())
                     .stream()
-                    .filter(backup -> home && !kept.contains(backup.id) && !held.containsKey(backup.id))
+                    .filter(backup -> original && !kept.contains(backup.id) && !held.containsKey(backup.id))
                     .toList();
             forget(work, going.stream().map(Forgotten::id).toList());
             new StoredLedger(database)

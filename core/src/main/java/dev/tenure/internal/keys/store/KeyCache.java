@@ -14,8 +14,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * The pages that this process has read. They hold for one revision of the store: whatever destroys a key, or places or ends a
- * hold, begins the next.
+ * Caches the pages of keys that this process has read. They are valid for one revision of the store, and whatever
+ * destroys a key, or places or ends a hold, begins the next.
  */
 final class KeyCache {
     /** About 18 MB. */

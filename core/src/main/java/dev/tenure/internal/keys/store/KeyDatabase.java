@@ -21,7 +21,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** The transactions of a key store. Each finds out anew whether it is still the same store, and under which master key. */
+/**
+ * The connection to a key store, which runs its transactions. Each one checks that it is still the same store, and
+ * opens the keys with the master key in force.
+ */
 public final class KeyDatabase implements AutoCloseable {
     /** A reader can see a master key that a rotation destroys before the holder is asked for it. */
     private static final int TRIES = 3;
@@ -149,7 +152,7 @@ public final class KeyDatabase implements AutoCloseable {
         return DatabaseLocation.parse(head.place()).isSameAs(location(sql));
     }
 
-    /** What to record so that the store is known again after a restart; empty if that is recorded, or it is not at home. */
+    /** What to record so that the store is known again after a restart; empty if that is recorded, or it is somewhere else. */
     Optional<DatabaseLocation> newSigns(KeyStoreTransaction work) {
         DatabaseLocation known = DatabaseLocation.parse(work.head().place());
         return Optional.of(location(work.sql()))

@@ -19,7 +19,7 @@ import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 
-/** Goes through all keys of a store, and never gives out their bytes. */
+/** Lists the keys of a store with their states, for reports and for pruning. It never gives out their bytes. */
 public final class KeyInventory {
     /** What the store alone knows of a key. */
     public enum State {
@@ -33,7 +33,7 @@ public final class KeyInventory {
     /**
      * One key.
      *
-     * @param use the policy of a shared key, or the kind of a vault's entry; empty for a key that only the database can explain
+     * @param use the policy of a shared key, or the kind of a stored secret; empty for a key that only the database can explain
      * @param expiry when a shared key's bucket ends
      */
     public record Item(

@@ -11,7 +11,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How safe the keys are from loss, and the destroyed ones from coming back. The command line prints it, also as JSON.
+ * A report on whether the keys could be lost, and whether destroyed ones could come back. The command line prints it,
+ * also as JSON.
  *
  * @param masterKey the holder that opens the store
  * @param keysNotFinal destroyed keys that an older master key or a key backup still opens
@@ -95,13 +96,13 @@ public record KeySafety(
     }
 
     private static List<String> untilFinal(
-            KeyStoreTransaction work, MasterKeyRotation rotation, boolean home, Instant now) {
+            KeyStoreTransaction work, MasterKeyRotation rotation, boolean atKnownLocation, Instant now) {
         Sql sql = work.sql();
         StoreHead head = work.head();
         List<String> steps = new ArrayList<>();
         if (head.forgotten() < head.turn()) {
             steps.add(
-                    !home
+                    !atKnownLocation
                             ? MasterKeyRotation.ELSEWHERE
                             : rotation.holder(work).makesKeys() && head.rotated() < head.turn()
                                     ? "The master key has yet to be replaced. Run `tenure keys rotate`."

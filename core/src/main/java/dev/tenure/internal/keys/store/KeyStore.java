@@ -14,7 +14,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** The keys, the ledger, and the key store's side of holds and erasures. It is never part of a data backup. */
+/**
+ * The entry point to a key store, which holds the keys, the ledger, and its own record of holds and erasures. It is a
+ * database of its own and never part of a data backup, so destroying a key here purges a value from all backups.
+ */
 public final class KeyStore implements AutoCloseable {
     /** The location of a store that ends with the process. */
     public static final String MEMORY = "memory";

@@ -11,10 +11,11 @@ import java.util.UUID;
 import java.util.function.Function;
 
 /**
- * Which database a key store belongs to, and whether the two are the current ones.
+ * Decides whether a database and a key store belong together and are both the current ones. Only then may a key be
+ * destroyed.
  *
- * <p>Both record a token that moves on with use, so whichever is rewound or left behind shows it. A fresh copy has the right token, so
- * the store also records where both are.
+ * <p>Both record a pairing token that changes with use, so whichever is rewound or left behind has an old one. A fresh
+ * copy has the right token, so the store also records where both are.
  */
 public final class KeyStoreOwnership {
     /** The token that the database is to take in place of the one that it has. */
@@ -58,10 +59,10 @@ public final class KeyStoreOwnership {
 
     public PairingState standing(DatabaseInstance instance) {
         PairingState seen =
-                database.read(work -> judge(work, instance, instance.mark().get()));
+                database.read(work -> compare(work, instance, instance.mark().get()));
         // The token may have moved on since this reader's view of the store began. It cannot under the write lock.
         return seen.wrongStore()
-                ? database.write(work -> judge(work, instance, instance.mark().get()))
+                ? database.write(work -> compare(work, instance, instance.mark().get()))
                 : seen;
     }
 
@@ -73,12 +74,12 @@ public final class KeyStoreOwnership {
     /** Runs a write only if both are current then. */
     <T> Optional<T> asOwner(DatabaseInstance instance, Function<KeyStoreTransaction, T> write) {
         return database.write(
-                work -> judge(work, instance, instance.mark().get()).mayDestroy()
+                work -> compare(work, instance, instance.mark().get()).mayDestroy()
                         ? Optional.of(write.apply(work))
                         : Optional.empty());
     }
 
-    private PairingState judge(KeyStoreTransaction work, DatabaseInstance instance, DatabaseMark mark) {
+    private PairingState compare(KeyStoreTransaction work, DatabaseInstance instance, DatabaseMark mark) {
         StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
         boolean named = work.sql()
                         .number(
@@ -125,7 +126,7 @@ public final class KeyStoreOwnership {
     public Optional<Offer> offer(DatabaseInstance instance) {
         return database.write(work -> {
             DatabaseMark mark = instance.mark().get();
-            if (!judge(work, instance, mark).mayDestroy()) {
+            if (!compare(work, instance, mark).mayDestroy()) {
                 return Optional.empty();
             }
             StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
@@ -188,7 +189,7 @@ public final class KeyStoreOwnership {
     public PairingState takeOver(DatabaseInstance instance, boolean lacksKeys) {
         return database.write(work -> {
             DatabaseMark mark = instance.mark().get();
-            PairingState before = judge(work, instance, mark);
+            PairingState before = compare(work, instance, mark);
             StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
             boolean stale = before.store() == PairingState.Store.BEHIND || (lacksKeys && !before.mayLackKeys());
             if (stale || !database.isHome(work)) {

@@ -3,7 +3,7 @@ package dev.tenure.internal.keys.store;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.keys.tree.KeyTree;
 
-/** One transaction of a key store. */
+/** What work inside one transaction of a key store gets: its connection, the store's header row and its keys. */
 public record KeyStoreTransaction(Sql sql, StoreHead head, KeyTree tree) {
     StoredSecrets vault() {
         return new StoredSecrets(sql, tree);

@@ -15,7 +15,10 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
-/** The holders of one store's master key, and the root key that one of them last unwrapped. */
+/**
+ * Asks the holders of a store's master key to wrap and unwrap the root key, and remembers the root key that was last
+ * unwrapped.
+ */
 public final class MasterKey {
     /** The key of the root page, and who unwrapped it from what. */
     record Opened(String wrapped, Key root, MasterKeyHolder holder) {}

@@ -11,12 +11,15 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Predicate;
 
-/** Replaces the master key. The old one goes only after the root under the new one has committed. */
+/**
+ * Replaces the master key, so that older copies of the key store, which still have destroyed keys, can no longer be
+ * opened. The old master key is destroyed only after the root key under the new one has committed.
+ */
 public final class MasterKeyRotation {
-    /** The kind of the vault's entries by which a secret that was replaced is known again. */
+    /** The kind of the stored secrets by which a secret that was replaced is known again. */
     private static final String REPLACED = "replaced-secret";
 
-    /** The kind of the vault's entries that hold what the original's master key had wrapped when this store parted from it. */
+    /** The kind of the stored secrets that hold what the original's master key had wrapped when this store parted from it. */
     private static final String INHERITED = "inherited-master";
 
     public static final String ELSEWHERE =
@@ -57,7 +60,7 @@ public final class MasterKeyRotation {
      */
     public record Result(String holder, boolean replaced, boolean othersGone) {}
 
-    /** Puts the store under a new key of the first holder. Doing so by hand also confirms a store that is in another place. */
+    /** Puts the store under a new key of the first holder. Doing so by hand also confirms a store that is at another location. */
     public Result byHand() {
         MasterKeyHolder first = database.master().first();
         database.write(work -> database.isHome(work) || separate(work));
@@ -86,7 +89,7 @@ public final class MasterKeyRotation {
     }
 
     /**
-     * Makes this store one of its own, in this place. The original may be alive, so the master keys that they shared stay with that, and
+     * Makes this store one of its own, at this location. The original may be alive, so the master keys that they shared stay with that, and
      * this one has the holder know it by a new id.
      */
     boolean separate(KeyStoreTransaction work) {

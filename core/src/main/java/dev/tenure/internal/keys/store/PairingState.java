@@ -3,7 +3,8 @@ package dev.tenure.internal.keys.store;
 import java.util.Optional;
 
 /**
- * How a database and a key store stand to each other. Only if both are current is anything destroyed.
+ * Whether a database and its key store are each the current one, a copy, or behind the other. A key is destroyed only
+ * if both are current.
  *
  * @param generation the store's
  * @param missedChanges whether the token has moved on without this database, which has yet to apply what happened since
@@ -20,7 +21,7 @@ public record PairingState(
     /** What the store makes of the database. */
     public enum Database {
         CURRENT,
-        /** Restored from a backup, or in another place. */
+        /** Restored from a backup, or at another location. */
         COPY,
         /** The owner as it once was. */
         BEHIND
@@ -29,7 +30,7 @@ public record PairingState(
     /** What the database makes of the store. */
     public enum Store {
         CURRENT,
-        /** In another place, and lacking nothing so far. */
+        /** At another location, and lacking nothing so far. */
         COPY,
         BEHIND,
         /** It was restored or confirmed apart from this database, and has gone its own way. */
@@ -40,7 +41,7 @@ public record PairingState(
         return database == Database.CURRENT && store == Store.CURRENT;
     }
 
-    /** Whether the store's keys and orders may be those of another history, so that nothing may be taken from it or sealed with it. */
+    /** Whether the store's keys, holds and erasures may be those of another history, so that nothing may be taken from it or sealed with it. */
     public boolean wrongStore() {
         return store == Store.BEHIND || store == Store.FORK;
     }

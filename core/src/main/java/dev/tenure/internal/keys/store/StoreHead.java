@@ -4,7 +4,8 @@ import dev.tenure.internal.database.jdbc.Sql;
 import java.util.Base64;
 
 /**
- * The store's own row. Time in the store is counted in turns: each transaction that destroys keys is the next one.
+ * The one row that describes a key store as a whole. Time in the store is counted in turns: each transaction that
+ * destroys keys begins the next turn.
  *
  * @param holderId what the holder knows this very store by; a restored or moved store has another, and so master keys of its own
  * @param wrapped the key of the root page, as the holder wrapped it, in Base64
@@ -15,7 +16,7 @@ import java.util.Base64;
  * @param revision counts those that changed what a node may have cached
  * @param restored whether it came from a key backup, and its database has yet to say what was destroyed since
  * @param moved 1 while it is being moved, 2 afterwards, and 3 while it is empty and waits to be filled
- * @param lineage empty at first, and new each time that it is restored or confirmed in another place; a move keeps it
+ * @param lineage empty at first, and new each time that it is restored or confirmed at another location; a move keeps it
  * @param successor the holder id of the store that it is being moved to
  */
 public record StoreHead(

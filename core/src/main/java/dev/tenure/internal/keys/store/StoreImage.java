@@ -23,7 +23,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
-/** All of a store as one stream, with its keys in the clear: what a key backup seals, and what a move carries over. */
+/**
+ * Writes and reads the whole content of a key store as one stream, with its keys in the clear. A key backup encrypts
+ * this stream, and a move copies it.
+ */
 public final class StoreImage {
     private static final String FORMAT = "tenure key store image 2";
 

@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.UUID;
 import java.util.stream.Stream;
 
-/** The tables of a key store. A new store is made as format 1 and upgraded, so there is one way to today's format. */
+/**
+ * The DDL of a key store. A new store is created in format 1 and then upgraded, so there is only one way to today's
+ * format.
+ */
 public record StoreTables(KeyStoreDatabase database, Sql sql) {
     public static final int FORMAT = 3;
 
@@ -67,7 +70,7 @@ public record StoreTables(KeyStoreDatabase database, Sql sql) {
                 "update store set format = 2, holder_id = ?", UUID.randomUUID().toString());
     }
 
-    /** From format 2 to 3. Format 2 recorded only the first part of a place. */
+    /** From format 2 to 3. Format 2 recorded only the first part of a location. */
     void toThirdFormat(boolean anywhere) {
         Stream.of("lineage", "successor")
                 .forEach(column -> sql.execute("alter table store add column " + column + " text not null default ''"));

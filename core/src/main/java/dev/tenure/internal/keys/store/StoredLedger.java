@@ -20,7 +20,10 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** The ledger in the key store. Each digest covers its entry and the digest before it. */
+/**
+ * The ledger: the log of holds, erasures, sweeps, restores and policy changes, which is kept in the key store. Each
+ * entry's digest covers the entry and the digest before it, so that a change shows.
+ */
 public final class StoredLedger implements Ledger {
 
     private static final String ORIGIN = "0".repeat(64);

@@ -17,7 +17,10 @@ import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** The key store's side of holds and erasures. */
+/**
+ * The key store's record of holds and erasures. A hold that is recorded here pins the keys of its rows, so that they
+ * cannot be destroyed.
+ */
 public final class StoredLegalRequests {
     /** A segment of a row whose erasure is complete, although a shared key that sealed it may live on. */
     public record ErasedSegment(long rowId, int segmentId) {}
@@ -83,12 +86,12 @@ public final class StoredLegalRequests {
     }
 
     public <T> T read(String databaseId, Function<LegalRequestTables, T> reader) {
-        return database.read(work -> reader.apply(book(work, databaseId)));
+        return database.read(work -> reader.apply(tables(work, databaseId)));
     }
 
-    /** Records an order and logs it, unless it is known. The rows of a hold are pinned from then on. */
+    /** Records a hold or an erasure and logs it, unless it is known. The rows of a hold are pinned from then on. */
     public void record(String databaseId, LegalRequest request, Collection<Long> rows) {
-        database.write(work -> book(work, databaseId).add(request, rows)
+        database.write(work -> tables(work, databaseId).add(request, rows)
                 && log(
                         work,
                         request.at(),
@@ -108,7 +111,7 @@ public final class StoredLegalRequests {
 
     /** Ends a hold and logs it, unless it has ended. */
     public void release(String databaseId, LegalRequest request, String reason, Instant at) {
-        database.write(work -> book(work, databaseId).release(request)
+        database.write(work -> tables(work, databaseId).release(request)
                 && log(
                         work,
                         at,
@@ -121,12 +124,12 @@ public final class StoredLegalRequests {
         return new StoredLedger(database).append(work, at, kind, detail) == 1;
     }
 
-    private static LegalRequestTables book(KeyStoreTransaction work, String databaseId) {
+    private static LegalRequestTables tables(KeyStoreTransaction work, String databaseId) {
         return new LegalRequestTables(work.sql(), "orders", "order_row", databaseId);
     }
 
     /**
-     * How things stood when an order was recorded.
+     * How things stood when a hold or an erasure was recorded.
      *
      * @param firstLaterRow no row had this id or a higher one; 0 if that was not recorded
      * @param catalogVersion that of the last change of policy before it

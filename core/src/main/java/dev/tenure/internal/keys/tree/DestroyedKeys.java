@@ -7,7 +7,10 @@ import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 
-/** The keys that were destroyed in each turn, until they are final. */
+/**
+ * Records which keys each transaction destroyed. They are remembered until they are final, which is when no master key
+ * or key backup can bring them back.
+ */
 public final class DestroyedKeys {
     private DestroyedKeys() {}
 

@@ -2,7 +2,10 @@ package dev.tenure.internal.keys.tree;
 
 import dev.tenure.internal.keys.crypto.Key;
 
-/** What the key store knows of a key id. A store that cannot be reached throws instead. */
+/**
+ * The result of looking a key up by its id. A store that cannot be reached throws instead, so that this is never taken
+ * for a destroyed key.
+ */
 public sealed interface KeyLookup {
 
     /** The key exists. */

@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** Up to 128 keys, sealed together. */
+/** One node of the {@link KeyTree}: up to 128 keys, which are encrypted together. */
 public final class KeyPage {
     private static final byte UNKNOWN = 0;
     private static final byte DESTROYED = 1;

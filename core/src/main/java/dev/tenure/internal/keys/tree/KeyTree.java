@@ -18,8 +18,9 @@ import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
 
 /**
- * The pages of keys, within one transaction. Each page is sealed under a key in its parent, and the root under a key that
- * the master key wraps. A change rewrites its whole path under new keys, so an old copy of a page is of no use without the old root.
+ * The keys of a store as a tree of encrypted pages, within one transaction. Each page is encrypted under a key in its
+ * parent, and the root under a key that the master key wraps. A change rewrites its whole path under new keys, so an
+ * old copy of a page is of no use without the old root.
  *
  * <p>A key id is 35 bits of page number, 21 bits of the page's tag and 7 bits of slot.
  */

@@ -21,7 +21,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** SELECT ARCHIVE. Tables are joined within each snapshot, never across two. */
+/**
+ * Runs a SELECT ARCHIVE statement over the decrypted snapshots. Tables are joined within each snapshot, never across
+ * two.
+ */
 public final class ArchiveQuery {
     /** An answer is held in memory, and is sorted as one array, of which H2 takes 65,536 elements. */
     static final int MAX_ROWS = 30_000;

@@ -17,7 +17,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** The tables that have an archive, with every column that a snapshot may hold: dropped ones too, after today's. */
+/**
+ * Describes the archive as tables that a query can name. Each has every column that a snapshot may hold, with dropped
+ * columns after today's.
+ */
 record ArchivedTables(Schema schema, Map<TableName, PolicedTable> tables) {
     static ArchivedTables of(TenureTransaction tx) {
         CatalogDefinition definition = tx.catalog().definition();

@@ -24,7 +24,10 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** A plain SELECT. Its SQL is printed from names that were looked up and from escaped literals, never from the user's text. */
+/**
+ * Runs a plain SELECT on the live tables. Its SQL is printed from names that were resolved and from escaped literals,
+ * never from the user's text.
+ */
 public final class LiveQuery {
     /** How many characters or bytes of a value are shown. */
     static final int LONGEST_VALUE = 2_000;

@@ -14,7 +14,10 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.function.Function;
 
-/** Transactions that are read-only where the database has that, are always rolled back, and end at a deadline. */
+/**
+ * Runs a user's query in a transaction that is always rolled back, ends at a deadline, and is read-only where the
+ * database supports that.
+ */
 public record ReadOnlyTransactions(Transactions transactions, Duration timeout) implements Transactions {
     private static final String CANCELLED = "57014";
 

@@ -94,7 +94,7 @@ public record Reinstatement(Workspace space) {
                             e);
         }
         new Settler(space).settle(notes, SettleMode.REPAIR);
-        missing.forEach((table, rows) -> rows.forEach(row -> carryOrders(table, row)));
+        missing.forEach((table, rows) -> rows.forEach(row -> carryLegalRequests(table, row)));
         snapshotIds.stream().distinct().forEach(id -> space.log("reinstate", Map.of("snapshot", id)));
         return missing.values().stream().mapToLong(List::size).sum();
     }
@@ -255,7 +255,7 @@ public record Reinstatement(Workspace space) {
     }
 
     /** A row that was held or erased is so again. */
-    private void carryOrders(PolicedTable table, StoredSnapshot.Row row) {
+    private void carryLegalRequests(PolicedTable table, StoredSnapshot.Row row) {
         Set<String> ids = Set.copyOf(space.sql()
                 .strings(
                         "select order_id from " + space.nameOf(TenureTable.ORDER_ROW) + " where row_id = ?",

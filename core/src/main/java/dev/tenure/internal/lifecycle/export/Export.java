@@ -17,7 +17,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** All that is held about one person. Values are read and written a chunk at a time, and no transaction waits for the writer. */
+/**
+ * Writes all the data that is held about one person, in answer to an access request. Values are read and written a
+ * chunk at a time, and no transaction stays open while the output is written.
+ */
 public record Export(
         Workspaces spaces,
         PolicedTable table,

@@ -5,7 +5,7 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * One row of an export. Never prints its values.
+ * One row of an export. Its values are personal data, so {@code toString} leaves them out.
  *
  * @param state {@code live}, {@code deleted} or {@code snapshot}
  * @param takenAt null unless it is of a snapshot

@@ -13,7 +13,8 @@ import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
- * The columns that an export leaves out. They go by their ids, so that a snapshot does not give one away under an earlier name.
+ * The columns that an export leaves out. They are matched by their ids, so that a snapshot does not give one away under
+ * an earlier name.
  *
  * @param columns the ids
  */

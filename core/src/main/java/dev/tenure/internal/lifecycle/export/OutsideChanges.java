@@ -20,8 +20,9 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /**
- * Settles what was written behind Tenure's back to the rows about one person, a chunk at a time. Where nothing was, it takes no lock and
- * writes nothing, so that an export works in a read-only transaction.
+ * Before an export, brings the shadows of one person's rows up to date with what was written outside Hibernate, a chunk
+ * at a time. Where nothing was, it takes no lock and writes nothing, so that an export works in a read-only
+ * transaction.
  */
 record OutsideChanges(Workspace space) {
     void settle(PolicedTable table, RowKey key) {

@@ -24,7 +24,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 
-/** Says how long the values of one chunk of rows are kept, in words for the person. */
+/**
+ * Says how long each exported value is kept, in words meant for the person whose data it is. An instance serves one
+ * chunk of rows.
+ */
 final class RetentionWording {
     private final Workspace space;
     private final RowGraph graph;

@@ -35,7 +35,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The rows about one person: those that an erasure would reach, with their collection tables, less those that are someone else's.
+ * Finds the rows about one person: those that an erasure would reach and their collection tables, without those that
+ * are someone else's.
  *
  * @param self the ids of the person's own row, and of its secondary and subclass rows
  * @param rows by id, in the order in which they are shown

@@ -7,7 +7,10 @@ import java.util.Arrays;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** The ids of all keys that a database has a use for. A restored key store may take a day or month key for a record key, so those count too. */
+/**
+ * The ids of all keys that a database still refers to, which pruning must leave alone. Day and month keys are among
+ * them, because a restored key store may take one for a record key.
+ */
 public final class ClaimedKeys {
     private final long[] sorted;
 

@@ -22,7 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Lists keys with what the database knows of them. */
+/** Lists the keys of the store, each with the policy, the date and the state that the database gives it. */
 public record KeyOverview(Workspaces spaces) {
     /**
      * One key.

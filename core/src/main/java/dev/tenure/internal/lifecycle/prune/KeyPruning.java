@@ -30,7 +30,10 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 
-/** Destroys the keys that no sweep would ever reach, and with them the values that only old backups still hold. */
+/**
+ * Destroys, on request, the keys that no sweep would ever reach: those of deleted rows with no purge date, and those
+ * that no row refers to. That purges the values which only old backups still hold.
+ */
 public final class KeyPruning {
     /**
      * What went, or would go.

@@ -10,8 +10,11 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The keys that an older copy of the store has, and the database has no use for. The lost store may have destroyed any of them, and the database
- * forgets a key once that is final. They may as well open rows that a restore discarded, so only a prune destroys them, and nothing is final until then.
+ * Tracks the keys that came back when an older copy of the key store was put into use, and that the database does not
+ * refer to.
+ *
+ * <p>The lost store may have destroyed any of them, and the database forgets a key once that is final. They may as well
+ * open rows that a restore discarded. So only a prune destroys them, and no destruction counts as final until then.
  */
 public record RevivedKeys(Workspace space) {
     /** Before an older store is confirmed. */

@@ -14,8 +14,9 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Tells a restored key store which of its keys are day or month keys. Keys are leased before they are used, so a key backup can hold a
- * key and not the bucket that it was given later. Such a key would never end with its bucket.
+ * Tells a restored key store which of its keys are day or month keys. Keys are leased before they are used, so a key
+ * backup can hold a key without the day or month that it was given later. Such a key would otherwise never be
+ * destroyed.
  */
 public record SharedKeyRecovery(Workspaces spaces) {
     private record Bucket(String policy, Instant end) {}

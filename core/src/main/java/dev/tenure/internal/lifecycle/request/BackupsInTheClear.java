@@ -17,7 +17,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Says which backups may hold a row in the clear, because they were taken before a purge policy covered its values. */
+/**
+ * Tells an erasure's receipt which backups may hold the erased row in the clear, because they were taken before a purge
+ * policy covered its values.
+ */
 public final class BackupsInTheClear {
     /** The entry of a ledger that says which rows existed once a version of the catalog had reached them all. */
     private static final String SEALED = "sealed";

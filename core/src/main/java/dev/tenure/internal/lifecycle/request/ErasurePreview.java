@@ -31,7 +31,8 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /**
- * What an erasure would do now. Making one needs locks and keys, so this marks the rows in memory alone, and has them judged.
+ * What an erasure would purge and keep if it were made now. A real erasure needs locks and keys, so this marks the rows
+ * as erased only in memory, and forecasts the sweep.
  *
  * @param rows the ids of the rows that it reaches
  * @param uncovered by table, the attributes that stay since no purge policy covers them

@@ -24,7 +24,8 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * What an erasure made due, as the ledger keeps it for later receipts. It names rows and keys by their opaque ids.
+ * The rows, segments and keys that an erasure covered. The ledger keeps this, by opaque ids, so that a receipt can be
+ * worked out again after the rows are gone.
  *
  * @param table the id of the erased row's table
  * @param keys the record keys of those values and of their snapshots

@@ -27,7 +27,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Erases one row and what is about it. */
+/**
+ * Carries out an erasure. It records the request, makes the purgeable values of a row and of the rows about it due, and
+ * sweeps them.
+ */
 public final class Erasures {
 
     private static final int REMEMBERED = 10_000;

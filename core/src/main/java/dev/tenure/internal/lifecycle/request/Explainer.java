@@ -36,7 +36,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Says why each value of a row stays or goes. */
+/** Says for each value of a row when it will be purged, or which policy or hold keeps it. */
 public record Explainer(Workspace space) {
 
     /** The live row with a key, or else the newest of its tombstones. */

@@ -25,7 +25,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** Places, lists and releases holds. */
+/** Places, lists and releases legal holds, which stop every purge of the rows that they reach. */
 public record LegalHolds(Workspaces spaces) {
 
     public HoldReceipt place(String name, PolicedTable table, Function<Workspace, List<RowKey>> keys, String reason) {

@@ -33,11 +33,14 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 
-/** Keeps the database's holds and erasures and the key store's the same, and applies them to rows. */
+/**
+ * Copies holds and erasures between the database and the key store until both have the same, and applies them to rows.
+ * That is how they survive a restore of either one.
+ */
 public record LegalRequestSync(Workspaces spaces) {
     private static final int TRIES = 5;
 
-    /** Applies the orders that only the key store knows, and returns how many there were. */
+    /** Applies the holds and erasures that only the key store knows, and returns how many there were. */
     public int replay() {
         int applied = spaces.run(Workspace::standing).wrongStore() ? 0 : takeFromKeyStore();
         publish();
@@ -50,7 +53,7 @@ public record LegalRequestSync(Workspaces spaces) {
             try {
                 return new LockRetry().retry(() -> spaces.run(LegalRequestSync::fromKeyStore));
             } catch (DatabaseException e) {
-                // Another node recorded the same order at the same time, and may be at its next one by now.
+                // Another node recorded the same request at the same time, and may be at its next one by now.
                 if (!e.aboutValues() || tries == TRIES) {
                     throw e;
                 }
@@ -58,7 +61,7 @@ public record LegalRequestSync(Workspaces spaces) {
         }
     }
 
-    /** Tells the key store of the orders that only the database knows, once they have committed. */
+    /** Tells the key store of the holds and erasures that only the database knows, once they have committed. */
     public void publish() {
         spaces.afterCommit(later -> later.execute(LegalRequestSync::toKeyStore));
     }
@@ -78,7 +81,7 @@ public record LegalRequestSync(Workspaces spaces) {
         for (LegalRequest request : recorded) {
             LegalRequest ours = known.get(request.id());
             if (ours == null) {
-                List<Long> rows = space.keys().legalRequests().read(database, book -> book.rowsOf(request));
+                List<Long> rows = space.keys().legalRequests().read(database, tables -> tables.rowsOf(request));
                 // One that has committed since the list was read is applied already, and an erasure must not reach
                 // later values.
                 if (space.legalRequests().add(request, rows)) {

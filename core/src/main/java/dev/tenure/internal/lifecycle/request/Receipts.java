@@ -28,7 +28,10 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Works out how an erasure stands today, from the rows and the keys as they are now. */
+/**
+ * Works out the receipt of an earlier erasure from the rows and keys as they are now: what has gone, what stays and
+ * why.
+ */
 public record Receipts(Workspace space) {
     /** Among a receipt's copies: values that may go are still in the database. */
     public static final String DATABASE = "database";

@@ -9,7 +9,10 @@ import dev.tenure.internal.storage.shadow.Workspaces;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A primary key as someone typed it, with one text for each of its columns. */
+/**
+ * A primary key as a person entered it, with one text for each of its columns. The database converts the texts to the
+ * form that Tenure stores.
+ */
 public record TypedId(PolicedTable table, List<String> parts) {
     /** The key in the form that the locator knows. */
     public RowKey key(Workspaces spaces) {

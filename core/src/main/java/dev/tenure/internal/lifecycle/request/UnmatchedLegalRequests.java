@@ -22,10 +22,13 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * The holds and erasures that a rewound database could not apply in full. An order names rows by Tenure's own ids. A row that had no shadow at the
- * recovery point gets another id here, and nothing stored tells which it was, so a person has to.
+ * Tracks the holds and erasures that a database could not apply in full after it was rewound to an earlier time.
  *
- * <p>Such an order has one more entry among its rows in the database: the negative of the first id that was given out after it. A hold keeps every row from that id on.
+ * <p>A request names rows by Tenure's own ids. A row that had no shadow at the recovery point gets another id
+ * afterwards, and nothing stored tells which it was, so a person has to repeat the request.
+ *
+ * <p>Such a request has one more entry among its rows in the database: the negative of the first id that was given out
+ * after it. A hold keeps every row from that id on.
  */
 public final class UnmatchedLegalRequests {
     private final Workspace space;
@@ -35,7 +38,7 @@ public final class UnmatchedLegalRequests {
         this.space = space;
     }
 
-    /** Marks an order that this database missed, unless it can be applied or its rows were merely lost. */
+    /** Marks a hold or an erasure that this database missed, unless it can be applied or its rows were merely lost. */
     void check(LegalRequest request, List<Long> rows) {
         if (request.released()) {
             return;

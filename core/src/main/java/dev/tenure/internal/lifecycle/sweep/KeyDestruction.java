@@ -10,7 +10,10 @@ import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Optional;
 
-/** The last step of a sweep, after its purges have committed: destroys their keys, and makes that final where it can. */
+/**
+ * The last step of a sweep, after its purges have committed. It destroys the keys of the purged values, and replaces
+ * the master key so that they cannot come back.
+ */
 public final class KeyDestruction {
     private final Workspaces spaces;
     private final SweepTotals totals;

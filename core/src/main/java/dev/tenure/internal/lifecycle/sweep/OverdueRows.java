@@ -10,8 +10,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Looks for rows that a sweep should have purged, a few pages at a time, so that a look costs the same in any database. Retained
- * and held rows stay due for years, so each look goes on where the last one ended, and stays where it found something.
+ * Counts, for a health check, rows that a sweep should have purged by now. It reads only a few pages each time, so it
+ * costs the same in a database of any size. Retained and held rows stay due for years, so each count goes on where the
+ * last one ended, and stays where it found something.
  */
 public final class OverdueRows {
 

@@ -29,11 +29,14 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Carries out verdicts in one transaction. Keys are only queued; they are destroyed after the commit. */
+/**
+ * Carries out {@link PurgeDecision}s in one transaction: it empties columns, deletes rows and updates their shadows.
+ * Keys are only queued here, and are destroyed after the commit.
+ */
 record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean queueKeys) {
 
     /**
-     * Judges rows again under locks and against the live tables, until every row that is acted on has been checked. A write
+     * Decides on rows again under locks and against the live tables, until every row that is acted on has been checked. A write
      * that bypassed Hibernate may have moved a date.
      */
     Map<Long, PurgeDecision> judgeLocked(List<Long> ids) {
@@ -58,7 +61,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
             if (unchecked.isEmpty()) {
                 return decisions;
             }
-            new Settler(space).settle(surroundings(graph, unchecked), SettleMode.REPAIR);
+            new Settler(space).settle(affectedRows(graph, unchecked), SettleMode.REPAIR);
         }
     }
 
@@ -82,7 +85,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
     }
 
     /** The rows themselves, the records that they belong to, and the rows that could retain them or must let go of them. */
-    private ChangedRows surroundings(RowGraph graph, List<PurgeDecision> decisions) {
+    private ChangedRows affectedRows(RowGraph graph, List<PurgeDecision> decisions) {
         ChangedRows notes = new ChangedRows();
         Set<Long> whole = decisions.stream()
                 .filter(PurgeDecision::goesWhole)

@@ -28,7 +28,10 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
-/** Decides, value by value, what is due and what stays. It changes nothing. */
+/**
+ * Decides, value by value, what is due to be purged and what stays because of retention, a hold or another row. It
+ * changes nothing.
+ */
 public final class PurgeDecider {
 
     /** What keeps a row that is needed by one which no policy takes along. */
@@ -55,7 +58,7 @@ public final class PurgeDecider {
         this.asOf = asOf;
     }
 
-    /** The verdicts on these rows, and on the rows that must go if they do, by row id. */
+    /** The decisions on these rows, and on the rows that must go if they do, by row id. */
     public Map<Long, PurgeDecision> judge(Collection<TrackedRow> candidates) {
         gather(candidates);
         List<TrackedRow> involved = Stream.concat(

@@ -8,7 +8,7 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** What a sweep does with one row. */
+/** Which segments of one row a sweep purges, and which are due but stay. */
 public final class PurgeDecision {
 
     /** Why something that is due stays. */

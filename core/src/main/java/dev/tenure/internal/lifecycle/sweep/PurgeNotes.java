@@ -16,7 +16,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** What one chunk of a sweep takes from live rows, told by entity: a secondary or collection table counts for its owner. */
+/**
+ * Collects what one chunk of a sweep removes from live rows, by entity, so that the application can be told. A
+ * secondary or collection table counts for its owner.
+ */
 final class PurgeNotes {
 
     private record Loss(long row, String cause) {}

@@ -19,8 +19,11 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * In a database that is behind, purges the held values that the owner purged before the hold was placed. A hold pins record keys and
- * stops erasures, so a destroyed record key or a complete erasure proves that the purge came first. No sweep would take these values.
+ * In a rewound database, purges again the values that had been purged before a hold was placed on them. No sweep would
+ * take these, because they are held now.
+ *
+ * <p>A hold pins record keys and stops erasures, so a destroyed record key or a complete erasure proves that the purge
+ * came first.
  */
 public record PurgedBeforeHold(Workspace space) {
     /** It must run before the holds are applied, which would seal the values again. */

@@ -27,10 +27,10 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Removes the snapshots that are no longer kept. */
+/** Removes the archived snapshots whose retention has ended and that no hold covers. */
 record SnapshotExpiry(Workspace space, Instant asOf) {
 
-    /** Judges snapshots, and removes those that may go unless this is a preview. */
+    /** Decides which snapshots stay, and removes those that may go unless this is a preview. */
     SweepTotals expire(List<Long> ids, Sweep.Effect effect) {
         ArchiveStore store = new ArchiveStore(space);
         Map<Long, List<Long>> members = new ArchiveIndex(space).rowsOf(ids);

@@ -12,7 +12,10 @@ import dev.tenure.internal.storage.shadow.StoredRows;
 import java.util.Collection;
 import java.util.List;
 
-/** Removes the tombstones that have no key left, once nothing is found through them any more. */
+/**
+ * Removes what Tenure still stores of deleted rows, their tombstones, once they have no key left and no other row is
+ * found through them.
+ */
 record SpentTombstones(StoredRows storedRows) {
 
     /** Removes the next ones, and returns how many. */

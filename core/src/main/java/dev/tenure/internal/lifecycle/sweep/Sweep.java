@@ -29,7 +29,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
-/** Purges what is due, in chunks that each commit: live values, then snapshots, then keys. */
+/**
+ * Purges everything that is due: first live values, then snapshots, then their keys. It works in chunks that each
+ * commit, so it can be stopped and run again.
+ */
 public final class Sweep {
 
     /** How much a sweep does. */

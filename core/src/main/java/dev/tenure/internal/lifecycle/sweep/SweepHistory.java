@@ -10,7 +10,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** What the ledger says of a database's earlier sweeps. The sweep of an erasure, or of one policy, does not count. */
+/**
+ * Reads from the ledger when a database was last swept, and how much its sweeps usually purge. The sweep of an erasure,
+ * or of one policy, does not count.
+ */
 public record SweepHistory(StoredLedger ledger, DatabaseInstance instance) {
     private static final String COPY_SWEPT = "copy-swept";
 

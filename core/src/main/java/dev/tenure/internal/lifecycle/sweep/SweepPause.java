@@ -8,7 +8,10 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Makes scheduled sweeps wait until someone has run one by hand. */
+/**
+ * Makes scheduled sweeps wait until someone has run one by hand, as after a restore or a policy change that made
+ * existing values due.
+ */
 public record SweepPause(Workspace space) {
 
     public static final String RESTORED = "the database was restored, and its dates may be out of date";

@@ -20,7 +20,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Counts what a sweep does, so that its report stays small however many rows it takes. */
+/**
+ * Counts what a sweep purges and keeps, by table and cause, so that its report stays small however many rows it takes.
+ */
 public final class SweepTotals {
 
     private static final int MAX_FAILURES = 100;

@@ -6,7 +6,9 @@ import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 
-/** The versions of the catalog in the database. */
+/**
+ * Reads and writes the versions of the catalog, which is the compiled form of the policies, in Tenure's catalog table.
+ */
 public record CatalogStore(Sql sql, TenureTables tenureTables) {
 
     /** Format 2 adds what is declared in SQL, and 3 accepted copies. Format 4 goes with the second locator, which earlier releases must not write. */

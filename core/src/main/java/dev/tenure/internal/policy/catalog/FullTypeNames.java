@@ -10,8 +10,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Earlier releases stored a type's name as the search path of the day spelled it, mostly without its schema. This puts
- * the schema in when a catalog is read, so that neither a cast nor the schema lock depends on the search path.
+ * Adds the schema to the names of column types when a catalog is read, so that neither a cast nor the schema lock
+ * depends on the search path. Earlier releases stored a type's name as the search path of the day spelled it.
  */
 record FullTypeNames(Map<TableName, List<Column>> real) {
     private static final Pattern SCHEMA = Pattern.compile("^(\"([^\"]|\"\")*\"|[^\".]+)\\.");

@@ -9,10 +9,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The installations in other schemas of the same database. */
+/** Finds the installations of Tenure in other schemas of the same database, and the tables that they police. */
 public record OtherInstallations(Sql sql, TenureTables tenureTables, Schema schema) {
 
-    public List<TenureTables> homes() {
+    public List<TenureTables> locations() {
         String catalog = tenureTables.name(TenureTable.CATALOG).name();
         return schema.tables().keySet().stream()
                 .filter(table -> table.name().equals(catalog) && !table.schema().equals(tenureTables.schema()))
@@ -23,7 +23,7 @@ public record OtherInstallations(Sql sql, TenureTables tenureTables, Schema sche
     /** Each table that one of them polices, as far as this role may read their catalogs. */
     public Map<TableName, TenureTables> policed() {
         Map<TableName, TenureTables> policed = new HashMap<>();
-        for (TenureTables other : homes()) {
+        for (TenureTables other : locations()) {
             CatalogStore store = new CatalogStore(sql, other);
             try {
                 sql.atomically(() -> store.newest() == 0

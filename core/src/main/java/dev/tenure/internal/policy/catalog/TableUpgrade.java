@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** Brings Tenure's own tables to today's form, whichever release made them. It goes by what is there, so it can run at any time and again. */
+/**
+ * Upgrades Tenure's own tables, whichever release made them. It decides by what it finds, so it can run at any time and
+ * repeatedly.
+ */
 public record TableUpgrade(Sql sql, TenureTables tenureTables) {
     private static final System.Logger LOG = System.getLogger("dev.tenure");
 

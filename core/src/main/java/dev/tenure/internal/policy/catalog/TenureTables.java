@@ -18,7 +18,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Where Tenure's own tables are in a database, and how they are made. */
+/**
+ * The schema that holds Tenure's own tables in a database. It gives their qualified names and the DDL that creates
+ * them.
+ */
 public record TenureTables(Dialect dialect, String schema) {
 
     /** Finds the catalog: in the current schema, or else in the only schema that has one. */

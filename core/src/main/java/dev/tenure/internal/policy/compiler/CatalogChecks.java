@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
-/** Refuses what a compiled catalog could not carry out. */
+/** Checks a compiled catalog against the schema, and reports the policies that could not be carried out. */
 final class CatalogChecks {
 
     private final Catalog catalog;

@@ -18,7 +18,10 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Finds the policy changes that must be declared: those that weaken a policy, and those that an old node would make. */
+/**
+ * Finds the policy changes that the user must declare before they take effect: those that weaken a policy, and those
+ * that a node with an older release would make by starting.
+ */
 public final class ChangeReview {
 
     private ChangeReview() {}

@@ -26,9 +26,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Compiles declarations against the database as it is now. A database can change under policies that are in force, and a
- * later release can check more. Such problems must stop neither the application nor a change that does not cause them, so
- * they are told apart from those that new declarations bring.
+ * Compiles policies against the database as it is now, and sorts the problems into old and new ones.
+ *
+ * <p>A database can change under policies that are in force, and a later release of Tenure can check more. Such
+ * problems must stop neither the application nor a change that does not cause them, so only those that new declarations
+ * bring are refused.
  */
 public final class Compilation {
     /**

@@ -19,7 +19,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** All foreign keys, with what the database and the mapping together say of each. */
+/**
+ * The foreign keys that the compiler works with. Each combines what the database declares with what the Hibernate
+ * mapping says.
+ */
 final class ForeignKeys {
 
     /**

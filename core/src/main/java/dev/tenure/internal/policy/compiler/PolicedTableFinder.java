@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 
-/** Works out which tables need shadows. */
+/** Works out which tables the policies reach, and so need shadows. */
 final class PolicedTableFinder {
 
     private PolicedTableFinder() {}

@@ -9,7 +9,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Describes the policed tables, and where policies meet. */
+/** Describes the policed tables, and the policies that cover the same values, for the log at startup. */
 public final class PolicyOverlaps {
 
     private PolicyOverlaps() {}

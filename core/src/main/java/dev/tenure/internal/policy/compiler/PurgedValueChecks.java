@@ -18,7 +18,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
-/** Finds in advance where the database would refuse what a purge leaves in a table: NULL, or a purged value. */
+/**
+ * Finds in advance the types and constraints that would refuse what a purge leaves in a column, which is NULL or its
+ * {@code @PurgedValue}.
+ */
 record PurgedValueChecks(RowProbe probe, Catalog catalog, ForeignKeys relations, PolicyProblems problems) {
     private static final String ONE = "a1b2c3d4e5f60789";
     private static final String ANOTHER = "f9e8d7c6b5a43210";

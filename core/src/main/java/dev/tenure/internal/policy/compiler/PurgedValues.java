@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The templates of {@code @PurgedValue}. */
+/** Works out what a purged column holds: NULL, or its {@code @PurgedValue} template with the random part filled in. */
 public final class PurgedValues {
 
     private static final String RANDOM = "{random}";

@@ -20,7 +20,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** The rows and columns of one draft's record, extended by the rules about whole rows. */
+/**
+ * The tables and columns that one policy covers together. It starts from what the policy names, and adds what must go
+ * along with a row that is purged whole.
+ */
 final class RecordShape {
 
     /** The covered columns of the rows at the end of a path. */

@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Has the database work out an expression for a row that is not stored. */
+/** Has the database evaluate an expression, such as a check constraint, for a made-up row that is not stored. */
 record RowProbe(Sql sql, Dialect dialect, PolicedTable table) {
     /**
      * What the database made of an expression.

@@ -20,7 +20,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Groups a table's columns by the policies that cover them. */
+/** Divides a table's columns into segments, each of which holds the columns that the same policies cover. */
 final class Segmenter {
 
     private record Signature(List<String> purgedBy, List<String> retainedBy) {}

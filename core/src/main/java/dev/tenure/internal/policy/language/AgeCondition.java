@@ -12,7 +12,8 @@ import java.util.Objects;
 import java.util.function.BiPredicate;
 
 /**
- * A condition that compares the age of a column with a length of time.
+ * The part of a policy's WHERE clause that compares the age of a column with a length of time. It gives the policy its
+ * anchor and its period.
  *
  * @param orElse the second column of a COALESCE
  * @param older whether rows meet it once they are that old, and not until then

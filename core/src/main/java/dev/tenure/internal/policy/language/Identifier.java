@@ -6,7 +6,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /**
- * A name as it was written.
+ * A name in a statement, as it was written and with its position.
  *
  * @param exact whether its letter case counts
  */

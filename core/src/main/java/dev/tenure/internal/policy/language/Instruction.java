@@ -5,7 +5,7 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Map;
 
-/** A statement of the policy language. */
+/** A parsed statement of the policy language, such as CREATE PURGE or SHOW POLICIES. */
 public sealed interface Instruction {
     Position at();
 

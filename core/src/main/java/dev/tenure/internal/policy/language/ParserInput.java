@@ -18,8 +18,9 @@ import net.sf.jsqlparser.parser.StringProvider;
 import net.sf.jsqlparser.statement.Statement;
 
 /**
- * A SELECT as JSqlParser is given it: on one line, without comments, and with a token's number in place of each literal and
- * unusual name. So the two never disagree on where a quote ends, and each place leads back to the script.
+ * Prepares a SELECT for JSqlParser: on one line, without comments, and with a token's number standing in for each
+ * literal and unusual name. That way JSqlParser and the lexer never disagree on where a quote ends, and each position
+ * leads back to the script.
  */
 final class ParserInput {
     /** JSqlParser backtracks, and some faulty statements would keep it busy for hours. */

@@ -22,7 +22,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Binds a CREATE statement to the real tables, and gives the same draft as an annotation would.
+ * Resolves a CREATE statement against the database's tables, and gives the same {@link PolicyDraft} that an annotation
+ * would.
  *
  * @param schema the tables that a policy may name
  * @param links the foreign keys that the database or the mapping declares

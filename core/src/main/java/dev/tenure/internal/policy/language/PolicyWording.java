@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Says what a compiled policy does. */
+/** Describes a compiled policy and its consequences in plain sentences. */
 public record PolicyWording(Catalog catalog) {
     /** One sentence, and another for a period after a delete. */
     public String of(Rule rule) {

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * A SELECT, with its names not yet looked up.
+ * A parsed SELECT, whose table and column names have not been resolved yet.
  *
  * @param where the conditions that AND joins
  * @param grouping none but in a plain SELECT

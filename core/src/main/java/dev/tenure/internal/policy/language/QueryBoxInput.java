@@ -1,6 +1,9 @@
 package dev.tenure.internal.policy.language;
 
-/** What was typed into a query box. It is no {@link Instruction}, so no script can hold a plain SELECT. */
+/**
+ * A query that someone typed in to read data. It is not an {@link Instruction}, so that no script can hold a plain
+ * SELECT.
+ */
 public record QueryBoxInput(Position at, boolean archive, Query query) {
     static final int MAX_LENGTH = 20_000;
 

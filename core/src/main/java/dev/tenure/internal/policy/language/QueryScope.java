@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The tables of a query, how they are joined, and what its names stand for. */
+/** Resolves the names in a query to tables and columns, and knows how those tables are joined. */
 public final class QueryScope {
     private static final int MAX_TABLES = 50;
 

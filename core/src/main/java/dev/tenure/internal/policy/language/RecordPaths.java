@@ -15,7 +15,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The way from a record's root to each table of a policy's query. Every join must be a foreign key. */
+/**
+ * Finds the path of foreign keys from a policy's root table to each other table of its query. A join that is not a
+ * foreign key is refused.
+ */
 final class RecordPaths {
     /** A step between the tables at two indexes. */
     private record Edge(int from, int to, LinkStep step) {}

@@ -11,7 +11,10 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Parses the policy language. Its own few words are read here, and each SELECT by JSqlParser. */
+/**
+ * Parses a script of the policy language into statements. The language's own few keywords are read here, and each
+ * SELECT by JSqlParser.
+ */
 public final class Script {
     static final List<String> OPTIONS = List.of("start_at", "if_null", "keys", "root", "after_delete");
 

@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** The columns that a policy's query selects in each table, as the parts of its record. */
+/** Works out which columns of each table a policy's query selects, and so which ones the policy covers. */
 final class Selection {
     private final QueryScope scope;
     private final RecordPaths paths;

@@ -7,7 +7,8 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * A term as SQL that PostgreSQL and H2 both take. It is built from known words and escaped literals alone.
+ * Prints a parsed expression as SQL that both PostgreSQL and H2 accept. It is built only from known words and escaped
+ * literals, never from the user's text.
  *
  * @param pieces the SQL around the names: one piece more than there are names
  */

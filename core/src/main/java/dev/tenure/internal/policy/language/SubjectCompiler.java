@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Binds a SUBJECT statement to the real tables.
+ * Resolves a CREATE SUBJECT or DROP SUBJECT statement to a link between two of the database's tables.
  *
  * @param absent what is said of a table that is not there
  */

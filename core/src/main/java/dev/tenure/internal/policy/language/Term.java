@@ -4,7 +4,7 @@ import java.math.BigDecimal;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** An expression. It holds only what the language supports, so nothing else can reach the database. */
+/** A parsed expression. It can hold only what the language supports, so nothing else can reach the database. */
 public sealed interface Term {
     Position at();
 

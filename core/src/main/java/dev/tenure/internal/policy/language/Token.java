@@ -1,7 +1,7 @@
 package dev.tenure.internal.policy.language;
 
 /**
- * A piece of a script.
+ * One word, literal or sign of a script, with its position.
  *
  * @param text for a quoted name or a literal, what stands between the quotes
  */

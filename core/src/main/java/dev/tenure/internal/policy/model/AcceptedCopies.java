@@ -4,7 +4,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The names of the copies that the user has accepted. They are in the catalog, so that every program goes by them.
+ * The names of the plaintext copies, such as an audit table that a trigger fills, that the user has accepted although
+ * no purge reaches them. They are in the catalog, so that the application and the command line agree on them.
  *
  * @param inSql those of ACCEPT COPY statements
  * @param inSettings those of the application that started last

@@ -4,7 +4,7 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 
 /**
- * The column that a policy counts from.
+ * The date column from which a policy counts its period.
  *
  * @param storedIn the zone of a timestamp that has none of its own; null for the zone of the calendar
  * @param orElse the one that counts while this is null

@@ -7,7 +7,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 
-/** Picks the tables that hold the application's own rows. */
+/** Picks from a schema the tables that hold the application's own rows. */
 public final class ApplicationTables {
     private ApplicationTables() {}
 

@@ -19,7 +19,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** A definition, indexed for the questions that settling and sweeping ask. */
+/**
+ * One version of the compiled policies and the tables that they police. It wraps the stored {@link CatalogDefinition}
+ * with the indexes that writes and sweeps need.
+ */
 public final class Catalog {
 
     private final CatalogDefinition definition;

@@ -3,7 +3,8 @@ package dev.tenure.internal.policy.model;
 import java.util.List;
 
 /**
- * One version of the catalog, as it is stored.
+ * One version of the catalog, in the form that is stored as JSON. The names of its components, and of those within
+ * them, are part of the stored format.
  *
  * @param nextId the next id for a table, column, reference or segment
  * @param retired tables that are no longer policed, whose snapshots stay

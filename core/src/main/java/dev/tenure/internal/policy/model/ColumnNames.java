@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** The names by which a user may mean a column. */
+/** Matches a name that a user gave, such as {@code Customer.email}, with a column. */
 public final class ColumnNames {
     private ColumnNames() {}
 

@@ -3,7 +3,7 @@ package dev.tenure.internal.policy.model;
 import java.util.List;
 
 /**
- * A condition in SQL.
+ * A policy's condition as SQL, with the columns that it reads kept apart from the text.
  *
  * @param text the SQL around the inputs: one piece more than there are inputs
  */

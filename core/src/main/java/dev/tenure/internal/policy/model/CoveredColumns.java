@@ -8,7 +8,8 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * The columns of one table that a rule covers, in the rows that a path from the root leads to.
+ * The columns of one table that a rule covers, in the rows that a path of links from the rule's root table leads to.
+ * The code calls this a cover.
  *
  * @param id names the clock that each such row keeps for it
  * @param parent the id of the cover one step nearer the root; null at the root

@@ -4,7 +4,7 @@ import dev.tenure.internal.database.model.LinkStep;
 import dev.tenure.internal.database.model.TableName;
 import java.util.List;
 
-/** A column that a date depends on, and the way to it from the record's root. */
+/** A column that a policy's date depends on, and the path of links that leads to it from the policy's root table. */
 public record DateInput(List<LinkStep> path, String column) {
 
     public TableName table(TableName root) {

@@ -14,7 +14,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Everything that a catalog is compiled from, apart from the real schema.
+ * What the user has declared, in annotations, SQL and settings. A catalog is compiled from this and the database's
+ * schema.
  *
  * @param tables what the application's mapping says
  * @param subjects the subject links that were declared in SQL; one with REFERENCES names the column, even if that is the key

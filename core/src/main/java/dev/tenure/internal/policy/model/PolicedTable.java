@@ -12,7 +12,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A table whose rows have shadows.
+ * A table that some policy covers, with its columns divided into segments. Each of its rows has an encrypted shadow,
+ * which is backed up instead of the row.
  *
  * @param layout the catalog version in which its shape, segments or rules last changed
  * @param key the columns that identify a row; in a table without a key, all of them

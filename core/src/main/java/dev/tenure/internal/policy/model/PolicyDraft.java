@@ -15,7 +15,8 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * A policy bound to one root table, before the rules about whole rows extend it.
+ * A policy that has been resolved to tables and columns, and not compiled yet. Annotations and SQL statements both lead
+ * to this.
  *
  * @param entity the entity it is bound to; a mapped superclass gives one draft for each
  * @param scope which of the table's rows are that entity; unlike {@code when}, it also limits erasure

@@ -4,7 +4,8 @@ import dev.tenure.policy.Policy;
 import java.util.List;
 
 /**
- * A compiled policy on one root table.
+ * A compiled policy on one root table, with all the columns that it covers. A policy on a mapped superclass has one
+ * rule for each entity.
  *
  * @param covers root first, each after its parent
  * @param fragile whether a purge can remove something that its dates are read from

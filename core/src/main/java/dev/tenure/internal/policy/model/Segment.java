@@ -3,8 +3,10 @@ package dev.tenure.internal.policy.model;
 import java.util.List;
 
 /**
- * The columns of a row that the same policies cover. One with no columns carries only a retention date whose inputs may
- * be purged before it ends, or is the remnant of dropped columns, whose keys must still go on their dates.
+ * The columns of a row that the same policies cover. They share one date, one key and one ciphertext.
+ *
+ * <p>A segment can have no columns. It then carries a retention date whose inputs may be purged before it ends, or is
+ * what is left of dropped columns, whose keys must still be destroyed on their dates.
  *
  * @param row whether it holds the key and the columns that last as long as the key
  * @param purgedBy the ids of the purge covers

@@ -10,7 +10,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What the mapping knows of a table and the database does not.
+ * What the Hibernate mapping says about a table and the database does not. It is stored in the catalog, so that the
+ * command line needs no entity class.
  *
  * @param label the entity or collection that it stores
  * @param key the mapped id's columns; empty for a collection table

@@ -9,7 +9,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How long disk snapshots, base backups and WAL archives are kept. They hold the live tables, so no destroyed key reaches them.
+ * How long the user keeps disk snapshots, base backups and WAL archives. Those hold the live tables in the clear, so
+ * destroying a key does not reach them, and reports say when a purged value will have left them.
  *
  * @param terms each period that is or was stated, the one in force first; empty if none is
  * @param disagreement says that this process was given another period than the recorded one; empty if it was not

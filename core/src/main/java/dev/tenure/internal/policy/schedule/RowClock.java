@@ -5,7 +5,7 @@ import java.time.Instant;
 import java.util.Objects;
 
 /**
- * What one policy counts from in one row.
+ * The anchor date and the state of the condition that one policy has for one row.
  *
  * <p>A purge may remove the very values that a date was read from, and must move no date. So the values in force are
  * kept beside the values last seen in the live tables, and follow them only when a write changes those.

@@ -21,7 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Turns anchors into dates, by the calendar of one zone. */
+/** Works out purge and retention dates from a policy and an anchor, by the calendar of one time zone. */
 public final class Schedule {
 
     /** The date of a value that is not due, or is retained with no end in sight. */

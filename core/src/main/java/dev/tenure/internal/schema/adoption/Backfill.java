@@ -18,7 +18,10 @@ import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
-/** Brings existing rows to the newest catalog. */
+/**
+ * Gives existing rows their shadows and dates under the newest catalog, after policies were adopted or changed. It can
+ * be stopped and run again.
+ */
 public record Backfill(Workspaces spaces, boolean ownConnections) {
     private static final Duration POLL = Duration.ofMillis(20);
     private static final int POLLS = 250;

@@ -20,7 +20,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
-/** Stores the next version of the catalog. The workspace still has the version before it. */
+/**
+ * Stores the next version of the catalog, creates the tables that it needs and logs the change. The workspace still has
+ * the version before it.
+ */
 public record CatalogChange(Workspace space) {
 
     /** Runs DDL. If the database user may not, the error has the statements for someone who may. */

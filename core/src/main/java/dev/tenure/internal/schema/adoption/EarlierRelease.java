@@ -27,8 +27,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Recognises an application from before a release that only added tables, columns or policies. It starts with the newer
- * declarations in force, so that a rollback is possible and undoes no policy.
+ * Recognises an older release of the application that is started again after a newer one only added tables, columns or
+ * policies. It starts with the newer declarations in force, so that a deployment can be rolled back without undoing a
+ * policy.
  */
 public record EarlierRelease(TenureTables tenureTables, Settings settings) {
     /**

@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Keeps an installation in step with its database: settles outside writes, polices new tables, and refuses work while it is not. */
+/**
+ * Brings an installation up to date with what happened outside Hibernate: it repairs shadows and polices new tables. It
+ * also refuses operations while the catalog does not describe the database.
+ */
 public record Maintenance(Installation installation, Workspaces spaces) {
     /** A repair also polices new tables, finishes a backfill that was interrupted, and makes the publication current. */
     public Verifier.Result verify(boolean repair) {

@@ -17,7 +17,10 @@ import dev.tenure.internal.write.settle.ClockReader;
 import java.time.Instant;
 import java.util.List;
 
-/** Tries a policy that is not stored yet on every live row, and counts those that it would reach now. */
+/**
+ * Previews a policy that is not stored yet. It tries the policy on every live row, and counts those that would be due
+ * or retained now.
+ */
 public record PolicyEffect(Sql sql, Dialect dialect, Catalog catalog, Instant now) {
     public String of(PolicyCompiler.Compiled compiled) {
         Rule rule = catalog.rules().stream()

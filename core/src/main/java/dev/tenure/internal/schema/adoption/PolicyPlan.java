@@ -34,7 +34,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The catalog that some CREATE and DROP statements would give. It stores nothing. */
+/**
+ * Works out the catalog that some CREATE and DROP statements would give, so that they can be checked first. It stores
+ * nothing.
+ */
 public final class PolicyPlan {
     private final Sql sql;
     private final TenureTables tenureTables;

@@ -11,7 +11,10 @@ import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.List;
 import java.util.Optional;
 
-/** Keeps the publication in step with the catalog, in a database that has one. */
+/**
+ * Keeps the publication that feeds the backup replica in step with the catalog, so that no policed table is replicated.
+ * Only a database with such a replica has one.
+ */
 public record ReplicaPublication(TenureTransaction tx) {
     /** In the transaction that stores a catalog, so that no row is both policed and published. */
     void withdraw(CatalogDefinition next) {

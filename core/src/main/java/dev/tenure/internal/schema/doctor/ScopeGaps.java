@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
 
-/** Finds values that look covered, but are in rows of another class than the ones that their policies are on. */
+/**
+ * Finds values that look covered but are not, because the policies are on a subclass and the rows are of another class
+ * in the same table.
+ */
 record ScopeGaps(Transactions transactions, Dialect dialect, Catalog catalog) {
     /** The purge policies' rules for a column, if each of them is on a subclass, and else none. */
     List<Rule> onSubclasses(TableName table, String column) {

@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Writes the statements and annotations that would cover what was found.
+ * Writes the statements and annotations that the doctor suggests for personal data which no policy covers.
  *
  * @param refusal gives the reason why a statement would be refused, so that only one that is accepted is printed
  */

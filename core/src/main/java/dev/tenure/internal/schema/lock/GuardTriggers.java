@@ -14,7 +14,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Installs, renews and removes the guard. */
+/**
+ * Installs, renews and removes the guard: the optional triggers that record writes from outside Hibernate and protect
+ * the archive.
+ */
 public record GuardTriggers(Workspace space) {
 
     /** Returns what the guard cannot refuse here. */

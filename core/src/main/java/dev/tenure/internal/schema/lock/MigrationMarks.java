@@ -6,7 +6,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * What a migration says of itself, in lines such as {@code tenure:migration} and {@code tenure:renamed patient.mail=email}.
+ * Reads the comments by which a migration script declares itself to Tenure, such as {@code tenure:migration} and
+ * {@code tenure:renamed patient.mail=email}.
  *
  * @param declared whether it may change policed tables
  */

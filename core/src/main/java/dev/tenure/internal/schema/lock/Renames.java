@@ -24,7 +24,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** New names for tables and columns, so that they keep their ids, and with those their shadows, keys and snapshots. */
+/**
+ * Tracks the tables and columns that a migration renames, so that they keep their ids, and with those their shadows,
+ * keys and snapshots.
+ */
 public final class Renames {
 
     private record ColumnName(TableName table, String column) {}

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * How a policed table's real shape differs from the catalog.
+ * How a policed table, as the database has it now, differs from what the catalog recorded.
  *
  * @param changes each difference in words
  * @param lost the columns whose values were dropped or converted

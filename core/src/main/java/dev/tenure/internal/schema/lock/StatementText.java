@@ -15,8 +15,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * What a piece of SQL does to tables, as far as its words tell. It is no parser: where it cannot be sure that a statement is
- * simple, it says that it is not.
+ * Tells from the words of an SQL statement what it does to tables, for the schema lock. It is not a parser: where it
+ * cannot be sure that a statement is simple, it says that it is not.
  */
 public final class StatementText {
 

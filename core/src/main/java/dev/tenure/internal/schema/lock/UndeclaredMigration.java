@@ -14,7 +14,10 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The schema lock on a migration that has not been declared: by its words before it runs, and by its effect before it commits. */
+/**
+ * Applies the schema lock to a migration that has not been declared. It checks each statement's words before it runs,
+ * and the migration's effect before it commits.
+ */
 public final class UndeclaredMigration {
 
     /**

@@ -30,7 +30,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
-/** Tenure in the database that a migration tool is connected to. No factory exists yet, so the unit is told by its key store. */
+/**
+ * Opens Tenure in the database that Flyway or Liquibase is connected to. Hibernate has not started yet, so the right
+ * persistence unit is found by trying the key store of each.
+ */
 public final class MigratedDatabase implements AutoCloseable {
 
     private record Logged(@Nullable List<String> shapes) {}

@@ -10,7 +10,7 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A declared migration: the one way to change a policed table's shape while the schema lock is on. */
+/** Runs a declared migration, which is the one way to change a policed table's shape while the schema lock is on. */
 public record Migration(Maintenance maintenance) {
 
     /**

@@ -15,8 +15,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Tells from the words of a trigger, rule or materialized view which columns it may copy. It reads the views and functions
- * that the code names too. It runs nothing, so in doubt it says that a column is copied.
+ * Tells from the text of a trigger, rule or materialized view which columns it may copy. It also reads the views and
+ * functions that the code names. It runs nothing, so in doubt it says that a column is copied.
  */
 final class CodeReading {
     private static final Set<String> WRITES = Set.of(

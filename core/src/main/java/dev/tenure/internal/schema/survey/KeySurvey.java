@@ -21,7 +21,10 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Compiles the policies in force against today's tables and keys, as if they were made today, and says what differs. */
+/**
+ * Finds the primary and foreign keys that have changed since the policies were compiled. It compiles the policies in
+ * force against today's tables, and reports what differs.
+ */
 final class KeySurvey {
     private final Schema schema;
     private final Catalog catalog;

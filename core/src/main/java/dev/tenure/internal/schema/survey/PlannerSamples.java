@@ -17,7 +17,10 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The planner's statistics hold samples of each column's values, which anyone who may read the column can query. */
+/**
+ * Refreshes the query planner's statistics after a purge. They hold samples of each column's values, which anyone who
+ * may read the column can query.
+ */
 public record PlannerSamples(Workspaces spaces, Catalog catalog) {
     /** What the user accepts old samples by. */
     public static final String NAME = "statistics";

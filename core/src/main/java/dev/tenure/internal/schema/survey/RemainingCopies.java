@@ -21,7 +21,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Adds to the report of a purge each copy that may still hold what it purged. The planner's samples it takes away first. */
+/**
+ * Adds to the report of a sweep or an erasure each copy in the database that may still hold the purged values. It first
+ * has the planner's samples refreshed.
+ */
 public record RemainingCopies(Workspaces spaces, Survey survey) {
     /** For a sweep that only reports. */
     public SweepReport foresee(SweepReport report) {

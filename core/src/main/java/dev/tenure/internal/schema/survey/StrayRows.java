@@ -18,12 +18,15 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 
-/** Finds tables that are not policed and that a backup would get wrong: it would hold policed rows in the clear, or lack large objects. */
+/**
+ * Finds tables that are not policed and that a backup would get wrong, because it would hold policed rows in the clear
+ * or lack large objects.
+ */
 record StrayRows(Sql sql, TenureTables tenureTables, Schema schema, Catalog catalog) {
     List<SurveyFinding> findings() {
         List<SurveyFinding> findings = new ArrayList<>();
         new OtherInstallations(sql, tenureTables, schema)
-                .homes()
+                .locations()
                 .forEach(
                         other -> findings.add(
                                 SurveyFinding.of(

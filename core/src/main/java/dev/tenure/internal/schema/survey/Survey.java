@@ -24,8 +24,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * One look at the database as it is now, for all that bears on the policies in force: changed tables, new foreign keys,
- * hidden rows, and copies of values that a purge cannot reach. It changes nothing, and reads no policed row.
+ * Inspects the database for everything that bears on the policies in force: changed tables, new foreign keys, hidden
+ * rows, and copies of values that a purge cannot reach. It changes nothing, and reads no policed row.
  *
  * @param pending the catalog that today's foreign keys call for, if that is another than the one in force
  */

@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * One thing that a survey found.
+ * One problem that a {@link Survey} found, with its fix.
  *
  * @param names what the user may accept it by, the exact name first
  * @param text what is wrong, and the fix

@@ -9,8 +9,9 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 
 /**
- * The address for dumps and restores. PostgreSQL's programs change the settings of their session, such as the search path, and a
- * pooler would hand that session to the application.
+ * Makes sure that dumps and restores connect to the server itself, and not through a connection pooler. PostgreSQL's
+ * programs change the settings of their session, such as the search path, and a pooler would hand that session to the
+ * application.
  */
 public final class DirectAddress {
     /** A parameter of the URL, for a proxy that gives each client a session of its own and resets it afterwards. */

@@ -20,7 +20,10 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** A transaction whose snapshot pg_dump shares. It has a connection of its own, and keeps the tables from being altered or truncated. */
+/**
+ * A consistent view of a PostgreSQL database for a backup: a transaction whose snapshot pg_dump shares. It has a
+ * connection of its own, and keeps the tables from being altered or truncated.
+ */
 record PostgresBackupMoment(PostgresDump format, Dialect dialect, KeptConnection connection, Sql sql, String snapshot)
         implements BackupMoment {
     /** Limits that a role has for its own statements would end a transaction that waits for a dump. */

@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Exported snapshots. These do not show the exporter's own writes, so settling needs the writers paused until one is taken. */
+/**
+ * Opens views of a PostgreSQL database for a backup, as exported snapshots. Those do not show the exporter's own
+ * writes, so when shadows must be brought up to date first, writers are paused until the snapshot is taken.
+ */
 record PostgresBackupMoments(PostgresDump format, Dialect dialect, PostgresUrl url) implements BackupMoments {
 
     @Override

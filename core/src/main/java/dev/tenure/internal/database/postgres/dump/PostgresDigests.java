@@ -13,7 +13,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** Sums up what a dump should bring back, in the server. */
+/**
+ * Has the server compute row counts and hashes of what a dump should bring back, for comparison with a restored copy.
+ */
 record PostgresDigests(Dialect dialect, Sql sql) {
     /** A row's text must be the same in both databases, and no row may be hidden. */
     private static final String SETTINGS =

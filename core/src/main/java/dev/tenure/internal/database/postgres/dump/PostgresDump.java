@@ -28,7 +28,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The custom format of pg_dump. */
+/** Writes and loads dumps in the custom format of pg_dump. */
 public final class PostgresDump implements DumpFormat {
     private static final String PARTITIONS = """
             select n.nspname, c.relname from unnest(?::text[]::regclass[]) t, pg_partition_tree(t) p

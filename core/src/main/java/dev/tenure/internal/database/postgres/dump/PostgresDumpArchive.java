@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** A dump in one of pg_dump's archive formats, entry by entry. */
+/** Lists and restores the entries of a dump that is in one of pg_dump's archive formats. */
 record PostgresDumpArchive(PostgresPrograms programs, Path file) {
     private static final Pattern LINE = Pattern.compile("(\\d+); (\\d+) \\d+ (.*)");
     private static final Pattern FAILED_ENTRY =

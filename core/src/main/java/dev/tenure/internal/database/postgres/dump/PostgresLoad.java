@@ -17,8 +17,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Loads a dump stage by stage. What pg_restore cannot make is tried again with a search path, and after each later stage; what
- * still fails is reported.
+ * Loads a PostgreSQL dump in stages. What pg_restore cannot create is tried again with a search path, and after each
+ * later stage. What still fails is reported.
  */
 final class PostgresLoad {
 

@@ -6,7 +6,10 @@ import dev.tenure.internal.database.postgres.server.PostgresSchema;
 import java.util.Collection;
 import java.util.List;
 
-/** The objects that people have made in a database. */
+/**
+ * Lists the objects that users have created in a PostgreSQL database, as opposed to those that come with the server or
+ * an extension.
+ */
 final class PostgresObjects {
     /** Event triggers come first, since they could refuse the rest. All that initdb makes has an id below 16384. */
     private static final String OBJECTS = """

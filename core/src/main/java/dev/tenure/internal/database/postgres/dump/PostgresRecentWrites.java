@@ -8,7 +8,7 @@ import dev.tenure.internal.database.model.PolicedShape;
 import java.util.List;
 
 /**
- * Finds recent writes in one scan of a table, which never leaves the server.
+ * Finds the recently written rows of a table, in one scan that runs entirely in the server.
  *
  * @param oldest the id of the oldest transaction that was open when the watch began
  */

@@ -13,7 +13,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Takes away no more than the rows need: indexes stay unless one of them refuses a row. */
+/**
+ * Suspends what would get in the way of a restore in PostgreSQL, and no more than the rows need: indexes stay unless
+ * one of them refuses a row.
+ */
 record PostgresRestoreObstacles(Dialect dialect, Sql sql) implements RestoreObstacles {
     private static final String TREE =
             "(select coalesce(p.relid, t)::oid from unnest(?::text[]::regclass[]) t left join pg_partition_tree(t) p on true)";

@@ -15,7 +15,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** All of a database but its rows, as pg_dump sees it, object by object. */
+/** The definitions of all objects in a database, one by one, as pg_dump writes them. */
 public record PostgresSchemaDump(Path archive, List<Entry> entries) {
     private static final Pattern HEADER = Pattern.compile(
             "^--\\R-- TOC entry (\\d+) \\(class \\d+ OID \\d+\\)\\R(?:-- Dependencies:.*\\R)?-- Name: .*; Type: ([A-Z ]+); Schema: .*\\R(?:-- .*\\R)*--\\R",

@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A dump names everything with its schema, but not inside the bodies of functions, and it does not bring the search path along. While
- * rows are loaded, functions therefore get a path through all schemas.
+ * Gives functions a search path through all schemas while a dump is loaded. A dump qualifies every name except those
+ * inside the bodies of functions, and does not bring the search path along.
  */
 public final class PostgresSearchPath {
     /** The connection's own schemas come first. */

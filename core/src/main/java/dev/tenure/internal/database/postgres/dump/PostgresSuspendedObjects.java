@@ -16,7 +16,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Constraints, indexes, triggers and rules that are out of the way for now. Names are spelt for the search path of the connection. */
+/**
+ * Remembers the constraints, indexes, triggers and rules that were dropped or disabled for a restore, and puts them
+ * back. Names are spelt for the search path of the connection.
+ */
 public final class PostgresSuspendedObjects {
     /** A table gets constraints from those above it, and its rows go into those below. */
     private static final String FAMILY = """

@@ -20,8 +20,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * A publication that names each table, and each partition by itself. One for a schema or a partitioned table would take in
- * new tables unasked, policed ones too.
+ * Keeps the publication that feeds the backup replica. It names each table, and each partition by itself, because a
+ * publication of a schema or a partitioned table would take in new tables unasked, policed ones too.
  */
 record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) implements Publication {
 

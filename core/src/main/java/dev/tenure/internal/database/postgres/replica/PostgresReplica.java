@@ -23,8 +23,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Brings a replica to the primary's present. Replication carries only rows. New objects are added from a dump of the schema;
- * after any other change, and whenever a row may have been missed, the replica is made anew.
+ * Brings the backup replica up to date with the primary. Replication carries only rows, so new objects are added from a
+ * dump of the schema. After any other change, and whenever a row may have been missed, the replica is copied anew.
  */
 record PostgresReplica(Dialect dialect, Replication.Primary primary, PostgresUrl url, PostgresUrl source) {
     /** The primary, as the replica is to be. */

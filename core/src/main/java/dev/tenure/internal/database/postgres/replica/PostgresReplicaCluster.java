@@ -10,7 +10,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The cluster that holds a replica. All of it goes into each physical backup.
+ * Checks and prepares the PostgreSQL cluster that holds the backup replica. The whole cluster goes into each physical
+ * backup.
  *
  * @param sql a connection to its database {@code postgres}, outside any transaction
  */

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What a replica knows of itself. It is stored there, so each of its backups has it too.
+ * What Tenure records about the backup replica. It is stored in the replica, so each of its backups has it too.
  *
  * @param primary the id of the database that it follows
  * @param place tells the replica from a restored copy of it

@@ -9,7 +9,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.postgres.server.PostgresUrl;
 import java.util.List;
 
-/** Logical replication. */
+/** The {@link Replication} for PostgreSQL, which uses logical replication. */
 public record PostgresReplication(Dialect dialect) implements Replication {
     @Override
     public Publication publication(Sql sql, List<TableName> excluded) {

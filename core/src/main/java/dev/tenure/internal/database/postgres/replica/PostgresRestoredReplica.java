@@ -13,7 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A cluster that was restored from a physical backup of a replica. */
+/** Checks a cluster that was restored from a physical backup of the replica, and turns it into an ordinary database. */
 final class PostgresRestoredReplica {
     private PostgresRestoredReplica() {}
 

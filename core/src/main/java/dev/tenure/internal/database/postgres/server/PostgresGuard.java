@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The guard in PL/pgSQL. Its functions run with their owner's rights, so that writers need none on Tenure's tables. */
+/**
+ * Installs the {@link Guard} in PostgreSQL, as PL/pgSQL functions. They run with their owner's privileges, so that
+ * writers need none on Tenure's tables.
+ */
 public record PostgresGuard(Dialect dialect) implements Guard {
 
     @Override

@@ -13,7 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Reads PostgreSQL's system catalog. A partitioned table counts as one table. */
+/** Reads tables and keys from PostgreSQL's system catalog. A partitioned table counts as one table. */
 public final class PostgresSchema {
 
     public static final String USER_SCHEMA = "n.nspname !~ '^pg_' and n.nspname <> 'information_schema'";

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * A JDBC URL, in the forms that PostgreSQL's own programs take.
+ * Converts a JDBC URL to the forms that PostgreSQL's own programs take.
  *
  * @param addresses the hosts and ports, as written
  * @param query the parameters, as written

@@ -16,7 +16,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** PostgreSQL's text forms. Instants are written in UTC, and bytes in hexadecimal. */
+/** Turns PostgreSQL's column values into text and back. Instants are written in UTC, and bytes in hexadecimal. */
 public final class PostgresValues implements ValueForms {
     /** The settings that change how some type is read from text. Every style of interval is read rightly in this one. */
     private static final PostgresSettings INPUT = new PostgresSettings(
