@@ -107,7 +107,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
             recorded.stream()
                     .filter(request -> !known.contains(request.id())
                             && (request.kind() == LegalRequest.Kind.ERASURE
-                                    || (request.holds() && !standing.mayOrder())))
+                                    || (request.holds() && !standing.mayEraseAndRelease())))
                     .forEach(request -> problems.add((request.holds() ? "hold " : "erasure ") + request.id()
                             + " has not been applied to this database"));
         }
@@ -128,7 +128,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     /** A command must not seal the primary's rows under keys of a copy. An application may, since its writes must outlast a failover. */
     static void sealOnlyWithCurrentKeys(Workspace space) {
         PairingState standing = standing(space);
-        if (standing.wrongStore() || (standing.mayOrder() && !standing.mayDestroy())) {
+        if (standing.wrongStore() || (standing.mayEraseAndRelease() && !standing.mayDestroy())) {
             space.keys().leases().refuse(standing.doubt().orElseThrow());
         }
     }

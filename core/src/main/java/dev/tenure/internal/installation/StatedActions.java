@@ -1,7 +1,6 @@
 package dev.tenure.internal.installation;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
@@ -23,8 +22,7 @@ public record StatedActions(Installation installation) {
         return Set.copyOf(installation
                 .keys()
                 .ledger()
-                .last(KIND, installation.instance().databaseId())
-                .flatMap(entry -> StoredLedger.detail(entry, Detail.class))
+                .last(KIND, installation.instance().databaseId(), Detail.class)
                 .map(Detail::tables)
                 .orElse(List.of()));
     }

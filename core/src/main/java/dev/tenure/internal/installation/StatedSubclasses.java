@@ -1,6 +1,5 @@
 package dev.tenure.internal.installation;
 
-import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.storage.shadow.KeyAccess;
 import java.util.List;
 import java.util.Map;
@@ -20,8 +19,7 @@ public record StatedSubclasses(Installation installation) {
         return installation
                 .keys()
                 .ledger()
-                .last(KIND, installation.instance().databaseId())
-                .flatMap(entry -> StoredLedger.detail(entry, Detail.class))
+                .last(KIND, installation.instance().databaseId(), Detail.class)
                 .map(Detail::superclasses)
                 .orElse(Map.of());
     }

@@ -26,7 +26,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
             TestDatabase copy = deployment.data.in(clone);
             assertThat(tester.engine(copy, engine -> engine.sweep(false)).keysDestroyed())
                     .isZero();
-            assertThat(standing(tester, copy).mayOrder()).isFalse();
+            assertThat(standing(tester, copy).mayEraseAndRelease()).isFalse();
         }
     }
 

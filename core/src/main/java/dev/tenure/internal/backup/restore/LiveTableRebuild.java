@@ -72,7 +72,7 @@ public final class LiveTableRebuild {
     }
 
     /** The constraints and indexes that the rows of the last run do not allow. */
-    public List<UnrestoredObject> unmade() {
+    List<UnrestoredObject> unmade() {
         return unmade;
     }
 

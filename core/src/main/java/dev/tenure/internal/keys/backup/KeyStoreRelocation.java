@@ -88,7 +88,7 @@ public final class KeyStoreRelocation {
         try (KeyDatabase source = KeyDatabase.at(from, false).open(false);
                 KeyDatabase target = KeyDatabase.at(to, true)) {
             StoreHead head = source.raw(false, StoreHead::read);
-            if (!source.raw(false, sql -> source.isHome(sql, head))) {
+            if (!source.raw(false, sql -> source.isAtKnownLocation(sql, head))) {
                 throw new TenureException("The key store in " + from
                         + " is not where it was, and may be a copy, whose move would destroy the original's master key."
                         + " If it is the only one, run `tenure keys rotate` on it first.");

@@ -115,7 +115,7 @@ public final class KeyBackups {
                 throw new TenureException(
                         "A later key backup ended first, and this one's key is forgotten. Use that one.");
             }
-            boolean original = database.isHome(work);
+            boolean original = database.isAtKnownLocation(work);
             List<String> kept = sql.strings(
                     "select id from key_backup where whole = 1 and forgotten_in = 0 order by number desc limit "
                             + keep);
@@ -184,7 +184,7 @@ public final class KeyBackups {
                 .map(later -> new Entry(
                         UUID.fromString(later.getKey()),
                         later.getValue(),
-                        new Key(work.vault().get(KIND, later.getKey()).orElseThrow()))));
+                        new Key(work.secrets().get(KIND, later.getKey()).orElseThrow()))));
     }
 
     public boolean hadHolder(String id) {
@@ -212,7 +212,7 @@ public final class KeyBackups {
 
     /** Forgets a backup that could not be written. */
     public void abandon(UUID id) {
-        database.write(work -> database.isHome(work)
+        database.write(work -> database.isAtKnownLocation(work)
                 && forget(
                         work,
                         work.sql().strings("select id from key_backup where id = ? and whole = 0", id.toString())));
@@ -220,7 +220,7 @@ public final class KeyBackups {
 
     /** It takes a turn, since an older copy of the store has these keys until the master key is replaced. */
     private static boolean forget(KeyStoreTransaction work, List<String> ids) {
-        ids.forEach(id -> work.vault().remove(KIND, id));
+        ids.forEach(id -> work.secrets().remove(KIND, id));
         work.tree().save();
         for (String id : ids) {
             work.sql().update("update key_backup set forgotten_in = (select turn from store) where id = ?", id);
@@ -237,7 +237,9 @@ public final class KeyBackups {
                         row -> new Entry(
                                 UUID.fromString(row.getString(1)),
                                 Instant.ofEpochMilli(row.getLong(2)),
-                                new Key(work.vault().get(KIND, row.getString(1)).orElseThrow()))));
+                                new Key(work.secrets()
+                                        .get(KIND, row.getString(1))
+                                        .orElseThrow()))));
     }
 
     /** Whether a surviving master key or key backup opens any of these destroyed keys. */

@@ -144,16 +144,16 @@ public final class KeyDatabase implements AutoCloseable {
     }
 
     /** Whether the store is where it was made or last confirmed. Anywhere else it may be a copy, and destroys nothing. */
-    boolean isHome(KeyStoreTransaction work) {
-        return isHome(work.sql(), work.head());
+    boolean isAtKnownLocation(KeyStoreTransaction work) {
+        return isAtKnownLocation(work.sql(), work.head());
     }
 
-    public boolean isHome(Sql sql, StoreHead head) {
+    public boolean isAtKnownLocation(Sql sql, StoreHead head) {
         return DatabaseLocation.parse(head.place()).isSameAs(location(sql));
     }
 
     /** What to record so that the store is known again after a restart; empty if that is recorded, or it is somewhere else. */
-    Optional<DatabaseLocation> newSigns(KeyStoreTransaction work) {
+    Optional<DatabaseLocation> updatedLocation(KeyStoreTransaction work) {
         DatabaseLocation known = DatabaseLocation.parse(work.head().place());
         return Optional.of(location(work.sql()))
                 .filter(known::isSameAs)
@@ -161,8 +161,8 @@ public final class KeyDatabase implements AutoCloseable {
                 .filter(now -> !now.equals(known));
     }
 
-    void notePlace(KeyStoreTransaction work) {
-        newSigns(work).ifPresent(now -> work.sql().update("update store set place = ?", now.text()));
+    void recordLocation(KeyStoreTransaction work) {
+        updatedLocation(work).ifPresent(now -> work.sql().update("update store set place = ?", now.text()));
     }
 
     public <T> T read(Function<KeyStoreTransaction, T> work) {
@@ -182,7 +182,7 @@ public final class KeyDatabase implements AutoCloseable {
                 return master.open(head)
                         .map(opened -> {
                             KeyTree tree = new KeyTree(sql, opened.root(), () -> {
-                                if (!isHome(sql, head)) {
+                                if (!isAtKnownLocation(sql, head)) {
                                     throw new TenureException(MasterKeyRotation.ELSEWHERE);
                                 }
                             });

@@ -120,7 +120,7 @@ public final class KeyInventory {
         return new KeyStoreOwnership(database)
                 .asOwner(
                         instance,
-                        work -> work.vault().rowHolds().isEmpty()
+                        work -> work.secrets().rowHolds().isEmpty()
                                 ? keyIds.stream().filter(work.tree()::destroy).count()
                                 : 0)
                 .orElse(0L);

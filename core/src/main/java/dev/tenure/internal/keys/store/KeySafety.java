@@ -54,8 +54,8 @@ public record KeySafety(
         MasterKeyHolder holder = rotation.holder(work);
         long destroyed = DestroyedKeys.countAfter(sql, KeyBackups.finalTurn(sql, now));
         long revived = Revived.read(sql).keys();
-        List<String> steps =
-                new ArrayList<>(destroyed == 0 ? List.of() : untilFinal(work, rotation, database.isHome(work), now));
+        List<String> steps = new ArrayList<>(
+                destroyed == 0 ? List.of() : untilFinal(work, rotation, database.isAtKnownLocation(work), now));
         if (revived > 0) {
             steps.add(
                     "This store was confirmed as an older copy, and has keys that the lost one may have destroyed. A day later or more, run `tenure keys prune --before DATE --confirm` with a date after the take-over.");
@@ -67,7 +67,7 @@ public record KeySafety(
         boolean outside = !database.source().inMemory()
                 && work.head().added() > newest.map(Newest::added).orElse(0L);
         List<String> warnings = new ArrayList<>();
-        if (!database.isHome(work)) {
+        if (!database.isAtKnownLocation(work)) {
             warnings.add(MasterKeyRotation.ELSEWHERE);
         }
         if (outside) {

@@ -39,9 +39,9 @@ public final class KeyStore implements AutoCloseable {
         this.leases = new IdLeases(database);
         this.cache = new KeyCache(database);
         try {
-            if (database.read(
-                    work -> work.tree().checkRoot() && database.newSigns(work).isPresent())) {
-                notePlace();
+            if (database.read(work ->
+                    work.tree().checkRoot() && database.updatedLocation(work).isPresent())) {
+                recordLocation();
             }
         } catch (RuntimeException e) {
             database.close();
@@ -50,10 +50,10 @@ public final class KeyStore implements AutoCloseable {
     }
 
     /** A store that cannot be written can still be read. */
-    private void notePlace() {
+    private void recordLocation() {
         try {
             database.write(work -> {
-                database.notePlace(work);
+                database.recordLocation(work);
                 return true;
             });
         } catch (KeyStoreUnreachableException e) {
@@ -123,12 +123,12 @@ public final class KeyStore implements AutoCloseable {
     }
 
     public <T> T readVault(Function<StoredSecrets, T> reader) {
-        return database.read(work -> reader.apply(work.vault()));
+        return database.read(work -> reader.apply(work.secrets()));
     }
 
     /** Runs work in one transaction, which other writers wait for and which is durable once this returns. */
     public <T> T writeVault(Function<StoredSecrets, T> writer) {
-        T result = database.write(work -> writer.apply(work.vault()));
+        T result = database.write(work -> writer.apply(work.secrets()));
         rotation()
                 .catchUp()
                 .ifPresent(failure -> System.getLogger("dev.tenure").log(System.Logger.Level.WARNING, failure));

@@ -68,7 +68,7 @@ public final class KeyStoreOwnership {
 
     /** Whether the database is the one whose word the store takes. */
     public boolean isOwner(DatabaseInstance instance) {
-        return standing(instance).mayOrder();
+        return standing(instance).mayEraseAndRelease();
     }
 
     /** Runs a write only if both are current then. */
@@ -104,7 +104,7 @@ public final class KeyStoreOwnership {
                 ? PairingState.Store.FORK
                 : lacksErasures || (!inStep && !older)
                         ? PairingState.Store.BEHIND
-                        : database.isHome(work) ? PairingState.Store.CURRENT : PairingState.Store.COPY;
+                        : database.isAtKnownLocation(work) ? PairingState.Store.CURRENT : PairingState.Store.COPY;
         boolean behind = !inStep && older;
         return new PairingState(
                 owner && inStep
@@ -145,7 +145,7 @@ public final class KeyStoreOwnership {
                                     ? stored.state()
                                     : StoredToken.State.MAY_LACK_KEYS)
                     .write(work.sql(), instance.databaseId());
-            database.notePlace(work);
+            database.recordLocation(work);
             return Optional.of(
                     new Offer(mark.token(), generation + 1, next, work.head().lineage()));
         });
@@ -192,7 +192,7 @@ public final class KeyStoreOwnership {
             PairingState before = compare(work, instance, mark);
             StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
             boolean stale = before.store() == PairingState.Store.BEHIND || (lacksKeys && !before.mayLackKeys());
-            if (stale || !database.isHome(work)) {
+            if (stale || !database.isAtKnownLocation(work)) {
                 new MasterKeyRotation(database).separate(work);
             }
             if (stale || before.wrongStore()) {

@@ -23,7 +23,7 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
         if (!database.hasStore(sql)) {
             createTables(sql);
             sql.update("update store set moved = ?", StoreHead.RESERVED);
-        } else if (!store.isHome(sql, StoreHead.read(sql))) {
+        } else if (!store.isAtKnownLocation(sql, StoreHead.read(sql))) {
             sql.update(
                     "update store set holder_id = ?, place = ?",
                     UUID.randomUUID().toString(),

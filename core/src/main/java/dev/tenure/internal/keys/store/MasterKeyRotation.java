@@ -38,12 +38,15 @@ public final class MasterKeyRotation {
      */
     public Optional<String> catchUp() {
         try {
-            Predicate<KeyStoreTransaction> due = work ->
-                    work.head().rotated() < work.head().turn() && holder(work).makesKeys() && database.isHome(work);
+            Predicate<KeyStoreTransaction> due =
+                    work -> work.head().rotated() < work.head().turn()
+                            && holder(work).makesKeys()
+                            && database.isAtKnownLocation(work);
             if (database.read(due::test)) {
                 database.write(work -> due.test(work) && replace(work, holder(work)));
             }
-            if (database.read(work -> work.head().forgotten() < work.head().rotated() && database.isHome(work))) {
+            if (database.read(
+                    work -> work.head().forgotten() < work.head().rotated() && database.isAtKnownLocation(work))) {
                 forgetOld();
             }
             return Optional.empty();
@@ -63,7 +66,7 @@ public final class MasterKeyRotation {
     /** Puts the store under a new key of the first holder. Doing so by hand also confirms a store that is at another location. */
     public Result byHand() {
         MasterKeyHolder first = database.master().first();
-        database.write(work -> database.isHome(work) || separate(work));
+        database.write(work -> database.isAtKnownLocation(work) || separate(work));
         boolean replaced = database.write(work -> {
             StoreHead head = work.head();
             if (!first.makesKeys() && MasterKey.opens(first, head.holderId(), head.wrappedBytes())) {
@@ -71,7 +74,7 @@ public final class MasterKeyRotation {
             }
             checkUnused(work, first);
             if (!holder(work).makesKeys()) {
-                work.vault().put(REPLACED, head.holderId() + UUID.randomUUID(), head.wrappedBytes());
+                work.secrets().put(REPLACED, head.holderId() + UUID.randomUUID(), head.wrappedBytes());
                 work.tree().notNeededByData();
             }
             return replace(work, first);
@@ -80,7 +83,7 @@ public final class MasterKeyRotation {
     }
 
     private static void checkUnused(KeyStoreTransaction work, MasterKeyHolder holder) {
-        work.vault().each(REPLACED, (id, wrapped) -> {
+        work.secrets().each(REPLACED, (id, wrapped) -> {
             if (!holder.makesKeys() && MasterKey.opens(holder, id.substring(0, id.length() / 2), wrapped)) {
                 throw new TenureException(
                         "This store has been under that secret before, and it still opens the copies from then. Choose a new one.");
@@ -97,7 +100,7 @@ public final class MasterKeyRotation {
         MasterKeyHolder holder = holder(work);
         String id = UUID.randomUUID().toString();
         KeyBackups.recordOriginal(work.sql(), head.holderId(), database.now());
-        work.vault().put(INHERITED, head.holderId(), head.wrappedBytes());
+        work.secrets().put(INHERITED, head.holderId(), head.wrappedBytes());
         work.tree().notNeededByData();
         work.sql()
                 .update(
@@ -116,7 +119,7 @@ public final class MasterKeyRotation {
     /** Destroys the master keys of the stores that this one was restored for or copied from, and takes the word that nothing else of them is left. */
     public int retireLost() {
         return database.write(work -> {
-            if (!database.isHome(work)) {
+            if (!database.isAtKnownLocation(work)) {
                 throw new TenureException(ELSEWHERE);
             }
             if (work.sql()
@@ -131,7 +134,7 @@ public final class MasterKeyRotation {
             // An original that has replaced the shared master key was in use after the copy was made, and its later
             // keys were never this store's.
             lost.stream()
-                    .filter(store -> work.vault()
+                    .filter(store -> work.secrets()
                             .get(INHERITED, store)
                             .map(wrapped -> database.master().anyOpens(store, wrapped))
                             .orElse(true))
@@ -156,7 +159,7 @@ public final class MasterKeyRotation {
     public boolean forgetOld() {
         return database.write(work -> {
             StoreHead head = work.head();
-            if (!database.isHome(work)) {
+            if (!database.isAtKnownLocation(work)) {
                 return false;
             }
             // What is cached would not show that the holder has lost the one key that is to stay.

@@ -47,7 +47,7 @@ public record PairingState(
     }
 
     /** Whether the database may erase and release, which the store then records. */
-    public boolean mayOrder() {
+    public boolean mayEraseAndRelease() {
         return database == Database.CURRENT && !wrongStore();
     }
 

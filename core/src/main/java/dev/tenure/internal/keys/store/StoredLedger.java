@@ -173,6 +173,11 @@ public final class StoredLedger implements Ledger {
         return found;
     }
 
+    /** The detail of the newest entry of a kind that names this database. */
+    public <T> Optional<T> last(String kind, String databaseId, Class<T> type) {
+        return last(kind, databaseId).flatMap(entry -> detail(entry, type));
+    }
+
     /** The newest entry of a kind that names this database. */
     public Optional<Entry> last(String kind, String databaseId) {
         return newest(kind, entry -> entry.detail().contains("\"database\":\"" + databaseId + "\""), 1).stream()

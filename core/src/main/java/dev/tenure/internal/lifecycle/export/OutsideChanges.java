@@ -4,7 +4,6 @@ import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -39,10 +38,8 @@ record OutsideChanges(Workspace space) {
             for (List<TrackedRow> chunk : Sql.chunks(next)) {
                 settleIfChanged(() -> new ChangedRows().tracked(TrackedRow.ids(chunk)));
                 space.byTable(chunk)
-                        .forEach((parent, rows) -> space.catalog().referencesTo(parent.name()).stream()
-                                .filter(reference -> reference.subject()
-                                        || reference.role() != LinkRole.PLAIN
-                                        || space.catalog().carriesDates(reference.link()))
+                        .forEach((parent, rows) -> space.catalog()
+                                .dependentsOf(parent.name())
                                 .forEach(reference -> settleUnknown(reference, rows)));
             }
         }

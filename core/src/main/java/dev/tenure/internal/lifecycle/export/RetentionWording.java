@@ -73,7 +73,7 @@ final class RetentionWording {
                                 .referencesTo(space.table(row).name())
                                 .isEmpty()
                 ? Objects.requireNonNull(new PurgeDecider(space, graph, goes)
-                                .judge(List.of(row))
+                                .decide(List.of(row))
                                 .get(row.id()))
                         .staying()
                         .get(segment)

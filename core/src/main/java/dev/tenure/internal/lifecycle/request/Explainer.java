@@ -104,7 +104,7 @@ public record Explainer(Workspace space) {
                     ? null
                     : Objects.requireNonNull(
                                     new PurgeDecider(space, graph, due.isAfter(space.now()) ? due : space.now())
-                                            .judge(List.of(row))
+                                            .decide(List.of(row))
                                             .get(row.id()))
                             .staying()
                             .get(segment);

@@ -82,7 +82,7 @@ public record LegalHolds(Workspaces spaces) {
         }
         space.legalRequests().add(request, rows);
         LegalRequestSync.apply(space, request, rows);
-        if (standing.mayOrder()) {
+        if (standing.mayEraseAndRelease()) {
             new UnmatchedLegalRequests(space).placedAgain(request, rows);
         }
         // The pins are durable before the hold is confirmed. Should this transaction fail after all, the hold is

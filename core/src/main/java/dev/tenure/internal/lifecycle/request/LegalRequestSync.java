@@ -9,7 +9,6 @@ import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.keys.request.LegalRequestTables;
 import dev.tenure.internal.keys.store.PairingState;
 import dev.tenure.internal.lifecycle.sweep.PurgedBeforeHold;
-import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.SegmentState;
@@ -62,7 +61,7 @@ public record LegalRequestSync(Workspaces spaces) {
     }
 
     /** Tells the key store of the holds and erasures that only the database knows, once they have committed. */
-    public void publish() {
+    void publish() {
         spaces.afterCommit(later -> later.execute(LegalRequestSync::toKeyStore));
     }
 
@@ -106,7 +105,7 @@ public record LegalRequestSync(Workspaces spaces) {
                 byId(keyAccess.keys().legalRequests().read(database, LegalRequestTables::all));
         for (LegalRequest request : keyAccess.legalRequests().all()) {
             LegalRequest theirs = known.get(request.id());
-            if (!standing.mayOrder() && !request.holds()) {
+            if (!standing.mayEraseAndRelease() && !request.holds()) {
                 continue;
             }
             if (theirs == null) {
@@ -172,10 +171,8 @@ public record LegalRequestSync(Workspaces spaces) {
     private static ChangedRows children(TenureTransaction tx, List<TrackedRow> rows) {
         ChangedRows notes = new ChangedRows().tracked(TrackedRow.ids(rows));
         tx.byTable(rows)
-                .forEach((table, group) -> tx.catalog().referencesTo(table.name()).stream()
-                        .filter(reference -> reference.subject()
-                                || reference.role() != LinkRole.PLAIN
-                                || tx.catalog().carriesDates(reference.link()))
+                .forEach((table, group) -> tx.catalog()
+                        .dependentsOf(table.name())
                         .forEach(reference -> new LinkValues(tx, reference.link())
                                 .to(group)
                                 .forEach(value -> notes.rows(
@@ -194,7 +191,7 @@ public record LegalRequestSync(Workspaces spaces) {
 
     static void requireOwner(KeyAccess keyAccess, String action) {
         PairingState standing = keyAccess.standing();
-        if (!standing.mayOrder()) {
+        if (!standing.mayEraseAndRelease()) {
             throw new TenureException(
                     "Tenure cannot " + action + " here. " + standing.doubt().orElseThrow());
         }

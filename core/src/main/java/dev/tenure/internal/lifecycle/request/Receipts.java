@@ -36,7 +36,7 @@ public record Receipts(Workspace space) {
     /** Among a receipt's copies: values that may go are still in the database. */
     public static final String DATABASE = "database";
     /** Among a receipt's copies: the keys of purged values are still in the key store. */
-    public static final String BACKUPS = "backups";
+    static final String BACKUPS = "backups";
 
     public LegalRequest find(String id) {
         return space.legalRequests().all().stream()
@@ -163,9 +163,7 @@ public record Receipts(Workspace space) {
 
     /** A value that was written since is not the erased one. */
     private boolean stillHolds(TrackedRow row, Segment erased) {
-        return space.table(row).segments().stream()
-                .filter(segment ->
-                        segment.id() == erased.id() || segment.replaces().contains(erased.id()))
+        return successors(row, erased)
                 .anyMatch(segment -> row.holds(segment) && row.state(segment).erased());
     }
 
@@ -175,11 +173,16 @@ public record Receipts(Workspace space) {
             return !surviving.isEmpty();
         }
         return row != null
-                && space.table(row).segments().stream()
-                        .filter(segment -> segment.id() == erased.id()
-                                || segment.replaces().contains(erased.id()))
+                && successors(row, erased)
                         .anyMatch(segment ->
                                 !Collections.disjoint(row.state(segment).recordKeys(), surviving));
+    }
+
+    /** The segments of today's layout that hold the columns of an earlier one. */
+    private Stream<Segment> successors(TrackedRow row, Segment erased) {
+        return space.table(row).segments().stream()
+                .filter(segment ->
+                        segment.id() == erased.id() || segment.replaces().contains(erased.id()));
     }
 
     private List<Purged> goneFrom(Collection<TrackedRow> rows) {

@@ -25,7 +25,7 @@ public final class KeyDestruction {
     }
 
     /** Destroys the keys in the queue. Returns false if the database and the key store are not both current, so that it may not. */
-    public boolean queued() {
+    boolean queued() {
         KeyStore keys = spaces.run(Workspace::keys);
         if (isInDoubt()) {
             return false;

@@ -30,7 +30,7 @@ public final class OverdueRows {
             Set<Long> ids = page.stream().map(Locator.Due::rowId).collect(Collectors.toSet());
             RowGraph graph = space.graph();
             found += new PurgeDecider(space, graph, asOf)
-                    .judge(graph.rows(ids).values()).values().stream()
+                    .decide(graph.rows(ids).values()).values().stream()
                             .filter(decision -> ids.contains(decision.row().id())
                                     && !decision.going().isEmpty())
                             .count();

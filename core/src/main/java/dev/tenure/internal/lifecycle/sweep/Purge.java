@@ -39,7 +39,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
      * Decides on rows again under locks and against the live tables, until every row that is acted on has been checked. A write
      * that bypassed Hibernate may have moved a date.
      */
-    Map<Long, PurgeDecision> judgeLocked(List<Long> ids) {
+    Map<Long, PurgeDecision> decideLocked(List<Long> ids) {
         Set<Long> checked = new HashSet<>();
         Set<Long> followed = new HashSet<>();
         while (true) {
@@ -53,7 +53,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                 new Settler(space).settle(new ChangedRows().tracked(TrackedRow.ids(behind)), SettleMode.REPAIR);
                 continue;
             }
-            Map<Long, PurgeDecision> decisions = new PurgeDecider(space, graph, asOf, policy).judge(rows);
+            Map<Long, PurgeDecision> decisions = new PurgeDecider(space, graph, asOf, policy).decide(rows);
             List<PurgeDecision> unchecked = decisions.values().stream()
                     .filter(decision ->
                             decision.acts() && checked.add(decision.row().id()))

@@ -59,7 +59,7 @@ public final class PurgeDecider {
     }
 
     /** The decisions on these rows, and on the rows that must go if they do, by row id. */
-    public Map<Long, PurgeDecision> judge(Collection<TrackedRow> candidates) {
+    public Map<Long, PurgeDecision> decide(Collection<TrackedRow> candidates) {
         gather(candidates);
         List<TrackedRow> involved = Stream.concat(
                         rows.values().stream(),

@@ -43,7 +43,7 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
         }
         List<ArchiveStore.Reading> readings =
                 store.read(ids.stream().filter(members::containsKey).toList());
-        List<ArchiveStore.Reading> going = judge(readings, new SweepTotals());
+        List<ArchiveStore.Reading> going = decide(readings, new SweepTotals());
         if (effect != Sweep.Effect.NONE && !going.isEmpty()) {
             new Settler(space)
                     .settle(
@@ -57,7 +57,7 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
                             SettleMode.REPAIR);
         }
         SweepTotals totals = new SweepTotals();
-        going = judge(readings, totals);
+        going = decide(readings, totals);
         totals.snapshotsRemoved(going.size());
         if (effect != Sweep.Effect.NONE) {
             store.remove(going.stream().map(ArchiveStore.Reading::id).toList());
@@ -100,7 +100,7 @@ record SnapshotExpiry(Workspace space, Instant asOf) {
         return snapshot.rows().stream().flatMap(row -> Stream.concat(Stream.of(row.rowId()), row.subjects().stream()));
     }
 
-    private List<ArchiveStore.Reading> judge(List<ArchiveStore.Reading> readings, SweepTotals totals) {
+    private List<ArchiveStore.Reading> decide(List<ArchiveStore.Reading> readings, SweepTotals totals) {
         RowGraph graph = space.graph();
         Map<Long, List<HeldRows.Held>> held = holds(readings, graph);
         List<ArchiveStore.Reading> going = new ArrayList<>();

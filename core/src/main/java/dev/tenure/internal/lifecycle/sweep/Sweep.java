@@ -178,7 +178,7 @@ public final class Sweep {
         if (effect == Effect.NONE) {
             RowGraph graph = space.graph();
             Map<Long, PurgeDecision> decisions = new PurgeDecider(space, graph, asOf, policy)
-                    .judge(graph.rows(ids).values());
+                    .decide(graph.rows(ids).values());
             decisions
                     .values()
                     .removeIf(decision -> !candidates.contains(decision.row().id())
@@ -191,7 +191,7 @@ public final class Sweep {
             return new Chunk(decisions, List.of());
         }
         Purge purge = new Purge(space, asOf, policy, effect == Effect.ALL);
-        Map<Long, PurgeDecision> decisions = purge.judgeLocked(ids);
+        Map<Long, PurgeDecision> decisions = purge.decideLocked(ids);
         decisions
                 .values()
                 .removeIf(decision -> !candidates.contains(decision.row().id()) && !decision.goesWhole());

@@ -28,7 +28,7 @@ public record SweepForecast(Workspace space, RowGraph graph, Instant asOf) {
 
     /** By row id. */
     public Map<Long, Fate> fates(Collection<TrackedRow> rows) {
-        Map<Long, PurgeDecision> decisions = new PurgeDecider(space, graph, asOf).judge(withAncestors(rows));
+        Map<Long, PurgeDecision> decisions = new PurgeDecider(space, graph, asOf).decide(withAncestors(rows));
         return rows.stream().collect(Collectors.toMap(TrackedRow::id, row -> fate(row, decisions)));
     }
 
@@ -42,7 +42,7 @@ public record SweepForecast(Workspace space, RowGraph graph, Instant asOf) {
         SweepTotals totals = new SweepTotals();
         Set<Long> chosen = Set.copyOf(rowIds);
         for (PurgeDecision decision : new PurgeDecider(space, graph, asOf)
-                .judge(graph.rows(rowIds).values())
+                .decide(graph.rows(rowIds).values())
                 .values()) {
             if (chosen.contains(decision.row().id())) {
                 totals.going(decision);

@@ -16,7 +16,7 @@ public record TableUpgrade(Sql sql, TenureTables tenureTables) {
     private static final System.Logger LOG = System.getLogger("dev.tenure");
 
     /** The statements that are still to be run. */
-    public List<String> pending() {
+    List<String> pending() {
         List<String> statements = new ArrayList<>();
         for (TenureTable table : TenureTable.values()) {
             if (table.addedLater() && !tenureTables.has(sql, table)) {

@@ -49,7 +49,7 @@ public final class Compilation {
             Map<String, TableName> unfit,
             List<String> refusals) {
         /** The problems that do not keep it from being stored. */
-        public Set<String> borne() {
+        Set<String> toleratedProblems() {
             return Stream.of(bearable, leftOut.keySet(), unfit.keySet())
                     .flatMap(Collection::stream)
                     .collect(Collectors.toCollection(LinkedHashSet::new));
@@ -79,9 +79,9 @@ public final class Compilation {
     }
 
     /** The problems that the declarations in force have and can bear. None if those no longer fit the tables at all. */
-    public Set<String> borneBy(Declarations stored) {
+    public Set<String> knownProblems(Declarations stored) {
         try {
-            return inForce(stored).borne();
+            return inForce(stored).toleratedProblems();
         } catch (TenureException e) {
             if (e instanceof DatabaseException) {
                 throw e;

@@ -134,6 +134,14 @@ public final class Catalog {
         return Collections.unmodifiableList(referencesTo.getOrDefault(parent, List.of()));
     }
 
+    /** The references to a table from rows that belong with its rows: their other tables, rows about them, and rows that share a date. */
+    public List<Reference> dependentsOf(TableName parent) {
+        return referencesTo(parent).stream()
+                .filter(reference ->
+                        reference.subject() || reference.role() != LinkRole.PLAIN || carriesDates(reference.link()))
+                .toList();
+    }
+
     /** The inputs of a rule that are in other rows than its root. */
     public List<DateInput> relatedInputs(Rule rule) {
         return relatedInputs.getOrDefault(rule.id(), List.of());

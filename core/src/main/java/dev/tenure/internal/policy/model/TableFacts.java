@@ -51,7 +51,7 @@ public record TableFacts(
         }
     }
 
-    public static TableFacts unmapped(TableName table) {
+    static TableFacts unmapped(TableName table) {
         return new TableFacts(table, table.toString(), List.of(), Map.of(), Map.of(), List.of(), null, List.of());
     }
 }

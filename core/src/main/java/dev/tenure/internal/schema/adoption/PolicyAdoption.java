@@ -124,7 +124,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
                         + " Accepting that archives the retained values that it lost; adding a dropped column back does not bring them back."
                         + ChangeReview.declare(drift.token())));
         Compilation compilation = new Compilation(sql, tenureTables, schema, renames.of(previous));
-        CatalogDefinition next = compilation.next(declarations, () -> compilation.borneBy(before), problems);
+        CatalogDefinition next = compilation.next(declarations, () -> compilation.knownProblems(before), problems);
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.
         if (problems.count() == 0) {

@@ -234,7 +234,7 @@ public final class PolicyPlan {
     private void compile(Function<String, Position> place) {
         PolicyProblems problems = new PolicyProblems();
         Compilation compilation = new Compilation(sql, tenureTables, schema, stored);
-        planned = compilation.next(declarations, () -> compilation.borneBy(stored.declarations()), problems);
+        planned = compilation.next(declarations, () -> compilation.knownProblems(stored.declarations()), problems);
         try {
             problems.throwIfAny();
         } catch (PolicyException e) {

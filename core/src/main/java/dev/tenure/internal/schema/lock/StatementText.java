@@ -144,11 +144,11 @@ public final class StatementText {
         return is(0, "insert");
     }
 
-    public boolean alters() {
+    boolean alters() {
         return is(0, "alter");
     }
 
-    public boolean onlyAddsNullableColumns() {
+    boolean onlyAddsNullableColumns() {
         int name = skipFillers(1);
         return alters()
                 && is(name + 2 * nameAt(name).size() - 1, "add")

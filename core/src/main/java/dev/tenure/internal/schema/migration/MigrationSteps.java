@@ -43,7 +43,7 @@ final class MigrationSteps {
     private final List<ShapeDrift> onTheWay = new ArrayList<>();
 
     /** The problems that were there before, and that the migration need not cure. */
-    private Set<String> borne = Set.of();
+    private Set<String> knownProblems = Set.of();
 
     MigrationSteps(Workspace space, String name) {
         this.space = space;
@@ -67,8 +67,8 @@ final class MigrationSteps {
             new Settler(space).settle(new ChangedRows(), SettleMode.REPAIR);
         }
         CatalogDefinition inForce = space.catalog().definition();
-        borne = new Compilation(sql, space.tenureTables(), dialect.readSchema(sql), inForce)
-                .borneBy(inForce.declarations());
+        knownProblems = new Compilation(sql, space.tenureTables(), dialect.readSchema(sql), inForce)
+                .knownProblems(inForce.declarations());
         guard.suspend();
     }
 
@@ -93,7 +93,7 @@ final class MigrationSteps {
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
         problems.throwIfAny();
         CatalogDefinition compiled = new Compilation(sql, space.tenureTables(), schema, renames.of(previous))
-                .next(renames.of(previous.declarations()).fitting(schema), () -> borne, problems);
+                .next(renames.of(previous.declarations()).fitting(schema), () -> knownProblems, problems);
         problems.throwIfAny();
         CatalogDefinition next = drifts.isEmpty() ? compiled : withNewLayouts(compiled, previous.version() + 1, drifts);
         new CatalogChange(space).archiveLosses(onTheWay);

@@ -30,7 +30,7 @@ public record PlannerSamples(Workspaces spaces, Catalog catalog) {
      *
      * @return the purgeable values of which old samples remain, if any
      */
-    public Optional<SurveyFinding> refresh(Collection<TableName> tables) {
+    Optional<SurveyFinding> refresh(Collection<TableName> tables) {
         Map<TableName, Set<String>> remaining = new LinkedHashMap<>();
         for (TableName table : tables) {
             Set<String> columns = new LinkedHashSet<>(catalog.purgeable(catalog.table(table)));

@@ -116,10 +116,7 @@ public record RemainingCopies(Workspaces spaces, Survey survey) {
                                 .toList());
                 catalog().referencesTo(table.name()).stream()
                         .filter(reference -> went.wholeRow())
-                        .forEach(reference -> add(
-                                values,
-                                reference.link().child(),
-                                reference.link().columns()));
+                        .forEach(reference -> add(values, reference));
             }
         }
         return values;
@@ -131,14 +128,17 @@ public record RemainingCopies(Workspaces spaces, Survey survey) {
             add(values, table, catalog().purgeable(catalog().table(table)));
             catalog().referencesTo(table).stream()
                     .filter(Reference::byRowId)
-                    .forEach(reference -> add(
-                            values, reference.link().child(), reference.link().columns()));
+                    .forEach(reference -> add(values, reference));
         }
         return values;
     }
 
     private static void add(Map<TableName, Set<String>> values, TableName table, Collection<String> columns) {
         values.computeIfAbsent(table, same -> new HashSet<>()).addAll(columns);
+    }
+
+    private static void add(Map<TableName, Set<String>> values, Reference reference) {
+        add(values, reference.link().child(), reference.link().columns());
     }
 
     private SweepReport with(SweepReport report, List<SurveyFinding> copies) {

@@ -50,7 +50,7 @@ public record SurveyFinding(Kind kind, List<String> names, String text, Map<Tabl
             return acceptable;
         }
 
-        public boolean refusesBackup() {
+        boolean refusesBackup() {
             return refusesBackup;
         }
     }
@@ -60,27 +60,27 @@ public record SurveyFinding(Kind kind, List<String> names, String text, Map<Tabl
     }
 
     /** Whether the values that it concerns may outlive their purge in it. */
-    public boolean isCopy() {
+    boolean isCopy() {
         return kind != Kind.WARNING && kind != Kind.STALLED && !values.isEmpty();
     }
 
-    public String name() {
+    String name() {
         return names.get(0);
     }
 
     /** Whether it may keep any of these values. */
-    public boolean keepsAny(Map<TableName, Set<String>> others) {
+    boolean keepsAny(Map<TableName, Set<String>> others) {
         return values.entrySet().stream()
                 .anyMatch(table ->
                         !Collections.disjoint(table.getValue(), others.getOrDefault(table.getKey(), Set.of())));
     }
 
-    public boolean isAccepted(AcceptedCopies accepted) {
+    boolean isAccepted(AcceptedCopies accepted) {
         return kind.acceptable && accepted.containsAny(names);
     }
 
     /** Its text, and how to accept it or that it is accepted. */
-    public String describe(AcceptedCopies accepted) {
+    String describe(AcceptedCopies accepted) {
         if (!kind.acceptable) {
             return text;
         }

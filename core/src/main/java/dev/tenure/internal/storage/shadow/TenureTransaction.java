@@ -15,9 +15,6 @@ public interface TenureTransaction extends PoliciesInForce {
 
     TenureTables tenureTables();
 
-    /** Whether the guard's triggers are installed. */
-    boolean guarded();
-
     /** Runs work that the guard would refuse to anyone else. */
     void unguarded(Runnable work);
 

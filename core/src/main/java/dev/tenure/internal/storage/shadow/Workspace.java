@@ -22,6 +22,7 @@ import java.util.function.IntFunction;
  *
  * @param keyView the keys that this transaction has looked up
  * @param maxRowBytes the largest row that may be written
+ * @param guarded whether the guard's triggers are installed
  * @param unheld whether the database is known to record no hold in force, for the rows that this transaction has written
  */
 public record Workspace(

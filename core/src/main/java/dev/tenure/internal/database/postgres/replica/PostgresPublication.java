@@ -249,10 +249,10 @@ record PostgresPublication(Dialect dialect, Sql sql, List<TableName> excluded) i
         try {
             sql.atomically(() -> {
                 // The application's statements would queue behind one that waits for a lock.
-                String patience = sql.strings("show lock_timeout").get(0);
+                String lockTimeout = sql.strings("show lock_timeout").get(0);
                 sql.execute("set local lock_timeout = '5s'");
                 statements.forEach(sql::execute);
-                return sql.strings("select set_config('lock_timeout', ?, true)", patience);
+                return sql.strings("select set_config('lock_timeout', ?, true)", lockTimeout);
             });
         } catch (DatabaseException e) {
             throw !e.denied()
