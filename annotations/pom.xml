@@ -7,6 +7,7 @@
     <groupId>dev.tenure</groupId>
     <artifactId>tenure-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../parent/pom.xml</relativePath>
   </parent>
 
   <artifactId>tenure-annotations</artifactId>

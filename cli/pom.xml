@@ -7,10 +7,16 @@
     <groupId>dev.tenure</groupId>
     <artifactId>tenure-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../parent/pom.xml</relativePath>
   </parent>
 
   <artifactId>tenure-cli</artifactId>
   <description>The command line, which needs none of the application's classes</description>
+
+  <properties>
+    <!-- All of its packages are internal, so its Javadoc would be empty without them. -->
+    <javadoc.excluded/>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -83,6 +89,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.zonky.test.postgres</groupId>
+      <artifactId>embedded-postgres-binaries-${postgres.platform}</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.testcontainers</groupId>
       <artifactId>testcontainers-postgresql</artifactId>
       <scope>test</scope>
@@ -99,7 +110,10 @@
               <goal>shade</goal>
             </goals>
             <configuration>
-              <outputFile>${project.build.directory}/tenure.jar</outputFile>
+              <!-- It is target/tenure.jar here, and has the classifier "all" in a repository. -->
+              <finalName>tenure</finalName>
+              <shadedArtifactAttached>true</shadedArtifactAttached>
+              <shadedClassifierName>all</shadedClassifierName>
               <createDependencyReducedPom>false</createDependencyReducedPom>
               <filters>
                 <filter>

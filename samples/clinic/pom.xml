@@ -7,11 +7,16 @@
     <groupId>dev.tenure</groupId>
     <artifactId>tenure-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
-    <relativePath>../../pom.xml</relativePath>
+    <relativePath>../../parent/pom.xml</relativePath>
   </parent>
 
   <artifactId>tenure-sample-clinic</artifactId>
   <description>A small Spring Boot application that shows Tenure at work</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
 
   <dependencyManagement>
     <dependencies>
@@ -127,6 +132,8 @@
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
                   <arguments>
+                    <!-- The story is over before a second compiler tier would pay off. -->
+                    <argument>-XX:TieredStopAtLevel=1</argument>
                     <argument>-classpath</argument>
                     <classpath/>
                     <argument>dev.tenure.samples.clinic.Story</argument>
