@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Column;
 import jakarta.persistence.Embeddable;
@@ -20,12 +21,14 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
  * Tenure on a database that it did not make: Chinook 1.4.5 by Luis Rocha (MIT licence), mapped as it stands. The script is
  * not part of this project; {@code -Dchinook=FILE} names it.
  */
+@Tag(Suite.LONG)
 class ChinookTest {
 
     /** Chinook has no leaving date, so a former employee is one whose title says so. */

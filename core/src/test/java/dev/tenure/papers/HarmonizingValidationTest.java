@@ -9,6 +9,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CascadeType;
 import jakarta.persistence.Entity;
@@ -19,8 +20,10 @@ import java.time.LocalDate;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 
 /** The validation of Scope et al., "Harmonizing Privacy Regarding Data Retention and Purging" (SSDBM 2022), section 5.6. */
+@Tag(Suite.LONG)
 class HarmonizingValidationTest {
 
     @Entity(name = "Payment")

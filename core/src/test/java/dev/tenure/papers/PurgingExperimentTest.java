@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CascadeType;
 import jakarta.persistence.Entity;
@@ -21,8 +22,10 @@ import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.hibernate.Session;
+import org.junit.jupiter.api.Tag;
 
 /** The experiment of Scope et al., "Purging Data from Backups by Encryption" (DEXA 2021), section 4. */
+@Tag(Suite.LONG)
 class PurgingExperimentTest {
 
     @Entity(name = "Alpha")

@@ -4,6 +4,7 @@ import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
@@ -21,11 +22,13 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.ShrinkingMode;
+import net.jqwik.api.Tag;
 
 /**
  * Random histories against {@link ClubModel}: a condition, anchors in a parent and in children, dates that included rows follow, and day keys.
  * At the end of each, every backup that was taken is restored.
  */
+@Tag(Suite.LONG)
 class ClubHistoryTest {
     @Entity(name = "Member")
     @PurgePolicy(

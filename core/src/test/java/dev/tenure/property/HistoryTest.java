@@ -4,6 +4,7 @@ import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
@@ -20,6 +21,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.ShrinkingMode;
+import net.jqwik.api.Tag;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
 
@@ -27,6 +29,7 @@ import org.hibernate.annotations.OnDeleteAction;
  * Random histories against {@link Model}. At the end of each, every backup that was taken is restored. {@code
  * -Djqwik.tries.default=500} runs more of them.
  */
+@Tag(Suite.LONG)
 class HistoryTest {
 
     @MappedSuperclass

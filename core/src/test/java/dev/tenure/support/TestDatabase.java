@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -81,8 +82,20 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
 
     /** Each row as its cells joined by {@code |}, in the order of the query. */
     public List<String> rows(String query) {
-        try (Connection connection = connect();
-                Statement statement = connection.createStatement();
+        return connected(connection -> rows(connection, query));
+    }
+
+    /** PostgreSQL starts a process for each connection, so work that reads many tables uses one. */
+    private <T> T connected(Function<Connection, T> work) {
+        try (Connection connection = connect()) {
+            return work.apply(connection);
+        } catch (SQLException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static List<String> rows(Connection connection, String query) {
+        try (                Statement statement = connection.createStatement();
                 ResultSet result = statement.executeQuery(query)) {
             List<String> rows = new ArrayList<>();
             while (result.next()) {
@@ -110,28 +123,33 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
 
     /** The quoted names of all tables. */
     public List<String> tables() {
-        return rows(
+        return connected(TestDatabase::tables);
+    }
+
+    private static List<String> tables(Connection connection) {
+        return rows(connection,
                 "select '\"' || table_schema || '\".\"' || replace(table_name, '\"', '\"\"') || '\"' from information_schema.tables where table_type = 'BASE TABLE'"
                         + " and lower(table_schema) not in ('information_schema', 'pg_catalog') order by 1");
     }
 
     /** Every cell of every table of the application. */
     public Map<String, List<String>> contents() {
+        return connected(connection -> {
         Map<String, List<String>> contents = new TreeMap<>();
-        tables().stream()
+        tables(connection).stream()
                 .filter(table -> !table.matches("(?i).*(_shadow\"|\"tenure_\\w+\"|\"hte?_\\w+\")"))
                 .forEach(table -> contents.put(
-                        table, rows("select * from " + table).stream().sorted().toList()));
-        return contents;
+                        table, rows(connection, "select * from " + table).stream().sorted().toList()));
+return contents; });
     }
 
     /** Every cell of every table, Tenure's too, with bytes both in hexadecimal and as text. */
     public String everything() {
         // The token by which the key store knows the database moves on with every command.
-        return readable(tables().stream()
+        return readable(connected(connection -> tables(connection).stream()
                 .filter(table -> !table.matches("(?i).*tenure_pairing.*"))
-                .flatMap(table -> rows("select * from " + table).stream())
-                .collect(Collectors.joining("\n")));
+                .flatMap(table -> rows(connection, "select * from " + table).stream())
+                .collect(Collectors.joining("\n"))));
     }
 
     /** A text with each long run of hexadecimal digits decoded after it, so that a search finds what bytes hold. */

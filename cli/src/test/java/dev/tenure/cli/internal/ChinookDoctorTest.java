@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonElement;
 import dev.tenure.support.App;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,9 +17,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The doctor and an export on a database that Tenure did not make: Chinook 1.4.5 by Luis Rocha (MIT licence). */
+@Tag(Suite.LONG)
 class ChinookDoctorTest {
     @Test
     void suggestionsCoverEveryPersonalColumnAndAnExportEqualsPlainSql() throws Exception {

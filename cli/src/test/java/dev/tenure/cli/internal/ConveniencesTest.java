@@ -3,6 +3,7 @@ package dev.tenure.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.support.App;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -11,8 +12,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class ConveniencesTest {
     @Test
     void everyCommandHasAnExampleAndIsCompleted() throws Exception {

@@ -10,6 +10,7 @@ import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -26,9 +27,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The printed plan, and {@code backup --check}. */
+@Tag(Suite.LONG)
 class DumpCheckTest {
     @Entity(name = "Visit")
     @Table(name = "\"Bes'uch; $e*\"")

@@ -6,6 +6,7 @@ import dev.tenure.Kept;
 import dev.tenure.Tenure;
 import dev.tenure.support.App;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.io.StringReader;
@@ -21,9 +22,11 @@ import java.util.Properties;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the commands of the page on managed PostgreSQL as a role that only owns its database. The clusters play the provider. */
+@Tag(Suite.LONG)
 class ManagedTest {
     private static final String NAMES = "select name from Person order by id";
 

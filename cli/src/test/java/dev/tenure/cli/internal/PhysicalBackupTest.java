@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
@@ -15,9 +16,11 @@ import java.io.IOException;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Backups of a replica, taken and restored by pgBackRest. */
+@Tag(Suite.LONG)
 class PhysicalBackupTest {
     @Entity(name = "Note")
     @PurgePolicy(name = "notes")

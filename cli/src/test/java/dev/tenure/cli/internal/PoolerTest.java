@@ -8,6 +8,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.PgBouncer;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -20,9 +21,11 @@ import java.sql.Statement;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The application and the commands through PgBouncer in transaction mode. */
+@Tag(Suite.LONG)
 class PoolerTest {
     @Entity(name = "Person")
     @PurgePolicy(name = "emails", attributes = "email", from = "since", after = "P1Y")

@@ -8,6 +8,7 @@ import com.google.gson.JsonObject;
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -20,9 +21,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What replication does not carry, and mistakes with a replica. */
+@Tag(Suite.LONG)
 class ReplicaTest {
     private static final List<Cluster> CLUSTERS = new ArrayList<>();
 

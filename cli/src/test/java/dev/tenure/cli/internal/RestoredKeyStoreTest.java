@@ -6,6 +6,7 @@ import dev.tenure.annotations.KeyScope;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -14,9 +15,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A key backup holds keys that were leased and not yet used, and nothing of what was done later. */
+@Tag(Suite.LONG)
 class RestoredKeyStoreTest {
     @Entity(name = "Visit")
     @PurgePolicy(name = "visits", from = "madeOn", after = "P1Y", keys = KeyScope.DAY)

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import java.io.IOException;
 import java.net.Socket;
@@ -21,6 +22,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,6 +30,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(60)
+@Tag(Suite.LONG)
 class EscrowServerTest {
     /** Worked out from docs/escrow.md and RFC 9180 by a separate program. */
     private static final String VERSION_ONE = """

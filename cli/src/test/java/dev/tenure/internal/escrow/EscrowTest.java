@@ -8,6 +8,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.common.Json;
 import dev.tenure.internal.escrow.EscrowException.Reason;
 import dev.tenure.internal.keys.crypto.Key;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -19,11 +20,13 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag(Suite.LONG)
 class EscrowTest {
     private static final String TWO = "\"threshold\": 2";
     private final TestClock clock = new TestClock();

@@ -10,6 +10,7 @@ import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,8 +19,10 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class SealedDumpsTest extends OnSite {
 
     private <T> T dumps(Function<SealedDumps, T> work) {

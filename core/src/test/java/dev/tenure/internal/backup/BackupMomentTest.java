@@ -13,6 +13,7 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -34,8 +35,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 
 /** A backup is one moment, whatever other programs do meanwhile. */
+@Tag(Suite.LONG)
 class BackupMomentTest {
 
     @Entity(name = "Person")

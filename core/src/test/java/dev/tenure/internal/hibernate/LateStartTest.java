@@ -11,6 +11,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -23,9 +24,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A factory that starts before its database or its schema, and a database that is made anew. */
+@Tag(Suite.LONG)
 class LateStartTest {
     @Entity(name = "Card")
     @RetainPolicy(name = "cards")

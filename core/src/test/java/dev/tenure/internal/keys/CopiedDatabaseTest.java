@@ -14,6 +14,7 @@ import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -29,9 +30,11 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Forks and rewinds of the database, beside the one key store. */
+@Tag(Suite.LONG)
 class CopiedDatabaseTest {
     @Entity(name = "Member")
     @PurgePolicy(name = "mails", attributes = "mail", from = "leftOn", after = "P1Y")

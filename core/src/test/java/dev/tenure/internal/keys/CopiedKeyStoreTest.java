@@ -16,6 +16,7 @@ import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -24,12 +25,14 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.util.List;
 import java.util.UUID;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Forks and stale copies of the key store, alone and with the database. */
+@Tag(Suite.LONG)
 class CopiedKeyStoreTest {
     private static final List<String> ALL = List.of("name-1", "name-2", "name-3");
 

@@ -20,6 +20,7 @@ import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,9 +33,11 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.hibernate.SessionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag(Suite.LONG)
 class MasterKeyTest {
     private static final String OLD = "passphrase:correct horse, battery";
 

@@ -22,6 +22,7 @@ import dev.tenure.support.Shop;
 import dev.tenure.support.Shop.Invoice;
 import dev.tenure.support.Shop.Person;
 import dev.tenure.support.Shop.Review;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
@@ -32,8 +33,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 
 /** Erasing one person. */
+@Tag(Suite.ALWAYS_ON_POSTGRES)
 class ErasureTest {
 
     @OnBoth

@@ -10,6 +10,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.Books;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.AttributeOverride;
 import jakarta.persistence.Column;
@@ -25,9 +26,11 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The schema lock, and the declared migrations that pass it. */
+@Tag(Suite.LONG)
 class SchemaLockTest {
 
     @MappedSuperclass

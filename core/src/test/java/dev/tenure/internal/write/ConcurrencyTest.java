@@ -8,6 +8,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.LockModeType;
@@ -29,8 +30,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.annotations.DynamicUpdate;
+import org.junit.jupiter.api.Tag;
 
 /** Writers and sweeps at once. */
+@Tag(Suite.LONG)
 class ConcurrencyTest {
 
     @Entity(name = "Parent")

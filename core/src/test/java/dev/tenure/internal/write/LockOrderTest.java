@@ -8,6 +8,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnPostgresAsOwner;
+import dev.tenure.support.Suite;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
@@ -23,8 +24,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.hibernate.Session;
+import org.junit.jupiter.api.Tag;
 
 /** Transactions that share no row commit, however their rows' dates are tied together. */
+@Tag(Suite.LONG)
 class LockOrderTest {
     private static final int ROUNDS = 15;
 

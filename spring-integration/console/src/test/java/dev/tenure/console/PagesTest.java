@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.console.internal.page.Routes;
 import dev.tenure.console.internal.web.Route;
 import dev.tenure.policy.Policy;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -16,11 +17,13 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** The pages' work, over HTTP. */
+@Tag(Suite.LONG)
 class PagesTest {
     private static final String POLICIES = """
             CREATE PURGE people AS SELECT * FROM patient WHERE left_on < now() - INTERVAL '2 years';

@@ -10,6 +10,7 @@ import dev.tenure.annotations.PurgedValue;
 import dev.tenure.spring.PurgeEvent;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
@@ -32,6 +33,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.health.contributor.Health;
@@ -45,6 +47,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** Tenure beside the application's pool, its Bean Validation and a schema that comes late. */
+@Tag(Suite.LONG)
 class GuestTest {
     /** As a cache that loads its entry again. */
     static class Reloading {

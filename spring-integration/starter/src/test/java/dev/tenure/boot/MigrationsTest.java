@@ -15,6 +15,7 @@ import dev.tenure.spring.TenureMigration;
 import dev.tenure.support.App;
 import dev.tenure.support.Apps;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -35,7 +36,9 @@ import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.MigrationVersion;
 import org.flywaydb.core.api.migration.Context;
 import org.flywaydb.core.api.migration.JavaMigration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInfo;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -43,6 +46,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** The application starts once with each tool. Further migrations run through its beans, which saves a start for each. */
+@Tag(Suite.LONG)
 class MigrationsTest {
 
     private static final String FIRST =
@@ -125,8 +129,8 @@ class MigrationsTest {
         }
     }
 
-    static Stream<Arguments> everywhere() {
-        return Arrays.stream(Tool.values()).flatMap(tool -> Apps.both().map(app -> Arguments.of(app, tool)));
+    static Stream<Arguments> everywhere(TestInfo test) {
+        return Arrays.stream(Tool.values()).flatMap(tool -> Apps.both(test).map(app -> Arguments.of(app, tool)));
     }
 
     @ParameterizedTest(name = "{1} on {0}")

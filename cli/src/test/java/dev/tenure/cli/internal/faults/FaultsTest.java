@@ -3,6 +3,7 @@ package dev.tenure.cli.internal.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.LocalDate;
@@ -23,10 +24,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Two nodes write, hold, erase and sweep while things break under them. Each round is a day and a fault; {@code -Drounds} sets how many, and {@code -Dfaults} is a pattern that picks among the faults. */
+@Tag(Suite.LONG)
 class FaultsTest {
     private record Answer(int node, String text) {}
 

@@ -10,6 +10,7 @@ import dev.tenure.cli.internal.Cli;
 import dev.tenure.cli.internal.Cluster;
 import dev.tenure.support.App;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -24,10 +25,12 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real clusters that are dumped, cloned, restarted, promoted and upgraded, with the database and the key store in each. */
+@Tag(Suite.LONG)
 class ClusterCopiesTest {
     private static final List<String> ALL = List.of("name-1", "name-2", "name-3");
 

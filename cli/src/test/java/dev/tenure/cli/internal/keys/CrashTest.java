@@ -11,6 +11,7 @@ import dev.tenure.internal.keys.store.KeySource;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,9 +22,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag(Suite.LONG)
 class CrashTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})

@@ -12,6 +12,7 @@ import dev.tenure.internal.escrow.EscrowServers;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -21,8 +22,10 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class KeyBackupTest {
     private static final List<String> TWO_AND_THREE =
             List.of("name-2", "phone-2", "body-2", "name-3", "phone-3", "body-3");

@@ -15,6 +15,7 @@ import dev.tenure.support.OnBoth;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.Programs;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -28,8 +29,10 @@ import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class KeysCommandTest {
     @Entity(name = "Note")
     @PurgePolicy(name = "notes")

@@ -10,6 +10,7 @@ import dev.tenure.internal.keys.store.KeySource;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
 import dev.tenure.support.Jvm;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,11 +21,13 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each command is killed at each of its steps, and then run again. No key may be lost, and no master key left over. */
+@Tag(Suite.LONG)
 class KilledCommandTest {
     private final App app = App.asOwner(TestDatabase.Kind.H2);
     private final Path masterFile = app.directory.resolve("master");

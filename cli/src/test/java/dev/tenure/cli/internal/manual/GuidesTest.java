@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.cli.internal.Cli;
 import dev.tenure.support.App;
 import dev.tenure.support.Programs;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,9 +14,11 @@ import java.util.List;
 import org.hibernate.boot.model.naming.PhysicalNamingStrategySnakeCaseImpl;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Follows the page on adopting Tenure and the checklist for production, as a role that only owns its PostgreSQL database. */
+@Tag(Suite.LONG)
 class GuidesTest {
     private static final String EMAILS = "select left(email, 7) from customer order by id";
 

@@ -3,15 +3,18 @@ package dev.tenure.internal.policy.language;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.support.Jvm;
+import dev.tenure.support.Suite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Fuzzes the parser and the compiler with Jazzer, from a fixed seed. {@code -Dfuzz.runs} and {@code -Dfuzz.seed} give another run. */
+@Tag(Suite.LONG)
 class FuzzTest {
     private static final List<String> SEEDS = List.of(
             "CREATE PURGE p WITH (keys = day, root = c) AS SELECT c.* EXCEPT (id), 'x' AS email FROM customer c LEFT JOIN invoice i ON i.customer_id = c.id"

@@ -6,6 +6,7 @@ import dev.tenure.ErasureReceipt;
 import dev.tenure.TenureException;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.support.App;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,12 +20,14 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
 /**
  * For a drawn schema, either Tenure refuses by name, or the backup restores equal to the live tables and no covered value
  * is anywhere that a report did not name. {@code -Dschemas} sets how many are drawn, and {@code -Dseed} the first seed.
  */
+@Tag(Suite.LONG)
 class DrawnSchemaTest {
     @TestFactory
     Stream<DynamicTest> tenureRefusesByNameOrTheBackupIsExactAndNoReportSaysTooMuch() {

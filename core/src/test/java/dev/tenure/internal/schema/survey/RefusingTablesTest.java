@@ -7,6 +7,7 @@ import dev.tenure.SweepReport;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -15,10 +16,12 @@ import jakarta.persistence.Table;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A table that refuses a purge is listed by name, with no value, and the sweep does the others. */
+@Tag(Suite.LONG)
 class RefusingTablesTest {
     private static final String POLICIES =
             "create purge events with (keys = day) as select * from event where on_day < now() - interval '1 year';"
