@@ -70,6 +70,29 @@ class ArchitectureTest {
     }
 
     @Test
+    void reportsAndCallbacksUseNoGroup() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(VOCABULARY)
+                .should()
+                .dependOnClassesThat(resideInAnyPackage("dev.tenure.internal..")
+                        .and(resideOutsideOfPackages(VOCABULARY))
+                        .and(resideOutsideOfPackages(inside("common"))))
+                .check(MAIN);
+    }
+
+    @Test
+    void operationsHandOutNothingOfTheGroups() {
+        assertThat(MAIN.getPackage("dev.tenure.internal.operations").getClassesInPackageTree().stream()
+                        .flatMap(type -> type.getMembers().stream())
+                        .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                        .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                        .map(JavaClass::getName))
+                .isNotEmpty()
+                .noneMatch(name -> name.startsWith("dev.tenure.internal.") && !name.contains(".operations."));
+    }
+
+    @Test
     void packagesFormNoCycle() {
         slices().matching("dev.(**)").should().beFreeOfCycles().check(MAIN);
     }

@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
+/** The command {@code tenure completion}, which prints a script for the shell. */
 @Command(
         name = "completion",
         description = "Print a script that completes commands and options in bash and zsh.",

@@ -4,6 +4,7 @@ import jakarta.annotation.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure ddl}, which prints the statements that create Tenure's own tables. */
 @Command(
         name = "ddl",
         description = "Print the DDL of Tenure's own tables, for an application that has no right to create them.",
@@ -18,9 +19,7 @@ final class DdlCommand extends DatabaseCommand {
     String role;
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> printScript(engine.installation()
-                .tenureTables()
-                .script(engine.installation().catalog().definition(), role)));
+    protected int run() {
+        return printScript(operations().schema().ddl(role));
     }
 }

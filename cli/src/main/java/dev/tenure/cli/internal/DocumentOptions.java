@@ -2,9 +2,9 @@ package dev.tenure.cli.internal;
 
 import dev.tenure.Document;
 import dev.tenure.TenureException;
+import dev.tenure.internal.operations.report.WordedReport;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import picocli.CommandLine;
@@ -36,7 +36,7 @@ final class DocumentOptions {
         if (file != null) {
             document.save(format, file);
             return command.print(
-                    Map.of("file", file.toAbsolutePath().toString()), List.of("Wrote " + file + "."), true);
+                    WordedReport.done(Map.of("file", file.toAbsolutePath().toString()), "Wrote " + file + "."));
         }
         document.write(format, command.out());
         if (command.out().checkError()) {

@@ -1,10 +1,10 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.ErasureReceipt;
-import dev.tenure.internal.operations.report.ReportLines;
+import dev.tenure.internal.operations.report.Wording;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure erase}, which purges one row and the rows about it. */
 @Command(
         name = "erase",
         description = "Purge one row, and the rows about it, now. What is retained or held goes by itself later.",
@@ -19,11 +19,8 @@ final class EraseCommand extends RowCommand {
     String reason = "";
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> {
-            RowName row = row(engine);
-            ErasureReceipt receipt = engine.erase(row.table(), row.key(), reason);
-            return print(receipt, ReportLines.of(receipt).list(), true);
-        });
+    protected int run() {
+
+        return print(Wording.of(operations().rows().erase(row(), reason)));
     }
 }

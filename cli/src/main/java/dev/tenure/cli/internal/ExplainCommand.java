@@ -1,11 +1,9 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.Explanation;
-import dev.tenure.internal.operations.report.ReportLines;
-import java.util.Locale;
-import java.util.Objects;
+import dev.tenure.internal.operations.report.Wording;
 import picocli.CommandLine.Command;
 
+/** The command {@code tenure explain}, which says when and why each value of a row goes. */
 @Command(
         name = "explain",
         description = "Say for each attribute of a row when it goes, and why.",
@@ -13,26 +11,8 @@ import picocli.CommandLine.Command;
 final class ExplainCommand extends RowCommand {
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> {
-            RowName row = row(engine);
-            Explanation explanation = engine.explain(row.table(), row.key());
-            ReportLines lines = new ReportLines(
-                    explanation.table() + ", row " + explanation.rowId() + (explanation.deleted() ? ", deleted" : ""));
-            explanation
-                    .attributes()
-                    .forEach(attribute -> lines.add("  " + attribute.name() + ": " + attribute.reason())
-                            .each(
-                                    "    ",
-                                    attribute.policies().stream()
-                                            .map(p -> p.kind().name().toLowerCase(Locale.ROOT) + " \"" + p.policy()
-                                                    + "\": "
-                                                    + (!p.applies()
-                                                            ? "its condition is not met"
-                                                            : Objects.toString(p.date(), "no date")))
-                                            .toList()));
-            explanation.notes().forEach(lines::add);
-            return print(explanation, lines.list(), true);
-        });
+    protected int run() {
+
+        return print(Wording.of(operations().rows().explain(row())));
     }
 }

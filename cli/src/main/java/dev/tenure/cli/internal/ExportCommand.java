@@ -6,6 +6,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure export}, which writes all that is held about one person. */
 @Command(
         name = "export",
         description = "Write all that is held about one person, and how long each value is kept.",
@@ -23,11 +24,7 @@ final class ExportCommand extends RowCommand {
     DocumentOptions document = new DocumentOptions();
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> {
-            RowName row = row(engine);
-            return document.write(
-                    this, engine.export(row.table(), row.key(), without).check());
-        });
+    protected int run() {
+        return operations().rows().export(row(), without, export -> document.write(this, export));
     }
 }

@@ -1,11 +1,8 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.operations.report.ReportLines;
-import dev.tenure.internal.schema.lock.GuardTriggers;
-import java.util.List;
-import java.util.Map;
 import picocli.CommandLine.Command;
 
+/** The command {@code tenure guard}, which installs and removes the triggers that see writes from outside Hibernate. */
 @Command(
         name = "guard",
         footer = "%nExample: tenure guard install",
@@ -20,16 +17,8 @@ final class GuardCommand {
             description = "Settle outside writes, then install or renew the guard.")
     static final class Install extends DatabaseCommand {
         @Override
-        public Integer call() {
-            return withEngine((engine, transactions) -> {
-                List<String> limits = engine.installGuard();
-                return print(
-                        Map.of("limits", limits),
-                        new ReportLines("The guard is installed.")
-                                .each("", limits)
-                                .list(),
-                        true);
-            });
+        protected int run() {
+            return print(operations().schema().installGuard());
         }
     }
 
@@ -39,11 +28,8 @@ final class GuardCommand {
             description = "Settle the journal, then remove the guard.")
     static final class Remove extends DatabaseCommand {
         @Override
-        public Integer call() {
-            return withEngine((engine, transactions) -> {
-                engine.removeGuard();
-                return print(Map.of("removed", true), List.of("The guard is removed."), true);
-            });
+        protected int run() {
+            return print(operations().schema().removeGuard());
         }
     }
 
@@ -53,9 +39,8 @@ final class GuardCommand {
             description = "Print the statements that install the guard in this database, for an administrator to run.")
     static final class Script extends DatabaseCommand {
         @Override
-        public Integer call() {
-            return withEngine((engine, transactions) ->
-                    printScript(engine.spaces().run(space -> new GuardTriggers(space).script())));
+        protected int run() {
+            return printScript(operations().schema().guardScript());
         }
     }
 }

@@ -1,19 +1,18 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.PolicyException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.database.jdbc.Passwords;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.keys.master.MasterKeyHolders;
-import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.CommandOperations;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.SettingValues;
+import dev.tenure.internal.operations.Texts;
+import dev.tenure.internal.operations.host.CommandInput;
 import dev.tenure.internal.operations.host.HostCallbacks;
-import dev.tenure.internal.policy.model.PolicyProblems;
 import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import picocli.CommandLine.Option;
 
 /** A command that works on a key store, and needs no database. */
@@ -34,36 +33,34 @@ public abstract class KeysOnlyCommand extends ReportCommand {
     @Nullable
     String master;
 
-    /** Runs work on the key store. A missing one is an error, unless it is to be created. */
-    protected final int withKeys(boolean create, Function<KeyStore, Integer> work) {
-        try (KeyStore store = KeyStore.open(settings().keys(), create)) {
-            return work.apply(store);
-        }
+    /** The operations on the key store that the options name. */
+    protected CommandOperations operations() {
+        return operations(false, () -> {
+            throw new IllegalStateException("This command has no database");
+        });
     }
 
-    protected final Settings settings() {
-        return settings(Map.of());
+    final CommandOperations operations(boolean hasDatabase, Supplier<String> url) {
+        return Operations.of(new CommandInput(hasDatabase, url, this::settings, clock(), environment()));
     }
 
-    final Settings settings(Map<String, String> more) {
-        return settings(given(keys, "--keys", "TENURE_KEYS"), master, more);
+    /** The settings that the options and the environment give. */
+    protected Map<String, Object> settings() {
+        return settings(given(keys, "--keys", "TENURE_KEYS"), null);
     }
 
-    /** For another key store, whose holder is this one's unless it is given. */
-    protected final Settings settings(String location, @Nullable String holder) {
-        return settings(location, holder != null ? holder : master, Map.of());
-    }
-
-    private Settings settings(String location, @Nullable String holder, Map<String, String> more) {
-        if (location.equals(KeyStore.MEMORY) || location.isEmpty()) {
+    /** The same for any key store, whose holder is that of the options unless another is given. */
+    protected final Map<String, Object> settings(String location, @Nullable String otherHolder) {
+        String holder = otherHolder != null ? otherHolder : master;
+        if (location.equals(SettingValues.KEYS_IN_MEMORY) || location.isEmpty()) {
             throw usage(
                     "A key store in memory belongs to the application's process. Give the application a directory, and use that here.");
         }
-        if (holder != null && holder.contains(MasterKeyHolders.PASSPHRASE)) {
+        if (holder != null && holder.contains(SettingValues.PASSPHRASE)) {
             throw usage(
                     "Other users can read a command's arguments. Put the passphrase into a variable, and give env:VARIABLE.");
         }
-        Map<String, Object> values = new HashMap<>(more);
+        Map<String, Object> values = new HashMap<>();
         for (String name : List.of(
                 TenureSettings.PHYSICAL_BACKUPS_KEPT, TenureSettings.SWEEP_MAX_GAP, TenureSettings.SWEEP_MAX_ROWS)) {
             // The variable's name is the one that Spring Boot reads too, so one environment serves both.
@@ -72,17 +69,10 @@ public abstract class KeysOnlyCommand extends ReportCommand {
         }
         values.put(
                 TenureSettings.KEYS_LOCATION,
-                Passwords.add(location, environment().get("TENURE_KEYS_PASSWORD")));
+                Texts.withPassword(location, environment().get("TENURE_KEYS_PASSWORD")));
         values.put(TenureSettings.KEYS_MASTER, optional(holder, "TENURE_MASTER").orElse(""));
         values.put(TenureSettings.CLOCK, clock());
         values.put(HostCallbacks.SETTING, callbacks());
-        PolicyProblems problems = new PolicyProblems();
-        Settings settings = Settings.of(values, problems);
-        try {
-            problems.throwIfAny();
-        } catch (PolicyException e) {
-            throw usage(String.join("\n", e.problems()));
-        }
-        return settings;
+        return values;
     }
 }

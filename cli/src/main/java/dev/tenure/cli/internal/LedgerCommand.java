@@ -1,15 +1,10 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.Ledger;
-import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.TreeMap;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure ledger}, which checks and lists the ledger. */
 @Command(
         name = "ledger",
         description = "Check the ledger's chain, and print its entries and head digest.",
@@ -33,31 +28,8 @@ final class LedgerCommand extends DatabaseCommand {
     String head;
 
     @Override
-    public Integer call() {
-        return hasDatabase()
-                ? withEngine((engine, transactions) ->
-                        show(engine.installation().keys().ledger()))
-                : withKeys(false, store -> show(store.ledger()));
-    }
+    protected int run() {
 
-    private int show(Ledger ledger) {
-        Optional<String> problem = head == null ? ledger.check() : ledger.check(head);
-        List<Ledger.Entry> entries = ledger.entries(after, limit);
-        ReportLines lines = new ReportLines(problem.map(text -> "The chain is broken: " + text + ".")
-                        .orElse("The chain is whole."))
-                .add("Head: " + ledger.head())
-                .each(
-                        "",
-                        entries.stream()
-                                .map(entry ->
-                                        entry.sequence() + " " + entry.at() + " " + entry.kind() + " " + entry.detail())
-                                .toList());
-        if (limit > 0 && entries.size() == limit) {
-            lines.add("For more, give --after " + entries.get(limit - 1).sequence() + ".");
-        }
-        return print(
-                new TreeMap<>(Map.of("head", ledger.head(), "problem", problem.orElse(""), "entries", entries)),
-                lines.list(),
-                problem.isEmpty());
+        return print(operations().health().ledger(head, after, limit));
     }
 }

@@ -7,16 +7,17 @@ import dev.tenure.TenureException;
 import dev.tenure.cli.internal.escrow.EscrowCommand;
 import dev.tenure.cli.internal.files.FilesCommand;
 import dev.tenure.cli.internal.keys.KeysCommand;
-import dev.tenure.internal.common.Json;
-import dev.tenure.internal.database.jdbc.KeptConnection;
+import dev.tenure.internal.operations.Texts;
 import dev.tenure.internal.operations.host.HostCallbacks;
 import dev.tenure.internal.operations.host.Progress;
+import dev.tenure.internal.operations.report.WordedReport;
 import jakarta.annotation.Nullable;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.time.Clock;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine;
@@ -90,7 +91,7 @@ public final class Main implements HostCallbacks {
                 .setOut(out)
                 .setErr(err)
                 .setParameterExceptionHandler((wrong, given) -> {
-                    err.println(KeptConnection.withoutPasswords(String.valueOf(wrong.getMessage())));
+                    err.println(Texts.withoutPasswords(String.valueOf(wrong.getMessage())));
                     CommandLine.UnmatchedArgumentException.printSuggestions(wrong, err);
                     err.println(
                             "Try: " + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help");
@@ -109,7 +110,7 @@ public final class Main implements HostCallbacks {
                                 failure instanceof StatementException refused
                                         ? Map.of("line", refused.line(), "column", refused.column())
                                         : Map.of());
-                        out.println(Json.pretty(error));
+                        out.println(new WordedReport(error, List.of(), false).json());
                     }
                     return CommandLine.ExitCode.SOFTWARE;
                 })

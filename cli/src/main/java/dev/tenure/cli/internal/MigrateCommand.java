@@ -1,18 +1,15 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.common.TextFiles;
-import dev.tenure.internal.operations.report.ReportLines;
-import dev.tenure.internal.schema.lock.StatementText;
-import dev.tenure.internal.schema.migration.Migration;
+import dev.tenure.internal.operations.Texts;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure migrate}, which changes the shape of policed tables. */
 @Command(
         name = "migrate",
         description =
@@ -43,24 +40,12 @@ final class MigrateCommand extends DatabaseCommand {
     List<String> renamed = new ArrayList<>();
 
     @Override
-    public Integer call() {
+    protected int run() {
         if (file != null && !statements.isEmpty()) {
             throw usage("Give either -c or -f.");
         }
-        String script = file != null ? TextFiles.read(file) : String.join("\n;\n", statements);
-        if ((file != null || !statements.isEmpty())
-                && StatementText.split(script).isEmpty()) {
-            throw usage("There is no statement to run. To accept the tables as they now are, leave out -c and -f.");
-        }
-        return withEngine((engine, transactions) -> {
-            List<String> changes = new Migration(engine.maintenance()).run(name, script, renamed);
-            return print(
-                    Map.of("changes", changes),
-                    new ReportLines("Migration " + name + " is done"
-                                    + (changes.isEmpty() ? ", and changed no policed table's shape." : ":"))
-                            .each("", changes)
-                            .list(),
-                    true);
-        });
+        String script =
+                file != null ? Texts.read(file) : statements.isEmpty() ? null : String.join("\n;\n", statements);
+        return print(operations().schema().migrate(name, script, renamed));
     }
 }

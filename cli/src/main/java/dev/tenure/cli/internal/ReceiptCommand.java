@@ -1,10 +1,10 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.ErasureReceipt;
-import dev.tenure.internal.operations.report.ReportLines;
+import dev.tenure.internal.operations.report.Wording;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure receipt}, which shows how an earlier erasure stands. */
 @Command(
         name = "receipt",
         description = "Show how an earlier erasure stands today.",
@@ -14,10 +14,8 @@ final class ReceiptCommand extends DatabaseCommand {
     String id = "";
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> {
-            ErasureReceipt receipt = engine.receipt(id);
-            return print(receipt, ReportLines.of(receipt).list(), true);
-        });
+    protected int run() {
+
+        return print(Wording.of(operations().rows().receipt(id)));
     }
 }

@@ -1,8 +1,9 @@
 package dev.tenure.cli.internal;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.common.Json;
 import dev.tenure.internal.operations.host.HostCallbacks;
+import dev.tenure.internal.operations.host.UsageException;
+import dev.tenure.internal.operations.report.WordedReport;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
 import java.time.Clock;
@@ -23,7 +24,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** A command that prints a report, as text or as JSON. */
+/** The base of the commands. It prints a report as text or as JSON, and turns a wrong argument into a message on usage. */
 public abstract class ReportCommand implements Callable<Integer> {
     @Spec
     @Nullable
@@ -32,24 +33,39 @@ public abstract class ReportCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print the report as JSON.")
     boolean json;
 
+    @Override
+    public final Integer call() {
+        try {
+            return run();
+        } catch (UsageException e) {
+            throw usage(String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** Checks the options, calls one operation, prints its report, and returns the exit status. */
+    protected abstract int run();
+
     /** Prints a report, and returns the exit status. */
-    protected final int print(Object report, List<String> lines, boolean succeeded) {
+    protected final int print(WordedReport report) {
         if (json) {
-            out().println(Json.pretty(report));
+            out().println(report.json());
         } else {
             // Names and reasons are users' text, and must not drive the terminal.
-            lines.forEach(line -> out().println(line.replaceAll("\\p{Cc}", " ")));
+            report.lines().forEach(line -> out().println(line.replaceAll("\\p{Cc}", " ")));
         }
         if (out().checkError()) {
             throw new TenureException(
                     "The work is done, but its report could not be written. Check where the output goes.");
         }
-        return succeeded ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
+        return report.succeeded() ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
     }
 
     /** Prints statements exactly, since they are to be run. */
     protected final int printScript(List<String> statements) {
-        out().println(json ? Json.pretty(statements) : String.join(";\n", statements) + ";");
+        out().println(
+                        json
+                                ? new WordedReport(statements, statements, true).json()
+                                : String.join(";\n", statements) + ";");
         return CommandLine.ExitCode.OK;
     }
 

@@ -1,9 +1,9 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.inspection.audit.RetentionReportReader;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
+/** The command {@code tenure report}, which writes the retention schedule. */
 @Command(
         name = "report",
         description = "Write the retention schedule: each column's policies, and what is due, held and overdue.",
@@ -13,7 +13,7 @@ final class RetentionReportCommand extends DatabaseCommand {
     DocumentOptions document = new DocumentOptions();
 
     @Override
-    public Integer call() {
-        return withEngine((engine, transactions) -> document.write(this, new RetentionReportReader(engine).document()));
+    protected int run() {
+        return operations().health().retentionReport(report -> document.write(this, report));
     }
 }

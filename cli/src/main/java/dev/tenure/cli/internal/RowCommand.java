@@ -1,6 +1,6 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.operations.host.RowName;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Parameters;
@@ -18,7 +18,7 @@ abstract class RowCommand extends DatabaseCommand {
             description = "The primary key; one argument for each of its columns.")
     List<String> id = new ArrayList<>();
 
-    final RowName row(RetentionEngine engine) {
-        return RowName.of(engine, table, id);
+    final RowName row() {
+        return new RowName.Typed(table, id);
     }
 }

@@ -1,27 +1,17 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.StatementResult;
-import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.common.TextFiles;
-import dev.tenure.internal.common.TextTable;
-import dev.tenure.internal.database.jdbc.KeptConnection;
-import dev.tenure.internal.database.jdbc.OwnTransactions;
-import dev.tenure.internal.engine.StandaloneHost;
-import dev.tenure.internal.engine.statements.ScriptRunner;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.Script;
-import dev.tenure.internal.policy.model.Declarations;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.Texts;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure sql}, which runs statements of the policy language. */
 @Command(
         name = "sql",
         description =
@@ -57,44 +47,19 @@ final class SqlCommand extends DatabaseCommand {
     String yearEnd = "";
 
     @Override
-    public Integer call() {
+    protected int run() {
         if ((file == null) == statements.isEmpty()) {
             throw usage("Give either -c STATEMENT or -f FILE.");
         }
-        List<String> lines = new ArrayList<>();
-        List<Instruction> script =
-                Script.parse(file != null ? TextFiles.read(file, lines::add) : String.join("\n;", statements));
-        Settings settings = settings(Map.of(TenureSettings.ZONE, zone, TenureSettings.YEAR_END, yearEnd));
-        try (KeptConnection connection = KeptConnection.toExisting(url());
-                StandaloneHost host = new StandaloneHost(new OwnTransactions(connection), settings)) {
-            host.engine()
-                    .ifPresent(engine -> checkCalendar(
-                            engine.installation().catalog().definition().declarations(), settings));
-            List<StatementResult> results = new ScriptRunner(host, true).run(script, dryRun);
-            for (StatementResult result : results) {
-                result.messages()
-                        .forEach(message ->
-                                lines.add((message.equals(result.messages().get(0)) ? "" : "  ") + message));
-                lines.addAll(result.columns().isEmpty() ? List.of() : TextTable.of(result.columns(), result.rows()));
-            }
-            if (dryRun) {
-                lines.add("This was a dry run, and changed no policy and purged nothing.");
-            } else if (script.stream().anyMatch(Instruction.CreatePolicy.class::isInstance)
-                    && host.engine()
-                            .filter(engine -> !engine.spaces().run(Workspace::guarded))
-                            .isPresent()) {
-                lines.add(
-                        "If anything but a Hibernate application with Tenure writes to these tables, run `tenure guard install`.");
-            }
-            return print(Map.of("results", results), lines, true);
-        }
+        List<String> notes = new ArrayList<>();
+        String script = file != null ? Texts.read(file, notes::add) : String.join("\n;", statements);
+        return print(operations().policies().run(script, dryRun, !zone.isEmpty(), !yearEnd.isEmpty(), notes));
     }
 
-    private void checkCalendar(Declarations stored, Settings given) {
-        if ((!zone.isEmpty() && !given.zone().equals(stored.zone()))
-                || (!yearEnd.isEmpty() && !given.yearEnd().equals(stored.yearEnd()))) {
-            throw new TenureException("This database's calendar is " + stored.zone() + " with years ending "
-                    + stored.yearEnd() + ", and another would move its dates. Leave out --zone and --year-end.");
-        }
+    @Override
+    protected Map<String, Object> settings() {
+        Map<String, Object> settings = new HashMap<>(super.settings());
+        settings.putAll(Map.of(TenureSettings.ZONE, zone, TenureSettings.YEAR_END, yearEnd));
+        return settings;
     }
 }

@@ -1,17 +1,10 @@
 package dev.tenure.cli.internal;
 
-import dev.tenure.SweepReport;
-import dev.tenure.internal.common.Plural;
-import dev.tenure.internal.engine.RetentionEngine;
-import dev.tenure.internal.engine.SweepApproval;
-import dev.tenure.internal.operations.report.ReportLines;
 import jakarta.annotation.Nullable;
-import java.time.Instant;
-import java.time.ZoneId;
-import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure sweep}, which purges what is due. */
 @Command(
         name = "sweep",
         description = "Purge what is due: live values, snapshots, then keys.",
@@ -38,45 +31,13 @@ final class SweepCommand extends DatabaseCommand {
     boolean skipActions;
 
     @Override
-    public Integer call() {
+    protected int run() {
         if (asOf != null && !dryRun) {
             throw usage("Nothing is destroyed for a pretended date. Add --dry-run, or leave out --as-of.");
         }
-        Function<ZoneId, Instant> date = asOf == null ? null : date(asOf);
-        return withEngine((engine, transactions) -> {
-            SweepReport report = !dryRun
-                    ? (skipActions
-                                    ? new RetentionEngine(engine.installation(), engine.spaces(), engine.erasures())
-                                    : engine)
-                            .sweep(scheduled)
-                    : engine.preview(engine.spaces()
-                            .run(space -> date == null
-                                    ? space.now()
-                                    : date.apply(space.schedule().zone())));
-            boolean waits =
-                    scheduled && report.notes().stream().anyMatch(note -> note.startsWith(SweepApproval.WAITING));
-            return print(
-                    report,
-                    new ReportLines((dryRun ? "Dry run as of " : "Sweep as of ")
-                                    + report.asOf()
-                                    + (report.purged().isEmpty()
-                                            ? (report.isComplete() && !waits
-                                                    ? ": no values to purge."
-                                                    : ": nothing was purged.")
-                                            : ":"))
-                            .purged(dryRun ? "would purge" : "purged", report.purged())
-                            .kept(report.kept())
-                            .add(
-                                    dryRun
-                                            ? "  Would remove " + Plural.count(report.snapshotsRemoved(), "snapshot")
-                                                    + "."
-                                            : "  Removed " + Plural.count(report.snapshotsRemoved(), "snapshot")
-                                                    + " and destroyed " + Plural.count(report.keysDestroyed(), "key")
-                                                    + ".")
-                            .each("FAILED: ", report.failures())
-                            .each("", report.notes())
-                            .list(),
-                    report.isComplete());
-        });
+        return print(
+                dryRun
+                        ? operations().sweeps().preview(asOf == null ? null : date(asOf))
+                        : operations().sweeps().run(scheduled, skipActions));
     }
 }

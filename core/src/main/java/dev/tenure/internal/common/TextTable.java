@@ -8,7 +8,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A table in columns of text. */
+/** Lays rows out in columns of text, for a terminal. */
 public final class TextTable {
     private static final int WIDEST = 60;
 

@@ -9,7 +9,7 @@ import dev.tenure.internal.policy.model.TableFacts;
 import java.util.List;
 import java.util.Optional;
 
-/** Where statements of the policy language run: an application or the command line. Tenure need not be set up there yet. */
+/** The program in which the engine runs, an application or the command line, with its database and settings. Tenure need not be set up there yet. */
 public interface EngineHost {
     /** Transactions that commit by themselves. */
     Transactions transactions();

@@ -4,14 +4,9 @@ import dev.tenure.ErasureReceipt;
 import dev.tenure.Explanation;
 import dev.tenure.ShadowEntity;
 import dev.tenure.SweepReport;
-import dev.tenure.TenureException;
-import dev.tenure.TenureSettings;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.installation.Installations;
-import dev.tenure.internal.installation.KeyPairing;
-import dev.tenure.internal.installation.SimulatedClock;
 import dev.tenure.internal.installation.StatedSettings;
 import dev.tenure.internal.installation.StatedSubclasses;
 import dev.tenure.internal.keys.request.LegalRequest;
@@ -25,7 +20,6 @@ import dev.tenure.internal.lifecycle.request.LegalRequestSync;
 import dev.tenure.internal.lifecycle.request.Receipts;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
-import dev.tenure.internal.lifecycle.sweep.SweepPause;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.schedule.BackupWindow;
@@ -40,18 +34,15 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.LockRetry;
 import dev.tenure.internal.write.verify.Verifier;
-import java.time.Duration;
 import java.time.Instant;
-import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** What can be done with an installation. It knows nothing of Hibernate, so the command line uses it as it is. */
+/** Sweeps, erases, explains, exports and reinstates in one database with its key store. It knows nothing of Hibernate, so an application and the command line share it. */
 public record RetentionEngine(Installation installation, Workspaces spaces, Erasures erasures, BeforePurge actions) {
-    private static final Duration MAX_CLOCK_LEAD = Duration.ofHours(1);
 
     /** One whose purges run no code of the application's. */
     public RetentionEngine(Installation installation, Workspaces spaces, Erasures erasures) {
@@ -196,38 +187,8 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
         });
     }
 
-    private void checkNothingRealIsAtStake(Workspace space) {
-        if (installation.settings().clock() instanceof SimulatedClock clock
-                && clock.isMoved()
-                && !(space.keys().source().inMemory()
-                        && (space.tenureTables().dialect().inMemory(space.sql())
-                                || Installations.isDisposable(space.sql(), space.tenureTables())))) {
-            throw new TenureException(
-                    "The test has moved the clock, and this database or its key store outlives the test, so nothing was purged. Use a database"
-                            + " in memory or with create-drop, and set " + TenureSettings.KEYS_LOCATION + "=memory.");
-        }
-    }
-
     private RemainingCopies readyToPurge() {
-        Survey survey = maintenance().adoptNewTables();
-        survey.checkShapes("purge");
-        maintenance().checkBackfilled("purge");
-        spaces.execute(space -> {
-            new SweepPause(space).checkRetentionIsCurrent();
-            checkNothingRealIsAtStake(space);
-            Instant database = space.sql()
-                    .list(
-                            "select current_timestamp",
-                            row -> row.getObject(1, OffsetDateTime.class).toInstant())
-                    .get(0);
-            if (installation.settings().systemClock() && space.now().isAfter(database.plus(MAX_CLOCK_LEAD))) {
-                throw new TenureException("This machine's clock says " + space.now() + " and the database's says "
-                        + database + ", so nothing was purged. Correct the one that is wrong.");
-            }
-        });
-        maintenance().catchUp();
-        new KeyPairing(installation, spaces).catchUp();
-        return new RemainingCopies(spaces, survey);
+        return new PurgePreconditions(installation, spaces).establish();
     }
 
     public Maintenance maintenance() {

@@ -13,7 +13,7 @@ import jakarta.annotation.Nullable;
 import java.util.List;
 import java.util.Optional;
 
-/** The database of a command, in which Tenure need not be set up yet. */
+/** The command line as the engine's host. It opens the installation in a database, if there is one, with none of the application's classes. */
 public final class StandaloneHost implements EngineHost, AutoCloseable {
     private final Transactions transactions;
     private final Settings settings;

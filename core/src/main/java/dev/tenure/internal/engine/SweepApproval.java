@@ -1,6 +1,5 @@
 package dev.tenure.internal.engine;
 
-import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.installation.Installation;
@@ -11,6 +10,7 @@ import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
 import dev.tenure.internal.lifecycle.sweep.SweepHistory;
 import dev.tenure.internal.lifecycle.sweep.SweepPause;
+import dev.tenure.internal.operations.report.Phrases;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -89,7 +89,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
                 : Math.max(NEVER_UNUSUAL, TIMES_THE_USUAL * history().usualSize());
         // Retained and held rows stay due for years, so only a preview tells how much would go.
         SweepReport preview = new Sweep(spaces, now, Sweep.Effect.NONE).everything();
-        long size = preview.purged().stream().mapToLong(Purged::rows).sum() + preview.snapshotsRemoved();
+        long size = Phrases.purgedRows(preview) + preview.snapshotsRemoved();
         return size <= limit
                 ? Optional.empty()
                 : Optional.of("far more is due than usual: " + size + " rows and snapshots would go, and the limit is "

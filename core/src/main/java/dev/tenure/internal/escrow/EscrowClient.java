@@ -29,10 +29,7 @@ import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLException;
 
-/**
- * One server of a site's file, and the only holder of its token. A failure is an {@link EscrowException} whose message
- * continues the server's URL, and repeats nothing that the server said.
- */
+/** Talks to one escrow server, and is the only holder of the site's token for it. A failure is an {@link EscrowException} whose message continues the server's URL, and repeats nothing that the server said. */
 final class EscrowClient {
     private final String url;
     private final String site;

@@ -10,7 +10,7 @@ import java.time.ZoneOffset;
 import java.util.HexFormat;
 
 /** What servers and sites agree on. Bytes travel in hexadecimal, and days are UTC's. */
-public final class EscrowProtocol {
+final class EscrowProtocol {
     static final String KEYS = "/v1/keys/";
     static final String RELEASE = "/v1/release";
     static final int TYPES = 9;
@@ -21,7 +21,7 @@ public final class EscrowProtocol {
 
     private EscrowProtocol() {}
 
-    public static LocalDate dayOf(Instant instant) {
+    static LocalDate dayOf(Instant instant) {
         return LocalDate.ofInstant(instant, ZoneOffset.UTC);
     }
 

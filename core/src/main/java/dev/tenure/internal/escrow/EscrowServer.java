@@ -26,7 +26,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 
-/** A running escrow server. */
+/** The HTTP server that releases shares of sites' backup keys, until it destroys its own keys for them some days later. */
 public final class EscrowServer implements AutoCloseable {
     /**
      * @param tick how often an idle server looks at the time

@@ -20,7 +20,7 @@ import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** A site's use of k of its l escrow servers. */
+/** Splits a backup key among a site's escrow servers, and gets it back from enough of them. */
 public final class KeyEscrow {
     private static final Duration TIMEOUT = Duration.ofSeconds(15);
 

@@ -19,7 +19,7 @@ import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
-/** The two ends of TLS. */
+/** Sets TLS up from key and certificate files, for the escrow server and for its clients. */
 public final class TlsContexts {
     public static final String PASSWORD = "TENURE_ESCROW_TLS_PASSWORD";
 

@@ -11,7 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** One run of {@code files open}. A copy that does not open does not stop the others. */
+/** Brings files back from their sealed copies, for {@code files open}. A copy that does not open does not stop the others. */
 public final class CopyOpener {
     /** @param ignored files that are not sealed copies */
     public record Report(

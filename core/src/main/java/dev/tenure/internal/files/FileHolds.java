@@ -19,9 +19,9 @@ public final class FileHolds {
     private final FileKeys keys;
     private final Clock clock;
 
-    public FileHolds(KeyStore store, Clock clock) {
+    public FileHolds(KeyStore store) {
         this.keys = new FileKeys(store);
-        this.clock = clock;
+        this.clock = store.source().clock();
     }
 
     public Receipt place(String name, Path path, String reason) {

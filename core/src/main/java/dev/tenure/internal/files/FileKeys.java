@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** The key store as revocable files use it: in short transactions, since the application waits for each. */
+/** Reads and writes the keys of revocable files in the key store. It uses short transactions, since the application waits for each. */
 public record FileKeys(KeyStore store) {
     private static final int BATCH = 500;
 
@@ -21,7 +21,7 @@ public record FileKeys(KeyStore store) {
                 .toList();
     }
 
-    public <T> T read(Function<FileVault, T> work) {
+    <T> T read(Function<FileVault, T> work) {
         return store.readVault(vault -> work.apply(new FileVault(vault)));
     }
 
@@ -34,7 +34,7 @@ public record FileKeys(KeyStore store) {
     }
 
     /** By name, then by age. They may change at any moment, so whoever writes one must read it again in that transaction. */
-    public List<KeyChain> chains(PathScope scope) {
+    List<KeyChain> chains(PathScope scope) {
         List<KeyChain> chains = new ArrayList<>();
         String last = "";
         for (Map<String, byte[]> page = after(last); !page.isEmpty(); page = after(last)) {

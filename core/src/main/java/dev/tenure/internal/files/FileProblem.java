@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Objects;
 
 /** Something that was not done to one file, and why. */
-public record FileProblem(String file, String reason) {
+record FileProblem(String file, String reason) {
 
     static FileProblem of(Object file, IOException cause) {
         return new FileProblem(file.toString(), describe(cause));
@@ -21,7 +21,7 @@ public record FileProblem(String file, String reason) {
                 cause);
     }
 
-    public static List<String> lines(List<FileProblem> problems) {
+    static List<String> lines(List<FileProblem> problems) {
         return problems.stream()
                 .map(problem -> problem.file + ": " + problem.reason)
                 .toList();

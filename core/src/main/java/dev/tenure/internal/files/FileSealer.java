@@ -5,6 +5,7 @@ import dev.tenure.internal.keys.master.FileHolder;
 import jakarta.annotation.Nullable;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
@@ -16,7 +17,7 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
-/** One run of {@code files seal}. Keys are durable before their copies appear, and expire only after the new copies are durable. */
+/** Brings the sealed copies of tracked files up to date, for {@code files seal}. Keys are durable before their copies appear, and expire only after the new copies are durable. */
 public final class FileSealer {
     /**
      * @param removed copies taken out of the destination, since their files are gone or have new keys
@@ -41,7 +42,11 @@ public final class FileSealer {
     private final MountPoints disks = new MountPoints();
     private long sealed;
 
-    public FileSealer(FileKeys keys, Path source, Instant now, SealedDirectory.Contents contents) {
+    public FileSealer(FileKeys keys, Path source, Instant now) {
+        this(keys, source, now, file -> Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS));
+    }
+
+    FileSealer(FileKeys keys, Path source, Instant now, SealedDirectory.Contents contents) {
         this.keys = keys;
         this.source = FileName.real(source);
         this.now = now;

@@ -11,8 +11,8 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** What the key store keeps about files, within one transaction. */
-public record FileVault(StoredSecrets vault) {
+/** Stores the key chains, tracked paths and holds of revocable files, within one transaction of the key store. */
+record FileVault(StoredSecrets vault) {
     static final int ID_BYTES = 16;
     static final String CHAIN = "file-chain";
 
@@ -48,7 +48,7 @@ public record FileVault(StoredSecrets vault) {
         return vault.get(REVOKED, id).isPresent();
     }
 
-    public TrackedPaths tracked() {
+    TrackedPaths tracked() {
         return new TrackedPaths(all(TRACKED, TrackedPath.class));
     }
 
@@ -76,7 +76,7 @@ public record FileVault(StoredSecrets vault) {
     }
 
     /** Gives the names of the holds on a chain. Held rows must stay in every backup, so their holds cover all dumps. */
-    public Function<KeyChain, List<String>> holdNames() {
+    Function<KeyChain, List<String>> holdNames() {
         List<FileHold> onFiles = holds();
         List<String> onRows = vault.rowHolds();
         return chain -> Stream.concat(

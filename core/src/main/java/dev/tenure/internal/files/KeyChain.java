@@ -14,7 +14,7 @@ import java.util.Optional;
  * @param dump whether it seals one database dump, and nothing after it
  * @param lastSealed the last time that a copy was written or found to be up to date
  */
-public record KeyChain(
+record KeyChain(
         String id,
         FileName file,
         FileName disk,
@@ -53,7 +53,7 @@ public record KeyChain(
     }
 
     /** No copy from before this can be opened. */
-    public Instant readableFrom() {
+    Instant readableFrom() {
         return Collections.max(List.of(firstSealed, life.startOf(oldest.number())));
     }
 

@@ -7,8 +7,8 @@ import org.bouncycastle.crypto.digests.SHA256Digest;
 import org.bouncycastle.crypto.generators.HKDFBytesGenerator;
 import org.bouncycastle.crypto.params.HKDFParameters;
 
-/** One link of a file's hash chain. Every later link follows from it, and no earlier one. */
-public record KeyGeneration(long number, Key secret) {
+/** One key in a file's chain of keys. Every later one can be derived from it, and no earlier one. */
+record KeyGeneration(long number, Key secret) {
 
     KeyGeneration advanceTo(long later) {
         if (later < number) {

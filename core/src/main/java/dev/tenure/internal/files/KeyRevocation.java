@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 
-/** One run that forgets keys: on request, by expiry or by pruning. Holds are checked in the transaction that destroys. */
+/** Forgets the keys of sealed copies: on request, by expiry or by pruning. Holds are checked in the transaction that destroys. */
 public final class KeyRevocation {
     /**
      * @param revoked files of which no copy can be opened any more

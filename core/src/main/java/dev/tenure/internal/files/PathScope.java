@@ -13,7 +13,7 @@ public record PathScope(List<FileName> names) {
      * A directory may have been moved and left a link behind, so the path counts both as typed and as resolved. A link in a
      * tracked directory is a file of its own, and does not stand for what it points to.
      */
-    public static PathScope of(Path path, TrackedPaths tracked) {
+    static PathScope of(Path path, TrackedPaths tracked) {
         FileName itself = FileName.unfollowed(path);
         boolean ownFile = itself.parent().flatMap(tracked::governing).isPresent();
         Set<FileName> names = new LinkedHashSet<>(List.of(ownFile ? itself : FileName.real(path), itself));

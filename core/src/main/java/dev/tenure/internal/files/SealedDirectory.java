@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 /** The directory of sealed copies, locked for one run. It holds one copy for each file, named by the id of its chain. */
-public final class SealedDirectory implements Closeable {
+final class SealedDirectory implements Closeable {
     static final String LOCK = "tenure-files.lock";
 
     private static final String SUFFIX = ".sealed";
@@ -24,7 +24,7 @@ public final class SealedDirectory implements Closeable {
     private static final int ATTEMPTS = 3;
 
     /** Opens a file that is to be sealed. */
-    public interface Contents {
+    interface Contents {
         InputStream of(Path file) throws IOException;
     }
 

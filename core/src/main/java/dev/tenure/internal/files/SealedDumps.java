@@ -22,9 +22,9 @@ public final class SealedDumps {
     private final FileKeys keys;
     private final Clock clock;
 
-    public SealedDumps(KeyStore store, Clock clock) {
+    public SealedDumps(KeyStore store) {
         this.keys = new FileKeys(store);
-        this.clock = clock;
+        this.clock = store.source().clock();
     }
 
     /** False also for a file that is not there, which whoever reads it next will report. */

@@ -9,14 +9,14 @@ import java.util.List;
  * @param keyLife null if a key is never replaced
  * @param keep null if all keys are kept
  */
-public record TrackedPathView(
+record TrackedPathView(
         String path, @Nullable String keyLife, @Nullable Integer keep, List<String> exclude) {
 
-    public static TrackedPathView of(TrackedPath tracked) {
+    static TrackedPathView of(TrackedPath tracked) {
         return of(new TrackRequest(tracked.file(), tracked.life(), tracked.keep(), tracked.exclude()));
     }
 
-    public static TrackedPathView of(TrackRequest request) {
+    static TrackedPathView of(TrackRequest request) {
         return new TrackedPathView(
                 request.file().toString(),
                 request.life().limited() ? request.life().period() : null,
@@ -24,7 +24,7 @@ public record TrackedPathView(
                 request.exclude());
     }
 
-    public String terms() {
+    String terms() {
         return (keyLife == null
                         ? "one key for each file"
                         : "a new key every " + keyLife + ", " + (keep == null ? "all" : keep) + " kept")

@@ -6,14 +6,14 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /** Everything that is tracked. The nearest tracked path at or above a file governs it. */
-public final class TrackedPaths {
+final class TrackedPaths {
     private final NavigableMap<String, TrackedPath> byUri = new TreeMap<>();
 
     TrackedPaths(List<TrackedPath> all) {
         all.forEach(tracked -> byUri.put(tracked.file().uri(), tracked));
     }
 
-    public List<TrackedPath> all() {
+    List<TrackedPath> all() {
         return List.copyOf(byUri.values());
     }
 
@@ -21,7 +21,7 @@ public final class TrackedPaths {
         return Optional.ofNullable(byUri.get(name.uri()));
     }
 
-    public Optional<TrackedPath> governing(FileName name) {
+    Optional<TrackedPath> governing(FileName name) {
         return at(name).or(() -> name.parent().flatMap(this::governing));
     }
 

@@ -3,10 +3,10 @@ package dev.tenure.internal.files;
 import dev.tenure.TenureException;
 
 /** A sealed copy that does not open. */
-public final class UnopenedCopyException extends TenureException {
+final class UnopenedCopyException extends TenureException {
     private static final long serialVersionUID = 1L;
 
-    public enum Why {
+    enum Why {
         REVOKED("was revoked, and its key is destroyed. Use a later copy."),
         UNKNOWN_KEY(
                 "is sealed under a key that this key store does not know. Give the key store that sealed it, or restore a later key backup."),
@@ -18,7 +18,7 @@ public final class UnopenedCopyException extends TenureException {
             this.advice = advice;
         }
 
-        public String about(Object copy) {
+        String about(Object copy) {
             return copy + " " + advice;
         }
     }

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** Runs the policy language in an application, where it never joins a transaction to change a policy. */
+/** A Hibernate application as the engine's host. A change of policy there never joins the application's transaction. */
 record FactoryEngineHost(FactoryAttachment attachment, Supplier<RetentionEngine> engines) implements EngineHost {
     @Override
     public Transactions transactions() {

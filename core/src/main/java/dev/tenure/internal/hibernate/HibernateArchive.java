@@ -16,7 +16,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
-/** The archive, with snapshots that can become entities. */
+/** The public API's archive, whose snapshots can be turned into entities. */
 record HibernateArchive(HibernateTenure tenure) implements Archive {
 
     @Override

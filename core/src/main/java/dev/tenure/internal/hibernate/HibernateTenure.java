@@ -6,8 +6,6 @@ import dev.tenure.Diagnosis;
 import dev.tenure.Document;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Explanation;
-import dev.tenure.Hold;
-import dev.tenure.HoldReceipt;
 import dev.tenure.Holds;
 import dev.tenure.Ledger;
 import dev.tenure.PurgeAction;
@@ -35,6 +33,7 @@ import dev.tenure.internal.inspection.audit.RetentionReportReader;
 import dev.tenure.internal.inspection.health.Doctor;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
+import dev.tenure.internal.operations.report.TestScope;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.Script;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -49,10 +48,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
+import java.util.function.BooleanSupplier;
 import org.hibernate.cache.spi.CacheImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 
-/** The public entry point for one factory. */
+/** Implements the public {@link Tenure} for one factory. It turns entity classes and ids into tables and keys, and calls the engine within the application's transaction. */
 final class HibernateTenure implements Tenure, EngineHostProvider {
 
     private final FactoryAttachment attachment;
@@ -175,46 +175,7 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
 
     @Override
     public Holds holds() {
-        return new Holds() {
-            @Override
-            public HoldReceipt place(String name, Class<?> entity, Object id, String reason) {
-                return call((engine, rows) -> {
-                    RowKey key = rows.key(entity, id);
-                    return engine.holds().place(name, rows.table(entity), space -> List.of(key), reason);
-                });
-            }
-
-            @Override
-            public HoldReceipt placeWhere(String name, Class<?> entity, String condition, String reason) {
-                return call((engine, rows) -> {
-                    PolicedTable table = rows.table(entity);
-                    return engine.holds()
-                            .place(name, table, space -> rows.keysWhere(space, entity, table, condition), reason);
-                });
-            }
-
-            @Override
-            public void release(String name, String reason) {
-                call((engine, rows) -> {
-                    engine.holds().release(name, reason);
-                    if (access.neverCommits()) {
-                        engine.spaces()
-                                .execute(space -> space.legalRequests().all().stream()
-                                        .filter(request -> request.released()
-                                                && request.name().equals(name))
-                                        .forEach(request -> space.keys()
-                                                .legalRequests()
-                                                .release(space.instance().databaseId(), request, reason, space.now())));
-                    }
-                    return true;
-                });
-            }
-
-            @Override
-            public List<Hold> list() {
-                return call((engine, rows) -> engine.holds().list());
-            }
-        };
+        return new HibernateHolds(this);
     }
 
     @Override
@@ -261,6 +222,11 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
     @Override
     public EngineHost host() {
         return new FactoryEngineHost(attachment, () -> call((engine, rows) -> engine));
+    }
+
+    @Override
+    public TestScope beginTest(boolean usesKit, BooleanSupplier inTestTransaction) {
+        return new RolledBackTest(access, usesKit, inTestTransaction);
     }
 
     @Override

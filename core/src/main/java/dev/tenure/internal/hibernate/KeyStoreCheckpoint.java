@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** Where an in-memory key store stood before a test. Holds and the ledger are written there at once, and outlast a rollback. */
-public final class KeyStoreCheckpoint {
+final class KeyStoreCheckpoint {
 
     private final TestKitAccess access;
     private final Installation installation;
@@ -38,7 +38,7 @@ public final class KeyStoreCheckpoint {
      *
      * @param everyRow whether any committed row counts as a change, and not only what the key store must agree with
      */
-    public static Optional<KeyStoreCheckpoint> of(TestKitAccess access, boolean everyRow) {
+    static Optional<KeyStoreCheckpoint> of(TestKitAccess access, boolean everyRow) {
         return access.installation()
                 .filter(installation -> installation.keys().source().inMemory())
                 .map(installation -> new KeyStoreCheckpoint(
@@ -50,7 +50,7 @@ public final class KeyStoreCheckpoint {
     }
 
     /** Puts the holds, erasures and ledger back. Returns false, and does nothing, if the test committed a change. */
-    public boolean rewind() {
+    boolean rewind() {
         if (access.installation().isEmpty() || !committed().equals(committed)) {
             return false;
         }

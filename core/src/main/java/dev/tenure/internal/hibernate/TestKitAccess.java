@@ -26,7 +26,7 @@ import org.hibernate.Session;
 import org.hibernate.cfg.CacheSettings;
 import org.hibernate.event.spi.EventType;
 
-/** What the test kit reaches of a factory. */
+/** What the test kit needs of a factory: its engine, its transactions, and switches that last for one test. */
 public final class TestKitAccess {
 
     private final HibernateTenure tenure;
@@ -44,7 +44,7 @@ public final class TestKitAccess {
     }
 
     /** Empty while no policy is in force. */
-    public Optional<Installation> installation() {
+    Optional<Installation> installation() {
         return tenure.attachment().installation();
     }
 

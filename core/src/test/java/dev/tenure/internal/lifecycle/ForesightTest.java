@@ -11,6 +11,7 @@ import dev.tenure.internal.engine.EngineHostProvider;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.request.ErasurePreview;
 import dev.tenure.internal.lifecycle.request.TypedId;
+import dev.tenure.internal.operations.report.RestoredValue;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.support.App;
@@ -65,7 +66,7 @@ class ForesightTest {
         Path backup = app.backup();
         RetentionEngine engine = engine(app);
         Set<Map<String, List<String>>> seen = new HashSet<>();
-        Set<TimeTravel.Outcome> outcomes = new HashSet<>();
+        Set<RestoredValue.Outcome> outcomes = new HashSet<>();
 
         for (String date : List.of("2025-05-31", "2026-01-01", "2034-03-01")) {
             String before = state(app);
@@ -99,7 +100,7 @@ class ForesightTest {
             seen.add(shown);
         }
         assertThat(seen).as("each date shows something else").hasSize(3);
-        assertThat(outcomes).hasSize(4).doesNotContain(TimeTravel.Outcome.UNREADABLE);
+        assertThat(outcomes).hasSize(4).doesNotContain(RestoredValue.Outcome.UNREADABLE);
     }
 
     @OnBoth
@@ -116,7 +117,7 @@ class ForesightTest {
         assertThat(rows)
                 .hasSize(3)
                 .flatMap(TimeTravel.Row::cells)
-                .allMatch(cell -> cell.outcome() == TimeTravel.Outcome.UNREADABLE);
+                .allMatch(cell -> cell.outcome() == RestoredValue.Outcome.UNREADABLE);
     }
 
     @OnBoth

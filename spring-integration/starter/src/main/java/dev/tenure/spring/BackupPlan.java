@@ -3,10 +3,8 @@ package dev.tenure.spring;
 import dev.tenure.BackupKeyHolder;
 import dev.tenure.Backups;
 import dev.tenure.TenureException;
-import dev.tenure.internal.backup.application.ApplicationBackups;
-import dev.tenure.internal.backup.application.ScheduledBackup;
-import dev.tenure.internal.inspection.health.HealthReading;
-import dev.tenure.internal.keys.backup.KeyFile;
+import dev.tenure.internal.operations.BackupSchedule;
+import dev.tenure.internal.operations.report.HealthSummary;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,18 +19,18 @@ import org.springframework.beans.factory.BeanFactory;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
 
-/** The {@code tenure.backup} properties of one unit, and how its last backup on this node went. */
+/** Runs the scheduled backup of one unit as its {@code tenure.backup} properties say, and remembers how the last one on this node went. */
 final class BackupPlan {
     private static final System.Logger LOG = System.getLogger("dev.tenure");
     private static final int KEPT = 7;
     private static final Duration GRACE = Duration.ofDays(1);
 
     private final CronJob times;
-    private final ScheduledBackup backup;
+    private final BackupSchedule backup;
     private volatile List<String> problems = List.of();
     private volatile @Nullable Instant watchedSince;
 
-    private BackupPlan(CronJob times, ScheduledBackup backup) {
+    private BackupPlan(CronJob times, BackupSchedule backup) {
         this.times = times;
         this.backup = backup;
     }
@@ -66,16 +64,10 @@ final class BackupPlan {
         }
         BackupKeyHolder holder = keyFile.isEmpty()
                 ? beans.getBeanProvider(BackupKeyHolder.class).getIfAvailable()
-                : new KeyFile(Path.of(keyFile));
+                : BackupSchedule.keyFile(Path.of(keyFile));
         BackupPlan plan = new BackupPlan(
                 new CronJob("tenure.backup.cron", cron.isEmpty() ? "0 0 4 * * *" : cron, environment, "- for none"),
-                new ScheduledBackup(
-                        Path.of(directory),
-                        keep.isEmpty() ? KEPT : Integer.parseInt(keep),
-                        prove.equalsIgnoreCase("true")
-                                ? ScheduledBackup.IN_MEMORY
-                                : prove.equalsIgnoreCase("false") ? "" : prove,
-                        holder));
+                new BackupSchedule(Path.of(directory), keep.isEmpty() ? KEPT : Integer.parseInt(keep), prove, holder));
         return Optional.of(plan)
                 .filter(given -> startedBy == StartedBy.APPLICATION || Boolean.parseBoolean(setting.apply("in-tests")));
     }
@@ -89,19 +81,15 @@ final class BackupPlan {
 
     /** Refuses places that will not do, so that they are not first found out at night. */
     void start(MonitoredUnit unit) {
-        unit.engine().ifPresent(engine -> {
-            backup.check(engine.installation().keys());
-            watchedSince = engine.installation().settings().clock().instant();
-        });
+        unit.operations().ifPresent(operations -> watchedSince = backup.check(operations));
         times.start("tenure-backup-", due -> run(unit, due));
     }
 
     void run(MonitoredUnit unit, Instant due) {
         try {
-            List<Backups.Report> reports = unit.engine().isEmpty()
+            List<Backups.Report> reports = unit.operations().isEmpty()
                     ? List.of()
-                    : backup.run(
-                            (ApplicationBackups) unit.tenure().orElseThrow().backups(), due);
+                    : backup.run(unit.tenure().orElseThrow(), due);
             problems = reports.stream()
                     .flatMap(report -> report.problems().stream())
                     .toList();
@@ -130,7 +118,7 @@ final class BackupPlan {
         return times;
     }
 
-    List<String> warnings(HealthReading now) {
+    List<String> warnings(HealthSummary now) {
         List<String> warnings = new ArrayList<>(problems.stream()
                 .map(problem -> "The last scheduled backup of this node failed. " + problem)
                 .toList());

@@ -1,9 +1,7 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.schema.lock.MigrationMarks;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 import liquibase.change.AbstractSQLChange;
 import liquibase.change.Change;
@@ -18,13 +16,12 @@ import liquibase.sqlgenerator.SqlGeneratorFactory;
 /** What a Liquibase changeset says, as far as that can be told without running any of it. */
 record ChangeSetText(ChangeSet changeSet, Database database) {
 
-    /** From its comment, and from the comments in its SQL. */
-    MigrationMarks marks() {
+    /** The SQL that its author wrote, whose comments may declare the migration. */
+    List<String> writtenSql() {
         return changes()
                 .flatMap(change ->
                         change instanceof AbstractSQLChange sql ? Stream.ofNullable(sql.getSql()) : Stream.empty())
-                .map(MigrationMarks::inSql)
-                .reduce(MigrationMarks.inComment(Objects.toString(changeSet.getComments(), "")), MigrationMarks::and);
+                .toList();
     }
 
     /** Of the changes whose SQL does not depend on those before them. Asking code for its SQL would run it. */

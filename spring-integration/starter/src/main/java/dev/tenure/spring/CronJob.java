@@ -2,13 +2,11 @@ package dev.tenure.spring;
 
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.policy.model.PolicyProblems;
+import dev.tenure.internal.operations.SettingValues;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
@@ -31,16 +29,8 @@ final class CronJob {
 
     /** The last argument says how else to put a wrong setting right. */
     CronJob(String setting, String cron, Environment environment, String otherwise) {
-        PolicyProblems problems = new PolicyProblems();
-        calendar = ZoneId.of(Settings.of(
-                        Map.of(
-                                TenureSettings.ZONE,
-                                Binder.get(environment)
-                                        .bind(TenureSettings.ZONE, String.class)
-                                        .orElse("")),
-                        problems)
-                .zone());
-        problems.throwIfAny();
+        calendar = SettingValues.zone(
+                Binder.get(environment).bind(TenureSettings.ZONE, String.class).orElse(""));
         if (!CronExpression.isValidExpression(cron)
                 || CronExpression.parse(cron).next(ZonedDateTime.now(calendar)) == null) {
             throw new TenureException("Setting " + setting + ": \"" + cron

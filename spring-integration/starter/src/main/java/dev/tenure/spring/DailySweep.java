@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
-import dev.tenure.Purged;
 import dev.tenure.Tenure;
+import dev.tenure.internal.operations.report.Phrases;
 import jakarta.annotation.Nullable;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -80,9 +80,7 @@ final class DailySweep implements SmartLifecycle {
                 LOG.log(
                         report.isComplete() ? System.Logger.Level.INFO : System.Logger.Level.ERROR,
                         "The daily sweep of unit " + unit.name() + " purged "
-                                + report.purged().stream()
-                                        .mapToLong(Purged::rows)
-                                        .sum()
+                                + Phrases.purgedRows(report)
                                 + " rows, " + report.snapshotsRemoved() + " snapshots and " + report.keysDestroyed()
                                 + " keys."
                                 + Stream.concat(report.failures().stream(), report.notes().stream())

@@ -1,12 +1,11 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.schema.lock.MigrationMarks;
-import dev.tenure.internal.schema.migration.MigratedDatabase;
-import dev.tenure.internal.schema.migration.ToolMigration;
+import dev.tenure.internal.operations.MigrationLock;
+import dev.tenure.internal.operations.host.ToolScript;
 import jakarta.annotation.Nullable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -24,7 +23,7 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 final class FlywayLock implements Callback {
 
     /** Adds the lock to every Flyway bean, Boot's or the application's, beside the callbacks that it has. */
-    record Installer(Supplier<List<Settings>> units) implements BeanPostProcessor {
+    record Installer(Supplier<List<Map<String, Object>>> units) implements BeanPostProcessor {
         @Override
         public Object postProcessBeforeInitialization(Object bean, String name) {
             if (bean instanceof Flyway flyway
@@ -46,10 +45,10 @@ final class FlywayLock implements Callback {
             Event.AFTER_EACH_MIGRATE,
             Event.AFTER_EACH_MIGRATE_ERROR);
 
-    private final Supplier<List<Settings>> units;
-    private @Nullable ToolMigration running;
+    private final Supplier<List<Map<String, Object>>> units;
+    private @Nullable MigrationLock running;
 
-    private FlywayLock(Supplier<List<Settings>> units) {
+    private FlywayLock(Supplier<List<Map<String, Object>>> units) {
         this.units = units;
     }
 
@@ -76,7 +75,7 @@ final class FlywayLock implements Callback {
         }
         try {
             if (event == Event.BEFORE_CLEAN) {
-                MigratedDatabase.checkDropAll(context.getConnection(), units, "Flyway's clean");
+                MigrationLock.checkDropAll(context.getConnection(), units, "Flyway's clean");
             } else if (event == Event.BEFORE_EACH_MIGRATE) {
                 begin(context);
             } else if (running != null && event == Event.BEFORE_EACH_MIGRATE_STATEMENT) {
@@ -97,13 +96,17 @@ final class FlywayLock implements Callback {
         MigrationInfo info = context.getMigrationInfo();
         Configuration configuration = context.getConfiguration();
         Optional<String> text = FlywayScripts.text(info, configuration);
-        ToolMigration migration = new ToolMigration(
+        MigrationLock migration = new MigrationLock(
                 context.getConnection(),
                 units,
-                new ToolMigration.Script(
+                new ToolScript(
                         info.getScript(),
-                        text.map(MigrationMarks::inSql)
-                                .orElseGet(() -> FlywayScripts.marksOfClass(info, configuration)),
+                        "",
+                        text.stream().toList(),
+                        text.isPresent()
+                                ? null
+                                : FlywayScripts.annotatedRenames(info, configuration)
+                                        .orElse(null),
                         text.isPresent()
                                 ? "If that is meant, give it the line: -- tenure:migration"
                                 : "If that is meant, annotate its class with @TenureMigration."));
@@ -113,7 +116,7 @@ final class FlywayLock implements Callback {
     }
 
     private void fail() {
-        ToolMigration failed = running;
+        MigrationLock failed = running;
         running = null;
         if (failed != null) {
             failed.fail();

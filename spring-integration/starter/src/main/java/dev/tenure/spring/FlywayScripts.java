@@ -1,6 +1,5 @@
 package dev.tenure.spring;
 
-import dev.tenure.internal.schema.lock.MigrationMarks;
 import java.io.File;
 import java.io.IOException;
 import java.io.Reader;
@@ -58,13 +57,13 @@ final class FlywayScripts {
         }
     }
 
-    static MigrationMarks marksOfClass(MigrationInfo info, Configuration configuration) {
+    /** The renames in the {@link TenureMigration} of a migration in Java. Empty if it has no such annotation. */
+    static Optional<List<String>> annotatedRenames(MigrationInfo info, Configuration configuration) {
         return Optional.of(info.getScript())
                 .filter(name -> ClassUtils.isPresent(name, configuration.getClassLoader()))
                 .map(name -> AnnotationUtils.findAnnotation(
                         ClassUtils.resolveClassName(name, configuration.getClassLoader()), TenureMigration.class))
-                .map(mark -> new MigrationMarks(true, List.of(mark.renamed())))
-                .orElse(MigrationMarks.NONE);
+                .map(mark -> List.of(mark.renamed()));
     }
 
     private static Reader open(MigrationInfo info, Configuration configuration) throws IOException {

@@ -2,7 +2,7 @@ package dev.tenure.spring;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.EngineHostProvider;
+import dev.tenure.internal.operations.Operations;
 import jakarta.persistence.EntityManagerFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.transaction.TransactionExecution;
@@ -40,8 +40,8 @@ final class LateAttachment implements TransactionExecutionListener {
             return !(beans.getBean(unit.factoryBean(), EntityManagerFactory.class)
                                     .getProperties()
                                     .get(Tenure.class.getName())
-                            instanceof EngineHostProvider tenure)
-                    || tenure.host().attachIfReady().isEmpty();
+                            instanceof Tenure tenure)
+                    || Operations.of(tenure).attachIfReady().isEmpty();
         } catch (TenureException e) {
             // A write that a policy may concern fails with the same cause. Others go ahead.
             System.getLogger("dev.tenure")

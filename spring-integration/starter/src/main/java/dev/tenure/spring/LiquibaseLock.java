@@ -1,15 +1,13 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.database.jdbc.DatabaseException;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.schema.migration.MigratedDatabase;
-import dev.tenure.internal.schema.migration.ToolMigration;
+import dev.tenure.internal.operations.MigrationLock;
+import dev.tenure.internal.operations.host.ToolScript;
 import jakarta.annotation.Nullable;
-import java.sql.Connection;
-import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import liquibase.Liquibase;
 import liquibase.Scope;
@@ -31,7 +29,7 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 final class LiquibaseLock extends AbstractChangeExecListener {
 
     /** Adds the lock to every Liquibase bean, beside the customizer and the listener that it has. */
-    record Installer(Supplier<List<Settings>> units) implements BeanPostProcessor {
+    record Installer(Supplier<List<Map<String, Object>>> units) implements BeanPostProcessor {
         @Override
         public Object postProcessBeforeInitialization(Object bean, String name) {
             if (bean instanceof SpringLiquibase spring) {
@@ -48,22 +46,18 @@ final class LiquibaseLock extends AbstractChangeExecListener {
                 // Liquibase drops everything before it calls a customizer.
                 if (spring.isDropFirst()
                         && Boolean.TRUE.equals(new DirectFieldAccessor(spring).getPropertyValue("shouldRun"))) {
-                    try (Connection connection = spring.getDataSource().getConnection()) {
-                        MigratedDatabase.checkDropAll(connection, units, "Liquibase's drop-first");
-                    } catch (SQLException e) {
-                        throw DatabaseException.of("connect", e);
-                    }
+                    MigrationLock.checkDropAll(spring.getDataSource(), units, "Liquibase's drop-first");
                 }
             }
             return bean;
         }
     }
 
-    private final Supplier<List<Settings>> units;
-    private @Nullable ToolMigration running;
+    private final Supplier<List<Map<String, Object>>> units;
+    private @Nullable MigrationLock running;
     private @Nullable String scope;
 
-    private LiquibaseLock(Supplier<List<Settings>> units) {
+    private LiquibaseLock(Supplier<List<Map<String, Object>>> units) {
         this.units = units;
     }
 
@@ -72,12 +66,14 @@ final class LiquibaseLock extends AbstractChangeExecListener {
     public void willRun(Change change, ChangeSet changeSet, DatabaseChangeLog changeLog, Database database) {
         if (running == null && database.getConnection() instanceof JdbcConnection jdbc) {
             ChangeSetText text = new ChangeSetText(changeSet, database);
-            ToolMigration migration = new ToolMigration(
+            MigrationLock migration = new MigrationLock(
                     jdbc.getUnderlyingConnection(),
                     units,
-                    new ToolMigration.Script(
+                    new ToolScript(
                             changeSet.toString(false),
-                            text.marks(),
+                            Objects.toString(changeSet.getComments(), ""),
+                            text.writtenSql(),
+                            null,
                             "If that is meant, give the changeset the comment tenure:migration"));
             running = migration;
             migration.begin();
@@ -109,7 +105,7 @@ final class LiquibaseLock extends AbstractChangeExecListener {
         end();
     }
 
-    private void listen(ToolMigration migration) {
+    private void listen(MigrationLock migration) {
         try {
             scope = Scope.enter(
                     new SqlListener() {
@@ -125,7 +121,7 @@ final class LiquibaseLock extends AbstractChangeExecListener {
     }
 
     private void end() {
-        ToolMigration migration = running;
+        MigrationLock migration = running;
         String entered = scope;
         running = null;
         scope = null;

@@ -2,11 +2,11 @@ package dev.tenure.spring;
 
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.EngineHostProvider;
-import dev.tenure.internal.engine.RetentionEngine;
-import dev.tenure.internal.inspection.health.HealthReading;
-import dev.tenure.internal.inspection.health.Status;
-import dev.tenure.internal.lifecycle.sweep.OverdueRows;
+import dev.tenure.internal.operations.ApplicationOperations;
+import dev.tenure.internal.operations.HealthMonitor;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.report.HealthSummary;
+import dev.tenure.internal.operations.report.WordedReport;
 import jakarta.persistence.EntityManagerFactory;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,10 +27,10 @@ final class MonitoredUnit {
 
     private final UnitName name;
     private final BeanFactory beans;
-    private final HealthLimits limits;
+
     private final Optional<BackupPlan> backups;
-    private final CachedReading<Optional<HealthReading>> health;
-    private final CachedReading<Optional<Status>> status;
+    private final CachedReading<Optional<HealthSummary>> health;
+    private final CachedReading<Optional<WordedReport>> status;
     private final Map<Outcome, Long> sweeps = new ConcurrentHashMap<>();
     private volatile Outcome lastSweep = Outcome.COMPLETE;
 
@@ -38,11 +38,12 @@ final class MonitoredUnit {
         this.backups = backups;
         this.name = name;
         this.beans = beans;
-        this.limits = limits;
-        OverdueRows overdue = new OverdueRows();
-        this.health = new CachedReading<>(
-                limits.cache(), () -> engine().map(engine -> HealthReading.of(engine, overdue, limits.overdueAfter())));
-        this.status = new CachedReading<>(limits.cache(), () -> engine().map(Status::of));
+
+        HealthMonitor monitor = new HealthMonitor(limits.overdueAfter(), limits.keyBackupAge());
+        this.health = new CachedReading<>(limits.cache(), () -> operations().map(monitor::read));
+        this.status = new CachedReading<>(
+                limits.cache(),
+                () -> operations().map(operations -> operations.health().status()));
     }
 
     String name() {
@@ -60,11 +61,11 @@ final class MonitoredUnit {
     }
 
     /** Empty while the unit has no policy. */
-    Optional<HealthReading> health() {
+    Optional<HealthSummary> health() {
         return health.get();
     }
 
-    Optional<Status> status() {
+    Optional<WordedReport> status() {
         return status.get();
     }
 
@@ -82,8 +83,8 @@ final class MonitoredUnit {
     }
 
     /** What someone should see to, each with the fix. */
-    List<String> warnings(HealthReading now) {
-        List<String> warnings = new ArrayList<>(now.warnings(limits.keyBackupAge()));
+    List<String> warnings(HealthSummary now) {
+        List<String> warnings = new ArrayList<>(now.warnings());
         if (lastSweep != Outcome.COMPLETE) {
             warnings.add("The last daily sweep of this node did not purge everything. Its log says why.");
         }
@@ -91,17 +92,13 @@ final class MonitoredUnit {
         return warnings;
     }
 
-    /** A factory with no policy is not asked for a connection that it may not have. */
-    Optional<RetentionEngine> engine() {
-        attachIfReady().ifPresent(reason -> {
+    /** Empty while the unit has no policy. Such a factory is not asked for a connection that it may not have. */
+    Optional<ApplicationOperations> operations() {
+        tenure().flatMap(tenure -> Operations.of(tenure).attachIfReady()).ifPresent(reason -> {
             throw new TenureException(reason);
         });
         return tenure().filter(tenure -> !tenure.policies().isEmpty())
-                .flatMap(tenure -> ((EngineHostProvider) tenure).host().engine());
-    }
-
-    /** Why its policies are not in force yet; empty if it waits for nothing. */
-    Optional<String> attachIfReady() {
-        return tenure().flatMap(tenure -> ((EngineHostProvider) tenure).host().attachIfReady());
+                .map(Operations::of)
+                .filter(ApplicationOperations::isSetUp);
     }
 }

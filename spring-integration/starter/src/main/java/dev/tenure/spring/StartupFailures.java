@@ -3,7 +3,7 @@ package dev.tenure.spring;
 import dev.tenure.KeyStoreUnreachableException;
 import dev.tenure.PolicyException;
 import dev.tenure.TenureException;
-import dev.tenure.internal.schema.lock.SchemaLockException;
+import dev.tenure.internal.operations.MigrationLock;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 
@@ -17,7 +17,7 @@ final class StartupFailures extends AbstractFailureAnalyzer<TenureException> {
     }
 
     private static String action(TenureException cause, String message) {
-        if (cause instanceof SchemaLockException
+        if (MigrationLock.caused(cause)
                 || message.contains("schema lock")
                 || message.contains("outside a declared migration")) {
             return "Change a policed table only in a declared migration: one of Flyway or Liquibase with the comment tenure:migration,"

@@ -1,13 +1,12 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.common.Json;
 import java.util.Map;
 import java.util.TreeMap;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 
-/** What {@code tenure status --json} prints, for each unit: policies and counts, and no value of any row. */
+/** The actuator's endpoint. It shows what {@code tenure status --json} prints, for each unit: policies and counts, and no value of any row. */
 @Endpoint(id = "tenure", defaultAccess = org.springframework.boot.actuate.endpoint.Access.READ_ONLY)
 final class TenureEndpoint {
 
@@ -23,9 +22,7 @@ final class TenureEndpoint {
         Map<String, Object> byUnit = new TreeMap<>();
         for (MonitoredUnit unit : units.all()) {
             try {
-                unit.status()
-                        .ifPresent(status -> byUnit.put(
-                                unit.name(), Json.plain(Json.write(status)).orElseThrow()));
+                unit.status().ifPresent(status -> byUnit.put(unit.name(), status.plain()));
             } catch (TenureException e) {
                 byUnit.put(unit.name(), Map.of("error", String.valueOf(e.getMessage())));
             }

@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.inspection.health.HealthReading;
+import dev.tenure.internal.operations.report.HealthSummary;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -10,7 +10,7 @@ import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.health.contributor.Status;
 
-/** Down only if the key store or the database cannot be reached. Boot leaves {@code WARNING} out of the overall status. */
+/** The actuator's health check. It is down only if the key store or the database cannot be reached. Boot leaves {@code WARNING} out of the overall status. */
 record TenureHealth(MonitoredUnits units) implements HealthIndicator {
 
     private static final Status WARNING = new Status("WARNING");
@@ -22,7 +22,7 @@ record TenureHealth(MonitoredUnits units) implements HealthIndicator {
         boolean down = false;
         for (MonitoredUnit unit : units.all()) {
             try {
-                HealthReading reading = unit.health().orElse(null);
+                HealthSummary reading = unit.health().orElse(null);
                 if (reading != null) {
                     List<String> warnings = unit.warnings(reading);
                     warns |= !warnings.isEmpty();
@@ -34,9 +34,9 @@ record TenureHealth(MonitoredUnits units) implements HealthIndicator {
                                     "backfilled",
                                     reading.backfilled(),
                                     "lastKeyBackup",
-                                    Objects.toString(reading.keys().lastKeyBackup(), "never"),
+                                    Objects.toString(reading.lastKeyBackup(), "never"),
                                     "physicalBackups",
-                                    reading.physicalBackups().sentence(reading.at()),
+                                    reading.physicalBackups(),
                                     "lastBackup",
                                     Objects.toString(reading.lastBackup(), "never"),
                                     "lastProvedBackup",

@@ -1,7 +1,7 @@
 package dev.tenure.spring;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.inspection.health.HealthReading;
+import dev.tenure.internal.operations.report.HealthSummary;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -20,7 +20,7 @@ import java.util.function.ToDoubleFunction;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.Ordered;
 
-/** The metrics. Gauges share the health check's cached reading, and are NaN where there is none. */
+/** Registers Tenure's metrics with Micrometer. Gauges share the health check's cached reading, and are NaN where there is none. */
 final class TenureMeters implements MeterBinder {
 
     private final MonitoredUnits units;
@@ -34,11 +34,11 @@ final class TenureMeters implements MeterBinder {
     public void bindTo(MeterRegistry registry) {
         registries.add(registry);
         for (MonitoredUnit unit : units.all()) {
-            Map<String, ToDoubleFunction<HealthReading>> gauges = Map.of(
+            Map<String, ToDoubleFunction<HealthSummary>> gauges = Map.of(
                     "tenure.rows.overdue", health -> (double) health.overdueRows(),
                     "tenure.backfill.pending", health -> health.backfilled() ? 0 : 1,
-                    "tenure.sweeps.waiting", health -> health.sweepsWait().isEmpty() ? 0 : 1,
-                    "tenure.keys.not.final", health -> (double) health.keys().keysNotFinal(),
+                    "tenure.sweeps.waiting", health -> health.sweepsWait() ? 1 : 0,
+                    "tenure.keys.not.final", health -> (double) health.keysNotFinal(),
                     "tenure.warnings", health -> unit.warnings(health).size());
             gauges.forEach((name, value) -> Gauge.builder(name, unit, read(value, Double.NaN))
                     .tag("unit", unit.name())
@@ -46,9 +46,9 @@ final class TenureMeters implements MeterBinder {
             Gauge.builder("tenure.reachable", unit, read(health -> 1, 0))
                     .tag("unit", unit.name())
                     .register(registry);
-            Map<String, Function<HealthReading, Optional<Instant>>> moments = Map.of(
+            Map<String, Function<HealthSummary, Optional<Instant>>> moments = Map.of(
                     "tenure.keys.backup.age",
-                    health -> Optional.ofNullable(health.keys().lastKeyBackup()),
+                    health -> Optional.ofNullable(health.lastKeyBackup()),
                     "tenure.backup.age",
                     health -> Optional.ofNullable(health.lastBackup()),
                     "tenure.backup.proved.age",
@@ -88,7 +88,7 @@ final class TenureMeters implements MeterBinder {
                 .increment(event.ids().size()));
     }
 
-    private static ToDoubleFunction<MonitoredUnit> read(ToDoubleFunction<HealthReading> value, double unreachable) {
+    private static ToDoubleFunction<MonitoredUnit> read(ToDoubleFunction<HealthSummary> value, double unreachable) {
         return unit -> {
             try {
                 return unit.health().map(value::applyAsDouble).orElse(Double.NaN);

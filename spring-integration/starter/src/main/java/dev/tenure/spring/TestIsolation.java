@@ -1,15 +1,15 @@
 package dev.tenure.spring;
 
 import dev.tenure.Tenure;
-import dev.tenure.internal.hibernate.KeyStoreCheckpoint;
-import dev.tenure.internal.hibernate.TestKitAccess;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.report.TestScope;
 import dev.tenure.testing.MovableClock;
 import dev.tenure.testing.TenureKit;
 import jakarta.annotation.Nullable;
 import jakarta.persistence.EntityManagerFactory;
 import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
-import java.util.ArrayList;
+import java.time.Clock;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -27,7 +27,7 @@ final class TestIsolation extends AbstractTestExecutionListener {
 
     private static final String BEGUN = TestIsolation.class.getName();
 
-    private record Begun(List<TestKitAccess> stages, List<KeyStoreCheckpoint> checkpoints, boolean usesKit) {}
+    private record Begun(List<TestScope> scopes, List<Clock> clocks, boolean usesKit) {}
 
     /** Around the test's transaction, and inside the closing of dirty contexts. */
     @Override
@@ -43,38 +43,28 @@ final class TestIsolation extends AbstractTestExecutionListener {
         }
         ApplicationContext context = test.getApplicationContext();
         boolean usesKit = usesKit(test.getTestClass());
-        List<TestKitAccess> stages = context.getBeansOfType(EntityManagerFactory.class).values().stream()
+        List<TestScope> scopes = context.getBeansOfType(EntityManagerFactory.class).values().stream()
                 .filter(factory -> factory.getProperties().containsKey(Tenure.class.getName()))
-                .map(TestKitAccess::of)
+                .map(factory -> Operations.of(Tenure.of(factory)).beginTest(usesKit, TestTransaction::isActive))
                 .toList();
-        stages.forEach(access -> access.settleAtFlush(TestTransaction::isActive));
-        List<KeyStoreCheckpoint> checkpoints = new ArrayList<>();
-        stages.forEach(access -> KeyStoreCheckpoint.of(access, usesKit).ifPresent(checkpoint -> {
-            checkpoints.add(checkpoint);
-            access.installation()
-                    .map(installation -> installation.settings().clock())
-                    .ifPresent(clock -> {
-                        if (clock instanceof MovableClock movable) {
-                            access.onClear(movable::reset);
-                        }
-                    });
-            if (usesKit) {
-                access.expectRollback();
-            }
-        }));
-        test.setAttribute(BEGUN, new Begun(stages, checkpoints, usesKit));
+        test.setAttribute(
+                BEGUN,
+                new Begun(
+                        scopes,
+                        scopes.stream().flatMap(scope -> scope.clock().stream()).toList(),
+                        usesKit));
     }
 
     /** Retained rows cannot simply be deleted again, so after a test of the kit that committed, the next gets a new context. */
     @Override
     public void afterTestMethod(TestContext test) {
         if (test.removeAttribute(BEGUN) instanceof Begun begun) {
-            begun.stages.forEach(TestKitAccess::clear);
-            if (begun.checkpoints.stream()
-                            .map(KeyStoreCheckpoint::rewind)
-                            .toList()
-                            .contains(false)
-                    && begun.usesKit) {
+            for (Clock clock : begun.clocks) {
+                if (clock instanceof MovableClock movable) {
+                    movable.reset();
+                }
+            }
+            if (begun.scopes.stream().map(TestScope::end).toList().contains(false) && begun.usesKit) {
                 test.markApplicationContextDirty(DirtiesContext.HierarchyMode.CURRENT_LEVEL);
                 test.setAttribute(DependencyInjectionTestExecutionListener.REINJECT_DEPENDENCIES_ATTRIBUTE, true);
             }

@@ -3,13 +3,9 @@ package dev.tenure.spring;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.keys.master.MasterKeyHolders;
-import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.internal.operations.SettingValues;
 import dev.tenure.internal.operations.host.HostCallbacks;
-import dev.tenure.internal.policy.model.PolicyProblems;
 import dev.tenure.testing.MovableClock;
-import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -51,19 +47,17 @@ final class UnitSettings implements BeanPostProcessor {
                     new UnitName(name),
                     settings,
                     startedBy == StartedBy.SPRING_TEST && factory.getDataSource() instanceof EmbeddedDatabase);
-            PolicyProblems problems = new PolicyProblems();
-            Clock clock = startedBy == StartedBy.SPRING_TEST
-                    ? Settings.of(settings, problems).clock()
-                    : null;
-            if (clock != null && problems.count() == 0 && !(clock instanceof MovableClock)) {
-                settings.put(TenureSettings.CLOCK, new MovableClock(clock));
+            if (startedBy == StartedBy.SPRING_TEST) {
+                SettingValues.clock(settings)
+                        .filter(clock -> !(clock instanceof MovableClock))
+                        .ifPresent(clock -> settings.put(TenureSettings.CLOCK, new MovableClock(clock)));
             }
         }
         return bean;
     }
 
     /** What each unit's settings will be, for a migration tool, which runs before any factory. */
-    List<Settings> expected() {
+    List<Map<String, Object>> expected() {
         List<UnitName> units = UnitName.allIn(beans);
         return (units.isEmpty() ? List.of(new UnitName("")) : units)
                 .stream()
@@ -73,10 +67,7 @@ final class UnitSettings implements BeanPostProcessor {
                                     .orElse(Map.of()));
                             properties.customize(settings);
                             complete(unit, settings, false);
-                            PolicyProblems problems = new PolicyProblems();
-                            Settings checked = Settings.of(settings, problems);
-                            problems.throwIfAny();
-                            return checked;
+                            return settings;
                         })
                         .toList();
     }
@@ -88,8 +79,8 @@ final class UnitSettings implements BeanPostProcessor {
         Map<String, Object> own = properties.under(unit.prefix());
         settings.putAll(own);
         settings.put(HostCallbacks.SETTING, new SpringCallbacks(context, unit));
-        if (keysInMemory || KeyStore.MEMORY.equals(settings.get(TenureSettings.KEYS_LOCATION))) {
-            settings.put(TenureSettings.KEYS_LOCATION, KeyStore.MEMORY);
+        if (keysInMemory || SettingValues.KEYS_IN_MEMORY.equals(settings.get(TenureSettings.KEYS_LOCATION))) {
+            settings.put(TenureSettings.KEYS_LOCATION, SettingValues.KEYS_IN_MEMORY);
             return;
         }
         Optional<String> pool = pool(unit::is, own);
@@ -109,10 +100,7 @@ final class UnitSettings implements BeanPostProcessor {
                 .or(() -> properties.master(SpringSettings.PREFIX))
                 .orElse(""));
         // A factory's properties can be printed. Holders keep their secrets to themselves.
-        PolicyProblems problems = new PolicyProblems();
-        problems.attempt("Setting " + TenureSettings.KEYS_MASTER, () -> MasterKeyHolders.of(holders, System.getenv()))
-                .ifPresent(parsed -> settings.put(TenureSettings.KEYS_MASTER, parsed));
-        problems.throwIfAny();
+        settings.put(TenureSettings.KEYS_MASTER, SettingValues.masterKeyHolders(holders));
     }
 
     /** The bean is closed only after the factory, which gives unused keys back as it closes. */

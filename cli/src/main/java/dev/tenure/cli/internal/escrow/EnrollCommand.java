@@ -1,13 +1,15 @@
 package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.cli.internal.ReportCommand;
-import dev.tenure.internal.escrow.EnrolledSites;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.report.WordedReport;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure escrow enroll}, which admits a site to an escrow server. */
 @Command(
         name = "enroll",
         description = "Admit a site to an escrow server, and print its token once.",
@@ -29,11 +31,11 @@ final class EnrollCommand extends ReportCommand {
     boolean replace;
 
     @Override
-    public Integer call() {
-        String token = EnrolledSites.in(directory).enroll(site, replace);
-        return print(
+    protected int run() {
+        String token = Operations.escrow().enroll(directory, site, replace);
+        return print(new WordedReport(
                 new Report(site, token),
                 List.of("Enrolled " + site + ". Its token cannot be shown again:", token),
-                true);
+                true));
     }
 }

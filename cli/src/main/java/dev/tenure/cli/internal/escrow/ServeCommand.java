@@ -1,36 +1,30 @@
 package dev.tenure.cli.internal.escrow;
 
 import dev.tenure.cli.internal.ReportCommand;
-import dev.tenure.internal.escrow.EscrowProtocol;
-import dev.tenure.internal.escrow.EscrowServer;
-import dev.tenure.internal.escrow.TlsContexts;
+import dev.tenure.internal.operations.EscrowOperations;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.report.WordedReport;
 import jakarta.annotation.Nullable;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
-import javax.net.ssl.SSLContext;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
+/** The command {@code tenure escrow serve}, which runs an escrow server. */
 @Command(
         name = "serve",
         description = "Run an escrow server, which makes new keys each day and destroys old ones.",
         footer = "%nExample: tenure escrow serve --dir /var/lib/tenure-escrow")
 final class ServeCommand extends ReportCommand {
-    /** Limits that the JDK's server takes only from system properties. */
-    private static final Map<String, String> LIMITS = Map.of(
-            "jdk.httpserver.maxConnections", "256",
-            "sun.net.httpserver.maxReqHeaderSize", "8192",
-            "sun.net.httpserver.idleInterval", "10");
 
     @Spec
     @Nullable
@@ -56,7 +50,7 @@ final class ServeCommand extends ReportCommand {
             names = "--tls-key-store",
             paramLabel = "FILE",
             description = "A PKCS#12 file with the server's key and certificate. Its password is $"
-                    + TlsContexts.PASSWORD + ".")
+                    + EscrowOperations.TLS_PASSWORD + ".")
     @Nullable
     Path keyStore;
 
@@ -68,38 +62,32 @@ final class ServeCommand extends ReportCommand {
     String today;
 
     @Override
-    public Integer call() {
+    protected int run() {
         if (port < 0 || port > 65535) {
             throw usage("Give a --port from 0 to 65535.");
         }
         LocalDate confirmed =
-                today == null ? null : EscrowProtocol.dayOf(date(today).apply(ZoneOffset.UTC));
-        EscrowServer.Endpoint endpoint = new EscrowServer.Endpoint(new InetSocketAddress(bind, port), tls());
-        LIMITS.forEach(System.getProperties()::putIfAbsent);
+                today == null ? null : LocalDate.ofInstant(date(today).apply(ZoneOffset.UTC), ZoneOffset.UTC);
+        String password = keyStore == null ? "" : environment().get(EscrowOperations.TLS_PASSWORD);
+        if (password == null) {
+            throw usage("Set " + EscrowOperations.TLS_PASSWORD + " to the password of " + keyStore + ".");
+        }
         PrintWriter err = Objects.requireNonNull(command).commandLine().getErr();
-        try (EscrowServer server = EscrowServer.start(
-                directory,
-                endpoint,
-                EscrowServer.Timing.of(clock()),
-                confirmed,
-                line -> err.println(clock().instant() + " " + line))) {
-            print(Map.of("url", server.url()), List.of("Listening on " + server.url()), true);
+        try (EscrowOperations.Running server = Operations.escrow()
+                .serve(
+                        directory,
+                        new InetSocketAddress(bind, port),
+                        keyStore,
+                        password,
+                        clock(),
+                        confirmed,
+                        line -> err.println(clock().instant() + " " + line))) {
+            print(WordedReport.done(Map.of("url", server.url()), "Listening on " + server.url()));
             // The server may be killed at any moment, so there is nothing to do at shutdown.
             new CountDownLatch(1).await();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
         return CommandLine.ExitCode.OK;
-    }
-
-    private @Nullable SSLContext tls() {
-        if (keyStore == null) {
-            return null;
-        }
-        String password = environment().get(TlsContexts.PASSWORD);
-        if (password == null) {
-            throw usage("Set " + TlsContexts.PASSWORD + " to the password of " + keyStore + ".");
-        }
-        return TlsContexts.serving(keyStore, password);
     }
 }

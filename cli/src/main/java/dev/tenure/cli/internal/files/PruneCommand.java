@@ -1,9 +1,5 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.files.FileKeys;
-import dev.tenure.internal.files.KeyRevocation;
-import dev.tenure.internal.files.PathScope;
-import dev.tenure.internal.files.SystemUser;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -11,6 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure files prune}, which revokes the copies of files that were deleted long ago. */
 @Command(
         name = "prune",
         description =
@@ -31,20 +28,8 @@ final class PruneCommand extends ForgettingCommand {
     boolean confirm;
 
     @Override
-    public Integer call() {
+    protected int run() {
         Instant cutoff = cutoff().orElseThrow(() -> usage("Give --before DATE or --older-than PERIOD."));
-        return withKeys(false, store -> {
-            checkClock(store, !confirm);
-            FileKeys keys = new FileKeys(store);
-            return print(
-                    new KeyRevocation(keys, clock().instant(), !confirm)
-                            .prune(
-                                    path == null ? PathScope.EVERYTHING : keys.scope(path),
-                                    cutoff,
-                                    SystemUser.current()),
-                    confirm
-                            ? ""
-                            : "Nothing was changed. Files that were moved, or whose disk is not mounted, count as deleted. Check the list, then add --confirm.");
-        });
+        return print(operations().files().prune(path, cutoff, olderThan != null, scheduled, confirm));
     }
 }

@@ -1,16 +1,11 @@
 package dev.tenure.cli.internal.files;
 
-import dev.tenure.internal.files.FileKeys;
-import dev.tenure.internal.files.KeyRevocation;
-import dev.tenure.internal.files.SystemUser;
-import dev.tenure.internal.operations.report.ReportLines;
 import java.nio.file.Path;
-import java.time.Instant;
-import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure files revoke}, which forgets the keys of sealed copies. */
 @Command(
         name = "revoke",
         description =
@@ -29,22 +24,8 @@ final class RevokeCommand extends ForgettingCommand {
     boolean dryRun;
 
     @Override
-    public Integer call() {
-        Optional<Instant> cutoff = cutoff();
-        return withKeys(false, store -> {
-            checkClock(store, dryRun);
-            FileKeys keys = new FileKeys(store);
-            KeyRevocation.Report report = new KeyRevocation(keys, clock().instant(), dryRun)
-                    .revoke(keys.scope(path), cutoff, SystemUser.current());
-            return print(
-                    report,
-                    dryRun || (report.revoked().isEmpty() && report.shortened().isEmpty())
-                            ? ""
-                            : String.join(
-                                                    " ",
-                                                    ReportLines.finality(store.custody())
-                                                            .list())
-                                            .replace("   ", " ") + " Seal again what you still want backed up.");
-        });
+    protected int run() {
+
+        return print(operations().files().revoke(path, cutoff(), olderThan != null, scheduled, dryRun));
     }
 }

@@ -1,21 +1,12 @@
 package dev.tenure.cli.internal.files;
 
 import dev.tenure.cli.internal.KeysOnlyCommand;
-import dev.tenure.internal.common.Plural;
-import dev.tenure.internal.files.ExpiryApproval;
-import dev.tenure.internal.files.FileKeys;
-import dev.tenure.internal.files.FileName;
-import dev.tenure.internal.files.FileProblem;
-import dev.tenure.internal.files.FileSealer;
-import dev.tenure.internal.operations.report.ReportLines;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code tenure files seal}, which brings the sealed copies of tracked files up to date. */
 @Command(
         name = "seal",
         description =
@@ -44,26 +35,8 @@ final class SealCommand extends KeysOnlyCommand {
     boolean scheduled;
 
     @Override
-    public Integer call() {
-        return withKeys(false, store -> {
-            Optional<FileName> keyDirectory = store.source().directory().map(FileName::real);
-            ExpiryApproval approval = new ExpiryApproval(store, settings().limits(), clock().instant());
-            FileSealer.Report report = new FileSealer(
-                            new FileKeys(store),
-                            source,
-                            clock().instant(),
-                            file -> Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS))
-                    .into(destination, keyDirectory, () -> approval.ask(scheduled));
-            return print(
-                    report,
-                    new ReportLines("Sealed " + Plural.count(report.sealed(), "file") + " into " + destination + "; "
-                                    + report.unchanged() + " unchanged, " + report.removed() + " removed. Old keys of "
-                                    + Plural.count(report.expired(), "file") + " expired.")
-                            .each("not expired: ", FileProblem.lines(report.held()))
-                            .each("left out: ", FileProblem.lines(report.leftOut()))
-                            .each("FAILED: ", FileProblem.lines(report.failed()))
-                            .list(),
-                    report.failed().isEmpty());
-        });
+    protected int run() {
+
+        return print(operations().files().seal(source, destination, scheduled));
     }
 }

@@ -1,25 +1,20 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.internal.keys.backup.KeyBackup;
-import dev.tenure.internal.keys.store.KeySafety;
-import dev.tenure.internal.keys.store.KeyStore;
+import dev.tenure.cli.internal.DatabaseCommand;
+import dev.tenure.internal.operations.host.KeySplit;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.TreeMap;
-import java.util.UUID;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** The command {@code tenure keys backup}, which writes a key backup. */
 @Command(
         name = "backup",
         description = "Write the keys and the ledger under a fresh backup key, then forget older backup keys.",
         footer = "%nExample: tenure keys backup --out /mnt/keys/monday.backup --split 3/5")
-final class BackupKeysCommand extends CurrentKeysCommand {
+final class BackupKeysCommand extends DatabaseCommand {
     @Option(
             names = "--out",
             required = true,
@@ -33,10 +28,10 @@ final class BackupKeysCommand extends CurrentKeysCommand {
     @Option(
             names = "--split",
             paramLabel = "K/N",
-            converter = Split.Converter.class,
+            converter = SplitArgument.class,
             description = "Print it as N shares, of which any K give it back.")
     @Nullable
-    Split split;
+    KeySplit split;
 
     @Option(
             names = "--retire-holders",
@@ -47,39 +42,15 @@ final class BackupKeysCommand extends CurrentKeysCommand {
     KeyBackupOptions options = new KeyBackupOptions();
 
     @Override
-    public Integer call() {
-        Optional<Split> paper =
-                Optional.ofNullable(split).or(() -> Optional.of(Split.WHOLE).filter(whole -> print));
-        checkKeysAreCurrent();
-        return withKeys(false, store -> {
-            List<String> papers = new ArrayList<>();
-            KeyBackup backup = options.on(store, environment());
-            if (retireHolders) {
-                store.backups().retireHolders();
-            }
-            KeyBackup.Report report = backup.write(
-                    out, entry -> papers.addAll(paper.map(how -> how.of(entry)).orElse(List.of())));
-            return paper.isEmpty()
-                    ? print(new TreeMap<>(Map.of("backup", report, "papers", papers)), KeyBackupLines.of(report), true)
-                    : printed(store, report, paper.get(), papers);
-        });
-    }
-
-    /** The key counts as handed out only once it has been written. */
-    private int printed(KeyStore store, KeyBackup.Report taken, Split how, List<String> papers) {
-        KeyBackup.Report report = new KeyBackup.Report(
-                taken.id(),
-                taken.file(),
-                taken.at(),
-                taken.escrowedUntil(),
-                taken.forgotten(),
-                taken.warnings().stream()
-                        .filter(warning -> !warning.equals(KeySafety.KEY_NOT_HANDED_OUT))
-                        .toList());
-        List<String> lines = new ArrayList<>(KeyBackupLines.of(report));
-        lines.addAll(how.printout(report.id(), papers));
-        int status = print(new TreeMap<>(Map.of("backup", report, "papers", papers)), lines, true);
-        store.backups().handOut(UUID.fromString(report.id()), null);
-        return status;
+    protected int run() {
+        operations()
+                .keys()
+                .backUp(
+                        out,
+                        options.request(),
+                        split == null && print ? KeySplit.WHOLE : split,
+                        retireHolders,
+                        this::print);
+        return CommandLine.ExitCode.OK;
     }
 }

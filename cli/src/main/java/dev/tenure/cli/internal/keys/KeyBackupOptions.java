@@ -1,16 +1,9 @@
 package dev.tenure.cli.internal.keys;
 
-import dev.tenure.TenureException;
-import dev.tenure.internal.escrow.KeyEscrow;
-import dev.tenure.internal.keys.backup.KeyBackup;
-import dev.tenure.internal.keys.backup.KeyFile;
-import dev.tenure.internal.keys.store.KeyStore;
-import dev.tenure.internal.keys.store.MasterKeyRotation;
+import dev.tenure.internal.operations.host.KeyBackupRequest;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import picocli.CommandLine.Option;
 
 /** The options of each command that takes a key backup. */
@@ -41,25 +34,7 @@ public final class KeyBackupOptions {
         return keyFile != null || escrow != null || keep != null;
     }
 
-    public KeyBackup on(KeyStore store, Map<String, String> environment) {
-        if (keep != null && keep < 1) {
-            throw new TenureException(
-                    "--keep " + keep + " would forget the key of the backup that is being taken. Give 1 or more.");
-        }
-        if (keyFile != null && store.custody().warnings().contains(MasterKeyRotation.ELSEWHERE)) {
-            throw new TenureException("A copy of the key store must not replace the backup key in " + keyFile + ". "
-                    + MasterKeyRotation.ELSEWHERE);
-        }
-        return new KeyBackup(
-                store,
-                Optional.ofNullable(escrow)
-                        .map(file ->
-                                KeyEscrow.of(file, environment, store.source().clock()))
-                        .map(servers -> entry -> {
-                            KeyEscrow.Sealed sealed = servers.seal(entry.id(), entry.key());
-                            return new KeyBackup.Escrowed(sealed.json(), sealed.until(), sealed.warnings());
-                        }),
-                Objects.requireNonNullElse(keep, 1),
-                keyFile == null ? null : new KeyFile(keyFile));
+    public KeyBackupRequest request() {
+        return new KeyBackupRequest(escrow, Objects.requireNonNullElse(keep, 1), keyFile);
     }
 }

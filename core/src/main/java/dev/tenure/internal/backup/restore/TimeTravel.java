@@ -3,6 +3,8 @@ package dev.tenure.internal.backup.restore;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.lifecycle.sweep.PurgeDecision;
 import dev.tenure.internal.lifecycle.sweep.SweepForecast;
+import dev.tenure.internal.operations.report.RestoredValue;
+import dev.tenure.internal.operations.report.RestoredValue.Outcome;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.OpenShadow;
@@ -22,30 +24,6 @@ import java.util.Objects;
  * what a backup holds, and decides on them as the restore would. It writes nothing, and never reads a live table.
  */
 public record TimeTravel(Workspace space, Instant asOf) {
-    /** What became of a value. */
-    public enum Outcome {
-        RESTORED,
-        /** It is due, and comes back since a policy or a hold keeps it. */
-        KEPT,
-        /** It falls due by that date. */
-        PURGED,
-        ALREADY_PURGED,
-        /** A real restore would stop here. */
-        UNREADABLE
-    }
-
-    /**
-     * One value of a restored row.
-     *
-     * @param value what the column would hold
-     * @param by the policy or hold behind the outcome, or what is wrong; may be empty
-     */
-    public record Cell(@Nullable String value, Outcome outcome, String by) {
-        @Override
-        public String toString() {
-            return outcome + " " + by;
-        }
-    }
 
     /**
      * One row of the backup.
@@ -54,7 +32,7 @@ public record TimeTravel(Workspace space, Instant asOf) {
      * @param copies how many equal rows it stands for
      * @param cells one for each stored column
      */
-    public record Row(TrackedRow tracked, boolean gone, int copies, List<Cell> cells) {}
+    public record Row(TrackedRow tracked, boolean gone, int copies, List<RestoredValue> cells) {}
 
     /** The outcome for these live rows of a table, in the same order. */
     public List<Row> of(PolicedTable table, List<TrackedRow> rows) {
@@ -67,13 +45,13 @@ public record TimeTravel(Workspace space, Instant asOf) {
             OpenShadow shadow = Objects.requireNonNull(shadows.get(row.id()));
             SweepForecast.Fate fate = Objects.requireNonNull(fates.get(row.id()));
             RowValues values = graph.withParentKeys(table, shadow.values(), row.links());
-            Map<String, Cell> cells = new HashMap<>();
+            Map<String, RestoredValue> cells = new HashMap<>();
             for (Segment segment : table.segments()) {
                 OpenShadow.Fault fault =
                         shadow.faults().getOrDefault(0, shadow.faults().get(segment.id()));
                 boolean purged = segment.sealed() && !row.holds(segment);
                 for (String column : segment.columns()) {
-                    Cell cell = fault == null
+                    RestoredValue cell = fault == null
                             ? readable(table, column, values.get(column), purged, fate)
                             : missing(table, column, fault);
                     cells.put(column, cell);
@@ -90,23 +68,25 @@ public record TimeTravel(Workspace space, Instant asOf) {
         return restored;
     }
 
-    private static Cell readable(
+    private static RestoredValue readable(
             PolicedTable table, String column, @Nullable String value, boolean purged, SweepForecast.Fate fate) {
         String cause = fate.going().get(column);
         PurgeDecision.Stay stay = fate.staying().get(column);
         if (purged) {
-            return new Cell(value, Outcome.ALREADY_PURGED, "");
+            return new RestoredValue(value, Outcome.ALREADY_PURGED, "");
         }
         if (cause != null || fate.whole()) {
-            return new Cell(left(table, column), Outcome.PURGED, Objects.requireNonNullElse(cause, ""));
+            return new RestoredValue(left(table, column), Outcome.PURGED, Objects.requireNonNullElse(cause, ""));
         }
-        return stay == null ? new Cell(value, Outcome.RESTORED, "") : new Cell(value, Outcome.KEPT, stay.by());
+        return stay == null
+                ? new RestoredValue(value, Outcome.RESTORED, "")
+                : new RestoredValue(value, Outcome.KEPT, stay.by());
     }
 
-    private static Cell missing(PolicedTable table, String column, OpenShadow.Fault fault) {
+    private static RestoredValue missing(PolicedTable table, String column, OpenShadow.Fault fault) {
         return fault == OpenShadow.Fault.KEY_DESTROYED
-                ? new Cell(left(table, column), Outcome.ALREADY_PURGED, "")
-                : new Cell(null, Outcome.UNREADABLE, fault.words());
+                ? new RestoredValue(left(table, column), Outcome.ALREADY_PURGED, "")
+                : new RestoredValue(null, Outcome.UNREADABLE, fault.words());
     }
 
     /** The template itself, since each restore fills in other random digits. */

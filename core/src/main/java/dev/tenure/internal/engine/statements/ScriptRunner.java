@@ -1,6 +1,5 @@
 package dev.tenure.internal.engine.statements;
 
-import dev.tenure.Purged;
 import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureException;
@@ -11,6 +10,7 @@ import dev.tenure.internal.engine.EngineHost;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.archive.ArchiveQuery;
 import dev.tenure.internal.lifecycle.archive.Reinstatement;
+import dev.tenure.internal.operations.report.Phrases;
 import dev.tenure.internal.policy.language.Identifier;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.PolicyWording;
@@ -208,7 +208,7 @@ public record ScriptRunner(EngineHost host, boolean settleFirst) {
         }
         List<String> messages = new ArrayList<>(List.of("Policy \"" + policy + "\": "
                 + (dryRun ? "would purge" : "purged") + " values of "
-                + Plural.count(report.purged().stream().mapToLong(Purged::rows).sum(), "row") + " and "
+                + Plural.count(Phrases.purgedRows(report), "row") + " and "
                 + Plural.count(report.snapshotsRemoved(), "snapshot")
                 + (dryRun ? "." : ", and destroyed " + Plural.count(report.keysDestroyed(), "key") + ".")));
         report.kept()

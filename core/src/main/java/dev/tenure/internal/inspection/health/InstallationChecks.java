@@ -1,13 +1,13 @@
 package dev.tenure.internal.inspection.health;
 
 import dev.tenure.Diagnosis;
-import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
 import dev.tenure.internal.lifecycle.sweep.SweepHistory;
 import dev.tenure.internal.operations.report.HealthLine;
+import dev.tenure.internal.operations.report.Phrases;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.schema.survey.Survey;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -19,7 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** The doctor's look at an installation: the survey, the keys, the backups, the sweeps, the ledger and the guard. */
+/** The doctor's checks of how an installation is run: its tables, keys, backups, sweeps, ledger and guard. */
 final class InstallationChecks {
     private static final Duration RECENT = Duration.ofDays(2);
     private static final Duration RECENT_PROOF = Duration.ofDays(92);
@@ -94,7 +94,7 @@ final class InstallationChecks {
         }
         if (health.backfilled() && engine.spaces().run(Survey::of).rowsCanBeCompared()) {
             SweepReport overdue = new Sweep(engine.spaces(), health.at().minus(RECENT), Sweep.Effect.NONE).everything();
-            long count = overdue.purged().stream().mapToLong(Purged::rows).sum() + overdue.snapshotsRemoved();
+            long count = Phrases.purgedRows(overdue) + overdue.snapshotsRemoved();
             if (count > 0) {
                 add(
                         "sweeps",

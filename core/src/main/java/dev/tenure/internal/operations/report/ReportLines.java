@@ -1,20 +1,23 @@
 package dev.tenure.internal.operations.report;
 
-import dev.tenure.ErasureReceipt;
 import dev.tenure.Kept;
 import dev.tenure.Purged;
 import dev.tenure.internal.common.Plural;
-import dev.tenure.internal.keys.store.KeySafety;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The lines that several reports have in common. */
+/** Builds the lines of a report: a headline, and indented lines below it. */
 public final class ReportLines {
 
     private final List<String> lines = new ArrayList<>();
 
     public ReportLines(String headline) {
         lines.add(headline);
+    }
+
+    /** Goes on from the lines of another report. */
+    public ReportLines(List<String> earlier) {
+        lines.addAll(earlier);
     }
 
     public ReportLines add(String line) {
@@ -46,42 +49,9 @@ public final class ReportLines {
                                         ? Plural.count(k.rows(), "snapshot")
                                         : Plural.count(k.rows(), "row") + ", " + k.attributes())
                                 + ", "
-                                + switch (k.reason()) {
-                                    case RETAINED -> "retained by " + k.by();
-                                    case HELD -> "held by " + k.by();
-                                    case NEEDED ->
-                                        "needed by "
-                                                + (k.by().isEmpty()
-                                                        ? "rows that are not due"
-                                                        : "values under " + k.by());
-                                }
+                                + Phrases.why(k)
                                 + (k.until() == null ? "" : " until " + k.until()))
                         .toList());
-    }
-
-    public static ReportLines of(ErasureReceipt receipt) {
-        return new ReportLines("Erasure " + receipt.id() + " at " + receipt.at()
-                        + (receipt.isComplete()
-                                ? " is complete."
-                                : receipt.kept().isEmpty()
-                                        ? " is recorded."
-                                        : " is recorded; what is kept goes by itself.")
-                        + (receipt.copies().isEmpty()
-                                ? ""
-                                : " The values may still be in: " + String.join(", ", receipt.copies()) + "."))
-                .purged("purged", receipt.purged())
-                .kept(receipt.kept())
-                .add("  Destroyed " + Plural.count(receipt.keysDestroyed(), "key")
-                        + (receipt.keysFinal() ? "; that is final." : "."))
-                .each("", receipt.notes());
-    }
-
-    public static ReportLines finality(KeySafety custody) {
-        return new ReportLines(
-                        custody.keysNotFinal() == 0
-                                ? "Every destroyed key is final."
-                                : "Destroyed, but not final: " + Plural.count(custody.keysNotFinal(), "key") + ".")
-                .each("", custody.untilFinal());
     }
 
     public ReportLines add(ReportLines more) {
@@ -91,5 +61,9 @@ public final class ReportLines {
 
     public List<String> list() {
         return lines;
+    }
+
+    public WordedReport report(Object data, boolean succeeded) {
+        return new WordedReport(data, lines, succeeded);
     }
 }

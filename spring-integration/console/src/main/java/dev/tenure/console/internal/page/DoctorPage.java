@@ -19,12 +19,9 @@ import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
+import dev.tenure.internal.operations.report.Phrases;
 import j2html.tags.DomContent;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.stream.Collectors;
 
 /** What {@code tenure doctor} finds. It shows names and counts, and no value. */
 record DoctorPage(ConsoleRequest x) {
@@ -37,11 +34,7 @@ record DoctorPage(ConsoleRequest x) {
     }
 
     private Reply page(Diagnosis found) {
-        Map<List<String>, List<Diagnosis.Finding>> byFix = found.findings().stream()
-                .collect(Collectors.groupingBy(
-                        finding -> List.of(finding.fix(), finding.statement()),
-                        LinkedHashMap::new,
-                        Collectors.toList()));
+
         return Reply.page(
                 "Doctor",
                 "Whether this installation can be relied on, and what personal data no policy covers.",
@@ -51,7 +44,7 @@ record DoctorPage(ConsoleRequest x) {
                                 count(found.findings().size(), "finding"),
                                 listing(
                                         List.of("About", "Found", "Fix"),
-                                        byFix.values().stream().map(DoctorPage::row))),
+                                        Phrases.byFix(found).stream().map(DoctorPage::row))),
                 card("Notes", each(found.notes(), words -> p(words))),
                 when(
                         x.may(Right.READ),
@@ -65,11 +58,7 @@ record DoctorPage(ConsoleRequest x) {
     private static List<DomContent> row(List<Diagnosis.Finding> findings) {
         Diagnosis.Finding first = findings.get(0);
         return List.of(
-                badge(
-                        Tone.WARN,
-                        first.kind() == Diagnosis.Kind.OPERATION
-                                ? first.name()
-                                : first.kind().name().toLowerCase(Locale.ROOT)),
+                badge(Tone.WARN, Phrases.topic(first)),
                 each(findings, finding -> div(finding.problem())),
                 each(text(first.fix()), when(!first.statement().isEmpty(), div(code(first.statement() + ";")))));
     }

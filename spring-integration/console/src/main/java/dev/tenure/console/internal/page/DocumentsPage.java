@@ -15,8 +15,8 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.inspection.audit.RetentionReportReader;
 import java.util.Arrays;
+import java.util.List;
 
 /** Downloads of the retention schedule, and of all that is held about one person. */
 record DocumentsPage(ConsoleRequest x) {
@@ -25,23 +25,21 @@ record DocumentsPage(ConsoleRequest x) {
     }
 
     Reply report() {
-        return new Reply.Download("retention-schedule", format(), new RetentionReportReader(x.engine()).document());
+        return new Reply.Download(
+                "retention-schedule", format(), x.policedTenure().report());
     }
 
     Reply export() {
         try {
-            RowFields.Chosen row = new RowFields(x).chosen();
-            return new Reply.Download(
-                    "export",
-                    format(),
-                    x.engine()
-                            .export(
-                                    row.table(),
-                                    row.key(),
-                                    Arrays.stream(x.given("without").split(",", -1))
-                                            .filter(name -> !name.isBlank())
-                                            .toList())
-                            .check());
+            List<String> without = Arrays.stream(x.given("without").split(",", -1))
+                    .filter(name -> !name.isBlank())
+                    .toList();
+            return x.policed()
+                    .rows()
+                    .export(
+                            new RowFields(x).chosen(),
+                            without,
+                            export -> new Reply.Download("export", format(), export));
         } catch (TenureException e) {
             return page(String.valueOf(e.getMessage())).refused();
         }

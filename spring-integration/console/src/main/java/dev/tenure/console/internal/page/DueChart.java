@@ -13,39 +13,28 @@ import static j2html.TagCreator.span;
 import static j2html.TagCreator.tag;
 
 import dev.tenure.console.internal.web.ConsoleRequest;
-import dev.tenure.internal.policy.catalog.TenureTable;
-import dev.tenure.internal.policy.schedule.Schedule;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.report.DueCount;
 import j2html.tags.DomContent;
 import java.time.YearMonth;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
-import java.util.stream.IntStream;
 
 /** How many rows and snapshots fall due in each of twelve months. */
-record DueChart(ConsoleRequest x, Workspace space) {
+record DueChart(ConsoleRequest x) {
     private static final int MONTHS = 12;
     private static final int FURTHEST_YEAR = 500;
     private static final DateTimeFormatter SHORT = DateTimeFormatter.ofPattern("MMM", Locale.ENGLISH);
     private static final DateTimeFormatter LONG = DateTimeFormatter.ofPattern("MMMM uuuu", Locale.ENGLISH);
 
-    private record Due(YearMonth month, long rows, long snapshots) {
-        long all() {
-            return rows + snapshots;
-        }
-    }
-
     DomContent render() {
         long ahead = Math.max(0, Math.min(FURTHEST_YEAR, x.number("year", 0)));
         YearMonth first = YearMonth.from(x.now()).plusYears(ahead);
-        List<Due> months = IntStream.range(0, MONTHS)
-                .mapToObj(first::plusMonths)
-                .map(month -> due(month, start(month.plusMonths(1))))
-                .toList();
-        Due later = due(first.plusMonths(MONTHS), Schedule.NEVER.toEpochMilli());
-        long highest = Math.max(1, months.stream().mapToLong(Due::all).max().orElseThrow());
+        List<DueCount> counts = x.operations().browse().due(first, MONTHS);
+        List<DueCount> months = counts.subList(0, MONTHS);
+        DueCount later = counts.get(MONTHS);
+        long highest =
+                Math.max(1, months.stream().mapToLong(DueCount::all).max().orElseThrow());
         return card(
                 "Falling due, " + LONG.format(first) + " to " + LONG.format(first.plusMonths(MONTHS - 1)),
                 ol(each(months, due -> bar(due, highest))).withClass("chart"),
@@ -53,33 +42,19 @@ record DueChart(ConsoleRequest x, Workspace space) {
                                 span("Rows, by their next purge date").withClass("key rows"),
                                 span("Snapshots, by their own date").withClass("key snapshots"))
                         .withClass("legend"),
-                hint("Retention and holds can keep them longer. After these months: " + count(later.rows, "row")
-                        + " and " + count(later.snapshots, "snapshot") + "."),
+                hint("Retention and holds can keep them longer. After these months: " + count(later.rows(), "row")
+                        + " and " + count(later.snapshots(), "snapshot") + "."),
                 line(
                         when(ahead > 0, x.to("/?year=" + (ahead - 1), "← Earlier")),
                         when(later.all() > 0, x.to("/?year=" + (ahead + 1), "Later →"))));
     }
 
-    private Due due(YearMonth month, long end) {
-        long from = Math.max(start(month), space.now().toEpochMilli() + 1);
-        Function<TenureTable, Long> in = table -> space.sql()
-                .number(
-                        "select count(*) from " + space.tenureTables().table(table)
-                                + " where due_at >= ? and due_at < ?",
-                        from,
-                        end);
-        return new Due(month, in.apply(TenureTable.LOCATOR), in.apply(TenureTable.SNAPSHOT_LOCATOR));
-    }
-
-    private long start(YearMonth month) {
-        return month.atDay(1).atStartOfDay(space.schedule().zone()).toInstant().toEpochMilli();
-    }
-
     /** SVG, since the content security policy allows no inline style for a height. */
-    private static DomContent bar(Due due, long highest) {
-        String words = LONG.format(due.month) + ": " + count(due.rows, "row") + ", " + count(due.snapshots, "snapshot");
-        long rows = height(due.rows, highest);
-        long snapshots = height(due.snapshots, highest);
+    private static DomContent bar(DueCount due, long highest) {
+        String words =
+                LONG.format(due.month()) + ": " + count(due.rows(), "row") + ", " + count(due.snapshots(), "snapshot");
+        long rows = height(due.rows(), highest);
+        long snapshots = height(due.snapshots(), highest);
         DomContent drawing = each(
                 rectangle("rows", 100 - rows, rows),
                 rectangle("snapshots", 100 - rows - snapshots, snapshots),
@@ -89,7 +64,7 @@ record DueChart(ConsoleRequest x, Workspace space) {
                         .withText(due.all() == 0 ? "" : brief(due.all())));
         return li(
                         tag("svg").attr("role", "img").attr("aria-label", words).with(drawing),
-                        span(SHORT.format(due.month)).attr("aria-hidden", "true"))
+                        span(SHORT.format(due.month())).attr("aria-hidden", "true"))
                 .withTitle(words);
     }
 

@@ -24,9 +24,8 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.common.Digests;
-import dev.tenure.internal.common.Json;
-import dev.tenure.internal.lifecycle.request.ErasurePreview;
+import dev.tenure.internal.operations.host.RowName;
+import dev.tenure.internal.operations.report.ErasureOutlook;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -46,9 +45,9 @@ record ErasurePage(ConsoleRequest x) {
 
     Reply confirm() {
         try {
-            RowFields.Chosen row = new RowFields(x).chosen();
-            ErasurePreview preview = foresee(row);
-            if (!x.given("seen").equals(fingerprint(preview))) {
+            RowName row = new RowFields(x).chosen();
+            ErasureOutlook preview = foresee(row);
+            if (!x.given("seen").equals(preview.fingerprint())) {
                 return page(
                                 preview,
                                 "Nothing was erased, because the outcome is no longer the one that you saw. Check this one.")
@@ -58,7 +57,7 @@ record ErasurePage(ConsoleRequest x) {
                 return page(preview, Confirmation.MISSING).refused();
             }
             ErasureReceipt receipt =
-                    x.engine().erase(row.table(), row.key(), x.given("reason").strip());
+                    x.policed().rows().erase(row, x.given("reason").strip());
 
             return new Reply.Redirect("/receipt?id=" + receipt.id());
         } catch (TenureException e) {
@@ -66,17 +65,11 @@ record ErasurePage(ConsoleRequest x) {
         }
     }
 
-    private ErasurePreview foresee(RowFields.Chosen row) {
+    private ErasureOutlook foresee(RowName row) {
         if (x.given("reason").isBlank()) {
             throw new TenureException("Give a reason, such as the number of the request.");
         }
-        return x.read(space -> ErasurePreview.of(space, row.table(), row.key()));
-    }
-
-    private static String fingerprint(ErasurePreview preview) {
-        SweepReport outcome = preview.outcome();
-        return Digests.of(List.of(Json.write(List.of(
-                preview.rows(), outcome.purged(), outcome.kept(), outcome.snapshotsRemoved(), preview.unsettled()))));
+        return x.policed().rows().previewErasure(row);
     }
 
     private Reply.Page request(String problem) {
@@ -96,7 +89,7 @@ record ErasurePage(ConsoleRequest x) {
                                 submit("Preview"))));
     }
 
-    private Reply.Page page(ErasurePreview preview, String problem) {
+    private Reply.Page page(ErasureOutlook preview, String problem) {
         SweepReport outcome = preview.outcome();
         boolean idle = outcome.purged().isEmpty()
                 && outcome.kept().isEmpty()
@@ -112,7 +105,7 @@ record ErasurePage(ConsoleRequest x) {
                         facts(Stream.of(
                                 fact("Row", choice.describe()),
                                 fact("Reason", text(x.given("reason"))),
-                                fact("Reaches", text(count(preview.rows().size(), "row"))))),
+                                fact("Reaches", text(count(preview.rows(), "row"))))),
                         when(
                                 preview.unsettled(),
                                 note(
@@ -141,7 +134,7 @@ record ErasurePage(ConsoleRequest x) {
                                         "/erasure/confirm",
                                         choice.carried(),
                                         hidden("reason", x.given("reason")),
-                                        hidden("seen", fingerprint(preview)),
+                                        hidden("seen", preview.fingerprint()),
                                         Confirmation.of("Erase"))));
     }
 }

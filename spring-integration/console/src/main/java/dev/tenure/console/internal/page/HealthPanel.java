@@ -14,13 +14,13 @@ import static j2html.TagCreator.text;
 import static j2html.TagCreator.ul;
 
 import dev.tenure.console.internal.web.HtmlParts.Tone;
-import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.internal.operations.report.HealthLine;
+import dev.tenure.internal.operations.report.Overview;
 import j2html.tags.DomContent;
 import java.util.stream.Stream;
 
-/** The overview's account of {@link Status}. */
-record HealthPanel(Status status) {
+/** The list of health checks on the overview, and the identifiers below it. */
+record HealthPanel(Overview status) {
     DomContent render() {
         return ul(each(
                         status.checks(),

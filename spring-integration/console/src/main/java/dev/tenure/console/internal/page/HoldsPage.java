@@ -25,7 +25,7 @@ import dev.tenure.TenureException;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.common.Digests;
+import dev.tenure.internal.operations.Texts;
 import j2html.tags.DomContent;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,13 +38,11 @@ record HoldsPage(ConsoleRequest x) {
 
     Reply place() {
         try {
-            RowFields.Chosen row = new RowFields(x).chosen();
-            HoldReceipt receipt = x.engine()
+            HoldReceipt receipt = x.policed()
                     .holds()
                     .place(
                             x.given("name").strip(),
-                            row.table(),
-                            space -> List.of(row.key()),
+                            new RowFields(x).chosen(),
                             x.given("reason").strip());
             List<String> lines = new ArrayList<>(
                     List.of("Hold " + receipt.name() + " is in force on " + count(receipt.rows(), "row") + "."));
@@ -60,7 +58,7 @@ record HoldsPage(ConsoleRequest x) {
 
     Reply release() {
         // A browser changes the line ends in a hidden field, so the form names the hold by a digest.
-        String name = x.engine().holds().list().stream()
+        String name = x.policedTenure().holds().list().stream()
                 .map(Hold::name)
                 .filter(known -> digest(known).equals(x.given("hold")))
                 .findFirst()
@@ -69,7 +67,7 @@ record HoldsPage(ConsoleRequest x) {
             return page("That hold is no longer in force.").refused();
         }
         try {
-            x.engine().holds().release(name, x.given("outcome").strip());
+            x.policedTenure().holds().release(name, x.given("outcome").strip());
             return x.done(
                     "/holds", List.of("Hold " + name + " is released. What it alone kept goes at the next sweep."));
         } catch (TenureException e) {
@@ -78,11 +76,11 @@ record HoldsPage(ConsoleRequest x) {
     }
 
     private static String digest(String name) {
-        return Digests.of(List.of(name));
+        return Texts.digest(name);
     }
 
     private Reply.Page page(String problem) {
-        List<Hold> holds = x.engine().holds().list();
+        List<Hold> holds = x.policedTenure().holds().list();
         boolean administers = x.may(Right.ADMINISTER);
         return Reply.page(
                 "Holds",

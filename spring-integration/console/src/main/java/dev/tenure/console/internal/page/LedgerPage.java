@@ -25,7 +25,7 @@ import dev.tenure.Ledger;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.common.Json;
+import dev.tenure.internal.operations.Texts;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ record LedgerPage(ConsoleRequest x) {
     }
 
     private Ledger ledger() {
-        return x.engine().installation().keys().ledger();
+        return x.policedTenure().ledger();
     }
 
     private Reply.Page page(String problem) {
@@ -126,7 +126,7 @@ record LedgerPage(ConsoleRequest x) {
     }
 
     private static DomContent detail(String json) {
-        return Json.plain(json).orElse(null) instanceof Map<?, ?> fields
+        return Texts.fromJson(json).orElse(null) instanceof Map<?, ?> fields
                 ? facts(fields.entrySet().stream()
                         .map(field -> fact(String.valueOf(field.getKey()), shown(field.getValue()))))
                 : badge(Tone.BAD, "damaged");

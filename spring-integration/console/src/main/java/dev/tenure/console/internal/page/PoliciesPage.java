@@ -27,11 +27,7 @@ import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.common.Digests;
-import dev.tenure.internal.engine.statements.ScriptRunner;
-import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.Script;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.Texts;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.List;
@@ -117,29 +113,15 @@ record PoliciesPage(ConsoleRequest x) {
                                                 .attr("formaction", x.url("/policies/preview"))))));
     }
 
-    /** A dry run of SELECT ARCHIVE would still read data, and PURGE would destroy it unconfirmed. */
     private List<String> run(boolean dryRun) {
-        List<Instruction> script = Script.parse(x.given("sql"));
-        for (Instruction statement : script) {
-            if (!(statement instanceof Instruction.Change)) {
-                throw statement
-                        .at()
-                        .refuse("this page takes only CREATE and DROP. Queries and sweeps have pages of their own.");
-            }
-        }
-        return new ScriptRunner(x.host(), false)
-                .run(script, dryRun).stream()
-                        .flatMap(result -> result.messages().stream())
-                        .toList();
+        return x.operations().policies().change(x.given("sql"), dryRun);
     }
 
     /** Of the statements and of the policies that they were tried on. A browser changes the line ends on the way. */
     private String fingerprint() {
-        int version = x.host()
-                .engine()
-                .map(engine -> engine.spaces().run(Workspace::catalog).version())
-                .orElse(0);
-        return Digests.of(List.of(x.given("sql").replaceAll("[\r\n]", ""), Integer.toString(version)));
+        return Texts.digest(
+                x.given("sql").replaceAll("[\r\n]", ""),
+                Integer.toString(x.operations().policies().version()));
     }
 
     private DomContent editor(String heading, @Nullable TenureException refusal) {

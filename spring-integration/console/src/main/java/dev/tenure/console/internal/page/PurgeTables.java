@@ -16,10 +16,11 @@ import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
+import dev.tenure.internal.operations.report.Phrases;
 import j2html.tags.DomContent;
 import java.util.List;
 
-/** What goes and what stays, as sweeps, erasures and their previews report it. An empty list shows nothing. */
+/** The tables of what goes and what stays, as sweeps, erasures and their previews report it. An empty list shows nothing. */
 record PurgeTables(ConsoleRequest x) {
     DomContent purged(String heading, List<Purged> purged) {
         return when(
@@ -76,15 +77,11 @@ record PurgeTables(ConsoleRequest x) {
     }
 
     private static DomContent why(Kept kept) {
-        return switch (kept.reason()) {
-            case RETAINED -> badge(Tone.INFO, "retained by " + kept.by());
-            case HELD -> badge(Tone.BAD, "held by " + kept.by());
-            case NEEDED ->
-                badge(
-                        Tone.PLAIN,
-                        kept.by().isEmpty()
-                                ? "needed by rows that are not due"
-                                : "needed by values under " + kept.by());
+        Tone tone = switch (kept.reason()) {
+            case RETAINED -> Tone.INFO;
+            case HELD -> Tone.BAD;
+            case NEEDED -> Tone.PLAIN;
         };
+        return badge(tone, Phrases.why(kept));
     }
 }

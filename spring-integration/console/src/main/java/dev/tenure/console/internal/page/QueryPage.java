@@ -24,14 +24,12 @@ import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.ConsoleSettings;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.database.model.Column;
-import dev.tenure.internal.database.model.TableShape;
+import dev.tenure.internal.operations.report.ReadableTable;
 import j2html.tags.DomContent;
 import jakarta.annotation.Nullable;
 import java.util.List;
-import java.util.stream.Collectors;
 
-/** The query box. */
+/** The page on which a user runs one read-only SELECT. */
 record QueryPage(ConsoleRequest x) {
     Reply show() {
         return page(null, text(""));
@@ -39,7 +37,9 @@ record QueryPage(ConsoleRequest x) {
 
     Reply run() {
         try {
-            StatementResult answer = x.settings().query().box(x.host()).ask(x.given("sql"));
+            StatementResult answer = x.operations()
+                    .policies()
+                    .query(x.given("sql"), x.settings().query().asGiven());
             return page(
                     null,
                     card(
@@ -59,8 +59,8 @@ record QueryPage(ConsoleRequest x) {
 
     private Reply.Page page(@Nullable TenureException refusal, DomContent answer) {
         ConsoleSettings.Limits limits = x.settings().query();
-        List<TableShape> tables = limits.box(x.host()).tables();
-        String first = tables.isEmpty() ? "customer" : tables.get(0).name().toString();
+        List<ReadableTable> tables = x.operations().policies().readableTables(limits.asGiven());
+        String first = tables.isEmpty() ? "customer" : tables.get(0).name();
         return Reply.page(
                 "Query",
                 "SELECT reads live and shadow tables. SELECT ARCHIVE reads snapshots, which the ledger records.",
@@ -80,11 +80,8 @@ record QueryPage(ConsoleRequest x) {
                                                 List.of("Table", "Columns"),
                                                 tables.stream()
                                                         .map(table -> List.of(
-                                                                text(table.name()
-                                                                        .toString()),
-                                                                text(table.columns().stream()
-                                                                        .map(Column::name)
-                                                                        .collect(Collectors.joining(", ")))))))
+                                                                text(table.name()),
+                                                                text(String.join(", ", table.columns()))))))
                                 .condAttr(x.given("sql").isEmpty(), "open", "open"))
                         .withClass("card"));
     }

@@ -11,33 +11,28 @@ import static j2html.TagCreator.each;
 import static j2html.TagCreator.option;
 import static j2html.TagCreator.p;
 import static j2html.TagCreator.select;
+import static j2html.TagCreator.table;
 import static j2html.TagCreator.text;
 
-import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.EarlyReply;
 import dev.tenure.console.internal.web.Right;
-import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.lifecycle.request.TypedId;
-import dev.tenure.internal.policy.model.Catalog;
-import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.host.RowName;
+import dev.tenure.internal.operations.report.RowLink;
+import dev.tenure.internal.operations.report.TableSummary;
 import j2html.tags.DomContent;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
 /** The fields by which a form names a row: a table and a typed id, or the opaque id from a record page. */
 record RowFields(ConsoleRequest x) {
-    record Chosen(PolicedTable table, RowKey key) {}
 
     /** The policed table that the request names, if it names one. */
-    Optional<PolicedTable> named(Catalog catalog) {
+    Optional<TableSummary> named(List<TableSummary> tables) {
         return x.given("table").isEmpty()
                 ? Optional.empty()
-                : Optional.of(catalog.tables().stream()
+                : Optional.of(tables.stream()
                         .filter(table -> table.id() == x.number("table", 0))
                         .findFirst()
                         .orElseThrow(() -> EarlyReply.notFound("That table is not policed, or is no longer.")));
@@ -47,7 +42,7 @@ record RowFields(ConsoleRequest x) {
         if (!x.given("row").isEmpty()) {
             return each(p(describe()), hidden("row", x.given("row")));
         }
-        List<PolicedTable> tables = x.read(Workspace::catalog).tables().stream()
+        List<TableSummary> tables = x.policed().browse().policedTables().stream()
                 .filter(table -> !table.keyless())
                 .toList();
         DomContent options = each(
@@ -73,49 +68,31 @@ record RowFields(ConsoleRequest x) {
     DomContent describe() {
         long rowId = x.number("row", 0);
         if (x.given("row").isEmpty()) {
-            Chosen typed = chosen();
-            List<TrackedRow> found = x.may(Right.READ)
-                    ? x.read(space -> space.locator().byKeys(typed.table, List.of(typed.key)))
-                    : List.of();
+            List<RowLink> found = x.may(Right.READ) ? x.policed().browse().withKey(chosen()) : List.of();
             return each(
-                    text(typed.table.name() + " with the id "),
+                    text(table().name() + " with the id "),
                     value(x.given("id")),
                     each(
                             found,
                             row -> each(
                                     text(" · "),
-                                    x.toRecord(row.id(), row.live() ? "see the record" : "see the deleted record"))));
+                                    x.toRecord(
+                                            row.rowId(),
+                                            row.deleted() ? "see the deleted record" : "see the record"))));
         }
-        return x.read(space -> space.graph().rows(List.of(rowId)).values().stream()
-                .findFirst()
-                .map(row -> each(
-                        text("A row of " + space.table(row).name() + ", known to the ledger as "),
-                        x.toRecord(rowId, Long.toString(rowId))))
-                .orElseThrow(RecordPage::gone));
+        return each(
+                text("A row of " + x.policed().browse().tableOf(rowId) + ", known to the ledger as "),
+                x.toRecord(rowId, Long.toString(rowId)));
     }
 
-    Chosen chosen() {
-        if (!x.given("row").isEmpty()) {
-            return x.read(this::byRowId);
-        }
-        PolicedTable table =
-                named(x.read(Workspace::catalog)).orElseThrow(() -> new UnknownRowException("Choose a table."));
-        List<String> parts = table.key().size() == 1
-                ? List.of(x.given("id"))
-                : Arrays.stream(x.given("id").split(",", -1)).map(String::strip).toList();
-        return new Chosen(table, new TypedId(table, parts).key(x.engine().spaces()));
+    RowName chosen() {
+        return x.given("row").isEmpty()
+                ? new RowName.Entered(table().id(), x.given("id"))
+                : new RowName.Tracked(x.number("row", 0));
     }
 
-    /** Holds and erasures go by the primary key, which may by now be someone else's. */
-    private Chosen byRowId(Workspace space) {
-        TrackedRow row = space.graph().rows(List.of(x.number("row", 0))).values().stream()
-                .findFirst()
-                .orElseThrow(RecordPage::gone);
-        PolicedTable table = space.table(row);
-        if (!RecordPage.hasItsKey(space, row)) {
-            throw new TenureException(
-                    "This row was deleted, and another has its id now. To reach both, choose the table and type the id.");
-        }
-        return new Chosen(table, row.key());
+    private TableSummary table() {
+        return named(x.policed().browse().policedTables())
+                .orElseThrow(() -> new UnknownRowException("Choose a table."));
     }
 }

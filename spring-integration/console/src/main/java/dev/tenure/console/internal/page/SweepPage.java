@@ -6,11 +6,11 @@ import static dev.tenure.console.internal.web.HtmlParts.count;
 import static dev.tenure.console.internal.web.HtmlParts.note;
 import static dev.tenure.console.internal.web.HtmlParts.when;
 
-import dev.tenure.Purged;
 import dev.tenure.SweepReport;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
+import dev.tenure.internal.operations.report.Phrases;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -30,7 +30,7 @@ record SweepPage(ConsoleRequest x) {
                     .refused();
         }
         String done = "The sweep purged values of "
-                + count(report.purged().stream().mapToLong(Purged::rows).sum(), "row") + ", removed "
+                + count(Phrases.purgedRows(report), "row") + ", removed "
                 + count(report.snapshotsRemoved(), "snapshot") + " and destroyed "
                 + count(report.keysDestroyed(), "key") + ".";
         return x.done(
@@ -38,7 +38,7 @@ record SweepPage(ConsoleRequest x) {
     }
 
     private Reply.Page page(String problem) {
-        SweepReport report = x.engine().preview(x.now().toInstant());
+        SweepReport report = x.policedTenure().preview(x.now().toInstant());
         return Reply.page(
                 "Sweep",
                 "A sweep purges what is due from the live tables, and destroys its keys, which purges it from the backups.",

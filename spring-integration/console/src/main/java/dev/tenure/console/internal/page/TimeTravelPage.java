@@ -11,11 +11,11 @@ import static dev.tenure.console.internal.web.HtmlParts.field;
 import static dev.tenure.console.internal.web.HtmlParts.figure;
 import static dev.tenure.console.internal.web.HtmlParts.grid;
 import static dev.tenure.console.internal.web.HtmlParts.line;
-import static dev.tenure.console.internal.web.HtmlParts.named;
 import static dev.tenure.console.internal.web.HtmlParts.submit;
 import static dev.tenure.console.internal.web.HtmlParts.tabs;
 import static dev.tenure.console.internal.web.HtmlParts.value;
 import static dev.tenure.console.internal.web.HtmlParts.when;
+import static dev.tenure.internal.operations.report.Phrases.named;
 import static j2html.TagCreator.details;
 import static j2html.TagCreator.each;
 import static j2html.TagCreator.p;
@@ -32,15 +32,12 @@ import dev.tenure.Verification;
 import dev.tenure.console.internal.web.ConsoleRequest;
 import dev.tenure.console.internal.web.HtmlParts.Tone;
 import dev.tenure.console.internal.web.Reply;
-import dev.tenure.internal.backup.restore.TimeTravel;
-import dev.tenure.internal.database.jdbc.RowLockMode;
-import dev.tenure.internal.engine.RetentionEngine;
-import dev.tenure.internal.inspection.health.Status;
-import dev.tenure.internal.policy.catalog.TenureTable;
-import dev.tenure.internal.policy.model.Catalog;
-import dev.tenure.internal.policy.model.PolicedTable;
-import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.ApplicationOperations;
+import dev.tenure.internal.operations.report.Overview;
+import dev.tenure.internal.operations.report.RestoredRow;
+import dev.tenure.internal.operations.report.RestoredValue;
+import dev.tenure.internal.operations.report.RowPage;
+import dev.tenure.internal.operations.report.TableSummary;
 import j2html.tags.DomContent;
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -59,7 +56,7 @@ record TimeTravelPage(ConsoleRequest x) {
                     + " Tables that are not policed come back as they are. It does not test that your real backups restore.";
 
     Reply show() {
-        RetentionEngine engine = x.engine();
+        ApplicationOperations operations = x.policed();
         if (x.given("date").isEmpty()) {
             return page("", empty("Pick a date to see which values a restore would still bring back."));
         }
@@ -67,9 +64,9 @@ record TimeTravelPage(ConsoleRequest x) {
         if (date.isEmpty()) {
             return badDate();
         }
-        Status status = Status.of(engine);
-        Catalog catalog = x.read(Workspace::catalog);
-        if (!status.backfilled() || catalog.tables().isEmpty()) {
+        Overview status = operations.health().overview();
+        List<TableSummary> tables = operations.browse().policedTables();
+        if (!status.backfilled() || tables.isEmpty()) {
             return page(
                     "",
                     empty(
@@ -78,15 +75,14 @@ record TimeTravelPage(ConsoleRequest x) {
                                     : "No backup can be taken while a policy change is being applied to existing rows."));
         }
         Instant asOf = date.get().atStartOfDay(x.now().getZone()).toInstant();
-        SweepReport report = engine.preview(asOf);
-        PolicedTable table = new RowFields(x)
-                .named(catalog)
-                .orElseGet(() -> catalog.tables().stream()
+        SweepReport report = x.tenure().preview(asOf);
+        TableSummary table = new RowFields(x)
+                .named(tables)
+                .orElseGet(() -> tables.stream()
                         .filter(policed -> report.purged().stream()
-                                .anyMatch(went ->
-                                        went.table().equals(policed.name().toString())))
+                                .anyMatch(went -> went.table().equals(policed.name())))
                         .findFirst()
-                        .orElse(catalog.tables().get(0)));
+                        .orElse(tables.get(0)));
         String path = "/time-travel?date=" + date.get() + "&table=";
         return page(
                 "",
@@ -95,13 +91,10 @@ record TimeTravelPage(ConsoleRequest x) {
                                 "What a restore would hold on " + date.get(),
                                 tabs(
                                         "Tables",
-                                        catalog.tables().stream()
+                                        tables.stream()
                                                 .map(other -> current(
-                                                        x.to(
-                                                                path + other.id(),
-                                                                other.name().toString()),
-                                                        other.equals(table)))),
-                                x.<DomContent>read(space -> rows(space, table, asOf, path + table.id()))),
+                                                        x.to(path + other.id(), other.name()), other.equals(table)))),
+                                rows(table, asOf, path + table.id())),
                         card(
                                 "All tables",
                                 p("The restore would hold " + figure(status.snapshots() - report.snapshotsRemoved())
@@ -116,7 +109,7 @@ record TimeTravelPage(ConsoleRequest x) {
         if (date.isEmpty()) {
             return badDate();
         }
-        List<Verification.Difference> damage = x.engine().verify(true).unrepaired();
+        List<Verification.Difference> damage = x.policed().health().repair();
         String path = "/time-travel?date=" + date.get();
         if (damage.isEmpty()) {
             return new Reply.Redirect(path);
@@ -177,40 +170,25 @@ record TimeTravelPage(ConsoleRequest x) {
                 result);
     }
 
-    private DomContent rows(Workspace space, PolicedTable table, Instant asOf, String path) {
-        Slice slice = Slice.of(
-                x,
-                space.sql(),
-                "select row_id from " + space.tenureTables().table(TenureTable.LOCATOR) + " where live and table_id = "
-                        + table.id(),
-                PAGE);
-        List<TrackedRow> tracked =
-                slice.arranged(space.locator().byIds(slice.ids(), RowLockMode.NONE), TrackedRow::key);
-        List<String> headings = Stream.concat(Stream.of("Today's row"), table.storedNames().stream())
-                .toList();
+    private DomContent rows(TableSummary table, Instant asOf, String path) {
+        RowPage<RestoredRow> page = x.policed().browse().restoredRows(table.id(), asOf, new Pager(x).position(PAGE));
+        List<String> headings =
+                Stream.concat(Stream.of("Today's row"), table.stored().stream()).toList();
         return each(
-                tracked.isEmpty()
+                page.rows().isEmpty()
                         ? empty("The backup holds no row of this table.")
-                        : grid(
-                                table.name().toString(),
-                                headings,
-                                new TimeTravel(space, asOf)
-                                        .of(table, tracked).stream().map(row -> row(table, row))),
-                slice.links(x, path));
+                        : grid(table.name(), headings, page.rows().stream().map(this::row)),
+                new Pager(x).links(page, path));
     }
 
-    private DomContent row(PolicedTable table, TimeTravel.Row row) {
-        DomContent name = th(
-                        x.toRecord(
-                                row.tracked().id(),
-                                Versions.name(table, row.tracked().key())),
-                        when(row.copies() > 1, small(" × " + row.copies())))
+    private DomContent row(RestoredRow row) {
+        DomContent name = th(x.toRecord(row.row()), when(row.copies() > 1, small(" × " + row.copies())))
                 .withScope("row");
         if (!row.gone()) {
             return tr(name, each(row.cells(), TimeTravelPage::cell));
         }
         String cause = row.cells().stream()
-                .map(TimeTravel.Cell::by)
+                .map(RestoredValue::by)
                 .filter(by -> !by.isEmpty())
                 .findFirst()
                 .map(by -> "by " + named(by))
@@ -222,7 +200,7 @@ record TimeTravelPage(ConsoleRequest x) {
                         .withClass("purged"));
     }
 
-    private static DomContent cell(TimeTravel.Cell cell) {
+    private static DomContent cell(RestoredValue cell) {
         DomContent left = when(cell.value() != null, value(cell.value(), 200));
         return switch (cell.outcome()) {
             case RESTORED -> td(value(cell.value(), 200));

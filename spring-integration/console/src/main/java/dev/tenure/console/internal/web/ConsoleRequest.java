@@ -7,12 +7,10 @@ import static j2html.TagCreator.form;
 import static j2html.TagCreator.text;
 
 import dev.tenure.Tenure;
-import dev.tenure.internal.common.Json;
-import dev.tenure.internal.engine.EngineHost;
-import dev.tenure.internal.engine.EngineHostProvider;
-import dev.tenure.internal.engine.RetentionEngine;
-import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.storage.shadow.Workspace;
+import dev.tenure.internal.operations.ApplicationOperations;
+import dev.tenure.internal.operations.Operations;
+import dev.tenure.internal.operations.Texts;
+import dev.tenure.internal.operations.report.RowLink;
 import j2html.tags.DomContent;
 import j2html.tags.specialized.ATag;
 import j2html.tags.specialized.FormTag;
@@ -21,23 +19,21 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpSession;
 import java.time.Instant;
 import java.time.LocalTime;
-import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.Supplier;
 
-/** One request from someone who has passed the gate, and what a page needs to answer it. */
+/** One request from a user whose rights have been checked, with what a page needs to answer it: its fields, links, forms and the operations. */
 public final class ConsoleRequest {
-    private static final String SESSION = "dev.tenure.console.";
+    private static final String NOTICE = "dev.tenure.console.notice";
 
     private final HttpServletRequest request;
     private final AccessCheck.Visitor visitor;
     private final Tenure tenure;
     private final ConsoleSettings settings;
-    private @Nullable Settings known;
+    private @Nullable Supplier<ZonedDateTime> calendar;
 
     ConsoleRequest(HttpServletRequest request, AccessCheck.Visitor visitor, Tenure tenure, ConsoleSettings settings) {
         this.request = request;
@@ -50,23 +46,27 @@ public final class ConsoleRequest {
         return tenure;
     }
 
-    public EngineHost host() {
-        return ((EngineHostProvider) tenure).host();
+    public ApplicationOperations operations() {
+        return Operations.of(tenure);
     }
 
-    /** Before the first policy there is none, and the page then says so. */
-    public RetentionEngine engine() {
-        return host().engine()
-                .orElseThrow(() -> new EarlyReply(Reply.page(
-                        "No policy yet",
-                        "",
-                        empty(
-                                "This page has nothing to show until the database has a policy.",
-                                to("/policies", "Go to the policies")))));
+    /** The same for a page that needs a policy. Before the first one, the page says so instead. */
+    public ApplicationOperations policed() {
+        if (!operations().isSetUp()) {
+            throw new EarlyReply(Reply.page(
+                    "No policy yet",
+                    "",
+                    empty(
+                            "This page has nothing to show until the database has a policy.",
+                            to("/policies", "Go to the policies"))));
+        }
+        return operations();
     }
 
-    public <T> T read(Function<Workspace, T> work) {
-        return engine().spaces().run(work);
+    /** The public API, for a page that needs a policy. */
+    public Tenure policedTenure() {
+        policed();
+        return tenure;
     }
 
     public ConsoleSettings settings() {
@@ -75,10 +75,10 @@ public final class ConsoleRequest {
 
     /** The time by Tenure's clock, in its zone. */
     public ZonedDateTime now() {
-        if (known == null) {
-            known = host().settings();
+        if (calendar == null) {
+            calendar = operations().calendar();
         }
-        return known.clock().instant().atZone(ZoneId.of(known.zone()));
+        return calendar.get();
     }
 
     /** A date in Tenure's zone, with its time unless that is midnight. */
@@ -125,6 +125,10 @@ public final class ConsoleRequest {
         return may(Right.READ) ? to("/record?row=" + rowId, words) : text(words);
     }
 
+    public DomContent toRecord(RowLink row) {
+        return toRecord(row.rowId(), row.name());
+    }
+
     /** Every form is posted, so that what was typed stays out of addresses and access logs. */
     public FormTag post(String path, DomContent... fields) {
         return form(fields)
@@ -135,27 +139,19 @@ public final class ConsoleRequest {
 
     /** Goes on to another page, which says what was done. */
     public Reply done(String path, List<String> messages) {
-        keep("notice", messages);
+        // As JSON, which any session store can hold. It must have no row value in it.
+        request.getSession().setAttribute(NOTICE, Texts.toJson(messages));
         return new Reply.Redirect(path);
     }
 
     List<String> takeNotice() {
-        List<String> messages = kept("notice", String[].class).map(List::of).orElse(List.of());
-        if (!messages.isEmpty()) {
-            request.getSession().removeAttribute(SESSION + "notice");
-        }
-        return messages;
-    }
-
-    /** As JSON, which any session store can hold. It must have no row value in it. */
-    public void keep(String name, Object value) {
-        request.getSession().setAttribute(SESSION + name, Json.write(value));
-    }
-
-    public <T> Optional<T> kept(String name, Class<T> type) {
         HttpSession session = request.getSession(false);
-        return session != null && session.getAttribute(SESSION + name) instanceof String json
-                ? Optional.of(Json.read(json, type))
-                : Optional.empty();
+        if (session != null
+                && session.getAttribute(NOTICE) instanceof String json
+                && Texts.fromJson(json).orElse(null) instanceof List<?> messages) {
+            session.removeAttribute(NOTICE);
+            return messages.stream().map(String::valueOf).toList();
+        }
+        return List.of();
     }
 }

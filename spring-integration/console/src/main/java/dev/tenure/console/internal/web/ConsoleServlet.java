@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tenure.Document;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
+import dev.tenure.internal.operations.host.NotFoundException;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
@@ -125,6 +126,8 @@ public final class ConsoleServlet extends HttpServlet {
             return reply instanceof Reply.Download download ? send(download, response) : reply;
         } catch (EarlyReply early) {
             return early.page();
+        } catch (NotFoundException e) {
+            return EarlyReply.notFound(String.valueOf(e.getMessage())).page();
         } catch (TenureException e) {
             return problem(
                     HttpServletResponse.SC_SERVICE_UNAVAILABLE,

@@ -1,8 +1,7 @@
 package dev.tenure.console.internal.web;
 
 import dev.tenure.TenureException;
-import dev.tenure.internal.engine.EngineHost;
-import dev.tenure.internal.engine.statements.QueryBox;
+import dev.tenure.internal.operations.host.QueryLimits;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -40,8 +39,8 @@ public record ConsoleSettings(
             Duration timeout,
 
             @DefaultValue List<String> hiddenTables) {
-        public QueryBox box(EngineHost host) {
-            return new QueryBox(host, maxRows, timeout, hiddenTables);
+        public QueryLimits asGiven() {
+            return new QueryLimits(maxRows, timeout, hiddenTables);
         }
     }
 

@@ -22,7 +22,6 @@ import static j2html.TagCreator.th;
 import static j2html.TagCreator.thead;
 import static j2html.TagCreator.tr;
 
-import dev.tenure.internal.storage.shadow.PurgeDates;
 import j2html.tags.DomContent;
 import j2html.tags.specialized.ATag;
 import j2html.tags.specialized.ButtonTag;
@@ -155,11 +154,6 @@ public final class HtmlParts {
 
     public static DomContent current(ATag link, boolean is) {
         return link.condAttr(is, "aria-current", "true");
-    }
-
-    /** A policy's name within a sentence, where a name such as "patients" would read as a word of it. */
-    public static String named(String policy) {
-        return policy.equals(PurgeDates.ERASURE) ? policy : "\"" + policy + "\"";
     }
 
     public static String figure(long number) {

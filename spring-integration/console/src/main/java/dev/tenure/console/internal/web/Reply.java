@@ -6,7 +6,7 @@ import dev.tenure.Document;
 import j2html.tags.DomContent;
 import jakarta.servlet.http.HttpServletResponse;
 
-/** What a route answers. */
+/** What a route answers: a page, a download or a redirect. */
 public sealed interface Reply {
     /** A page, whose lead stands under its heading and may be empty. */
     record Page(int status, String title, String lead, DomContent content) implements Reply {
