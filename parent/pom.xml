@@ -43,6 +43,7 @@
     <postgres-15.version>15.20.0</postgres-15.version>
     <postgres-18.version>18.7.0</postgres-18.version>
 
+    <archunit.version>1.5.1</archunit.version>
     <assertj.version>3.27.7</assertj.version>
     <gson.version>2.15.0</gson.version>
     <h2.version>2.5.252</h2.version>

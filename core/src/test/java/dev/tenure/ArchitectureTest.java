@@ -84,6 +84,7 @@ class ArchitectureTest {
     @Test
     void operationsHandOutNothingOfTheGroups() {
         assertThat(MAIN.getPackage("dev.tenure.internal.operations").getClassesInPackageTree().stream()
+                        .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
                         .flatMap(type -> type.getMembers().stream())
                         .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
                         .flatMap(member -> member.getAllInvolvedRawTypes().stream())

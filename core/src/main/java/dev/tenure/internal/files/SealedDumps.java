@@ -23,8 +23,12 @@ public final class SealedDumps {
     private final Clock clock;
 
     public SealedDumps(KeyStore store) {
+        this(store, store.source().clock());
+    }
+
+    SealedDumps(KeyStore store, Clock clock) {
         this.keys = new FileKeys(store);
-        this.clock = store.source().clock();
+        this.clock = clock;
     }
 
     /** False also for a file that is not there, which whoever reads it next will report. */

@@ -55,7 +55,7 @@ public record Status(
 
     private static Status of(Workspace space, HealthReading health) {
         Sql sql = space.sql();
-        String locator = "select Plural.count(*) from " + space.tenureTables().table(TenureTable.LOCATOR);
+        String locator = "select count(*) from " + space.tenureTables().table(TenureTable.LOCATOR);
         Catalog catalog = space.catalog();
 
         long dueRows = space.locator().countDue(space.now());
@@ -73,7 +73,7 @@ public record Status(
                 sql.number(locator + " where live"),
                 sql.number(locator + " where live is null"),
                 dueRows,
-                sql.number("select Plural.count(*) from " + space.tenureTables().table(TenureTable.SNAPSHOT)),
+                sql.number("select count(*) from " + space.tenureTables().table(TenureTable.SNAPSHOT)),
                 space.legalRequests().all().stream()
                         .filter(LegalRequest::holds)
                         .map(LegalRequest::name)

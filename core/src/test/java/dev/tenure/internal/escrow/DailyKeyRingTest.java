@@ -20,7 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class KeyRingTest {
+class DailyKeyRingTest {
     private final TestClock clock = new TestClock();
     private final List<String> log = new ArrayList<>();
     private Duration uptime = Duration.ZERO;
