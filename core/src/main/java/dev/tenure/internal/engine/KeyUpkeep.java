@@ -52,7 +52,11 @@ public record KeyUpkeep(CommandAccess access) {
         return new WordedReport(new TreeMap<>(Map.of("keys", keys, "custody", custody)), lines, true);
     }
 
-    /** @param retireLost whether to destroy the master key of the store that this one replaces */
+    /**
+     * Replaces the master key.
+     *
+     * @param retireLost whether to destroy the master key of the store that this one replaces
+     */
     public WordedReport rotate(boolean retireLost) {
         access.checkKeysAreCurrent()
                 .filter(standing -> retireLost)
@@ -80,7 +84,11 @@ public record KeyUpkeep(CommandAccess access) {
         });
     }
 
-    /** @param newHolder whether the master key gets another holder there */
+    /**
+     * Moves the key store to the place that these settings name.
+     *
+     * @param newHolder whether the master key gets another holder there
+     */
     public WordedReport move(Map<String, Object> targetSettings, boolean newHolder) {
         KeySource source = access.settings().keys();
         KeySource target = CommandAccess.settings(targetSettings).keys();
@@ -114,7 +122,11 @@ public record KeyUpkeep(CommandAccess access) {
         }
     }
 
-    /** @param date gives the date before which keys go, in the database's calendar */
+    /**
+     * Destroys the keys that no sweep would reach, or without confirmation says which.
+     *
+     * @param date gives the date before which keys go, in the database's calendar
+     */
     public WordedReport prune(Function<ZoneId, Instant> date, boolean confirm, boolean scheduled) {
         return access.withEngine(engine -> {
             String reason = scheduled ? new SweepApproval(engine.installation(), engine.spaces()).reasonToWait() : "";

@@ -29,6 +29,8 @@ import javax.net.ssl.SSLContext;
 /** The HTTP server that releases shares of sites' backup keys, until it destroys its own keys for them some days later. */
 public final class EscrowServer implements AutoCloseable {
     /**
+     * The clocks and the time limits of a server.
+     *
      * @param tick how often an idle server looks at the time
      * @param request how long a connection may take, from its first byte to the end of the answer
      */
@@ -80,7 +82,11 @@ public final class EscrowServer implements AutoCloseable {
         this.http = http;
     }
 
-    /** @param today the date according to the operator, which vouches for a clock that is far from the last run */
+    /**
+     * Starts a server on its directory.
+     *
+     * @param today the date according to the operator, which vouches for a clock that is far from the last run
+     */
     public static EscrowServer start(
             Path directory, Endpoint endpoint, Timing timing, @Nullable LocalDate today, Consumer<String> log) {
         EnrolledSites sites = EnrolledSites.in(directory);

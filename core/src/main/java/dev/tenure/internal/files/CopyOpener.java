@@ -13,7 +13,11 @@ import java.util.Map;
 
 /** Brings files back from their sealed copies, for {@code files open}. A copy that does not open does not stop the others. */
 public final class CopyOpener {
-    /** @param ignored files that are not sealed copies */
+    /**
+     * What was opened, and what was not.
+     *
+     * @param ignored files that are not sealed copies
+     */
     public record Report(
             long opened,
             List<String> revoked,
@@ -43,7 +47,11 @@ public final class CopyOpener {
         this.user = user;
     }
 
-    /** @param sealed one copy, or a directory of them */
+    /**
+     * Opens the copies into a directory.
+     *
+     * @param sealed one copy, or a directory of them
+     */
     public Report open(Path sealed, Path destination) {
         try {
             Path real = sealed.toRealPath();

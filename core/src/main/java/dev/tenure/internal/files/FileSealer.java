@@ -20,6 +20,8 @@ import java.util.stream.Collectors;
 /** Brings the sealed copies of tracked files up to date, for {@code files seal}. Keys are durable before their copies appear, and expire only after the new copies are durable. */
 public final class FileSealer {
     /**
+     * What was sealed, and what was not.
+     *
      * @param removed copies taken out of the destination, since their files are gone or have new keys
      * @param expired files that lost their oldest keys
      * @param held files whose keys would have expired but for a hold

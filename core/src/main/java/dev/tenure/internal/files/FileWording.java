@@ -11,7 +11,11 @@ import java.util.Optional;
 public final class FileWording {
     private FileWording() {}
 
-    /** @param earlier how the path was tracked until now */
+    /**
+     * Words how a path is tracked from now on.
+     *
+     * @param earlier how the path was tracked until now
+     */
     public static WordedReport of(TrackRequest request, Optional<TrackedPath> earlier) {
         TrackedPathView view = TrackedPathView.of(request);
         return new WordedReport(

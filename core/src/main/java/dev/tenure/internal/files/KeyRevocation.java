@@ -16,6 +16,8 @@ import java.util.function.Function;
 /** Forgets the keys of sealed copies: on request, by expiry or by pruning. Holds are checked in the transaction that destroys. */
 public final class KeyRevocation {
     /**
+     * Whose keys were forgotten, or would be.
+     *
      * @param revoked files of which no copy can be opened any more
      * @param shortened files that lost their older copies only
      * @param kept files that a hold or their owner's rights protected

@@ -37,7 +37,11 @@ public final class BackupOperations {
         this.access = access;
     }
 
-    /** @param proofUrl an empty database to restore the dump into and compare; null for no proof */
+    /**
+     * Writes a dump.
+     *
+     * @param proofUrl an empty database to restore the dump into and compare; null for no proof
+     */
     public WordedReport dump(
             @Nullable String direct,
             Path file,
@@ -48,7 +52,11 @@ public final class BackupOperations {
         return run(direct, keys, keyDirectory, run -> run.dump(file, revocable, proofUrl));
     }
 
-    /** @param source how the replica's server reaches the database, if not as we do */
+    /**
+     * Makes or updates the replica.
+     *
+     * @param source how the replica's server reaches the database, if not as we do
+     */
     public WordedReport updateReplica(
             @Nullable String direct,
             String replica,
@@ -77,7 +85,7 @@ public final class BackupOperations {
     public WordedReport plan(@Nullable String direct) {
         String url = access.directUrl(direct);
         return access.withHost(url, host -> {
-            Backup backup = BackupRun.backup(EngineAccess.engineOf(host).maintenance(), host.transactions(), url);
+            Backup backup = Backup.of(EngineAccess.engineOf(host).maintenance(), host.transactions(), url);
             String steps = backup.plan();
             return WordedReport.done(new TreeMap<>(Map.of("plan", steps, "flags", backup.flags())), steps);
         });

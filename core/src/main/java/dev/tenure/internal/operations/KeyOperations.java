@@ -82,7 +82,11 @@ public final class KeyOperations {
         return new KeyUpkeep(access).rotate(retireLost);
     }
 
-    /** @param target the settings that name the new place and its master key */
+    /**
+     * Moves the key store, and empties the old one.
+     *
+     * @param target the settings that name the new place and its master key
+     */
     public WordedReport move(Map<String, Object> target, boolean newHolder) {
         return new KeyUpkeep(access).move(target, newHolder);
     }

@@ -21,7 +21,11 @@ public final class SchemaOperations {
         this.access = access;
     }
 
-    /** @param script null to accept the tables as they now are */
+    /**
+     * Runs statements that change the shape of policed tables.
+     *
+     * @param script null to accept the tables as they now are
+     */
     public WordedReport migrate(String name, @Nullable String script, List<String> renamed) {
         if (script != null && StatementText.split(script).isEmpty()) {
             throw new UsageException(

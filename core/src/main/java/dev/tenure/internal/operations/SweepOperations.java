@@ -19,7 +19,11 @@ public final class SweepOperations {
         this.access = access;
     }
 
-    /** @param skipActions whether to purge even the rows before whose purge the application would act */
+    /**
+     * Purges what is due.
+     *
+     * @param skipActions whether to purge even the rows before whose purge the application would act
+     */
     public WordedReport run(boolean scheduled, boolean skipActions) {
         SweepReport report = access.withEngine(engine -> (skipActions
                         ? new RetentionEngine(engine.installation(), engine.spaces(), engine.erasures())
@@ -31,7 +35,11 @@ public final class SweepOperations {
                 scheduled && report.notes().stream().anyMatch(note -> note.startsWith(SweepApproval.WAITING)));
     }
 
-    /** @param date gives the moment in the database's calendar; null for now */
+    /**
+     * Says what a sweep would do.
+     *
+     * @param date gives the moment in the database's calendar; null for now
+     */
     public WordedReport preview(@Nullable Function<ZoneId, Instant> date) {
         return Wording.of(
                 access.withEngine(engine -> engine.preview(engine.spaces()

@@ -65,10 +65,7 @@ public final class RehearsalCopies implements AutoCloseable {
         ScratchDatabase copy = copy();
         RetentionEngine engine = open(copy, source.installation().settings());
         Path file = directory.resolve("backup");
-        new Backup(
-                        engine.maintenance(),
-                        engine.installation().tenureTables().dialect().dumps(copy.url(), copy.transactions()))
-                .write(file);
+        Backup.of(engine.maintenance(), copy.transactions(), copy.url()).write(file);
         return io(() -> Files.readAllBytes(file));
     }
 

@@ -141,8 +141,7 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
     }
 
     private Backup backup(Maintenance maintenance) {
-        return new Backup(
-                maintenance, maintenance.installation().tenureTables().dialect().dumps(url(), transactions));
+        return Backup.of(maintenance, transactions, url());
     }
 
     private static List<String> both(List<String> first, List<String> second) {

@@ -4,6 +4,7 @@ import dev.tenure.Ledger;
 import dev.tenure.TenureException;
 import dev.tenure.Verification;
 import dev.tenure.internal.database.dump.DumpFormat;
+import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
@@ -54,6 +55,12 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
     /** The catalog to which all rows were brought, and what that found. */
     record Settled(
             Catalog catalog, long rows, long snapshots, long repaired, List<String> warnings, List<String> copies) {}
+
+    /** In the format of the database at this address. */
+    public static Backup of(Maintenance maintenance, Transactions transactions, String url) {
+        return new Backup(
+                maintenance, maintenance.installation().tenureTables().dialect().dumps(url, transactions));
+    }
 
     /** Logs a dump that is to be kept, unlike a rehearsal's, as the newest backup. One with damage in it does not count. */
     public static Report kept(Maintenance maintenance, Report written) {

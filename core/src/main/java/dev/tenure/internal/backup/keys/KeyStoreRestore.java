@@ -50,14 +50,22 @@ public final class KeyStoreRestore {
         files.lines().forEach(lines::add);
     }
 
-    /** @param papers a file with the backup key, or with enough of its shares */
+    /**
+     * Restores with a key that was typed from paper.
+     *
+     * @param papers a file with the backup key, or with enough of its shares
+     */
     public static KeyStoreRestore fromPaper(KeySource target, Path from, Path papers) {
         KeyBackupFile header = KeyBackupFile.header(from);
         return new KeyStoreRestore(
                 target, from, header, PaperKeys.read(header.uuid(), TextFiles.read(papers, note -> {})));
     }
 
-    /** @param site the file that names the escrow servers */
+    /**
+     * Restores with the key that the escrow servers release.
+     *
+     * @param site the file that names the escrow servers
+     */
     public static KeyStoreRestore fromEscrow(KeySource target, Path from, Path site, Map<String, String> environment) {
         KeyBackupFile header = KeyBackupFile.header(from);
         String sealed = header.escrow();

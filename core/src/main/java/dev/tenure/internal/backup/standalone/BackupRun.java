@@ -47,20 +47,19 @@ public record BackupRun(
                     keyBackup.store(),
                     Objects.requireNonNullElse(file.toAbsolutePath().getParent(), file));
         }
-        Backup backup = backup(maintenance, transactions, url);
+        Backup backup = Backup.of(maintenance, transactions, url);
         return thenKeys(
                 proofUrl == null ? written(file, revocable, backup::write) : proved(backup, file, revocable, proofUrl));
     }
 
-    /** @param source the URL by which the replica's server reaches this database, if it is another than ours */
+    /**
+     * Makes or updates the replica.
+     *
+     * @param source the URL by which the replica's server reaches this database, if it is another than ours
+     */
     public WordedReport replica(String replica, @Nullable String source) {
         checkKeyDirectory();
         return thenKeys(BackupWording.of(new ReplicaBackup(maintenance, transactions, url).update(replica, source)));
-    }
-
-    public static Backup backup(Maintenance maintenance, Transactions transactions, String url) {
-        return new Backup(
-                maintenance, maintenance.installation().tenureTables().dialect().dumps(url, transactions));
     }
 
     private void checkKeyDirectory() {

@@ -14,7 +14,11 @@ import java.util.Map;
 
 /** Runs a script of the policy language for a person at a terminal, and words what each statement did. */
 public record ScriptReport(EngineHost host) {
-    /** @param notes what is said before the first statement's result */
+    /**
+     * Runs the statements in order.
+     *
+     * @param notes what is said before the first statement's result
+     */
     public WordedReport run(List<Instruction> script, boolean dryRun, List<String> notes) {
         List<String> lines = new ArrayList<>(notes);
         List<StatementResult> results = new ScriptRunner(host, true).run(script, dryRun);

@@ -63,7 +63,11 @@ public final class HealthWording {
                 + (policy.exact() ? ", exact" : "");
     }
 
-    /** @param lost the snapshots that were removed because they cannot be read */
+    /**
+     * Words what a comparison found.
+     *
+     * @param lost the snapshots that were removed because they cannot be read
+     */
     public static WordedReport of(Verifier.Result result, List<Long> lost) {
         Verification found = result.found();
         Set<Verification.Difference> left = Set.copyOf(result.unrepaired());

@@ -82,7 +82,11 @@ public final class Wording {
         return lines.add("").add("Notes:").each("", found.notes()).report(found, found.isSound());
     }
 
-    /** @param waits whether it was a scheduled sweep that has to wait for a person */
+    /**
+     * Words a sweep, or a dry run of one.
+     *
+     * @param waits whether it was a scheduled sweep that has to wait for a person
+     */
     public static WordedReport of(SweepReport report, boolean dryRun, boolean waits) {
         return new ReportLines((dryRun ? "Dry run as of " : "Sweep as of ")
                         + report.asOf()

@@ -17,7 +17,11 @@ record Pager(ConsoleRequest x) {
         return new PagePosition(x.number(back ? "before" : "after", 0), back, size);
     }
 
-    /** @param path the page's own, with a query */
+    /**
+     * The links, if there are other pages.
+     *
+     * @param path the page's own, with a query
+     */
     DomContent links(RowPage<?> page, String path) {
         List<Long> ids = page.ids();
         boolean earlier = page.earlier();
