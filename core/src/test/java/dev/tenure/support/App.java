@@ -21,7 +21,7 @@ import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
-import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import java.io.File;
 import java.io.IOException;
@@ -169,7 +169,7 @@ public final class App implements AutoCloseable {
     public List<StatementResult> rehearse(String script) {
         try (SessionFactory admin = factory(db)) {
             return new ScriptRunner(((EngineHostProvider) Tenure.of(admin)).host(), false)
-                    .run(Script.parse(script), true);
+                    .run(ScriptParser.parse(script), true);
         }
     }
 

@@ -34,7 +34,7 @@ class FileFormatTest extends OnSite {
             """;
 
     private void store(String kind, String id, String stored) {
-        site.withKeys(keys -> keys.store().writeVault(vault -> {
+        site.withKeys(keys -> keys.store().writeSecrets(vault -> {
             vault.put(kind, id, stored.getBytes(UTF_8));
             return true;
         }));

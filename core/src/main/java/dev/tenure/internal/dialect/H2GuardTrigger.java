@@ -3,7 +3,7 @@ package dev.tenure.internal.dialect;
 import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.dialect.Guard;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.h2.H2Dialect;
 import dev.tenure.internal.database.h2.H2Values;
 import dev.tenure.internal.database.jdbc.Sql;
@@ -115,7 +115,7 @@ public final class H2GuardTrigger implements Trigger {
         int[] indexes = IntStream.range(0, columns.size())
                 .filter(i -> wanted.test(columns.get(i)))
                 .toArray();
-        ValueForms forms = new H2Values();
+        ValueCodec forms = new H2Values();
         Map<String, String> texts = new LinkedHashMap<>();
         sql.each(
                 Arrays.stream(indexes)

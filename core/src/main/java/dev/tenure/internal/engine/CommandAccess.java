@@ -111,13 +111,14 @@ public record CommandAccess(CommandInput input) implements EngineAccess {
         Optional<PairingState> found;
         try {
             found = isSetUp()
-                    ? Optional.of(withEngine(engine -> engine.spaces().run(KeyPairing::standing)))
+                    ? Optional.of(withEngine(engine -> engine.spaces().run(KeyPairing::pairingState)))
                     : Optional.empty();
         } catch (TenureException usesAnotherStore) {
             return Optional.empty();
         }
         found.filter(PairingState::wrongStore).ifPresent(standing -> {
-            throw new TenureException("Nothing was changed. " + standing.doubt().orElseThrow());
+            throw new TenureException(
+                    "Nothing was changed. " + standing.whyNotCurrent().orElseThrow());
         });
         return found;
     }

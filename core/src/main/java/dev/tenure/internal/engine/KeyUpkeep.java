@@ -39,7 +39,7 @@ public record KeyUpkeep(CommandAccess access) {
     }
 
     private static WordedReport listing(List<KeyOverview.Line> keys, KeyStore store, int limit) {
-        KeySafety custody = store.custody();
+        KeySafety custody = store.safety();
         List<String> lines = new ArrayList<>(TextTable.of(
                 List.of("id", "policy", "expiry", "state"),
                 keys.stream()
@@ -60,7 +60,7 @@ public record KeyUpkeep(CommandAccess access) {
     public WordedReport rotate(boolean retireLost) {
         access.checkKeysAreCurrent()
                 .filter(standing -> retireLost)
-                .flatMap(PairingState::doubt)
+                .flatMap(PairingState::whyNotCurrent)
                 .ifPresent(doubt -> {
                     throw new TenureException("The other store may still be needed, so nothing was changed. " + doubt);
                 });
@@ -69,7 +69,7 @@ public record KeyUpkeep(CommandAccess access) {
                 store.rotation().retireLost();
             }
             MasterKeyRotation.Result result = store.rotation().byHand();
-            KeySafety custody = store.custody();
+            KeySafety custody = store.safety();
             ReportLines lines = new ReportLines(
                     result.replaced()
                             ? "The master key is replaced, and is held by " + result.holder() + "."

@@ -3,8 +3,8 @@ package dev.tenure.internal.engine;
 import dev.tenure.TenureException;
 import dev.tenure.internal.common.Spelling;
 import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.lifecycle.request.EnteredId;
 import dev.tenure.internal.lifecycle.request.Explainer;
-import dev.tenure.internal.lifecycle.request.TypedId;
 import dev.tenure.internal.operations.host.NotFoundException;
 import dev.tenure.internal.operations.host.RowName;
 import dev.tenure.internal.policy.model.Catalog;
@@ -36,7 +36,7 @@ public record NamedRow(PolicedTable table, RowKey key) {
     }
 
     private static NamedRow typed(RetentionEngine engine, PolicedTable table, List<String> id) {
-        return new NamedRow(table, new TypedId(table, id).key(engine.spaces()));
+        return new NamedRow(table, new EnteredId(table, id).key(engine.spaces()));
     }
 
     /** Holds and erasures go by the primary key, which may by now be someone else's. */

@@ -7,8 +7,8 @@ import dev.tenure.SweepReport;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.installation.StatedSettings;
-import dev.tenure.internal.installation.StatedSubclasses;
+import dev.tenure.internal.installation.RecordedSettings;
+import dev.tenure.internal.installation.RecordedSuperclasses;
 import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.lifecycle.archive.Reinstatement;
 import dev.tenure.internal.lifecycle.export.Export;
@@ -72,7 +72,7 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
 
     public ErasureReceipt erase(PolicedTable table, RowKey key, String reason) {
         RemainingCopies copies = readyToPurge();
-        BackupWindow window = new StatedSettings(installation).backupWindow();
+        BackupWindow window = new RecordedSettings(installation).backupWindow();
         // Adopting a table may have given this one a new layout.
         PolicedTable current = copies.survey().catalog().table(table.id());
         return copies.after(
@@ -95,9 +95,9 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
                 spaces,
                 table,
                 key,
-                Stream.concat(new StatedSettings(installation).notExported().stream(), without.stream())
+                Stream.concat(new RecordedSettings(installation).notExported().stream(), without.stream())
                         .toList(),
-                new StatedSubclasses(installation).superclasses());
+                new RecordedSuperclasses(installation).superclasses());
     }
 
     /** How an earlier erasure stands today. */
@@ -108,7 +108,7 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
                 .today(
                         spaces.run(space -> new Receipts(space).today(request)),
                         spaces.run(space -> new Receipts(space).root(request)),
-                        new StatedSettings(installation).backupWindow());
+                        new RecordedSettings(installation).backupWindow());
     }
 
     /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */
@@ -124,7 +124,7 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
 
     public Explanation explain(PolicedTable table, RowKey key) {
         return spaces.run(
-                space -> new Explainer(space).explain(table, key, new StatedSettings(installation).backupWindow()));
+                space -> new Explainer(space).explain(table, key, new RecordedSettings(installation).backupWindow()));
     }
 
     public ShadowEntity shadowOf(PolicedTable table, RowKey key) {

@@ -42,7 +42,7 @@ public record RowAndFileHolds(EngineAccess access) {
     public void release(String name, String reason) {
         if (!access.hasDatabase()) {
             access.withKeys(store -> {
-                if (store.readVault(StoredSecrets::rowHolds).contains(name)) {
+                if (store.readSecrets(StoredSecrets::rowHolds).contains(name)) {
                     throw new UsageException("This hold covers rows. Give --db, or set TENURE_DB.");
                 }
                 if (!new FileHolds(store).release(name, reason)) {
@@ -71,7 +71,7 @@ public record RowAndFileHolds(EngineAccess access) {
                     engine -> list(engine.holds().list(), engine.installation().keys()));
         }
         return access.withKeys(store -> {
-            if (!store.readVault(StoredSecrets::rowHolds).isEmpty()) {
+            if (!store.readSecrets(StoredSecrets::rowHolds).isEmpty()) {
                 throw new UsageException("Holds on rows are in force. Give --db, or set TENURE_DB.");
             }
             return list(List.of(), store);

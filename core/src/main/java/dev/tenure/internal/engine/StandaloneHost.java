@@ -4,8 +4,8 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Installations;
+import dev.tenure.internal.installation.RecordedPurgeActions;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.installation.StatedActions;
 import dev.tenure.internal.lifecycle.request.Erasures;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.TableFacts;
@@ -53,7 +53,7 @@ public final class StandaloneHost implements EngineHost, AutoCloseable {
                         found,
                         found.workspaces(transactions, () -> {}),
                         new Erasures(),
-                        new StatedActions(found).leaveToApplication()));
+                        new RecordedPurgeActions(found).leaveToApplication()));
     }
 
     @Override

@@ -3,9 +3,9 @@ package dev.tenure.internal.engine;
 import dev.tenure.SweepReport;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.installation.Installation;
+import dev.tenure.internal.installation.RecordedSettings;
 import dev.tenure.internal.installation.SharedSettings;
 import dev.tenure.internal.installation.SimulatedClock;
-import dev.tenure.internal.installation.StatedSettings;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
 import dev.tenure.internal.lifecycle.sweep.SweepHistory;
@@ -50,7 +50,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
         if (!brake.isEmpty()) {
             spaces.execute(space -> new SweepPause(space).replace(brake, ""));
         }
-        boolean destroys = spaces.run(space -> space.standing().mayDestroy());
+        boolean destroys = spaces.run(space -> space.pairingState().mayDestroy());
         if (!destroys && !scheduled) {
             history().copySweptByHand(now);
         }
@@ -70,7 +70,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
         if (isPretended()) {
             return Optional.empty();
         }
-        SharedSettings limits = new StatedSettings(installation).limits();
+        SharedSettings limits = new RecordedSettings(installation).limits();
         Optional<Instant> last = history().lastSweep();
         return last.isPresent()
                 ? limits.excessGap("the last sweep ran", last.get(), now)
@@ -80,7 +80,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
     }
 
     private Optional<String> excessSize(Instant now) {
-        String given = new StatedSettings(installation).limits().maxRows();
+        String given = new RecordedSettings(installation).limits().maxRows();
         if (SharedSettings.UNLIMITED.equals(given) || isPretended()) {
             return Optional.empty();
         }
@@ -109,7 +109,7 @@ public record SweepApproval(Installation installation, Workspaces spaces) {
     private SweepReport withBackupDate(SweepReport report) {
 
         List<String> notes = new ArrayList<>(report.notes());
-        notes.addAll(new StatedSettings(installation)
+        notes.addAll(new RecordedSettings(installation)
                 .backupWindow()
                 .notes(installation.settings().clock().instant()));
         return new SweepReport(

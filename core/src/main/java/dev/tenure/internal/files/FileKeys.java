@@ -22,11 +22,11 @@ public record FileKeys(KeyStore store) {
     }
 
     <T> T read(Function<FileVault, T> work) {
-        return store.readVault(vault -> work.apply(new FileVault(vault)));
+        return store.readSecrets(vault -> work.apply(new FileVault(vault)));
     }
 
     <T> T write(Function<FileVault, T> work) {
-        return store.writeVault(vault -> work.apply(new FileVault(vault)));
+        return store.writeSecrets(vault -> work.apply(new FileVault(vault)));
     }
 
     public PathScope scope(Path path) {
@@ -61,6 +61,6 @@ public record FileKeys(KeyStore store) {
     }
 
     private Map<String, byte[]> after(String id) {
-        return store.readVault(vault -> vault.after(FileVault.CHAIN, id));
+        return store.readSecrets(vault -> vault.after(FileVault.CHAIN, id));
     }
 }

@@ -35,7 +35,7 @@ import dev.tenure.internal.installation.Settings;
 import dev.tenure.internal.lifecycle.request.Erasures;
 import dev.tenure.internal.operations.report.TestScope;
 import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PolicyProblems;
 import dev.tenure.internal.schema.migration.Migration;
@@ -210,7 +210,7 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
 
     @Override
     public List<StatementResult> sql(String script) {
-        List<Instruction> statements = Script.parse(script);
+        List<Instruction> statements = ScriptParser.parse(script);
         if (joinable().isPresent() && statements.stream().anyMatch(Instruction.Change.class::isInstance)) {
             throw new TenureException(
                     "A change of policy commits by itself, and would wait for the open transaction. Call it outside one.");

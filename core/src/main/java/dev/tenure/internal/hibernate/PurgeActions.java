@@ -14,7 +14,7 @@ import dev.tenure.internal.hibernate.mapping.Attribute;
 import dev.tenure.internal.hibernate.mapping.EntityRows;
 import dev.tenure.internal.hibernate.mapping.Mappings;
 import dev.tenure.internal.installation.Installation;
-import dev.tenure.internal.installation.StatedActions;
+import dev.tenure.internal.installation.RecordedPurgeActions;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PurgedRows;
@@ -55,7 +55,7 @@ final class PurgeActions {
 
     <T> void add(RetentionEngine engine, EntityRows rows, Class<T> type, PurgeAction<? super T> action) {
         actions.add(new Registered<>(type, rows.tablesOfFamily(type), Objects.requireNonNull(action)));
-        StatedActions stated = new StatedActions(engine.installation());
+        RecordedPurgeActions stated = new RecordedPurgeActions(engine.installation());
         // Others may be about to be added, so none is taken back before the first sweep.
         engine.spaces()
                 .execute(space -> stated.record(
@@ -67,7 +67,8 @@ final class PurgeActions {
     /** Tells the command line that these are all. An earlier release cannot know that. */
     RetentionEngine stated(RetentionEngine engine, boolean earlierRelease) {
         if (!earlierRelease) {
-            engine.spaces().execute(space -> new StatedActions(engine.installation()).record(space, tables(space)));
+            engine.spaces()
+                    .execute(space -> new RecordedPurgeActions(engine.installation()).record(space, tables(space)));
         }
         return engine;
     }
@@ -77,7 +78,7 @@ final class PurgeActions {
         BeforePurge own = with(mappings);
         return (space, rows) -> {
             if (!tables(space).contains(rows.table().id())
-                    && new StatedActions(installation)
+                    && new RecordedPurgeActions(installation)
                             .tables()
                             .contains(rows.table().id())) {
                 throw new TenureException(

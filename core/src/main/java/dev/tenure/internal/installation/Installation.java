@@ -3,9 +3,9 @@ package dev.tenure.internal.installation;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
-import dev.tenure.internal.keys.store.DatabaseToken;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.KeyView;
+import dev.tenure.internal.keys.store.PairingTokenTable;
 import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.catalog.CatalogStore;
 import dev.tenure.internal.policy.catalog.TenureTables;
@@ -145,7 +145,7 @@ public final class Installation implements AutoCloseable {
                 dates,
                 keys,
                 view != null && sameKeys ? view : keys.view(),
-                instance.markedBy(new DatabaseToken(sql, tenureTables, instance.databaseId())),
+                instance.markedBy(new PairingTokenTable(sql, tenureTables, instance.databaseId())),
                 settings.clock().instant(),
                 settings.maxRowBytes(),
                 stored.guarded(),

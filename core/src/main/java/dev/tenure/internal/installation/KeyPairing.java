@@ -32,7 +32,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     public void claim(boolean disposable) {
         installation.keys().ownership().claim(installation.instance(), disposable);
         spaces.afterCommit(later -> later.execute(Workspace::upgradeTables));
-        if (!spaces.run(KeyPairing::standing).wrongStore()) {
+        if (!spaces.run(KeyPairing::pairingState).wrongStore()) {
             new PairingToken(spaces).advanceAfterCommit();
         }
     }
@@ -56,7 +56,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
 
     /** A restored copy is behind by design, so it takes on later purges only when it is to serve. */
     private void catchUp(boolean toServe) {
-        PairingState standing = spaces.run(KeyPairing::standing);
+        PairingState standing = spaces.run(KeyPairing::pairingState);
         if (!toServe) {
             refuseWrongStore(installation.keys(), standing);
         }
@@ -80,8 +80,9 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
 
     /** What health and status must say, each with its fix. It reads no table whole. */
     public static List<String> warnings(Workspace space) {
-        PairingState standing = standing(space);
-        List<String> warnings = new ArrayList<>(standing.doubt().stream().toList());
+        PairingState standing = pairingState(space);
+        List<String> warnings =
+                new ArrayList<>(standing.whyNotCurrent().stream().toList());
         if (standing.missedChanges() && standing.database() == PairingState.Database.BEHIND && !standing.wrongStore()) {
             warnings.add(MISSED);
         }
@@ -92,10 +93,10 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
 
     /** What keeps a verification from being clean. */
     public static List<Verification.Difference> differences(Workspace space) {
-        PairingState standing = standing(space);
+        PairingState standing = pairingState(space);
         List<String> problems = new ArrayList<>();
         if (standing.wrongStore()) {
-            standing.doubt().ifPresent(problems::add);
+            standing.whyNotCurrent().ifPresent(problems::add);
         } else if (standing.missedChanges() && standing.database() == PairingState.Database.BEHIND) {
             problems.add("This database was rewound, or left behind by another copy. " + MISSED);
         } else {
@@ -118,8 +119,8 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     }
 
     /** Keys are made without moving the token, so a store that lacks the newest is behind even if its token is not. */
-    public static PairingState standing(Workspace space) {
-        PairingState standing = space.standing();
+    public static PairingState pairingState(Workspace space) {
+        PairingState standing = space.pairingState();
         return !standing.wrongStore() && !standing.mayLackKeys() && lacksKeys(space)
                 ? standing.withStoreBehind()
                 : standing;
@@ -127,15 +128,15 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
 
     /** A command must not seal the primary's rows under keys of a copy. An application may, since its writes must outlast a failover. */
     static void sealOnlyWithCurrentKeys(Workspace space) {
-        PairingState standing = standing(space);
+        PairingState standing = pairingState(space);
         if (standing.wrongStore() || (standing.mayEraseAndRelease() && !standing.mayDestroy())) {
-            space.keys().leases().refuse(standing.doubt().orElseThrow());
+            space.keys().leases().refuse(standing.whyNotCurrent().orElseThrow());
         }
     }
 
     /** Refuses to start an application with a key store that lacks its keys, or has parted from it. One that only lost a move of the token can still serve writes. */
     public static void checkKeysAreCurrent(Workspace space) {
-        PairingState standing = standing(space);
+        PairingState standing = pairingState(space);
         boolean lacksKeys = lacksKeys(space);
         if (lacksKeys || standing.store() == PairingState.Store.FORK) {
             refuseWrongStore(space.keys(), standing);
@@ -151,7 +152,7 @@ public record KeyPairing(Installation installation, Workspaces spaces) {
     private static void refuseWrongStore(KeyStore keys, PairingState standing) {
         if (standing.wrongStore()) {
             throw new TenureException("Tenure does not use the key store in " + keys + ". "
-                    + standing.doubt().orElseThrow());
+                    + standing.whyNotCurrent().orElseThrow());
         }
     }
 

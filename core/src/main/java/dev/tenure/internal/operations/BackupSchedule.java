@@ -5,7 +5,7 @@ import dev.tenure.Backups;
 import dev.tenure.Tenure;
 import dev.tenure.internal.backup.application.ApplicationBackups;
 import dev.tenure.internal.backup.application.ScheduledBackup;
-import dev.tenure.internal.keys.backup.KeyFile;
+import dev.tenure.internal.keys.backup.BackupKeyFileHolder;
 import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -32,7 +32,7 @@ public final class BackupSchedule {
 
     /** The holder that keeps the newest backup key in a file. */
     public static BackupKeyHolder keyFile(Path file) {
-        return new KeyFile(file);
+        return new BackupKeyFileHolder(file);
     }
 
     /** Refuses places that will not do, and returns the time by Tenure's clock. */

@@ -87,7 +87,7 @@ public final class FileOperations {
                             ? ""
                             : String.join(
                                                     " ",
-                                                    KeyUpkeep.finality(store.custody())
+                                                    KeyUpkeep.finality(store.safety())
                                                             .list())
                                             .replace("   ", " ") + " Seal again what you still want backed up.");
         });

@@ -11,7 +11,7 @@ import dev.tenure.internal.operations.host.QueryLimits;
 import dev.tenure.internal.operations.report.ReadableTable;
 import dev.tenure.internal.operations.report.WordedReport;
 import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.List;
 
@@ -30,7 +30,7 @@ public final class PolicyOperations {
      */
     public WordedReport run(
             String script, boolean dryRun, boolean zoneGiven, boolean yearEndGiven, List<String> notes) {
-        List<Instruction> statements = Script.parse(script);
+        List<Instruction> statements = ScriptParser.parse(script);
         return access.withHost(host -> {
             ScriptReport report = new ScriptReport(host);
             report.checkCalendar(zoneGiven, yearEndGiven);
@@ -40,7 +40,7 @@ public final class PolicyOperations {
 
     /** Takes only CREATE and DROP, and says what they did or would do. A dry run of SELECT ARCHIVE would still read data, and PURGE destroys it. */
     public List<String> change(String text, boolean dryRun) {
-        List<Instruction> script = Script.parse(text);
+        List<Instruction> script = ScriptParser.parse(text);
         for (Instruction statement : script) {
             if (!(statement instanceof Instruction.Change)) {
                 throw statement

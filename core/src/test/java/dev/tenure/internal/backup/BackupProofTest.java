@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.backup.check.BackupProof;
+import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
-import dev.tenure.internal.backup.dump.MomentContents;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
 import dev.tenure.support.OnPostgresAsOwner;
@@ -55,7 +55,7 @@ class BackupProofTest {
         return app.engine(app.db, engine -> {
             BackupProof proof = new BackupProof(engine.maintenance(), app.transactions(target), target.url());
             Path file = app.directory.resolve(UUID.randomUUID().toString());
-            List<MomentContents> moment = new ArrayList<>();
+            List<BackedUpContents> moment = new ArrayList<>();
             new Backup(
                             engine.maintenance(),
                             engine.installation()

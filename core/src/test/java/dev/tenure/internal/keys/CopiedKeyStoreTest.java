@@ -172,7 +172,7 @@ class CopiedKeyStoreTest {
         try (App app = new App(TestDatabase.Kind.H2)) {
             try (KeyStore store = KeyStore.open(app.keys().toString(), true)) {
                 store.backups().confirm(store.backups().begin().id(), 1);
-                store.writeVault(vault -> {
+                store.writeSecrets(vault -> {
                     vault.put("file", "a", new byte[1]);
                     return true;
                 });
@@ -181,7 +181,7 @@ class CopiedKeyStoreTest {
                 assertThat(copy.backups().confirm(copy.backups().begin().id(), 1))
                         .isEmpty();
                 assertThat(copy.backups().remembered()).hasSize(2);
-                assertThatThrownBy(() -> copy.writeVault(vault -> vault.remove("file", "a")))
+                assertThatThrownBy(() -> copy.writeSecrets(vault -> vault.remove("file", "a")))
                         .hasMessageContaining("may be a copy");
                 assertThatThrownBy(() -> copy.rotation().retireLost()).hasMessageContaining("may be a copy");
             }
@@ -211,12 +211,12 @@ class CopiedKeyStoreTest {
         Copies.takeOver(app.set(TenureSettings.KEYS_LOCATION, older), app.db);
         assertThat(Copies.names(app.restore(backup))).containsExactly("name-2", "name-3");
         KeySafety custody =
-                app.engine(app.db, engine -> engine.installation().keys().custody());
+                app.engine(app.db, engine -> engine.installation().keys().safety());
         assertThat(custody.keysNotFinal()).isPositive();
         assertThat(custody.untilFinal()).anyMatch(step -> step.contains("keys prune"));
         app.clock.set("2026-01-01");
         app.engine(app.db, engine -> engine.prune(app.clock.instant(), true));
-        assertThat(app.engine(app.db, engine -> engine.installation().keys().custody())
+        assertThat(app.engine(app.db, engine -> engine.installation().keys().safety())
                         .untilFinal())
                 .noneMatch(step -> step.contains("keys prune"));
     }

@@ -156,21 +156,21 @@ class KeyStoreContractTest {
         @Test
         void vaultKeepsEntriesAndCommitsAllOrNothing() {
             try (KeyStore store = open()) {
-                store.writeVault(vault -> {
+                store.writeSecrets(vault -> {
                     vault.put("k", "a", new byte[] {1});
                     vault.put("k", "b", new byte[] {2});
                     vault.replace("k", "a", new byte[] {3});
                     return vault.remove("k", "b");
                 });
-                assertThatThrownBy(() -> store.writeVault(vault -> {
+                assertThatThrownBy(() -> store.writeSecrets(vault -> {
                             vault.remove("k", "a");
                             throw new IllegalStateException();
                         }))
                         .isInstanceOf(IllegalStateException.class);
 
-                assertThat(store.<Optional<byte[]>>readVault(vault -> vault.get("k", "a")))
+                assertThat(store.<Optional<byte[]>>readSecrets(vault -> vault.get("k", "a")))
                         .contains(new byte[] {3});
-                assertThat(store.<Optional<byte[]>>readVault(vault -> vault.get("k", "b")))
+                assertThat(store.<Optional<byte[]>>readSecrets(vault -> vault.get("k", "b")))
                         .isEmpty();
             }
         }
@@ -206,7 +206,7 @@ class KeyStoreContractTest {
                                 assertThat(bytes(store, id)).isEqualTo(key).hasSize(64));
                 assertThat(rows).hasSize(24 * 300);
                 assertThat(store.ledger().check()).isEmpty();
-                assertThat(store.custody().keysNotFinal()).isZero();
+                assertThat(store.safety().keysNotFinal()).isZero();
             }
         }
 

@@ -174,7 +174,7 @@ class MasterKeyTest {
 
             try (KeyStore store = open(app.keys(), both)) {
                 assertThat(store.rotation().byHand().othersGone()).isFalse();
-                assertThat(store.custody().keysNotFinal()).isPositive();
+                assertThat(store.safety().keysNotFinal()).isPositive();
             }
             app.change(Shop.Person.class, 2L, person -> person.name = "goes on");
 
@@ -182,7 +182,7 @@ class MasterKeyTest {
             try (KeyStore store = open(app.keys(), fresh)) {
                 assertThat(store.rotation().byHand())
                         .isEqualTo(new MasterKeyRotation.Result("a passphrase", false, true));
-                assertThat(store.custody().keysNotFinal()).isZero();
+                assertThat(store.safety().keysNotFinal()).isZero();
             }
             assertThatThrownBy(() -> open(copy, fresh)).hasMessageContaining("master key does not open");
             assertThatThrownBy(() -> open(app.keys(), OLD))

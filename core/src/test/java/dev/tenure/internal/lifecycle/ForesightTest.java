@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Tenure;
 import dev.tenure.internal.backup.restore.Restore;
-import dev.tenure.internal.backup.restore.TimeTravel;
+import dev.tenure.internal.backup.restore.RestorePreview;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.engine.EngineHostProvider;
 import dev.tenure.internal.engine.RetentionEngine;
+import dev.tenure.internal.lifecycle.request.EnteredId;
 import dev.tenure.internal.lifecycle.request.ErasurePreview;
-import dev.tenure.internal.lifecycle.request.TypedId;
 import dev.tenure.internal.operations.report.RestoredValue;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -78,7 +78,7 @@ class ForesightTest {
                         for (TrackedRow tracked : space.locator().page(table, 0).stream()
                                 .filter(TrackedRow::live)
                                 .toList()) {
-                            TimeTravel.Row row = new TimeTravel(space, TestClock.at(date))
+                            RestorePreview.Row row = new RestorePreview(space, TestClock.at(date))
                                     .of(table, List.of(tracked))
                                     .get(0);
                             row.cells().forEach(cell -> outcomes.add(cell.outcome()));
@@ -110,13 +110,13 @@ class ForesightTest {
         RetentionEngine engine = engine(app);
         PolicedTable reviews = table(engine, "Review");
 
-        List<TimeTravel.Row> rows = engine.spaces()
-                .run(space -> new TimeTravel(space, space.now())
+        List<RestorePreview.Row> rows = engine.spaces()
+                .run(space -> new RestorePreview(space, space.now())
                         .of(reviews, space.locator().page(reviews, 0)));
 
         assertThat(rows)
                 .hasSize(3)
-                .flatMap(TimeTravel.Row::cells)
+                .flatMap(RestorePreview.Row::cells)
                 .allMatch(cell -> cell.outcome() == RestoredValue.Outcome.UNREADABLE);
     }
 
@@ -129,7 +129,7 @@ class ForesightTest {
         PolicedTable people = table(engine, "Person");
 
         for (String id : List.of("1", "2", "3")) {
-            RowKey key = new TypedId(people, List.of("0" + id)).key(engine.spaces());
+            RowKey key = new EnteredId(people, List.of("0" + id)).key(engine.spaces());
             String before = state(app);
             ErasurePreview preview = engine.spaces().run(space -> ErasurePreview.of(space, people, key));
             assertThat(state(app)).isEqualTo(before);

@@ -6,8 +6,8 @@ import dev.tenure.Document;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Tenure;
 import dev.tenure.internal.backup.restore.Restore;
-import dev.tenure.internal.installation.StatedActions;
-import dev.tenure.internal.installation.StatedSettings;
+import dev.tenure.internal.installation.RecordedPurgeActions;
+import dev.tenure.internal.installation.RecordedSettings;
 import dev.tenure.support.App;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestClock;
@@ -35,7 +35,7 @@ class LedgerFormatTest {
             // An application states its own settings as it starts, so these are read before.
             List<String> notes = app.engine(
                     app.db,
-                    engine -> new StatedSettings(engine.installation())
+                    engine -> new RecordedSettings(engine.installation())
                             .backupWindow()
                             .notes(app.clock.instant()));
             assertThat(notes).singleElement().asString().contains("P35D", "2025-02-05");
@@ -54,7 +54,7 @@ class LedgerFormatTest {
             tenure.export(Shop.Person.class, 2L).write(Document.Format.JSON, export);
             assertThat(export.toString()).contains("name-2").doesNotContain("body-2");
 
-            Set<Integer> acted = app.engine(app.db, engine -> new StatedActions(engine.installation()).tables());
+            Set<Integer> acted = app.engine(app.db, engine -> new RecordedPurgeActions(engine.installation()).tables());
             assertThat(acted).hasSize(1);
         }
     }

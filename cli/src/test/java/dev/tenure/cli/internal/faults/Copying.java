@@ -26,7 +26,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
             TestDatabase copy = deployment.data.in(clone);
             assertThat(tester.engine(copy, engine -> engine.sweep(false)).keysDestroyed())
                     .isZero();
-            assertThat(standing(tester, copy).mayEraseAndRelease()).isFalse();
+            assertThat(pairingState(tester, copy).mayEraseAndRelease()).isFalse();
         }
     }
 
@@ -42,7 +42,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
             tester.restoreInto(copy, TAKE_OVER);
             assertThat(tester.engine(copy, engine -> engine.sweep(false)).failures())
                     .isEmpty();
-            assertThat(standing(tester, copy).mayDestroy()).isTrue();
+            assertThat(pairingState(tester, copy).mayDestroy()).isTrue();
         }
     }
 
@@ -80,7 +80,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
 
     void confirmFailover() throws Exception {
         try (App operator = deployment.operator(today)) {
-            assertThat(standing(operator, deployment.database).mayDestroy()).isFalse();
+            assertThat(pairingState(operator, deployment.database).mayDestroy()).isFalse();
             operator.restoreInto(deployment.database, TAKE_OVER);
             operator.engine(
                     deployment.database,
@@ -88,7 +88,7 @@ record Copying(Deployment deployment, List<Client> clients, LocalDate today) {
         }
     }
 
-    private static PairingState standing(App app, TestDatabase database) {
-        return app.engine(database, engine -> engine.spaces().run(Workspace::standing));
+    private static PairingState pairingState(App app, TestDatabase database) {
+        return app.engine(database, engine -> engine.spaces().run(Workspace::pairingState));
     }
 }

@@ -44,7 +44,7 @@ class CrashTest {
                     victim = store.leases().keys(1).remove();
                     expected.put(victim, DyingProcess.bytes(store, victim));
                     new KeyBackup(store, Optional.empty(), 1, null).into(app.directory);
-                    assertThat(store.custody().keysNotFinal())
+                    assertThat(store.safety().keysNotFinal())
                             .as("the next run finishes the work")
                             .isZero();
                     assertThat(Files.readAllLines(master))

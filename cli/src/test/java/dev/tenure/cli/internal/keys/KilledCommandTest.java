@@ -82,7 +82,8 @@ class KilledCommandTest {
                     .allSatisfy((id, key) ->
                             assertThat(DyingProcess.bytes(store, id)).isEqualTo(key));
             assertThat(store.ledger().check()).isEmpty();
-            assertThat(store.ownership().standing(DyingProcess.OWNER).doubt()).isEmpty();
+            assertThat(store.ownership().pairingState(DyingProcess.OWNER).whyNotCurrent())
+                    .isEmpty();
         }
         assertThat(Files.readAllLines(masterFile))
                 .as("after step " + step)
@@ -165,7 +166,7 @@ class KilledCommandTest {
         run("keys", "move", "--keys", from, "--to", to);
         assertWhole(to, 2, 6);
         try (KeyStore copy = open(abandoned, false)) {
-            assertThat(copy.custody().warnings()).anyMatch(warning -> warning.contains("may be a copy"));
+            assertThat(copy.safety().warnings()).anyMatch(warning -> warning.contains("may be a copy"));
         }
         assertThat(run("keys", "rotate", "--keys", to)).contains("--retire-lost");
     }

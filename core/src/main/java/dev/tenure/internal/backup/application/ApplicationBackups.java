@@ -6,8 +6,8 @@ import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.backup.check.BackupProof;
 import dev.tenure.internal.backup.check.DumpCheck;
+import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
-import dev.tenure.internal.backup.dump.MomentContents;
 import dev.tenure.internal.database.DatabaseSession;
 import dev.tenure.internal.database.ScratchDatabase;
 import dev.tenure.internal.database.jdbc.KeptConnection;
@@ -16,8 +16,8 @@ import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.installation.KeyPairing;
+import dev.tenure.internal.keys.backup.BackupKeyFileHolder;
 import dev.tenure.internal.keys.backup.KeyBackup;
-import dev.tenure.internal.keys.backup.KeyFile;
 import dev.tenure.internal.keys.store.PairingState;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import jakarta.annotation.Nullable;
@@ -65,7 +65,7 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
     private Report prove(Path file, Transactions target, String url) {
         Maintenance maintenance = source.get();
         BackupProof proof = new BackupProof(maintenance, target, url);
-        List<MomentContents> moment = new ArrayList<>();
+        List<BackedUpContents> moment = new ArrayList<>();
         Backup.Report written = backup(maintenance).write(file, moment::add);
         try {
             BackupProof.Report result = proof.run(file, moment.get(0));
@@ -94,7 +94,7 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
 
     @Override
     public Report takeKeys(Path directory, Path keyFile) {
-        return keysInto(directory, "", new KeyFile(keyFile));
+        return keysInto(directory, "", new BackupKeyFileHolder(keyFile));
     }
 
     @Override
@@ -105,10 +105,10 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
     /** A copy of the store would put its own key in place of the one that the current store depends on. */
     Report keysInto(Path directory, String mark, @Nullable BackupKeyHolder holder) {
         Maintenance maintenance = source.get();
-        PairingState standing = maintenance.spaces().run(KeyPairing::standing);
+        PairingState standing = maintenance.spaces().run(KeyPairing::pairingState);
         if (standing.store() != PairingState.Store.CURRENT) {
             throw new TenureException(
-                    "No key backup was taken. " + standing.doubt().orElseThrow());
+                    "No key backup was taken. " + standing.whyNotCurrent().orElseThrow());
         }
         KeyBackup.Report taken =
                 new KeyBackup(maintenance.installation().keys(), Optional.empty(), 1, holder).into(directory, mark);

@@ -50,7 +50,7 @@ public record ScheduledBackup(
         Maintenance maintenance = backups.source().get();
         check(maintenance.installation().keys());
         try (KeptConnection connection = new KeptConnection(backups.url())) {
-            OptionalLong turn = new BackupTurn(
+            OptionalLong turn = new ScheduledBackupClaim(
                             maintenance.installation(), new DatabaseSession(new Sql(connection.take())))
                     .claim(scheduled);
             return turn.isEmpty() ? List.of() : both(backups, maintenance, turn.getAsLong());
@@ -71,7 +71,7 @@ public record ScheduledBackup(
     private List<Backups.Report> both(ApplicationBackups backups, Maintenance maintenance, long turn)
             throws IOException {
         Installation installation = maintenance.installation();
-        boolean primary = maintenance.spaces().run(Workspace::standing).mayDestroy();
+        boolean primary = maintenance.spaces().run(Workspace::pairingState).mayDestroy();
         // A staging copy with the same settings must not push the primary's backups out, even once it is confirmed.
         String mark = (primary ? "" : "copy-")
                 + Digests.of(List.of(

@@ -2,7 +2,7 @@ package dev.tenure.internal.backup.check;
 
 import dev.tenure.Ledger;
 import dev.tenure.TenureException;
-import dev.tenure.internal.backup.dump.MomentContents;
+import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.restore.LiveTableRebuild;
 import dev.tenure.internal.backup.restore.Restore;
 import dev.tenure.internal.database.SupportedDatabases;
@@ -71,7 +71,7 @@ public final class BackupProof {
                 .map(Ledger.Entry::at);
     }
 
-    public Report run(Path file, MomentContents moment) {
+    public Report run(Path file, BackedUpContents moment) {
         checkEmpty();
         TenureTables tenureTables = maintenance.installation().tenureTables();
         List<TableName> excluded = tenureTables.notBackedUp(moment.definition());

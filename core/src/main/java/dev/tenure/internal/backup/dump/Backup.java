@@ -7,7 +7,7 @@ import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.KeyPairing;
-import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
+import dev.tenure.internal.lifecycle.request.PlaintextBackups;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import dev.tenure.internal.schema.survey.Survey;
@@ -75,7 +75,7 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
                                     "rows",
                                     written.rows(),
                                     "lastRow",
-                                    BackupsInTheClear.lastRow(space))));
+                                    PlaintextBackups.lastRow(space))));
         }
         return written;
     }
@@ -94,7 +94,7 @@ public record Backup(Maintenance maintenance, DumpFormat format) {
     }
 
     /** The same, and tells what the database held at the moment of the backup, for a {@code BackupProof}. */
-    public Report write(Path target, @Nullable Consumer<MomentContents> contents) {
+    public Report write(Path target, @Nullable Consumer<BackedUpContents> contents) {
         Path file = target.toAbsolutePath();
         Path directory = Objects.requireNonNullElse(file.getParent(), file);
         if (Files.exists(file) || !Files.isDirectory(directory)) {

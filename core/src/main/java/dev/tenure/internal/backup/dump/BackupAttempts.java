@@ -56,7 +56,7 @@ final class BackupAttempts {
             long repaired,
             List<String> warnings,
             List<String> copies,
-            @Nullable MomentContents contents) {}
+            @Nullable BackedUpContents contents) {}
 
     private final Maintenance maintenance;
     private final BackupMoments moments;
@@ -114,7 +114,7 @@ final class BackupAttempts {
                     found.warnings,
                     copies,
                     withContents
-                            ? new MomentContents(catalog.definition(), digests, sequences, moment.sequences())
+                            ? new BackedUpContents(catalog.definition(), digests, sequences, moment.sequences())
                             : null);
         } catch (DatabaseException e) {
             // H2 lets a table be altered under a transaction that reads it.

@@ -2,8 +2,8 @@ package dev.tenure.internal.backup.keys;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.escrow.KeyEscrow;
+import dev.tenure.internal.keys.backup.BackupKeyFileHolder;
 import dev.tenure.internal.keys.backup.KeyBackup;
-import dev.tenure.internal.keys.backup.KeyFile;
 import dev.tenure.internal.keys.paper.PaperKeys;
 import dev.tenure.internal.keys.store.KeyBackups;
 import dev.tenure.internal.keys.store.KeySafety;
@@ -33,7 +33,7 @@ public record KeyBackupRun(KeyStore store, Map<String, String> environment) {
             throw new TenureException(
                     "--keep " + keep + " would forget the key of the backup that is being taken. Give 1 or more.");
         }
-        if (keyFile != null && store.custody().warnings().contains(MasterKeyRotation.ELSEWHERE)) {
+        if (keyFile != null && store.safety().warnings().contains(MasterKeyRotation.ELSEWHERE)) {
             throw new TenureException("A copy of the key store must not replace the backup key in " + keyFile + ". "
                     + MasterKeyRotation.ELSEWHERE);
         }
@@ -47,7 +47,7 @@ public record KeyBackupRun(KeyStore store, Map<String, String> environment) {
                             return new KeyBackup.Escrowed(sealed.json(), sealed.until(), sealed.warnings());
                         }),
                 keep,
-                keyFile == null ? null : new KeyFile(keyFile));
+                keyFile == null ? null : new BackupKeyFileHolder(keyFile));
     }
 
     /** A key for paper counts as handed out only once the report with it has been printed. */

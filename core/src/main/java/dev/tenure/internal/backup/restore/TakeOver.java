@@ -33,13 +33,13 @@ record TakeOver(Installation installation, Transactions transactions) {
         spaces.execute(Workspace::upgradeTables);
         installation.keys().leases().allow();
         // What was missed comes first, since nothing would show it after a crash once the database is the owner.
-        PairingState seen = spaces.run(Workspace::standing);
+        PairingState seen = spaces.run(Workspace::pairingState);
         if (seen.missedChanges() || new LegalRequestSync(spaces).replay() > 0) {
             new Maintenance(installation, spaces).checkShapes("apply what this database has missed");
             new MissedChanges(spaces).apply(seen);
         }
         spaces.execute(space -> {
-            if (KeyPairing.standing(space).wrongStore() && !seen.awaitsDatabase()) {
+            if (KeyPairing.pairingState(space).wrongStore() && !seen.awaitsDatabase()) {
                 new RevivedKeys(space).record();
             }
         });

@@ -2,15 +2,15 @@ package dev.tenure.internal.backup.standalone;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.backup.check.BackupProof;
+import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
-import dev.tenure.internal.backup.dump.MomentContents;
 import dev.tenure.internal.backup.dump.ReplicaBackup;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.files.SealedDumps;
+import dev.tenure.internal.keys.backup.BackupKeyFileHolder;
 import dev.tenure.internal.keys.backup.KeyBackup;
-import dev.tenure.internal.keys.backup.KeyFile;
 import dev.tenure.internal.operations.report.WordedReport;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import jakarta.annotation.Nullable;
@@ -42,7 +42,7 @@ public record BackupRun(
      */
     public WordedReport dump(Path file, boolean revocable, @Nullable String proofUrl) {
         checkKeyDirectory();
-        if (keyBackup.holder() instanceof KeyFile keyFile) {
+        if (keyBackup.holder() instanceof BackupKeyFileHolder keyFile) {
             keyFile.check(
                     keyBackup.store(),
                     Objects.requireNonNullElse(file.toAbsolutePath().getParent(), file));
@@ -77,14 +77,14 @@ public record BackupRun(
                 backup,
                 taken.orElse(null),
                 taken.map(KeyBackup.Report::warnings)
-                        .orElseGet(() -> keyBackup.store().custody().warnings()));
+                        .orElseGet(() -> keyBackup.store().safety().warnings()));
     }
 
     /** A proof that fails leaves the backup where it is, and the key backup still follows. */
     private WordedReport proved(Backup backup, Path file, boolean revocable, String target) {
         try (KeptConnection connection = new KeptConnection(target)) {
             BackupProof proof = new BackupProof(maintenance, new OwnTransactions(connection), target);
-            List<MomentContents> moment = new ArrayList<>();
+            List<BackedUpContents> moment = new ArrayList<>();
             WordedReport written = written(file, revocable, plain -> backup.write(plain, moment::add));
             Function<Path, BackupProof.Report> run = plain -> proof.run(plain, moment.get(0));
             BackupProof.Report report;

@@ -50,7 +50,7 @@ public interface Dialect {
 
     SystemCatalog systemCatalog();
 
-    ValueForms values();
+    ValueCodec values();
 
     /** Inserts the rows of a query, replacing those whose first column is already there. */
     String upsert(String table, List<String> columns, String query);

@@ -6,7 +6,7 @@ import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.dialect.Guard;
 import dev.tenure.internal.database.dialect.SystemCatalog;
 import dev.tenure.internal.database.dialect.TableUpkeep;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
@@ -44,7 +44,7 @@ public record H2Dialect(boolean upperCase, boolean lowerCase) implements Dialect
     }
 
     @Override
-    public ValueForms values() {
+    public ValueCodec values() {
         return new H2Values();
     }
 

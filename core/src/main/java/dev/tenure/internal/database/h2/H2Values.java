@@ -3,7 +3,7 @@ package dev.tenure.internal.database.h2;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.internal.common.Json;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.ValueKind;
@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
  * Turns H2's column values into text and back. Bytes are written in hexadecimal, and an array as a JSON array of its
  * elements' texts.
  */
-public final class H2Values implements ValueForms {
+public final class H2Values implements ValueCodec {
 
     @Override
     public String select(Column column, String expression) {

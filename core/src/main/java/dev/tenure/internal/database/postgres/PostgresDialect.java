@@ -10,7 +10,7 @@ import dev.tenure.internal.database.dialect.Guard;
 import dev.tenure.internal.database.dialect.LocatorKey;
 import dev.tenure.internal.database.dialect.SystemCatalog;
 import dev.tenure.internal.database.dialect.TableUpkeep;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.dump.Replication;
 import dev.tenure.internal.database.jdbc.Sql;
@@ -64,7 +64,7 @@ public final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public ValueForms values() {
+    public ValueCodec values() {
         return new PostgresValues();
     }
 

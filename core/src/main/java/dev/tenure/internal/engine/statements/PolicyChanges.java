@@ -9,7 +9,7 @@ import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.installation.RecreatedDatabase;
-import dev.tenure.internal.lifecycle.request.BackupsInTheClear;
+import dev.tenure.internal.lifecycle.request.PlaintextBackups;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.model.Catalog;
@@ -112,7 +112,7 @@ final class PolicyChanges {
             new KeyPairing(engine.installation(), engine.spaces()).claim(host.disposable());
             try {
                 new Backfill(engine.spaces()).run(dueBefore);
-                engine.spaces().execute(space -> new BackupsInTheClear(space).markSealed());
+                engine.spaces().execute(space -> new PlaintextBackups(space).markSealed());
             } catch (TenureException e) {
                 throw new TenureException(
                         "The change is stored, but has not reached all rows, and backups and sweeps refuse until it has. Let long"

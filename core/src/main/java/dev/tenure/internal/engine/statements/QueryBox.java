@@ -15,7 +15,7 @@ import dev.tenure.internal.lifecycle.archive.ReadOnlyTransactions;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.language.Instruction;
 import dev.tenure.internal.policy.language.QueryBoxInput;
-import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
@@ -46,7 +46,7 @@ public record QueryBox(EngineHost host, int maxRows, Duration timeout, List<Stri
 
     /** The answer has a message if rows were left out. */
     public StatementResult ask(String text) {
-        QueryBoxInput input = Script.input(text);
+        QueryBoxInput input = ScriptParser.input(text);
         StatementResult answer = input.archive() ? archive(input) : live(input);
         return answer.rows().size() <= maxRows
                 ? answer

@@ -14,7 +14,7 @@ final class DelayedStartup {
     private final PooledConnections connections;
     private final Deque<Runnable> whenAttached = new ArrayDeque<>();
     private boolean finishing;
-    private volatile @Nullable Startup waiting;
+    private volatile @Nullable FactoryStartup waiting;
 
     DelayedStartup(PooledConnections connections) {
         this.connections = connections;
@@ -22,23 +22,23 @@ final class DelayedStartup {
 
     /** Null unless a startup is unfinished. */
     @Nullable
-    Startup waiting() {
+    FactoryStartup waiting() {
         return waiting;
     }
 
-    void waitFor(@Nullable Startup startup) {
+    void waitFor(@Nullable FactoryStartup startup) {
         waiting = startup;
     }
 
     /** Finishes the startup if the attempt succeeds. */
-    void attach(Predicate<Startup> attempt) {
+    void attach(Predicate<FactoryStartup> attempt) {
         if (waiting == null) {
             return;
         }
         // An idle connection that waited here could be the one that the thread inside needs.
         connections.giveBackIdle();
         synchronized (whenAttached) {
-            Startup startup = waiting;
+            FactoryStartup startup = waiting;
             // What waited calls Tenure from this thread, and other threads must not purge before it has run.
             if (startup != null && !finishing && attempt.test(startup)) {
                 finishing = true;

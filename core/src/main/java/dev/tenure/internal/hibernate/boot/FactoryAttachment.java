@@ -172,7 +172,7 @@ public final class FactoryAttachment implements CapturedFactory {
     }
 
     public void start() {
-        Startup startup = new Startup(this, Objects.requireNonNull(metadata));
+        FactoryStartup startup = new FactoryStartup(this, Objects.requireNonNull(metadata));
         metadata = null;
         if (!startup.atStart()) {
             delayed.waitFor(startup);
@@ -183,7 +183,7 @@ public final class FactoryAttachment implements CapturedFactory {
 
     /** Why the policies are not in force for this factory yet; empty if they are, or there are none. */
     public Optional<String> waitsFor() {
-        return Optional.ofNullable(delayed.waiting()).map(Startup::waitsFor);
+        return Optional.ofNullable(delayed.waiting()).map(FactoryStartup::waitsFor);
     }
 
     @Override
@@ -193,7 +193,7 @@ public final class FactoryAttachment implements CapturedFactory {
 
     /** Where the caller holds no connection yet, so that the first write need not wait for a second one. */
     public void attachIfReady() {
-        delayed.attach(Startup::ifReady);
+        delayed.attach(FactoryStartup::ifReady);
     }
 
     public void attachNow() {
@@ -205,7 +205,7 @@ public final class FactoryAttachment implements CapturedFactory {
 
     @Override
     public void attachBefore(SharedSessionContractImplementor session, String tables) {
-        Startup startup = delayed.waiting();
+        FactoryStartup startup = delayed.waiting();
         if (startup != null
                 && startup.concerns(
                         tables,

@@ -1,7 +1,7 @@
 package dev.tenure.internal.hibernate.entities;
 
 import dev.tenure.internal.database.dialect.Dialect;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.RowKey;
@@ -67,7 +67,7 @@ public final class SnapshotRows {
     /** The same in the live table, for what is needed of a row outside the record: its class, and its place in an order. */
     List<RowValues> live(TableName table, List<String> by, RowKey value) {
         Dialect dialect = mappings.names().dialect();
-        ValueForms forms = dialect.values();
+        ValueCodec forms = dialect.values();
         List<Column> columns = columns(table).stream()
                 .filter(column -> column.kind() != ValueKind.LARGE_OBJECT)
                 .toList();

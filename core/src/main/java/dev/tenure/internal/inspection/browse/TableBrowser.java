@@ -1,6 +1,6 @@
 package dev.tenure.internal.inspection.browse;
 
-import dev.tenure.internal.backup.restore.TimeTravel;
+import dev.tenure.internal.backup.restore.RestorePreview;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.engine.NamedRow;
 import dev.tenure.internal.engine.RetentionEngine;
@@ -57,7 +57,7 @@ public record TableBrowser(RetentionEngine engine) {
             return page.with(
                     tracked.isEmpty()
                             ? List.<RestoredRow>of()
-                            : new TimeTravel(space, asOf)
+                            : new RestorePreview(space, asOf)
                                     .of(table, tracked).stream()
                                             .map(row -> new RestoredRow(
                                                     StoredVersions.link(table, row.tracked()),

@@ -9,7 +9,7 @@ import dev.tenure.internal.engine.EngineHost;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.Script;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.Declarations;
@@ -98,8 +98,9 @@ public record Doctor(EngineHost host, List<String> except) {
         Schema schema = transactions.run(tenureTables.dialect()::readSchema);
         PolicyCoverage coverage = new PolicyCoverage(transactions, tenureTables, schema, catalog, except, statement -> {
             try {
-                transactions.run(sql -> new PolicyPlan(sql, tenureTables, stored, declared, schema)
-                        .apply((Instruction.Change) Script.parse(statement).get(0)));
+                transactions.run(
+                        sql -> new PolicyPlan(sql, tenureTables, stored, declared, schema).apply((Instruction.Change)
+                                ScriptParser.parse(statement).get(0)));
                 return Optional.empty();
             } catch (TenureException e) {
                 return Optional.of(String.valueOf(e.getMessage()).replaceFirst("^Line \\d+, column \\d+: ", ""));

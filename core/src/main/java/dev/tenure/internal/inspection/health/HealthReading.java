@@ -6,7 +6,7 @@ import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.engine.SweepApproval;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.KeyPairing;
-import dev.tenure.internal.installation.StatedSettings;
+import dev.tenure.internal.installation.RecordedSettings;
 import dev.tenure.internal.keys.store.KeySafety;
 import dev.tenure.internal.lifecycle.sweep.OverdueRows;
 import dev.tenure.internal.operations.report.HealthLine;
@@ -59,7 +59,7 @@ public record HealthReading(
 
     public static HealthReading of(Installation installation, Workspace space, long overdueRows) {
         String sweepsWait = new SweepApproval(installation, Workspaces.within(space)).reasonToWait();
-        BackupWindow window = new StatedSettings(installation).backupWindow();
+        BackupWindow window = new RecordedSettings(installation).backupWindow();
         boolean backfilled = !Backfill.isPending(space);
 
         boolean owner = space.keys().ownership().isOwner(space.instance());
@@ -123,7 +123,7 @@ public record HealthReading(
                 backfilled,
                 sweepsWait,
                 owner,
-                space.keys().custody(),
+                space.keys().safety(),
                 window,
                 taken,
                 proved,

@@ -78,7 +78,7 @@ public record KeyBackup(
                 throw new TenureException(
                         "The directory " + directory + " does not exist. Create it, or choose another.");
             }
-            if (holder instanceof KeyFile file) {
+            if (holder instanceof BackupKeyFileHolder file) {
                 file.check(store, directory);
             }
             Optional<Path> own = store.source().directory();
@@ -146,7 +146,7 @@ public record KeyBackup(
                 Stream.of(
                                 sealed.map(Escrowed::warnings).orElse(List.of()),
                                 backups.otherHolders(entry.id()),
-                                store.custody().warnings())
+                                store.safety().warnings())
                         .flatMap(List::stream)
                         .toList());
     }
@@ -154,7 +154,7 @@ public record KeyBackup(
     /** A holder that fails may have either key, so both backups stay, and neither counts as forgotten. */
     private void handOver(BackupKeyHolder holder, KeyBackups.Entry entry, Path file) {
         // The name of a lambda's or a proxy's class goes on differently in each run.
-        String name = holder instanceof KeyFile keyFile
+        String name = holder instanceof BackupKeyFileHolder keyFile
                 ? keyFile.name()
                 : holder.getClass().getName().replaceFirst("\\$\\$.*|(jdk\\.proxy|com\\.sun\\.proxy).*", "");
         KeyBackups backups = store.backups();
@@ -174,7 +174,7 @@ public record KeyBackup(
         } catch (Exception e) {
             // Another's message may quote the key.
             throw new TenureException("The key of " + file + " was not handed to its holder. "
-                    + (holder instanceof KeyFile
+                    + (holder instanceof BackupKeyFileHolder
                             ? e.getMessage()
                             : "It failed with " + e.getClass().getName() + ".")
                     + " The earlier key backup stays in force. See to the holder, and take another.");

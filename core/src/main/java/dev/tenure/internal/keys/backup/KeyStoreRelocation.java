@@ -2,16 +2,16 @@ package dev.tenure.internal.keys.backup;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.Sql;
-import dev.tenure.internal.keys.pairing.StoredToken;
+import dev.tenure.internal.keys.pairing.KeyStoreSideToken;
 import dev.tenure.internal.keys.store.KeyBackups;
-import dev.tenure.internal.keys.store.KeyDatabase;
 import dev.tenure.internal.keys.store.KeyDirectory;
 import dev.tenure.internal.keys.store.KeySource;
+import dev.tenure.internal.keys.store.KeyStoreConnection;
+import dev.tenure.internal.keys.store.KeyStoreHeader;
+import dev.tenure.internal.keys.store.KeyStoreImage;
+import dev.tenure.internal.keys.store.KeyStoreTables;
 import dev.tenure.internal.keys.store.KeyStoreTransaction;
 import dev.tenure.internal.keys.store.MasterKeyRotation;
-import dev.tenure.internal.keys.store.StoreHead;
-import dev.tenure.internal.keys.store.StoreImage;
-import dev.tenure.internal.keys.store.StoreTables;
 import dev.tenure.internal.keys.store.StoredLedger;
 import dev.tenure.internal.keys.tree.KeyLookup;
 import jakarta.annotation.Nullable;
@@ -39,11 +39,11 @@ public final class KeyStoreRelocation {
     /** All or nothing. The new store has a master key of its own, so the store that was backed up is not harmed if it still exists. */
     public static void restore(
             KeySource target, KeyBackups.Entry backup, @Nullable Instant escrowedUntil, InputStream image) {
-        try (KeyDatabase database = KeyDatabase.at(target, true)) {
+        try (KeyStoreConnection database = KeyStoreConnection.at(target, true)) {
             if (!database.exists()) {
                 String holderId = database.reserve();
                 database.fill((sql, tree) -> {
-                    String lost = StoreImage.read(image, sql, tree);
+                    String lost = KeyStoreImage.read(image, sql, tree);
                     // Whoever has an older backup's key can still open it, but this store cannot say when that ends.
                     sql.update("update key_backup set forgotten_in = 1 where forgotten_in = 0 and whole <> "
                             + KeyBackups.LOST_STORE);
@@ -54,7 +54,7 @@ public final class KeyStoreRelocation {
                             backup.id().toString());
                     KeyBackups.recordLostStore(sql, lost, target.clock().instant());
                     sql.update("update store set restored = 1, turn = turn + 1, lineage = ?", holderId);
-                    StoredToken.awaitDatabases(sql);
+                    KeyStoreSideToken.awaitDatabases(sql);
                     StoredLedger.append(
                             sql,
                             target.clock().instant(),
@@ -71,8 +71,8 @@ public final class KeyStoreRelocation {
     }
 
     private static boolean wasJustRestored(Sql sql, KeyBackups.Entry backup) {
-        return sql.number("select format from store") == StoreTables.FORMAT
-                && StoreHead.read(sql).restored()
+        return sql.number("select format from store") == KeyStoreTables.FORMAT
+                && KeyStoreHeader.read(sql).restored()
                 && sql
                         .strings("select detail from ledger where kind = ? order by sequence desc limit 1", RESTORED)
                         .stream()
@@ -85,9 +85,9 @@ public final class KeyStoreRelocation {
      */
     public static void move(KeySource from, KeySource to) {
         checkApart(from, to);
-        try (KeyDatabase source = KeyDatabase.at(from, false).open(false);
-                KeyDatabase target = KeyDatabase.at(to, true)) {
-            StoreHead head = source.raw(false, StoreHead::read);
+        try (KeyStoreConnection source = KeyStoreConnection.at(from, false).open(false);
+                KeyStoreConnection target = KeyStoreConnection.at(to, true)) {
+            KeyStoreHeader head = source.raw(false, KeyStoreHeader::read);
             if (!source.raw(false, sql -> source.isAtKnownLocation(sql, head))) {
                 throw new TenureException("The key store in " + from
                         + " is not where it was, and may be a copy, whose move would destroy the original's master key."
@@ -99,11 +99,11 @@ public final class KeyStoreRelocation {
                 throw target.taken();
             }
             checkOpens(to);
-            if (head.moved() != StoreHead.MOVED) {
+            if (head.moved() != KeyStoreHeader.MOVED) {
                 source.transact(true, true, work -> {
                     checkCopied(work, source, target);
                     Stream.of("page", "vault").forEach(table -> work.sql().update("delete from " + table));
-                    return work.sql().update("update store set moved = ?", StoreHead.MOVED);
+                    return work.sql().update("update store set moved = ?", KeyStoreHeader.MOVED);
                 });
             }
             // The source's master key goes only while the target shows that it opens without it.
@@ -114,19 +114,19 @@ public final class KeyStoreRelocation {
     }
 
     /** A move that format 2 began recorded no successor. A target that was confirmed by hand remembers the id that it had. */
-    private static boolean isSuccessor(StoreHead source, KeyDatabase target) {
+    private static boolean isSuccessor(KeyStoreHeader source, KeyStoreConnection target) {
         return target.id().equals(source.id())
                 && target.read(work -> source.successor().isEmpty()
-                        ? source.moved() == StoreHead.MOVING
+                        ? source.moved() == KeyStoreHeader.MOVING
                         : work.head().holderId().equals(source.successor())
                                 || KeyBackups.lostStores(work.sql()).contains(source.successor()));
     }
 
-    private static void copy(KeyDatabase source, KeyDatabase target) {
+    private static void copy(KeyStoreConnection source, KeyStoreConnection target) {
         source.transact(false, true, work -> work.tree().checkRoot());
         String successor = target.reserve();
         ByteArrayOutputStream image = new ByteArrayOutputStream();
-        StoreHead before = source.transact(true, true, work -> {
+        KeyStoreHeader before = source.transact(true, true, work -> {
             // An earlier attempt may have left a whole copy elsewhere.
             if (!work.head().successor().isEmpty() && !work.head().successor().equals(successor)) {
                 KeyBackups.recordOriginal(work.sql(), work.head().successor(), source.now());
@@ -135,14 +135,14 @@ public final class KeyStoreRelocation {
             work.sql()
                     .update(
                             "update store set moved = ?, successor = ?, revision = revision + 1",
-                            StoreHead.MOVING,
+                            KeyStoreHeader.MOVING,
                             successor);
-            StoreImage.write(work, image, true);
+            KeyStoreImage.write(work, image, true);
             return work.head();
         });
         try {
             target.fill((sql, tree) -> {
-                StoreImage.read(new ByteArrayInputStream(image.toByteArray()), sql, tree);
+                KeyStoreImage.read(new ByteArrayInputStream(image.toByteArray()), sql, tree);
                 sql.update(
                         "update store set place = '', lineage = ?, restored = ?",
                         before.lineage(),
@@ -160,10 +160,11 @@ public final class KeyStoreRelocation {
     }
 
     /** A target that nodes have used since an interrupted move has more than the source, and must still know each of its keys. */
-    private static void checkCopied(KeyStoreTransaction original, KeyDatabase source, KeyDatabase target) {
-        BigInteger digest = StoreImage.write(original, OutputStream.nullOutputStream(), true);
+    private static void checkCopied(
+            KeyStoreTransaction original, KeyStoreConnection source, KeyStoreConnection target) {
+        BigInteger digest = KeyStoreImage.write(original, OutputStream.nullOutputStream(), true);
         boolean whole = target.read(copy ->
-                StoreImage.write(copy, OutputStream.nullOutputStream(), true).equals(digest)
+                KeyStoreImage.write(copy, OutputStream.nullOutputStream(), true).equals(digest)
                         || continues(copy, original));
         if (!whole) {
             throw new TenureException("The key store in " + target + " differs from the one in " + source
@@ -189,7 +190,7 @@ public final class KeyStoreRelocation {
         return same.get();
     }
 
-    private static void arrive(KeyDatabase target, String sourceHolderId) {
+    private static void arrive(KeyStoreConnection target, String sourceHolderId) {
         target.write(work -> {
             if (work.head().place().isEmpty()) {
                 work.sql()
@@ -220,7 +221,7 @@ public final class KeyStoreRelocation {
 
     /** As a node will: on a new connection, and with nothing cached of the master key. */
     private static void checkOpens(KeySource store) {
-        try (KeyDatabase fresh = KeyDatabase.at(store, false).open(false)) {
+        try (KeyStoreConnection fresh = KeyStoreConnection.at(store, false).open(false)) {
             fresh.read(work -> work.tree().checkRoot());
         }
     }

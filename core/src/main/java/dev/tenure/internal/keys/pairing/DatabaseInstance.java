@@ -9,13 +9,13 @@ import java.util.function.Supplier;
  * @param instanceId new with each restore
  * @param mark reads what the database says of itself now. The store calls it within its own transaction, while its half of the token stands still.
  */
-public record DatabaseInstance(String databaseId, String instanceId, Supplier<DatabaseMark> mark) {
+public record DatabaseInstance(String databaseId, String instanceId, Supplier<DatabaseSideToken> mark) {
     /** By name alone, which shows nothing once a token has been shared. */
     public DatabaseInstance(String databaseId, String instanceId) {
-        this(databaseId, instanceId, () -> DatabaseMark.NONE);
+        this(databaseId, instanceId, () -> DatabaseSideToken.NONE);
     }
 
-    public DatabaseInstance markedBy(Supplier<DatabaseMark> reader) {
+    public DatabaseInstance markedBy(Supplier<DatabaseSideToken> reader) {
         return new DatabaseInstance(databaseId, instanceId, reader);
     }
 

@@ -36,16 +36,16 @@ public final class PaperKeys {
 
     /** The key from a text that holds it, or enough of its shares, among any other words. */
     public static Key read(UUID backup, String typed) {
-        List<TypedShare> found = TypedShare.findAll(typed);
+        List<EnteredShare> found = EnteredShare.findAll(typed);
         if (found.isEmpty()) {
             throw new TenureException("The text holds no key or share. Type each on a line of its own, beginning with "
                     + PaperShare.MARK + PaperShare.VERSION + ".");
         }
-        TypedShare first = found.get(0);
-        Map<Integer, TypedShare> byIndex = new HashMap<>();
-        for (TypedShare one : found) {
+        EnteredShare first = found.get(0);
+        Map<Integer, EnteredShare> byIndex = new HashMap<>();
+        for (EnteredShare one : found) {
             requireSameSplit(backup, first, one);
-            TypedShare earlier = byIndex.putIfAbsent(one.paper().share().index(), one);
+            EnteredShare earlier = byIndex.putIfAbsent(one.paper().share().index(), one);
             if (earlier != null) {
                 throw new TenureException("Line " + one.line() + " repeats share "
                         + one.paper().share().index() + " of line " + earlier.line() + ". Give each share once.");
@@ -65,7 +65,7 @@ public final class PaperKeys {
         return key;
     }
 
-    private static void requireSameSplit(UUID backup, TypedShare first, TypedShare one) {
+    private static void requireSameSplit(UUID backup, EnteredShare first, EnteredShare one) {
         if (one.paper().tag() != PaperShare.tagOf(backup)) {
             throw new TenureException("The key or share on line " + one.line() + " belongs to another key backup."
                     + " Use the papers that were printed for " + backup + ".");
@@ -77,7 +77,7 @@ public final class PaperKeys {
         }
     }
 
-    private static String places(List<TypedShare> found) {
+    private static String places(List<EnteredShare> found) {
         return found.stream()
                 .map(one -> "share " + one.paper().share().index() + " on line " + one.line())
                 .collect(Collectors.joining(", "));

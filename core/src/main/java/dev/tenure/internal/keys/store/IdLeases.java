@@ -31,7 +31,7 @@ public final class IdLeases {
     private static final int MAX_PAGES_AHEAD = 16;
     private static final int MAX_BLOCKS_AHEAD = 32;
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
     private final Random random = new SecureRandom();
     private final Deque<Long> keyIds = new ArrayDeque<>();
     private final Deque<Long> rowIds = new ArrayDeque<>();
@@ -40,7 +40,7 @@ public final class IdLeases {
     private Instant usableUntil = Instant.MIN;
     private volatile String refusal = "";
 
-    IdLeases(KeyDatabase database) {
+    IdLeases(KeyStoreConnection database) {
         this.database = database;
     }
 

@@ -32,9 +32,9 @@ public final class KeyBackups {
     /** A backup and its key. */
     public record Entry(UUID id, Instant at, Key key) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    KeyBackups(KeyDatabase database) {
+    KeyBackups(KeyStoreConnection database) {
         this.database = database;
     }
 
@@ -57,7 +57,7 @@ public final class KeyBackups {
 
     /** For a store that was restored. The lost one may have escrowed later key backups. */
     public static void recordLostStore(Sql sql, String holderId, Instant now) {
-        recordOtherStore(sql, holderId, now, StoreHead.read(sql).turn(), true);
+        recordOtherStore(sql, holderId, now, KeyStoreHeader.read(sql).turn(), true);
     }
 
     /** For a store that was copied. The original can still open whatever is not final now. */
@@ -91,7 +91,7 @@ public final class KeyBackups {
 
     /** Writes the keys and the ledger, as they stand at one moment and in the clear. */
     public void export(OutputStream out) {
-        database.read(work -> StoreImage.write(work, out, false));
+        database.read(work -> KeyStoreImage.write(work, out, false));
     }
 
     /** Says that a backup's key is about to leave the store, perhaps to escrow servers that keep it until a date. */
@@ -251,7 +251,7 @@ public final class KeyBackups {
     /** The last turn whose destroyed keys no surviving master key or key backup opens. */
     static long finalTurn(Sql sql, Instant now) {
         return Math.min(
-                StoreHead.read(sql).forgotten(), oldestSurviving(sql, now).orElse(Long.MAX_VALUE));
+                KeyStoreHeader.read(sql).forgotten(), oldestSurviving(sql, now).orElse(Long.MAX_VALUE));
     }
 
     /** The turn of the oldest key backup that can still be opened. */

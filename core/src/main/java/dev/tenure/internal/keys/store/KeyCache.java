@@ -28,7 +28,7 @@ final class KeyCache {
      * @param added goes down only if an older copy is put in its place
      */
     record Stamp(String identity, long revision, long added) {
-        static Stamp of(StoreHead head) {
+        static Stamp of(KeyStoreHeader head) {
             return new Stamp(head.id() + head.holderId() + head.moved(), head.revision(), head.added());
         }
 
@@ -41,10 +41,10 @@ final class KeyCache {
     record Revision(
             Stamp stamp, Set<String> holding, Map<Long, KeyPage> pages, Map<List<Object>, Optional<Long>> shared) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
     private volatile @Nullable Revision known;
 
-    KeyCache(KeyDatabase database) {
+    KeyCache(KeyStoreConnection database) {
         this.database = database;
     }
 

@@ -41,9 +41,9 @@ public final class KeyInventory {
 
     private record Term(long lastPage, long madeAt, long endsAt) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    KeyInventory(KeyDatabase database) {
+    KeyInventory(KeyStoreConnection database) {
         this.database = database;
     }
 

@@ -47,7 +47,7 @@ public record KeySafety(
 
     private record Newest(Instant at, long added, boolean handedOut, long openUntil) {}
 
-    static KeySafety of(KeyDatabase database, KeyStoreTransaction work) {
+    static KeySafety of(KeyStoreConnection database, KeyStoreTransaction work) {
         Sql sql = work.sql();
         Instant now = database.now();
         MasterKeyRotation rotation = new MasterKeyRotation(database);
@@ -98,7 +98,7 @@ public record KeySafety(
     private static List<String> untilFinal(
             KeyStoreTransaction work, MasterKeyRotation rotation, boolean atKnownLocation, Instant now) {
         Sql sql = work.sql();
-        StoreHead head = work.head();
+        KeyStoreHeader head = work.head();
         List<String> steps = new ArrayList<>();
         if (head.forgotten() < head.turn()) {
             steps.add(

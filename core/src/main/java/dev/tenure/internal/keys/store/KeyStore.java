@@ -30,11 +30,11 @@ public final class KeyStore implements AutoCloseable {
      */
     public record Destruction(long destroyed, Set<Long> pinned, long turn, boolean inKeyBackup) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
     private final IdLeases leases;
     private final KeyCache cache;
 
-    private KeyStore(KeyDatabase database) {
+    private KeyStore(KeyStoreConnection database) {
         this.database = database;
         this.leases = new IdLeases(database);
         this.cache = new KeyCache(database);
@@ -63,7 +63,7 @@ public final class KeyStore implements AutoCloseable {
 
     /** A missing store is an error, unless it is to be created. */
     public static KeyStore open(KeySource source, boolean create) {
-        return new KeyStore(KeyDatabase.at(source, create).open(create));
+        return new KeyStore(KeyStoreConnection.at(source, create).open(create));
     }
 
     /** The store in a directory, with the master key that is there. */
@@ -73,7 +73,7 @@ public final class KeyStore implements AutoCloseable {
 
     /** Opens the store of a database. It lasts as long as one of those who opened it has not closed it. */
     public static KeyStore inMemory(KeySource source, String databaseId) {
-        return new KeyStore(KeyDatabase.inMemory(source, databaseId).open(true));
+        return new KeyStore(KeyStoreConnection.inMemory(source, databaseId).open(true));
     }
 
     public String id() {
@@ -118,16 +118,16 @@ public final class KeyStore implements AutoCloseable {
         return new KeyInventory(database);
     }
 
-    public KeySafety custody() {
+    public KeySafety safety() {
         return database.read(work -> KeySafety.of(database, work));
     }
 
-    public <T> T readVault(Function<StoredSecrets, T> reader) {
+    public <T> T readSecrets(Function<StoredSecrets, T> reader) {
         return database.read(work -> reader.apply(work.secrets()));
     }
 
     /** Runs work in one transaction, which other writers wait for and which is durable once this returns. */
-    public <T> T writeVault(Function<StoredSecrets, T> writer) {
+    public <T> T writeSecrets(Function<StoredSecrets, T> writer) {
         T result = database.write(work -> writer.apply(work.secrets()));
         rotation()
                 .catchUp()

@@ -4,8 +4,8 @@ import dev.tenure.TenureException;
 import dev.tenure.TenureSettings;
 import dev.tenure.internal.database.dialect.DatabaseLocation;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
-import dev.tenure.internal.keys.pairing.DatabaseMark;
-import dev.tenure.internal.keys.pairing.StoredToken;
+import dev.tenure.internal.keys.pairing.DatabaseSideToken;
+import dev.tenure.internal.keys.pairing.KeyStoreSideToken;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
@@ -21,9 +21,9 @@ public final class KeyStoreOwnership {
     /** The token that the database is to take in place of the one that it has. */
     public record Offer(String replaces, long generation, String token, String lineage) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    KeyStoreOwnership(KeyDatabase database) {
+    KeyStoreOwnership(KeyStoreConnection database) {
         this.database = database;
     }
 
@@ -57,7 +57,7 @@ public final class KeyStoreOwnership {
         }
     }
 
-    public PairingState standing(DatabaseInstance instance) {
+    public PairingState pairingState(DatabaseInstance instance) {
         PairingState seen =
                 database.read(work -> compare(work, instance, instance.mark().get()));
         // The token may have moved on since this reader's view of the store began. It cannot under the write lock.
@@ -68,7 +68,7 @@ public final class KeyStoreOwnership {
 
     /** Whether the database is the one whose word the store takes. */
     public boolean isOwner(DatabaseInstance instance) {
-        return standing(instance).mayEraseAndRelease();
+        return pairingState(instance).mayEraseAndRelease();
     }
 
     /** Runs a write only if both are current then. */
@@ -79,8 +79,8 @@ public final class KeyStoreOwnership {
                         : Optional.empty());
     }
 
-    private PairingState compare(KeyStoreTransaction work, DatabaseInstance instance, DatabaseMark mark) {
-        StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
+    private PairingState compare(KeyStoreTransaction work, DatabaseInstance instance, DatabaseSideToken mark) {
+        KeyStoreSideToken stored = KeyStoreSideToken.read(work.sql(), instance.databaseId());
         boolean named = work.sql()
                         .number(
                                 "select count(*) from owner where database_id = ? and instance_id = ?",
@@ -90,7 +90,7 @@ public final class KeyStoreOwnership {
         boolean owner = named
                 && (stored.location().equals(DatabaseLocation.UNKNOWN)
                         || stored.location().isSameAs(mark.location()));
-        boolean awaits = stored.state() == StoredToken.State.AWAITS_DATABASE;
+        boolean awaits = stored.state() == KeyStoreSideToken.State.AWAITS_DATABASE;
         boolean older = mark.generation() < stored.generation();
         boolean related = mark.lineage().equals(work.head().lineage());
         boolean inStep = stored.matches(mark) || (owner && (older ? mark.fromSnapshot() && related : awaits));
@@ -113,7 +113,7 @@ public final class KeyStoreOwnership {
                 store,
                 stored.generation(),
                 behind && mark.applied() < stored.generation(),
-                stored.state() != StoredToken.State.WHOLE,
+                stored.state() != KeyStoreSideToken.State.WHOLE,
                 awaits);
     }
 
@@ -125,25 +125,25 @@ public final class KeyStoreOwnership {
      */
     public Optional<Offer> offer(DatabaseInstance instance) {
         return database.write(work -> {
-            DatabaseMark mark = instance.mark().get();
+            DatabaseSideToken mark = instance.mark().get();
             if (!compare(work, instance, mark).mayDestroy()) {
                 return Optional.empty();
             }
-            StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
+            KeyStoreSideToken stored = KeyStoreSideToken.read(work.sql(), instance.databaseId());
             long generation = Math.max(stored.generation(), mark.generation());
             String next = mark.token().equals(stored.token())
                             && !stored.next().isEmpty()
-                            && stored.state() != StoredToken.State.AWAITS_DATABASE
+                            && stored.state() != KeyStoreSideToken.State.AWAITS_DATABASE
                     ? stored.next()
                     : UUID.randomUUID().toString();
-            new StoredToken(
+            new KeyStoreSideToken(
                             generation,
                             mark.token(),
                             next,
                             stored.location().updatedBy(mark.location()),
-                            stored.state() == StoredToken.State.WHOLE
+                            stored.state() == KeyStoreSideToken.State.WHOLE
                                     ? stored.state()
-                                    : StoredToken.State.MAY_LACK_KEYS)
+                                    : KeyStoreSideToken.State.MAY_LACK_KEYS)
                     .write(work.sql(), instance.databaseId());
             database.recordLocation(work);
             return Optional.of(
@@ -154,10 +154,10 @@ public final class KeyStoreOwnership {
     /** The last step, once the database has committed the offer. From now on the token before it is behind. */
     public void settle(DatabaseInstance instance) {
         database.write(work -> {
-            DatabaseMark mark = instance.mark().get();
-            StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
+            DatabaseSideToken mark = instance.mark().get();
+            KeyStoreSideToken stored = KeyStoreSideToken.read(work.sql(), instance.databaseId());
             if (stored.wasTaken(mark)) {
-                new StoredToken(mark.generation(), mark.token(), "", stored.location(), stored.state())
+                new KeyStoreSideToken(mark.generation(), mark.token(), "", stored.location(), stored.state())
                         .write(work.sql(), instance.databaseId());
             }
             return true;
@@ -171,9 +171,9 @@ public final class KeyStoreOwnership {
                 work -> work.sql()
                         .update(
                                 "update pairing set state = ? where database_id = ? and state = ?",
-                                StoredToken.State.WHOLE.name(),
+                                KeyStoreSideToken.State.WHOLE.name(),
                                 instance.databaseId(),
-                                StoredToken.State.MAY_LACK_KEYS.name()));
+                                KeyStoreSideToken.State.MAY_LACK_KEYS.name()));
     }
 
     /** Takes a person's word that this database and this store are the current ones. */
@@ -188,9 +188,9 @@ public final class KeyStoreOwnership {
      */
     public PairingState takeOver(DatabaseInstance instance, boolean lacksKeys) {
         return database.write(work -> {
-            DatabaseMark mark = instance.mark().get();
+            DatabaseSideToken mark = instance.mark().get();
             PairingState before = compare(work, instance, mark);
-            StoredToken stored = StoredToken.read(work.sql(), instance.databaseId());
+            KeyStoreSideToken stored = KeyStoreSideToken.read(work.sql(), instance.databaseId());
             boolean stale = before.store() == PairingState.Store.BEHIND || (lacksKeys && !before.mayLackKeys());
             if (stale || !database.isAtKnownLocation(work)) {
                 new MasterKeyRotation(database).separate(work);
@@ -203,14 +203,14 @@ public final class KeyStoreOwnership {
                             "insert into owner values (?, ?, 0) on conflict (database_id) do update set instance_id = excluded.instance_id, disposable = 0",
                             instance.databaseId(),
                             instance.instanceId());
-            new StoredToken(
+            new KeyStoreSideToken(
                             Math.max(before.generation(), mark.generation()) + 1,
                             mark.token(),
                             stored.token().equals(mark.token()) ? stored.next() : "",
                             mark.location(),
                             stale || before.wrongStore() || before.mayLackKeys()
-                                    ? StoredToken.State.MAY_LACK_KEYS
-                                    : StoredToken.State.WHOLE)
+                                    ? KeyStoreSideToken.State.MAY_LACK_KEYS
+                                    : KeyStoreSideToken.State.WHOLE)
                     .write(work.sql(), instance.databaseId());
             return before;
         });
@@ -220,7 +220,7 @@ public final class KeyStoreOwnership {
     public Offer forRestored(String databaseId) {
         return database.read(work -> new Offer(
                 "",
-                StoredToken.read(work.sql(), databaseId).generation(),
+                KeyStoreSideToken.read(work.sql(), databaseId).generation(),
                 "",
                 work.head().lineage()));
     }

@@ -14,7 +14,7 @@ import java.util.UUID;
 import java.util.function.BiConsumer;
 
 /** Creates the tables and the first root key of a key store, and upgrades a store of an earlier format. Each method runs in one transaction. */
-record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource source) {
+record KeyStoreSetup(KeyStoreConnection store, KeyStoreDatabase database, KeySource source) {
     /** Makes an empty store that cannot be used yet, and returns the id by which the master key's holder will know it. */
     String reserve(Sql sql) {
         if (isFilled(sql)) {
@@ -22,14 +22,14 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
         }
         if (!database.hasStore(sql)) {
             createTables(sql);
-            sql.update("update store set moved = ?", StoreHead.RESERVED);
-        } else if (!store.isAtKnownLocation(sql, StoreHead.read(sql))) {
+            sql.update("update store set moved = ?", KeyStoreHeader.RESERVED);
+        } else if (!store.isAtKnownLocation(sql, KeyStoreHeader.read(sql))) {
             sql.update(
                     "update store set holder_id = ?, place = ?",
                     UUID.randomUUID().toString(),
                     store.location(sql).text());
         }
-        return StoreHead.read(sql).holderId();
+        return KeyStoreHeader.read(sql).holderId();
     }
 
     /** Puts content into a reserved store, and returns the store's id. */
@@ -39,17 +39,18 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
         }
         sql.update("update store set moved = 0");
         seal(sql, content);
-        return StoreHead.read(sql).id();
+        return KeyStoreHeader.read(sql).id();
     }
 
     boolean isFilled(Sql sql) {
         return database.hasStore(sql)
-                && (format(sql) < StoreTables.FORMAT || StoreHead.read(sql).moved() != StoreHead.RESERVED);
+                && (format(sql) < KeyStoreTables.FORMAT
+                        || KeyStoreHeader.read(sql).moved() != KeyStoreHeader.RESERVED);
     }
 
     long format(Sql sql) {
         long format = database.hasStore(sql) ? sql.number("select format from store") : 0;
-        if (format > StoreTables.FORMAT) {
+        if (format > KeyStoreTables.FORMAT) {
             throw new TenureException(
                     "The key store in " + source + " was written by a newer Tenure. Upgrade this one.");
         }
@@ -59,7 +60,7 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
     boolean setUp(Sql sql, boolean create) {
         long format = format(sql);
         if (format == 0 && !create) {
-            throw KeyDatabase.missing(source);
+            throw KeyStoreConnection.missing(source);
         } else if (format == 0) {
             createTables(sql);
             seal(sql, (created, tree) -> {});
@@ -68,7 +69,7 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
         } else if (format == 2) {
             // Format 2 let a directory with its own master key be anywhere. Unless that file is linked, no other store
             // depends on it.
-            new StoreTables(database, sql).toThirdFormat(source.holders().isEmpty() && ownsMasterFile());
+            new KeyStoreTables(database, sql).toThirdFormat(source.holders().isEmpty() && ownsMasterFile());
         }
         return true;
     }
@@ -87,7 +88,7 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
                             + ". A key store inside the application's"
                             + " database would go into its backups, and nothing would ever be purged. Create an empty database for the keys.");
         }
-        new StoreTables(database, sql).create();
+        new KeyStoreTables(database, sql).create();
     }
 
     private void seal(Sql sql, BiConsumer<Sql, KeyTree> content) {
@@ -107,7 +108,7 @@ record KeyStoreSetup(KeyDatabase store, KeyStoreDatabase database, KeySource sou
         KeyTree tree = new KeyTree(sql, root);
         List<Long> destroyed = new ArrayList<>();
         tree.eachKey(0, (keyId, key) -> !(key instanceof KeyLookup.Destroyed) || destroyed.add(keyId));
-        StoreTables tables = new StoreTables(database, sql);
+        KeyStoreTables tables = new KeyStoreTables(database, sql);
         tables.toSecondFormat();
         tables.toThirdFormat(true);
         MasterKey.wrap(sql, file, root);

@@ -35,13 +35,13 @@ public final class MasterKey {
     }
 
     /** Asks the holders only when the master key has been replaced. Empty if none has it. */
-    Optional<Opened> open(StoreHead head) {
+    Optional<Opened> open(KeyStoreHeader head) {
         Opened known = opened;
         return known != null && known.wrapped.equals(head.wrapped()) ? Optional.of(known) : ask(head);
     }
 
     /** A holder that cannot be reached matters only if no other has the key. */
-    Optional<Opened> ask(StoreHead head) {
+    Optional<Opened> ask(KeyStoreHeader head) {
         Optional<TenureException> failure = Optional.empty();
         for (MasterKeyHolder holder : holders) {
             try {
@@ -64,7 +64,7 @@ public final class MasterKey {
 
     /** Has a holder wrap a root key, checks that it unwraps again, and stores the result. */
     static void wrap(Sql sql, MasterKeyHolder holder, Key root) {
-        String store = StoreHead.read(sql).holderId();
+        String store = KeyStoreHeader.read(sql).holderId();
         byte[] wrapped = call(holder, () -> holder.wrap(store, root.material()));
         if (call(holder, () -> holder.unwrap(store, wrapped))
                 .filter(back -> Arrays.equals(back, root.material()))

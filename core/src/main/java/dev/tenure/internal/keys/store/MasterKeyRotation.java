@@ -3,7 +3,7 @@ package dev.tenure.internal.keys.store;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import dev.tenure.internal.keys.crypto.Key;
-import dev.tenure.internal.keys.pairing.StoredToken;
+import dev.tenure.internal.keys.pairing.KeyStoreSideToken;
 import dev.tenure.internal.keys.tree.KeyTree;
 import java.util.List;
 import java.util.Map;
@@ -25,9 +25,9 @@ public final class MasterKeyRotation {
     public static final String ELSEWHERE =
             "The key store is not where it was, and may be a copy, so nothing in it is destroyed. If it was moved, upgraded or promoted, confirm it with `tenure keys rotate`.";
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    public MasterKeyRotation(KeyDatabase database) {
+    public MasterKeyRotation(KeyStoreConnection database) {
         this.database = database;
     }
 
@@ -68,7 +68,7 @@ public final class MasterKeyRotation {
         MasterKeyHolder first = database.master().first();
         database.write(work -> database.isAtKnownLocation(work) || separate(work));
         boolean replaced = database.write(work -> {
-            StoreHead head = work.head();
+            KeyStoreHeader head = work.head();
             if (!first.makesKeys() && MasterKey.opens(first, head.holderId(), head.wrappedBytes())) {
                 return false;
             }
@@ -96,7 +96,7 @@ public final class MasterKeyRotation {
      * this one has the holder know it by a new id.
      */
     boolean separate(KeyStoreTransaction work) {
-        StoreHead head = work.head();
+        KeyStoreHeader head = work.head();
         MasterKeyHolder holder = holder(work);
         String id = UUID.randomUUID().toString();
         KeyBackups.recordOriginal(work.sql(), head.holderId(), database.now());
@@ -125,7 +125,7 @@ public final class MasterKeyRotation {
             if (work.sql()
                             .number(
                                     "select count(*) from pairing where state = ?",
-                                    StoredToken.State.AWAITS_DATABASE.name())
+                                    KeyStoreSideToken.State.AWAITS_DATABASE.name())
                     > 0) {
                 throw new TenureException(
                         "No database has been used with this key store since it was restored, so the one that it replaces may still be needed. Run `tenure verify --repair` with it first.");
@@ -158,7 +158,7 @@ public final class MasterKeyRotation {
     /** The write lock keeps out another rotation, whose new key would look like an old one. */
     public boolean forgetOld() {
         return database.write(work -> {
-            StoreHead head = work.head();
+            KeyStoreHeader head = work.head();
             if (!database.isAtKnownLocation(work)) {
                 return false;
             }

@@ -56,7 +56,7 @@ public record PairingState(
     }
 
     /** Why nothing is destroyed, and how to confirm; empty if both are current. */
-    public Optional<String> doubt() {
+    public Optional<String> whyNotCurrent() {
         String confirm =
                 " Give the location of the current one. If that is lost for good, run `tenure restore --take-over` with this one, and then `tenure verify --repair`, which seals the live rows again under new keys.";
         if (store == Store.BEHIND) {

@@ -29,9 +29,9 @@ public final class StoredLedger implements Ledger {
     private static final String ORIGIN = "0".repeat(64);
     private static final int PAGE = 1000;
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    public StoredLedger(KeyDatabase database) {
+    public StoredLedger(KeyStoreConnection database) {
         this.database = database;
     }
 

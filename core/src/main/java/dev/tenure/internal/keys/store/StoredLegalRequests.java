@@ -25,9 +25,9 @@ public final class StoredLegalRequests {
     /** A segment of a row whose erasure is complete, although a shared key that sealed it may live on. */
     public record ErasedSegment(long rowId, int segmentId) {}
 
-    private final KeyDatabase database;
+    private final KeyStoreConnection database;
 
-    StoredLegalRequests(KeyDatabase database) {
+    StoredLegalRequests(KeyStoreConnection database) {
         this.database = database;
     }
 

@@ -1,10 +1,10 @@
 package dev.tenure.internal.lifecycle.archive;
 
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.ValueKind;
-import dev.tenure.internal.policy.language.QueryScope;
 import dev.tenure.internal.policy.language.Term;
+import dev.tenure.internal.policy.language.binding.QueryScope;
 import dev.tenure.internal.policy.schedule.Schedule;
 import dev.tenure.internal.storage.archive.StoredSnapshot;
 import java.time.ZoneOffset;
@@ -41,7 +41,7 @@ record ArchiveColumn(String name, Function<JoinedRow, Optional<String>> value, O
                     header ->
                             Optional.ofNullable(Schedule.shown(header.until())).map(UTC::format)));
 
-    static ArchiveColumn of(QueryScope.Field field, ValueForms forms) {
+    static ArchiveColumn of(QueryScope.Field field, ValueCodec forms) {
         Column column = field.column();
         UnaryOperator<String> typed = text -> forms.placeholder(column).replaceFirst("\\?", text);
         return new ArchiveColumn(

@@ -4,7 +4,7 @@ import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.policy.language.Position;
 import dev.tenure.internal.policy.language.Query;
-import dev.tenure.internal.policy.language.SqlText;
+import dev.tenure.internal.policy.language.SqlExpression;
 import dev.tenure.internal.policy.language.Term;
 import dev.tenure.internal.storage.shadow.TenureTransaction;
 import java.util.ArrayList;
@@ -49,7 +49,7 @@ final class ArchiveRowFilter {
     }
 
     private String sql(Term term) {
-        return SqlText.of(
+        return SqlExpression.of(
                         term,
                         now -> ArchiveColumn.now(
                                 now, tx.now().atZone(tx.schedule().zone())))

@@ -4,7 +4,7 @@ import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
-import dev.tenure.internal.policy.language.QueryScope;
+import dev.tenure.internal.policy.language.binding.QueryScope;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.shadow.PoliciesInForce;

@@ -2,7 +2,7 @@ package dev.tenure.internal.lifecycle.archive;
 
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.policy.language.Query;
-import dev.tenure.internal.policy.language.QueryScope;
+import dev.tenure.internal.policy.language.binding.QueryScope;
 import dev.tenure.internal.storage.archive.StoredSnapshot;
 import jakarta.annotation.Nullable;
 import java.util.Collections;

@@ -10,9 +10,9 @@ import dev.tenure.internal.database.model.ValueKind;
 import dev.tenure.internal.policy.language.Identifier;
 import dev.tenure.internal.policy.language.Query;
 import dev.tenure.internal.policy.language.QueryBoxInput;
-import dev.tenure.internal.policy.language.QueryScope;
-import dev.tenure.internal.policy.language.SqlText;
+import dev.tenure.internal.policy.language.SqlExpression;
 import dev.tenure.internal.policy.language.Term;
+import dev.tenure.internal.policy.language.binding.QueryScope;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.ZonedDateTime;
@@ -164,7 +164,7 @@ public final class LiveQuery {
     }
 
     private String sql(Term term) {
-        return SqlText.of(term, time -> ArchiveColumn.now(time, now)).with(name -> sql(scope.field(name)));
+        return SqlExpression.of(term, time -> ArchiveColumn.now(time, now)).with(name -> sql(scope.field(name)));
     }
 
     private String sql(QueryScope.Field field) {

@@ -50,7 +50,7 @@ record SubjectRows(
 
     /** It first settles whatever was written to these rows behind Tenure's back. */
     static SubjectRows of(Workspace space, PolicedTable table, RowKey key) {
-        new OutsideChanges(space).settle(table, key);
+        new SubjectRowRepair(space).settle(table, key);
         Collection<TrackedRow> known = space.locator().byKeys(table, List.of(key));
         SortedSet<Long> all = new TreeSet<>(new ArchiveIndex(space).rowsWithKey(table, key));
         all.addAll(TrackedRow.ids(known));

@@ -173,7 +173,7 @@ public final class KeyPruning {
         ClaimedKeys claimed = spaces.run(ClaimedKeys::new);
         List<Long> unclaimed =
                 settled.build().filter(id -> !claimed.contains(id)).boxed().toList();
-        List<String> holds = keys.readVault(StoredSecrets::rowHolds);
+        List<String> holds = keys.readSecrets(StoredSecrets::rowHolds);
         if (!unclaimed.isEmpty() && !holds.isEmpty()) {
             notes.add(unclaimed.size() + " unclaimed keys stay while the holds " + holds
                     + " are in force, since they may be of held rows that a restore discarded.");

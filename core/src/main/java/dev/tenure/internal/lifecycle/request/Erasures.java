@@ -115,7 +115,7 @@ public final class Erasures {
                     + table.facts().label() + " or a row about it, so nothing can be erased."
                     + " Add a @PurgePolicy; one with no period purges only on erasure.");
         }
-        BackupsInTheClear clearBackups = new BackupsInTheClear(space);
+        PlaintextBackups clearBackups = new PlaintextBackups(space);
         for (TrackedRow row : reached) {
             PolicedTable its = space.table(row);
             List<Segment> covered = LegalRequestSync.covered(space, row);

@@ -43,7 +43,7 @@ public record LegalHolds(Workspaces spaces) {
 
     /** A store that was just restored is not bound to the database by a hold, since this may be a drill. */
     private void advanceToken() {
-        if (!spaces.run(Workspace::standing).awaitsDatabase()) {
+        if (!spaces.run(Workspace::pairingState).awaitsDatabase()) {
             new PairingToken(spaces).advanceAfterCommit();
         }
     }
@@ -75,10 +75,10 @@ public record LegalHolds(Workspaces spaces) {
                         + " under a day or month key, and lose it when that bucket ends. Take a new backup.");
             }
         }
-        PairingState standing = space.standing();
+        PairingState standing = space.pairingState();
         if (standing.wrongStore()) {
             gone.note("The database has the hold, and tells the current key store before its next purge. "
-                    + standing.doubt().orElseThrow());
+                    + standing.whyNotCurrent().orElseThrow());
         }
         space.legalRequests().add(request, rows);
         LegalRequestSync.apply(space, request, rows);

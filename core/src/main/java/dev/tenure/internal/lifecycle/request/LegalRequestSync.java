@@ -41,7 +41,7 @@ public record LegalRequestSync(Workspaces spaces) {
 
     /** Applies the holds and erasures that only the key store knows, and returns how many there were. */
     public int replay() {
-        int applied = spaces.run(Workspace::standing).wrongStore() ? 0 : takeFromKeyStore();
+        int applied = spaces.run(Workspace::pairingState).wrongStore() ? 0 : takeFromKeyStore();
         publish();
         return applied;
     }
@@ -70,13 +70,13 @@ public record LegalRequestSync(Workspaces spaces) {
         Map<String, LegalRequest> known = byId(space.legalRequests().all());
         List<LegalRequest> recorded = space.keys().legalRequests().read(database, LegalRequestTables::all);
         if (recorded.stream().anyMatch(request -> request.holds() && !known.containsKey(request.id()))
-                && space.standing().missedChanges()) {
+                && space.pairingState().missedChanges()) {
             new PurgedBeforeHold(space).purge();
         }
         int applied = 0;
         UnmatchedLegalRequests unmatched = new UnmatchedLegalRequests(space);
         boolean behind = recorded.stream().anyMatch(request -> !known.containsKey(request.id()))
-                && space.standing().missedChanges();
+                && space.pairingState().missedChanges();
         for (LegalRequest request : recorded) {
             LegalRequest ours = known.get(request.id());
             if (ours == null) {
@@ -99,7 +99,7 @@ public record LegalRequestSync(Workspaces spaces) {
 
     /** The primary replays whatever the store records, so a copy may add holds and nothing else. */
     private static void toKeyStore(KeyAccess keyAccess) {
-        PairingState standing = keyAccess.standing();
+        PairingState standing = keyAccess.pairingState();
         String database = keyAccess.instance().databaseId();
         Map<String, LegalRequest> known =
                 byId(keyAccess.keys().legalRequests().read(database, LegalRequestTables::all));
@@ -190,10 +190,10 @@ public record LegalRequestSync(Workspaces spaces) {
     }
 
     static void requireOwner(KeyAccess keyAccess, String action) {
-        PairingState standing = keyAccess.standing();
+        PairingState standing = keyAccess.pairingState();
         if (!standing.mayEraseAndRelease()) {
-            throw new TenureException(
-                    "Tenure cannot " + action + " here. " + standing.doubt().orElseThrow());
+            throw new TenureException("Tenure cannot " + action + " here. "
+                    + standing.whyNotCurrent().orElseThrow());
         }
     }
 

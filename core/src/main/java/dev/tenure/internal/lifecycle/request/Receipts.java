@@ -83,7 +83,9 @@ public record Receipts(Workspace space) {
         if (keysWait(request) || (atOnce && destroyed.size() < keys.size())) {
             copies.add(BACKUPS);
             notes.add("Keys of its values have yet to be destroyed, so backups still hold those. "
-                    + space.standing().doubt().orElse("The next sweep does that, unless a hold pins them."));
+                    + space.pairingState()
+                            .whyNotCurrent()
+                            .orElse("The next sweep does that, unless a hold pins them."));
         }
         Set<Long> surviving =
                 keys.stream().filter(key -> !destroyed.contains(key)).collect(Collectors.toSet());
@@ -96,13 +98,13 @@ public record Receipts(Workspace space) {
                     "The purge policy of " + String.join(", ", lapsed)
                             + " was removed before they went, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
         }
-        KeySafety custody = space.keys().custody();
-        boolean forgotten = custody.keysNotFinal() == 0
+        KeySafety safety = space.keys().safety();
+        boolean forgotten = safety.keysNotFinal() == 0
                 || (atOnce
                         && space.keys().revived().keys() == 0
                         && !space.keys().backups().canBringBack(destroyed));
         if (!destroyed.isEmpty() && !forgotten) {
-            custody.untilFinal().forEach(step -> notes.add("The destroyed keys are not final yet. " + step));
+            safety.untilFinal().forEach(step -> notes.add("The destroyed keys are not final yet. " + step));
         }
         return new ErasureReceipt(
                 request.id(),

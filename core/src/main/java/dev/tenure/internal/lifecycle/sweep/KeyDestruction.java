@@ -66,7 +66,7 @@ public final class KeyDestruction {
     }
 
     private boolean isInDoubt() {
-        Optional<String> doubt = spaces.run(Workspace::standing).doubt();
+        Optional<String> doubt = spaces.run(Workspace::pairingState).whyNotCurrent();
         doubt.ifPresent(reason -> totals.note("No key was destroyed, so backups keep what was purged. " + reason));
         return doubt.isPresent();
     }
@@ -89,9 +89,9 @@ public final class KeyDestruction {
         KeyStore keys = spaces.run(Workspace::keys);
         keys.rotation().catchUp().ifPresent(totals::note);
         if (totals.keysDestroyed() > 0) {
-            KeySafety custody = keys.custody();
-            totals.keysFinal(custody.keysNotFinal() == 0);
-            custody.untilFinal().forEach(step -> totals.note("The destroyed keys are not final yet. " + step));
+            KeySafety safety = keys.safety();
+            totals.keysFinal(safety.keysNotFinal() == 0);
+            safety.untilFinal().forEach(step -> totals.note("The destroyed keys are not final yet. " + step));
         }
     }
 }

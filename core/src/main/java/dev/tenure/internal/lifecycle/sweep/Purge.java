@@ -159,7 +159,7 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                         .forEach(segment -> blanked.computeIfAbsent(decision.row(), row -> new HashSet<>())
                                 .addAll(segment.columns())));
         RowGraph graph = space.graph();
-        PurgeNotes lost = new PurgeNotes(space, decisions);
+        PurgedRowsCollector lost = new PurgedRowsCollector(space, decisions);
         List<PolicedTable> order = space.catalog().tables();
         Map<PolicedTable, List<TrackedRow>> goneByTable = space.byTable(gone);
         goneByTable.forEach((table, rows) -> space.catalog()

@@ -108,7 +108,7 @@ public final class Sweep {
         }
         int removed = effect == Effect.NONE ? 0 : 1;
         while (removed > 0) {
-            removed = retry.retry(() -> spaces.run(space -> new SpentTombstones(space).remove()));
+            removed = retry.retry(() -> spaces.run(space -> new TombstoneRemoval(space).remove()));
         }
         return finish(true);
     }

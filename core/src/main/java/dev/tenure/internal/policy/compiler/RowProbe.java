@@ -2,7 +2,7 @@ package dev.tenure.internal.policy.compiler;
 
 import com.google.gson.JsonParseException;
 import dev.tenure.internal.database.dialect.Dialect;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.SqlTokens;
@@ -29,7 +29,7 @@ record RowProbe(Sql sql, Dialect dialect, PolicedTable table) {
 
     /** The columns that are not given are NULL. Empty if the database cannot work it out here, as for want of a right. */
     Optional<Result> evaluate(String expression, Map<String, String> values) {
-        ValueForms forms = dialect.values();
+        ValueCodec forms = dialect.values();
         List<Column> columns = columnsIn(expression).stream().map(table::column).toList();
         String query = "select cast((" + dialect.systemCatalog().prepared(expression) + ") as varchar) from (select "
                 + columns.stream()

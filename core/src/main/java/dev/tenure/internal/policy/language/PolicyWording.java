@@ -78,7 +78,7 @@ public record PolicyWording(Catalog catalog) {
             PolicedTable table = catalog.table(cover.table());
             table.facts().purgedValues().forEach((column, value) -> {
                 if (cover.columns().contains(column)) {
-                    lines.add(table.name() + "." + column + " becomes " + SqlText.literal(value)
+                    lines.add(table.name() + "." + column + " becomes " + SqlExpression.literal(value)
                             + (cover.wholeRow() ? " if its row must stay." : "."));
                 }
             });

@@ -20,7 +20,7 @@ public record Query(
         Grouping grouping) {
     /** DISTINCT, GROUP BY and HAVING. */
     public record Grouping(boolean distinct, List<Term> by, List<Term> having) {
-        static final Grouping NONE = new Grouping(false, List.of(), List.of());
+        public static final Grouping NONE = new Grouping(false, List.of(), List.of());
     }
 
     /** The same query, with a limit of at most so many rows. */

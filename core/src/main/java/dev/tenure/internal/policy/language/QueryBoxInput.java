@@ -5,7 +5,7 @@ package dev.tenure.internal.policy.language;
  * SELECT.
  */
 public record QueryBoxInput(Position at, boolean archive, Query query) {
-    static final int MAX_LENGTH = 20_000;
+    public static final int MAX_LENGTH = 20_000;
 
     /** Refuses the work on a single value that no timeout could stop. */
     public QueryBoxInput {

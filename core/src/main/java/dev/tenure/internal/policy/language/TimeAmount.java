@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 
 /** A length of time, in the units in which it was written. Weeks count as days, and quarters as months. */
 public record TimeAmount(Map<ChronoUnit, Long> parts) {
-    static final TimeAmount NONE = new TimeAmount(Map.of());
+    public static final TimeAmount NONE = new TimeAmount(Map.of());
 
     private static final long LIMIT = 1_000_000_000_000L;
     private static final Pattern PART = Pattern.compile("\\s*+([+-]?\\d{1,12}+)\\s*+([a-z]{1,12}+)\\s*+,?");
@@ -26,7 +26,7 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
             ChronoUnit.SECONDS);
 
     /** One of a unit, by any of its usual names. A lone m is left out: it is a minute to some databases and a month to others. */
-    static TimeAmount unit(String name, Position at) {
+    public static TimeAmount unit(String name, Position at) {
         return switch (name.toLowerCase(Locale.ROOT).replaceFirst("(?<=..)s$", "")) {
             case "decade" -> of(ChronoUnit.YEARS, 10);
             case "year", "yr", "y", "yy", "yyyy" -> of(ChronoUnit.YEARS, 1);
@@ -43,7 +43,7 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
     }
 
     /** Reads the text of an interval, such as {@code 1 year 6 months} or {@code P18M}. */
-    static TimeAmount parse(String text, Position at) {
+    public static TimeAmount parse(String text, Position at) {
         String lower = text.strip().toLowerCase(Locale.ROOT);
         TimeAmount sum = NONE;
         Matcher iso = ISO.matcher(lower);
@@ -68,17 +68,17 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
         return sum;
     }
 
-    static TimeAmount of(ChronoUnit unit, long count) {
+    public static TimeAmount of(ChronoUnit unit, long count) {
         return new TimeAmount(Map.of(unit, count));
     }
 
-    TimeAmount times(BigDecimal factor, Position at) {
+    public TimeAmount times(BigDecimal factor, Position at) {
         Map<ChronoUnit, Long> product = new HashMap<>();
         parts.forEach((unit, count) -> product.put(unit, whole(factor.multiply(BigDecimal.valueOf(count)), at)));
         return new TimeAmount(product);
     }
 
-    TimeAmount plus(TimeAmount other, Position at) {
+    public TimeAmount plus(TimeAmount other, Position at) {
         Map<ChronoUnit, Long> sum = new HashMap<>(parts);
         other.parts.forEach((unit, count) -> sum.merge(unit, count, (a, b) -> whole(BigDecimal.valueOf(a + b), at)));
         return new TimeAmount(sum);
@@ -93,7 +93,7 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
     }
 
     /** The same with years as months, if one of the two is negative. */
-    TimeAmount carried() {
+    public TimeAmount carried() {
         if (count(ChronoUnit.YEARS) >= 0 && count(ChronoUnit.MONTHS) >= 0) {
             return this;
         }
@@ -103,12 +103,12 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
         return new TimeAmount(months);
     }
 
-    boolean anyNegative() {
+    public boolean anyNegative() {
         return parts.values().stream().anyMatch(count -> count < 0);
     }
 
     /** The units that were written, largest first. */
-    List<ChronoUnit> units() {
+    public List<ChronoUnit> units() {
         return UNITS.stream().filter(parts::containsKey).toList();
     }
 
@@ -117,7 +117,7 @@ public record TimeAmount(Map<ChronoUnit, Long> parts) {
     }
 
     /** As an ISO-8601 period or duration. */
-    String iso() {
+    public String iso() {
         StringBuilder iso = new StringBuilder("P");
         for (ChronoUnit unit : UNITS) {
             if (count(unit) != 0) {

@@ -8,12 +8,12 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.installation.Installation;
 import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
+import dev.tenure.internal.installation.RecordedSettings;
+import dev.tenure.internal.installation.RecordedSuperclasses;
 import dev.tenure.internal.installation.Settings;
-import dev.tenure.internal.installation.StatedSettings;
-import dev.tenure.internal.installation.StatedSubclasses;
 import dev.tenure.internal.policy.catalog.TenureTables;
+import dev.tenure.internal.policy.compiler.CatalogCompilation;
 import dev.tenure.internal.policy.compiler.ChangeReview;
-import dev.tenure.internal.policy.compiler.Compilation;
 import dev.tenure.internal.policy.compiler.PolicyOverlaps;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
@@ -84,8 +84,8 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
             }
             pairing.start();
             spaces.execute(space -> {
-                new StatedSettings(installation).recordAtStart(space, source.isEarlierRelease());
-                new StatedSubclasses(installation).record(space, source.superclasses());
+                new RecordedSettings(installation).recordAtStart(space, source.isEarlierRelease());
+                new RecordedSuperclasses(installation).record(space, source.superclasses());
             });
             report(installation);
             Survey survey = spaces.run(Survey::of);
@@ -123,7 +123,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
                 .forEach(drift -> problems.add(drift.describe()
                         + " Accepting that archives the retained values that it lost; adding a dropped column back does not bring them back."
                         + ChangeReview.declare(drift.token())));
-        Compilation compilation = new Compilation(sql, tenureTables, schema, renames.of(previous));
+        CatalogCompilation compilation = new CatalogCompilation(sql, tenureTables, schema, renames.of(previous));
         CatalogDefinition next = compilation.next(declarations, () -> compilation.knownProblems(before), problems);
         source.check(new Catalog(next));
         // A policy that failed to compile would look as if it had been removed.

@@ -5,7 +5,7 @@ import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.policy.language.PolicyCompiler;
+import dev.tenure.internal.policy.language.binding.StatementCompiler;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.Condition;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -22,7 +22,7 @@ import java.util.List;
  * or retained now.
  */
 public record PolicyEffect(Sql sql, Dialect dialect, Catalog catalog, Instant now) {
-    public String of(PolicyCompiler.Compiled compiled) {
+    public String of(StatementCompiler.Compiled compiled) {
         Rule rule = catalog.rules().stream()
                 .filter(r -> r.draft().equals(compiled.draft()))
                 .findFirst()

@@ -9,12 +9,12 @@ import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.policy.catalog.TenureTables;
-import dev.tenure.internal.policy.compiler.Compilation;
+import dev.tenure.internal.policy.compiler.CatalogCompilation;
 import dev.tenure.internal.policy.language.Identifier;
 import dev.tenure.internal.policy.language.Instruction;
-import dev.tenure.internal.policy.language.PolicyCompiler;
 import dev.tenure.internal.policy.language.PolicyWording;
 import dev.tenure.internal.policy.language.Position;
+import dev.tenure.internal.policy.language.binding.StatementCompiler;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.Declarations;
@@ -43,7 +43,7 @@ public final class PolicyPlan {
     private final TenureTables tenureTables;
     private final CatalogDefinition stored;
     private final Schema schema;
-    private final PolicyCompiler compiler;
+    private final StatementCompiler compiler;
     private Declarations declarations;
     private CatalogDefinition planned;
 
@@ -64,7 +64,7 @@ public final class PolicyPlan {
                 new LinkedHashMap<>(schema.withKeys(declarations.keys()).tables());
         tenureTables.allTables(stored).forEach(tables::remove);
         Schema usable = new Schema(tables, schema.foreignKeys(), schema.searchPath(), schema.partitions());
-        this.compiler = new PolicyCompiler(
+        this.compiler = new StatementCompiler(
                 tenureTables.dialect(),
                 usable,
                 Stream.concat(
@@ -83,7 +83,7 @@ public final class PolicyPlan {
     }
 
     /** What one statement added, if it was a policy, and what there is to say of it. */
-    public record Outcome(@Nullable PolicyCompiler.Compiled created, List<String> messages) {}
+    public record Outcome(@Nullable StatementCompiler.Compiled created, List<String> messages) {}
 
     public Outcome apply(Instruction.Change change) {
         if (change instanceof Instruction.CreatePolicy create) {
@@ -105,7 +105,7 @@ public final class PolicyPlan {
                                     ? "."
                                     : ", or put DROP " + taken.kind() + " before this in the same script."));
         });
-        PolicyCompiler.Compiled compiled = compiler.compile(create);
+        StatementCompiler.Compiled compiled = compiler.compile(create);
         PolicyDraft draft = compiled.draft();
         Map<String, Position> places = new HashMap<>();
         compiled.columns()
@@ -233,7 +233,7 @@ public final class PolicyPlan {
 
     private void compile(Function<String, Position> place) {
         PolicyProblems problems = new PolicyProblems();
-        Compilation compilation = new Compilation(sql, tenureTables, schema, stored);
+        CatalogCompilation compilation = new CatalogCompilation(sql, tenureTables, schema, stored);
         planned = compilation.next(declarations, () -> compilation.knownProblems(stored.declarations()), problems);
         try {
             problems.throwIfAny();

@@ -17,7 +17,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /** Finds the columns of a table that look personal. */
-record PersonalColumns(TextReader reader, Schema schema, Catalog catalog) {
+record PersonalColumns(TextColumnReader reader, Schema schema, Catalog catalog) {
     static final int SAMPLE = 1000;
     private static final Duration TIME_FOR_SAMPLE = Duration.ofSeconds(10);
 
@@ -35,7 +35,7 @@ record PersonalColumns(TextReader reader, Schema schema, Catalog catalog) {
         for (Column column : table.columns()) {
             PersonalKind.byName(column.name(), column)
                     .or(() -> PersonalKind.byName(facts.attributes().getOrDefault(column.name(), ""), column))
-                    .filter(kind -> !links.contains(column.name()) || TextReader.isText(column))
+                    .filter(kind -> !links.contains(column.name()) || TextColumnReader.isText(column))
                     .map(kind -> new Sign(kind, "is named like " + kind.words()))
                     .or(() ->
                             PersonalKind.byType(column).map(kind -> new Sign(kind, "has the type of " + kind.words())))
@@ -47,7 +47,7 @@ record PersonalColumns(TextReader reader, Schema schema, Catalog catalog) {
         byContent(
                         table,
                         table.columns().stream()
-                                .filter(column -> TextReader.isText(column) && !signs.containsKey(column.name()))
+                                .filter(column -> TextColumnReader.isText(column) && !signs.containsKey(column.name()))
                                 .toList(),
                         signs)
                 .ifPresent(unread);

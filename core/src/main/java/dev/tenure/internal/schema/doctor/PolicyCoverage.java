@@ -33,9 +33,9 @@ public final class PolicyCoverage {
     private final Catalog catalog;
     private final List<TableShape> tables;
     private final List<String> except;
-    private final TextReader reader;
-    private final Suggestions suggestions;
-    private final ScopeGaps gaps;
+    private final TextColumnReader reader;
+    private final PolicySuggestions suggestions;
+    private final SubclassCoverageGaps gaps;
     private final List<Diagnosis.Finding> findings = new ArrayList<>();
     private final List<String> notes = new ArrayList<>();
 
@@ -51,9 +51,9 @@ public final class PolicyCoverage {
         this.catalog = catalog;
         this.tables = ApplicationTables.of(this.schema, tenureTables.allTables(catalog.definition()));
         this.except = except;
-        this.gaps = new ScopeGaps(transactions, tenureTables.dialect(), catalog);
-        this.reader = new TextReader(transactions, tenureTables.dialect());
-        this.suggestions = new Suggestions(
+        this.gaps = new SubclassCoverageGaps(transactions, tenureTables.dialect(), catalog);
+        this.reader = new TextColumnReader(transactions, tenureTables.dialect());
+        this.suggestions = new PolicySuggestions(
                 tenureTables.dialect(), schema, catalog.definition().declarations(), refusal);
     }
 
@@ -80,7 +80,7 @@ public final class PolicyCoverage {
         signs.forEach((table, its) -> its.forEach((column, sign) -> reportOtherClasses(table, column, sign)));
         for (Link link : new UnreachedLinks(schema, catalog, signs).find()) {
             if (link.columns().stream().noneMatch(column -> isExcepted(link.child(), column))) {
-                Suggestions.Fix fix = suggestions.follow(link);
+                PolicySuggestions.Fix fix = suggestions.follow(link);
                 findings.add(new Diagnosis.Finding(
                         Diagnosis.Kind.UNREACHED,
                         link.toString(),
@@ -103,7 +103,7 @@ public final class PolicyCoverage {
                     .flatMap(policed -> search.sample(
                             policed,
                             table.columns().stream()
-                                    .filter(column -> TextReader.isText(column)
+                                    .filter(column -> TextColumnReader.isText(column)
                                             && isCovered(table, column)
                                             && Optional.ofNullable(its.get(column.name()))
                                                     .filter(sign -> sign.kind() == PersonalKind.REGION)
@@ -114,7 +114,7 @@ public final class PolicyCoverage {
         Map<TableName, Map<String, SortedMap<String, Long>>> copies = new HashMap<>();
         tables.forEach(table -> search.search(
                         table.name(),
-                        open(table).filter(TextReader::isText).toList(),
+                        open(table).filter(TextColumnReader::isText).toList(),
                         copies.computeIfAbsent(table.name(), name -> new HashMap<>()))
                 .ifPresent(why -> unread(table, "searched in full", why)));
         notes.add("The other text and JSON columns were searched for " + Plural.count(search.samples(), "covered value")
@@ -134,7 +134,7 @@ public final class PolicyCoverage {
         if (columns.isEmpty()) {
             return;
         }
-        Suggestions.Fix fix = suggestions.cover(table, columns, signs);
+        PolicySuggestions.Fix fix = suggestions.cover(table, columns, signs);
         for (Column column : columns) {
             String name = table.name() + "." + column.name();
             SortedMap<String, Long> sources = copies.get(column.name());

@@ -26,11 +26,11 @@ final class ValueSearch {
     /** @param plain whether it is a single word, which counts only as a whole value, since it is likely to occur in other texts */
     private record Sample(String text, String source, boolean plain) {}
 
-    private final TextReader reader;
+    private final TextColumnReader reader;
     private final long deadline;
     private final Map<String, Set<Sample>> byStart = new HashMap<>();
 
-    ValueSearch(TextReader reader, Duration limit) {
+    ValueSearch(TextColumnReader reader, Duration limit) {
         this.reader = reader;
         this.deadline = System.nanoTime() + (limit.toDays() > 365 ? Duration.ofDays(365) : limit).toNanos();
     }

@@ -7,7 +7,7 @@ import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.TableShape;
 import dev.tenure.internal.policy.catalog.TenureTables;
-import dev.tenure.internal.policy.compiler.Compilation;
+import dev.tenure.internal.policy.compiler.CatalogCompilation;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.LinkRole;
@@ -67,7 +67,7 @@ final class MigrationSteps {
             new Settler(space).settle(new ChangedRows(), SettleMode.REPAIR);
         }
         CatalogDefinition inForce = space.catalog().definition();
-        knownProblems = new Compilation(sql, space.tenureTables(), dialect.readSchema(sql), inForce)
+        knownProblems = new CatalogCompilation(sql, space.tenureTables(), dialect.readSchema(sql), inForce)
                 .knownProblems(inForce.declarations());
         guard.suspend();
     }
@@ -92,7 +92,7 @@ final class MigrationSteps {
         PolicyProblems problems = new PolicyProblems();
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
         problems.throwIfAny();
-        CatalogDefinition compiled = new Compilation(sql, space.tenureTables(), schema, renames.of(previous))
+        CatalogDefinition compiled = new CatalogCompilation(sql, space.tenureTables(), schema, renames.of(previous))
                 .next(renames.of(previous.declarations()).fitting(schema), () -> knownProblems, problems);
         problems.throwIfAny();
         CatalogDefinition next = drifts.isEmpty() ? compiled : withNewLayouts(compiled, previous.version() + 1, drifts);

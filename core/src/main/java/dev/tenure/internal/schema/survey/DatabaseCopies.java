@@ -44,7 +44,7 @@ record DatabaseCopies(Sql sql, TenureTables tenureTables, Schema schema, Catalog
                         .collect(Collectors.groupingBy(code -> code.name().toLowerCase(Locale.ROOT)));
         List<SurveyFinding> findings = new ArrayList<>();
         for (StoredCode code : active) {
-            CodeReading reading = new CodeReading(code, usable);
+            StoredCodeAnalysis reading = new StoredCodeAnalysis(code, usable);
             Map<TableName, Set<String>> values = new LinkedHashMap<>();
             purgeable.forEach((table, columns) -> values.put(
                     table,

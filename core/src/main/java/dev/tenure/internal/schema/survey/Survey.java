@@ -47,7 +47,7 @@ public record Survey(
         if (!shapes.findings.isEmpty()) {
             return shapes;
         }
-        KeySurvey keys = new KeySurvey(tx.sql(), tx.tenureTables(), shapes.schema, shapes.catalog);
+        ForeignKeySurvey keys = new ForeignKeySurvey(tx.sql(), tx.tenureTables(), shapes.schema, shapes.catalog);
         return new Survey(shapes.catalog, shapes.schema, keys.findings(), keys.pending());
     }
 
@@ -61,11 +61,11 @@ public record Survey(
         if (!findings.isEmpty()) {
             return new Survey(catalog, schema, findings, Optional.empty());
         }
-        KeySurvey keys = new KeySurvey(sql, tenureTables, schema, catalog);
+        ForeignKeySurvey keys = new ForeignKeySurvey(sql, tenureTables, schema, catalog);
         findings.addAll(keys.findings());
         catalog.rules()
                 .forEach(rule -> untestable(sql, tenureTables, catalog, rule).ifPresent(findings::add));
-        findings.addAll(new StrayRows(sql, tenureTables, schema, catalog).findings());
+        findings.addAll(new UnpolicedTableSurvey(sql, tenureTables, schema, catalog).findings());
         findings.addAll(new DatabaseCopies(sql, tenureTables, schema, catalog).findings());
         return new Survey(catalog, schema, List.copyOf(findings), keys.pending());
     }

@@ -2,7 +2,7 @@ package dev.tenure.internal.storage.live;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.dialect.Dialect;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
@@ -37,7 +37,7 @@ public final class LiveRows {
 
     private final Sql sql;
     private final Dialect dialect;
-    private final ValueForms forms;
+    private final ValueCodec forms;
 
     public LiveRows(Sql sql, Dialect dialect) {
         this.sql = sql;
@@ -105,7 +105,7 @@ public final class LiveRows {
     }
 
     public static RowValues values(
-            ValueForms forms, List<Column> columns, ColumnTexts.Names names, ResultSet row, int first)
+            ValueCodec forms, List<Column> columns, ColumnTexts.Names names, ResultSet row, int first)
             throws SQLException {
         ColumnTexts texts = new ColumnTexts(names);
         for (int i = 0; i < columns.size(); i++) {

@@ -2,7 +2,7 @@ package dev.tenure.internal.storage.live;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.dialect.Dialect;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.RowKey;
@@ -30,7 +30,7 @@ public final class LiveWrites {
 
     private final Sql sql;
     private final Dialect dialect;
-    private final ValueForms forms;
+    private final ValueCodec forms;
 
     public LiveWrites(Sql sql, Dialect dialect) {
         this.sql = sql;

@@ -26,8 +26,8 @@ public interface KeyAccess {
     LegalRequestTables legalRequests();
 
     /** How this database and its key store stand to each other now. */
-    default PairingState standing() {
-        return keys().ownership().standing(instance());
+    default PairingState pairingState() {
+        return keys().ownership().pairingState(instance());
     }
 
     /** Whether this copy of the database is the one that the key store belongs to. */

@@ -3,7 +3,7 @@ package dev.tenure.internal.storage.shadow;
 import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.dialect.LocatorKey;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
@@ -80,7 +80,7 @@ public final class RowLookup {
     private final StoredRows space;
     private final RowGraph graph;
     private final Dialect dialect;
-    private final ValueForms forms;
+    private final ValueCodec forms;
     private final LocatorEntries entries;
     private final List<Request> requests = new ArrayList<>();
     private final List<TrackedRow> parents = new ArrayList<>();

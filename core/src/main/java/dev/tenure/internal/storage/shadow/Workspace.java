@@ -3,9 +3,9 @@ package dev.tenure.internal.storage.shadow;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.keys.pairing.DatabaseInstance;
 import dev.tenure.internal.keys.request.LegalRequestTables;
-import dev.tenure.internal.keys.store.DatabaseToken;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.internal.keys.store.KeyView;
+import dev.tenure.internal.keys.store.PairingTokenTable;
 import dev.tenure.internal.operations.host.Progress;
 import dev.tenure.internal.policy.catalog.TableUpgrade;
 import dev.tenure.internal.policy.catalog.TenureTable;
@@ -57,8 +57,8 @@ public record Workspace(
         new TableUpgrade(sql, tenureTables).run(this::unguarded);
     }
 
-    public DatabaseToken token() {
-        return new DatabaseToken(sql, tenureTables, instance.databaseId());
+    public PairingTokenTable token() {
+        return new PairingTokenTable(sql, tenureTables, instance.databaseId());
     }
 
     @Override

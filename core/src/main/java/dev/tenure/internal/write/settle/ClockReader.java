@@ -2,7 +2,7 @@ package dev.tenure.internal.write.settle;
 
 import dev.tenure.internal.common.Digests;
 import dev.tenure.internal.database.dialect.Dialect;
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
@@ -80,7 +80,7 @@ public record ClockReader(Sql sql, Dialect dialect, Catalog catalog, Schedule sc
     private Map<RowKey, RowClock> read(Rule rule, BiConsumer<List<String>, Sql.RowVisitor> query) {
         PolicyDraft draft = rule.draft();
         PolicedTable table = catalog.table(draft.table());
-        ValueForms forms = dialect.values();
+        ValueCodec forms = dialect.values();
         List<Anchor> anchors =
                 draft.anchor() == null ? List.of() : draft.anchor().all();
         Condition when = draft.when();

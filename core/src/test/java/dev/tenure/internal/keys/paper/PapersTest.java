@@ -133,7 +133,7 @@ class PapersTest {
 
     @Test
     void aSpareShareExposesAForgedOne() {
-        PaperShare real = TypedShare.findAll(shares.get(0)).get(0).paper();
+        PaperShare real = EnteredShare.findAll(shares.get(0)).get(0).paper();
         String forged = new PaperShare(real.tag(), real.split(), 3, new Share(1, Key.random())).line();
         assertThat(error(forged, shares.get(1), shares.get(2), shares.get(3))).contains("do not agree");
     }

@@ -3,6 +3,7 @@ package dev.tenure.internal.policy.language;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.StatementException;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.policy.model.Condition;
 import java.util.stream.Stream;
 
@@ -14,7 +15,7 @@ public final class FuzzTarget {
 
     public static void fuzzerTestOneInput(byte[] input) {
         try {
-            for (Instruction statement : Script.parse(new String(input, UTF_8))) {
+            for (Instruction statement : ScriptParser.parse(new String(input, UTF_8))) {
                 if (statement instanceof Instruction.CreatePolicy create) {
                     Condition when = OFFLINE.compile(create).when();
                     String outsideQuotes =

@@ -4,6 +4,8 @@ import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Schema;
+import dev.tenure.internal.policy.language.binding.StatementCompiler;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import dev.tenure.internal.policy.model.PolicyDraft;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -12,7 +14,7 @@ import java.util.Arrays;
 
 /** Compiles statements against the tables of {@link Store}, with no catalog. */
 final class Offline {
-    private final PolicyCompiler compiler;
+    private final StatementCompiler compiler;
 
     Offline() {
         try (Connection connection = DriverManager.getConnection("jdbc:h2:mem:")) {
@@ -20,7 +22,7 @@ final class Offline {
             Arrays.stream(Store.TABLES).forEach(sql::execute);
             Dialect dialect = SupportedDatabases.dialectOf(sql);
             Schema schema = dialect.readSchema(sql);
-            compiler = new PolicyCompiler(
+            compiler = new StatementCompiler(
                     dialect,
                     schema,
                     schema.foreignKeys().stream()
@@ -32,7 +34,7 @@ final class Offline {
     }
 
     PolicyDraft compile(String statement) {
-        return compile((Instruction.CreatePolicy) Script.parse(statement).get(0));
+        return compile((Instruction.CreatePolicy) ScriptParser.parse(statement).get(0));
     }
 
     PolicyDraft compile(Instruction.CreatePolicy create) {

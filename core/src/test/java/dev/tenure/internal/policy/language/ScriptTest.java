@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.StatementException;
+import dev.tenure.internal.policy.language.parser.ScriptParser;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
@@ -18,8 +19,8 @@ class ScriptTest {
 
     @Test
     void letterCaseCommentsLineEndsAndGoMakeNoDifference() {
-        List<Instruction> plain = Script.parse(HEAD + "level = 'a--b;/*'; SHOW POLICIES;");
-        List<Instruction> saved = Script.parse(
+        List<Instruction> plain = ScriptParser.parse(HEAD + "level = 'a--b;/*'; SHOW POLICIES;");
+        List<Instruction> saved = ScriptParser.parse(
                 "\uFEFF-- it's “new”\r\ncreate\u00A0purge p as /* a /* nested; */ one */ select [NAME] from `Customer`\r\n\r\n\r\n"
                         + "where LEFT_ON<NOW()-interval '1 YEAR' and Level=N'a--b;/*'\r\n  go -- first\r\nshow policies\r\nGO");
 
@@ -92,9 +93,9 @@ class ScriptTest {
                         .text()
                         .get(1))
                 .hasSize(room + 5);
-        assertThatThrownBy(() -> Script.parse(statement.formatted("x".repeat(room + 1))))
+        assertThatThrownBy(() -> ScriptParser.parse(statement.formatted("x".repeat(room + 1))))
                 .hasMessageContaining("longer than 1 MiB");
-        assertThatThrownBy(() -> Script.parse(statement.formatted("é".repeat(room / 2 + 1))))
+        assertThatThrownBy(() -> ScriptParser.parse(statement.formatted("é".repeat(room / 2 + 1))))
                 .hasMessageContaining("longer than 1 MiB");
     }
 
@@ -109,7 +110,7 @@ class ScriptTest {
         if (!before.startsWith("not")) {
             assertThat(offline.compile(nested.apply(100)).when().inputs()).hasSize(1);
         }
-        assertThatThrownBy(() -> Script.parse(nested.apply(101))).hasMessageContaining("more than 100 levels");
+        assertThatThrownBy(() -> ScriptParser.parse(nested.apply(101))).hasMessageContaining("more than 100 levels");
     }
 
     @Test
@@ -118,7 +119,7 @@ class ScriptTest {
                         .when()
                         .inputs())
                 .hasSize(5001);
-        assertThatThrownBy(() -> Script.parse(HEAD + "id + ".repeat(5000) + "1 = 2"))
+        assertThatThrownBy(() -> ScriptParser.parse(HEAD + "id + ".repeat(5000) + "1 = 2"))
                 .hasMessageContaining("more than 100 levels");
     }
 }

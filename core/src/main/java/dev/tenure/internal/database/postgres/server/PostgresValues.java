@@ -1,6 +1,6 @@
 package dev.tenure.internal.database.postgres.server;
 
-import dev.tenure.internal.database.dialect.ValueForms;
+import dev.tenure.internal.database.dialect.ValueCodec;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.ValueKind;
@@ -17,7 +17,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Turns PostgreSQL's column values into text and back. Instants are written in UTC, and bytes in hexadecimal. */
-public final class PostgresValues implements ValueForms {
+public final class PostgresValues implements ValueCodec {
     /** The settings that change how some type is read from text. Every style of interval is read rightly in this one. */
     private static final PostgresSettings INPUT = new PostgresSettings(
             Map.of("intervalstyle", "sql_standard", "lc_monetary", "C", "array_nulls", "on", "xmloption", "content"));
