@@ -158,4 +158,17 @@ class ManualReferencesTest {
                                 read(ROOT.resolve("spring-integration/starter/pom.xml")))
                         .toList());
     }
+
+    @Test
+    void everyClassOfTheArchitecturePageExists() throws IOException {
+        List<String> classes = new ArrayList<>();
+        for (String module : List.of("annotations", "core", "cli")) {
+            files(module + "/src", ".java")
+                    .forEach(file -> classes.add(file.getFileName().toString().replace(".java", "")));
+        }
+        String page = read(ROOT.resolve("docs/architecture.md"));
+        assertThat(Stream.concat(matches("`([A-Z]\\d?[A-Z]?[a-z]\\w*)`", page), matches("─> ([A-Z][a-z]\\w+)", page)))
+                .hasSizeGreaterThan(100)
+                .isSubsetOf(classes);
+    }
 }
