@@ -149,7 +149,7 @@ class ArchitectureTest {
                 .resideOutsideOfPackages("..internal.database..", "..internal.dialect")
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching(".*\\.(H2|Postgre)\\w*|org\\.(h2|postgresql)\\..*")
+                .haveNameMatching(".*\\.database\\.(h2|postgres|sqlite)\\..*|org\\.(h2|postgresql|sqlite)\\..*")
                 .check(MAIN);
     }
 

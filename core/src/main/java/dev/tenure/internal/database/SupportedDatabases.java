@@ -7,13 +7,14 @@ import dev.tenure.internal.database.h2.H2Dialect;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.postgres.PostgresDialect;
 import dev.tenure.internal.database.postgres.PostgresKeyStoreDatabase;
+import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.database.sqlite.SqliteKeyStoreDatabase;
+import jakarta.annotation.Nullable;
 import java.nio.file.Path;
 import javax.sql.DataSource;
 
 /**
- * Picks the implementation for a database, such as its dialect. No class outside the {@code database} group names a
- * particular database, so support for a new one is registered here.
+ * Picks the implementation for a database, such as its dialect. Outside the {@code database} group, only the guard's trigger for H2 uses the code of a particular database. Support for a new one is registered here.
  */
 public final class SupportedDatabases {
     private SupportedDatabases() {}
@@ -49,5 +50,15 @@ public final class SupportedDatabases {
 
     public static KeyStoreDatabase keysBehind(DataSource pool) {
         return new PostgresKeyStoreDatabase(pool::getConnection);
+    }
+
+    /** The URL itself unless it leads through a pooler, and else the direct one, which must be of the same database. */
+    public static String addressForDumps(String url, @Nullable String direct) {
+        return DirectAddress.choose(url, direct);
+    }
+
+    /** Refuses a URL that leads through a pooler, where a dump would change the settings of the application's connections. */
+    public static void refusePooler(String url, String what) {
+        DirectAddress.require(url, what);
     }
 }

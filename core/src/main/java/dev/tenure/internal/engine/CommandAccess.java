@@ -2,10 +2,10 @@ package dev.tenure.internal.engine;
 
 import dev.tenure.PolicyException;
 import dev.tenure.TenureException;
+import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
-import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.installation.Installations;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.installation.Settings;
@@ -42,7 +42,7 @@ public record CommandAccess(CommandInput input) implements EngineAccess {
 
     /** The URL for dumps and restores, which must not go through a pooler. */
     public String directUrl(@Nullable String given) {
-        return DirectAddress.choose(url(), given);
+        return SupportedDatabases.addressForDumps(url(), given);
     }
 
     @Override

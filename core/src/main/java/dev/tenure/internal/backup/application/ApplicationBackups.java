@@ -10,11 +10,11 @@ import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.database.DatabaseSession;
 import dev.tenure.internal.database.ScratchDatabase;
+import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.jdbc.Transactions;
-import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.installation.KeyPairing;
 import dev.tenure.internal.keys.backup.BackupKeyFileHolder;
 import dev.tenure.internal.keys.backup.KeyBackup;
@@ -127,7 +127,7 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
         String fix = " Set " + TenureSettings.BACKUP_URL
                 + " to the JDBC URL of the database server itself, with user and password.";
         try (KeptConnection connection = KeptConnection.toExisting(url)) {
-            DirectAddress.require(url, "Its address");
+            SupportedDatabases.refusePooler(url, "Its address");
             if (!new DatabaseSession(new Sql(connection.take()))
                     .database()
                     .equals(transactions.run(sql -> new DatabaseSession(sql).database()))) {

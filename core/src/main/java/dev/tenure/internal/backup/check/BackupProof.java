@@ -11,7 +11,6 @@ import dev.tenure.internal.database.dump.BackupMoment;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.database.postgres.dump.DirectAddress;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.schema.adoption.Maintenance;
 import dev.tenure.internal.storage.shadow.KeyAccess;
@@ -51,7 +50,7 @@ public final class BackupProof {
         this.maintenance = maintenance;
         this.target = target;
         this.url = url;
-        DirectAddress.require(url, "The address of the database for the proof");
+        SupportedDatabases.refusePooler(url, "The address of the database for the proof");
         Dialect dialect = target.run(SupportedDatabases::dialectOf);
         if (dialect.getClass()
                 != maintenance.installation().tenureTables().dialect().getClass()) {

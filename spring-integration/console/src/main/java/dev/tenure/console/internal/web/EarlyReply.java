@@ -4,7 +4,7 @@ import static dev.tenure.console.internal.web.HtmlParts.empty;
 
 import jakarta.servlet.http.HttpServletResponse;
 
-/** Ends a route early, with another page. */
+/** Thrown while a page is being built, to answer the request with another page, such as "Not found". */
 public final class EarlyReply extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
