@@ -92,4 +92,32 @@ class ReceiptTest {
             assertThat(later.keysFinal()).isFalse();
         }
     }
+
+    @OnBoth
+    void valueThatANarrowedPolicyLeftIsNotListedAsPurged(App app) {
+        app.db.execute(
+                "create table account (id int primary key, name varchar(9), mail varchar(9), made date)",
+                "insert into account values (1, 'ada', 'm', null), (2, 'ben', 'm', date '2025-01-01')");
+        Tenure tenure = app.adopt(Account.class).tenure();
+        String purge = "create purge p as select %s from account where made < now() - interval '5 years'";
+        tenure.sql(
+                purge.formatted("name, mail")
+                        + "; create retain kept as select id, name, mail, made from account where made > now() - interval '1 year'");
+        List<String> ids = List.of(
+                tenure.erase(Account.class, 1, "own key").id(),
+                tenure.erase(Account.class, 2, "shared key").id());
+        tenure.sql("drop purge p; " + purge.formatted("mail"));
+        tenure.sql("drop retain kept");
+        tenure.sweep();
+
+        assertThat(app.db.rows("select name, mail from account order by id")).containsExactly("ada|null", "ben|null");
+        for (String id : ids) {
+            ErasureReceipt later = tenure.receipt(id);
+            assertThat(later.purged()).flatExtracting(Purged::attributes).containsExactly("mail");
+            assertThat(later.notes().toString()).contains("account.name");
+            assertThat(later.isComplete()).isFalse();
+            assertThat(later.keysFinal()).isFalse();
+        }
+        assertThatThrownBy(() -> tenure.receipt(null)).hasMessageContaining("no erasure with that id");
+    }
 }

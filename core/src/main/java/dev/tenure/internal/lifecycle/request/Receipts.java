@@ -16,12 +16,11 @@ import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.PurgeDates;
 import dev.tenure.internal.storage.shadow.Workspace;
-import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -39,9 +38,10 @@ public record Receipts(Workspace space) {
     static final String BACKUPS = "backups";
 
     public LegalRequest find(String id) {
+        String wanted = Objects.requireNonNullElse(id, "").strip();
         return space.legalRequests().all().stream()
                 .filter(request -> request.kind() == LegalRequest.Kind.ERASURE
-                        && request.id().equalsIgnoreCase(id.strip()))
+                        && request.id().equalsIgnoreCase(wanted))
                 .findFirst()
                 .orElseThrow(
                         () -> new UnknownRowException(
@@ -96,7 +96,7 @@ public record Receipts(Workspace space) {
             Stream.of(DATABASE, BACKUPS).filter(copy -> !copies.contains(copy)).forEach(copies::add);
             notes.add(
                     "The purge policy of " + String.join(", ", lapsed)
-                            + " was removed before they went, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
+                            + " was removed, and they are not known to have gone before that, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
         }
         KeySafety safety = space.keys().safety();
         boolean forgotten = safety.keysNotFinal() == 0
@@ -130,61 +130,40 @@ public record Receipts(Workspace space) {
                 > 0;
     }
 
-    /** Adds to the last argument the values that neither went nor wait to go. */
+    /** Adds to the last argument the values that neither went nor wait to go. It goes by columns, since a change of policy may part those of a segment. */
     private List<Purged> gone(ErasureScope scope, Map<Long, TrackedRow> rows, Set<Long> surviving, Set<String> lapsed) {
         SweepTotals gone = new SweepTotals();
         for (ErasureScope.Group group : scope.groups()) {
             PolicedTable then = space.history().apply(group.catalog()).table(group.table());
+            List<Segment> erased = then.segments().stream()
+                    .filter(segment -> group.segments().contains(segment.id()))
+                    .toList();
             for (long id : group.rows()) {
-                TrackedRow row = rows.get(id);
-                List<Segment> went = new ArrayList<>();
-                for (Segment segment : then.segments()) {
-                    if (!group.segments().contains(segment.id()) || (row != null && stillHolds(row, segment))) {
-                        continue;
-                    }
-                    if (!scope.atOnce() && hasLapsed(then, row, segment, surviving)) {
-                        then.attributes(segment.columns())
-                                .forEach(attribute -> lapsed.add(then.facts().label() + "." + attribute));
-                    } else {
-                        went.add(segment);
+                ErasedValues values =
+                        new ErasedValues(space, then, rows.get(id), erased.contains(then.rowSegment()), surviving);
+                List<String> went = new ArrayList<>();
+                for (Segment segment : erased) {
+                    for (String column : segment.columns()) {
+                        if (values.waits(segment, column)) {
+                            continue;
+                        }
+                        if (!scope.atOnce() && values.hasLapsed(segment, column)) {
+                            lapsed.add(then.facts().label() + "." + then.attribute(column));
+                        } else {
+                            went.add(column);
+                        }
                     }
                 }
                 TrackedRow named = TrackedRow.fresh(id, then, RowKey.NONE);
                 gone.purged(
                         then,
-                        went.stream()
-                                .flatMap(segment -> segment.columns().stream())
-                                .toList(),
-                        went.contains(then.rowSegment()),
+                        went,
+                        went.containsAll(then.rowSegment().columns()),
                         group.live() ? named : named.deleted(),
                         PurgeDates.ERASURE);
             }
         }
         return gone.report(space.now()).purged();
-    }
-
-    /** A value that was written since is not the erased one. */
-    private boolean stillHolds(TrackedRow row, Segment erased) {
-        return successors(row, erased)
-                .anyMatch(segment -> row.holds(segment) && row.state(segment).erased());
-    }
-
-    /** A purge takes a row's keys out of its entry, so one that is still there shows that none came. Of a table that is no longer policed, only the keys tell. */
-    private boolean hasLapsed(PolicedTable then, @Nullable TrackedRow row, Segment erased, Set<Long> surviving) {
-        if (space.catalog().tables().stream().noneMatch(table -> table.id() == then.id())) {
-            return !surviving.isEmpty();
-        }
-        return row != null
-                && successors(row, erased)
-                        .anyMatch(segment ->
-                                !Collections.disjoint(row.state(segment).recordKeys(), surviving));
-    }
-
-    /** The segments of today's layout that hold the columns of an earlier one. */
-    private Stream<Segment> successors(TrackedRow row, Segment erased) {
-        return space.table(row).segments().stream()
-                .filter(segment ->
-                        segment.id() == erased.id() || segment.replaces().contains(erased.id()));
     }
 
     private List<Purged> goneFrom(Collection<TrackedRow> rows) {
