@@ -140,4 +140,88 @@ class FallbackAnchorTest {
             app.assertClean();
         }
     }
+
+    @Entity(name = "Patient")
+    @PurgePolicy(name = "patients", from = "stays.madeOn", orFrom = "createdOn", after = "P5Y", attributes = "name")
+    static class Patient {
+        @Id
+        long id;
+
+        String name = "name";
+        LocalDate createdOn = LocalDate.parse("2010-01-01");
+
+        @OneToMany(mappedBy = "patient")
+        List<Stay> stays = new ArrayList<>();
+    }
+
+    @Entity(name = "Stay")
+    @PurgePolicy(name = "stays", from = "madeOn", after = "P1Y")
+    static class Stay {
+        @Id
+        long id;
+
+        LocalDate madeOn;
+
+        @ManyToOne
+        Patient patient;
+    }
+
+    @OnBoth
+    void dateThatAPurgeTookOutOfACollectionGoesOnCounting(App app) {
+        Tenure tenure = app.start(Patient.class, Stay.class).tenure();
+        for (long id = 1; id <= 4; id++) {
+            Patient patient = new Patient();
+            patient.id = id;
+            app.persist(patient);
+            stay(app, id, id, "2024-06-01");
+        }
+        stay(app, 14, 4, "2025-08-01");
+        app.sweepOn("2025-07-01");
+        stay(app, 11, 1, "2025-07-10");
+        stay(app, 12, 2, "2012-01-01");
+        stay(app, 13, 3, "2025-07-10");
+        assertThat(tenure.explain(Patient.class, 1L).attribute("name").goesAt()).isEqualTo(TestClock.at("2030-07-10"));
+        app.assertClean();
+        tenure.sql("create retain other as select id from Patient");
+        app.remove(Stay.class, 11L);
+        app.change(Stay.class, 13L, stay -> stay.patient = null);
+        app.remove(Stay.class, 14L);
+
+        for (long id = 1; id <= 4; id++) {
+            assertThat(tenure.explain(Patient.class, id).attribute("name").goesAt())
+                    .as("patient " + id)
+                    .isEqualTo(TestClock.at("2029-06-01"));
+        }
+        app.assertClean();
+        app.sweepOn("2029-06-01");
+        assertThat(app.db.count("Patient where name is not null")).isZero();
+        app.assertClean();
+    }
+
+    private static void stay(App app, long id, long patient, String day) {
+        app.tx(session -> {
+            Stay stay = new Stay();
+            stay.id = id;
+            stay.madeOn = LocalDate.parse(day);
+            stay.patient = session.find(Patient.class, patient);
+            session.persist(stay);
+        });
+    }
+
+    @OnBoth
+    void newPolicyCountsFromItsAdoptionWhereTheFirstAnchorWasPurged(App app) {
+        app.db.execute(
+                "create table guest (id int primary key, name varchar(9), seen date, made date)",
+                "insert into guest values (1, 'a', date '2024-06-01', date '2010-01-01'), (2, 'b', null, date '2010-01-01')");
+        Tenure tenure = app.adopt().tenure();
+        tenure.sql("create purge s as select seen from guest where seen < now() - interval '1 year'");
+        app.sweepOn("2025-07-01");
+        tenure.sql("create purge n as select name from guest where coalesce(seen, made) < now() - interval '5 years'");
+        app.assertClean();
+
+        app.sweepOn("2030-06-30");
+        assertThat(app.db.rows("select name from guest order by id")).containsExactly("a", "null");
+        app.sweepOn("2030-07-02");
+        assertThat(app.db.count("guest where name is not null")).isZero();
+    }
 }

@@ -36,6 +36,7 @@ record LayoutUpgrade(PoliciesInForce space) {
         // What says that followers wait is kept.
         clocks.keySet().removeAll(row.followed().clocks().keySet());
         for (CoveredColumns cover : space.catalog().covers(table.name())) {
+            clocks.compute(AnchorFloor.idFor(cover), (id, none) -> row.clocks().get(id));
             clocks.compute(
                     cover.id(),
                     (id, none) -> row.clocks().containsKey(id) || row.live() || !cover.isRoot()

@@ -78,15 +78,9 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
                 }
             }
         }
-        roots.forEach(root -> root.become(root.after()
-                .withClock(
-                        cover.id(),
-                        next(
-                                space,
-                                mode,
-                                rule,
-                                root.after(),
-                                readings.get(root.after().key())))));
+        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule);
+        roots.forEach(root ->
+                root.become(floor.move(root.after(), readings.get(root.after().key()))));
         for (RowChange root : rows.of(table.name())) {
             RowClock clock = root.after().clocks().get(cover.id());
             if (clock != null && !root.after().live()) {
@@ -94,6 +88,7 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
                         && rule.fragile()
                         && !root.after().waitsFor(cover.id(), table);
                 root.become(root.after()
+                        .withClock(AnchorFloor.idFor(cover), null)
                         .withClock(
                                 cover.id(), purged ? RowClock.of(null, false).asSpent() : clock.started(space.now())));
             }
@@ -108,11 +103,23 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
             return null;
         }
         RowClock reading = read.reading(read.anchor());
-        if (clock == null) {
-            return mode == SettleMode.RESTORE && rule.fragile() ? reading.asSpent() : reading;
-        }
         Anchor first = rule.draft().anchor();
         Anchor fallback = first == null || read.seenAnchor() != null ? null : first.orElse();
+        if (clock == null) {
+            if (first != null
+                    && fallback != null
+                    && mode.followsData()
+                    && isPurged(space.table(root), root, first.input())) {
+                // The purged anchor is not known, so the clock starts now.
+                return besideFallback(
+                        space,
+                        rule,
+                        fallback,
+                        new RowClock(space.now(), read.matches(), false, null, read.seenInputs()),
+                        reading);
+            }
+            return mode == SettleMode.RESTORE && rule.fragile() ? reading.asSpent() : reading;
+        }
         if (mode.followsData()) {
             return fallback != null && clock.outlivesItsAnchor()
                     ? besideFallback(space, rule, fallback, clock, reading)
@@ -149,6 +156,13 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
         return read != null && read.isAfter(Objects.requireNonNull(clock.anchor()))
                 ? clock.following(reading)
                 : clock.ignoring(clock.reading(read)).following(reading);
+    }
+
+    private static boolean isPurged(PolicedTable table, TrackedRow root, DateInput input) {
+        return input.path().isEmpty()
+                && table.segments().stream()
+                        .anyMatch(segment -> segment.columns().contains(input.column())
+                                && root.state(segment).purged());
     }
 
     private static boolean isLasting(PoliciesInForce space, Rule rule, Anchor anchor) {
