@@ -115,11 +115,11 @@ class RequestCommandsTest {
             assertThat(restored.contents()).isEqualTo(app.db.contents());
 
             assertThat(cli.ok("keys", "backup", "--out", keys + "/second"))
-                    .contains("has the key of an older")
+                    .contains("may have the key of an older")
                     .doesNotContain("Forgot");
             assertThat(cli.ok("keys", "backup", "--out", keys + "/third", "--retire-holders"))
                     .contains("Forgot")
-                    .doesNotContain("has the key of an older");
+                    .doesNotContain("may have the key of an older");
         }
     }
 }

@@ -93,8 +93,21 @@ class ApplicationBackupsTest {
             assertThat(opens(first, key)).hasSize(32);
             assertThat(tenure.receipt(erasure).keysFinal()).isFalse();
 
+            assertThat(backups.takeKeys(directory, key).notes())
+                    .as("the holder that failed may have stored its key")
+                    .singleElement()
+                    .asString()
+                    .contains("ApplicationBackupsTest");
+            ((EngineHostProvider) tenure)
+                    .host()
+                    .engine()
+                    .orElseThrow()
+                    .installation()
+                    .keys()
+                    .backups()
+                    .retireHolders();
             Backups.Report second = backups.takeKeys(directory, key);
-            assertThat(second.notes()).isEmpty();
+            assertThat(second.notes()).noneMatch(note -> note.contains("--retire-holders"));
             assertThat(opens(second.file(), key)).hasSize(32);
             assertThatThrownBy(() -> opens(first, key)).hasMessageContaining("another key backup");
             assertThat(tenure.receipt(erasure).keysFinal()).isTrue();
@@ -198,6 +211,47 @@ class ApplicationBackupsTest {
                     .hasSize(5)
                     .contains(inForce, staging);
         }
+    }
+
+    @OnBoth
+    void keysAreNotFinalWhileAHolderThatFailedMayHaveAKey(App app) throws Exception {
+        Tenure tenure = Shop.start(app, null);
+        Path directory = Files.createDirectory(app.directory.resolve("backups"));
+        Path plain = Files.writeString(app.directory.resolve("plain"), "mine");
+        assertThatThrownBy(() -> tenure.backups().takeKeys(directory, plain.resolve("key")))
+                .hasMessageContaining("no directory");
+        assertThat(directory).isEmptyDirectory();
+
+        assertThatThrownBy(() -> tenure.backups().takeKeys(directory, (store, text) -> {
+                    throw new IOException("stored, but timed out");
+                }))
+                .hasMessageContaining("stays in force");
+        String erasure = tenure.erase(Shop.Person.class, 1L, "request").id();
+        tenure.backups().takeKeys(directory, app.directory.resolve("key.txt"));
+        assertThat(tenure.receipt(erasure).keysFinal()).isFalse();
+        tenure.backups().takeKeys(directory, (store, text) -> {});
+        assertThat(tenure.receipt(erasure).keysFinal()).isTrue();
+    }
+
+    @OnBoth
+    void proofOfAStagingCopyIsNotThatOfTheOriginal(App app) {
+        app.requireDumps();
+        Tenure tenure = Shop.start(app, null);
+        Tenure staging = Tenure.of(app.factory(app.restore(app.backup()), Shop.ENTITIES));
+        assertThat(staging.backups()
+                        .takeAndProve(
+                                app.directory.resolve("staging"),
+                                app.emptyDatabase(app.db.kind()).url())
+                        .proved())
+                .isTrue();
+        assertThat(tenure.doctor().findings())
+                .anyMatch(finding -> finding.name().equals("proof"));
+        tenure.backups()
+                .takeAndProve(
+                        app.directory.resolve("own"),
+                        app.emptyDatabase(app.db.kind()).url());
+        assertThat(tenure.doctor().findings())
+                .noneMatch(finding -> finding.name().equals("proof"));
     }
 
     private static byte[] opens(Path backup, Path key) throws IOException {

@@ -61,12 +61,12 @@ public final class BackupProof {
         checkEmpty();
     }
 
-    /** When a backup of this database was last proved. */
+    /** When a backup of this database, and not of a copy of it, was last proved. */
     public static Optional<Instant> last(KeyAccess keyAccess) {
         return keyAccess
                 .keys()
                 .ledger()
-                .last(PROVED, keyAccess.instance().databaseId())
+                .lastOfInstance(PROVED, keyAccess.instance(), Long.MAX_VALUE)
                 .map(Ledger.Entry::at);
     }
 
@@ -122,6 +122,8 @@ public final class BackupProof {
                         Map.of(
                                 "database",
                                 maintenance.installation().instance().databaseId(),
+                                "instance",
+                                maintenance.installation().instance().instanceId(),
                                 "tables",
                                 report.tables,
                                 "rows",

@@ -36,6 +36,11 @@ public record BackupKeyFileHolder(Path path) implements BackupKeyHolder {
                 throw new TenureException(
                         "The backup key would be in the key store, and be lost with it. Put it on another volume.");
             }
+            Path directory = Objects.requireNonNullElse(file.getParent(), file);
+            if (!Files.isDirectory(directory) || !Files.isWritable(directory)) {
+                throw new TenureException("Could not use " + path + " for the backup key: " + directory
+                        + " is no directory that can be written. Name another file, or check the rights there.");
+            }
             if (Files.exists(file) && !isOf(store.id(), file)) {
                 throw new TenureException(
                         path

@@ -2,9 +2,11 @@ package dev.tenure.internal.keys.store;
 
 import dev.tenure.internal.common.Json;
 import dev.tenure.internal.database.jdbc.Sql;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Reads from the ledger which outside holder was given the key of which key backup. A holder loses a key only by
@@ -26,20 +28,25 @@ record BackupHolders(Sql sql) {
                 RETIRED);
     }
 
-    /** For each backup whose key a holder still has, that holder; newest first. */
+    /** For each backup whose key a holder may still have, that holder; newest first. Those are the last key that it took, and all that it was offered since, as it may have stored one and then failed. */
     Map<String, String> keeping() {
         Map<String, String> holders = new LinkedHashMap<>();
-        for (String backup : sql.strings(
-                "select id from key_backup where forgotten_in = 0 and handed_out = 1 order by number desc")) {
-            of(backup)
-                    .filter(holder -> !holders.containsValue(holder))
-                    .ifPresent(holder -> holders.put(backup, holder));
+        Set<String> answered = new HashSet<>();
+        for (Map.Entry<String, Boolean> backup : sql.list(
+                "select id, handed_out from key_backup where forgotten_in = 0 order by number desc",
+                row -> Map.entry(row.getString(1), row.getLong(2) == 1))) {
+            of(backup.getKey()).filter(holder -> !answered.contains(holder)).ifPresent(holder -> {
+                holders.put(backup.getKey(), holder);
+                if (backup.getValue()) {
+                    answered.add(holder);
+                }
+            });
         }
         return holders;
     }
 
     static String advice(String holder) {
         return "The holder " + holder
-                + " has the key of an older key backup. Give it the next one, or destroy its key and run `tenure keys backup --retire-holders`.";
+                + " may have the key of an older key backup. Give it the next one, or destroy its key and run `tenure keys backup --retire-holders`.";
     }
 }

@@ -197,6 +197,7 @@ public final class KeyBackups {
                 .keeping().entrySet().stream()
                         .filter(held -> !held.getKey().equals(id.toString()))
                         .map(held -> BackupHolders.advice(held.getValue()))
+                        .distinct()
                         .toList());
     }
 

@@ -126,7 +126,9 @@ public record KeySafety(
                             "select count(*) from key_backup where whole = 1 and number > (select number from key_backup where id = ?)",
                             backup)
                     > 0) {
-                steps.add(BackupHolders.advice(holder));
+                if (!steps.contains(BackupHolders.advice(holder))) {
+                    steps.add(BackupHolders.advice(holder));
+                }
             }
         });
         sql.longs(
