@@ -156,6 +156,26 @@ class PlainSubjectTest {
         }
     }
 
+    @OnBoth
+    void rowsThatCameBeforeTheirSubjectAreErasedAfterADeleteOrARename(App app) {
+        Tenure tenure = app.start(Member.class, Note.class).tenure();
+        app.persist(note(1, "ada"), note(2, "ben"), note(3, "cem"), note(4, "system"), member(3, "nobody"));
+        app.persist(member(1, "ada"), member(2, "ben"));
+        app.change(Member.class, 3L, member -> member.login = "cem");
+        Path backup = app.backup();
+        app.remove(Note.class, 1L);
+        app.remove(Note.class, 3L);
+        app.change(Member.class, 2L, member -> member.login = "ben2");
+        for (long id = 1; id <= 3; id++) {
+            tenure.erase(Member.class, id, "request");
+        }
+
+        assertThat(app.db.rows("select id from Note where body is not null")).containsExactly("4");
+        assertThat(app.restore(backup).rows("select id from Note where body is not null"))
+                .containsExactly("4");
+        app.assertClean();
+    }
+
     private static void erase(App app, String id) {
         app.engine(
                 app.db,

@@ -13,12 +13,14 @@ import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Links rows to the data subjects that they name by a unique column. A link stays while the row's own value does, whatever becomes of the subject's. */
 record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
@@ -40,6 +42,37 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
                 link(reference);
             }
         }
+    }
+
+    /** The ids of the rows that were written earlier, have no link, and name a subject who has just been inserted or renamed. They are settled along with that subject. */
+    Set<Long> waiting() {
+        Set<Long> ids = new HashSet<>();
+        for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
+            Set<RowKey> values = newNames(reference.link());
+            if (!values.isEmpty()) {
+                PolicedTable child = space.catalog().table(reference.link().child());
+                Set<RowKey> keys = space.liveRows().keys(child, reference.link().columns(), values, RowLockMode.NONE);
+                rows.of(child.name()).stream()
+                        .filter(RowChange::wasRead)
+                        .forEach(change -> keys.remove(change.after().key()));
+                space.locator().asStored().live(child, keys).values().stream()
+                        .filter(row ->
+                                row.layout() == child.layout() && !row.links().containsKey(reference.id()))
+                        .forEach(row -> ids.add(row.id()));
+            }
+        }
+        return ids;
+    }
+
+    private Set<RowKey> newNames(Link link) {
+        String by = link.by();
+        return by == null
+                ? Set.of()
+                : rows.of(link.parent()).stream()
+                        .filter(change -> change.wasRead() && (change.inserted() || change.changed(List.of(by))))
+                        .map(change -> change.values().key(List.of(by)))
+                        .filter(value -> !value.hasNull())
+                        .collect(Collectors.toSet());
     }
 
     /** With no foreign key, a row can outlive its subject. It does not pass to whoever gets that id next. */
@@ -89,6 +122,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
                         .filter(Objects::nonNull)
                         .toList())
                 .keySet();
+        Set<RowKey> newNames = newNames(reference.link());
         List<RowChange> open = new ArrayList<>();
         for (RowChange change : read) {
             Long linked = change.after().links().get(reference.id());
@@ -96,9 +130,13 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
             boolean names = change.values().get(columns.get(0)) != null && !isPurged(change, reference);
             if (!(same && linked != null && known.contains(linked) && names)) {
                 set(change, reference, null);
-                // A subject who comes later is no write of this row, so only a repair looks again, as before each
-                // erasure and hold.
-                if (names && mode.followsData() && (!same || change.migrated() || mode == SettleMode.REPAIR)) {
+                // A repair looks again too, as before each erasure and hold.
+                if (names
+                        && mode.followsData()
+                        && (!same
+                                || change.migrated()
+                                || mode == SettleMode.REPAIR
+                                || newNames.contains(change.values().key(columns)))) {
                     open.add(change);
                 }
             }

@@ -11,6 +11,7 @@ import dev.tenure.internal.storage.shadow.LargeObjects;
 import dev.tenure.internal.storage.shadow.Shadows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -117,9 +118,12 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
                 rows.open(rows.all());
                 // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
                 // would be archived in a state that never was.
-                Set<Long> rest = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST
-                        ? new ArchivingRules(space, rows, mode).unreadMembers()
-                        : Set.of();
+                boolean repair = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST;
+                Set<Long> rest =
+                        new HashSet<>(repair ? new ArchivingRules(space, rows, mode).unreadMembers() : Set.of());
+                if (repair || mode == SettleMode.WRITE) {
+                    rest.addAll(new NamedSubjects(space, rows, mode).waiting());
+                }
                 if (changed.ids().containsAll(rest)) {
                     moveDates(rows, mode, edit, gone);
                     return rows;
