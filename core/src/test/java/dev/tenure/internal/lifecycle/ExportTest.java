@@ -19,16 +19,22 @@ import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestDatabase;
+import jakarta.persistence.CascadeType;
+import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
+import jakarta.persistence.Inheritance;
+import jakarta.persistence.InheritanceType;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import java.io.StringWriter;
 import java.time.LocalDate;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class ExportTest {
@@ -281,6 +287,92 @@ class ExportTest {
             app.assertRestoresWhole();
             app.assertClean();
         }
+    }
+
+    @Entity(name = "Topic")
+    @PurgePolicy(name = "topics", include = "answers")
+    @RetainPolicy(name = "kept", include = "answers")
+    static class Topic {
+        @Id
+        long id;
+
+        String title = "the title";
+
+        @DataSubject(Author.class)
+        Long authorId = 1L;
+
+        @OneToMany(mappedBy = "topic", cascade = CascadeType.ALL)
+        List<Answer> answers = new ArrayList<>();
+    }
+
+    @Entity(name = "Answer")
+    static class Answer {
+        @Id
+        long id;
+
+        @ManyToOne
+        Topic topic;
+
+        @DataSubject(value = Author.class, by = "login")
+        String createdBy;
+
+        @ElementCollection
+        @jakarta.persistence.Column(nullable = false)
+        Set<String> tags = new HashSet<>();
+    }
+
+    @OnBoth
+    void snapshotGivesEachSubjectOnlyTheirOwnAndDoesNotComeBackForAnother(App app) {
+        Tenure tenure = app.start(Author.class, Topic.class, Answer.class).tenure();
+        Topic topic = new Topic();
+        for (String login : List.of("ada", "guest", "late")) {
+            Answer answer = new Answer();
+            answer.id = topic.answers.size();
+            answer.topic = topic;
+            answer.createdBy = login;
+            answer.tags.add("tag of " + login);
+            topic.answers.add(answer);
+        }
+        app.persist(author(1, "ada"), topic);
+        app.persist(author(2, "late"));
+        app.remove(Topic.class, 0L);
+
+        assertThat(text(tenure.export(Author.class, 1L), Document.Format.CSV))
+                .contains("the title", "tag of ada")
+                .doesNotContain("guest", "tag of late");
+        assertThat(text(tenure.export(Author.class, 2L), Document.Format.CSV))
+                .contains("tag of late")
+                .doesNotContain("the title", "guest", "tag of ada");
+
+        app.remove(Author.class, 1L);
+        app.persist(author(1, "zoe"));
+        assertThatThrownBy(() -> tenure.archive()
+                        .reinstate(tenure.archive().history(Topic.class, 0L).get(0)))
+                .hasMessageContaining("another Writer");
+        assertThat(app.db.count("Topic")).isZero();
+    }
+
+    @Entity(name = "Login")
+    @Inheritance(strategy = InheritanceType.JOINED)
+    @PurgePolicy(name = "logins")
+    static class Login {
+        @Id
+        long id;
+
+        String hash = "secret-hash";
+    }
+
+    @Entity(name = "Operator")
+    static class Operator extends Login {
+        String desk = "front desk";
+    }
+
+    @OnBoth
+    void inheritedAttributeCanBeLeftOutByItsSubclass(App app) {
+        app.start(Login.class, Operator.class).persist(new Operator());
+        assertThat(text(app.tenure().export(Login.class, 0L, "Operator.hash"), Document.Format.CSV))
+                .contains("front desk")
+                .doesNotContain("secret-hash");
     }
 
     private static Author author(long id, String login) {

@@ -211,6 +211,7 @@ public record Reinstatement(Workspace space) {
                     .get(key);
             if (live == null) {
                 checkComplete(snapshot, table, values);
+                checkSubjects(snapshot, row, table, values);
                 missing.add(row);
                 continue;
             }
@@ -245,6 +246,42 @@ public record Reinstatement(Workspace space) {
                     "Snapshot " + snapshot.header().sequence() + " was not reinstated: its policy left out "
                             + table.facts().label() + " " + table.attributes(leftOut)
                             + ", which dates or erasure depend on. Make a new entity from the snapshot, and set those yourself.");
+        }
+    }
+
+    /** A row must not pass to whoever has been given its subject's id or unique value since. */
+    private void checkSubjects(StoredSnapshot snapshot, StoredSnapshot.Row row, PolicedTable table, RowValues values) {
+        List<Reference> naming = row.subjects().isEmpty()
+                ? List.of()
+                : table.references().stream()
+                        .filter(reference -> reference.subject()
+                                && !values.key(reference.link().columns()).hasNull())
+                        .toList();
+        for (Reference reference : naming) {
+            Link link = reference.link();
+            String by = link.by();
+            // A unique value may have named nobody, and a deleted row that still has its link keeps it.
+            if (by != null
+                    && (row.subjects().size() < naming.size()
+                            || space.graph().rows(List.of(row.rowId())).values().stream()
+                                    .anyMatch(deleted -> deleted.links().containsKey(reference.id())))) {
+                continue;
+            }
+            PolicedTable parent = space.catalog().table(link.parent());
+            Set<RowKey> named = space.liveRows()
+                    .keys(
+                            parent,
+                            by == null ? parent.key() : List.of(by),
+                            List.of(values.key(link.columns())),
+                            RowLockMode.NONE);
+            if (!named.isEmpty()
+                    && space.locator().live(parent, named).values().stream()
+                            .noneMatch(subject -> row.subjects().contains(subject.id()))) {
+                throw new TenureException(
+                        "Snapshot " + snapshot.header().sequence() + " was not reinstated: " + link
+                                + " would point to another " + parent.facts().label()
+                                + " than the one that the row was about. If that is the same person, make a new entity from the snapshot.");
+            }
         }
     }
 

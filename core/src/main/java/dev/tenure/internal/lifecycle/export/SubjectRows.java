@@ -85,9 +85,16 @@ record SubjectRows(
         }
     }
 
-    /** The live rows that name a subject and have no link to one, as for a guest, or for someone who came later. */
+    /** The rows that may name a subject and have no link to one, as for a guest. */
     private static Set<Long> namingUnknown(TenureTransaction tx, Collection<TrackedRow> rows) {
-        Set<Long> found = new HashSet<>();
+        // A deleted row no longer shows whether it named anyone.
+        Set<Long> found = rows.stream()
+                .filter(row -> !row.live()
+                        && tx.table(row).references().stream()
+                                .anyMatch(reference -> !reference.link().holdsKey()
+                                        && !row.links().containsKey(reference.id())))
+                .map(TrackedRow::id)
+                .collect(Collectors.toCollection(HashSet::new));
         List<TrackedRow> unlinked = rows.stream()
                 .filter(row -> row.live()
                         && tx.table(row).references().stream()

@@ -81,20 +81,32 @@ record SubjectSnapshots(Workspace space, SubjectRows own) {
         if (!row.subjects().isEmpty()) {
             return true;
         }
-        List<StoredSnapshot.Row> parents = table.references().stream()
-                .map(reference -> byKey.get(List.of(
-                        reference.link().parent(), values.key(reference.link().columns()))))
-                .filter(Objects::nonNull)
-                .toList();
+        List<StoredSnapshot.Row> parents = parents(row, byKey);
         boolean ownToday = today != null;
         if (parents.stream().anyMatch(parent -> isOwn(parent, byKey, seen))) {
             return ownToday
                     || space.catalog().referencesTo(table.name()).stream().noneMatch(Reference::subject);
         }
-        return ownToday
-                && parents.stream()
-                        .noneMatch(parent -> !parent.subjects().isEmpty()
-                                || parent.tableId() == own.table().id());
+        return ownToday && parents.stream().noneMatch(parent -> leadsToSubject(parent, byKey, new HashSet<>()));
+    }
+
+    /** Whether a row, or one above it in the snapshot, is a subject or names one, be it one that has no row. */
+    private boolean leadsToSubject(
+            StoredSnapshot.Row row, Map<List<Object>, StoredSnapshot.Row> byKey, Set<Long> seen) {
+        return seen.add(row.rowId())
+                && (!row.subjects().isEmpty()
+                        || row.tableId() == own.table().id()
+                        || SubjectRows.named(table(row), row.valuesIn(table(row))) > 0
+                        || parents(row, byKey).stream().anyMatch(parent -> leadsToSubject(parent, byKey, seen)));
+    }
+
+    private List<StoredSnapshot.Row> parents(StoredSnapshot.Row row, Map<List<Object>, StoredSnapshot.Row> byKey) {
+        RowValues values = row.valuesIn(table(row));
+        return table(row).references().stream()
+                .map(reference -> byKey.get(List.of(
+                        reference.link().parent(), values.key(reference.link().columns()))))
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     private PolicedTable table(StoredSnapshot.Row row) {
