@@ -13,12 +13,17 @@ import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
 import dev.tenure.support.TestDatabase;
 import dev.tenure.testing.TenureKit;
+import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.Inheritance;
+import jakarta.persistence.InheritanceType;
 import jakarta.persistence.ManyToOne;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class DoctorTest {
@@ -171,5 +176,44 @@ class DoctorTest {
             app.persist(other);
             assertThat(names(app.tenure().doctor(), Diagnosis.Kind.UNCOVERED)).containsExactly("person.email");
         }
+    }
+
+    @Entity(name = "Human")
+    @Inheritance(strategy = InheritanceType.JOINED)
+    static class Human {
+        @Id
+        long id;
+
+        @ElementCollection
+        Set<String> phones = new HashSet<>(Set.of("+44 20 7946 0000"));
+    }
+
+    @Entity(name = "Patron")
+    @PurgePolicy(name = "patrons")
+    static class Patron extends Human {}
+
+    @OnBoth
+    void policyOnASubclassDoesNotCoverTheCollectionsOfOtherRows(App app) {
+        app.start(Human.class, Patron.class).persist(new Patron());
+        assertThat(names(app.tenure().doctor(), Diagnosis.Kind.UNCOVERED)).isEmpty();
+        Human other = new Human();
+        other.id = 1;
+        app.persist(other);
+        assertThat(names(app.tenure().doctor(), Diagnosis.Kind.UNCOVERED)).containsExactly("human_phones.phones");
+    }
+
+    @OnBoth
+    void suggestionsAreAcceptedTogether(App app) {
+        app.db.execute(
+                "create table customer (id int primary key, email varchar(99))",
+                "create table login_log (customer_id int, n int)");
+        Tenure tenure = app.adopt().tenure();
+        Diagnosis found = tenure.doctor();
+        assertThat(found.findings())
+                .filteredOn(finding -> finding.kind() == Diagnosis.Kind.UNREACHED)
+                .singleElement()
+                .matches(finding -> finding.fix().contains("no primary key"));
+        tenure.sql(String.join(";", found.statements()));
+        assertThat(names(tenure.doctor(), Diagnosis.Kind.UNCOVERED)).isEmpty();
     }
 }

@@ -18,7 +18,9 @@ import dev.tenure.internal.schema.doctor.PolicyCoverage;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -96,11 +98,17 @@ public record Doctor(EngineHost host, List<String> except) {
                 stored.retired(),
                 stored.superseded()));
         Schema schema = transactions.run(tenureTables.dialect()::readSchema);
+        // The statements are run as one script, so each is tried after those that were accepted before it.
+        AtomicReference<Declarations> suggested = new AtomicReference<>(declared);
         PolicyCoverage coverage = new PolicyCoverage(transactions, tenureTables, schema, catalog, except, statement -> {
             try {
-                transactions.run(
-                        sql -> new PolicyPlan(sql, tenureTables, stored, declared, schema).apply((Instruction.Change)
-                                ScriptParser.parse(statement).get(0)));
+                suggested.set(transactions.run(sql -> {
+                    PolicyPlan plan =
+                            new PolicyPlan(sql, tenureTables, stored, Objects.requireNonNull(suggested.get()), schema);
+                    plan.apply(
+                            (Instruction.Change) ScriptParser.parse(statement).get(0));
+                    return plan.definition().declarations();
+                }));
                 return Optional.empty();
             } catch (TenureException e) {
                 return Optional.of(String.valueOf(e.getMessage()).replaceFirst("^Line \\d+, column \\d+: ", ""));

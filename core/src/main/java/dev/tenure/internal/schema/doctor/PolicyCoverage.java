@@ -12,7 +12,7 @@ import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.ApplicationTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.ColumnNames;
-import dev.tenure.internal.policy.model.Rule;
+import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.TableFacts;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -163,14 +163,18 @@ public final class PolicyCoverage {
     }
 
     private void reportOtherClasses(TableName table, String column, PersonalColumns.Sign sign) {
-        List<Rule> rules = gaps.onSubclasses(table, column);
-        if (rules.isEmpty() || isExcepted(table, column)) {
+        List<CoveredColumns> covers = gaps.onSubclasses(table, column);
+        if (covers.isEmpty() || isExcepted(table, column)) {
             return;
         }
         String name = table + "." + column;
         String covered = name + " " + sign.why() + ", and is covered only for "
-                + rules.stream().map(rule -> rule.draft().entity()).distinct().collect(Collectors.joining(", ")) + ".";
-        long rows = gaps.rowsOutside(table, column, rules);
+                + covers.stream()
+                        .map(cover -> catalog.rule(cover).draft().entity())
+                        .distinct()
+                        .collect(Collectors.joining(", "))
+                + ".";
+        long rows = gaps.rowsOutside(table, column, covers);
         if (rows == 0) {
             notes.add(covered + " No row of another class has a value there now.");
         } else {
@@ -178,8 +182,7 @@ public final class PolicyCoverage {
                     Diagnosis.Kind.UNCOVERED,
                     name,
                     covered + " It has a value in " + Plural.count(rows, "other row") + ".",
-                    "Put a @PurgePolicy on the other classes too, or move it to "
-                            + facts(table).label() + ".",
+                    "Put a @PurgePolicy on the other classes too, or move it to their superclass.",
                     ""));
         }
     }
