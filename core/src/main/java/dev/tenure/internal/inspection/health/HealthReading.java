@@ -111,7 +111,7 @@ public record HealthReading(
             checks.add(new HealthLine(
                     "Data backup",
                     HealthLine.Level.NOTE,
-                    "The last one was taken on " + taken.truncatedTo(ChronoUnit.SECONDS) + "."));
+                    "A data backup was last taken on " + taken.truncatedTo(ChronoUnit.SECONDS) + "."));
         }
         checks.add(new HealthLine("Physical backups", HealthLine.Level.NOTE, window.sentence(space.now())));
         if (!window.disagreement().isEmpty()) {

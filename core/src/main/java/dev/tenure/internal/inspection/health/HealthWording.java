@@ -23,7 +23,7 @@ public final class HealthWording {
                         + status.keyStoreId() + ".")
                 .add("Catalog version " + status.catalogVersion()
                         + (status.backfilled() ? "" : ", not yet applied to all rows") + "; dates in zone "
-                        + status.zone() + ".")
+                        + (status.zone().equals("Z") ? "UTC" : status.zone()) + ".")
                 .add("Policies:")
                 .each(
                         "",

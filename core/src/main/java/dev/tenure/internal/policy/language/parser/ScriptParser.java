@@ -143,7 +143,7 @@ public final class ScriptParser {
                             key,
                             peek().kind() == Token.Kind.TEXT
                                     ? tokens.get(next++).name()
-                                    : name("its value"))
+                                    : name("its value in single quotes, as in after_delete = '30 days'"))
                     != null) {
                 throw option.at().refuse("the option " + option + " is given twice. Keep one.");
             }
