@@ -11,7 +11,7 @@ import java.util.List;
 record HibernateHolds(HibernateTenure tenure) implements Holds {
     @Override
     public HoldReceipt place(String name, Class<?> entity, Object id, String reason) {
-        return tenure.call((engine, rows) -> {
+        return tenure.callOn(entity, (engine, rows) -> {
             RowKey key = rows.key(entity, id);
             return engine.holds().place(name, rows.table(entity), space -> List.of(key), reason);
         });

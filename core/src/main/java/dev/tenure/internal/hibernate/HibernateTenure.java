@@ -14,9 +14,11 @@ import dev.tenure.StatementResult;
 import dev.tenure.SweepReport;
 import dev.tenure.Tenure;
 import dev.tenure.TenureException;
+import dev.tenure.UnknownRowException;
 import dev.tenure.Verification;
 import dev.tenure.internal.backup.application.ApplicationBackups;
 import dev.tenure.internal.common.document.WrittenDocument;
+import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Transactions;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.engine.EngineHost;
@@ -114,7 +116,7 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
 
     @Override
     public ErasureReceipt erase(Class<?> entity, Object id, String reason) {
-        return call((engine, rows) -> engine.erase(rows.table(entity), rows.key(entity, id), reason));
+        return callOn(entity, (engine, rows) -> engine.erase(rows.table(entity), rows.key(entity, id), reason));
     }
 
     @Override
@@ -132,7 +134,7 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
 
     @Override
     public Document export(Class<?> entity, Object id, String... without) {
-        return call((engine, rows) -> {
+        return callOn(entity, (engine, rows) -> {
             PolicedTable table = rows.table(entity);
             RowKey key = rows.key(entity, id);
             engine.export(table, key, List.of(without)).check();
@@ -190,12 +192,12 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
 
     @Override
     public Explanation explain(Class<?> entity, Object id) {
-        return call((engine, rows) -> engine.explain(rows.table(entity), rows.key(entity, id)));
+        return callOn(entity, (engine, rows) -> engine.explain(rows.table(entity), rows.key(entity, id)));
     }
 
     @Override
     public ShadowEntity shadowOf(Class<?> entity, Object id) {
-        return call((engine, rows) -> engine.shadowOf(rows.table(entity), rows.key(entity, id)));
+        return callOn(entity, (engine, rows) -> engine.shadowOf(rows.table(entity), rows.key(entity, id)));
     }
 
     @Override
@@ -262,16 +264,37 @@ final class HibernateTenure implements Tenure, EngineHostProvider {
         });
         PurgeNotices notices = new PurgeNotices(running, attachment.connections());
         Workspaces spaces = new ApplicationWorkspaces(evicting, notices, joined.orElse(null));
-        return operation.apply(
-                new RetentionEngine(
-                        running.installation(),
-                        spaces,
-                        erasures,
-                        notices.after(
-                                attachment.isEarlierRelease()
-                                        ? actions.withThoseOfLaterReleases(running.mappings(), running.installation())
-                                        : actions.with(running.mappings()))),
-                new EntityRows(running.mappings(), spaces));
+        try {
+            return operation.apply(
+                    new RetentionEngine(
+                            running.installation(),
+                            spaces,
+                            erasures,
+                            notices.after(
+                                    attachment.isEarlierRelease()
+                                            ? actions.withThoseOfLaterReleases(
+                                                    running.mappings(), running.installation())
+                                            : actions.with(running.mappings()))),
+                    new EntityRows(running.mappings(), spaces));
+        } catch (DatabaseException e) {
+            if (joined.isPresent() && e.readOnly()) {
+                throw new TenureException(
+                        "This call writes or locks rows, and the open transaction is read-only. Call it outside @Transactional(readOnly = true), or in a transaction that may write.",
+                        e);
+            }
+            throw e;
+        }
+    }
+
+    /** The same, for an operation on one row of an entity class. */
+    <T> T callOn(Class<?> entity, BiFunction<RetentionEngine, EntityRows, T> operation) {
+        return call((engine, rows) -> {
+            try {
+                return operation.apply(engine, rows);
+            } catch (UnknownRowException unknown) {
+                throw rows.withSubclassHint(entity, unknown);
+            }
+        });
     }
 
     Optional<SessionImplementor> joinable() {

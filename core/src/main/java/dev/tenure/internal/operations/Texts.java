@@ -2,6 +2,7 @@ package dev.tenure.internal.operations;
 
 import dev.tenure.internal.common.Digests;
 import dev.tenure.internal.common.Json;
+import dev.tenure.internal.common.Spelling;
 import dev.tenure.internal.common.TextFiles;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.Passwords;
@@ -32,6 +33,11 @@ public final class Texts {
 
     public static String withoutPasswords(String text) {
         return KeptConnection.withoutPasswords(text);
+    }
+
+    /** A sentence that offers the nearest known name, or lists them if none is near. */
+    public static String suggest(String given, List<String> known) {
+        return Spelling.suggest(given, known);
     }
 
     public static String digest(String... parts) {

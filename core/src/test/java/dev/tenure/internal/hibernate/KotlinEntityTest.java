@@ -7,6 +7,7 @@ import dev.tenure.PolicyException;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import jakarta.persistence.Embeddable;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.MappedSuperclass;
@@ -59,7 +60,12 @@ class KotlinEntityTest {
         String name; // var name: String
         String nickname; // var nickname: String?
         String secret; // private var secret: String
-        String town; // lateinit var town: String
+        Town town; // lateinit var town: String; only its nullability is read, so it stands for an embeddable
+    }
+
+    @Embeddable
+    static class Town {
+        String zip;
     }
 
     @Entity(name = "Member")
@@ -79,7 +85,8 @@ class KotlinEntityTest {
                 .hasMessageContainingAll(
                         "Member.name is a Kotlin property that cannot be null",
                         "Member.secret",
-                        "Member.town",
+                        "Member.town is a Kotlin property",
+                        "NULL in all of its columns",
                         "question mark")
                 .hasMessageNotContaining("nickname");
         assertThat(app.start(Careful.class).tenure().policies()).hasSize(1);

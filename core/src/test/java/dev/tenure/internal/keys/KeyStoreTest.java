@@ -237,4 +237,31 @@ class KeyStoreTest {
     private static String bytes(Path file) throws IOException {
         return Files.readString(file, StandardCharsets.ISO_8859_1);
     }
+
+    @OnBoth
+    void locationThatLooksLikeAUrlIsRefused(App app) {
+        for (String location : List.of("file:" + app.keys(), "classpath:keys")) {
+            assertThatThrownBy(() ->
+                            app.set(TenureSettings.KEYS_LOCATION, location).start(Note.class))
+                    .hasStackTraceContaining("Give a plain path");
+            assertThat(Path.of(location)).doesNotExist();
+        }
+    }
+
+    @OnBoth
+    void storeThatExistsAtSuchALocationStaysInUse(App app) throws IOException {
+        Path literal = Path.of("file:" + app.directory.getFileName());
+        app.start(Note.class).persist(new Note());
+        app.stop();
+        Files.createSymbolicLink(literal, app.keys());
+        try (CapturedLog log = new CapturedLog()) {
+            app.set(TenureSettings.KEYS_LOCATION, literal.toString())
+                    .start(Note.class)
+                    .persist(new Note());
+            assertThat(log.text()).contains("move the store and give its plain path");
+        } finally {
+            app.stop();
+            Files.delete(literal);
+        }
+    }
 }

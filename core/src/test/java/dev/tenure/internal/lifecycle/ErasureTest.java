@@ -211,8 +211,8 @@ class ErasureTest {
                     .containsIgnoringCase("Person_phones: people")
                     .contains(
                             "\"loans\" and \"amounts\" conflict; the purge waits until retention ends",
-                            "Invoice has no @Version")
-                    .doesNotContain("Person has no @Version");
+                            "Invoice has no @Version",
+                            "Person has no @Version");
         }
     }
 

@@ -2,13 +2,17 @@ package dev.tenure.internal.lifecycle;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.annotations.PurgePolicy;
+import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
+import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
+import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
 import jakarta.persistence.Inheritance;
 import jakarta.persistence.InheritanceType;
@@ -79,5 +83,110 @@ class StaleCopiesTest {
                 .containsExactly("1", "1", "-32768");
         assertThat(app.db.contents().toString()).doesNotContain("secret");
         app.assertRestoresWhole();
+    }
+
+    @Entity(name = "Primitive")
+    @PurgePolicy(name = "primitives")
+    static class Primitive {
+        @Id
+        Long id = 1L;
+
+        @Version
+        int version;
+    }
+
+    @Entity(name = "Bare")
+    @PurgePolicy(name = "bare")
+    static class Bare {
+        @Id
+        Long id = 1L;
+    }
+
+    @Entity(name = "Preset")
+    @PurgePolicy(name = "presets")
+    static class Preset {
+        @Id
+        Long id = 1L;
+
+        @Version
+        Integer version = 0;
+    }
+
+    @Entity(name = "Wrapped")
+    @PurgePolicy(name = "wrapped")
+    static class Wrapped {
+        @Id
+        Long id = 1L;
+
+        @Version
+        Integer version;
+    }
+
+    @Entity(name = "Numbered")
+    @PurgePolicy(name = "numbered")
+    static class Numbered {
+        @Id
+        @GeneratedValue
+        Long id;
+
+        @Version
+        int version;
+    }
+
+    @Entity(name = "Counted")
+    @PurgePolicy(name = "counted")
+    static class Counted {
+        @Id
+        @GeneratedValue
+        long id;
+    }
+
+    @OnBoth
+    void startupNamesExactlyTheEntitiesWhosePurgedRowAMergeInsertsAgain(App app) {
+        List<Object> copies =
+                List.of(new Primitive(), new Bare(), new Preset(), new Wrapped(), new Numbered(), new Counted());
+        String warnings;
+        try (CapturedLog log = new CapturedLog()) {
+            app.start(copies.stream().map(Object::getClass).toArray(Class<?>[]::new))
+                    .persist(copies.toArray());
+            warnings = log.text();
+        }
+        assertThat(warnings).contains("Primitive has an assigned id").doesNotContain("Wrapped has", "Numbered has");
+        for (Object copy : copies) {
+            String name = copy.getClass().getSimpleName();
+            app.tenure().erase(copy.getClass(), 1L, "request");
+            catchThrowable(() -> app.tx(session -> session.merge(copy)));
+            assertThat(warnings.contains(name + " has an assigned id")).as(name).isEqualTo(app.db.count(name) == 1);
+        }
+    }
+
+    @Entity(name = "Listed")
+    @PurgePolicy(name = "listed", attributes = "phones")
+    static class Listed {
+        @Id
+        long id;
+
+        @ElementCollection
+        List<String> phones;
+    }
+
+    @Entity(name = "Kept")
+    @PurgePolicy(name = "kept")
+    @RetainPolicy(name = "fees", attributes = "fee")
+    static class Kept {
+        @Id
+        @GeneratedValue
+        Long id;
+
+        String fee;
+        String email;
+    }
+
+    @OnBoth
+    void startupNamesUnversionedEntitiesWhoseRowOutlivesSomeValues(App app) {
+        try (CapturedLog log = new CapturedLog()) {
+            app.start(Listed.class, Kept.class);
+            assertThat(log.text()).contains("Listed has no @Version", "Kept has no @Version");
+        }
     }
 }

@@ -1,6 +1,8 @@
 package dev.tenure.internal.schema;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tenure.TenureSettings;
 import dev.tenure.annotations.DataSubject;
@@ -13,6 +15,7 @@ import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Column;
+import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
@@ -221,6 +224,128 @@ class ReleasesTest {
             app.start(Wide.class);
             app.start(Narrow.class).tenure().erase(Narrow.class, 0L, "request");
             assertThat(app.db.rows("select code from Card")).containsExactly("null");
+        }
+    }
+
+    @OnBoth
+    void oneMigrationMayAlterATableAndCreateItsRequiredChildren(App app) {
+        app.start(Owner.class).persist(new Owner());
+        app.tenure()
+                .migrate(
+                        "v2",
+                        "alter table Owner add column nick varchar(20)",
+                        "create table Pet (id bigint primary key, owner_id bigint not null references Owner (id))",
+                        "create table Owner_tags (Owner_id bigint not null references Owner (id), tags varchar(255))");
+        app.start(Tagged.class, TaggedPet.class).tx(session -> {
+            TaggedPet pet = new TaggedPet();
+            pet.owner = session.find(Tagged.class, 0L);
+            pet.owner.tags.add("secret");
+            session.persist(pet);
+        });
+        assertThat(app.tenure().erase(Tagged.class, 0L, "request").isComplete()).isTrue();
+        assertThat(app.db.count("Owner") + app.db.count("Pet") + app.db.count("Owner_tags"))
+                .isZero();
+        app.assertClean();
+    }
+
+    @Entity(name = "Owner")
+    @PurgePolicy(name = "owners", from = "leftOn", after = "P1Y")
+    static class Tagged {
+        @Id
+        long id;
+
+        LocalDate leftOn;
+
+        @Column(nullable = false)
+        String name;
+
+        String nick;
+
+        @ElementCollection
+        List<String> tags;
+    }
+
+    @Entity(name = "Pet")
+    @PurgePolicy(name = "pets")
+    static class TaggedPet {
+        @Id
+        long id;
+
+        @ManyToOne(optional = false)
+        @DataSubject
+        Tagged owner;
+    }
+
+    @Entity(name = "Owner")
+    @PurgePolicy(name = "owners", from = "closedOn", after = "P1Y")
+    static class Closing {
+        @Id
+        long id;
+
+        LocalDate closedOn;
+
+        @Column(nullable = false)
+        String name;
+    }
+
+    @OnBoth
+    void refusedMigrationSaysThatItTakesTwoReleasesAndWhetherTheSchemaHasChanged(App app) {
+        app.start(Owner.class).persist(new Owner());
+        String refusal = catchThrowable(() -> app.tenure()
+                        .migrate(
+                                "v2",
+                                "alter table Owner add column closedOn date",
+                                "alter table Owner drop column leftOn"))
+                .getMessage();
+        boolean changed = catchThrowable(() -> app.db.rows("select closedOn from Owner")) == null;
+        assertThat(refusal).contains("takes two releases");
+        assertThat(refusal.contains("The schema has already changed")).isEqualTo(changed);
+        if (changed) {
+            app.startAccepting(Closing.class);
+        }
+        app.assertClean();
+    }
+
+    @Entity(name = "Plain")
+    static class Plain {
+        @Id
+        long id;
+    }
+
+    @OnBoth
+    void changedFormOfARolledBackReleaseIsToldOfTheNewerOne(App app) {
+        app.set("hibernate.hbm2ddl.auto", "update").start(Owner.class).start(Owner.class, Pet.class);
+        assertThatThrownBy(() -> app.start(Owner.class, Plain.class))
+                .hasMessageContainingAll("[pets] in force", "on the newer release");
+    }
+
+    @Entity(name = "Pet")
+    static class Stray {
+        @Id
+        long id;
+
+        @ManyToOne(optional = false)
+        Owner owner;
+    }
+
+    @OnBoth
+    void keyThatOnlyItsMappingRequiresIsNotCalledNotNull(App app) {
+        app.db.execute("create table Owner (id bigint primary key, leftOn date, name varchar(255) not null)");
+        app.db.execute("create table Pet (id bigint primary key, owner_id bigint references Owner (id))");
+        assertThatThrownBy(() -> app.adopt(Owner.class, Stray.class))
+                .hasMessageContaining("optional = false")
+                .hasMessageNotContaining("Make it nullable");
+    }
+
+    @OnBoth
+    void unmappedColumnThatWillOutliveAnErasureIsReported(App app) {
+        app.start(Owner.class, Bill.class)
+                .tenure()
+                .migrate("v2", "alter table Owner add column legacy varchar(9) default 'x' not null");
+        try (CapturedLog log = new CapturedLog()) {
+            app.start(Owner.class, Bill.class);
+            assertThat(log.text())
+                    .containsIgnoringCase("unmapped column Owner.legacy is NOT NULL, so it will outlive an erasure");
         }
     }
 }

@@ -27,6 +27,8 @@ public class TenureAutoConfiguration {
 
     @Bean
     static UnitSettings tenureUnitSettings(ConfigurableApplicationContext context) {
+        // This bean comes first, so a mistyped name shows before the failure that it causes.
+        UnknownProperties.warn(context);
         return new UnitSettings(context);
     }
 

@@ -8,6 +8,9 @@ import dev.tenure.support.App;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManagerFactory;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -82,6 +85,19 @@ final class Boot {
                 .run(properties.entrySet().stream()
                         .map(property -> "--" + property.getKey() + "=" + property.getValue())
                         .toArray(String[]::new));
+    }
+
+    /** What Tenure warns of while the application starts. */
+    String warnings(Class<?>... classes) {
+        ByteArrayOutputStream log = new ByteArrayOutputStream();
+        PrintStream out = System.out;
+        System.setOut(new PrintStream(log, true, StandardCharsets.UTF_8));
+        try {
+            set("logging.level.dev.tenure", "warn").start(classes).close();
+        } finally {
+            System.setOut(out);
+        }
+        return log.toString(StandardCharsets.UTF_8);
     }
 
     /** What Boot prints in place of a stack trace. */

@@ -2,6 +2,7 @@ package dev.tenure.boot;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.tenure.Tenure;
@@ -11,21 +12,24 @@ import dev.tenure.spring.PurgeEvent;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Suite;
+import jakarta.persistence.ElementCollection;
+import jakarta.persistence.Embeddable;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;
 import jakarta.validation.constraints.Email;
 import jakarta.validation.constraints.NotBlank;
+import jakarta.validation.constraints.NotEmpty;
+import jakarta.validation.constraints.NotNull;
 import jakarta.validation.constraints.Pattern;
-import java.io.ByteArrayOutputStream;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
+import jakarta.validation.constraints.Size;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CyclicBarrier;
@@ -219,18 +223,86 @@ class GuestTest {
                         "Account.name cannot be NULL because of its @NotBlank")
                 .doesNotContain("Account.email", "nullable");
         boot.start(Unconstrained.class).close();
-        ByteArrayOutputStream log = new ByteArrayOutputStream();
-        PrintStream out = System.out;
-        System.setOut(new PrintStream(log, true, StandardCharsets.UTF_8));
-        try {
-            boot.set("logging.level.dev.tenure", "warn")
-                    .start(ConstrainedLater.class)
-                    .close();
-        } finally {
-            System.setOut(out);
-        }
-        assertThat(log.toString(StandardCharsets.UTF_8))
+        assertThat(boot.warnings(ConstrainedLater.class))
                 .as("the policy is in force already")
                 .contains("breaks its @Pattern");
+    }
+
+    @Embeddable
+    static class Address {
+        String zip;
+    }
+
+    @Entity(name = "Tenant")
+    @PurgePolicy(
+            name = "tenants",
+            attributes = {"home", "phones", "faxes"})
+    static class Tenant {
+        @Id
+        long id;
+
+        @NotNull
+        Address home;
+
+        @NotEmpty
+        @ElementCollection
+        List<String> phones;
+
+        @Size(min = 1)
+        @ElementCollection
+        Set<String> faxes;
+
+        @NotEmpty
+        @ElementCollection
+        List<String> roles;
+    }
+
+    @Entity(name = "Tenant")
+    @PurgePolicy(
+            name = "tenants",
+            attributes = {"home", "phones", "faxes"})
+    static class FreeTenant {
+        @Id
+        long id;
+
+        Address home;
+
+        @ElementCollection
+        List<String> phones;
+
+        @ElementCollection
+        Set<String> faxes;
+
+        @ElementCollection
+        List<String> roles;
+    }
+
+    @OnBoth
+    void constraintsOnEmbeddablesAndCollectionsRefuseOnlyANewPolicy(App app) {
+        Boot boot = new Boot(app);
+        assertThat(boot.refusal(Tenant.class))
+                .contains(
+                        "Tenant.home cannot be null because of its @NotNull",
+                        "Tenant.phones cannot be empty because of its @NotEmpty",
+                        "Tenant.faxes cannot be empty because of its @Size")
+                .doesNotContain("roles");
+        boot.start(FreeTenant.class).close();
+        assertThat(boot.warnings(Tenant.class)).contains("Tenant.home cannot be null", "Tenant.phones cannot be empty");
+    }
+
+    @OnBoth
+    void erasureThatAReadOnlyTransactionStopsNamesTheFix(App app) {
+        try (ConfigurableApplicationContext context = new Boot(app).start(Guest.class)) {
+            Boot.persist(context, new Guest());
+            TransactionTemplate reading = new TransactionTemplate(context.getBean(PlatformTransactionManager.class));
+            reading.setReadOnly(true);
+            Throwable failure = catchThrowable(() ->
+                    reading.execute(status -> context.getBean(Tenure.class).erase(Guest.class, 0L, "request")));
+            if (app.db.url().startsWith("jdbc:h2")) {
+                assertThat(failure).as("H2 has no read-only transactions").isNull();
+            } else {
+                assertThat(failure).hasMessageContaining("Call it outside @Transactional(readOnly = true)");
+            }
+        }
     }
 }

@@ -191,4 +191,25 @@ class SettingsTest {
                         property -> property.getAsJsonObject().get("name").getAsString())
                 .containsAll(settings);
     }
+
+    @Test
+    void unknownPropertyIsReportedWithTheNearestName() throws Exception {
+        try (App app = Boot.onH2()) {
+            assertThat(new Boot(app)
+                            .set("tenure.backup.dir", "secret")
+                            .set("tenure.timezone", "UTC")
+                            .set("tenure.units.default.year-ned", "03-31")
+                            .set("tenure.yearEnd", "03-31")
+                            .set("tenure.accept-changes[0]", "a@1")
+                            .set("tenure.units.default.zone", "UTC")
+                            .warnings(Guest.class)
+                            .lines()
+                            .filter(line -> line.contains("is not one of Tenure's"))
+                            .map(line -> line.replaceFirst(".*The property (\\S+) .*Did you mean", "$1")))
+                    .containsExactlyInAnyOrder(
+                            "tenure.backup.dir \"tenure.backup.directory\"?",
+                            "tenure.timezone \"tenure.zone\"?",
+                            "tenure.units.default.year-ned \"tenure.year-end\"?");
+        }
+    }
 }

@@ -16,7 +16,7 @@ class Customer {
     Long id;
 
     @Version
-    int version;
+    Integer version;
 
     @Column(nullable = false, unique = true)
     @PurgedValue("erased-{random}@example.invalid")

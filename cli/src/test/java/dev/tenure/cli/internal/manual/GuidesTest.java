@@ -30,7 +30,7 @@ class GuidesTest {
         app.db.execute(
                 "create table customer (id bigint primary key, version int not null, email varchar(255) not null unique,"
                         + " fax varchar(255), left_on date)",
-                "create table invoice (id bigint primary key, customer_id bigint references customer, issued_on date)",
+                "create table invoice (id bigint primary key, customer_id bigint references customer, issued_on date, version int not null default 0)",
                 "insert into customer values (1, 0, 'ada@example.org', null, '2020-03-01'), (2, 0, 'ben@example.org', null, null)",
                 "insert into invoice values (1, 1, '2019-05-01')");
     }

@@ -6,6 +6,7 @@ import dev.tenure.annotations.RetainPolicy;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
+import jakarta.persistence.Version;
 import java.time.LocalDate;
 
 /** An entity of docs/adopting.md, which must show it as it is here. */
@@ -15,6 +16,9 @@ import java.time.LocalDate;
 class Invoice {
     @Id
     Long id;
+
+    @Version
+    Integer version;
 
     @ManyToOne
     @DataSubject

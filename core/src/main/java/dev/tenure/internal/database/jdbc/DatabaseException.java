@@ -107,6 +107,11 @@ public final class DatabaseException extends TenureException {
         return trackedTwice || CONTENDED.contains(state);
     }
 
+    /** Whether it would have written or locked rows in a read-only transaction. */
+    public boolean readOnly() {
+        return state.equals("25006");
+    }
+
     /** Whether the database user lacks a right. */
     public boolean denied() {
         return state.equals("42501") || state.equals("90096");

@@ -23,6 +23,7 @@ import jakarta.annotation.Nullable;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Member;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,9 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hibernate.annotations.AnyDiscriminatorImplicitValues;
+import org.hibernate.annotations.AnyDiscriminatorValue;
+import org.hibernate.annotations.AnyDiscriminatorValues;
 import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
@@ -165,12 +169,17 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
                                 + " instead, exclude them from that history, or accept it: add " + name + " to "
                                 + TenureSettings.ACCEPT_PLAINTEXT_COPIES + ".");
             }
-            mappings().attributes(entity).stream()
-                    .flatMap(attribute -> Stream.concat(Stream.of(attribute), attribute.elements().stream()))
-                    .filter(attribute -> attribute.kind() == Attribute.Kind.VALUE
-                            && (attribute.target() != null
-                                    || attribute.part() instanceof DiscriminatedAssociationModelPart))
-                    .forEach(attribute -> checkLooseReference(catalog, name, attribute));
+            for (Attribute owner : mappings().attributes(entity)) {
+                Stream.concat(Stream.of(owner), owner.elements().stream())
+                        .filter(attribute -> attribute.kind() == Attribute.Kind.VALUE
+                                && (attribute.target() != null
+                                        || attribute.part() instanceof DiscriminatedAssociationModelPart))
+                        .forEach(attribute -> checkLooseReference(
+                                catalog,
+                                name,
+                                attribute,
+                                listedTargets(attribute.path().isEmpty() ? owner : attribute)));
+            }
             mappings().attributes(entity).stream()
                     .flatMap(attribute -> Stream.concat(Stream.of(attribute), attribute.elements().stream()))
                     .forEach(attribute -> checkLargeObject(catalog, name, attribute));
@@ -197,13 +206,15 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
     }
 
     /** An association with no one target table leaves ids behind that nothing would set to NULL. */
-    private void checkLooseReference(Catalog catalog, String entity, Attribute attribute) {
+    private void checkLooseReference(Catalog catalog, String entity, Attribute attribute, List<Class<?>> listed) {
         Class<?> type = attribute.target() != null
                 ? attribute.target().getMappedClass()
                 : attribute.part().getJavaType().getJavaTypeClass();
         mappings().entities().stream()
                 .filter(other -> !attribute.columns().isEmpty()
                         && type.isAssignableFrom(other.getMappedClass())
+                        && (listed.isEmpty()
+                                || listed.stream().anyMatch(target -> target.isAssignableFrom(other.getMappedClass())))
                         && catalog.find(mappings().mainTable(other))
                                 .filter(PolicedTable::purgeable)
                                 .isPresent())
@@ -215,24 +226,27 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
                                         + " single target table, so the purged id would stay. Map it as a to-one association to a concrete entity."));
     }
 
+    /** The only entities that Hibernate lets an {@code @Any} point to. Empty if it allows all of its type. */
+    private static List<Class<?>> listedTargets(Attribute attribute) {
+        List<Annotation> annotations = attribute.annotations().stream()
+                .flatMap(annotation -> Stream.concat(
+                        Stream.of(annotation),
+                        Arrays.stream(annotation.annotationType().getAnnotations())))
+                .toList();
+        return annotations.stream().anyMatch(AnyDiscriminatorImplicitValues.class::isInstance)
+                ? List.of()
+                : annotations.stream()
+                        .flatMap(annotation -> annotation instanceof AnyDiscriminatorValues several
+                                ? Arrays.<Annotation>stream(several.value())
+                                : Stream.of(annotation))
+                        .filter(AnyDiscriminatorValue.class::isInstance)
+                        .<Class<?>>map(value -> ((AnyDiscriminatorValue) value).entity())
+                        .toList();
+    }
+
     public List<String> warnings(Catalog catalog) {
         for (EntityPersister entity : mappings().entities()) {
-            boolean partly = mappings().tables(entity).stream()
-                    .anyMatch(table -> catalog.find(table).stream()
-                                    .flatMap(policed -> policed.references().stream())
-                                    .anyMatch(reference -> reference.byRowId() && !reference.required())
-                            || catalog.covers(table).stream()
-                                    .anyMatch(cover -> catalog.rule(cover).purges()
-                                            && !cover.wholeRow()
-                                            && !cover.columns().isEmpty()));
-            if (partly
-                    && entity.isMutable()
-                    && !entity.isVersioned()
-                    && !metadata.getEntityBinding(entity.getEntityName()).useDynamicUpdate()) {
-                warnings.add(
-                        Mappings.name(entity)
-                                + " has no @Version, so an instance that was loaded before a purge can write the purged values back. Add @Version.");
-            }
+            new WriteBackWarnings(mappings(), catalog).of(entity).ifPresent(warnings::add);
             if (settings.acceptedCopies().contains(Mappings.name(entity))) {
                 warnings.add(
                         Mappings.name(entity)

@@ -2,6 +2,8 @@ package dev.tenure.internal.hibernate.annotations;
 
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Column;
+import dev.tenure.internal.database.model.ForeignKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.hibernate.entities.ColumnReader;
@@ -23,10 +25,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.metamodel.mapping.PropertyBasedMapping;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.property.access.spi.PropertyAccess;
 
 /**
  * Finds at startup the purges that would leave an entity which the application could not load or write. Otherwise that
@@ -46,18 +54,28 @@ record PurgedAttributeChecks(
         try (BeanConstraints constraints = BeanConstraints.of(mappings.factory())) {
             for (EntityPersister entity : mappings.entities()) {
                 EntityPersister parent = Mappings.tablePerClass(entity) ? null : Mappings.parent(entity);
-                for (Attribute attribute : mappings.attributes(entity)) {
-                    if (attribute.kind() != Attribute.Kind.ID
-                            && !attribute.columns().isEmpty()
-                            && (parent == null
-                                    || mappings.attributes(parent).stream()
-                                            .noneMatch(above -> above.path().equals(attribute.path())))) {
+                List<Attribute> own = mappings.attributes(entity).stream()
+                        .filter(attribute -> attribute.kind() != Attribute.Kind.ID
+                                && (parent == null
+                                        || mappings.attributes(parent).stream()
+                                                .noneMatch(above -> above.path().equals(attribute.path()))))
+                        .toList();
+                for (Attribute attribute : own) {
+                    if (!attribute.columns().isEmpty()) {
                         catalog.find(attribute.table())
                                 .ifPresent(table -> check(catalog, table, entity, attribute, constraints));
+                    } else if (attribute.kind() == Attribute.Kind.COLLECTION
+                            && !attribute.hops().isEmpty()) {
+                        checkCollection(catalog, entity, attribute, constraints);
                     }
                 }
+                own.stream()
+                        .flatMap(attribute -> embeddablesAround(attribute.path()))
+                        .distinct()
+                        .forEach(path -> checkEmbeddable(catalog, entity, path, constraints));
             }
         }
+        catalog.tables().forEach(table -> warnOfUnmapped(catalog, table));
     }
 
     private void check(
@@ -101,11 +119,8 @@ record PurgedAttributeChecks(
                             name + ", @PurgedValue: \"" + template + "\" " + obstacle
                                     + ". Give a purged value that fits."));
         } else {
-            Member member = attribute.member();
-            boolean kotlin = member != null
-                    && KotlinProperties.isNonNull(
-                            member.getDeclaringClass(),
-                            attribute.path().substring(attribute.path().lastIndexOf('.') + 1));
+            boolean kotlin = attribute.part() instanceof PropertyBasedMapping mapping
+                    && isNonNullInKotlin(mapping, attribute.path());
             List<String> broken = againstNull.get();
             boolean value = attribute.kind() == Attribute.Kind.VALUE;
             if (kotlin || !broken.isEmpty()) {
@@ -123,6 +138,93 @@ record PurgedAttributeChecks(
                                 + (value ? ", or add @PurgedValue." : "."));
             }
         }
+    }
+
+    private static Stream<String> embeddablesAround(String path) {
+        return IntStream.range(0, path.length())
+                .filter(i -> path.charAt(i) == '.')
+                .mapToObj(i -> path.substring(0, i));
+    }
+
+    /** Hibernate loads an embeddable as null when all of its columns are NULL. */
+    private void checkEmbeddable(Catalog catalog, EntityPersister entity, String path, BeanConstraints constraints) {
+        List<Attribute> parts = mappings.attributes(entity).stream()
+                .filter(part -> part.isWithin(path) && !part.columns().isEmpty())
+                .toList();
+        Predicate<Catalog> becomesNull = under -> parts.stream()
+                .allMatch(part -> under.find(part.table())
+                        .filter(table -> part.columns().stream()
+                                .allMatch(column -> isPurgedAlone(table, column)
+                                        && !table.facts().purgedValues().containsKey(column)))
+                        .isPresent());
+        if (parts.isEmpty() || !becomesNull.test(catalog)) {
+            return;
+        }
+        boolean kotlin =
+                entity.findByPath(path) instanceof PropertyBasedMapping mapping && isNonNullInKotlin(mapping, path);
+        List<String> broken = constraints.brokenBy(entity.getMappedClass(), path, null);
+        if (kotlin || !broken.isEmpty()) {
+            boolean certain = parts.stream()
+                    .allMatch(part -> purges(catalog, part.table())
+                            .anyMatch(cover -> !cover.wholeRow() && cover.coversAny(part.columns())));
+            report(
+                    certain && inForce.filter(becomesNull).isEmpty(),
+                    Mappings.name(entity) + "." + path
+                            + (kotlin
+                                    ? " is a Kotlin property that cannot be null"
+                                    : " cannot be null because of its " + String.join(" and ", broken))
+                            + ", and a purge " + (certain ? "leaves" : "can leave")
+                            + " NULL in all of its columns, which Hibernate loads as null. "
+                            + (kotlin ? "Declare its type with a question mark" : "Remove that constraint")
+                            + ", or add @PurgedValue to one of its attributes.");
+        }
+    }
+
+    private static boolean isNonNullInKotlin(PropertyBasedMapping mapping, String path) {
+        PropertyAccess access = mapping.getPropertyAccess();
+        Member member = access == null ? null : access.getGetter().getMember();
+        return member != null
+                && KotlinProperties.isNonNull(member.getDeclaringClass(), path.substring(path.lastIndexOf('.') + 1));
+    }
+
+    private void checkCollection(
+            Catalog catalog, EntityPersister entity, Attribute attribute, BeanConstraints constraints) {
+        ForeignKey key = attribute.hops().get(0).key();
+        Predicate<Catalog> losesRows = under -> purges(under, key.child()).anyMatch(CoveredColumns::wholeRow);
+        if (!losesRows.test(catalog)
+                || !(attribute.part() instanceof PropertyBasedMapping mapping)
+                || mapping.getPropertyAccess() == null) {
+            return;
+        }
+        Class<?> type = mapping.getPropertyAccess().getGetter().getReturnTypeClass();
+        Object empty = type.isArray()
+                ? java.lang.reflect.Array.newInstance(type.getComponentType(), 0)
+                : Map.class.isAssignableFrom(type)
+                        ? new TreeMap<>()
+                        : Set.class.isAssignableFrom(type) ? new TreeSet<>() : List.of();
+        List<String> broken = constraints.brokenBy(entity.getMappedClass(), attribute.path(), empty);
+        if (!broken.isEmpty()) {
+            boolean certain = purges(catalog, key.child())
+                    .anyMatch(cover -> cover.wholeRow()
+                            && !cover.isRoot()
+                            && cover.step().link().columns().equals(key.columns())
+                            && purges(catalog, key.parent())
+                                    .noneMatch(owner -> owner.wholeRow()
+                                            && catalog.rule(owner).equals(catalog.rule(cover))));
+            report(
+                    certain && inForce.filter(losesRows).isEmpty(),
+                    Mappings.name(entity) + "." + attribute.path() + " cannot be empty because of its "
+                            + String.join(" and ", broken)
+                            + ", and a purge " + (certain ? "leaves" : "can leave")
+                            + " it empty, so the next write of a purged entity would fail."
+                            + " Remove that constraint, or move it to a validation group that Hibernate does not check.");
+        }
+    }
+
+    private static Stream<CoveredColumns> purges(Catalog catalog, TableName table) {
+        return catalog.find(table).stream()
+                .flatMap(policed -> catalog.covers(table).stream())
+                .filter(cover -> catalog.rule(cover).purges());
     }
 
     private Optional<String> obstacle(
@@ -159,7 +261,11 @@ record PurgedAttributeChecks(
                                 old.facts().purgedValues().get(column),
                                 table.facts().purgedValues().get(column)))
                 .isPresent();
-        if (certain && !already) {
+        report(certain && !already, problem);
+    }
+
+    private void report(boolean refuses, String problem) {
+        if (refuses) {
             problems.add(problem);
         } else {
             warnings.add(problem);
@@ -181,23 +287,50 @@ record PurgedAttributeChecks(
                         .getOrDefault(table.name(), List.of())
                         .contains(column);
         if (required && !technical && attribute.kind() == Attribute.Kind.VALUE) {
-            keepers(catalog, table, new HashSet<>())
-                    .map(cover -> catalog.rule(cover).name())
-                    .distinct()
-                    .filter(policy -> catalog.retainCovers(table.name()).stream()
-                            .noneMatch(cover ->
-                                    catalog.rule(cover).name().equals(policy) && cover.coversAny(List.of(column))))
-                    .findFirst()
-                    .ifPresent(policy -> {
-                        List<String> broken = againstNull.get();
-                        warnings.add(Mappings.name(entity) + "." + attribute.path()
-                                + (broken.isEmpty()
-                                        ? " is NOT NULL"
-                                        : " cannot be NULL because of its " + String.join(" and ", broken))
-                                + ", so it will outlive an erasure for as long as \"" + policy
-                                + "\" keeps its row. Add @PurgedValue to have it go at once.");
-                    });
+            keptBy(catalog, table, column).ifPresent(policy -> {
+                List<String> broken = againstNull.get();
+                warnings.add(Mappings.name(entity) + "." + attribute.path()
+                        + (broken.isEmpty()
+                                ? " is NOT NULL"
+                                : " cannot be NULL because of its " + String.join(" and ", broken))
+                        + ", so it will outlive an erasure for as long as \"" + policy
+                        + "\" keeps its row. Add @PurgedValue to have it go at once.");
+            });
         }
+    }
+
+    private void warnOfUnmapped(Catalog catalog, PolicedTable table) {
+        for (Column column : table.columns()) {
+            String name = column.name();
+            if (!column.nullable()
+                    && !column.generated()
+                    && !table.key().contains(name)
+                    && !table.facts().attributes().containsKey(name)
+                    && !table.facts().required().contains(name)
+                    && !table.facts().purgedValues().containsKey(name)
+                    && table.references().stream()
+                            .noneMatch(reference -> reference.link().columns().contains(name))
+                    && purges(catalog, table.name()).anyMatch(CoveredColumns::wholeRow)) {
+                keptBy(catalog, table, name)
+                        .ifPresent(
+                                policy -> warnings.add(
+                                        "The unmapped column " + table.name() + "." + name
+                                                + " is NOT NULL, so it will outlive an erasure for as long as \""
+                                                + policy
+                                                + "\" keeps its row. Make it nullable, or map it and add @PurgedValue, to have it go at once."));
+            }
+        }
+    }
+
+    /** A retain policy that can keep the row of a column without covering the column. */
+    private static Optional<String> keptBy(Catalog catalog, PolicedTable table, String column) {
+        return keepers(catalog, table, new HashSet<>())
+                .map(cover -> catalog.rule(cover).name())
+                .distinct()
+                .filter(policy -> catalog.retainCovers(table.name()).stream()
+                        .noneMatch(
+                                cover -> catalog.rule(cover).name().equals(policy) && cover.coversAny(List.of(column))))
+                .findFirst();
     }
 
     /** The retain covers that can keep the keys of a table. */

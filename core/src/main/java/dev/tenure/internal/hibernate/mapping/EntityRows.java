@@ -113,6 +113,22 @@ public record EntityRows(Mappings mappings, Workspaces spaces) {
         });
     }
 
+    /** Under table per class, a call looks only into the table of the class that it names. */
+    public UnknownRowException withSubclassHint(Class<?> type, UnknownRowException unknown) {
+        EntityPersister top = entity(type);
+        List<String> below = mappings.entities().stream()
+                .filter(other -> Mappings.tablePerClass(top)
+                        && top.isSubclassEntityName(other.getEntityName())
+                        && !other.getEntityName().equals(top.getEntityName()))
+                .map(Mappings::name)
+                .sorted()
+                .toList();
+        return below.isEmpty()
+                ? unknown
+                : new UnknownRowException(unknown.getMessage() + " The subclasses " + below
+                        + " have tables of their own. If the row belongs to one of them, name that class.");
+    }
+
     public List<RowKey> keysWhere(TenureTransaction tx, Class<?> type, PolicedTable table, String hql) {
         HqlConditions conditions = new HqlConditions(ReachedEntity.root(mappings, entity(type)));
         ClockReader reader = new ClockReader(tx);

@@ -3,6 +3,7 @@ package dev.tenure.internal.keys.store;
 import dev.tenure.MasterKeyHolder;
 import dev.tenure.TenureException;
 import jakarta.annotation.Nullable;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -45,6 +46,24 @@ public record KeySource(
         } catch (InvalidPathException e) {
             throw new TenureException("The key location is not a valid path. Give a directory.", e);
         }
+    }
+
+    /** A location such as {@code file:/keys} would be a directory named {@code file:}. A store that was made there stays in use. */
+    void checkNoUrl() {
+        if (!location.matches("(?is)(file|classpath\\*?|optional):.*|[a-z][a-z0-9+.-]+://.*")) {
+            return;
+        }
+        Path literal = directory().orElseThrow();
+        String problem = "The key location begins with \"" + location.substring(0, location.indexOf(':') + 1)
+                + "\", but Tenure reads no URL other than a JDBC URL, and takes it for a directory under the working directory. ";
+        if (!Files.exists(new KeyDirectory(literal).database()) && !Files.exists(literal.resolve(".set-aside"))) {
+            throw new TenureException(problem + "Give a plain path, such as /var/lib/tenure/keys.");
+        }
+        System.getLogger("dev.tenure")
+                .log(
+                        System.Logger.Level.WARNING,
+                        problem + "The key store is in " + literal
+                                + ". Check that this directory outlives the machine or container, or move the store and give its plain path.");
     }
 
     /** Without a URL's user and password. */

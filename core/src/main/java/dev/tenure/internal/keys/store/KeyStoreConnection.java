@@ -48,6 +48,7 @@ public final class KeyStoreConnection implements AutoCloseable {
     /** It must then be opened or filled. */
     public static KeyStoreConnection at(KeySource source, boolean create) {
         KeyDirectory directory = source.directory().map(KeyDirectory::new).orElse(null);
+        source.checkNoUrl();
         KeyDirectory.checkMasterFiles(source.holders(), source.directory());
         if (directory == null) {
             if (source.holders().isEmpty()) {

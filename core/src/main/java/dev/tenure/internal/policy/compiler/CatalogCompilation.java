@@ -4,6 +4,7 @@ import dev.tenure.TenureException;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.Schema;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.catalog.OtherInstallations;
@@ -15,6 +16,7 @@ import dev.tenure.internal.policy.model.PolicyProblems;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -41,13 +43,15 @@ public final class CatalogCompilation {
      * @param leftOut why each table, or its new foreign keys, could not be policed, so that the definition does without
      * @param unfit why a table that is policed already no longer could be
      * @param refusals the problems because of which the definition must not be stored
+     * @param requiredLinks the foreign key of each problem that is about one which cannot be NULL
      */
     public record Result(
             CatalogDefinition definition,
             List<String> bearable,
             Map<String, TableName> leftOut,
             Map<String, TableName> unfit,
-            List<String> refusals) {
+            List<String> refusals,
+            Map<String, Link> requiredLinks) {
         /** The problems that do not keep it from being stored. */
         Set<String> toleratedProblems() {
             return Stream.of(bearable, leftOut.keySet(), unfit.keySet())
@@ -88,6 +92,29 @@ public final class CatalogCompilation {
             }
             return Set.of();
         }
+    }
+
+    /**
+     * The problems that come from foreign keys and tables which the previous version does not know. The release that maps them
+     * starts only after its migration, so they are borne as they are when a table is created outside one.
+     */
+    public Set<String> problemsOfAdditions(Declarations stored) {
+        Result result = inForce(stored);
+        Catalog before = new Catalog(previous);
+        Set<String> found = new HashSet<>();
+        result.leftOut.forEach((problem, table) -> {
+            if (before.find(table).isEmpty()) {
+                found.add(problem);
+            }
+        });
+        result.requiredLinks.forEach((problem, link) -> {
+            if (before.find(link.child()).stream()
+                    .flatMap(table -> table.references().stream())
+                    .noneMatch(reference -> reference.link().equals(link))) {
+                found.add(problem);
+            }
+        });
+        return found;
     }
 
     /** Compiles new declarations, and adds the problems that the stored ones do not have. */
@@ -140,6 +167,6 @@ public final class CatalogCompilation {
                 refusals.add(problem);
             }
         }
-        return new Result(definition, bearable, leftOut, unfit, refusals);
+        return new Result(definition, bearable, leftOut, unfit, refusals, problems.requiredLinks());
     }
 }

@@ -125,11 +125,18 @@ final class RecordShape {
                 makeWhole(path);
                 added.add(path);
             } else {
-                problems.addBearable(
+                boolean onlyMapped = link.columns().stream()
+                        .allMatch(column -> schema.table(link.child())
+                                .column(column)
+                                .filter(Column::nullable)
+                                .isPresent());
+                problems.addRequiredLink(
+                        link,
                         draft.place(),
                         "it purges whole rows of " + link.parent() + ", but " + link
-                                + " points to them and is NOT NULL."
-                                + " Make it nullable, "
+                                + (onlyMapped
+                                        ? " points to them, and its attribute has @NotNull, optional = false or nullable = false. Remove that, "
+                                        : " points to them and is NOT NULL. Make it nullable, ")
                                 + (draft.inSql()
                                         ? "join " + link.child() + " and select all its columns"
                                         : "include that association")

@@ -2,7 +2,9 @@ package dev.tenure.internal.policy.model;
 
 import dev.tenure.PolicyException;
 import dev.tenure.TenureException;
+import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.TableName;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -20,6 +22,7 @@ public final class PolicyProblems {
     private final Set<String> found = new LinkedHashSet<>();
     private final Set<String> bearable = new HashSet<>();
     private final Map<String, TableName> unfit = new LinkedHashMap<>();
+    private final Map<String, Link> requiredLinks = new LinkedHashMap<>();
 
     public void add(String problem) {
         found.add(problem);
@@ -33,6 +36,17 @@ public final class PolicyProblems {
     public void addBearable(String place, String problem) {
         add(place, problem);
         bearable.add(place + ": " + problem);
+    }
+
+    /** Adds a bearable one about a foreign key that cannot be NULL, and that no policy takes along with its parent. */
+    public void addRequiredLink(Link link, String place, String problem) {
+        addBearable(place, problem);
+        requiredLinks.put(place + ": " + problem, link);
+    }
+
+    /** The foreign key that each such problem is about. */
+    public Map<String, Link> requiredLinks() {
+        return Collections.unmodifiableMap(requiredLinks);
     }
 
     /** Adds one because of which a table, or a foreign key of it, cannot be policed. */
@@ -69,8 +83,15 @@ public final class PolicyProblems {
     }
 
     public void throwIfAny() {
+        throwIfAny("");
+    }
+
+    /** Ends the report with advice that holds for all of its problems, unless that is empty. */
+    public void throwIfAny(String advice) {
         if (!found.isEmpty()) {
-            throw new PolicyException(List.copyOf(found));
+            List<String> all = new ArrayList<>(found);
+            all.set(all.size() - 1, (all.get(all.size() - 1) + "\n" + advice).strip());
+            throw new PolicyException(all);
         }
     }
 

@@ -96,6 +96,22 @@ public record EarlierRelease(TenureTables tenureTables, Settings settings) {
                         + TenureSettings.ACCEPT_CHANGES + "."));
     }
 
+    /** What to tell an application that is refused, if it may be a changed form of an earlier release. Otherwise empty. */
+    String adviceIfRefused(Declarations application, Declarations stored) {
+        List<String> lacking = annotated(stored).stream()
+                .map(Policy::name)
+                .filter(name -> application.policy(name).isEmpty()
+                        && settings.acceptedChanges().stream().noneMatch(token -> token.startsWith(name + "@")))
+                .distinct()
+                .sorted()
+                .toList();
+        return lacking.isEmpty()
+                ? ""
+                : "Another release put the policies " + lacking
+                        + " in force. If that newer release was rolled back, only an earlier release with unchanged"
+                        + " entities and policies can start. Build a fix that changes them on the newer release.";
+    }
+
     private static Set<Policy> annotated(Declarations declarations) {
         return declarations.drafts().stream()
                 .filter(draft -> !draft.inSql())

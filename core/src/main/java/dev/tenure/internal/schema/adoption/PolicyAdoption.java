@@ -112,6 +112,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
         Declarations declarations = source.read(sql, schema);
         Renames renames = Renames.seenIn(previous, declarations, schema);
         Declarations before = renames.of(previous.declarations());
+        boolean readWhole = problems.count() == 0;
         declarations = withOrphanedPolicies(withSql(declarations, before.fitting(schema), problems), before, schema);
         declarations =
                 declarations.with(before.accepted().withSettings(source.otherThanEntities(settings.acceptedCopies())));
@@ -130,7 +131,8 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
         if (problems.count() == 0) {
             ChangeReview.review(new Catalog(previous), new Catalog(next), settings.acceptedChanges(), problems);
         }
-        problems.throwIfAny();
+        problems.throwIfAny(
+                readWhole ? new EarlierRelease(tenureTables, settings).adviceIfRefused(declarations, before) : "");
         if (found.isEmpty()) {
             opened.set(CatalogChange.withDdlRights(
                     tenureTables, next, () -> Installations.create(sql, tenureTables, settings, disposable)));

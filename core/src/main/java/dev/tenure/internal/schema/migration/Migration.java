@@ -47,6 +47,6 @@ public record Migration(Maintenance maintenance) {
                 }
             });
         }));
-        return steps.finish();
+        return steps.finish(false);
     }
 }

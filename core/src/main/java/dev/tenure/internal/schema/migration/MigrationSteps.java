@@ -10,6 +10,7 @@ import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.compiler.CatalogCompilation;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CatalogDefinition;
+import dev.tenure.internal.policy.model.Declarations;
 import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PolicyProblems;
@@ -27,10 +28,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What Tenure does before, between and after the statements of a declared migration, whoever runs them. */
 final class MigrationSteps {
+
+    private static final String TWO_RELEASES =
+            "A migration is checked against the policies in force, and not those of the release that brings it."
+                    + " If the policies must change for it, that takes two releases: change them in the first, and migrate in the second.";
+    private static final String ALREADY_CHANGED =
+            "\nThe schema has already changed, because this database could not take the statements back. The shadows still hold the values."
+                    + " Do not run the statements again: remove the migration, or mark it as run in your tool. Then start a release whose policies fit the new schema,"
+                    + " and declare the change with the token that its error prints.";
 
     private final Workspace space;
     private final String name;
@@ -82,8 +92,17 @@ final class MigrationSteps {
         }
     }
 
-    /** Returns each change to a policed table, in words. */
-    List<String> finish() {
+    /**
+     * Returns each change to a policed table, in words.
+     *
+     * @param autoCommitted whether each statement had a transaction of its own
+     */
+    List<String> finish(boolean autoCommitted) {
+        boolean irrevocable = autoCommitted
+                || sql.with(
+                        "read what DDL commits",
+                        connection -> connection.getMetaData().dataDefinitionCausesTransactionCommit());
+        String advice = TWO_RELEASES + (irrevocable ? ALREADY_CHANGED : "");
         Schema schema = dialect.readSchema(sql);
         CatalogDefinition previous = space.catalog().definition();
         onTheWay.addAll(ShapeDrift.of(previous.tables(), schema, renames));
@@ -91,10 +110,16 @@ final class MigrationSteps {
         List<ShapeDrift> drifts = ShapeDrift.of(previous.tables(), schema, renames);
         PolicyProblems problems = new PolicyProblems();
         drifts.forEach(drift -> check(space.catalog(), drift, schema, renames, problems));
-        problems.throwIfAny();
-        CatalogDefinition compiled = new CatalogCompilation(sql, space.tenureTables(), schema, renames.of(previous))
-                .next(renames.of(previous.declarations()).fitting(schema), () -> knownProblems, problems);
-        problems.throwIfAny();
+        problems.throwIfAny(advice);
+        CatalogCompilation compilation =
+                new CatalogCompilation(sql, space.tenureTables(), schema, renames.of(previous));
+        Declarations inForce = renames.of(previous.declarations()).fitting(schema);
+        CatalogDefinition compiled = compilation.next(
+                inForce,
+                () -> Stream.concat(knownProblems.stream(), compilation.problemsOfAdditions(inForce).stream())
+                        .collect(Collectors.toSet()),
+                problems);
+        problems.throwIfAny(advice);
         CatalogDefinition next = drifts.isEmpty() ? compiled : withNewLayouts(compiled, previous.version() + 1, drifts);
         new CatalogChange(space).archiveLosses(onTheWay);
         if (next.version() == previous.version()) {
@@ -133,7 +158,7 @@ final class MigrationSteps {
         if (real == null) {
             problems.add(
                     "Table " + table.name(),
-                    "it is gone. If it was renamed, say so. To drop it, first take it out of the application's policies.");
+                    "it is gone. If it was renamed, say so. To drop it, take it out of the application's policies in an earlier release.");
             return;
         }
         List<String> dropped = drift.lost().stream()

@@ -110,7 +110,8 @@ public final class ToolMigration {
         steps = null;
         if (maintenance != null) {
             if (begun != null) {
-                inTransaction(begun::finish);
+                boolean autoCommitted = sql.isAutoCommit();
+                inTransaction(() -> begun.finish(autoCommitted));
                 new Backfill(maintenance.spaces()).run(dueBefore);
             }
             maintenance.repairRows();

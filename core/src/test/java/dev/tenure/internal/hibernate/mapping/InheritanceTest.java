@@ -189,4 +189,13 @@ class InheritanceTest {
         app.assertLifeCycle(Wide.class, wide.id, w -> w.remark = "late", w -> List.of(w.label, w.remark));
         assertThat(app.db.count("Wide_more")).isZero();
     }
+
+    @OnBoth
+    void unknownIdUnderTablePerClassPointsToTheSubclasses(App app) {
+        Truck truck = new Truck();
+        app.start(Vehicle.class, Truck.class).persist(truck);
+        assertThatThrownBy(() -> app.tenure().erase(Vehicle.class, truck.id, "request"))
+                .isInstanceOf(UnknownRowException.class)
+                .hasMessageContaining("[Truck] have tables of their own");
+    }
 }

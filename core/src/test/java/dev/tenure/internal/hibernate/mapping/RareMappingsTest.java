@@ -15,6 +15,7 @@ import dev.tenure.support.OnBoth;
 import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.JoinColumn;
 import jakarta.persistence.JoinTable;
 import jakarta.persistence.ManyToOne;
 import java.io.IOException;
@@ -25,6 +26,10 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
+import org.hibernate.annotations.Any;
+import org.hibernate.annotations.AnyDiscriminatorImplicitValues;
+import org.hibernate.annotations.AnyDiscriminatorValue;
+import org.hibernate.annotations.AnyKeyJavaClass;
 import org.hibernate.annotations.DiscriminatorFormula;
 import org.hibernate.annotations.Type;
 import org.hibernate.cfg.Configuration;
@@ -142,5 +147,55 @@ class RareMappingsTest {
             assertThat(app.db.count("Open_ticket") + app.db.count("Used_ticket"))
                     .isEqualTo(2);
         }
+    }
+
+    @Entity(name = "Leaver")
+    @PurgePolicy(name = "leavers")
+    static class Leaver {
+        @Id
+        long id;
+    }
+
+    @Entity(name = "Topic")
+    static class Topic {
+        @Id
+        long id;
+    }
+
+    @Entity(name = "Memo")
+    static class Memo {
+        @Id
+        long id;
+
+        @Any
+        @AnyKeyJavaClass(Long.class)
+        @AnyDiscriminatorValue(discriminator = "T", entity = Topic.class)
+        @jakarta.persistence.Column(name = "about_kind")
+        @JoinColumn(name = "about_id")
+        Object about;
+    }
+
+    @Entity(name = "Memo")
+    static class OpenMemo {
+        @Id
+        long id;
+
+        @Any
+        @AnyKeyJavaClass(Long.class)
+        @AnyDiscriminatorValue(discriminator = "T", entity = Topic.class)
+        @AnyDiscriminatorImplicitValues
+        @jakarta.persistence.Column(name = "about_kind")
+        @JoinColumn(name = "about_id")
+        Object about;
+    }
+
+    @OnBoth
+    void anyIsRefusedOnlyIfItCanPointToAPurgeableEntity(App app) {
+        app.start(Leaver.class, Topic.class, Memo.class);
+        Memo memo = new Memo();
+        memo.about = new Leaver();
+        assertThatThrownBy(() -> app.persist(memo.about, memo)).hasStackTraceContaining("discriminator");
+        assertThatThrownBy(() -> app.start(Leaver.class, Topic.class, OpenMemo.class))
+                .hasMessageContaining("Memo.about: it can point to Leaver");
     }
 }
