@@ -52,6 +52,12 @@
     <pluginManagement>
       <plugins>
         <plugin>
+          <!-- It has nothing to format here, but `mvn spotless:apply` looks the plugin up in every module. -->
+          <groupId>com.diffplug.spotless</groupId>
+          <artifactId>spotless-maven-plugin</artifactId>
+          <version>3.11.0</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-install-plugin</artifactId>
           <version>3.2.0</version>
         </plugin>

@@ -95,7 +95,7 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
     }
 
     private static List<String> rows(Connection connection, String query) {
-        try (                Statement statement = connection.createStatement();
+        try (Statement statement = connection.createStatement();
                 ResultSet result = statement.executeQuery(query)) {
             List<String> rows = new ArrayList<>();
             while (result.next()) {
@@ -127,7 +127,8 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
     }
 
     private static List<String> tables(Connection connection) {
-        return rows(connection,
+        return rows(
+                connection,
                 "select '\"' || table_schema || '\".\"' || replace(table_name, '\"', '\"\"') || '\"' from information_schema.tables where table_type = 'BASE TABLE'"
                         + " and lower(table_schema) not in ('information_schema', 'pg_catalog') order by 1");
     }
@@ -135,12 +136,16 @@ public record TestDatabase(Kind kind, String name, String url) implements AutoCl
     /** Every cell of every table of the application. */
     public Map<String, List<String>> contents() {
         return connected(connection -> {
-        Map<String, List<String>> contents = new TreeMap<>();
-        tables(connection).stream()
-                .filter(table -> !table.matches("(?i).*(_shadow\"|\"tenure_\\w+\"|\"hte?_\\w+\")"))
-                .forEach(table -> contents.put(
-                        table, rows(connection, "select * from " + table).stream().sorted().toList()));
-return contents; });
+            Map<String, List<String>> contents = new TreeMap<>();
+            tables(connection).stream()
+                    .filter(table -> !table.matches("(?i).*(_shadow\"|\"tenure_\\w+\"|\"hte?_\\w+\")"))
+                    .forEach(table -> contents.put(
+                            table,
+                            rows(connection, "select * from " + table).stream()
+                                    .sorted()
+                                    .toList()));
+            return contents;
+        });
     }
 
     /** Every cell of every table, Tenure's too, with bytes both in hexadecimal and as text. */

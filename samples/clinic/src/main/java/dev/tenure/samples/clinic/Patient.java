@@ -28,7 +28,8 @@ public class Patient {
     long id;
 
     @Version
-    int version;
+    @Nullable
+    Integer version;
 
     String name = "";
 
