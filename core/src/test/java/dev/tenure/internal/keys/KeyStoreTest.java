@@ -240,7 +240,7 @@ class KeyStoreTest {
 
     @OnBoth
     void locationThatLooksLikeAUrlIsRefused(App app) {
-        for (String location : List.of("file:" + app.keys(), "classpath:keys")) {
+        for (String location : List.of("file:" + app.keys(), "classpath:keys", "\"" + app.keys() + "\"")) {
             assertThatThrownBy(() ->
                             app.set(TenureSettings.KEYS_LOCATION, location).start(Note.class))
                     .hasStackTraceContaining("Give a plain path");

@@ -118,6 +118,10 @@ class ReceiptTest {
             assertThat(later.isComplete()).isFalse();
             assertThat(later.keysFinal()).isFalse();
         }
+        tenure.sql("drop purge p; " + purge.formatted("name, mail"));
+        tenure.sweep();
+        assertThat(tenure.receipt(ids.get(0)).notes().toString())
+                .contains("Backups taken while no purge policy covered");
         assertThatThrownBy(() -> tenure.receipt(null)).hasMessageContaining("no erasure with that id");
     }
 }

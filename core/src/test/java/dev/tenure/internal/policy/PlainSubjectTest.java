@@ -4,16 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tenure.Document;
+import dev.tenure.Snapshot;
 import dev.tenure.Tenure;
 import dev.tenure.annotations.DataSubject;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.PurgedValue;
+import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
 import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.List;
@@ -200,5 +203,83 @@ class PlainSubjectTest {
         note.id = id;
         note.createdBy = createdBy;
         return note;
+    }
+
+    @Entity(name = "Patron")
+    @PurgePolicy(name = "patrons", attributes = "name")
+    @RetainPolicy(name = "keptPatrons")
+    static class Patron {
+        @Id
+        long id = 1;
+
+        String name = "ada";
+    }
+
+    @Entity(name = "Memo")
+    @PurgePolicy(name = "memos")
+    static class Memo {
+        @Id
+        long id;
+
+        @DataSubject(Patron.class)
+        Long patronId = 1L;
+    }
+
+    @Entity(name = "Bill")
+    @RetainPolicy(name = "keptBills")
+    static class Bill {
+        @Id
+        long id;
+
+        @ManyToOne
+        @DataSubject
+        Patron patron;
+    }
+
+    @OnBoth
+    void rowThatHasNoLinkYetIsLinkedByItsDelete(App app) {
+        Tenure tenure =
+                app.start(Member.class, Note.class, Patron.class, Memo.class).tenure();
+        app.persist(note(1, "ada"), note(2, "system"), new Memo());
+        Path backup = app.backup();
+        app.persist(new Patron());
+        app.remove(Memo.class, 0L);
+        app.tx(session -> {
+            session.persist(member(1, "ada"));
+            session.flush();
+            session.remove(session.find(Note.class, 1L));
+            session.remove(session.find(Note.class, 2L));
+        });
+        app.assertClean();
+
+        tenure.erase(Member.class, 1L, "request");
+        tenure.erase(Patron.class, 1L, "request");
+
+        TestDatabase restored = app.restore(backup);
+        assertThat(restored.rows("select id from Note where body is not null")).containsExactly("2");
+        assertThat(restored.count("Memo")).isZero();
+    }
+
+    @OnBoth
+    void rowIsNotReinstatedTogetherWithAnotherHolderOfItsSubjectsId(App app) {
+        Tenure tenure = app.start(Patron.class, Bill.class).tenure();
+        Bill bill = new Bill();
+        bill.patron = new Patron();
+        app.persist(bill.patron, bill);
+        app.remove(Bill.class, 0L);
+        app.remove(Patron.class, 1L);
+        Patron zoe = new Patron();
+        zoe.name = "zoe";
+        app.persist(zoe);
+        app.remove(Patron.class, 1L);
+        List<Snapshot<Patron>> patrons = tenure.archive().history(Patron.class, 1L);
+        Snapshot<Bill> adas = tenure.archive().history(Bill.class, 0L).get(0);
+
+        assertThatThrownBy(() -> tenure.archive().reinstate(List.of(patrons.get(1), adas)))
+                .hasMessageContaining("would point to another Patron");
+        assertThat(app.db.count("Patron")).isZero();
+        tenure.archive().reinstate(List.of(patrons.get(0), adas));
+        assertThat(app.db.rows("select name from Patron join Bill on patron_id = Patron.id"))
+                .containsExactly("ada");
     }
 }

@@ -50,12 +50,15 @@ public record KeySource(
 
     /** A location such as {@code file:/keys} would be a directory named {@code file:}. A store that was made there stays in use. */
     void checkNoUrl() {
-        if (!location.matches("(?is)(file|classpath\\*?|optional):.*|[a-z][a-z0-9+.-]+://.*")) {
+        boolean quoted = location.startsWith("\"") || location.startsWith("'");
+        if (!quoted && !location.matches("(?is)(file|classpath\\*?|optional):.*|[a-z][a-z0-9+.-]+://.*")) {
             return;
         }
         Path literal = directory().orElseThrow();
-        String problem = "The key location begins with \"" + location.substring(0, location.indexOf(':') + 1)
-                + "\", but Tenure reads no URL other than a JDBC URL, and takes it for a directory under the working directory. ";
+        String problem = quoted
+                ? "The key location begins with a quotation mark, which Tenure takes for part of a directory under the working directory. "
+                : "The key location begins with \"" + location.substring(0, location.indexOf(':') + 1)
+                        + "\", but Tenure reads no URL other than a JDBC URL, and takes it for a directory under the working directory. ";
         if (!Files.exists(new KeyDirectory(literal).database()) && !Files.exists(literal.resolve(".set-aside"))) {
             throw new TenureException(problem + "Give a plain path, such as /var/lib/tenure/keys.");
         }

@@ -25,7 +25,9 @@ import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -126,14 +128,23 @@ public record Reinstatement(Workspace space) {
         List<StoredSnapshot> snapshots = Sql.chunks(new TreeSet<>(ids)).stream()
                 .flatMap(chunk -> read(chunk).stream())
                 .toList();
+        Set<Long> back = new HashSet<>();
         for (StoredSnapshot snapshot : snapshots) {
             for (StoredSnapshot.Row row : missing(snapshot)) {
+                back.add(row.rowId());
                 PolicedTable table = space.catalog().table(row.tableId());
                 byKey.computeIfAbsent(table, t -> new LinkedHashMap<>())
                         .merge(
                                 row.valuesIn(table).key(table.key()),
                                 row,
                                 (earlier, later) -> fuller(ids, table, earlier, later));
+            }
+        }
+        for (StoredSnapshot snapshot : snapshots) {
+            for (StoredSnapshot.Row row : snapshot.rows()) {
+                if (back.contains(row.rowId())) {
+                    checkSubjects(snapshot, row, byKey);
+                }
             }
         }
         if (byKey.isEmpty()) {
@@ -211,7 +222,6 @@ public record Reinstatement(Workspace space) {
                     .get(key);
             if (live == null) {
                 checkComplete(snapshot, table, values);
-                checkSubjects(snapshot, row, table, values);
                 missing.add(row);
                 continue;
             }
@@ -249,8 +259,13 @@ public record Reinstatement(Workspace space) {
         }
     }
 
-    /** A row must not pass to whoever has been given its subject's id or unique value since. */
-    private void checkSubjects(StoredSnapshot snapshot, StoredSnapshot.Row row, PolicedTable table, RowValues values) {
+    /** A row must not pass to whoever has been given its subject's id or unique value since, be that one live or coming back with it. */
+    private void checkSubjects(
+            StoredSnapshot snapshot,
+            StoredSnapshot.Row row,
+            Map<PolicedTable, Map<RowKey, StoredSnapshot.Row>> coming) {
+        PolicedTable table = space.catalog().table(row.tableId());
+        RowValues values = row.valuesIn(table);
         List<Reference> naming = row.subjects().isEmpty()
                 ? List.of()
                 : table.references().stream()
@@ -268,15 +283,19 @@ public record Reinstatement(Workspace space) {
                 continue;
             }
             PolicedTable parent = space.catalog().table(link.parent());
-            Set<RowKey> named = space.liveRows()
-                    .keys(
-                            parent,
-                            by == null ? parent.key() : List.of(by),
-                            List.of(values.key(link.columns())),
-                            RowLockMode.NONE);
-            if (!named.isEmpty()
-                    && space.locator().live(parent, named).values().stream()
-                            .noneMatch(subject -> row.subjects().contains(subject.id()))) {
+            List<String> columns = by == null ? parent.key() : List.of(by);
+            RowKey value = values.key(link.columns());
+            Set<RowKey> live = space.liveRows().keys(parent, columns, List.of(value), RowLockMode.NONE);
+            Map<RowKey, StoredSnapshot.Row> others = coming.getOrDefault(parent, Map.of());
+            List<Long> named = new ArrayList<>((by == null
+                            ? Stream.ofNullable(others.get(value))
+                            : others.values().stream()
+                                    .filter(other ->
+                                            other.valuesIn(parent).key(columns).equals(value)))
+                    .map(StoredSnapshot.Row::rowId)
+                    .toList());
+            named.addAll(TrackedRow.ids(space.locator().live(parent, live).values()));
+            if (!(live.isEmpty() && named.isEmpty()) && Collections.disjoint(named, row.subjects())) {
                 throw new TenureException(
                         "Snapshot " + snapshot.header().sequence() + " was not reinstated: " + link
                                 + " would point to another " + parent.facts().label()

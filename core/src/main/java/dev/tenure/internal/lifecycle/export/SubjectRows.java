@@ -178,7 +178,8 @@ record SubjectRows(
         if (its.id() == table.id()) {
             return false;
         }
-        if (subjects.isEmpty() || !Collections.disjoint(subjects, self)) {
+        // A purge of the other leaves a null link and no trace, so a row that could name a person must name this one.
+        if (!Collections.disjoint(subjects, self)) {
             return true;
         }
         return rows.keySet().containsAll(subjects)

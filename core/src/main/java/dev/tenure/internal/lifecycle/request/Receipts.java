@@ -98,6 +98,12 @@ public record Receipts(Workspace space) {
                     "The purge policy of " + String.join(", ", lapsed)
                             + " was removed, and they are not known to have gone before that, so the database and backups may still hold them. Cover them again, and repeat the erasure.");
         }
+        scope.filter(known -> !known.atOnce()).stream()
+                .flatMap(this::backupsInTheClear)
+                .distinct()
+                .filter(note -> !notes.contains(note))
+                .toList()
+                .forEach(notes::add);
         KeySafety safety = space.keys().safety();
         boolean forgotten = safety.keysNotFinal() == 0
                 || (atOnce
@@ -116,6 +122,20 @@ public record Receipts(Workspace space) {
                 notes,
                 !destroyed.isEmpty() && forgotten && copies.isEmpty(),
                 copies);
+    }
+
+    /** Values that had to stay may have been without a purge policy for a while since, and so in the clear in the backups of that time. */
+    private Stream<String> backupsInTheClear(ErasureScope scope) {
+        PlaintextBackups backups = new PlaintextBackups(space);
+        return scope.groups().stream()
+                .filter(group -> group.catalog() < space.catalog().version())
+                .flatMap(group -> {
+                    PolicedTable then = space.history().apply(group.catalog()).table(group.table());
+                    return space.catalog().tables().stream().anyMatch(table -> table.id() == then.id())
+                            ? group.rows().stream()
+                                    .flatMap(id -> backups.note(TrackedRow.fresh(id, then, RowKey.NONE)).stream())
+                            : Stream.empty();
+                });
     }
 
     /** Backups can read a purged value for as long as its key waits to be destroyed. */

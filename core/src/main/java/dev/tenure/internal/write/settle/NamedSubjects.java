@@ -8,6 +8,7 @@ import dev.tenure.internal.policy.compiler.PurgedValues;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
@@ -41,6 +42,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
             } else {
                 link(reference);
             }
+            linkDeleted(reference);
         }
     }
 
@@ -103,6 +105,28 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         });
     }
 
+    /** A row that came before its subject may still have no link. Its delete is the last time that its value can be read. */
+    private void linkDeleted(Reference reference) {
+        Map<RowChange, RowKey> unlinked = new LinkedHashMap<>();
+        for (RowChange change : rows.of(reference.link().child())) {
+            OpenShadow shadow = change.shadow();
+            if (mode.followsData()
+                    && change.deleted()
+                    && shadow != null
+                    && !change.after().links().containsKey(reference.id())
+                    && !change.after()
+                            .state(change.table().segmentOf(reference))
+                            .purged()) {
+                unlinked.put(change, shadow.values().key(reference.link().columns()));
+            }
+        }
+        unlinked.values().removeIf(RowKey::hasNull);
+        if (!unlinked.isEmpty()) {
+            Map<RowKey, Long> subjects = find(reference.link(), List.copyOf(unlinked.values()));
+            unlinked.forEach((change, value) -> set(change, reference, subjects.get(value)));
+        }
+    }
+
     /** What a purge left names nobody, even if somebody has that name. */
     private static boolean isPurged(RowChange change, Reference reference) {
         String column = reference.link().columns().get(0);
@@ -155,7 +179,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
     /** The row id of the live subject with each value, if there is one. */
     private Map<RowKey, Long> find(Link link, List<RowKey> values) {
         PolicedTable table = space.catalog().table(link.parent());
-        List<String> by = List.of(Objects.requireNonNull(link.by()));
+        List<String> by = Optional.ofNullable(link.by()).map(List::of).orElse(table.key());
         Map<RowKey, RowValues> live = space.liveRows().read(table, by, values, RowLockMode.NONE);
         Map<RowKey, TrackedRow> tracked =
                 new HashMap<>(space.locator().asStored().live(table, live.keySet()));
