@@ -5,6 +5,7 @@ import dev.tenure.internal.backup.check.BackupProof;
 import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.backup.dump.ReplicaBackup;
+import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
@@ -82,6 +83,7 @@ public record BackupRun(
 
     /** A proof that fails leaves the backup where it is, and the key backup still follows. */
     private WordedReport proved(Backup backup, Path file, boolean revocable, String target) {
+        SupportedDatabases.refusePooler(target, "The address of --prove");
         try (KeptConnection connection = new KeptConnection(target)) {
             BackupProof proof = new BackupProof(maintenance, new OwnTransactions(connection), target);
             List<BackedUpContents> moment = new ArrayList<>();
