@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tenure.ErasureReceipt;
 import dev.tenure.Purged;
 import dev.tenure.Tenure;
+import dev.tenure.internal.inspection.browse.ErasureHistory;
 import dev.tenure.internal.operations.host.OpenSessions;
+import dev.tenure.internal.operations.report.ErasureProgress;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
@@ -118,6 +120,11 @@ class ReceiptTest {
             assertThat(later.isComplete()).isFalse();
             assertThat(later.keysFinal()).isFalse();
         }
+        assertThat(app.engine(app.db, engine -> new ErasureHistory(engine).page(0, 10))
+                        .erasures())
+                .as("the console's list")
+                .extracting(ErasureProgress::state)
+                .containsExactly(ErasureProgress.State.COPIES_MAY_REMAIN, ErasureProgress.State.COPIES_MAY_REMAIN);
         tenure.sql("drop purge p; " + purge.formatted("name, mail"));
         tenure.sweep();
         assertThat(tenure.receipt(ids.get(0)).notes().toString())

@@ -28,7 +28,15 @@ public record ErasureHistory(RetentionEngine engine) {
                     all.stream()
                             .skip(skipped)
                             .limit(size)
-                            .map(request -> progress(space, request, left(space, request), copies))
+                            .map(request -> progress(
+                                    space,
+                                    request,
+                                    left(space, request),
+                                    copies
+                                            || !new Receipts(space)
+                                                    .today(request)
+                                                    .copies()
+                                                    .isEmpty()))
                             .toList());
         });
     }
