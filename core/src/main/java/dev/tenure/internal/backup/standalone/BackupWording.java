@@ -118,11 +118,12 @@ public final class BackupWording {
         return (!report.owner()
                         ? lines.add("  This is a copy: it destroys no key until `tenure restore --take-over`.")
                         : lines.add(
-                                "  This database now owns the keys. It has no row for "
-                                        + Plural.count(report.keysNoLongerKnown(), "key")
+                                "  This database now owns the keys."
                                         + (report.keysNoLongerKnown() == 0
-                                                ? "."
-                                                : " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them.")))
+                                                ? ""
+                                                : " It has no row for "
+                                                        + Plural.count(report.keysNoLongerKnown(), "key")
+                                                        + " (made after the backup, or leased and unused); those never fall due. `tenure keys prune` destroys them.")))
                 .report(report, report.tablesLackingRows().isEmpty());
     }
 
