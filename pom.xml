@@ -12,6 +12,7 @@
   </parent>
 
   <artifactId>tenure</artifactId>
+  <version>0.1.0-SNAPSHOT</version>
   <packaging>pom</packaging>
 
   <name>Tenure</name>
