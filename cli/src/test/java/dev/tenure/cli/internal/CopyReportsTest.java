@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tenure.support.App;
 import dev.tenure.support.OnBothAsOwner;
+import dev.tenure.support.Suite;
+import org.junit.jupiter.api.Tag;
 
 /** What the commands say while the database keeps a copy of a covered value. */
+@Tag(Suite.LONG)
 class CopyReportsTest {
     @OnBothAsOwner
     void everyCommandNamesTheCopyAndNoneCallsTheErasureComplete(App app) {

@@ -8,13 +8,16 @@ import dev.tenure.internal.common.ScratchDirectory;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class RequestCommandsTest {
     @OnBoth
     void doctorNeedsNoKeysAndItsStatementsRunAsPrinted(App app) throws Exception {

@@ -3,6 +3,7 @@ package dev.tenure.internal.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,10 +18,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.BiFunction;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag(Suite.LONG)
 class RevokeTest extends OnSite {
 
     /** A backup on the 1st of each month from January 2025, of a draft that holds the month's number, from 0. */

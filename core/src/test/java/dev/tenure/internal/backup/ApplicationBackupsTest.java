@@ -16,6 +16,7 @@ import dev.tenure.internal.keys.paper.PaperKeys;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Shop;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import dev.tenure.support.TestDatabase;
 import java.io.IOException;
@@ -23,8 +24,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Suite.LONG)
 class ApplicationBackupsTest {
     @OnBoth
     void takesChecksAndProvesABackupOfTheRunningApplication(App app) throws Exception {

@@ -12,6 +12,7 @@ import dev.tenure.support.Books.Entry;
 import dev.tenure.support.Books.Line;
 import dev.tenure.support.OnBoth;
 import dev.tenure.support.Proxies;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
@@ -34,9 +35,11 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.hibernate.StatelessSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Every way to write through Hibernate is shadowed and archived in its own transaction. */
+@Tag(Suite.LONG)
 class WritePathsTest {
 
     private static void assertSettled(App app, String... history) {

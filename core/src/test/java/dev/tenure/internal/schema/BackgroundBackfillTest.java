@@ -12,6 +12,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CollectionTable;
 import jakarta.persistence.ElementCollection;
@@ -28,9 +29,11 @@ import java.util.stream.LongStream;
 import org.hibernate.SessionFactory;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The application serves while its old rows are given shadows. A lock on the first row keeps the backfill from getting anywhere. */
+@Tag(Suite.LONG)
 class BackgroundBackfillTest {
     @Entity(name = "Bill")
     @RetainPolicy(name = "bills", include = "lines", exact = true)

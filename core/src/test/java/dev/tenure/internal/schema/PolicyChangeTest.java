@@ -11,6 +11,7 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -19,8 +20,10 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 
 /** Adopting Tenure, and changing policies afterwards. Each class is one release of the same entity. */
+@Tag(Suite.LONG)
 class PolicyChangeTest {
 
     @MappedSuperclass

@@ -13,6 +13,7 @@ import dev.tenure.policy.Policy;
 import dev.tenure.support.App;
 import dev.tenure.support.CapturedLog;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
@@ -24,9 +25,11 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Releases that follow each other on one database, forwards and backwards. */
+@Tag(Suite.LONG)
 class ReleasesTest {
     @Entity(name = "Client")
     @RetainPolicy(name = "accounts", attributes = "account")

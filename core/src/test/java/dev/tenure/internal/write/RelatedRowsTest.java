@@ -9,6 +9,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestClock;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CascadeType;
@@ -29,8 +30,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 
 /** Dates that come from other rows, and rows that go with others. */
+@Tag(Suite.LONG)
 class RelatedRowsTest {
 
     @Entity(name = "Account")

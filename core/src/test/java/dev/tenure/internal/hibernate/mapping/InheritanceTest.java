@@ -9,6 +9,7 @@ import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
@@ -20,7 +21,9 @@ import jakarta.persistence.ManyToOne;
 import jakarta.persistence.SecondaryTable;
 import java.time.LocalDate;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 
+@Tag(Suite.LONG)
 class InheritanceTest {
 
     @Entity(name = "Animal")

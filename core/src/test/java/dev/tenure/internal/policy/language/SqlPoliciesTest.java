@@ -12,12 +12,15 @@ import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.policy.Policy;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 
+@Tag(Suite.LONG)
 class SqlPoliciesTest {
     @OnBoth
     void namesThatOnlyTheParserReservesNeedNoQuotes(App app) {
