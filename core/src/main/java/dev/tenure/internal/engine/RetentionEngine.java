@@ -143,10 +143,6 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
         });
     }
 
-    public void reinstate(long snapshot) {
-        reinstate(List.of(snapshot));
-    }
-
     /** Returns how many rows came back. */
     public long reinstate(List<Long> snapshots) {
         long rows = new LockRetry().retry(() -> spaces.run(space -> new Reinstatement(space).reinstate(snapshots)));
