@@ -13,6 +13,7 @@ import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.lifecycle.archive.Reinstatement;
 import dev.tenure.internal.lifecycle.export.Export;
 import dev.tenure.internal.lifecycle.prune.KeyPruning;
+import dev.tenure.internal.lifecycle.request.ErasureStanding;
 import dev.tenure.internal.lifecycle.request.Erasures;
 import dev.tenure.internal.lifecycle.request.Explainer;
 import dev.tenure.internal.lifecycle.request.LegalHolds;
@@ -100,15 +101,20 @@ public record RetentionEngine(Installation installation, Workspaces spaces, Eras
                 new RecordedSuperclasses(installation).superclasses());
     }
 
-    /** How an earlier erasure stands today. */
     public ErasureReceipt receipt(String id) {
+        return standing(id).receipt();
+    }
+
+    /** How an earlier erasure stands today. */
+    public ErasureStanding standing(String id) {
         new LegalRequestSync(spaces).replay();
         LegalRequest request = spaces.run(space -> new Receipts(space).find(id));
-        return new RemainingCopies(spaces, spaces.run(Survey::of))
-                .today(
-                        spaces.run(space -> new Receipts(space).today(request)),
-                        spaces.run(space -> new Receipts(space).root(request)),
-                        new RecordedSettings(installation).backupWindow());
+        RemainingCopies copies = new RemainingCopies(spaces, spaces.run(Survey::of));
+        ErasureStanding standing = spaces.run(space -> new Receipts(space).today(request));
+        return standing.with(copies.today(
+                standing.receipt(),
+                spaces.run(space -> new Receipts(space).root(request)),
+                new RecordedSettings(installation).backupWindow()));
     }
 
     /** A row that the locator does not know would make its keys look unclaimed, so even a dry run settles outside writes first. */

@@ -31,15 +31,19 @@ class ReceiptTest {
         ErasureReceipt made = tenure.erase(Shop.Person.class, 1L, "request 1");
         assertThat(tenure.receipt(made.id())).isEqualTo(made).matches(receipt -> !receipt.isComplete());
 
+        assertListed(app, made, ErasureProgress.State.SOME_KEPT);
+
         app.clock.set("2034-03-01");
         ErasureReceipt waiting = tenure.receipt(made.id());
         assertThat(waiting.kept()).isEmpty();
         assertThat(waiting.copies()).containsExactly("database");
         assertThat(waiting.purged()).isEqualTo(made.purged());
+        assertListed(app, made, ErasureProgress.State.WAITS_FOR_SWEEP);
 
         tenure.sweep();
         ErasureReceipt done = tenure.receipt(made.id());
         assertThat(done.isComplete()).isTrue();
+        assertListed(app, made, ErasureProgress.State.COMPLETE);
         assertThat(done.keysFinal()).isTrue();
         assertThat(done.keysDestroyed()).isGreaterThan(made.keysDestroyed());
         assertThat(done.purged())
@@ -48,6 +52,17 @@ class ReceiptTest {
                 .containsExactly("invoice", "person", "person_phones", "review");
         assertThat(tenure.ledger().entries(0, 100).toString()).doesNotContain("name-1", "address-1");
         assertThatThrownBy(() -> tenure.receipt("4711")).hasMessageContaining("no erasure with that id");
+    }
+
+    /** The console's list, and its page for the one erasure. */
+    private static void assertListed(App app, ErasureReceipt erasure, ErasureProgress.State state) {
+        ErasureProgress expected = new ErasureProgress(erasure.id(), erasure.at(), erasure.reason(), state);
+        assertThat(app.engine(app.db, engine -> new ErasureHistory(engine).page(0, 10))
+                        .erasures())
+                .contains(expected);
+        assertThat(app.engine(app.db, engine -> new ErasureHistory(engine).details(erasure.id()))
+                        .progress())
+                .isEqualTo(expected);
     }
 
     @OnBoth

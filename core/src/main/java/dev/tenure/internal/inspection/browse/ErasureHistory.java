@@ -1,12 +1,10 @@
 package dev.tenure.internal.inspection.browse;
 
 import dev.tenure.ErasureReceipt;
-import dev.tenure.SweepReport;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.keys.request.LegalRequest;
+import dev.tenure.internal.lifecycle.request.ErasureStanding;
 import dev.tenure.internal.lifecycle.request.Receipts;
-import dev.tenure.internal.lifecycle.request.UnmatchedLegalRequests;
-import dev.tenure.internal.lifecycle.sweep.SweepForecast;
 import dev.tenure.internal.operations.host.NotFoundException;
 import dev.tenure.internal.operations.report.ErasureProgress;
 import dev.tenure.internal.schema.survey.Survey;
@@ -28,15 +26,7 @@ public record ErasureHistory(RetentionEngine engine) {
                     all.stream()
                             .skip(skipped)
                             .limit(size)
-                            .map(request -> progress(
-                                    space,
-                                    request,
-                                    left(space, request),
-                                    copies
-                                            || !new Receipts(space)
-                                                    .today(request)
-                                                    .copies()
-                                                    .isEmpty()))
+                            .map(request -> progress(new Receipts(space).today(request), copies))
                             .toList());
         });
     }
@@ -47,18 +37,12 @@ public record ErasureHistory(RetentionEngine engine) {
                         .filter(known -> known.id().equals(id))
                         .findFirst()
                         .orElseThrow(() -> new NotFoundException("There is no such erasure.")));
-        ErasureReceipt receipt = engine.receipt(request.id());
+        ErasureStanding standing = engine.standing(request.id());
         return engine.spaces().run(space -> {
             List<Long> rows = space.legalRequests().rowsOf(request);
             int gone = rows.size() - space.graph().rows(rows).size();
-            SweepReport left = left(space, request);
             return new ErasureProgress.Details(
-                    progress(space, request, left, !receipt.copies().isEmpty()),
-                    space.now(),
-                    rows.size(),
-                    gone,
-                    receipt,
-                    left);
+                    progress(standing, false), space.now(), rows.size(), gone, standing.receipt(), standing.left());
         });
     }
 
@@ -69,30 +53,21 @@ public record ErasureHistory(RetentionEngine engine) {
                 .toList();
     }
 
-    private static SweepReport left(Workspace space, LegalRequest request) {
-        return new SweepForecast(space, space.graph(), space.now())
-                .only(space.legalRequests().rowsOf(request));
+    private static ErasureProgress progress(ErasureStanding standing, boolean otherCopies) {
+        ErasureReceipt receipt = standing.receipt();
+        return new ErasureProgress(receipt.id(), receipt.at(), receipt.reason(), state(standing, otherCopies));
     }
 
-    private static ErasureProgress progress(Workspace space, LegalRequest request, SweepReport left, boolean copies) {
-        return new ErasureProgress(request.id(), request.at(), request.reason(), state(space, request, left, copies));
-    }
-
-    private static ErasureProgress.State state(
-            Workspace space, LegalRequest request, SweepReport left, boolean copies) {
-        if (new UnmatchedLegalRequests(space).contains(request)) {
+    private static ErasureProgress.State state(ErasureStanding standing, boolean otherCopies) {
+        if (standing.mustBeRepeated()) {
             return ErasureProgress.State.MUST_BE_REPEATED;
         }
-
-        if (!left.purged().isEmpty()
-                || left.snapshotsRemoved() > 0
-                || new Receipts(space).keysWait(request)
-                || !left.isComplete()) {
+        if (standing.waitsForSweep()) {
             return ErasureProgress.State.WAITS_FOR_SWEEP;
         }
-        if (copies) {
+        if (otherCopies || !standing.receipt().copies().isEmpty()) {
             return ErasureProgress.State.COPIES_MAY_REMAIN;
         }
-        return left.kept().isEmpty() ? ErasureProgress.State.COMPLETE : ErasureProgress.State.SOME_KEPT;
+        return standing.receipt().isComplete() ? ErasureProgress.State.COMPLETE : ErasureProgress.State.SOME_KEPT;
     }
 }

@@ -57,7 +57,7 @@ public record Receipts(Workspace space) {
     }
 
     /** Without the copies that the database itself makes. */
-    public ErasureReceipt today(LegalRequest request) {
+    public ErasureStanding today(LegalRequest request) {
         List<Long> rowIds = space.legalRequests().rowsOf(request);
         Map<Long, TrackedRow> rows = space.graph().rows(rowIds);
         SweepReport left = new SweepForecast(space, space.graph(), space.now()).only(rowIds);
@@ -66,10 +66,13 @@ public record Receipts(Workspace space) {
                 .orElse(List.of("What this erasure took and how many keys it destroyed was not recorded. Of its "
                         + rowIds.size() + " rows, " + (rowIds.size() - rows.size()) + " have left the database.")));
         List<String> copies = new ArrayList<>();
-        if (new UnmatchedLegalRequests(space).contains(request)) {
+        boolean mustBeRepeated = new UnmatchedLegalRequests(space).contains(request);
+        boolean valuesWait = !left.purged().isEmpty() || left.snapshotsRemoved() > 0 || !left.isComplete();
+        boolean keysWait = keysWait(request);
+        if (mustBeRepeated) {
             copies.add(DATABASE);
             notes.add("The database was rewound to before this erasure, which must be repeated.");
-        } else if (!left.purged().isEmpty() || left.snapshotsRemoved() > 0 || !left.isComplete()) {
+        } else if (valuesWait) {
             copies.add(DATABASE);
             notes.add("Some of its values are still in the database, and go at the next sweep.");
             notes.addAll(left.failures());
@@ -80,7 +83,7 @@ public record Receipts(Workspace space) {
                 .map(Map.Entry::getKey)
                 .collect(Collectors.toSet());
         boolean atOnce = scope.filter(ErasureScope::atOnce).isPresent();
-        if (keysWait(request) || (atOnce && destroyed.size() < keys.size())) {
+        if (keysWait || (atOnce && destroyed.size() < keys.size())) {
             copies.add(BACKUPS);
             notes.add("Keys of its values have yet to be destroyed, so backups still hold those. "
                     + space.pairingState()
@@ -112,7 +115,7 @@ public record Receipts(Workspace space) {
         if (!destroyed.isEmpty() && !forgotten) {
             safety.untilFinal().forEach(step -> notes.add("The destroyed keys are not final yet. " + step));
         }
-        return new ErasureReceipt(
+        ErasureReceipt receipt = new ErasureReceipt(
                 request.id(),
                 request.at(),
                 request.reason(),
@@ -122,6 +125,7 @@ public record Receipts(Workspace space) {
                 notes,
                 !destroyed.isEmpty() && forgotten && copies.isEmpty(),
                 copies);
+        return new ErasureStanding(receipt, left, mustBeRepeated, valuesWait || keysWait);
     }
 
     /** Values that had to stay may have been without a purge policy for a while since, and so in the clear in the backups of that time. */
@@ -139,7 +143,7 @@ public record Receipts(Workspace space) {
     }
 
     /** Backups can read a purged value for as long as its key waits to be destroyed. */
-    public boolean keysWait(LegalRequest request) {
+    private boolean keysWait(LegalRequest request) {
         return space.sql()
                         .number(
                                 "select count(*) from " + space.nameOf(TenureTable.DOOMED_KEY)
