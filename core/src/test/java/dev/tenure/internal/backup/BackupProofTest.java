@@ -53,7 +53,8 @@ class BackupProofTest {
     /** Backs up, lets something happen or put another file in the backup's place, and proves that. */
     private static BackupProof.Report prove(App app, TestDatabase target, UnaryOperator<Path> meanwhile) {
         return app.engine(app.db, engine -> {
-            BackupProof proof = new BackupProof(engine.maintenance(), app.transactions(target), target.url());
+            BackupProof proof =
+                    new BackupProof(engine.maintenance(), app.transactions(target), target.url(), "The target");
             Path file = app.directory.resolve(UUID.randomUUID().toString());
             List<BackedUpContents> moment = new ArrayList<>();
             new Backup(

@@ -64,7 +64,7 @@ public record ApplicationBackups(Supplier<Maintenance> source, Transactions tran
 
     private Report prove(Path file, Transactions target, String url) {
         Maintenance maintenance = source.get();
-        BackupProof proof = new BackupProof(maintenance, target, url);
+        BackupProof proof = new BackupProof(maintenance, target, url, "The address of the database for the proof");
         List<BackedUpContents> moment = new ArrayList<>();
         Backup.Report written = backup(maintenance).write(file, moment::add);
         try {

@@ -45,12 +45,16 @@ public final class BackupProof {
     private final String url;
     private final DumpFormat format;
 
-    /** Refuses a target that will not do, before any backup is made. */
-    public BackupProof(Maintenance maintenance, Transactions target, String url) {
+    /**
+     * Refuses a target that will not do, before any backup is made.
+     *
+     * @param urlLabel what an error calls the URL, at the start of a sentence
+     */
+    public BackupProof(Maintenance maintenance, Transactions target, String url, String urlLabel) {
         this.maintenance = maintenance;
         this.target = target;
         this.url = url;
-        SupportedDatabases.refusePooler(url, "The address of the database for the proof");
+        SupportedDatabases.refusePooler(url, urlLabel);
         Dialect dialect = target.run(SupportedDatabases::dialectOf);
         if (dialect.getClass()
                 != maintenance.installation().tenureTables().dialect().getClass()) {

@@ -5,7 +5,6 @@ import dev.tenure.internal.backup.check.BackupProof;
 import dev.tenure.internal.backup.dump.BackedUpContents;
 import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.backup.dump.ReplicaBackup;
-import dev.tenure.internal.database.SupportedDatabases;
 import dev.tenure.internal.database.jdbc.KeptConnection;
 import dev.tenure.internal.database.jdbc.OwnTransactions;
 import dev.tenure.internal.database.jdbc.Transactions;
@@ -83,9 +82,10 @@ public record BackupRun(
 
     /** A proof that fails leaves the backup where it is, and the key backup still follows. */
     private WordedReport proved(Backup backup, Path file, boolean revocable, String target) {
-        SupportedDatabases.refusePooler(target, "The address of --prove");
+
         try (KeptConnection connection = new KeptConnection(target)) {
-            BackupProof proof = new BackupProof(maintenance, new OwnTransactions(connection), target);
+            BackupProof proof =
+                    new BackupProof(maintenance, new OwnTransactions(connection), target, "The address of --prove");
             List<BackedUpContents> moment = new ArrayList<>();
             WordedReport written = written(file, revocable, plain -> backup.write(plain, moment::add));
             Function<Path, BackupProof.Report> run = plain -> proof.run(plain, moment.get(0));
