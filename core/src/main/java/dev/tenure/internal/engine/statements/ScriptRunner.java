@@ -9,7 +9,7 @@ import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.engine.EngineHost;
 import dev.tenure.internal.engine.RetentionEngine;
 import dev.tenure.internal.lifecycle.archive.ArchiveQuery;
-import dev.tenure.internal.lifecycle.archive.Reinstatement;
+import dev.tenure.internal.lifecycle.archive.ReinstatementCheck;
 import dev.tenure.internal.operations.report.Phrases;
 import dev.tenure.internal.policy.language.Identifier;
 import dev.tenure.internal.policy.language.Instruction;
@@ -118,8 +118,8 @@ public record ScriptRunner(EngineHost host, boolean settleFirst) {
                                     ? "Would reinstate "
                                             + Plural.count(
                                                     engine.spaces()
-                                                            .run(space -> new Reinstatement(space)
-                                                                    .check(reinstate.snapshots())),
+                                                            .run(space -> new ReinstatementCheck(space)
+                                                                    .countMissing(reinstate.snapshots())),
                                                     "row")
                                             + ", if the database's constraints let them in."
                                     : "Reinstated "
