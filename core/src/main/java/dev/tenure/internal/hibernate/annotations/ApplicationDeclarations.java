@@ -16,6 +16,7 @@ import dev.tenure.internal.policy.model.CatalogDefinition;
 import dev.tenure.internal.policy.model.Declarations;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PolicyProblems;
+import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.schema.adoption.EarlierRelease;
 import dev.tenure.internal.schema.adoption.PolicyAdoption;
 import dev.tenure.internal.storage.shadow.LargeObjects;
@@ -66,7 +67,7 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
     private final EarlierRelease releases;
     private final List<String> warnings = new ArrayList<>();
     private final List<String> acceptedByNewer = new ArrayList<>();
-    private @Nullable PurgedAttributeChecks attributeChecks;
+    private @Nullable UnusableEntityChecks entityChecks;
     private @Nullable Mappings mappings;
     private boolean earlierRelease;
 
@@ -107,7 +108,7 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
                 settings.yearEnd(),
                 List.of());
         Optional<CatalogDefinition> inForce = releases.inForce(sql);
-        attributeChecks = new PurgedAttributeChecks(read, sql, inForce.map(Catalog::new), problems, warnings);
+        entityChecks = new UnusableEntityChecks(read, sql, inForce.map(Catalog::new), problems, warnings);
         Optional<EarlierRelease.Standing> standing = inForce.filter(stored -> problems.count() == 0)
                 .flatMap(stored -> releases.of(own, stored, sql, schema));
         earlierRelease = standing.isPresent();
@@ -154,7 +155,12 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
 
     @Override
     public void check(Catalog catalog) {
-        Objects.requireNonNull(attributeChecks).check(catalog);
+        if (catalog.rules().stream().anyMatch(Rule::purges)) {
+            try (BeanConstraints constraints = BeanConstraints.of(mappings().factory())) {
+                Objects.requireNonNull(entityChecks).check(catalog, constraints);
+                new OutlivingValueWarnings(mappings(), constraints, warnings).check(catalog);
+            }
+        }
         for (EntityPersister entity : mappings().entities()) {
             String name = Mappings.name(entity);
             List<String> copied = purged(catalog, entity)

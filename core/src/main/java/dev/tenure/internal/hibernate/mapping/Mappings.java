@@ -153,6 +153,17 @@ public final class Mappings {
         return attributes.computeIfAbsent(entity, e -> new AttributeReader(this, e).read());
     }
 
+    /** Without the id, and without those that it inherits, unless it has a table of its own for them. */
+    public List<Attribute> ownAttributes(EntityPersister entity) {
+        EntityPersister parent = tablePerClass(entity) ? null : parent(entity);
+        return attributes(entity).stream()
+                .filter(attribute -> attribute.kind() != Attribute.Kind.ID
+                        && (parent == null
+                                || attributes(parent).stream()
+                                        .noneMatch(above -> above.path().equals(attribute.path()))))
+                .toList();
+    }
+
     /** Whether an association holds only some of the rows that point to its owner. A foreign key alone cannot tell which. */
     public boolean holdsOnlySome(Attribute association) {
         EntityPersister target = association.target();

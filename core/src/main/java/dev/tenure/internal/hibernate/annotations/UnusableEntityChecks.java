@@ -1,25 +1,22 @@
 package dev.tenure.internal.hibernate.annotations;
 
+import static dev.tenure.internal.hibernate.annotations.PurgedColumns.isPurgedAlone;
+import static dev.tenure.internal.hibernate.annotations.PurgedColumns.isUnlinked;
+import static dev.tenure.internal.hibernate.annotations.PurgedColumns.purges;
+
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
-import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.ForeignKey;
 import dev.tenure.internal.database.model.RowValues;
-import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.hibernate.entities.ColumnReader;
 import dev.tenure.internal.hibernate.entities.SnapshotRows;
 import dev.tenure.internal.hibernate.mapping.Attribute;
 import dev.tenure.internal.hibernate.mapping.Mappings;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CoveredColumns;
-import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.PolicyProblems;
-import dev.tenure.internal.policy.model.Reference;
-import dev.tenure.internal.policy.model.Rule;
 import java.lang.reflect.Member;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -42,40 +39,28 @@ import org.hibernate.property.access.spi.PropertyAccess;
  *
  * @param inForce what is in force already only gets a warning
  */
-record PurgedAttributeChecks(
+record UnusableEntityChecks(
         Mappings mappings, Sql sql, Optional<Catalog> inForce, PolicyProblems problems, List<String> warnings) {
     /** Each could be what {@code {random}} becomes. */
     private static final List<String> RANDOM = List.of("a1b2c3d4e5f60789", "0f9e8d7c6b5a4321");
 
-    void check(Catalog catalog) {
-        if (catalog.rules().stream().noneMatch(Rule::purges)) {
-            return;
-        }
-        try (BeanConstraints constraints = BeanConstraints.of(mappings.factory())) {
-            for (EntityPersister entity : mappings.entities()) {
-                EntityPersister parent = Mappings.tablePerClass(entity) ? null : Mappings.parent(entity);
-                List<Attribute> own = mappings.attributes(entity).stream()
-                        .filter(attribute -> attribute.kind() != Attribute.Kind.ID
-                                && (parent == null
-                                        || mappings.attributes(parent).stream()
-                                                .noneMatch(above -> above.path().equals(attribute.path()))))
-                        .toList();
-                for (Attribute attribute : own) {
-                    if (!attribute.columns().isEmpty()) {
-                        catalog.find(attribute.table())
-                                .ifPresent(table -> check(catalog, table, entity, attribute, constraints));
-                    } else if (attribute.kind() == Attribute.Kind.COLLECTION
-                            && !attribute.hops().isEmpty()) {
-                        checkCollection(catalog, entity, attribute, constraints);
-                    }
+    void check(Catalog catalog, BeanConstraints constraints) {
+        for (EntityPersister entity : mappings.entities()) {
+            List<Attribute> own = mappings.ownAttributes(entity);
+            for (Attribute attribute : own) {
+                if (!attribute.columns().isEmpty()) {
+                    catalog.find(attribute.table())
+                            .ifPresent(table -> check(catalog, table, entity, attribute, constraints));
+                } else if (attribute.kind() == Attribute.Kind.COLLECTION
+                        && !attribute.hops().isEmpty()) {
+                    checkCollection(catalog, entity, attribute, constraints);
                 }
-                own.stream()
-                        .flatMap(attribute -> embeddablesAround(attribute.path()))
-                        .distinct()
-                        .forEach(path -> checkEmbeddable(catalog, entity, path, constraints));
             }
+            own.stream()
+                    .flatMap(attribute -> embeddablesAround(attribute.path()))
+                    .distinct()
+                    .forEach(path -> checkEmbeddable(catalog, entity, path, constraints));
         }
-        catalog.tables().forEach(table -> warnOfUnmapped(catalog, table));
     }
 
     private void check(
@@ -86,10 +71,7 @@ record PurgedAttributeChecks(
             BeanConstraints constraints) {
         String column = attribute.columns().get(0);
         String name = Mappings.name(entity) + "." + attribute.path();
-        List<CoveredColumns> covers = catalog.covers(table.name()).stream()
-                .filter(cover -> catalog.rule(cover).purges() && cover.coversAny(attribute.columns()))
-                .toList();
-        Optional<String> alone = covers.stream()
+        Optional<String> alone = purges(catalog, attribute).stream()
                 .filter(cover -> !cover.wholeRow())
                 .map(cover -> catalog.rule(cover).name())
                 .findFirst();
@@ -103,8 +85,6 @@ record PurgedAttributeChecks(
                                 && problem.contains("Make it nullable"),
                         name + " cannot be NULL because of its " + String.join(" and ", againstNull.get()) + ", so \""
                                 + alone.get() + "\" cannot purge it. Add a @PurgedValue that its constraints accept.");
-            } else if (alone.isEmpty() && !covers.isEmpty()) {
-                warnIfItOutlives(catalog, table, entity, attribute, againstNull);
             }
         } else if (template != null) {
             RANDOM.stream()
@@ -221,12 +201,6 @@ record PurgedAttributeChecks(
         }
     }
 
-    private static Stream<CoveredColumns> purges(Catalog catalog, TableName table) {
-        return catalog.find(table).stream()
-                .flatMap(policed -> catalog.covers(table).stream())
-                .filter(cover -> catalog.rule(cover).purges());
-    }
-
     private Optional<String> obstacle(
             Catalog catalog, EntityPersister entity, Attribute attribute, String text, BeanConstraints constraints) {
         if (!(attribute.part() instanceof BasicValuedModelPart basic)) {
@@ -270,103 +244,5 @@ record PurgedAttributeChecks(
         } else {
             warnings.add(problem);
         }
-    }
-
-    /** A column that cannot be NULL stays as long as its row's key, and a retained row can keep that. */
-    private void warnIfItOutlives(
-            Catalog catalog,
-            PolicedTable table,
-            EntityPersister entity,
-            Attribute attribute,
-            Supplier<List<String>> againstNull) {
-        String column = attribute.columns().get(0);
-        boolean required = table.facts().required().contains(column)
-                || table.findColumn(column).filter(real -> !real.nullable()).isPresent();
-        boolean technical = table.key().contains(column)
-                || TableFactsReader.technicalColumns(mappings, entity)
-                        .getOrDefault(table.name(), List.of())
-                        .contains(column);
-        if (required && !technical && attribute.kind() == Attribute.Kind.VALUE) {
-            keptBy(catalog, table, column).ifPresent(policy -> {
-                List<String> broken = againstNull.get();
-                warnings.add(Mappings.name(entity) + "." + attribute.path()
-                        + (broken.isEmpty()
-                                ? " is NOT NULL"
-                                : " cannot be NULL because of its " + String.join(" and ", broken))
-                        + ", so it will outlive an erasure for as long as \"" + policy
-                        + "\" keeps its row. Add @PurgedValue to have it go at once.");
-            });
-        }
-    }
-
-    private void warnOfUnmapped(Catalog catalog, PolicedTable table) {
-        for (Column column : table.columns()) {
-            String name = column.name();
-            if (!column.nullable()
-                    && !column.generated()
-                    && !table.key().contains(name)
-                    && !table.facts().attributes().containsKey(name)
-                    && !table.facts().required().contains(name)
-                    && !table.facts().purgedValues().containsKey(name)
-                    && table.references().stream()
-                            .noneMatch(reference -> reference.link().columns().contains(name))
-                    && purges(catalog, table.name()).anyMatch(CoveredColumns::wholeRow)) {
-                keptBy(catalog, table, name)
-                        .ifPresent(
-                                policy -> warnings.add(
-                                        "The unmapped column " + table.name() + "." + name
-                                                + " is NOT NULL, so it will outlive an erasure for as long as \""
-                                                + policy
-                                                + "\" keeps its row. Make it nullable, or map it and add @PurgedValue, to have it go at once."));
-            }
-        }
-    }
-
-    /** A retain policy that can keep the row of a column without covering the column. */
-    private static Optional<String> keptBy(Catalog catalog, PolicedTable table, String column) {
-        return keepers(catalog, table, new HashSet<>())
-                .map(cover -> catalog.rule(cover).name())
-                .distinct()
-                .filter(policy -> catalog.retainCovers(table.name()).stream()
-                        .noneMatch(
-                                cover -> catalog.rule(cover).name().equals(policy) && cover.coversAny(List.of(column))))
-                .findFirst();
-    }
-
-    /** The retain covers that can keep the keys of a table. */
-    private static Stream<CoveredColumns> keepers(Catalog catalog, PolicedTable table, Set<TableName> seen) {
-        if (!seen.add(table.name())) {
-            return Stream.empty();
-        }
-        List<CoveredColumns> keepers = new ArrayList<>(catalog.retainCovers(table.name()));
-        table.references().stream()
-                .filter(reference -> reference.role() == LinkRole.TWIN)
-                .forEach(twin -> keepers(catalog, catalog.table(twin.link().parent()), seen)
-                        .forEach(keepers::add));
-        for (Reference reference : catalog.referencesTo(table.name())) {
-            (reference.required()
-                            ? keepers(catalog, catalog.table(reference.link().child()), seen)
-                            : catalog.retainCovers(reference.link().child()).stream()
-                                    .filter(cover ->
-                                            cover.coversAny(reference.link().columns())))
-                    .forEach(keepers::add);
-        }
-        return keepers.stream();
-    }
-
-    /** Whether it can be purged while its row stays. */
-    private static boolean isPurgedAlone(PolicedTable table, String column) {
-        return isUnlinked(table, column)
-                || table.segments().stream()
-                        .anyMatch(segment -> !segment.row()
-                                && segment.sealed()
-                                && segment.columns().contains(column));
-    }
-
-    private static boolean isUnlinked(PolicedTable table, String column) {
-        return table.references().stream()
-                .anyMatch(reference -> reference.byRowId()
-                        && !reference.required()
-                        && reference.link().columns().contains(column));
     }
 }
