@@ -12,6 +12,7 @@ import dev.tenure.Verification;
 import dev.tenure.annotations.PurgePolicy;
 import dev.tenure.internal.backup.dump.Backup;
 import dev.tenure.internal.backup.restore.Restore;
+import dev.tenure.internal.backup.standalone.BackupWording;
 import dev.tenure.internal.database.dump.DumpFormat;
 import dev.tenure.internal.keys.store.KeyStore;
 import dev.tenure.support.App;
@@ -328,11 +329,24 @@ class RestoreTest {
         app.stop();
         app.restoreInto(copy, new Restore.Request(null, null, true, false));
         assertThat(app.lastRestore().keysNoLongerKnown()).isEqualTo(1);
+        assertThat(BackupWording.of(app.lastRestore()).lines())
+                .last()
+                .asString()
+                .contains("now owns the keys. It has no row for 1 key ", "tenure keys prune");
         assertThat(app.start(Person.class, Team.class).tenure().sweep().keysDestroyed())
                 .isZero();
         SweepReport scheduled = app.engine(copy, engine -> engine.sweep(true));
         assertThat(scheduled.keysDestroyed()).as("%s", scheduled.notes()).isEqualTo(2);
         assertThat(emails(app.restore(later))).containsExactly("null", "null", "mail");
+    }
+
+    @OnBoth
+    void takeOverThatKnowsEveryKeyDoesNotAdvisePruning(App app) {
+        TestDatabase copy = app.restore(start(app));
+        app.stop();
+        app.restoreInto(copy, new Restore.Request(null, null, true, false));
+        assertThat(BackupWording.of(app.lastRestore()).lines())
+                .containsExactly("Took over the keys.", "  This database now owns the keys.");
     }
 
     @OnBoth

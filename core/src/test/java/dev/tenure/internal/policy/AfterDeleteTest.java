@@ -112,8 +112,8 @@ class AfterDeleteTest {
     @OnBoth
     void statementReachesRowsThatWereDeletedBeforeIt(App app) {
         app.db.execute(
-                "create table account (id int primary key, name varchar(9))",
-                "insert into account values (1, 'ada'), (2, 'ben')");
+                "create table account (id int primary key, name varchar(9), made date)",
+                "insert into account (id, name) values (1, 'ada'), (2, 'ben')");
         Tenure tenure = app.adopt().tenure();
         tenure.sql("create purge names as select name from account");
         Path backup = app.backup();
@@ -124,7 +124,13 @@ class AfterDeleteTest {
         assertThatThrownBy(() -> tenure.sql("create purge p with (after_delete = 'P-1D') as select name from account"))
                 .hasMessageContaining("negative");
         assertThatThrownBy(() -> tenure.sql("create retain p with (after_delete = 'P1D') as select * from account"))
-                .hasMessageContaining("no effect on retention");
+                .hasMessageContaining("after_delete has no effect on retention. Remove it.");
+        assertThatThrownBy(() -> tenure.sql("create purge p with (after_delete = 30 days) as select name from account"))
+                .hasMessageContaining("its value in single quotes, as in after_delete = '30 days'");
+        assertThatThrownBy(
+                        () -> tenure.sql(
+                                "create purge p with (keys = day, after_delete = 'P1D') as select name from account where made < now() - interval '1 year'"))
+                .hasMessageContainingAll("cannot go early for one deleted row", "Remove keys or after_delete");
         tenure.sql("drop purge names; create purge names with (after_delete = '30 days') as select name from account");
         assertThat(tenure.sql("show policies").get(0).rows())
                 .singleElement()

@@ -282,4 +282,91 @@ class PlainSubjectTest {
         assertThat(app.db.rows("select name from Patron join Bill on patron_id = Patron.id"))
                 .containsExactly("ada");
     }
+
+    @Entity(name = "Ticket")
+    @RetainPolicy(name = "keptTickets", exact = true)
+    @PurgePolicy(name = "tickets")
+    static class Ticket {
+        @Id
+        long id;
+
+        @DataSubject(value = Member.class, by = "login")
+        String openedBy = "ada";
+    }
+
+    @OnBoth
+    void rowIsNotReinstatedForWhoeverHasItsSubjectsLoginNow(App app) {
+        Tenure tenure = app.start(Member.class, Ticket.class).tenure();
+        app.persist(member(1, "ada"), new Ticket());
+        app.change(Ticket.class, 0L, open -> open.openedBy = "system");
+        app.remove(Ticket.class, 0L);
+        app.remove(Member.class, 1L);
+        app.persist(member(2, "ada"));
+        Snapshot<Ticket> ticket = tenure.archive().history(Ticket.class, 0L).get(0);
+
+        assertThatThrownBy(() -> tenure.archive().reinstate(ticket))
+                .hasMessageContainingAll(
+                        "was not reinstated", "would point to another Member", "make a new entity from the snapshot")
+                .hasMessageNotContaining("ada");
+        assertThat(app.db.count("Ticket")).isZero();
+    }
+
+    @OnBoth
+    void reinstatedRowThatStillHasItsLinkStaysWithTheFirstHolderOfALogin(App app) {
+        Tenure tenure = app.start(Member.class, Ticket.class).tenure();
+        app.persist(member(1, "ada"), new Ticket());
+        app.remove(Ticket.class, 0L);
+        app.change(Member.class, 1L, ada -> ada.login = "ada2");
+        app.persist(member(2, "ada"));
+
+        tenure.archive().reinstate(tenure.archive().history(Ticket.class, 0L).get(0));
+
+        assertThat(tenure.holds().place("first", Member.class, 1L, "litigation").rows())
+                .isEqualTo(2);
+        assertThat(tenure.holds()
+                        .place("second", Member.class, 2L, "litigation")
+                        .rows())
+                .isEqualTo(1);
+    }
+
+    @OnBoth
+    void reinstatedRowOfADeletedSubjectDoesNotPassToTheNextHolderOfItsLogin(App app) {
+        Tenure tenure = app.start(Member.class, Ticket.class).tenure();
+        app.persist(member(1, "ada"), new Ticket());
+        app.remove(Ticket.class, 0L);
+        app.remove(Member.class, 1L);
+        app.persist(member(2, "ada"));
+
+        tenure.archive().reinstate(tenure.archive().history(Ticket.class, 0L).get(0));
+
+        StringWriter export = new StringWriter();
+        tenure.export(Member.class, 2L).write(Document.Format.JSON, export);
+        assertThat(export.toString()).contains("login").doesNotContain("openedBy");
+    }
+
+    @Entity(name = "Seller")
+    @RetainPolicy(name = "keptSellers")
+    static class Seller {
+        @Id
+        long id;
+
+        @jakarta.persistence.Column(unique = true)
+        String login = "ada";
+    }
+
+    @OnBoth
+    void subjectIsNotReinstatedWhileAnotherHasItsLogin(App app) {
+        Tenure tenure = app.start(Seller.class).tenure();
+        app.persist(new Seller());
+        app.remove(Seller.class, 0L);
+        Seller other = new Seller();
+        other.id = 1;
+        app.persist(other);
+        Snapshot<Seller> first = tenure.archive().history(Seller.class, 0L).get(0);
+
+        assertThatThrownBy(() -> tenure.archive().reinstate(first))
+                .hasMessageContainingAll("was not reinstated, and nothing changed", "A unique value is in use")
+                .hasMessageNotContaining("ada");
+        assertThat(app.db.rows("select id from Seller")).containsExactly("1");
+    }
 }

@@ -297,7 +297,11 @@ class SchemaLockTest {
             assertThatThrownBy(() -> app.tenure().migrate("anchor", "alter table Person drop column since"))
                     .hasMessageContaining("its dates depend on");
             assertThatThrownBy(() -> app.tenure().migrate("table", "drop table Person"))
-                    .hasMessageContaining("it is gone");
+                    .hasMessageContainingAll(
+                            "Table person: it is gone. If it was renamed, say so.",
+                            "take it out of the application's policies in an earlier release",
+                            "that takes two releases")
+                    .hasMessageNotContaining("already changed");
             assertThatThrownBy(
                             () -> app.tenure()
                                     .migrate(
