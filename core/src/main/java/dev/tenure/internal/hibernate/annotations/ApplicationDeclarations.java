@@ -43,6 +43,7 @@ import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.persister.entity.JoinedSubclassEntityPersister;
 
 /**
  * Reads an application's annotations and mapping into {@link Declarations}, and runs the checks that need both the
@@ -129,7 +130,7 @@ public final class ApplicationDeclarations implements PolicyAdoption.Source {
         Map<String, List<String>> byEntity = new TreeMap<>();
         for (EntityPersister entity : mappings().entities()) {
             for (EntityPersister above = Mappings.parent(entity);
-                    above != null && Mappings.tablePerClass(entity);
+                    above != null && !(entity instanceof JoinedSubclassEntityPersister);
                     above = Mappings.parent(above)) {
                 byEntity.computeIfAbsent(Mappings.name(entity), name -> new ArrayList<>())
                         .add(Mappings.name(above));

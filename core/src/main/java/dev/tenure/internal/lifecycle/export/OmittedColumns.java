@@ -31,12 +31,18 @@ record OmittedColumns(Set<Integer> columns) {
                 .mapToObj(inForce.history())
                 .flatMap(catalog -> catalog.tables().stream())
                 .toList();
+        List<String> sharing = superclasses.keySet().stream()
+                .filter(entity -> sharesTable(inForce.catalog(), entity))
+                .toList();
         Set<Integer> columns = new HashSet<>();
         for (String name : names) {
-            List<Integer> found = matching(
-                    name,
-                    tables,
-                    table -> superclasses.getOrDefault(table.facts().label(), List.of()));
+            if (sharing.stream().anyMatch(name.strip()::equalsIgnoreCase)) {
+                throw new TenureException(
+                        "Nothing was exported, because \"" + name
+                                + "\", which is to be left out, is a subclass that shares its table with other classes. Name its attributes, each after the entity and a dot.");
+            }
+            List<Integer> found =
+                    matching(name, tables, table -> relatives(table.facts().label(), superclasses, sharing));
             if (found.isEmpty()) {
                 found = matching(
                         name,
@@ -70,6 +76,25 @@ record OmittedColumns(Set<Integer> columns) {
                         .filter(column ->
                                 ColumnNames.matches(name, table.facts(), otherEntities.apply(table), column.name()))
                         .map(Column::id))
+                .toList();
+    }
+
+    /** Whether a subclass keeps what it inherits in its root's table. It may still have secondary and collection tables. */
+    private static boolean sharesTable(Catalog catalog, String subclass) {
+        return catalog.definition().declarations().tables().stream()
+                .filter(facts -> facts.label().equals(subclass) && !facts.key().isEmpty())
+                .allMatch(facts ->
+                        facts.associations().stream().anyMatch(association -> association.role() == LinkRole.TWIN));
+    }
+
+    /** An entity's superclasses, and those of its subclasses that share its table. */
+    private static List<String> relatives(String entity, Map<String, List<String>> superclasses, List<String> sharing) {
+        return Stream.concat(
+                        superclasses.getOrDefault(entity, List.of()).stream(),
+                        sharing.stream()
+                                .filter(subclass -> superclasses
+                                        .getOrDefault(subclass, List.of())
+                                        .contains(entity)))
                 .toList();
     }
 

@@ -13,11 +13,11 @@ public final class ColumnNames {
         return matches(given, table, List.of(), column);
     }
 
-    /** The same, where the names of the entity's superclasses stand for it too. */
-    public static boolean matches(String given, TableFacts table, List<String> superclasses, String column) {
+    /** The same, where other entities of its hierarchy stand for the table's entity too. */
+    public static boolean matches(String given, TableFacts table, List<String> otherEntities, String column) {
         String wanted = given.strip().toLowerCase(Locale.ROOT) + ".";
         return Stream.concat(
-                        superclasses.stream().map(name -> name + "."),
+                        otherEntities.stream().map(name -> name + "."),
                         Stream.of(
                                 "",
                                 table.label() + ".",

@@ -61,7 +61,7 @@ public record PolicyAdoption(Transactions transactions, Settings settings, Tenur
         /** Whether the declarations that were read are those of a later release than the application. */
         boolean isEarlierRelease();
 
-        /** The names of the superclasses of each entity that has a whole table of its own. */
+        /** The names of the superclasses of each entity in a single-table or table-per-class hierarchy. */
         Map<String, List<String>> superclasses();
     }
 
