@@ -12,13 +12,16 @@ import dev.tenure.annotations.RetainPolicy;
 import dev.tenure.internal.inspection.health.Status;
 import dev.tenure.support.App;
 import dev.tenure.support.OnBoth;
+import dev.tenure.support.OnPostgresAsOwner;
 import dev.tenure.support.Suite;
 import dev.tenure.support.TestDatabase;
 import jakarta.persistence.CollectionTable;
+import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.JoinColumn;
+import jakarta.persistence.Lob;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import java.sql.Connection;
@@ -105,11 +108,7 @@ class BackgroundBackfillTest {
                             List.of("five [50] []"));
             other.rollback();
         }
-        for (Thread thread : Thread.getAllStackTraces().keySet()) {
-            if (thread.getName().equals("tenure-backfill")) {
-                thread.join();
-            }
-        }
+        awaitBackfill();
         app.assertRestoresWhole();
     }
 
@@ -172,6 +171,96 @@ class BackgroundBackfillTest {
             assertThat(app.tenure().archive().history(Note.class, 1L)).hasSize(1);
             assertThat(app.tenure().archive().history(Memo.class, 1L)).hasSize(1);
             other.rollback();
+        }
+    }
+
+    @Entity(name = "Member")
+    @PurgePolicy(name = "members", attributes = "login")
+    static class Member {
+        @Id
+        long id;
+
+        @Column(unique = true)
+        String login;
+    }
+
+    @Entity(name = "Post")
+    @PurgePolicy(name = "posts")
+    static class Post {
+        @Id
+        long id;
+
+        @DataSubject(value = Member.class, by = "login")
+        String author;
+
+        @Lob
+        byte[] picture;
+    }
+
+    @OnPostgresAsOwner
+    void rowIsHeldByTheNameThatItsSubjectHadAndItsLargeObjectIsKnown(App app) throws Exception {
+        app.db.execute(
+                "create table Member (id bigint primary key, login varchar(255) unique)",
+                "create table Post (id bigint primary key, author varchar(255), picture oid)",
+                "insert into Member values (1, 'ann')",
+                "insert into Post values (0, null, null), (1, 'ann', lo_from_bytea(0, 'abc'))");
+        app.adopt(Member.class).tenure().holds().place("case", Member.class, 1L, "court");
+        try (Connection other = app.db.connect();
+                Statement lock = other.createStatement()) {
+            other.setAutoCommit(false);
+            lock.execute("select * from Post where id = 0 for update");
+            app.set(TenureSettings.BACKFILL, "background").adopt(Member.class, Post.class);
+
+            app.tx(session -> {
+                session.remove(session.find(Post.class, 1L));
+                session.flush();
+                session.find(Member.class, 1L).login = "anne";
+            });
+
+            assertThat(app.tenure().archive().history(Post.class, 1L))
+                    .singleElement()
+                    .satisfies(
+                            post -> assertThat(post.entity().picture).asString().isEqualTo("abc"));
+            other.rollback();
+        }
+        awaitBackfill();
+        app.sweepOn("2025-01-02");
+        assertThat(app.db.count("pg_largeobject_metadata")).isZero();
+    }
+
+    @Test
+    void recordThatIsTooLargeToKeepInMemoryIsArchivedWhole() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2);
+                Connection other = app.db.connect();
+                Statement lock = other.createStatement()) {
+            app.db.execute(
+                    "create table Bill (id bigint primary key, payer varchar(255))",
+                    "create table Line (id bigint primary key, amount int not null, bill_id bigint references Bill)",
+                    "create table Tag (bill_id bigint not null references Bill, tags varchar(255))",
+                    "insert into Bill values (0, 'zero'), (1, 'one'), (2, 'two')",
+                    "insert into Line select x, 1, 1 from system_range(1, 10001)");
+            other.setAutoCommit(false);
+            lock.execute("select * from Bill where id = 0 for update");
+            app.set(TenureSettings.BACKFILL, "background").adopt(Bill.class, Line.class);
+
+            app.tx(session -> {
+                session.remove(session.find(Line.class, 1L));
+                session.flush();
+                session.find(Bill.class, 2L).payer = "changed";
+            });
+
+            assertThat(app.tenure().archive().history(Bill.class, 1L))
+                    .singleElement()
+                    .satisfies(bill -> assertThat(bill.entity().lines).hasSize(10_001));
+            assertThat(history(app, 2)).containsExactly("two [] []");
+        }
+    }
+
+    private static void awaitBackfill() throws InterruptedException {
+        for (Thread thread : Thread.getAllStackTraces().keySet()) {
+            if (thread.getName().equals("tenure-backfill")) {
+                thread.join();
+            }
         }
     }
 }

@@ -14,6 +14,7 @@ import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.BackfillBeforeWrite;
 import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.RowDifference;
+import dev.tenure.internal.write.settle.RowsBeforeWrite;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
 import dev.tenure.internal.write.verify.TableComparison;
@@ -103,7 +104,7 @@ final class UnitOfWork implements TransactionObserver {
     void backfillAhead(PolicedTable known, List<BoundValue> key, boolean withChildren) {
         Workspace space = captured.installation().orElseThrow().workspace(connection());
         if (ahead == null) {
-            ahead = new BackfillBeforeWrite(archived);
+            ahead = new BackfillBeforeWrite();
         }
         PolicedTable table = space.catalog().find(known.name()).orElse(null);
         if (table != null && key.isEmpty()) {
@@ -116,7 +117,7 @@ final class UnitOfWork implements TransactionObserver {
     /** After an insert while the backfill is unfinished. */
     void insertedAhead(PolicedTable table, List<BoundValue> key) {
         if (ahead == null) {
-            ahead = new BackfillBeforeWrite(archived);
+            ahead = new BackfillBeforeWrite();
         }
         ahead.inserted(table.name(), spelt(table, key));
     }
@@ -248,7 +249,9 @@ final class UnitOfWork implements TransactionObserver {
         Optional.ofNullable(captured.capture())
                 .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
+        RowsBeforeWrite before = ahead == null ? null : ahead.rows();
         if (ahead == null && isAheadOfBackfill()) {
+            before = new RowsBeforeWrite();
             slices.forEach(slice -> BackfillBeforeWrite.checkReached(space, slice.get()));
         }
         List<RowDifference> found = wholeTables.isEmpty()
@@ -258,7 +261,7 @@ final class UnitOfWork implements TransactionObserver {
                         wholeTables.stream()
                                 .flatMap(name -> space.catalog().find(name).stream())
                                 .toList());
-        Settler settler = new Settler(space, archived);
+        Settler settler = new Settler(space, archived, before, completing);
         if (slices.size() == 1 && found.size() <= WriteNotes.SLICE) {
             settler.settle(with(slices.get(0).get(), found), SettleMode.WRITE);
         } else {
@@ -275,7 +278,10 @@ final class UnitOfWork implements TransactionObserver {
         return changed;
     }
 
-    private static List<RowDifference> differences(Workspace space, List<PolicedTable> tables) {
+    private List<RowDifference> differences(Workspace space, List<PolicedTable> tables) {
+        if (ahead != null) {
+            ahead.stopKeeping(space);
+        }
         return new TableComparison(Workspaces.within(space))
                 .compare(tables, SettleMode.GLANCE).stream()
                         .filter(finding -> !finding.lasting())

@@ -2,6 +2,7 @@ package dev.tenure.internal.write.settle;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.RowLockMode;
+import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.LinkStep;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
@@ -19,6 +20,7 @@ import dev.tenure.internal.storage.shadow.Locator;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.storage.shadow.Workspace;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -32,18 +34,39 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Backfills the retained records that a transaction is about to change, while the backfill has yet to reach them. A snapshot is made from
- * shadows, so those must be there before the write. The records are found through the live tables, since the locator may not know them.
+ * Reads the retained records that a transaction is about to change, while the backfill has yet to reach them. A snapshot is made from
+ * shadows, so those must show the rows as they were before the write. The records are found through the live tables, since the locator may
+ * not know them.
+ *
+ * <p>Shadows that were written at once would stay locked while the application goes on, and could deadlock it. So the rows are
+ * {@linkplain RowsBeforeWrite kept} until the commit, unless there are too many.
  */
 public final class BackfillBeforeWrite {
-    private final ArchivedInTransaction archived;
+    private final RowsBeforeWrite kept = new RowsBeforeWrite();
 
     /** Rows that this transaction inserted, and the collections that it has looked at: what is there now was not there before it. */
     private final Set<ChangedRows.Identity> own = new HashSet<>();
 
-    /** For one transaction. */
-    public BackfillBeforeWrite(ArchivedInTransaction archived) {
-        this.archived = archived;
+    /** Whether rows are now given their shadows as soon as they are read. */
+    private boolean atOnce;
+
+    /** What the transaction's {@link Settler} must give shadows first. */
+    public RowsBeforeWrite rows() {
+        return kept;
+    }
+
+    /** Gives the rows their shadows now, and later ones as they are read, for work that finds changes by comparing whole tables. */
+    public void stopKeeping(Workspace space) {
+        if (!atOnce) {
+            atOnce = true;
+            track(space, kept);
+        }
+    }
+
+    private static void track(Workspace space, RowsBeforeWrite rows) {
+        if (!rows.isEmpty()) {
+            new Settler(space, new ArchivedInTransaction(), rows, false).settle(new ChangedRows(), SettleMode.AHEAD);
+        }
     }
 
     public void inserted(TableName table, RowKey key) {
@@ -82,11 +105,30 @@ public final class BackfillBeforeWrite {
                     .forEach(cover -> wanted.computeIfAbsent(cover.table(), name -> new LinkedHashSet<>())
                             .addAll(walk(space, roots, cover.path())));
         }
-        ChangedRows notes = new ChangedRows();
-        wanted.forEach((name, all) -> behind(space, space.catalog().table(name), all)
-                .forEach(key -> notes.rows(name, space.catalog().table(name).lookup(), key)));
-        if (!notes.isEmpty()) {
-            new Settler(space, archived).settle(notes, SettleMode.AHEAD);
+        RowsBeforeWrite read = new RowsBeforeWrite();
+        List<ChangedRows.Identity> parents = new ArrayList<>();
+        wanted.forEach(
+                (name, all) -> parents.addAll(readBehind(space, space.catalog().table(name), all, true, read)));
+        // Another writer may be about to track a row that is deleted here, as a parent. A tombstone tells it not to.
+        if (withChildren && !space.catalog().referencesTo(table.name()).isEmpty()) {
+            keys.forEach(key -> parents.add(new ChangedRows.Identity(table.name(), key)));
+        }
+        while (!parents.isEmpty()) {
+            Map<TableName, Set<RowKey>> byTable = new LinkedHashMap<>();
+            parents.forEach(row -> byTable.computeIfAbsent(row.table(), name -> new LinkedHashSet<>())
+                    .add(row.key()));
+            parents.clear();
+            byTable.forEach((name, all) ->
+                    parents.addAll(readBehind(space, space.catalog().table(name), all, false, read)));
+        }
+        if (atOnce) {
+            read.prefer(kept);
+            track(space, read);
+        } else {
+            kept.addAll(read);
+            if (kept.isFull()) {
+                stopKeeping(space);
+            }
         }
     }
 
@@ -94,6 +136,7 @@ public final class BackfillBeforeWrite {
     public void beforeAny(Workspace space, PolicedTable table, boolean withChildren) {
         if (bearsOnRetention(space.catalog(), table.name(), withChildren, new HashSet<>())
                 || new HeldRows(space, space.graph()).mayExist()) {
+            stopKeeping(space);
             for (List<RowKey> page = space.liveRows().page(table, RowKey.NONE);
                     !page.isEmpty();
                     page = space.liveRows().page(table, page.get(page.size() - 1))) {
@@ -224,13 +267,21 @@ public final class BackfillBeforeWrite {
         return keys;
     }
 
-    /** Those that have no shadow yet, or one of an earlier layout. */
-    private List<RowKey> behind(StoredRows space, PolicedTable table, Set<RowKey> keys) {
+    /**
+     * Reads those of the rows that have no shadow yet, and returns the rows that they point to.
+     *
+     * @param outdated whether a shadow of an earlier layout counts as none
+     */
+    private List<ChangedRows.Identity> readBehind(
+            Workspace space, PolicedTable table, Set<RowKey> keys, boolean outdated, RowsBeforeWrite into) {
         Locator locator = space.locator().asStored();
         List<RowKey> others = keys.stream()
-                .filter(key -> table.keyless()
-                        ? own.add(new ChangedRows.Identity(table.name(), key))
-                        : !own.contains(new ChangedRows.Identity(table.name(), key)))
+                .filter(key -> {
+                    ChangedRows.Identity row = new ChangedRows.Identity(table.name(), key);
+                    return table.keyless()
+                            ? own.add(row)
+                            : !own.contains(row) && !into.contains(row) && (atOnce || !kept.contains(row));
+                })
                 .toList();
         List<TrackedRow> tracked = table.owner()
                 .filter(owner -> table.keyless())
@@ -240,9 +291,18 @@ public final class BackfillBeforeWrite {
                         owner))
                 .orElseGet(() -> locator.byKeys(table, others));
         Set<RowKey> done = tracked.stream()
-                .filter(row -> row.live() && row.layout() == table.layout())
+                .filter(row -> row.live() && (!outdated || row.layout() == table.layout()))
                 .map(row -> table.lookupOf(row.key()))
                 .collect(Collectors.toSet());
-        return others.stream().filter(key -> !done.contains(key)).toList();
+        List<RowKey> behind = others.stream().filter(key -> !done.contains(key)).toList();
+        return behind.isEmpty()
+                ? List.of()
+                : into.read(space, table, behind, tracked).stream()
+                        .flatMap(row -> table.references().stream()
+                                .map(Reference::link)
+                                .filter(Link::holdsKey)
+                                .map(link -> new ChangedRows.Identity(link.parent(), row.key(link.columns()))))
+                        .filter(parent -> !parent.key().hasNull())
+                        .toList();
     }
 }

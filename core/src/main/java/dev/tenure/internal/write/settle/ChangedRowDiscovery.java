@@ -68,7 +68,7 @@ final class ChangedRowDiscovery {
         this.notes = notes;
         this.mode = mode;
         this.next = new ChangedRows();
-        if (mode == SettleMode.REPLAY) {
+        if (mode == SettleMode.REPLAY || mode == SettleMode.AHEAD) {
             sightVersions();
             return;
         }

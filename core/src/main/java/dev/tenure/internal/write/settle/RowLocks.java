@@ -3,6 +3,7 @@ package dev.tenure.internal.write.settle;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.LinkStep;
+import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.DateInput;
@@ -12,9 +13,13 @@ import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.InheritedDates;
 import dev.tenure.internal.storage.shadow.StoredRows;
+import dev.tenure.internal.storage.shadow.Workspace;
+import jakarta.annotation.Nullable;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +36,7 @@ import java.util.stream.Stream;
  * <p>Most transactions lock only the entries of rows that they have written, which nobody else can want. Where a date is read from another
  * table, a writer needs the entries of rows that it has not written, and finds some of those only once it has others. It then waits just
  * once, for all that it knows of and in the one order of all writers. If a row that it finds later is locked, it gives all back, and starts
- * again with that row among the first.
+ * again with that row among the first. Rows that have no entry to lock are {@linkplain TrackingClaims claimed} in the same way, before that.
  */
 final class RowLocks {
     private static final String SAVEPOINT = "savepoint tenure_locks";
@@ -93,17 +98,88 @@ final class RowLocks {
     private final Map<Long, TrackedRow> wanted = new HashMap<>();
     private boolean marked;
     private boolean holding;
+    private final @Nullable RowsBeforeWrite ahead;
+    private boolean triggersToRun;
+    private @Nullable TrackingClaims claims;
 
-    RowLocks(StoredRows space, SettleMode mode) {
+    /** The last two are as for a {@link Settler}. */
+    RowLocks(StoredRows space, SettleMode mode, @Nullable RowsBeforeWrite ahead, boolean committing) {
         this.space = space;
         this.mode = mode;
+        this.ahead = ahead;
+        this.triggersToRun = committing;
+    }
+
+    /**
+     * Begins an attempt. It takes the claims that earlier ones found a need for, and tracks the rows that were read before their write.
+     * Returns whether entries may be locked now, so that no other may be waited for.
+     */
+    boolean begin(Workspace workspace) {
+        if (claims != null && !claims.areHeld()) {
+            runDeferredTriggers();
+            claims.take();
+            marked = false;
+        }
+        if (ahead == null || ahead.isEmpty()) {
+            return false;
+        }
+        runDeferredTriggers();
+        ahead.track(workspace, this);
+        return true;
+    }
+
+    /** One that ran at the commit could wait for a row whose writer waits for what is taken here. */
+    private void runDeferredTriggers() {
+        if (triggersToRun) {
+            space.dialect().runDeferred(space.sql());
+        }
+        triggersToRun = false;
+    }
+
+    /**
+     * Returns whether a writer may give the sighted rows that have no entry their first. If not, it must start again.
+     *
+     * <p>Once the backfill has ended, nobody claims a row of a table that no other points to. Such rows are mostly new elements of a
+     * collection, and the lock on the live row does for them. One that another transaction has locked is left out.
+     */
+    boolean mayTrack(Collection<ChangedRowDiscovery.Sighting> sightings, ChangedRows notes) {
+        Map<PolicedTable, List<RowKey>> untracked = new LinkedHashMap<>();
+        for (ChangedRowDiscovery.Sighting sighting : sightings) {
+            if (sighting.before() == null
+                    && (ahead != null || !sighting.table().keyless())
+                    && !notes.isInserted(
+                            new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
+                untracked
+                        .computeIfAbsent(sighting.table(), t -> new ArrayList<>())
+                        .add(sighting.key());
+            }
+        }
+        boolean may = true;
+        for (Map.Entry<PolicedTable, List<RowKey>> rows : untracked.entrySet()) {
+            PolicedTable table = rows.getKey();
+            if (ahead == null && space.catalog().referencesTo(table.name()).isEmpty()) {
+                Set<RowKey> locked = space.liveRows().keys(table, table.key(), rows.getValue(), RowLockMode.SKIP);
+                if (locked.size() < rows.getValue().size()) {
+                    sightings.removeIf(row -> row.before() == null
+                            && row.table().id() == table.id()
+                            && !notes.isInserted(new ChangedRows.Identity(table.name(), row.key()))
+                            && !locked.contains(table.lookupOf(row.key())));
+                }
+                may &= space.locator().asStored().live(table, rows.getValue()).isEmpty();
+            } else {
+                claims = claims == null ? new TrackingClaims(space) : claims;
+                may &= claims.cover(table, rows.getValue());
+            }
+        }
+        return may;
     }
 
     /** Returns those of the rows that exist, as they are stored now. */
     List<TrackedRow> take(Collection<TrackedRow> rows) {
         if (rows.isEmpty()
-                || mode != SettleMode.WRITE
-                || Plan.of(space.catalog()).shared.isEmpty()) {
+                || (mode != SettleMode.WRITE && mode != SettleMode.AHEAD)
+                || ((ahead == null || ahead.isEmpty())
+                        && Plan.of(space.catalog()).shared.isEmpty())) {
             return rows.isEmpty() ? List.of() : space.lock(rows, mode.locatorLock());
         }
         Set<Long> ids = Set.copyOf(TrackedRow.ids(rows));
@@ -144,7 +220,8 @@ final class RowLocks {
     }
 
     void giveBack() {
-        if (holding) {
+        boolean undone = claims != null && claims.giveBack();
+        if (holding && !undone) {
             space.sql().execute("rollback to " + SAVEPOINT);
         }
         holding = false;

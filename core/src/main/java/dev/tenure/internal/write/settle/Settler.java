@@ -10,6 +10,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.LargeObjects;
 import dev.tenure.internal.storage.shadow.Shadows;
 import dev.tenure.internal.storage.shadow.Workspace;
+import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -21,8 +22,15 @@ import java.util.function.UnaryOperator;
  * Brings shadows and archive in line with rows that changed, inside the transaction that changed them. The manual calls this
  * settling. It reads and locks the rows ({@link WorkingSet}), works out their dates ({@link RootClocks}), archives what is
  * retained ({@link ArchivingRules}), and writes the new shadows ({@link Resealing}).
+ *
+ * @param ahead for a writer while a backfill is unfinished, the rows that it read before it wrote them
+ * @param committing whether a writer's commit comes next
  */
-public record Settler(Workspace space, ArchivedInTransaction archived) {
+public record Settler(
+        Workspace space,
+        ArchivedInTransaction archived,
+        @Nullable RowsBeforeWrite ahead,
+        boolean committing) {
 
     private static final int MAX_ATTEMPTS = 20;
 
@@ -35,7 +43,7 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
 
     /** For work that is a transaction of its own. */
     public Settler(Workspace space) {
-        this(space, new ArchivedInTransaction());
+        this(space, new ArchivedInTransaction(), null, false);
     }
 
     public List<RowDifference> settle(ChangedRows changed, SettleMode mode) {
@@ -109,12 +117,13 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
         }
     }
 
-    /** Finds and locks the rows, and works out their new states and dates. It writes nothing, so it can start again. */
+    /** Finds and locks the rows, and works out their new states and dates. What it writes is undone with its locks, so it can start again. */
     private WorkingSet prepare(ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
-        RowLocks locks = new RowLocks(space, mode);
+        RowLocks locks = new RowLocks(space, mode, ahead, committing);
         for (int attempts = 0; attempts < MAX_ATTEMPTS; ) {
             try {
-                WorkingSet rows = new WorkingSet(space, changed, mode, locks, attempts == 0);
+                boolean holding = locks.begin(space);
+                WorkingSet rows = new WorkingSet(space, changed, mode, locks, !holding && attempts == 0);
                 rows.open(rows.all());
                 // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
                 // would be archived in a state that never was.
@@ -179,6 +188,11 @@ public record Settler(Workspace space, ArchivedInTransaction archived) {
             }
         }
         return differing;
+    }
+
+    /** Archives and reseals rows whose states and dates are worked out. */
+    void write(WorkingSet rows, SettleMode mode) {
+        write(rows, differing(rows, List.copyOf(rows.all()), mode, new ArrayList<>()), mode, Set.of(), Pass.BOTH);
     }
 
     private void write(WorkingSet rows, List<RowChange> differing, SettleMode mode, Set<Long> gone, Pass pass) {

@@ -137,10 +137,13 @@ final class WorkingSet {
     }
 
     /**
-     * Whoever tracks a row that it did not insert locks the live row first, and then looks at the locator again. Maintenance that has read both
-     * in one statement leaves that to the locator's unique index, and tries again if that refuses.
+     * Maintenance that tracks a row locks the live row first, and then looks at the locator again. If it has read both
+     * in one statement, it leaves that to the locator's unique index, and tries again if that refuses.
      */
     private boolean areStillUntracked(ChangedRowDiscovery found, ChangedRows notes) {
+        if (mode == SettleMode.WRITE || mode == SettleMode.AHEAD) {
+            return locks.mayTrack(found.sightings(), notes);
+        }
         if (mode.liveLock() == RowLockMode.NO_WAIT && mode.writes() && RowLookup.locks(space)) {
             return true;
         }
