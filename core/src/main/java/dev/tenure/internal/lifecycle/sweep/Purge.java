@@ -15,6 +15,7 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
+import dev.tenure.internal.write.settle.WaitingMembers;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Collection;
@@ -159,6 +160,8 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                         .forEach(segment -> blanked.computeIfAbsent(decision.row(), row -> new HashSet<>())
                                 .addAll(segment.columns())));
         RowGraph graph = space.graph();
+        notes.tracked(WaitingMembers.rootsKeepingDatesFor(
+                space, graph, acting.stream().map(PurgeDecision::row).toList()));
         PurgedRowsCollector lost = new PurgedRowsCollector(space, decisions);
         List<PolicedTable> order = space.catalog().tables();
         Map<PolicedTable, List<TrackedRow>> goneByTable = space.byTable(gone);

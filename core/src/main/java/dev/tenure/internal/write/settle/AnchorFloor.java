@@ -1,8 +1,11 @@
 package dev.tenure.internal.write.settle;
 
+import dev.tenure.annotations.IfNull;
 import dev.tenure.internal.database.model.LinkStep;
 import dev.tenure.internal.policy.model.Anchor;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CoveredColumns;
+import dev.tenure.internal.policy.model.DateInput;
 import dev.tenure.internal.policy.model.LinkRole;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
@@ -12,11 +15,12 @@ import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
-import java.util.Comparator;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -24,32 +28,66 @@ import java.util.stream.Stream;
  * there. Without it, adding a visit and deleting it again would lose the date of the visits that were purged.
  *
  * <p>While that date is the anchor in force, the root's clock has it. While a later one is, it is kept as a further
- * clock in the root's locator entry, which no shadow carries.
+ * clock in the root's locator entry, which no shadow carries. A restored or reinstated row therefore has only the anchor
+ * that was in force. No purged visit was later than that, so it is assumed to be the floor.
  */
 final class AnchorFloor {
+    /**
+     * An assumed floor only ever keeps values longer. It does not take the place of a null anchor, nor of a later second
+     * anchor, since there may have been no purge.
+     */
+    private record Floor(Instant date, boolean assumed) {
+        static @Nullable Floor of(@Nullable RowClock stored) {
+            return stored == null || stored.anchor() == null ? null : new Floor(stored.anchor(), stored.matches());
+        }
+
+        RowClock asClock() {
+            return RowClock.of(date, assumed);
+        }
+
+        Floor and(Floor other) {
+            return new Floor(date.isAfter(other.date) ? date : other.date, assumed && other.assumed);
+        }
+
+        boolean standsInFor(@Nullable RowClock clock) {
+            return assumed && clock != null && clock.outlivesItsAnchor() && date.equals(clock.anchor());
+        }
+    }
+
     private final StoredRows space;
     private final SettleMode mode;
     private final Rule rule;
-    private final boolean applies;
-    private final Map<Long, Instant> purgedNow = new HashMap<>();
+    private final @Nullable Anchor collection;
+    private final WaitingMembers members;
+    private final Map<Long, Floor> purgedNow = new HashMap<>();
+    private @Nullable Boolean wasFragile;
 
-    AnchorFloor(StoredRows space, WorkingSet rows, SettleMode mode, Rule rule) {
+    AnchorFloor(StoredRows space, WorkingSet rows, SettleMode mode, Rule rule, Collection<RowChange> roots) {
         this.space = space;
         this.mode = mode;
         this.rule = rule;
-        Anchor anchor = rule.draft().anchor();
-        this.applies = anchor != null
-                && anchor.input().path().stream()
-                        .anyMatch(step -> step.down()
-                                && space.catalog().reference(step.link()).role() != LinkRole.TWIN);
-        if (anchor != null && applies && mode == SettleMode.PURGE) {
-            notePurged(rows, anchor);
+        this.collection = collectionOf(space.catalog(), rule);
+        this.members = new WaitingMembers(rows.pending(), space, rule, roots);
+        if (collection != null && mode == SettleMode.PURGE) {
+            notePurged(rows, collection);
         }
     }
 
     /** The id of the clock that holds the floor of a cover's. */
     static String idFor(CoveredColumns cover) {
         return "floor:" + cover.id();
+    }
+
+    /** The first of a rule's anchors that leads through a collection. */
+    static @Nullable Anchor collectionOf(Catalog catalog, Rule rule) {
+        for (Anchor anchor = rule.draft().anchor(); anchor != null; anchor = anchor.orElse()) {
+            for (LinkStep step : anchor.input().path()) {
+                if (step.down() && catalog.reference(step.link()).role() != LinkRole.TWIN) {
+                    return anchor;
+                }
+            }
+        }
+        return null;
     }
 
     private void notePurged(WorkingSet rows, Anchor anchor) {
@@ -70,37 +108,103 @@ final class AnchorFloor {
         }
         ReachedRows roots = rows.stored().followLive(dates.keySet(), LinkStep.back(path));
         dates.forEach((row, date) ->
-                roots.of(row).forEach(root -> purgedNow.merge(root.id(), date, (a, b) -> a.isAfter(b) ? a : b)));
+                roots.of(row).forEach(root -> purgedNow.merge(root.id(), new Floor(date, false), Floor::and)));
     }
 
     /** A live root with its next clock, given what the live tables say now. */
-    TrackedRow move(TrackedRow root, @Nullable RowClock read) {
+    TrackedRow move(RowChange change, @Nullable RowClock read) {
         String cover = rule.root().id();
-        RowClock next = RootClocks.next(space, mode, rule, root, read);
-        if (!applies) {
-            return root.withClock(cover, next);
+        if (collection == null) {
+            return change.after().withClock(cover, RootClocks.next(space, mode, rule, change.after(), read));
         }
         String id = idFor(rule.root());
+        TrackedRow root = mode == SettleMode.RESTORE ? members.withTheirClock(change.after()) : change.after();
+        if (read == null) {
+            return root.withClock(cover, null).withClock(id, null);
+        }
         RowClock was = root.clocks().get(cover);
-        RowClock stored = root.clocks().get(id);
-        Instant floor = Stream.of(
-                        stored == null ? null : stored.anchor(),
-                        was != null && was.outlivesItsAnchor() ? was.anchor() : null,
-                        purgedNow.get(root.id()))
+        Floor stored = Floor.of(root.clocks().get(id));
+        Floor floor = Stream.of(stored, fromClock(change, was, stored, read), purgedNow.get(root.id()))
                 .filter(Objects::nonNull)
-                .max(Comparator.naturalOrder())
+                .reduce(Floor::and)
                 .orElse(null);
-        if (next == null
-                || floor == null
-                || (!root.waitsFor(cover, space.table(root)) && (stored == null || !mode.followsData()))) {
-            return root.withClock(cover, next).withClock(id, null);
+        if (floor == null || ((stored == null || !mode.followsData()) && !members.anythingWaitsIn(root))) {
+            return root.withClock(cover, next(root, was, read)).withClock(id, null);
         }
+        RowClock next = mode.followsData() ? following(root, was, read, floor) : next(root, was, read);
+        if (mode == SettleMode.PURGE && floor.standsInFor(next) && !next.equals(was)) {
+            // The live rows no longer give what the date would be without the floor.
+            floor = new Floor(floor.date, false);
+        }
+        boolean clockHasIt = next.outlivesItsAnchor()
+                && !floor.assumed
+                && (stored == null || !stored.assumed)
+                && !purgedNow.containsKey(root.id());
+        return clockHasIt
+                ? root.withClock(cover, next)
+                : root.withClock(cover, next).withClock(id, floor.asClock());
+    }
+
+    /** What the anchor that was in force says of the dates that have been purged. */
+    private @Nullable Floor fromClock(RowChange change, @Nullable RowClock was, @Nullable Floor stored, RowClock read) {
+        TrackedRow before = change.before();
+        if (was == null) {
+            RowClock deleted = before == null || before.live()
+                    ? null
+                    : before.clocks().get(rule.root().id());
+            return deleted == null ? null : assumed(deleted.anchor());
+        }
+        Instant anchor = was.anchor();
+        if (anchor == null || !was.outlivesItsAnchor() || (stored != null && stored.standsInFor(was))) {
+            return null;
+        }
+        // A clock that comes from a shadow has yet to see an anchor.
+        if (mode != SettleMode.WRITE && was.seenAnchor() == null && anchor.equals(read.anchor())) {
+            return assumed(anchor);
+        }
+        DateInput first = Objects.requireNonNull(rule.draft().anchor()).input();
+        boolean fromCollection = collectionComesFirst()
+                || (before != null && first.path().isEmpty() && !RootClocks.isPurged(change.table(), before, first));
+        return fromCollection ? new Floor(anchor, false) : null;
+    }
+
+    /** There is none unless a policy, of today or of earlier, could purge what this rule reads. */
+    private @Nullable Floor assumed(@Nullable Instant anchor) {
+        return anchor != null && (rule.fragile() || wasFragile()) ? new Floor(anchor, true) : null;
+    }
+
+    private boolean wasFragile() {
+        if (wasFragile == null) {
+            wasFragile = IntStream.range(1, space.catalog().version())
+                    .mapToObj(space.history())
+                    .flatMap(catalog -> catalog.rules().stream())
+                    .anyMatch(earlier -> earlier.id().equals(rule.id()) && earlier.fragile());
+        }
+        return wasFragile;
+    }
+
+    /** Follows a write, as far as the floor allows. */
+    private RowClock following(TrackedRow root, @Nullable RowClock was, RowClock read, Floor floor) {
+        RowClock next =
+                next(root, was != null && floor.standsInFor(was) ? anchoredAt(was.seenAnchor(), was) : was, read);
         Instant anchor = next.anchor();
-        if (mode.followsData() && (anchor == null || anchor.isBefore(floor))) {
-            // The second reading leaves the clock as any later one would, so that a comparison finds no difference.
-            RowClock raised = new RowClock(floor, next.matches(), next.spent(), next.seenAnchor(), next.seenInputs());
-            next = Objects.requireNonNull(RootClocks.next(space, mode, rule, root.withClock(cover, raised), read));
-        }
-        return root.withClock(cover, next).withClock(id, next.outlivesItsAnchor() ? stored : RowClock.of(floor, false));
+        boolean collectionCounts = collectionComesFirst() || (read.seenAnchor() == null && !next.outlivesItsAnchor());
+        boolean tooEarly =
+                anchor == null ? !floor.assumed || rule.policy().ifNull() != IfNull.WAIT : anchor.isBefore(floor.date);
+        // The second reading leaves the clock as any later one would, so that a comparison finds no difference.
+        return collectionCounts && tooEarly ? next(root, anchoredAt(floor.date, next), read) : next;
+    }
+
+    private boolean collectionComesFirst() {
+        return Objects.equals(collection, rule.draft().anchor());
+    }
+
+    private RowClock next(TrackedRow root, @Nullable RowClock clock, RowClock read) {
+        return RootClocks.next(
+                space, mode, rule, root.withClock(rule.root().id(), clock), read, members::anythingWaitsIn);
+    }
+
+    private static RowClock anchoredAt(@Nullable Instant anchor, RowClock clock) {
+        return new RowClock(anchor, clock.matches(), clock.spent(), clock.seenAnchor(), clock.seenInputs());
     }
 }

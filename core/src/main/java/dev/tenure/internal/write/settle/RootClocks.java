@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -78,9 +79,9 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
                 }
             }
         }
-        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule);
-        roots.forEach(root ->
-                root.become(floor.move(root.after(), readings.get(root.after().key()))));
+        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule, roots);
+        roots.forEach(
+                root -> root.become(floor.move(root, readings.get(root.after().key()))));
         for (RowChange root : rows.of(table.name())) {
             RowClock clock = root.after().clocks().get(cover.id());
             if (clock != null && !root.after().live()) {
@@ -98,10 +99,26 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
     /** A root's clock, given what the live tables say now. */
     static @Nullable RowClock next(
             StoredRows space, SettleMode mode, Rule rule, TrackedRow root, @Nullable RowClock read) {
+        return read == null
+                ? null
+                : next(
+                        space,
+                        mode,
+                        rule,
+                        root,
+                        read,
+                        row -> row.waitsFor(rule.root().id(), space.table(row)));
+    }
+
+    /** The same, with a test of whether anything still waits for a root's date. */
+    static RowClock next(
+            StoredRows space,
+            SettleMode mode,
+            Rule rule,
+            TrackedRow root,
+            RowClock read,
+            Predicate<TrackedRow> awaited) {
         RowClock clock = root.clocks().get(rule.root().id());
-        if (read == null) {
-            return null;
-        }
         RowClock reading = read.reading(read.anchor());
         Anchor first = rule.draft().anchor();
         Anchor fallback = first == null || read.seenAnchor() != null ? null : first.orElse();
@@ -131,8 +148,8 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
             return new RowClock(
                     reading.anchor(), clock.matches(), clock.spent(), reading.anchor(), reading.seenInputs());
         }
-        // Once nothing in the row waits for the date, keeping it would only keep a purged anchor.
-        return clock.agreesWith(reading) || root.waitsFor(rule.root().id(), space.table(root))
+        // Once nothing waits for the date, keeping it would only keep a purged anchor.
+        return clock.agreesWith(reading) || awaited.test(root)
                 ? clock.ignoring(
                         fallback != null
                                         && clock.anchor() != null
@@ -158,7 +175,7 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
                 : clock.ignoring(clock.reading(read)).following(reading);
     }
 
-    private static boolean isPurged(PolicedTable table, TrackedRow root, DateInput input) {
+    static boolean isPurged(PolicedTable table, TrackedRow root, DateInput input) {
         return input.path().isEmpty()
                 && table.segments().stream()
                         .anyMatch(segment -> segment.columns().contains(input.column())
