@@ -8,7 +8,9 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.lifecycle.sweep.BeforePurge;
 import dev.tenure.internal.lifecycle.sweep.Sweep;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.archive.ArchiveIndex;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -18,6 +20,7 @@ import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.internal.storage.shadow.Workspaces;
 import dev.tenure.internal.write.settle.LockRetry;
 import jakarta.annotation.Nullable;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -134,11 +137,30 @@ public final class Erasures {
                         + " but that key can read them until its bucket ends.");
             }
         }
+        space.byTable(reached).keySet().forEach(its -> notes.addAll(unseenNames(space.catalog(), its)));
         LegalRequest request = LegalRequest.of(LegalRequest.Kind.ERASURE, "", reason, space.now());
         space.legalRequests().add(request, rows);
         LegalRequestSync.apply(space, request, rows);
         new UnmatchedLegalRequests(space).confirmErasures(reason, reason);
         return new Marked(request, rows, notes, ErasureScope.of(space, request, table, rows, notes));
+    }
+
+    /** Nothing stored can tell whether a subject had a name that Tenure never saw, so every receipt says what that would mean. */
+    private static List<String> unseenNames(Catalog catalog, PolicedTable subjects) {
+        List<String> notes = new ArrayList<>();
+        for (Reference reference : catalog.referencesTo(subjects.name())) {
+            String by = reference.link().by();
+            if (by != null && !subjects.key().equals(List.of(by))) {
+                PolicedTable child = catalog.table(reference.link().child());
+                notes.add(
+                        child.facts().label() + "."
+                                + child.attribute(reference.link().columns().get(0)) + " names its data subject by "
+                                + subjects.facts().label() + "." + subjects.attribute(by)
+                                + ". A row with an earlier value of that is not reached if Tenure never saw the two together,"
+                                + " as can happen after writes outside Hibernate. If this person had other values, look for them there, and erase those rows by their own ids.");
+            }
+        }
+        return notes;
     }
 
     private synchronized @Nullable String earlier(String hash) {

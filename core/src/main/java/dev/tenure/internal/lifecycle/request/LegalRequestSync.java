@@ -4,12 +4,14 @@ import dev.tenure.TenureException;
 import dev.tenure.UnknownRowException;
 import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.keys.request.LegalRequest;
 import dev.tenure.internal.keys.request.LegalRequestTables;
 import dev.tenure.internal.keys.store.PairingState;
 import dev.tenure.internal.lifecycle.sweep.PurgedBeforeHold;
 import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -24,6 +26,7 @@ import dev.tenure.internal.write.settle.ChangedRows;
 import dev.tenure.internal.write.settle.LockRetry;
 import dev.tenure.internal.write.settle.SettleMode;
 import dev.tenure.internal.write.settle.Settler;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -170,15 +173,18 @@ public record LegalRequestSync(Workspaces spaces) {
 
     private static ChangedRows children(TenureTransaction tx, List<TrackedRow> rows) {
         ChangedRows notes = new ChangedRows().tracked(TrackedRow.ids(rows));
-        tx.byTable(rows)
-                .forEach((table, group) -> tx.catalog()
-                        .dependentsOf(table.name())
-                        .forEach(reference -> new LinkValues(tx, reference.link())
-                                .to(group)
-                                .forEach(value -> notes.rows(
-                                        reference.link().child(),
-                                        reference.link().columns(),
-                                        value))));
+        tx.byTable(rows).forEach((table, group) -> {
+            for (Reference reference : tx.catalog().dependentsOf(table.name())) {
+                Link link = reference.link();
+                List<RowKey> values = new ArrayList<>(new LinkValues(tx, link).to(group));
+                if (reference.subject() && link.holdsKey()) {
+                    // With no foreign key, a row that has no link yet can hold the id of a subject who was deleted
+                    // since.
+                    group.stream().filter(row -> !row.live()).forEach(row -> values.add(row.key()));
+                }
+                values.forEach(value -> notes.rows(link.child(), link.columns(), value));
+            }
+        });
         return notes;
     }
 

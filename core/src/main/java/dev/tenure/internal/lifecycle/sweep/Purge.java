@@ -101,12 +101,13 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
                                 graph.followLive(rows, back.subList(0, depth)).all())));
             }
             for (Reference reference : space.catalog().referencesTo(table.name())) {
+                Set<Long> unnamed = losingName(decisions, table, reference);
                 boolean retains = space.catalog().retainCovers(table.name()).stream()
                         .anyMatch(cover -> !cover.isRoot()
                                 && cover.step().equals(reference.link().up()));
                 new LinkValues(space, reference.link())
                         .to(rows.stream()
-                                .filter(row -> retains || whole.contains(row.id()))
+                                .filter(row -> retains || whole.contains(row.id()) || unnamed.contains(row.id()))
                                 .toList())
                         .forEach(value -> notes.rows(
                                 reference.link().child(), reference.link().columns(), value));
@@ -124,6 +125,19 @@ record Purge(Workspace space, Instant asOf, @Nullable String policy, boolean que
             notes.tracked(TrackedRow.ids(versionedOwners(graph, rows)));
         });
         return notes;
+    }
+
+    /** The subjects that lose the value by which a link names them. It is the last chance for a row that has no link yet. */
+    private static Set<Long> losingName(List<PurgeDecision> decisions, PolicedTable table, Reference reference) {
+        String by = reference.link().by();
+        return by == null
+                ? Set.of()
+                : decisions.stream()
+                        .filter(decision -> decision.row().table() == table.id()
+                                && decision.going().keySet().stream()
+                                        .anyMatch(segment -> segment.columns().contains(by)))
+                        .map(decision -> decision.row().id())
+                        .collect(Collectors.toSet());
     }
 
     /** The live entities with a version, of which these rows are pieces. */

@@ -1,29 +1,27 @@
 package dev.tenure.internal.write.settle;
 
-import dev.tenure.internal.database.jdbc.RowLockMode;
-import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.RowKey;
-import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.policy.compiler.PurgedValues;
 import dev.tenure.internal.policy.model.Catalog;
-import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 
-/** Links rows to the data subjects that they name by a unique column. A link stays while the row's own value does, whatever becomes of the subject's. */
+/**
+ * Links rows to the data subjects that they name with no foreign key. A link stays while the row's own value does, whatever
+ * becomes of the subject's.
+ *
+ * <p>A row can be without a link, since its subject may come later. Whenever a name changes hands, the rows that hold it are
+ * therefore settled along with the subject, and each row that is settled with no link is given the one that {@link NameHolders} finds.
+ */
 record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
     private record Named(List<Reference> references) {
         static Named of(Catalog catalog) {
@@ -35,46 +33,32 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         }
     }
 
-    void link() {
-        for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
-            if (reference.link().holdsKey()) {
-                keepDeleted(reference);
-            } else {
-                link(reference);
-            }
-            linkDeleted(reference);
-        }
-    }
-
-    /** The ids of the rows that were written earlier, have no link, and name a subject who has just been inserted or renamed. They are settled along with that subject. */
+    /** The ids of the rows that must be settled along with the subjects who have just taken or given up a name. */
     Set<Long> waiting() {
         Set<Long> ids = new HashSet<>();
-        for (Reference reference : space.catalog().compiled(Named.class, Named::of).references) {
-            Set<RowKey> values = newNames(reference.link());
-            if (!values.isEmpty()) {
-                PolicedTable child = space.catalog().table(reference.link().child());
-                Set<RowKey> keys = space.liveRows().keys(child, reference.link().columns(), values, RowLockMode.NONE);
-                rows.of(child.name()).stream()
-                        .filter(RowChange::wasRead)
-                        .forEach(change -> keys.remove(change.after().key()));
-                space.locator().asStored().live(child, keys).values().stream()
-                        .filter(row ->
-                                row.layout() == child.layout() && !row.links().containsKey(reference.id()))
-                        .forEach(row -> ids.add(row.id()));
+        for (Reference reference : references()) {
+            if (!reference.link().holdsKey()) {
+                ids.addAll(TrackedRow.ids(new NameHolders(space, rows, mode, reference).rowsToLink()));
             }
         }
         return ids;
     }
 
-    private Set<RowKey> newNames(Link link) {
-        String by = link.by();
-        return by == null
-                ? Set.of()
-                : rows.of(link.parent()).stream()
-                        .filter(change -> change.wasRead() && (change.inserted() || change.changed(List.of(by))))
-                        .map(change -> change.values().key(List.of(by)))
-                        .filter(value -> !value.hasNull())
-                        .collect(Collectors.toSet());
+    void link() {
+        for (Reference reference : references()) {
+            if (reference.link().holdsKey()) {
+                keepDeleted(reference);
+            } else {
+                dropOutdated(reference);
+            }
+            if (mode.followsData()) {
+                linkUnlinked(reference);
+            }
+        }
+    }
+
+    private List<Reference> references() {
+        return space.catalog().compiled(Named.class, Named::of).references;
     }
 
     /** With no foreign key, a row can outlive its subject. It does not pass to whoever gets that id next. */
@@ -105,92 +89,84 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         });
     }
 
-    /** A row that came before its subject may still have no link. Its delete is the last time that its value can be read. */
-    private void linkDeleted(Reference reference) {
-        Map<RowChange, RowKey> unlinked = new LinkedHashMap<>();
-        for (RowChange change : rows.of(reference.link().child())) {
-            OpenShadow shadow = change.shadow();
-            if (mode.followsData()
-                    && change.deleted()
-                    && shadow != null
-                    && !change.after().links().containsKey(reference.id())
-                    && !change.after()
-                            .state(change.table().segmentOf(reference))
-                            .purged()) {
-                unlinked.put(change, shadow.values().key(reference.link().columns()));
-            }
-        }
-        unlinked.values().removeIf(RowKey::hasNull);
-        if (!unlinked.isEmpty()) {
-            Map<RowKey, Long> subjects = find(reference.link(), List.copyOf(unlinked.values()));
-            unlinked.forEach((change, value) -> set(change, reference, subjects.get(value)));
-        }
-    }
-
-    /** What a purge left names nobody, even if somebody has that name. */
-    private static boolean isPurged(RowChange change, Reference reference) {
-        String column = reference.link().columns().get(0);
-        return change.after().state(change.table().segmentOf(reference)).purged()
-                && PurgedValues.looksPurged(
-                        change.table(), column, change.values().get(column));
-    }
-
-    private void link(Reference reference) {
-        List<String> columns = reference.link().columns();
-        List<RowChange> read = rows.of(reference.link().child()).stream()
-                .filter(RowChange::wasRead)
+    /** Takes the link from each row whose value has changed, or whose subject has been purged whole. */
+    private void dropOutdated(Reference reference) {
+        List<RowChange> linked = rows.of(reference.link().child()).stream()
+                .filter(change -> change.wasRead() && change.after().links().containsKey(reference.id()))
                 .toList();
         Set<Long> known = rows.pending()
-                .rows(read.stream()
+                .rows(linked.stream()
                         .map(change -> change.after().links().get(reference.id()))
-                        .filter(Objects::nonNull)
                         .toList())
                 .keySet();
-        Set<RowKey> newNames = newNames(reference.link());
-        List<RowChange> open = new ArrayList<>();
-        for (RowChange change : read) {
-            Long linked = change.after().links().get(reference.id());
-            boolean same = change.before() != null && !change.changed(columns);
-            boolean names = change.values().get(columns.get(0)) != null && !isPurged(change, reference);
-            if (!(same && linked != null && known.contains(linked) && names)) {
+        for (RowChange change : linked) {
+            if (isRewritten(change, reference)
+                    || nameIn(change, reference) == null
+                    || !known.contains(change.after().links().get(reference.id()))) {
                 set(change, reference, null);
-                // A repair looks again too, as before each erasure and hold.
-                if (names
-                        && mode.followsData()
-                        && (!same
-                                || change.migrated()
-                                || mode == SettleMode.REPAIR
-                                || newNames.contains(change.values().key(columns)))) {
-                    open.add(change);
-                }
             }
         }
-        Map<RowKey, Long> subjects = open.isEmpty()
-                ? Map.of()
-                : find(
-                        reference.link(),
-                        open.stream()
-                                .map(change -> change.values().key(columns))
-                                .toList());
-        open.forEach(
-                change -> set(change, reference, subjects.get(change.values().key(columns))));
     }
 
-    /** The row id of the live subject with each value, if there is one. */
-    private Map<RowKey, Long> find(Link link, List<RowKey> values) {
-        PolicedTable table = space.catalog().table(link.parent());
-        List<String> by = Optional.ofNullable(link.by()).map(List::of).orElse(table.key());
-        Map<RowKey, RowValues> live = space.liveRows().read(table, by, values, RowLockMode.NONE);
-        Map<RowKey, TrackedRow> tracked =
-                new HashMap<>(space.locator().asStored().live(table, live.keySet()));
-        rows.of(table.name()).stream()
-                .map(RowChange::after)
-                .filter(TrackedRow::live)
-                .forEach(row -> tracked.put(row.key(), row));
-        Map<RowKey, Long> ids = new HashMap<>();
-        live.forEach((key, subject) ->
-                Optional.ofNullable(tracked.get(key)).ifPresent(row -> ids.put(subject.key(by), row.id())));
-        return ids;
+    private void linkUnlinked(Reference reference) {
+        boolean byName = !reference.link().holdsKey();
+        NameHolders holders = byName ? new NameHolders(space, rows, mode, reference) : null;
+        if (holders != null && mode == SettleMode.REPLAY) {
+            // A replay settles only the journal's rows, so the others join with the values that their shadows hold.
+            rows.open(rows.add(holders.rowsToLink()));
+        }
+        Map<RowChange, RowKey> unlinked = new LinkedHashMap<>();
+        for (RowChange change : rows.of(reference.link().child())) {
+            // A live row's link by id is made with its foreign keys.
+            RowKey name =
+                    (byName || change.deleted()) && !change.after().links().containsKey(reference.id())
+                            ? nameIn(change, reference)
+                            : null;
+            if (name != null && (isLookedUp(change, reference) || (holders != null && holders.changesHands(name)))) {
+                unlinked.put(change, name);
+            }
+        }
+        if (!unlinked.isEmpty()) {
+            NameHolders found = holders != null ? holders : new NameHolders(space, rows, mode, reference);
+            found.lookUp(unlinked.values());
+            unlinked.forEach(
+                    (change, name) -> set(change, reference, found.subjectOf(name, isRewritten(change, reference))));
+        }
+    }
+
+    /** A delete is the last time that a value can be read. A repair looks again too, as before each erasure and hold. */
+    private boolean isLookedUp(RowChange change, Reference reference) {
+        return change.deleted()
+                || (change.wasRead()
+                        && (isRewritten(change, reference) || change.migrated() || mode == SettleMode.REPAIR));
+    }
+
+    private static boolean isRewritten(RowChange change, Reference reference) {
+        return change.before() == null || change.changed(reference.link().columns());
+    }
+
+    /** The value that a row has, or had until its delete. What a purge left names nobody, even if somebody has that name. */
+    private static @Nullable RowKey nameIn(RowChange change, Reference reference) {
+        List<String> columns = reference.link().columns();
+        boolean purged =
+                change.after().state(change.table().segmentOf(reference)).purged();
+        OpenShadow shadow = change.shadow();
+        RowKey name;
+        if (change.wasRead()) {
+            String column = columns.get(0);
+            name = purged
+                            && PurgedValues.looksPurged(
+                                    change.table(), column, change.values().get(column))
+                    ? null
+                    : change.values().key(columns);
+        } else {
+            name = purged
+                            || shadow == null
+                            || !(change.deleted() || change.after().live())
+                    ? null
+                    : shadow.values().key(columns);
+        }
+        return name == null || name.hasNull() ? null : name;
     }
 
     private static void set(RowChange change, Reference reference, @Nullable Long subject) {
