@@ -324,4 +324,19 @@ class UntrackedRowsTest {
             assertThat(history(app, 2)).containsExactly(List.of(21, 22));
         });
     }
+
+    /** Only many rounds make it likely that two commits overlap. */
+    @OnBoth
+    void writersWhoTrackTheSameParentsAtTheSameMomentBothCommit(App app) {
+        app.start(Payer.class, Call.class);
+        for (long round = 1; round <= 25; round++) {
+            long base = 10 * round;
+            app.db.execute("insert into Payer (id) values (" + (base + 1) + "), (" + (base + 2) + ")");
+            inStep(app, (session, me) -> {
+                call(session, base + me, base + me);
+                call(session, base + me + 2, base + 3 - me);
+            });
+        }
+        app.assertRestoresWhole();
+    }
 }

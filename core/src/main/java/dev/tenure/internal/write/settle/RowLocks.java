@@ -41,6 +41,7 @@ import java.util.stream.Stream;
 final class RowLocks {
     private static final String SAVEPOINT = "savepoint tenure_locks";
 
+    private static final int FEW_ROWS = 50;
     private static final int POLLS = 2000;
     private static final long LONGEST_PAUSE_NANOS = 4_000_000;
 
@@ -172,6 +173,19 @@ final class RowLocks {
             }
         }
         return may;
+    }
+
+    /**
+     * For a repair on H2, which is about to track these rows and would fail on a writer's claim. A whole page takes that risk, since one that
+     * fails is halved.
+     */
+    void claimForRepair(Map<PolicedTable, List<RowKey>> untracked) {
+        int count = untracked.values().stream().mapToInt(List::size).sum();
+        if (mode == SettleMode.REPAIR && count > 0 && count < FEW_ROWS) {
+            TrackingClaims few = new TrackingClaims(space);
+            untracked.forEach(few::cover);
+            few.take();
+        }
     }
 
     /** Returns those of the rows that exist, as they are stored now. */

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Decides which writer gives a row its first locator entry, where the row was there before: the backfill has yet to reach it, or another
@@ -25,13 +26,15 @@ import java.util.concurrent.ThreadLocalRandom;
  *
  * <p>A lock on the live row cannot decide that. The application's transactions hold such locks for as long as they like, even one that only
  * inserts a child, so waiting for one can deadlock. A writer claims the row's key in the locator's unique index instead. It inserts an entry
- * and deletes it again, and whoever else inserts that key then waits until this transaction ends. Claims are taken all at once, in one
- * order, and before any lock on an entry.
+ * and deletes it again, and whoever else inserts that key then waits until this transaction ends. H2 refuses the second insert at once,
+ * so there it is repeated. Claims are taken all at once, in one order, and before any lock on an entry.
  */
 final class TrackingClaims {
     private static final String SAVEPOINT = "savepoint tenure_claims";
     private static final String DUPLICATE_KEY = "23505";
     private static final int FRUITLESS_TRIES = 3;
+    private static final int POLLS = 4000;
+    private static final long LONGEST_PAUSE_NANOS = 4_000_000;
 
     private final StoredRows space;
     private final Map<PolicedTable, Set<RowKey>> wanted = new HashMap<>();
@@ -58,6 +61,7 @@ final class TrackingClaims {
         }
         marked = true;
         dropTracked();
+        boolean polls = !space.dialect().pipelines();
         for (int fruitless = 0; !holding; ) {
             try {
                 List<TrackedRow> entries = placeholders();
@@ -71,8 +75,11 @@ final class TrackingClaims {
                     throw e;
                 }
                 space.sql().execute("rollback to " + SAVEPOINT);
+                if (polls) {
+                    LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_PAUSE_NANOS));
+                }
                 // Under REPEATABLE READ the entry that is in the way never shows.
-                if (!dropTracked() && ++fruitless == FRUITLESS_TRIES) {
+                if (!dropTracked() && ++fruitless >= (polls && !e.contended() ? POLLS : FRUITLESS_TRIES)) {
                     throw new TenureException(
                             "Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.",
                             e);

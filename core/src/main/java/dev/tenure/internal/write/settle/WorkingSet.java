@@ -159,6 +159,7 @@ final class WorkingSet {
                         .add(sighting.key());
             }
         }
+        locks.claimForRepair(untracked);
         for (Map.Entry<PolicedTable, List<RowKey>> entry : untracked.entrySet()) {
             PolicedTable table = entry.getKey();
             boolean gone = mode.liveLock() == RowLockMode.NONE
