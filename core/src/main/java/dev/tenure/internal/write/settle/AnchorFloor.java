@@ -15,7 +15,6 @@ import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,15 +58,19 @@ final class AnchorFloor {
     private final Rule rule;
     private final @Nullable Anchor collection;
     private final WaitingMembers members;
+    private final Map<Long, RowChange> roots = new HashMap<>();
     private final Map<Long, Floor> purgedNow = new HashMap<>();
     private @Nullable Boolean wasFragile;
 
-    AnchorFloor(StoredRows space, WorkingSet rows, SettleMode mode, Rule rule, Collection<RowChange> roots) {
+    AnchorFloor(StoredRows space, WorkingSet rows, SettleMode mode, Rule rule) {
         this.space = space;
         this.mode = mode;
         this.rule = rule;
         this.collection = collectionOf(space.catalog(), rule);
-        this.members = new WaitingMembers(rows.pending(), space, rule, roots);
+        if (collection != null) {
+            rows.of(rule.root().table()).forEach(root -> roots.put(root.after().id(), root));
+        }
+        this.members = new WaitingMembers(rows.pending(), space, rule, roots.values());
         if (collection != null && mode == SettleMode.PURGE) {
             notePurged(rows, collection);
         }
@@ -112,13 +115,14 @@ final class AnchorFloor {
     }
 
     /** A live root with its next clock, given what the live tables say now. */
-    TrackedRow move(RowChange change, @Nullable RowClock read) {
+    TrackedRow move(TrackedRow live, @Nullable RowClock read) {
         String cover = rule.root().id();
         if (collection == null) {
-            return change.after().withClock(cover, RootClocks.next(space, mode, rule, change.after(), read));
+            return live.withClock(cover, RootClocks.next(space, mode, rule, live, read));
         }
         String id = idFor(rule.root());
-        TrackedRow root = mode == SettleMode.RESTORE ? members.withTheirClock(change.after()) : change.after();
+        RowChange change = Objects.requireNonNull(roots.get(live.id()));
+        TrackedRow root = mode == SettleMode.RESTORE ? members.withTheirClock(live) : live;
         if (read == null) {
             return root.withClock(cover, null).withClock(id, null);
         }

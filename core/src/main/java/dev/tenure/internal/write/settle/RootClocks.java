@@ -79,9 +79,9 @@ record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
                 }
             }
         }
-        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule, roots);
-        roots.forEach(
-                root -> root.become(floor.move(root, readings.get(root.after().key()))));
+        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule);
+        roots.forEach(root ->
+                root.become(floor.move(root.after(), readings.get(root.after().key()))));
         for (RowChange root : rows.of(table.name())) {
             RowClock clock = root.after().clocks().get(cover.id());
             if (clock != null && !root.after().live()) {

@@ -90,7 +90,7 @@ public final class WaitingMembers {
             Map<TrackedRow, Long> start = new HashMap<>();
             roots.stream()
                     .map(RowChange::after)
-                    .filter(root -> rule.purges() && !waits(space, root, rule.root()))
+                    .filter(root -> rule.purges() && root.live() && !waits(space, root, rule.root()))
                     .forEach(root -> start.put(root, root.id()));
             collect(rule.root(), start, clocks);
         }
