@@ -18,8 +18,8 @@ import java.util.function.Consumer;
  * tells it while it keeps all writers of policed tables out.
  */
 public final class ApplicationWrites {
-    /** How things stood for the last write of a policed row, and the key store's revision just before. */
-    private record Expected(String text, InstallationState state, long revision) {}
+    /** How things stood for the last write of a policed row, the condition that they no longer do, and the key store's revision just before. */
+    private record Expected(String changed, InstallationState state, long revision) {}
 
     private final Installation installation;
     private final Dialect dialect;
@@ -60,21 +60,19 @@ public final class ApplicationWrites {
                     && last.state.version() == installation.catalog().version()) {
                 sql.together(() -> {
                     noteIsolation(sql);
-                    sql.check(query, text -> {
-                        if (!text.equals(last.text)) {
-                            throw new StaleCatalogException();
-                        }
+                    sql.check(last.changed, () -> {
+                        throw new StaleCatalogException();
                     });
                     work.accept(installation.workspace(sql, last.state, view));
                 });
                 return;
             }
-            String text = sql.strings(query).get(0);
+            InstallationState state = InstallationState.of(sql.strings(query).get(0));
             if (pipelined) {
                 noteIsolation(sql);
-                expected = new Expected(text, InstallationState.of(text), revision);
+                expected = new Expected(state.hasChanged(installation.tenureTables()), state, revision);
             }
-            work.accept(installation.workspace(sql, InstallationState.of(text), view));
+            work.accept(installation.workspace(sql, state, view));
         } catch (StaleCatalogException e) {
             expected = null;
             work.accept(installation.workspace(sql));
@@ -83,11 +81,7 @@ public final class ApplicationWrites {
 
     private void noteIsolation(Sql sql) {
         if (!seenSerializable) {
-            sql.check("select 1 where " + dialect.isSerializable(), yes -> {
-                if (!yes.isEmpty()) {
-                    seenSerializable = true;
-                }
-            });
+            sql.check(dialect.isSerializable(), () -> seenSerializable = true);
         }
     }
 }

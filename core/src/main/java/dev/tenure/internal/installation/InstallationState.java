@@ -13,7 +13,7 @@ import dev.tenure.internal.storage.retention.HeldRows;
  * @param unheld whether no hold is in force
  */
 record InstallationState(String databaseId, int version, boolean backfilled, boolean guarded, boolean unheld) {
-    /** It gives one text, so that it can go along with another query. */
+    /** It gives one text, for {@link #of}. */
     static String query(TenureTables tenureTables) {
         return "select concat_ws(' ', database_id, coalesce(("
                 + CatalogStore.newestQuery(
@@ -26,5 +26,19 @@ record InstallationState(String databaseId, int version, boolean backfilled, boo
         String[] parts = text.split(" ", -1);
         return new InstallationState(
                 parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
+    }
+
+    /** A condition that holds once this is no longer the state. It costs the database half of what the query does. */
+    String hasChanged(TenureTables tenureTables) {
+        return "(select database_id from " + tenureTables.table(TenureTable.IDENTITY) + " where guard "
+                + (guarded ? "<>" : "=") + " '') is distinct from '"
+                + databaseId.replace("'", "''") + "' or ("
+                + CatalogStore.newestQuery(
+                        tenureTables,
+                        backfilled
+                                ? "case when backfilled then version end"
+                                : "case when not backfilled then version end")
+                + ") is distinct from " + (version == 0 ? "null" : version)
+                + (unheld ? " or exists (" : " or not exists (") + HeldRows.anyHold(tenureTables) + ")";
     }
 }

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Records in the ledger the superclasses of each entity that has a whole table of its own. With them the command line,
+ * Records in the ledger the superclasses of each entity in a single-table or table-per-class hierarchy. With them the command line,
  * which has no entity classes, can also leave a superclass's attribute out of every export.
  */
 public record RecordedSuperclasses(Installation installation) {

@@ -17,7 +17,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -121,13 +120,26 @@ public final class Sql {
         }
     }
 
-    /** Asks for one value with the next round trip. The listener gets its text, empty for NULL, once that trip's rows have been visited. */
-    public void check(String query, Consumer<String> listener) {
+    /** Tests a condition with the next round trip. If it holds, the action runs once that trip's rows have been visited. */
+    public void check(String condition, Runnable ifTrue) {
         StatementPipeline pipeline = pipeline();
-        if (pipeline == null) {
-            listener.accept(first(query, row -> row.getString(1)).orElse(""));
-        } else {
-            pipeline.add(new StatementPipeline.Check(query, listener));
+        if (pipeline != null) {
+            pipeline.add(new StatementPipeline.Check(condition, ifTrue));
+        } else if (!longs("select 1 where " + condition).isEmpty()) {
+            ifTrue.run();
+        }
+    }
+
+    /**
+     * Sends the writes that wait, and commits in the same round trip where that is {@linkplain DriverCommit what the connection would do}.
+     * Call it only if the connection's own commit is sure to come next, which then finds nothing to do.
+     *
+     * @throws DriverCommit.Failure if the writes went through and the commit did not
+     */
+    public void flushBeforeCommit() {
+        StatementPipeline pipeline = pipeline();
+        if (pipeline != null) {
+            pipeline.send(pipeline.hasOnlyWrites() && DriverCommit.isDirect(connection));
         }
     }
 

@@ -11,7 +11,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Consumer;
 
 /**
  * Statements that wait to go to the database together, in one round trip. They keep their order, but writes to different tables become one
@@ -34,8 +33,8 @@ final class StatementPipeline {
             @Nullable String target,
             boolean carrier) {}
 
-    /** An expression, and who hears its text. */
-    record Check(String expression, Consumer<String> listener) {}
+    /** A condition, and what to do if it holds. */
+    record Check(String condition, Runnable ifTrue) {}
 
     private final Connection connection;
     private final ReentrantLock turn;
@@ -61,13 +60,27 @@ final class StatementPipeline {
         checks.add(check);
     }
 
+    /** Whether something waits, and no answer could still be a reason to roll back. */
+    boolean hasOnlyWrites() {
+        for (Waiting statement : waiting) {
+            if (statement.visitor != null) {
+                return false;
+            }
+        }
+        return checks.isEmpty() && !waiting.isEmpty();
+    }
+
     void send() {
+        send(false);
+    }
+
+    void send(boolean commit) {
         if (waiting.isEmpty() && checks.isEmpty()) {
             return;
         }
         List<Check> asked = checks;
-        String[] answers = new String[asked.size()];
-        List<Waiting> sent = merged(withChecks(waiting, asked, answers));
+        List<Check> holding = new ArrayList<>();
+        List<Waiting> sent = merged(withChecks(waiting, asked, holding));
         waiting = new ArrayList<>();
         checks = new ArrayList<>();
         longAnswer = false;
@@ -77,13 +90,18 @@ final class StatementPipeline {
             text.add(statement.sql);
             values.addAll(statement.values);
         }
-        run(text.toString(), values, sent);
-        for (int i = 0; i < answers.length; i++) {
-            asked.get(i).listener.accept(answers[i]);
+        String sql = (commit ? text.add("commit") : text).toString();
+        try {
+            run(sql, values, sent);
+        } catch (SQLException e) {
+            throw commit && DriverCommit.wasReached(connection)
+                    ? new DriverCommit.Failure(e)
+                    : DatabaseException.of(sql, e);
         }
+        holding.forEach(check -> check.ifTrue.run());
     }
 
-    private void run(String sql, List<Object> values, List<Waiting> sent) {
+    private void run(String sql, List<Object> values, List<Waiting> sent) throws SQLException {
         try (PreparedStatement prepared = connection.prepareStatement(sql)) {
             Sql.bind(prepared, values);
             turn.lock();
@@ -99,23 +117,23 @@ final class StatementPipeline {
                 }
                 prepared.getMoreResults();
             }
-        } catch (SQLException e) {
-            throw DatabaseException.of(sql, e);
         }
     }
 
     /** A carrier with other statements around it may run under other settings than the checks need. */
-    private static List<Waiting> withChecks(List<Waiting> statements, List<Check> asked, String[] answers) {
+    private static List<Waiting> withChecks(List<Waiting> statements, List<Check> asked, List<Check> holding) {
         if (asked.isEmpty()) {
             return statements;
         }
         StringJoiner columns = new StringJoiner(", ");
-        asked.forEach(check -> columns.add("coalesce((" + check.expression + ")::text, '')"));
+        asked.forEach(check -> columns.add(check.condition));
         Sql.RowVisitor reader = row -> {
-            if (answers[0] == null) {
-                int first = row.getMetaData().getColumnCount() - answers.length + 1;
-                for (int i = 0; i < answers.length; i++) {
-                    answers[i] = row.getString(first + i);
+            if (row.isFirst()) {
+                int first = row.getMetaData().getColumnCount() - asked.size() + 1;
+                for (int i = 0; i < asked.size(); i++) {
+                    if (row.getBoolean(first + i)) {
+                        holding.add(asked.get(i));
+                    }
                 }
             }
         };

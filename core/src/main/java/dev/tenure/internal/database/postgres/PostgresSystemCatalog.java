@@ -215,9 +215,8 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
         for (TableName table : tables) {
             String name = dialect.quote(table);
             // Nearly always the first question, which reads no table, settles it.
-            sql.check("select 1 where row_security_active(" + PostgresGuard.literal(name) + "::regclass)", active -> {
-                if (!active.isEmpty()
-                        && matters.getAsBoolean()
+            sql.check("row_security_active(" + PostgresGuard.literal(name) + "::regclass)", () -> {
+                if (matters.getAsBoolean()
                         && sql.number(
                                         "select count(*) from pg_class c where c.oid = ?::regclass and "
                                                 + PostgresSchema.HIDES_ROWS,
@@ -288,9 +287,9 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
             String others = "select relnamespace from pg_class c where relname = " + PostgresGuard.literal(table.name())
                     + " and c.oid <> " + PostgresGuard.literal(dialect.quote(table))
                     + "::regclass::oid and relkind in ('r', 'p', 'v', 'f')";
-            sql.check(others + " limit 1", any -> {
-                if (!any.isEmpty()) {
-                    sql.strings("select nspname from pg_namespace where oid in (" + others
+            sql.check(
+                    "exists (" + others + ")",
+                    () -> sql.strings("select nspname from pg_namespace where oid in (" + others
                                     + " and (pg_table_is_visible(c.oid)"
                                     + (written
                                             ? " or (" + wrote.formatted("c.oid") + " and not "
@@ -299,9 +298,7 @@ record PostgresSystemCatalog(Dialect dialect) implements SystemCatalog {
                                                     + ")"
                                             : "")
                                     + "))")
-                            .forEach(schema -> found.accept(new TableName(schema, table.name())));
-                }
-            });
+                            .forEach(schema -> found.accept(new TableName(schema, table.name()))));
         }
     }
 

@@ -53,4 +53,8 @@ final class SavepointMarks {
     private String table() {
         return tenureTables.get().table(TenureTable.LINK);
     }
+
+    boolean isEmpty() {
+        return last == NONE;
+    }
 }

@@ -6,6 +6,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.hibernate.mapping.SqlNames;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 
@@ -25,8 +26,8 @@ public record SchemaRouting(SqlNames names, Sql sql) {
     }
 
     private void check(Collection<TableName> tables, boolean written) {
-        List<TableName> unqualified =
-                tables.stream().filter(names::isMappedWithoutSchema).toList();
+        List<TableName> unqualified = new ArrayList<>(tables);
+        unqualified.removeIf(table -> !names.isMappedWithoutSchema(table));
         if (!unqualified.isEmpty()) {
             names.dialect().systemCatalog().findNamesakes(sql, unqualified, written, other -> {
                 throw new TenureException(

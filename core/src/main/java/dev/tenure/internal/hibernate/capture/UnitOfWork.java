@@ -1,5 +1,6 @@
 package dev.tenure.internal.hibernate.capture;
 
+import dev.tenure.internal.database.jdbc.DriverCommit;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
@@ -36,6 +37,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.hibernate.TransactionException;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 
@@ -181,7 +183,7 @@ final class UnitOfWork implements TransactionObserver {
         Set<TableName> whole = Set.copyOf(wholeTables);
         boolean policed = !notes.isEmpty() || !whole.isEmpty();
         List<Runnable> reopen = List.of(notes.keep(), archived.keep(), () -> wholeTables.addAll(whole));
-        settleNoted();
+        settleNoted(false);
         if (policed) {
             settled.push(new Settled(marks.set(), reopen));
         }
@@ -189,10 +191,14 @@ final class UnitOfWork implements TransactionObserver {
 
     /** Settles what has been noted, just before a commit. */
     void settle() {
+        settle(false);
+    }
+
+    private void settle(boolean commitIsNext) {
         try {
             followRollbacks();
             noteUnfinished();
-            settleNoted();
+            settleNoted(commitIsNext);
             settled.clear();
             marks.clear();
         } finally {
@@ -214,16 +220,29 @@ final class UnitOfWork implements TransactionObserver {
         notes.forgetUndone(undone);
     }
 
-    private void settleNoted() {
+    private void settleNoted(boolean commitIsNext) {
         if (notes.isEmpty() && wholeTables.isEmpty() && unpoliced.isEmpty()) {
             return;
         }
         Sql sql = sql();
         captured.installation(sql, unpoliced::containsKey)
-                .ifPresent(
-                        installation -> installation.writes().settle(sql, !notes.isEmpty(), completing, this::settle));
+                .ifPresent(installation -> installation.writes().settle(sql, !notes.isEmpty(), completing, space -> {
+                    settleIn(space);
+                    if (commitIsNext && marks.isEmpty()) {
+                        flushBeforeCommit(sql);
+                    }
+                }));
         forget();
         connection.release();
+    }
+
+    /** A commit that fails must look to the application as it does without Tenure. */
+    private static void flushBeforeCommit(Sql sql) {
+        try {
+            sql.flushBeforeCommit();
+        } catch (DriverCommit.Failure e) {
+            throw new TransactionException("Unable to commit against JDBC Connection", e.getCause());
+        }
     }
 
     private void forget() {
@@ -233,7 +252,7 @@ final class UnitOfWork implements TransactionObserver {
         unfinished.clear();
     }
 
-    private void settle(Workspace space) {
+    private void settleIn(Workspace space) {
         if (!unpoliced.isEmpty()) {
             notes.prepend(() -> unpoliced.forEach((name, writes) ->
                     space.catalog().find(name).ifPresent(table -> writes.forEach(noting -> noting.accept(table)))));
@@ -307,7 +326,7 @@ final class UnitOfWork implements TransactionObserver {
     @Override
     public void beforeCompletion() {
         completing = true;
-        settle();
+        settle(LastObserver.is(this, session.getTransactionCoordinator()));
     }
 
     @Override

@@ -13,10 +13,8 @@ import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,6 +24,7 @@ import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** What the statements of one transaction have said of the rows that they wrote, in their order. */
 final class WriteNotes {
@@ -159,48 +158,59 @@ final class WriteNotes {
 
     /** Each makes its part of the notes anew. A key that is deleted and inserted again shows only in one piece, so then there is one. */
     List<Supplier<ChangedRows>> slices(TenureTransaction space) {
-        List<List<Note>> slices = new ArrayList<>(List.of(new ArrayList<>()));
-        Map<TableName, Set<Write>> writes = new HashMap<>();
+        List<Supplier<ChangedRows>> slices = new ArrayList<>();
+        int from = 0;
         int rows = 0;
-        for (Note note : notes) {
+        for (int i = 0; i < notes.size(); i++) {
             if (rows >= SLICE) {
-                slices.add(new ArrayList<>());
+                slices.add(slice(space, from, i));
+                from = i;
                 rows = 0;
             }
-            rows += note.rows;
-            slices.get(slices.size() - 1).add(note);
-            writes.computeIfAbsent(note.table, table -> EnumSet.noneOf(Write.class))
-                    .add(note.write);
+            rows += notes.get(i).rows;
         }
-        boolean reborn = writes.values().stream()
-                .anyMatch(kinds -> kinds.contains(Write.INSERT) && kinds.contains(Write.DELETE));
-        return (reborn ? List.of(notes) : slices)
-                .stream()
-                        .<Supplier<ChangedRows>>map(slice -> () -> changed(space, slice))
-                        .toList();
+        slices.add(slice(space, from, notes.size()));
+        return slices.size() > 1 && mayUseKeysAgain() ? List.of(slice(space, 0, notes.size())) : slices;
+    }
+
+    private Supplier<ChangedRows> slice(TenureTransaction space, int from, int to) {
+        List<Note> slice = new ArrayList<>(notes.subList(from, to));
+        slice.removeIf(note -> space.catalog().find(note.table).isEmpty());
+        return () -> changed(space, slice);
+    }
+
+    private boolean mayUseKeysAgain() {
+        Set<TableName> deleted = notes.stream()
+                .filter(note -> note.write == Write.DELETE)
+                .map(Note::table)
+                .collect(Collectors.toSet());
+        return notes.stream().anyMatch(note -> note.write == Write.INSERT && deleted.contains(note.table));
     }
 
     private static ChangedRows changed(TenureTransaction space, List<Note> slice) {
-        List<Note> known = slice.stream()
-                .filter(note -> space.catalog().find(note.table).isPresent())
-                .toList();
-        IdentityHashMap<Column, List<BoundValue>> values = new IdentityHashMap<>();
-        for (Note note : known) {
+        Map<Column, List<BoundValue>> unclear = new HashMap<>();
+        for (Note note : slice) {
             for (int i = 0; i < note.values.size(); i++) {
-                values.computeIfAbsent(column(space, note, i), c -> new ArrayList<>())
-                        .add(note.values.get(i));
+                Column column = column(space, note, i);
+                if (!note.values.get(i).isPlain(column)) {
+                    unclear.computeIfAbsent(column, c -> new ArrayList<>()).add(note.values.get(i));
+                }
             }
         }
-        IdentityHashMap<Column, Iterator<String>> texts = new IdentityHashMap<>();
-        values.forEach((column, bound) -> texts.put(
+        Map<Column, Iterator<String>> texts = new HashMap<>();
+        unclear.forEach((column, bound) -> texts.put(
                 column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
         ChangedRows changed = new ChangedRows();
-        for (Note note : known) {
-            String[][] keys =
-                    note.keys.isEmpty() ? new String[1][note.values.size()] : Json.read(note.keys, String[][].class);
+        for (Note note : slice) {
+            String[][] keys = note.keys.isEmpty()
+                    ? new String[][] {new String[note.values.size()]}
+                    : Json.read(note.keys, String[][].class);
             for (int i = 0; i < note.values.size(); i++) {
-                keys[0][i] = Objects.requireNonNull(texts.get(column(space, note, i)))
-                        .next();
+                Column column = column(space, note, i);
+                BoundValue bound = note.values.get(i);
+                keys[0][i] = bound.isPlain(column)
+                        ? bound.plainText()
+                        : Objects.requireNonNull(texts.get(column)).next();
             }
             for (String[] parts : keys) {
                 RowKey key = new RowKey(Arrays.asList(parts));

@@ -11,7 +11,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
-import java.util.function.Predicate;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.BasicEntityIdentifierMapping;
 import org.hibernate.metamodel.mapping.EntityIdentifierMapping;
@@ -47,26 +46,30 @@ public record BoundValue(@Nullable Object value, JdbcMapping mapping, WrapperOpt
 
     /** The text forms of values of a column. The database is asked for those that could be spelt in more than one way. */
     public static List<String> spell(LiveRows live, Column column, List<BoundValue> values) {
-        Predicate<BoundValue> plain = bound -> bound.value == null
+        List<Sql.Parameter> unclear = new ArrayList<>(values);
+        unclear.removeIf(bound -> ((BoundValue) bound).isPlain(column));
+        Iterator<String> asked = live.spell(column, unclear).iterator();
+        List<String> texts = new ArrayList<>();
+        for (BoundValue bound : values) {
+            texts.add(bound.isPlain(column) ? bound.plainText() : asked.next());
+        }
+        return texts;
+    }
+
+    /** Whether the column spells the value as Java does. */
+    public boolean isPlain(Column column) {
+        return value == null
                 || switch (column.kind()) {
-                    case INTEGER ->
-                        bound.value instanceof Long || bound.value instanceof Integer || bound.value instanceof Short;
+                    case INTEGER -> value instanceof Long || value instanceof Integer || value instanceof Short;
                     case TEXT ->
-                        bound.value instanceof String text
-                                && (column.length() == 0 || text.length() <= column.length());
-                    case UUID -> bound.value instanceof UUID;
+                        value instanceof String text && (column.length() == 0 || text.length() <= column.length());
+                    case UUID -> value instanceof UUID;
                     default -> false;
                 };
-        Iterator<String> asked = live.spell(
-                        column,
-                        values.stream()
-                                .filter(plain.negate())
-                                .<Sql.Parameter>map(bound -> bound)
-                                .toList())
-                .iterator();
-        List<String> texts = new ArrayList<>();
-        values.forEach(bound -> texts.add(plain.test(bound) ? Objects.toString(bound.value, null) : asked.next()));
-        return texts;
+    }
+
+    public @Nullable String plainText() {
+        return Objects.toString(value, null);
     }
 
     @Override

@@ -9,15 +9,15 @@ import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.policy.Policy;
+import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * Finds which retain policies keep some rows, and until when. An included row can belong to many records, so it stores no date of
@@ -34,26 +34,27 @@ public final class Retentions {
         space.byTable(rows).forEach((table, group) -> {
             for (CoveredColumns cover : space.catalog().retainCovers(table.name())) {
                 Rule rule = space.catalog().rule(cover);
-                ReachedRows roots = graph.followLive(group, LinkStep.back(cover.path()));
+                ReachedRows roots = graph.followLive(cover.isRoot() ? List.of() : group, LinkStep.back(cover.path()));
                 for (TrackedRow row : group) {
-                    // A tombstone keeps the clock that it had when it was deleted.
-                    Stream.concat(
-                                    Stream.of(row.clocks().get(cover.id())),
-                                    roots.of(row).stream()
-                                            .map(root -> root.clocks()
-                                                    .get(rule.root().id())))
-                            .filter(Objects::nonNull)
-                            .map(clock -> new Retention(
-                                    cover,
-                                    rule.policy(),
-                                    clock,
-                                    space.schedule().retainedUntil(rule.policy(), clock)))
-                            .max(Comparator.comparing(Retention::until))
-                            .ifPresent(longest -> byRow.computeIfAbsent(row.id(), id -> new LinkedHashMap<>())
-                                    .put(cover.id(), longest));
+                    // A root has its own clock, and a tombstone keeps the one that it had when it was deleted.
+                    claim(space, row, cover, row.clocks().get(cover.id()));
+                    for (TrackedRow root : roots.of(row)) {
+                        claim(space, row, cover, root.clocks().get(rule.root().id()));
+                    }
                 }
             }
         });
+    }
+
+    private void claim(PoliciesInForce space, TrackedRow row, CoveredColumns cover, @Nullable RowClock clock) {
+        if (clock != null) {
+            Policy policy = space.catalog().rule(cover).policy();
+            byRow.computeIfAbsent(row.id(), id -> new LinkedHashMap<>())
+                    .merge(
+                            cover.id(),
+                            new Retention(cover, policy, clock, space.schedule().retainedUntil(policy, clock)),
+                            (first, other) -> other.until.isAfter(first.until) ? other : first);
+        }
     }
 
     public Collection<Retention> of(TrackedRow row) {

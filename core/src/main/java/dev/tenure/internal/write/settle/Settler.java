@@ -91,7 +91,6 @@ public record Settler(
             if (mode.writes()) {
                 write(rows, differing, mode, gone, pass);
             }
-            space.sql().flush();
         };
         if (space.tenureTables().dialect().pipelines()) {
             space.sql().together(work);
