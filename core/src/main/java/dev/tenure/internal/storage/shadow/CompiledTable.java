@@ -2,10 +2,14 @@ package dev.tenure.internal.storage.shadow;
 
 import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.dialect.Dialect;
+import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.PolicedTable;
+import dev.tenure.internal.policy.model.Reference;
+import dev.tenure.internal.policy.model.Segment;
 import dev.tenure.internal.storage.format.Sealer;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,6 +28,15 @@ final class CompiledTable {
 
     /** The ids of the table's covers. A locator entry names one by its place here. */
     final List<String> covers;
+
+    /** Whether a live row's shadow says all that its locator entry does, because such rows have no key and no date of their own. */
+    final boolean shadowTellsAll;
+
+    /** The references whose parents a key leads to, in the order of their ids. */
+    final List<Reference> parents;
+
+    /** Those of them whose locator entries a change of the row is likely to need. */
+    final List<Reference> neededParents;
 
     /** The statements of {@link RowLookup}, by their kind. */
     final Map<Object, BoundRows.Template> lookups = new ConcurrentHashMap<>();
@@ -45,6 +58,35 @@ final class CompiledTable {
                 .map(CoveredColumns::id)
                 .sorted()
                 .toList();
+        this.shadowTellsAll = shadowTellsAll(catalog, table);
+        // No key leads to a subject that is named by another column, so such a table's parents are looked up
+        // afterwards.
+        this.parents = table.references().stream()
+                        .allMatch(reference -> reference.link().holdsKey())
+                ? table.references().stream()
+                        .sorted(Comparator.comparingInt(Reference::id))
+                        .toList()
+                : List.of();
+        this.neededParents = parents.stream()
+                .filter(reference -> reference.subject()
+                        || reference.byRowId()
+                        || catalog.carriesDates(reference.link())
+                        || (reference.equals(parents.get(0))
+                                && catalog.find(reference.link().parent())
+                                        .filter(parent -> shadowTellsAll(catalog, parent))
+                                        .isEmpty()))
+                .toList();
+    }
+
+    private static boolean shadowTellsAll(Catalog catalog, PolicedTable table) {
+        return !table.keyless()
+                && table.segments().stream().noneMatch(Segment::sealed)
+                && table.columns(table.key()).stream().noneMatch(Column::generated)
+                && catalog.covers(table.name()).stream()
+                        .noneMatch(cover -> cover.isRoot()
+                                || cover.step().down()
+                                || catalog.rule(cover).purges())
+                && catalog.dependentsOf(table.name()).isEmpty();
     }
 
     /** For a table as one of the catalog's versions has it. */

@@ -24,6 +24,9 @@ record LocatorEntries(TenureTransaction space) {
 
     static final int COLUMN_COUNT = 5;
 
+    /** Where the first link is among them. */
+    static final int PARENT = 3;
+
     /** What {@link #write} writes. */
     static final String WRITTEN = COLUMNS + ", live, due_at";
 
@@ -119,7 +122,7 @@ record LocatorEntries(TenureTransaction space) {
         SmallMap<Integer, Long> links = SmallMap.empty();
         for (long head = flags / LINKS; (head & 1) != 0; ) {
             head = in.count();
-            links = links.with((int) (head >>> 1), links.isEmpty() ? row.getLong(first + 3) : in.count());
+            links = links.with((int) (head >>> 1), links.isEmpty() ? row.getLong(first + PARENT) : in.count());
         }
         SmallMap<String, RowClock> clocks = SmallMap.empty();
         for (long head = flags / CLOCKS; (head & 1) != 0; ) {

@@ -155,9 +155,36 @@ public final class RowGraph {
     public void readParentsLater(Collection<TrackedRow> children, Link link) {
         List<Long> ids = new ArrayList<>(new LinkedHashSet<>(parentIds(children, catalog.reference(link))));
         List<Long> unread = new ArrayList<>(ids);
-        unread.removeIf(read.stored::containsKey);
+        PolicedTable table = catalog.table(link.parent());
+        unread.removeIf(id -> read.stored.containsKey(id) || rememberFromShadow(table, id));
         space.locator().byIdsLater(unread, "", row -> remember(List.of(row)));
-        readShadowsLater(catalog.table(link.parent()), ids);
+        readShadowsLater(table, ids);
+    }
+
+    /** Returns whether a shadow that has been read could stand in for the row's locator entry. */
+    private boolean rememberFromShadow(PolicedTable table, long id) {
+        Shadow shadow = sealed.get(id);
+        if (shadow == null
+                || !shadow.live()
+                || shadow.layout() != table.layout()
+                || !CompiledTable.of(space, table).shadowTellsAll) {
+            return false;
+        }
+        OpenShadow open = Objects.requireNonNull(
+                space.shadows().unseal(table, List.of(shadow)).get(id));
+        if (open.faults().isEmpty()) {
+            opened.put(id, open);
+            remember(List.of(new TrackedRow(
+                    id,
+                    table.id(),
+                    table.layout(),
+                    true,
+                    open.values().key(table.key()),
+                    open.links(),
+                    Map.of(),
+                    open.segments())));
+        }
+        return open.faults().isEmpty();
     }
 
     private static List<Long> parentIds(Collection<TrackedRow> children, Reference reference) {

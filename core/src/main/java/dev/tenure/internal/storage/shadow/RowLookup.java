@@ -21,7 +21,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -53,7 +52,7 @@ public final class RowLookup {
     /** Which parents' entries to read along. */
     public enum Parents {
         NONE,
-        /** The first by the stored link, which a deleted row has too, and by their keys those others that settling needs. */
+        /** Those that settling needs: the first by the stored link, which a deleted row has too, and the others by their keys. */
         NEEDED,
         /** Each by its key. */
         ALL
@@ -112,21 +111,18 @@ public final class RowLookup {
             return new Found(tracked, space.liveRows().read(table, table.key(), keys, kind.live));
         }
         Found found = new Found(tracked, new LinkedHashMap<>(2 * keys.size()));
-        List<Reference> wanted = new ArrayList<>(kind.parents == Parents.NONE ? List.of() : table.references());
-        // No key leads to a subject that is named by another column, so such a table's parents are looked up
-        // afterwards.
-        if (wanted.stream().anyMatch(reference -> !reference.link().holdsKey())) {
-            wanted.clear();
-        }
-        wanted.sort(Comparator.comparingInt(Reference::id));
-        for (int i = wanted.size() - 1; i > 0 && kind.parents == Parents.NEEDED; i--) {
-            Reference reference = wanted.get(i);
-            if (!reference.subject() && !reference.byRowId() && !space.catalog().carriesDates(reference.link())) {
-                wanted.remove(i);
-            }
-        }
+        CompiledTable compiled = CompiledTable.of(space, table);
         if (!keys.isEmpty()) {
-            requests.add(new Request(CompiledTable.of(space, table), keys, kind, wanted, found));
+            requests.add(new Request(
+                    compiled,
+                    keys,
+                    kind,
+                    switch (kind.parents) {
+                        case NONE -> List.of();
+                        case NEEDED -> compiled.neededParents;
+                        case ALL -> compiled.parents;
+                    },
+                    found));
         }
         return found;
     }
@@ -245,7 +241,8 @@ public final class RowLookup {
         }
         byte[] parentShadow = row.getBytes(PARENT_SHADOW + 1);
         if (parentShadow != null) {
-            graph.rememberUnlocked(Shadow.decode(row.getLong(PARENTS), row.getInt(PARENT_SHADOW), parentShadow));
+            graph.rememberUnlocked(
+                    Shadow.decode(row.getLong(ENTRY + LocatorEntries.PARENT), row.getInt(PARENT_SHADOW), parentShadow));
         }
         if (row.getBoolean(LIVE)) {
             LiveRows.collect(
@@ -274,7 +271,7 @@ public final class RowLookup {
         if (kind.shadows) {
             joins.append(join(shadowOf(table, "l.row_id"), kind.entry, "s"));
         }
-        Optional<PolicedTable> included = request.parents.stream()
+        Optional<PolicedTable> included = request.compiled.parents.stream()
                 .limit(kind.numbers && kind.parents == Parents.NEEDED ? 1 : 0)
                 .filter(this::isRetainedAlong)
                 .map(first -> space.catalog().table(first.link().parent()))
@@ -285,7 +282,10 @@ public final class RowLookup {
         StringBuilder parentJoins = new StringBuilder();
         for (int i = 0; i < variant.parents; i++) {
             selected.add(i < request.parents.size() ? "p" + i + ".*" : NO_ENTRY);
-            if (i == 0 && !request.parents.isEmpty() && kind.parents == Parents.NEEDED) {
+            if (i == 0
+                    && kind.parents == Parents.NEEDED
+                    && !request.parents.isEmpty()
+                    && request.parents.get(0).equals(request.compiled.parents.get(0))) {
                 parentJoins.append(join(locator + "row_id = l.parent_id", RowLockMode.NONE, "p0"));
             } else if (i < request.parents.size()) {
                 Link link = request.parents.get(i).link();
