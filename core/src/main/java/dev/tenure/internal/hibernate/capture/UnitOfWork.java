@@ -29,7 +29,6 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
@@ -263,10 +262,6 @@ final class UnitOfWork implements TransactionObserver {
         }
         captured.writesUnder(space);
 
-        Set<TableName> written = notes.tables();
-        written.addAll(wholeTables);
-        Optional.ofNullable(captured.capture())
-                .ifPresent(capture -> new SchemaRouting(capture.names(), space.sql()).checkWritten(written));
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         RowsBeforeWrite before = ahead == null ? null : ahead.rows();
         if (ahead == null && isAheadOfBackfill()) {
@@ -282,13 +277,25 @@ final class UnitOfWork implements TransactionObserver {
                                 .toList());
         Settler settler = new Settler(space, archived, before, completing);
         if (slices.size() == 1 && found.size() <= WriteNotes.SLICE) {
-            settler.settle(with(slices.get(0).get(), found), SettleMode.WRITE);
+            ChangedRows changed = with(slices.get(0).get(), found);
+            settler.settle(changed, SettleMode.WRITE);
+            checkRouting(space, changed.unconfirmed(space.catalog()));
         } else {
+            checkRouting(space, notes.tables());
             settler.settleInSlices(Stream.concat(
                             slices.stream(),
                             Sql.chunks(found).stream()
                                     .<Supplier<ChangedRows>>map(chunk -> () -> with(new ChangedRows(), chunk)))
                     .toList());
+        }
+    }
+
+    /** A table whose noted rows have all changed is the one that was written, so most transactions need not ask. */
+    private void checkRouting(Workspace space, Set<TableName> doubted) {
+        doubted.addAll(wholeTables);
+        WriteCapture capture = captured.capture();
+        if (capture != null && !doubted.isEmpty()) {
+            new SchemaRouting(capture.names(), space.sql()).checkWritten(doubted);
         }
     }
 

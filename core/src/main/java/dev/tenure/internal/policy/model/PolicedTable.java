@@ -6,6 +6,7 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.ValueKind;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -63,7 +64,11 @@ public record PolicedTable(
     }
 
     public List<String> storedNames() {
-        return stored().stream().map(Column::name).toList();
+        List<String> names = new ArrayList<>(columns.size());
+        for (Column column : stored()) {
+            names.add(column.name());
+        }
+        return names;
     }
 
     /** The segment in which a reference's link travels. */
@@ -103,9 +108,12 @@ public record PolicedTable(
 
     /** The reference to the entity that its rows are a piece of, if they are. */
     public Optional<Reference> owner() {
-        return references.stream()
-                .filter(r -> r.role() == LinkRole.TWIN || r.role() == LinkRole.PART)
-                .findFirst();
+        for (Reference reference : references) {
+            if (reference.role() == LinkRole.TWIN || reference.role() == LinkRole.PART) {
+                return Optional.of(reference);
+            }
+        }
+        return Optional.empty();
     }
 
     /** The columns by which its rows are looked up. */

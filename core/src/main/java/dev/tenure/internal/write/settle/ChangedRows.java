@@ -3,6 +3,7 @@ package dev.tenure.internal.write.settle;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.storage.format.TrackedRow;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
@@ -44,6 +45,7 @@ public final class ChangedRows {
     private final Set<Identity> updated = new HashSet<>();
     private final Set<Identity> deleted = new HashSet<>();
     private final Set<Identity> replaced = new HashSet<>();
+    private final Set<Identity> confirmed = new HashSet<>();
 
     /** The rows whose key, or whose columns of one reference, hold this value. */
     public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
@@ -104,6 +106,26 @@ public final class ChangedRows {
     @Nullable
     Long formerId(Identity row) {
         return reinstated.get(row);
+    }
+
+    /** Says that a row has been found changed. */
+    void confirm(TableName table, RowKey key) {
+        confirmed.add(new Identity(table, key));
+    }
+
+    /** After settling: the tables of which a noted row showed no change, so that the write may have gone elsewhere. */
+    public Set<TableName> unconfirmed(Catalog catalog) {
+        Set<TableName> tables = new HashSet<>();
+        selections.forEach((selection, keys) -> {
+            boolean byKey =
+                    selection.columns.equals(catalog.table(selection.table).key());
+            for (RowKey key : keys) {
+                if (!byKey || !confirmed.contains(new Identity(selection.table, key))) {
+                    tables.add(selection.table);
+                }
+            }
+        });
+        return tables;
     }
 
     public boolean isEmpty() {

@@ -78,12 +78,11 @@ final class WorkingSet {
     /** Whether no row was there before, or is a piece of one that may have been. */
     boolean areAllNewEntities() {
         for (RowChange change : changes.values()) {
-            if (change.before() != null) {
+            if (change.before() != null || change.table().owner().isPresent()) {
                 return false;
             }
         }
-        return byTable.keySet().stream()
-                .allMatch(table -> space.catalog().table(table).owner().isEmpty());
+        return true;
     }
 
     /** Those of a table. Rows that are added later are not in the list. */

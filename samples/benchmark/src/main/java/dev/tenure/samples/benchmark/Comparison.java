@@ -90,10 +90,11 @@ final class Comparison implements AutoCloseable {
                 .mapToDouble(c -> server.bytes(c.database) + c.keyBytes.getAsLong())
                 .toArray();
         int size = scenario.size();
-        measure(
-                "insert one",
-                scenario.rounds(),
-                () -> Stream.generate(() -> plan.insert(1)).limit(size).toList());
+        // The tables of revisions begin nearly empty, and with that plan each later insert would scan them.
+        measure("insert one", scenario.rounds(), () -> {
+            contenders.forEach(contender -> server.execute(contender.database, "analyze"));
+            return Stream.generate(() -> plan.insert(1)).limit(size).toList();
+        });
         measure(
                 "update one",
                 scenario.rounds(),
