@@ -2,6 +2,7 @@ package dev.tenure.internal.installation;
 
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.jdbc.StatementTexts;
 import dev.tenure.internal.keys.store.KeyView;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.storage.shadow.Workspace;
@@ -24,6 +25,7 @@ public final class ApplicationWrites {
     private final Installation installation;
     private final Dialect dialect;
     private final String query;
+    private final StatementTexts texts = new StatementTexts();
     private volatile @Nullable Expected expected;
     private volatile boolean seenSerializable;
 
@@ -58,7 +60,7 @@ public final class ApplicationWrites {
                     && last != null
                     && last.revision == revision
                     && last.state.version() == installation.catalog().version()) {
-                sql.together(() -> {
+                sql.together(texts, () -> {
                     noteIsolation(sql);
                     sql.check(last.changed, () -> {
                         throw new StaleCatalogException();

@@ -69,11 +69,16 @@ public final class Sql {
 
     /** Runs work whose {@link #later} statements wait for the next other one, or for its end, and then share a round trip. */
     public void together(Runnable work) {
+        together(new StatementTexts(), work);
+    }
+
+    /** The same for work that is done often. */
+    public void together(StatementTexts texts, Runnable work) {
         if (pipeline() != null) {
             work.run();
             return;
         }
-        StatementPipeline own = new StatementPipeline(connection, turn);
+        StatementPipeline own = new StatementPipeline(connection, turn, texts);
         pipelines.put(Thread.currentThread(), own);
         try {
             work.run();

@@ -2,6 +2,7 @@ package dev.tenure.internal.database.model;
 
 import jakarta.annotation.Nullable;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * A relation from a child table to a parent table. It is a foreign key to the parent's key, with its columns in the
@@ -35,6 +36,11 @@ public record Link(
     }
 
     /** A link is used as a map key in each write. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other || (other instanceof Link link && leadsLike(link) && Objects.equals(by, link.by));
+    }
+
     @Override
     public int hashCode() {
         return child.name().hashCode() + parent.name().hashCode();

@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * One version of the compiled policies and the tables that they police. It wraps the stored {@link CatalogDefinition}
@@ -27,7 +28,7 @@ public final class Catalog {
 
     private final CatalogDefinition definition;
     private final Map<Class<?>, Object> compiled = new ConcurrentHashMap<>();
-    private final Map<Integer, PolicedTable> byId = new HashMap<>();
+    private final PolicedTable[] byId;
     private final Map<TableName, PolicedTable> byName = new HashMap<>();
     private final Map<Link, Reference> references = new LinkedHashMap<>();
     private final Map<String, Rule> rules = new HashMap<>();
@@ -42,9 +43,15 @@ public final class Catalog {
 
     public Catalog(CatalogDefinition definition) {
         this.definition = definition;
-        definition.retired().forEach(table -> byId.put(table.id(), table));
+        this.byId = new PolicedTable
+                [1
+                        + Stream.concat(definition.tables().stream(), definition.retired().stream())
+                                .mapToInt(PolicedTable::id)
+                                .max()
+                                .orElse(0)];
+        definition.retired().forEach(table -> byId[table.id()] = table);
         for (PolicedTable table : definition.tables()) {
-            byId.put(table.id(), table);
+            byId[table.id()] = table;
             byName.put(table.name(), table);
             table.references().forEach(reference -> references.put(reference.link(), reference));
         }
@@ -115,7 +122,7 @@ public final class Catalog {
 
     /** A policed or retired table. */
     public PolicedTable table(int id) {
-        return Objects.requireNonNull(byId.get(id));
+        return Objects.requireNonNull(id < byId.length ? byId[id] : null);
     }
 
     public PolicedTable table(TableName name) {

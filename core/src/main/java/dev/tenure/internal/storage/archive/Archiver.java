@@ -70,6 +70,9 @@ public final class Archiver {
         for (CoveredColumns child : space.catalog().children(rule.root())) {
             if (!child.step().down()) {
                 stored.readParentsLater(roots, child.step().link());
+            } else if (roots.size() <= Sql.CHUNK) {
+                stored.readChildren(
+                        roots, space.catalog().reference(child.step().link()), true);
             }
         }
         drawNumbers(plans.size() + roots.size());

@@ -10,7 +10,9 @@ import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.schedule.Schedule;
+import dev.tenure.internal.storage.format.Shadow;
 import dev.tenure.internal.storage.format.TrackedRow;
+import jakarta.annotation.Nullable;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -238,20 +240,36 @@ public final class Locator {
 
     /** The rows that point to these by a reference, as they are stored. */
     public List<TrackedRow> children(Collection<Long> parents, Reference reference) {
+        return children(parents, reference, null);
+    }
+
+    /** The same, and if there is a visitor, their shadows too. */
+    List<TrackedRow> children(Collection<Long> parents, Reference reference, @Nullable Consumer<Shadow> shadows) {
         List<TrackedRow> children = new ArrayList<>();
         Sql.chunks(new HashSet<>(parents)).forEach(chunk -> {
             Set<Long> wanted = Set.copyOf(chunk);
-            queryChildren(chunk, reference, "l." + LocatorEntries.COLUMNS.replace(", ", ", l."), row -> {
-                TrackedRow child = entries.read(row, 1);
-                Long parent = child.links().get(reference.id());
-                // A row whose first link is another reference to the same parent is found by both queries.
-                if (parent != null
-                        && wanted.contains(parent)
-                        && (child.links().key(0) == reference.id())
-                                == row.getBoolean(LocatorEntries.COLUMN_COUNT + 1)) {
-                    children.add(child);
-                }
-            });
+            queryChildren(
+                    chunk,
+                    reference,
+                    shadows != null,
+                    (shadows == null ? "" : "s.layout, s.segments, ") + "l."
+                            + LocatorEntries.COLUMNS.replace(", ", ", l."),
+                    row -> {
+                        int first = shadows == null ? 1 : 3;
+                        TrackedRow child = entries.read(row, first);
+                        Long parent = child.links().get(reference.id());
+                        // A row whose first link is another reference to the same parent is found by both queries.
+                        if (parent != null
+                                && wanted.contains(parent)
+                                && (child.links().key(0) == reference.id())
+                                        == row.getBoolean(first + LocatorEntries.COLUMN_COUNT)) {
+                            children.add(child);
+                            byte[] shadow = shadows == null ? null : row.getBytes(2);
+                            if (shadows != null && shadow != null) {
+                                shadows.accept(Shadow.decode(child.id(), row.getInt(1), shadow));
+                            }
+                        }
+                    });
         });
         sql.flush();
         return children;
@@ -261,18 +279,23 @@ public final class Locator {
     public Set<Long> childIds(Collection<Long> parents, Reference reference) {
         Set<Long> ids = new TreeSet<>();
         Sql.chunks(parents)
-                .forEach(chunk -> queryChildren(chunk, reference, "l.row_id", row -> ids.add(row.getLong(1))));
+                .forEach(chunk -> queryChildren(chunk, reference, false, "l.row_id", row -> ids.add(row.getLong(1))));
         sql.flush();
         return ids;
     }
 
-    private void queryChildren(List<Long> parents, Reference reference, String columns, Sql.RowVisitor visitor) {
+    private void queryChildren(
+            List<Long> parents, Reference reference, boolean shadows, String columns, Sql.RowVisitor visitor) {
+        PolicedTable child = space.catalog().table(reference.link().child());
+        String shadow = shadows
+                ? " left join " + tenureTables.dialect().quote(child.shadow()) + " s on s.row_id = l.row_id and l.live"
+                : "";
         String wanted = " from unnest(" + tenureTables.array("bigint") + ") p(id) join ";
         sql.later(
-                "select " + columns + ", true" + wanted + own.locator + " l on l.parent_id = p.id where l.table_id = "
-                        + space.catalog().table(reference.link().child()).id() + " union all select " + columns
+                "select " + columns + ", true" + wanted + own.locator + " l on l.parent_id = p.id" + shadow
+                        + " where l.table_id = " + child.id() + " union all select " + columns
                         + ", false" + wanted + own.link + " k on k.parent_id = p.id and reference_id = "
-                        + reference.id() + " join " + own.locator + " l on l.row_id = k.child_id",
+                        + reference.id() + " join " + own.locator + " l on l.row_id = k.child_id" + shadow,
                 parents.size(),
                 visitor,
                 new Object[] {Sql.ids(parents), Sql.ids(parents)});

@@ -96,7 +96,9 @@ public final class RowGraph {
     }
 
     void rememberUnlocked(Shadow shadow) {
-        sealed.putIfAbsent(shadow.rowId(), shadow);
+        if (!opened.containsKey(shadow.rowId())) {
+            sealed.putIfAbsent(shadow.rowId(), shadow);
+        }
     }
 
     /** Numbers that have been drawn for snapshots of these rows. */
@@ -263,7 +265,7 @@ public final class RowGraph {
             }
             return new ReachedRows(found);
         }
-        readChildren(from, reference);
+        readChildren(from, reference, false);
         Set<Long> candidates = new LinkedHashSet<>();
         for (TrackedRow parent : from) {
             found.put(parent.id(), new ArrayList<>());
@@ -282,15 +284,17 @@ public final class RowGraph {
         return new ReachedRows(found);
     }
 
-    private void readChildren(Collection<TrackedRow> parents, Reference reference) {
+    /** Reads the rows that point to these by a reference, unless it has, and perhaps the shadows of the live ones along with them. */
+    public void readChildren(Collection<TrackedRow> parents, Reference reference, boolean shadows) {
         List<Long> unread = new ArrayList<>();
         for (TrackedRow parent : parents) {
             if (read.families.putIfAbsent(new Family(parent.id(), reference.id()), new ArrayList<>()) == null) {
                 unread.add(parent.id());
             }
         }
-        for (TrackedRow child :
-                unread.isEmpty() ? List.<TrackedRow>of() : space.locator().children(unread, reference)) {
+        for (TrackedRow child : unread.isEmpty()
+                ? List.<TrackedRow>of()
+                : space.locator().children(unread, reference, shadows ? this::rememberUnlocked : null)) {
             Objects.requireNonNull(read.families.get(
                             new Family(Objects.requireNonNull(child.links().get(reference.id())), reference.id())))
                     .add(child.id());

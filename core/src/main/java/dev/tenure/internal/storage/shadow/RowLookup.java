@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -42,8 +43,8 @@ public final class RowLookup {
     /**
      * How to read.
      *
-     * @param entry how the locator entries and the shadows are locked
-     * @param shadows whether to read those, which can be relied on only if they are locked or nothing is to be written
+     * @param entry how the locator entries are locked
+     * @param shadows whether to read those, which can be relied on only if the entries are locked or nothing is to be written
      *
      * @param numbers whether to draw a snapshot's number for each tracked row
      */
@@ -59,7 +60,16 @@ public final class RowLookup {
     }
 
     private record Request(
-            CompiledTable compiled, List<RowKey> keys, Kind kind, List<Reference> parents, Found found) {}
+            CompiledTable compiled,
+            List<RowKey> keys,
+            Kind kind,
+            List<Reference> parents,
+            boolean allThere,
+            Found found) {
+        boolean missesRows() {
+            return found.live.size() < keys.size();
+        }
+    }
 
     /** A statement, given how many parents and values each of its rows has room for. */
     private record Variant(Kind kind, int parents, int values) {}
@@ -84,6 +94,9 @@ public final class RowLookup {
     private final List<Request> requests = new ArrayList<>();
     private final List<TrackedRow> parents = new ArrayList<>();
 
+    /** Rows whose shadows were left out. One that came along as a parent's may be as old. */
+    private final List<TrackedRow> unread = new ArrayList<>();
+
     /** The graph is given the shadows and the numbers. */
     public RowLookup(StoredRows space, RowGraph graph) {
         this.space = space;
@@ -98,8 +111,11 @@ public final class RowLookup {
         return space.tenureTables().dialect().pipelines();
     }
 
-    /** Asks for rows of a table that has a key. Rows are locked in the order of the calls. The answer is there after {@link #run}. */
-    public Found add(PolicedTable table, List<RowKey> keys, Kind kind) {
+    /** Asks for rows of a table that has a key. Rows are locked in the order of the calls. The answer is there after {@link #run}.
+     *
+     * @param allThere whether each key is expected to have a live row
+     */
+    public Found add(PolicedTable table, List<RowKey> keys, Kind kind, boolean allThere) {
         Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * keys.size());
         if (!locks(space)) {
             // The locator is read first. A commit between the two reads then shows when it is read again under lock.
@@ -122,6 +138,7 @@ public final class RowLookup {
                         case NEEDED -> compiled.neededParents;
                         case ALL -> compiled.parents;
                     },
+                    allThere,
                     found));
         }
         return found;
@@ -138,21 +155,28 @@ public final class RowLookup {
                     together = new ArrayList<>();
                     keys = 0;
                 }
-                together.add(new Request(request.compiled, chunk, request.kind, request.parents, request.found));
+                together.add(new Request(
+                        request.compiled, chunk, request.kind, request.parents, request.allThere, request.found));
                 keys += chunk.size();
             }
         }
         send(together, keys);
+        // Where every row that was asked for has come, none was hidden. So where all are expected, that is asked only
+        // afterwards.
+        checkNoRowIsHidden(request -> !request.allThere);
+        checkNoRowIsHidden(request -> request.allThere && request.missesRows());
+        graph.rememberLocked(unread);
+        return parents;
+    }
+
+    private void checkNoRowIsHidden(Predicate<Request> which) {
         for (Request request : requests) {
-            // Where every row that was asked for has come, none was hidden.
-            dialect.systemCatalog()
-                    .checkNoRowIsHidden(
-                            space.sql(),
-                            List.of(request.compiled.table.name()),
-                            () -> request.found.live.size() < request.keys.size());
+            if (which.test(request)) {
+                dialect.systemCatalog()
+                        .checkNoRowIsHidden(space.sql(), List.of(request.compiled.table.name()), request::missesRows);
+            }
         }
         space.sql().flush();
-        return parents;
     }
 
     private void send(List<Request> together, int keys) {
@@ -229,6 +253,8 @@ public final class RowLookup {
             byte[] shadow = row.getBytes(SHADOW + 1);
             if (shadow != null) {
                 graph.remember(Shadow.decode(tracked.id(), row.getInt(SHADOW), shadow));
+            } else if (request.kind.shadows) {
+                unread.add(tracked);
             }
             if (row.getLong(NUMBER) != 0) {
                 graph.snapshotNumbers().add(row.getLong(NUMBER));
@@ -269,7 +295,13 @@ public final class RowLookup {
                         : "null::bigint"));
         StringBuilder joins = new StringBuilder(join(locator + "row_key = v.wanted and live", kind.entry, "l"));
         if (kind.shadows) {
-            joins.append(join(shadowOf(table, "l.row_id"), kind.entry, "s"));
+            // Whoever rewrites a shadow holds the entry's lock. If one did while this statement waited for that, the
+            // version
+            // that it sees is marked as replaced, and is left out to be read again.
+            joins.append(join(
+                    shadowOf(table, "l.row_id") + (kind.entry == RowLockMode.NONE ? "" : " and xmax = 0"),
+                    RowLockMode.NONE,
+                    "s"));
         }
         Optional<PolicedTable> included = request.compiled.parents.stream()
                 .limit(kind.numbers && kind.parents == Parents.NEEDED ? 1 : 0)

@@ -254,7 +254,8 @@ final class ChangedRowDiscovery {
                         mode.liveLock(),
                         locking,
                         parents(table, inserted, keys.size()),
-                        locking && mayArchive && mode == SettleMode.WRITE));
+                        locking && mayArchive && mode == SettleMode.WRITE),
+                mode == SettleMode.WRITE && !deleted);
         return () -> {
             if (locking) {
                 rows.tracked().values().forEach(row -> locked.put(row.id(), row));
