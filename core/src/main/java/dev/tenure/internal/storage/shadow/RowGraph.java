@@ -146,7 +146,7 @@ public final class RowGraph {
                         table, rows.get(0).id(), rows.get(rows.size() - 1).id(), this::remember);
     }
 
-    private void readShadowsLater(PolicedTable table, List<Long> ids) {
+    void readShadowsLater(PolicedTable table, List<Long> ids) {
         ids.removeIf(id -> sealed.containsKey(id) || opened.containsKey(id));
         if (!ids.isEmpty()) {
             space.shadows().readLater(table, ids, this::remember);

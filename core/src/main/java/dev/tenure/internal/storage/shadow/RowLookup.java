@@ -34,7 +34,7 @@ import java.util.stream.Stream;
 
 /**
  * Reads all that settling needs of some rows with one statement: for each key the locator entry, the shadow, the live row and the entries
- * of its parents. It needs lateral joins, so H2, where a statement costs no round trip, reads the same piece by piece.
+ * of its parents. It needs lateral joins, so H2, where a statement costs no round trip, reads the same table by table. So does PostgreSQL for many rows.
  */
 public final class RowLookup {
     /** What is found for the keys of one table. */
@@ -77,7 +77,10 @@ public final class RowLookup {
     /** Where a subquery ends that must not be merged if there are many keys. No name can hold this character. */
     private static final String FENCE = "\0";
 
-    private static final int ENTRY = 2;
+    /** Above this many stored rows, reading table by table costs the database half of what the joins do. */
+ private static final int FEW = 50;
+
+private static final int ENTRY = 2;
     private static final int SHADOW = ENTRY + LocatorEntries.COLUMN_COUNT;
     private static final int NUMBER = SHADOW + 2;
     private static final int PARENT_SHADOW = NUMBER + 1;
@@ -117,17 +120,19 @@ public final class RowLookup {
      */
     public Found add(PolicedTable table, List<RowKey> keys, Kind kind, boolean allThere) {
         Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * keys.size());
-        if (!locks(space)) {
+        if (!locks(space) || (kind.shadows && keys.size() > FEW)) {
             // The locator is read first. A commit between the two reads then shows when it is read again under lock.
-            space.locator().byKeysLater(table, keys, row -> {
-                if (row.live()) {
-                    tracked.put(row.key(), row);
-                }
-            });
-            return new Found(tracked, space.liveRows().read(table, table.key(), keys, kind.live));
+            space.locator().liveLater(table, keys, locks(space) ? kind.entry : RowLockMode.NONE, row -> tracked.put(row.key(), row));
+            Found found = new Found(tracked, space.liveRows().read(table, table.key(), keys, kind.live));
+            if (kind.shadows) {
+                graph.rememberLocked(tracked.values());
+                graph.readShadowsLater(table, TrackedRow.ids(tracked.values()));
+            }
+            return found;
         }
         Found found = new Found(tracked, new LinkedHashMap<>(2 * keys.size()));
         CompiledTable compiled = CompiledTable.of(space, table);
+        
         if (!keys.isEmpty()) {
             requests.add(new Request(
                     compiled,

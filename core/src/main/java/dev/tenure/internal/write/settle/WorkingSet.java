@@ -136,8 +136,8 @@ final class WorkingSet {
     }
 
     /**
-     * Maintenance that tracks a row locks the live row first, and then looks at the locator again. If it has read both
-     * in one statement, it leaves that to the locator's unique index, and tries again if that refuses.
+     * Maintenance that tracks a row locks the live row first, and then looks at the locator again. If it has locked
+     * both as it read them, it leaves that to the locator's unique index, and tries again if that refuses.
      */
     private boolean areStillUntracked(ChangedRowDiscovery found, ChangedRows notes) {
         if (mode == SettleMode.WRITE || mode == SettleMode.AHEAD) {
