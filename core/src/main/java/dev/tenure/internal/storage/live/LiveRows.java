@@ -64,7 +64,7 @@ public final class LiveRows {
         ColumnTexts.Names names = new ColumnTexts.Names(table.storedNames());
         Sql.RowVisitor visitor = row -> collect(table, values(forms, columns, names, row, 1), rows);
         reading(List.of(table), columns, () -> {
-            if (lock != RowLockMode.NONE || !rangeLater(table, by, wanted, visitor)) {
+            if (!rangeLater(table, by, wanted, lock, visitor)) {
                 eachLater(table, selected(columns), by, wanted, lock, visitor);
             }
         });
@@ -73,7 +73,8 @@ public final class LiveRows {
     }
 
     /** Many numbers that lie close together are read as a range, which takes one descent into the index. Returns whether they were. */
-    private boolean rangeLater(PolicedTable table, List<String> by, Collection<RowKey> wanted, Sql.RowVisitor visitor) {
+    private boolean rangeLater(
+            PolicedTable table, List<String> by, Collection<RowKey> wanted, RowLockMode lock, Sql.RowVisitor visitor) {
         Column key = table.column(by.get(0));
         if (wanted.size() < Sql.CHUNK
                 || by.size() > 1
@@ -86,14 +87,18 @@ public final class LiveRows {
         long[] numbers = wanted.stream()
                 .mapToLong(value -> Long.parseLong(value.parts().get(0)))
                 .sorted()
+                .distinct()
                 .toArray();
-        if ((double) numbers[numbers.length - 1] - numbers[0] > 2.0 * numbers.length) {
+        // A lock must not reach a row that was not asked for.
+        if (Long.compareUnsigned(
+                        numbers[numbers.length - 1] - numbers[0], (lock == RowLockMode.NONE ? 2L : 1L) * numbers.length)
+                >= 0) {
             return false;
         }
         int index = table.stored().indexOf(key) + 1;
         sql.later(
                 "select " + String.join(", ", selected(table.stored())) + " from " + dialect.quote(table.name())
-                        + " r where " + name(key) + " between ? and ?",
+                        + " r where " + name(key) + " between ? and ?" + lock.clause(),
                 numbers.length,
                 row -> {
                     if (Arrays.binarySearch(numbers, Long.parseLong(row.getString(index))) >= 0) {
