@@ -122,6 +122,19 @@ class RenamedSubjectTest {
     }
 
     @OnBoth
+    void rowThatWasInsertedOutsideHibernateIsLinkedByTheRenameOrDelete(App app) {
+        app.start(Member.class, Note.class).persist(member(1, "ada"), member(2, "ben"), member(3, "cem"));
+        app.db.execute(
+                "insert into Note (id, body, createdBy) values (1, 'body', 'ada'), (2, 'body', 'ben'), (3, 'body', 'cem'), (4, 'body', 'system')");
+        app.change(Member.class, 1L, ada -> ada.login = "ada2");
+        app.remove(Member.class, 2L);
+        app.db.execute("update Member set login = 'cem2' where id = 3");
+        app.tenure().erase(Member.class, 3L, "request");
+
+        assertNotesAfterErasing(app, app.backup(app.db), new long[] {1, 2}, "4");
+    }
+
+    @OnBoth
     void guardedWritesAreLinkedByTheNamesOfTheirTime(App app) {
         app.start(Member.class, Note.class).persist(member(2, "ben"));
         app.engine(app.db, RetentionEngine::installGuard);

@@ -81,6 +81,14 @@ final class NameHolders {
         return found;
     }
 
+    /** The keys of the rows that have no shadow yet, and hold a name that is being given up. */
+    Set<RowKey> untrackedRowsToLink() {
+        PolicedTable child = space.catalog().table(reference.link().child());
+        Set<RowKey> keys = new HashSet<>(keysOfRowsWith(child, former.keySet()));
+        tracked(child, keys).forEach(row -> keys.remove(row.key()));
+        return keys;
+    }
+
     private Set<RowKey> keysOfRowsWith(PolicedTable child, Set<RowKey> names) {
         if (names.isEmpty()) {
             return Set.of();

@@ -3,12 +3,12 @@ package dev.tenure.internal.write.settle;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.policy.compiler.PurgedValues;
 import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,15 +33,21 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         }
     }
 
-    /** The ids of the rows that must be settled along with the subjects who have just taken or given up a name. */
-    Set<Long> waiting() {
-        Set<Long> ids = new HashSet<>();
+    /** Notes the rows that must be settled along with the subjects who have just taken or given up a name, and returns whether any is new. */
+    boolean noteWaiting(ChangedRows changed) {
+        boolean more = false;
         for (Reference reference : references()) {
             if (!reference.link().holdsKey()) {
-                ids.addAll(TrackedRow.ids(new NameHolders(space, rows, mode, reference).rowsToLink()));
+                NameHolders holders = new NameHolders(space, rows, mode, reference);
+                List<Long> ids = TrackedRow.ids(holders.rowsToLink());
+                Set<RowKey> untracked = holders.untrackedRowsToLink();
+                more |= !changed.ids().containsAll(ids) || !untracked.isEmpty();
+                changed.tracked(ids);
+                PolicedTable child = space.catalog().table(reference.link().child());
+                untracked.forEach(key -> changed.rows(child.name(), child.lookup(), key));
             }
         }
-        return ids;
+        return more;
     }
 
     void link() {

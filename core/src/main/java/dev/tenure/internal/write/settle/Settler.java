@@ -136,10 +136,9 @@ public record Settler(
                 boolean repair = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST;
                 Set<Long> rest =
                         new HashSet<>(repair ? new ArchivingRules(space, rows, mode).unreadMembers() : Set.of());
-                if (repair || mode == SettleMode.WRITE) {
-                    rest.addAll(new NamedSubjects(space, rows, mode).waiting());
-                }
-                if (changed.ids().containsAll(rest)) {
+                boolean waiting = (repair || mode == SettleMode.WRITE)
+                        && new NamedSubjects(space, rows, mode).noteWaiting(changed);
+                if (!waiting && changed.ids().containsAll(rest)) {
                     moveDates(rows, mode, edit, gone);
                     return rows;
                 }
