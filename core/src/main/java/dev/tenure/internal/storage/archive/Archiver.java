@@ -67,6 +67,7 @@ public final class Archiver {
         if (roots.isEmpty()) {
             return;
         }
+        drawNumbers(plans.size() + roots.size());
         for (CoveredColumns child : space.catalog().children(rule.root())) {
             if (!child.step().down()) {
                 stored.readParentsLater(roots, child.step().link());
@@ -75,7 +76,6 @@ public final class Archiver {
                         roots, space.catalog().reference(child.step().link()), true);
             }
         }
-        drawNumbers(plans.size() + roots.size());
         space.sql().flush();
         List<ReachedRows> members = new ArrayList<>();
         rule.covers().forEach(member -> members.add(stored.followLive(roots, member.path())));

@@ -155,8 +155,14 @@ public final class Locator {
 
     /** Only the live rows. For a lock the database must have lateral joins, which also keep the plan on the index. */
     void liveLater(PolicedTable table, Collection<RowKey> keys, RowLockMode lock, Consumer<TrackedRow> visitor) {
-        byKeysLater(table, keys, lock == RowLockMode.NONE ? own.locator + " l on row_key = wanted and live"
-                : "lateral (" + own.select + own.locator + " where row_key = wanted and live" + lock.clause() + ") l on true", visitor);
+        byKeysLater(
+                table,
+                keys,
+                lock == RowLockMode.NONE
+                        ? own.locator + " l on row_key = wanted and live"
+                        : "lateral (" + own.select + own.locator + " where row_key = wanted and live" + lock.clause()
+                                + ") l on true",
+                visitor);
     }
 
     private void byKeysLater(PolicedTable table, Collection<RowKey> keys, String joined, Consumer<TrackedRow> visitor) {
@@ -164,8 +170,12 @@ public final class Locator {
             byte[][] wanted = new byte[chunk.size()][];
             Arrays.setAll(wanted, i -> LocatorKey.of(table.id(), chunk.get(i)));
             Arrays.sort(wanted, Arrays::compareUnsigned);
-            sql.later(own.select + "unnest(" + tenureTables.array(tenureTables.dialect().bytesType()) + ") k(wanted) join " + joined,
-                    wanted.length, row -> visitor.accept(entries.read(row, 1)), (Object) wanted);
+            sql.later(
+                    own.select + "unnest("
+                            + tenureTables.array(tenureTables.dialect().bytesType()) + ") k(wanted) join " + joined,
+                    wanted.length,
+                    row -> visitor.accept(entries.read(row, 1)),
+                    (Object) wanted);
         }
     }
 

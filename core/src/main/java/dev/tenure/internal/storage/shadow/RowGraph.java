@@ -156,20 +156,20 @@ public final class RowGraph {
     /** Reads the parents that a link leads to, and their shadows, as part of the next round trip. Flush before asking for them. */
     public void readParentsLater(Collection<TrackedRow> children, Link link) {
         List<Long> ids = new ArrayList<>(new LinkedHashSet<>(parentIds(children, catalog.reference(link))));
-        List<Long> unread = new ArrayList<>(ids);
         PolicedTable table = catalog.table(link.parent());
-        unread.removeIf(id -> read.stored.containsKey(id) || rememberFromShadow(table, id));
-        space.locator().byIdsLater(unread, "", row -> remember(List.of(row)));
-        readShadowsLater(table, ids);
+        readShadowsLater(table, new ArrayList<>(ids));
+        if (CompiledTable.of(space, table).shadowTellsAll) {
+            space.sql().flush();
+            ids.removeIf(id -> !read.stored.containsKey(id) && rememberFromShadow(table, id));
+        }
+        ids.removeIf(read.stored::containsKey);
+        space.locator().byIdsLater(ids, "", row -> remember(List.of(row)));
     }
 
     /** Returns whether a shadow that has been read could stand in for the row's locator entry. */
     private boolean rememberFromShadow(PolicedTable table, long id) {
         Shadow shadow = sealed.get(id);
-        if (shadow == null
-                || !shadow.live()
-                || shadow.layout() != table.layout()
-                || !CompiledTable.of(space, table).shadowTellsAll) {
+        if (shadow == null || !shadow.live() || shadow.layout() != table.layout()) {
             return false;
         }
         OpenShadow open = Objects.requireNonNull(

@@ -78,9 +78,9 @@ public final class RowLookup {
     private static final String FENCE = "\0";
 
     /** Above this many stored rows, reading table by table costs the database half of what the joins do. */
- private static final int FEW = 50;
+    private static final int FEW = 50;
 
-private static final int ENTRY = 2;
+    private static final int ENTRY = 2;
     private static final int SHADOW = ENTRY + LocatorEntries.COLUMN_COUNT;
     private static final int NUMBER = SHADOW + 2;
     private static final int PARENT_SHADOW = NUMBER + 1;
@@ -122,7 +122,12 @@ private static final int ENTRY = 2;
         Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * keys.size());
         if (!locks(space) || (kind.shadows && keys.size() > FEW)) {
             // The locator is read first. A commit between the two reads then shows when it is read again under lock.
-            space.locator().liveLater(table, keys, locks(space) ? kind.entry : RowLockMode.NONE, row -> tracked.put(row.key(), row));
+            space.locator()
+                    .liveLater(
+                            table,
+                            keys,
+                            locks(space) ? kind.entry : RowLockMode.NONE,
+                            row -> tracked.put(row.key(), row));
             Found found = new Found(tracked, space.liveRows().read(table, table.key(), keys, kind.live));
             if (kind.shadows) {
                 graph.rememberLocked(tracked.values());
@@ -132,7 +137,7 @@ private static final int ENTRY = 2;
         }
         Found found = new Found(tracked, new LinkedHashMap<>(2 * keys.size()));
         CompiledTable compiled = CompiledTable.of(space, table);
-        
+
         if (!keys.isEmpty()) {
             requests.add(new Request(
                     compiled,

@@ -108,9 +108,16 @@ public final class ChangedRows {
         return reinstated.get(row);
     }
 
-    /** Says that a row has been found changed. */
-    void confirm(TableName table, RowKey key) {
-        confirmed.add(new Identity(table, key));
+    /** Takes a row that is about to be written. It confirms a note if it has changed in the way that was noted. */
+    void confirm(RowChange change) {
+        Identity row = new Identity(change.table().name(), change.after().key());
+        if (change.inserted()
+                ? isInserted(row)
+                : change.deleted()
+                        ? isDeleted(row)
+                        : change.changed(change.table().storedNames())) {
+            confirmed.add(row);
+        }
     }
 
     /** After settling: the tables of which a noted row showed no change, so that the write may have gone elsewhere. */

@@ -88,12 +88,8 @@ public record Settler(
             List<RowChange> kept = new ArrayList<>(rows.all());
             kept.removeIf(change -> gone.contains(change.after().id()));
             List<RowChange> differing = differing(rows, kept, mode, findings);
-            for (RowChange change : mode == SettleMode.WRITE ? differing : List.<RowChange>of()) {
-                if (change.inserted()
-                        || change.deleted()
-                        || change.changed(change.table().storedNames())) {
-                    changed.confirm(change.table().name(), change.after().key());
-                }
+            if (mode == SettleMode.WRITE) {
+                differing.forEach(changed::confirm);
             }
             if (mode.writes()) {
                 write(rows, differing, mode, gone, pass);
