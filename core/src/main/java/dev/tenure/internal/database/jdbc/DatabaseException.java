@@ -2,6 +2,7 @@ package dev.tenure.internal.database.jdbc;
 
 import dev.tenure.TenureException;
 import java.sql.SQLException;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -82,7 +83,8 @@ public final class DatabaseException extends TenureException {
                 new SQLException(cause, state, e.getErrorCode()),
                 state,
                 origin.inUsersCode());
-        exception.trackedTwice = state.equals("23505") && statement.contains("\"tenure_locator\" (row_id");
+        exception.trackedTwice =
+                state.equals("23505") && statement.toLowerCase(Locale.ROOT).contains("\"tenure_locator\" (row_id");
         return exception;
     }
 

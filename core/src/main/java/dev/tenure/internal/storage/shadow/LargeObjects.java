@@ -24,11 +24,12 @@ public record LargeObjects(TenureTransaction space) {
                 .toList();
     }
 
-    public void register(PolicedTable table, Collection<RowKey> keys) {
+    /** The large objects that these rows point to. */
+    public Set<Long> of(PolicedTable table, Collection<RowKey> keys) {
         Set<Long> ids = new TreeSet<>();
         List<Column> columns = columns(table);
         if (columns.isEmpty()) {
-            return;
+            return ids;
         }
         space.liveRows()
                 .each(
@@ -46,6 +47,14 @@ public record LargeObjects(TenureTransaction space) {
                             }
                         });
         ids.remove(0L);
+        return ids;
+    }
+
+    public void register(PolicedTable table, Collection<RowKey> keys) {
+        register(of(table, keys));
+    }
+
+    public void register(Set<Long> ids) {
         String known = space.tenureTables().table(TenureTable.LARGE_OBJECT);
         Sql.chunks(ids)
                 .forEach(chunk -> space.sql()

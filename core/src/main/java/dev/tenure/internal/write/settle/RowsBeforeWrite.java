@@ -2,13 +2,10 @@ package dev.tenure.internal.write.settle;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.RowLockMode;
-import dev.tenure.internal.database.jdbc.Sql;
-import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Rule;
@@ -119,7 +116,7 @@ public final class RowsBeforeWrite {
                                 Objects.requireNonNull(read.get(key)).subjects.put(reference.id(), id)));
             }
         }
-        readLargeObjects(space, table, live.keySet());
+        largeObjects.addAll(new LargeObjects(space).of(table, live.keySet()));
         // A table without a key is keyed by all its columns, so a new layout can give its rows new keys.
         Set<RowKey> owners = Set.copyOf(keys);
         tracked.stream()
@@ -147,20 +144,6 @@ public final class RowsBeforeWrite {
         return ids;
     }
 
-    private void readLargeObjects(Workspace space, PolicedTable table, Set<RowKey> keys) {
-        for (Column column : LargeObjects.columns(table)) {
-            space.liveRows()
-                    .each(
-                            table,
-                            List.of("r." + space.dialect().quote(column.name())),
-                            table.key(),
-                            keys,
-                            RowLockMode.NONE,
-                            row -> largeObjects.add(row.getLong(1)));
-        }
-        largeObjects.remove(0L);
-    }
-
     /** Writes the shadows that are still missing. It throws {@link RowLocks.Busy} before it writes, if it must start again. */
     void track(Workspace space, RowLocks locks) {
         ChangedRows notes = behind(space);
@@ -176,12 +159,7 @@ public final class RowsBeforeWrite {
         }
         // A sweep unlinks only the large objects that it has been told of, and the live rows may no longer point to
         // these.
-        Sql.chunks(largeObjects)
-                .forEach(chunk -> space.sql()
-                        .update(
-                                "insert into " + space.nameOf(TenureTable.LARGE_OBJECT) + " select unnest("
-                                        + space.tenureTables().array("bigint") + ") on conflict do nothing",
-                                Sql.ids(chunk)));
+        new LargeObjects(space).register(largeObjects);
     }
 
     /** The rows that nobody has given a current shadow, or deleted, since they were read. */
