@@ -14,6 +14,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,6 +23,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.hibernate.Session;
+import org.hibernate.TransactionException;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.resource.transaction.spi.TransactionCoordinator;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
@@ -45,7 +47,7 @@ class CommitTest {
     }
 
     private static List<String> seats(App app) {
-        return app.db.rows("select seat from ticket order by id");
+        return app.db.rows("select seat from ticket where id = 0");
     }
 
     private static void assertUnchanged(App app) {
@@ -189,14 +191,52 @@ class CommitTest {
     @OnPostgresAsOwner
     void shadowThatCannotBeWrittenCommitsNothingAndQuotesNoRow(App app) {
         start(app);
-        app.db.execute("alter table ticket_shadow add constraint broken check (layout < 0) not valid");
+        for (String option : List.of("", "&autosave=always", "&autosave=conservative", "&preferQueryMode=simple")) {
+            app.set("hibernate.connection.url", app.db.url() + option).start(Ticket.class);
+            app.tx(session -> session.persist(ticket(option.length() + 1)));
+            app.db.execute("alter table ticket_shadow add constraint broken check (layout < 0) not valid");
 
-        Throwable thrown = catchThrowable(() -> app.change(Ticket.class, 0L, ticket -> ticket.seat = "C3"));
+            Throwable thrown = catchThrowable(() -> app.change(Ticket.class, 0L, ticket -> ticket.seat = "C3"));
 
-        assertThat(String.join("\n", chain(thrown)))
-                .contains("a check constraint would be broken")
-                .doesNotContain("Failing row");
-        app.db.execute("alter table ticket_shadow drop constraint broken");
+            assertThat(String.join("\n", chain(thrown)))
+                    .as(option)
+                    .contains("a check constraint would be broken")
+                    .doesNotContain("Failing row");
+            app.db.execute("alter table ticket_shadow drop constraint broken");
+            assertUnchanged(app);
+        }
+    }
+
+    private static Ticket ticket(long id) {
+        Ticket ticket = new Ticket();
+        ticket.id = id;
+        return ticket;
+    }
+
+    @OnPostgresAsOwner
+    void serializationFailureIsAFailedCommitWhereverItIsFound(App app) {
+        app.set("hibernate.connection.isolation", "SERIALIZABLE");
+        start(app);
+        app.persist(ticket(1));
+
+        Throwable thrown = catchThrowable(() -> app.tx(first -> {
+            readAllAndChange(first, 0);
+            app.tx(second -> readAllAndChange(second, 1));
+        }));
+
+        assertThat(Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+                        .filter(TransactionException.class::isInstance))
+                .singleElement()
+                .extracting(failure -> ((SQLException) failure.getCause()).getSQLState())
+                .isEqualTo("40001");
         assertUnchanged(app);
+    }
+
+    private static void readAllAndChange(Session session, int id) {
+        session.createSelectionQuery("from Ticket order by id", Ticket.class)
+                .list()
+                .get(id)
+                .seat = "C3";
+        session.flush();
     }
 }

@@ -109,6 +109,11 @@ public final class DatabaseException extends TenureException {
         return trackedTwice || CONTENDED.contains(state);
     }
 
+    /** Whether the database has ended the transaction for a serialization failure or a deadlock. */
+    public boolean lostToAnother() {
+        return state.equals("40001") || state.equals("40P01");
+    }
+
     /** Whether it would have written or locked rows in a read-only transaction. */
     public boolean readOnly() {
         return state.equals("25006");

@@ -1,5 +1,6 @@
 package dev.tenure.internal.hibernate.capture;
 
+import dev.tenure.internal.database.jdbc.DatabaseException;
 import dev.tenure.internal.database.jdbc.DriverCommit;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.RowKey;
@@ -228,20 +229,11 @@ final class UnitOfWork implements TransactionObserver {
                 .ifPresent(installation -> installation.writes().settle(sql, !notes.isEmpty(), completing, space -> {
                     settleIn(space);
                     if (commitIsNext && marks.isEmpty()) {
-                        flushBeforeCommit(sql);
+                        sql.flushBeforeCommit();
                     }
                 }));
         forget();
         connection.release();
-    }
-
-    /** A commit that fails must look to the application as it does without Tenure. */
-    private static void flushBeforeCommit(Sql sql) {
-        try {
-            sql.flushBeforeCommit();
-        } catch (DriverCommit.Failure e) {
-            throw new TransactionException("Unable to commit against JDBC Connection", e.getCause());
-        }
     }
 
     private void forget() {
@@ -333,7 +325,18 @@ final class UnitOfWork implements TransactionObserver {
     @Override
     public void beforeCompletion() {
         completing = true;
-        settle(LastObserver.is(this, session.getTransactionCoordinator()));
+        try {
+            settle(LastObserver.is(this, session.getTransactionCoordinator()));
+        } catch (DriverCommit.Failure e) {
+            throw failedCommit(e);
+        } catch (DatabaseException e) {
+            throw e.lostToAnother() ? failedCommit(e) : e;
+        }
+    }
+
+    /** As Hibernate reports it without Tenure, so that an application's retry knows it. */
+    private static TransactionException failedCommit(RuntimeException e) {
+        return new TransactionException("Unable to commit against JDBC Connection", e.getCause());
     }
 
     @Override
