@@ -135,6 +135,68 @@ class RenamedSubjectTest {
     }
 
     @OnBoth
+    void swapOfNamesLeavesRowsWithoutAShadowWithTheFormerHolders(App app) {
+        app.start(Member.class, Note.class).persist(member(1, "ada"), member(2, "ben"));
+        app.db.execute("insert into Note (id, body, createdBy) values (1, 'body', 'ada'), (2, 'body', 'ben')");
+        app.tx(session -> {
+            session.find(Member.class, 1L).login = "none";
+            session.flush();
+            session.find(Member.class, 2L).login = "ada";
+            session.flush();
+            session.find(Member.class, 1L).login = "ben";
+            session.persist(note(3, "ada"));
+            session.persist(note(4, "ben"));
+        });
+
+        assertNotesAfterErasing(app, app.backup(), new long[] {1}, "2", "3");
+    }
+
+    @OnBoth
+    void nameThatChangesHandsInATransactionOfSeveralSlicesDividesTheRowsAlike(App app) {
+        app.start(Member.class, Note.class, Payment.class).persist(member(1, "ada"), member(2, "ben"));
+        app.db.execute("insert into Note (id, body, createdBy) values (1, 'body', 'ada'), (2, 'body', 'ben')");
+        app.tx(session -> {
+            session.find(Member.class, 1L).login = "ada2";
+            session.find(Member.class, 2L).login = "ben2";
+            session.flush();
+            session.persist(member(3, "ada"));
+            for (int id = 0; id < 10_000; id++) {
+                Payment payment = new Payment();
+                payment.id = id;
+                payment.memberId = null;
+                session.persist(payment);
+            }
+            session.flush();
+            session.persist(member(4, "ben"));
+            session.persist(note(3, "ada"));
+            session.persist(note(4, "ben"));
+        });
+
+        app.tenure().erase(Member.class, 1L, "request");
+        app.tenure().erase(Member.class, 2L, "request");
+        assertThat(app.db.rows("select id from Note where body is not null order by id"))
+                .containsExactly("3", "4");
+    }
+
+    @OnBoth
+    void receiptSaysThatARowWhichCommitsAfterAConcurrentRenameIsNotReached(App app) {
+        Tenure tenure = app.start(Member.class, Note.class).tenure();
+        app.persist(member(1, "ada"));
+        app.tx(session -> {
+            session.persist(note(1, "ada"));
+            session.flush();
+            app.change(Member.class, 1L, ada -> ada.login = "ada2");
+        });
+
+        assertThat(tenure.erase(Member.class, 1L, "request").notes())
+                .anyMatch(
+                        note -> note.contains("Note.createdBy") && note.contains("while the value was being changed"));
+        assertThat(app.db.rows("select body from Note")).containsExactly("body");
+        tenure.erase(Note.class, 1L, "request");
+        assertThat(app.db.rows("select body from Note")).containsExactly("null");
+    }
+
+    @OnBoth
     void guardedWritesAreLinkedByTheNamesOfTheirTime(App app) {
         app.start(Member.class, Note.class).persist(member(2, "ben"));
         app.engine(app.db, RetentionEngine::installGuard);

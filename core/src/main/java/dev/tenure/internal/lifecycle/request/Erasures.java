@@ -157,7 +157,8 @@ public final class Erasures {
                                 + child.attribute(reference.link().columns().get(0)) + " names its data subject by "
                                 + subjects.facts().label() + "." + subjects.attribute(by)
                                 + ". A row with an earlier value of that is not reached if Tenure never saw the two together,"
-                                + " as can happen after writes outside Hibernate. If this person had other values, look for them there, and erase those rows by their own ids.");
+                                + " as can happen if the row was written while the value was being changed or its holder deleted, or after writes outside Hibernate."
+                                + " If this person had other values, look for them there, and erase those rows by their own ids.");
             }
         }
         return notes;

@@ -4,6 +4,7 @@ import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.model.Catalog;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** Notes of which rows may have changed. They say where to look; the rows themselves say what happened. */
 public final class ChangedRows {
@@ -47,6 +49,12 @@ public final class ChangedRows {
     private final Set<Identity> replaced = new HashSet<>();
     private final Set<Identity> confirmed = new HashSet<>();
 
+    /** Rows that settling has added to the notes, by their lookup keys. */
+    private final Set<Identity> unwritten = new HashSet<>();
+
+    private List<Supplier<ChangedRows>> slices = List.of();
+    private final Map<TableName, ChangedRows> ofAllSlices = new HashMap<>();
+
     /** The rows whose key, or whose columns of one reference, hold this value. */
     public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
         selections
@@ -60,6 +68,21 @@ public final class ChangedRows {
         selections
                 .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size()))
                 .addAll(values);
+        return this;
+    }
+
+    /** A row that must be settled along with the noted ones. */
+    void include(PolicedTable table, RowKey lookup) {
+        if (selections
+                .computeIfAbsent(new Selection(table.name(), table.lookup()), s -> new LinkedHashSet<>())
+                .add(lookup)) {
+            unwritten.add(new Identity(table.name(), lookup));
+        }
+    }
+
+    /** Says that these notes are one of the slices of a large transaction. */
+    ChangedRows among(List<Supplier<ChangedRows>> all) {
+        slices = all;
         return this;
     }
 
@@ -170,5 +193,38 @@ public final class ChangedRows {
 
     boolean isReplaced(Identity row) {
         return replaced.contains(row);
+    }
+
+    /** Whether any statement of the transaction may have written a live row. */
+    boolean mayHaveWritten(PolicedTable table, RowValues row) {
+        ChangedRows all = ofTransaction(table.name());
+        boolean included = all.unwritten.contains(new Identity(table.name(), row.key(table.lookup())));
+        return all.selections.entrySet().stream()
+                .anyMatch(noted -> noted.getKey().table().equals(table.name())
+                        && !(included && noted.getKey().columns().equals(table.lookup()))
+                        && noted.getValue().contains(row.key(noted.getKey().columns())));
+    }
+
+    boolean isInsertedInAnySlice(Identity row) {
+        return ofTransaction(row.table()).isInserted(row);
+    }
+
+    /** The other slices are read only on demand, and only one table's notes are kept of them. */
+    private ChangedRows ofTransaction(TableName table) {
+        return slices.isEmpty() ? this : ofAllSlices.computeIfAbsent(table, this::mergeSlices);
+    }
+
+    private ChangedRows mergeSlices(TableName table) {
+        ChangedRows all = new ChangedRows();
+        for (Supplier<ChangedRows> slice : slices) {
+            ChangedRows part = slice.get();
+            part.selections.forEach((selection, values) -> {
+                if (selection.table().equals(table)) {
+                    all.rows(table, selection.columns(), values);
+                }
+            });
+            part.inserted.stream().filter(row -> row.table().equals(table)).forEach(all.inserted::add);
+        }
+        return all;
     }
 }

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 
 /** Tells which data subject a value of one link names: the one who has it now, or the one who is giving it up by a rename or a delete. */
 final class NameHolders {
@@ -107,7 +108,7 @@ final class NameHolders {
     }
 
     /** Finds the holders of those names that no subject who is being settled has. */
-    void lookUp(Collection<RowKey> names) {
+    void lookUp(Collection<RowKey> names, ChangedRows notes) {
         List<RowKey> open =
                 names.stream().filter(name -> !present.containsKey(name)).toList();
         if (open.isEmpty()) {
@@ -131,7 +132,14 @@ final class NameHolders {
         }
         tracked.forEach(subject ->
                 present.put(Objects.requireNonNull(live.get(subject.key())).key(by), subject.id()));
-        live.values().forEach(subject -> ofUntracked.add(subject.key(by)));
+        for (RowValues subject : live.values()) {
+            RowKey name = subject.key(by);
+            ofUntracked.add(name);
+            // In a large transaction, the next holder may be in another slice.
+            if (mode == SettleMode.WRITE && former.containsKey(name) && notes.mayHaveWritten(subjects, subject)) {
+                taken.add(name);
+            }
+        }
         ofUntracked.removeAll(present.keySet());
     }
 
@@ -142,9 +150,12 @@ final class NameHolders {
      * @param rewritten whether the row gets the name in this transaction
      */
     @Nullable
-    Long subjectOf(RowKey name, boolean rewritten) {
-        boolean older = !rewritten && taken.contains(name) && (mode == SettleMode.WRITE || mode == SettleMode.REPLAY);
+    Long subjectOf(RowKey name, BooleanSupplier rewritten) {
+        if (!former.containsKey(name)) {
+            return present.get(name);
+        }
         boolean inUse = present.containsKey(name) || ofUntracked.contains(name);
-        return former.containsKey(name) && (older || !inUse) ? former.get(name) : present.get(name);
+        boolean passedOn = taken.contains(name) && (mode == SettleMode.WRITE || mode == SettleMode.REPLAY);
+        return !inUse || (passedOn && !rewritten.getAsBoolean()) ? former.get(name) : present.get(name);
     }
 }

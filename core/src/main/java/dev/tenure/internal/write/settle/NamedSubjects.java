@@ -44,13 +44,18 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
                 more |= !changed.ids().containsAll(ids) || !untracked.isEmpty();
                 changed.tracked(ids);
                 PolicedTable child = space.catalog().table(reference.link().child());
-                untracked.forEach(key -> changed.rows(child.name(), child.lookup(), key));
+                untracked.forEach(key -> changed.include(child, key));
             }
         }
         return more;
     }
 
+    /** For rows that no transaction's notes describe. */
     void link() {
+        link(new ChangedRows());
+    }
+
+    void link(ChangedRows notes) {
         for (Reference reference : references()) {
             if (reference.link().holdsKey()) {
                 keepDeleted(reference);
@@ -58,7 +63,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
                 dropOutdated(reference);
             }
             if (mode.followsData()) {
-                linkUnlinked(reference);
+                linkUnlinked(reference, notes);
             }
         }
     }
@@ -114,7 +119,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         }
     }
 
-    private void linkUnlinked(Reference reference) {
+    private void linkUnlinked(Reference reference, ChangedRows notes) {
         boolean byName = !reference.link().holdsKey();
         NameHolders holders = byName ? new NameHolders(space, rows, mode, reference) : null;
         if (holders != null && mode == SettleMode.REPLAY) {
@@ -134,10 +139,27 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         }
         if (!unlinked.isEmpty()) {
             NameHolders found = holders != null ? holders : new NameHolders(space, rows, mode, reference);
-            found.lookUp(unlinked.values());
-            unlinked.forEach(
-                    (change, name) -> set(change, reference, found.subjectOf(name, isRewritten(change, reference))));
+            found.lookUp(unlinked.values(), notes);
+            unlinked.forEach((change, name) ->
+                    set(change, reference, found.subjectOf(name, () -> getsNameNow(change, reference, notes))));
         }
+    }
+
+    /**
+     * Whether a row gets its name in this transaction. Having no shadow does not show that, since the backfill may have yet to reach the
+     * row, or another program may have written it. Nor does a shadow rule it out, since an earlier slice may have written that.
+     */
+    private boolean getsNameNow(RowChange change, Reference reference, ChangedRows notes) {
+        if (mode != SettleMode.WRITE || !change.wasRead()) {
+            return isRewritten(change, reference);
+        }
+        if (change.before() == null) {
+            return notes.mayHaveWritten(change.table(), change.values());
+        }
+        return change.changed(reference.link().columns())
+                || (!change.inserted()
+                        && notes.isInsertedInAnySlice(new ChangedRows.Identity(
+                                change.table().name(), change.after().key())));
     }
 
     /** A delete is the last time that a value can be read. A repair looks again too, as before each erasure and hold. */
@@ -147,6 +169,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
                         && (isRewritten(change, reference) || change.migrated() || mode == SettleMode.REPAIR));
     }
 
+    /** Whether the shadow does not vouch for the name that a row holds. */
     private static boolean isRewritten(RowChange change, Reference reference) {
         return change.before() == null || change.changed(reference.link().columns());
     }

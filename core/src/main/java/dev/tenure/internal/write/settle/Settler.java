@@ -74,7 +74,8 @@ public record Settler(
     /** Settles a large transaction. All its snapshots are taken before any shadow changes, since a record may lie in several slices. */
     public void settleInSlices(List<Supplier<ChangedRows>> slices) {
         for (Pass pass : List.of(Pass.ARCHIVE, Pass.RESEAL)) {
-            slices.forEach(slice -> settle(slice.get(), SettleMode.WRITE, UnaryOperator.identity(), Set.of(), pass));
+            slices.forEach(slice ->
+                    settle(slice.get().among(slices), SettleMode.WRITE, UnaryOperator.identity(), Set.of(), pass));
         }
     }
 
@@ -135,7 +136,7 @@ public record Settler(
                 boolean waiting = (repair || mode == SettleMode.WRITE)
                         && new NamedSubjects(space, rows, mode).noteWaiting(changed);
                 if (!waiting && changed.ids().containsAll(rest)) {
-                    moveDates(rows, mode, edit, gone);
+                    moveDates(rows, changed, mode, edit, gone);
                     return rows;
                 }
                 changed.tracked(rest);
@@ -148,9 +149,10 @@ public record Settler(
                 "Other transactions kept changing the rows that this one wrote, so it was rolled back. Try again.");
     }
 
-    private void moveDates(WorkingSet rows, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
+    private void moveDates(
+            WorkingSet rows, ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
         gone.forEach(rows.pending()::remove);
-        new NamedSubjects(space, rows, mode).link();
+        new NamedSubjects(space, rows, mode).link(changed);
         SegmentStates states = new SegmentStates(space, rows, mode);
         states.update(edit, gone);
         for (RowChange change : rows.all()) {
