@@ -27,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -34,9 +35,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Reads the retained records that a transaction is about to change, while the backfill has yet to reach them. A snapshot is made from
- * shadows, so those must show the rows as they were before the write. The records are found through the live tables, since the locator may
- * not know them.
+ * Reads the rows that a transaction is about to change, while the backfill has yet to reach them, where their shadows must show them as
+ * they were before the write. A snapshot of a retained or held record is made from shadows, and only shadows tell which name a data
+ * subject had and which name a row held. The rows are found through the live tables, since the locator may not know them.
  *
  * <p>Shadows that were written at once would stay locked while the application goes on, and could deadlock it. So the rows are
  * {@linkplain RowsBeforeWrite kept} until the commit, unless there are too many.
@@ -87,7 +88,7 @@ public final class BackfillBeforeWrite {
                 keys,
                 reference -> withChildren
                         ? holds
-                                || bearsOnRetention(
+                                || mustBeReadFirst(
                                         space.catalog(), reference.link().child(), true, new HashSet<>())
                         : holds && reference.role() != LinkRole.PLAIN,
                 written);
@@ -95,6 +96,12 @@ public final class BackfillBeforeWrite {
         if (holds) {
             written.forEach((name, all) -> addWithAncestors(space, name, all, wanted));
         }
+        written.forEach((name, all) -> {
+            if (!namedBy(space.catalog(), name).isEmpty()
+                    || holdsNames(space.catalog().table(name))) {
+                wanted.computeIfAbsent(name, its -> new LinkedHashSet<>()).addAll(all);
+            }
+        });
         for (Rule rule :
                 space.catalog().rules().stream().filter(rule -> !rule.purges()).toList()) {
             Set<RowKey> roots = new LinkedHashSet<>();
@@ -134,7 +141,8 @@ public final class BackfillBeforeWrite {
 
     /** Before a statement that may write any row of a table. */
     public void beforeAny(Workspace space, PolicedTable table, boolean withChildren) {
-        if (bearsOnRetention(space.catalog(), table.name(), withChildren, new HashSet<>())
+        if (mustBeReadFirst(space.catalog(), table.name(), withChildren, new HashSet<>())
+                || holdsNames(table)
                 || new HeldRows(space, space.graph()).mayExist()) {
             stopKeeping(space);
             for (List<RowKey> page = space.liveRows().page(table, RowKey.NONE);
@@ -160,18 +168,37 @@ public final class BackfillBeforeWrite {
         return path.isEmpty() ? rule.draft().table() : path.get(path.size() - 1).to();
     }
 
-    private static boolean bearsOnRetention(
+    /** Whether a write of the table, or what it cascades to, can change a retained record or take a name from a data subject. */
+    private static boolean mustBeReadFirst(
             Catalog catalog, TableName table, boolean withChildren, Set<TableName> seen) {
         return seen.add(table)
-                && (catalog.rules().stream()
-                                .anyMatch(rule -> !rule.purges()
-                                        && paths(rule)
-                                                .anyMatch(
-                                                        path -> end(rule, path).equals(table)))
+                && (bearsOnRetention(catalog, table)
+                        || !namedBy(catalog, table).isEmpty()
                         || (withChildren
                                 && catalog.referencesTo(table).stream()
-                                        .anyMatch(reference -> bearsOnRetention(
+                                        .anyMatch(reference -> mustBeReadFirst(
                                                 catalog, reference.link().child(), true, seen))));
+    }
+
+    private static boolean bearsOnRetention(Catalog catalog, TableName table) {
+        return catalog.rules().stream()
+                .anyMatch(rule -> !rule.purges()
+                        && paths(rule).anyMatch(path -> end(rule, path).equals(table)));
+    }
+
+    /** The unique columns by which other rows name a table's rows as their data subjects. */
+    private static List<String> namedBy(Catalog catalog, TableName table) {
+        return catalog.referencesTo(table).stream()
+                .map(Reference::link)
+                .filter(link -> !link.holdsKey())
+                .map(link -> Objects.requireNonNull(link.by()))
+                .toList();
+    }
+
+    /** Where a name changes hands, such a row's subject depends on whether it held the name before. */
+    private static boolean holdsNames(PolicedTable table) {
+        return table.references().stream()
+                .anyMatch(reference -> !reference.link().holdsKey());
     }
 
     private static void addWritten(
@@ -217,39 +244,47 @@ public final class BackfillBeforeWrite {
 
     /**
      * Refuses the writes of a transaction that had not heard of the backfill, as on a node that was running already, where a row would have to
-     * be archived and has no shadow, or one from before it was retained.
+     * be archived or may have given up its name, and has no shadow, or one from before that mattered.
      */
     public static void checkReached(StoredRows space, ChangedRows notes) {
+        Catalog catalog = space.catalog();
         notes.selections().forEach((selection, keys) -> {
-            PolicedTable table = space.catalog().table(selection.table());
-            List<CoveredColumns> covers = space.catalog().retainCovers(table.name());
-            boolean exact = covers.stream()
-                    .anyMatch(cover -> space.catalog().rule(cover).policy().exact());
-            List<RowKey> archived = keys.stream()
+            PolicedTable table = catalog.table(selection.table());
+            boolean updatesCount = !namedBy(catalog, table.name()).isEmpty()
+                    || catalog.retainCovers(table.name()).stream()
+                            .anyMatch(cover -> catalog.rule(cover).policy().exact());
+            List<RowKey> needed = keys.stream()
                     .filter(key -> {
                         ChangedRows.Identity row = new ChangedRows.Identity(table.name(), key);
                         return !notes.isInserted(row)
                                 && (notes.isDeleted(row)
-                                        ? bearsOnRetention(space.catalog(), table.name(), true, new HashSet<>())
-                                        : exact && notes.isWritten(row));
+                                        ? mustBeReadFirst(catalog, table.name(), true, new HashSet<>())
+                                        : updatesCount && notes.isWritten(row));
                     })
                     .toList();
-            Collection<TrackedRow> tracked = archived.isEmpty()
+            Collection<TrackedRow> tracked = needed.isEmpty()
                     ? List.of()
-                    : space.locator().asStored().live(table, archived).values();
-            if (tracked.size() < archived.size()
+                    : space.locator().asStored().live(table, needed).values();
+            if (tracked.size() < needed.size()
                     || tracked.stream()
                             .anyMatch(row -> row.layout() < table.layout()
-                                    && !space.history().apply(row.layout()).retainCovers(table.name()).stream()
-                                            .map(CoveredColumns::id)
-                                            .toList()
-                                            .containsAll(covers.stream()
-                                                    .map(CoveredColumns::id)
-                                                    .toList()))) {
-                throw new TenureException("A retention that is new to this node has yet to reach the rows of "
+                                    && !shadowSuffices(space.history().apply(row.layout()), catalog, table))) {
+                throw new TenureException("A policy that is new to this node has yet to reach the rows of "
                         + table.name() + " that this transaction changed, so it was rolled back. Try again.");
             }
         });
+    }
+
+    /** Whether a shadow that was written under earlier policies has all that is retained now, and each name of its row. */
+    private static boolean shadowSuffices(Catalog earlier, Catalog now, PolicedTable table) {
+        return coverIds(earlier, table).containsAll(coverIds(now, table))
+                && earlier.table(table.id()).storedNames().containsAll(namedBy(now, table.name()));
+    }
+
+    private static List<String> coverIds(Catalog catalog, PolicedTable table) {
+        return catalog.retainCovers(table.name()).stream()
+                .map(CoveredColumns::id)
+                .toList();
     }
 
     private static Collection<RowKey> walk(TenureTransaction space, Collection<RowKey> from, List<LinkStep> path) {
