@@ -116,6 +116,27 @@ class RestoredAnchorTest {
     }
 
     @OnBoth
+    void emptyingTheCollectionStopsTheClockOnlyWhereARestoreHasLostThePurgedDate(App app) {
+        start(app, "2024-06-01").sql(PURGE_STAYS);
+        app.sweepOn("2025-07-01");
+        Path withNoStay = app.backup();
+        book(app.factory(), 2, "2025-06-01");
+        Path withLaterStay = app.backup();
+
+        cancel(app.factory(), 2);
+        assertDates(app.factory(), "2029-06-01", "2029-06-01", "2029-06-01");
+        try (SessionFactory restored = app.factory(app.restore(withNoStay), ENTITIES)) {
+            book(restored, 2, "2025-06-01");
+            cancel(restored, 2);
+            assertDates(restored, "2029-06-01", "2029-06-01", "2029-06-01");
+        }
+        try (SessionFactory restored = app.factory(app.restore(withLaterStay), ENTITIES)) {
+            cancel(restored, 2);
+            assertDates(restored, "2030-06-01", null, null);
+        }
+    }
+
+    @OnBoth
     void restoredDateMovesEarlierWhereNothingCouldHaveBeenPurged(App app) {
         start(app, "2024-06-01", "2025-06-01");
 
