@@ -16,8 +16,10 @@ import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.LocalDate;
 import org.hibernate.Session;
+import org.junit.jupiter.api.Timeout;
 
 /** Rows that have no link yet when their subject gives up the value that they name it by. */
 class RenamedSubjectTest {
@@ -284,5 +286,23 @@ class RenamedSubjectTest {
         note.id = id;
         note.createdBy = createdBy;
         return note;
+    }
+
+    @OnBoth
+    @Timeout(60)
+    void renameDoesNotWaitForARowWithoutAShadowThatAnotherTransactionHasLocked(App app) throws SQLException {
+        app.start(Member.class, Note.class).persist(member(1, "ada"));
+        app.db.execute("insert into Note (id, body, createdBy) values (1, 'body', 'ada'), (2, 'body', 'ada')");
+        try (Connection other = app.db.connect();
+                Statement lock = other.createStatement()) {
+            other.setAutoCommit(false);
+            lock.execute("select * from Note where id = 2 for update");
+            app.change(Member.class, 1L, ada -> ada.login = "ada2");
+            other.rollback();
+        }
+
+        assertThat(app.tenure().erase(Member.class, 1L, "request").notes())
+                .anyMatch(note -> note.contains("Note.createdBy"));
+        assertThat(app.db.rows("select body from Note where id = 1")).containsExactly("null");
     }
 }

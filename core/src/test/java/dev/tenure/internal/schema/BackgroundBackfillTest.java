@@ -174,6 +174,31 @@ class BackgroundBackfillTest {
         }
     }
 
+    @Test
+    void bulkStatementOfANodeThatWasRunningLosesNothing() throws Exception {
+        try (App app = new App(TestDatabase.Kind.H2);
+                Connection other = app.db.connect();
+                Statement lock = other.createStatement()) {
+            app.db.execute(
+                    "create table Client (id bigint primary key, name varchar(255))",
+                    "create table Memo (id bigint primary key)",
+                    "insert into Memo values (0), (1)");
+            SessionFactory running = app.factory(app.db, Client.class, PlainMemo.class);
+            other.setAutoCommit(false);
+            lock.execute("select * from Memo where id = 0 for update");
+            app.set(TenureSettings.BACKFILL, "background").adopt(Client.class, Memo.class);
+
+            Runnable delete = () -> running.inTransaction(session ->
+                    session.createMutationQuery("delete from Memo where id = 1").executeUpdate());
+            assertThatThrownBy(delete::run).hasStackTraceContaining("Try again");
+            assertThat(app.db.count("Memo")).isEqualTo(2);
+            other.rollback();
+            delete.run();
+
+            assertThat(app.tenure().archive().history(Memo.class, 1L)).hasSize(1);
+        }
+    }
+
     @Entity(name = "Member")
     @PurgePolicy(name = "members", attributes = "login")
     static class Member {

@@ -65,12 +65,14 @@ final class UnitOfWork implements TransactionObserver {
     private final Deque<EntityWrites> unfinished = new ArrayDeque<>(0);
     private @Nullable IdentityHashMap<Object, CollectionWrites.Begun> collections;
     private @Nullable BackfillBeforeWrite ahead;
+    private final boolean knewOfBackfill;
     private boolean completing;
 
     UnitOfWork(CapturedFactory captured, SharedSessionContractImplementor session, Runnable onEnd) {
         this.captured = captured;
         this.session = session;
         this.onEnd = onEnd;
+        this.knewOfBackfill = captured.isAheadOfBackfill();
         this.connection = new SessionConnection(session, this::settle);
     }
 
@@ -256,8 +258,9 @@ final class UnitOfWork implements TransactionObserver {
 
         List<Supplier<ChangedRows>> slices = notes.slices(space);
         RowsBeforeWrite before = ahead == null ? null : ahead.rows();
-        if (ahead == null && isAheadOfBackfill()) {
-            before = new RowsBeforeWrite();
+        if ((ahead == null || !knewOfBackfill) && isAheadOfBackfill()) {
+            before = before == null ? new RowsBeforeWrite() : before;
+            BackfillBeforeWrite.checkReached(space.catalog(), knewOfBackfill ? Set.of() : wholeTables);
             slices.forEach(slice -> BackfillBeforeWrite.checkReached(space, slice.get()));
         }
         List<RowDifference> found = wholeTables.isEmpty()

@@ -269,10 +269,23 @@ public final class BackfillBeforeWrite {
                     || tracked.stream()
                             .anyMatch(row -> row.layout() < table.layout()
                                     && !shadowSuffices(space.history().apply(row.layout()), catalog, table))) {
-                throw new TenureException("A policy that is new to this node has yet to reach the rows of "
-                        + table.name() + " that this transaction changed, so it was rolled back. Try again.");
+                throw unreached(table.name());
             }
         });
+    }
+
+    /** The same for statements that may have written any row of these tables. */
+    public static void checkReached(Catalog catalog, Collection<TableName> tables) {
+        for (TableName table : tables) {
+            if (mustBeReadFirst(catalog, table, true, new HashSet<>())) {
+                throw unreached(table);
+            }
+        }
+    }
+
+    private static TenureException unreached(TableName table) {
+        return new TenureException("A policy that is new to this node has yet to reach the rows of " + table
+                + " that this transaction changed, so it was rolled back. Try again.");
     }
 
     /** Whether a shadow that was written under earlier policies has all that is retained now, and each name of its row. */

@@ -71,13 +71,12 @@ public final class ChangedRows {
         return this;
     }
 
-    /** A row that must be settled along with the noted ones. */
-    void include(PolicedTable table, RowKey lookup) {
-        if (selections
-                .computeIfAbsent(new Selection(table.name(), table.lookup()), s -> new LinkedHashSet<>())
-                .add(lookup)) {
-            unwritten.add(new Identity(table.name(), lookup));
-        }
+    /** A row that must be settled along with the noted ones. Returns whether it was not among them. */
+    boolean include(PolicedTable table, RowKey lookup) {
+        return selections
+                        .computeIfAbsent(new Selection(table.name(), table.lookup()), s -> new LinkedHashSet<>())
+                        .add(lookup)
+                && unwritten.add(new Identity(table.name(), lookup));
     }
 
     /** Says that these notes are one of the slices of a large transaction. */

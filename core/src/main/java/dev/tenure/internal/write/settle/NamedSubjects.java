@@ -40,11 +40,14 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
             if (!reference.link().holdsKey()) {
                 NameHolders holders = new NameHolders(space, rows, mode, reference);
                 List<Long> ids = TrackedRow.ids(holders.rowsToLink());
-                Set<RowKey> untracked = holders.untrackedRowsToLink();
-                more |= !changed.ids().containsAll(ids) || !untracked.isEmpty();
+                more |= !changed.ids().containsAll(ids);
                 changed.tracked(ids);
                 PolicedTable child = space.catalog().table(reference.link().child());
-                untracked.forEach(key -> changed.include(child, key));
+                // One that is still missing after it was noted is locked by another transaction, which may be waiting
+                // for this one.
+                for (RowKey key : holders.untrackedRowsToLink()) {
+                    more |= changed.include(child, key);
+                }
             }
         }
         return more;
