@@ -230,4 +230,21 @@ class NamesDuringBackfillTest {
         note.author = author;
         return note;
     }
+
+    @OnBoth
+    void rowThatIsEditedAfterItsNamePassedToAnExistingSubjectStaysWithTheFormerHolder(App app) throws Exception {
+        createTables(app);
+        duringBackfill(app, () -> {
+            app.change(Member.class, 1L, ada -> ada.email = "new");
+            app.change(Member.class, 2L, ben -> ben.email = "new");
+            app.tx(session -> {
+                session.find(Member.class, 1L).login = "ada2";
+                session.flush();
+                session.find(Member.class, 2L).login = "ada";
+                session.flush();
+                session.find(Note.class, 1L).body = "edited";
+            });
+        });
+        assertNotesAfterErasing(app, 1, "0", "2");
+    }
 }

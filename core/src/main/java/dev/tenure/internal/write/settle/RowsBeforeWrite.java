@@ -136,11 +136,11 @@ public final class RowsBeforeWrite {
                 .toList();
         Map<RowKey, RowValues> live = space.liveRows().read(table, by, names, RowLockMode.NONE);
         Map<RowKey, Long> ids = new HashMap<>();
-        space.locator()
-                .asStored()
-                .live(table, live.keySet())
-                .forEach((key, row) ->
-                        ids.put(Objects.requireNonNull(live.get(key)).key(by), row.id()));
+        // This transaction may have passed a name on already, and the shadow shows who had it before.
+        space.graph()
+                .open(space.locator().asStored().live(table, live.keySet()).values())
+                .forEach((id, shadow) -> ids.put(shadow.values().key(by), id));
+        ids.keySet().removeIf(RowKey::hasNull);
         return ids;
     }
 
