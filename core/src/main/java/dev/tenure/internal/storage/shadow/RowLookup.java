@@ -171,8 +171,8 @@ public final class RowLookup {
             }
         }
         send(together, keys);
-        // Where every row that was asked for has come, none was hidden. So where all are expected, that is asked only
-        // afterwards.
+        // Where every row that was asked for has come, none was hidden.
+        // So where all are expected, that is asked only afterwards.
         checkNoRowIsHidden(request -> !request.allThere);
         checkNoRowIsHidden(request -> request.allThere && request.missesRows());
         graph.rememberLocked(unread);
@@ -305,9 +305,8 @@ public final class RowLookup {
                         : "null::bigint"));
         StringBuilder joins = new StringBuilder(join(locator + "row_key = v.wanted and live", kind.entry, "l"));
         if (kind.shadows) {
-            // Whoever rewrites a shadow holds the entry's lock. If one did while this statement waited for that, the
-            // version
-            // that it sees is marked as replaced, and is left out to be read again.
+            // Whoever rewrites a shadow holds the entry's lock. If one did while this statement waited for that,
+            // the version that it sees is marked as replaced, and is left out to be read again.
             joins.append(join(
                     shadowOf(table, "l.row_id") + (kind.entry == RowLockMode.NONE ? "" : " and xmax = 0"),
                     RowLockMode.NONE,

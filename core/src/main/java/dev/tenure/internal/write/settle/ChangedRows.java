@@ -146,8 +146,9 @@ public final class ChangedRows {
     public Set<TableName> unconfirmed(Catalog catalog) {
         Set<TableName> tables = new HashSet<>();
         selections.forEach((selection, keys) -> {
-            boolean byKey =
-                    selection.columns.equals(catalog.table(selection.table).key());
+            boolean byKey = catalog.find(selection.table)
+                    .filter(table -> table.key().equals(selection.columns))
+                    .isPresent();
             for (RowKey key : keys) {
                 if (!byKey || !confirmed.contains(new Identity(selection.table, key))) {
                     tables.add(selection.table);
