@@ -178,8 +178,8 @@ public record LegalRequestSync(Workspaces spaces) {
                 Link link = reference.link();
                 List<RowKey> values = new ArrayList<>(new LinkValues(tx, link).to(group));
                 if (reference.subject() && link.holdsKey()) {
-                    // With no foreign key, a row that has no link yet can hold the id of a subject who was deleted
-                    // since.
+                    // With no foreign key, a row that has no link yet can hold the id of
+                    // a subject who was deleted since.
                     group.stream().filter(row -> !row.live()).forEach(row -> values.add(row.key()));
                 }
                 values.forEach(value -> notes.rows(link.child(), link.columns(), value));

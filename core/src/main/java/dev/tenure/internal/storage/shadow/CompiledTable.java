@@ -59,8 +59,8 @@ final class CompiledTable {
                 .sorted()
                 .toList();
         this.shadowTellsAll = shadowTellsAll(catalog, table);
-        // No key leads to a subject that is named by another column, so such a table's parents are looked up
-        // afterwards.
+        // No key leads to a subject that is named by another column, so such a
+        // table's parents are looked up afterwards.
         this.parents = table.references().stream()
                         .allMatch(reference -> reference.link().holdsKey())
                 ? table.references().stream()

@@ -124,8 +124,8 @@ final class NameHolders {
         Map<RowKey, RowValues> live = space.liveRows().read(subjects, by, open, RowLockMode.NONE);
         Collection<TrackedRow> tracked = tracked(subjects, live.keySet());
         if (mode == SettleMode.REPLAY || mode == SettleMode.AHEAD) {
-            // The live table is ahead of the rows being settled, so only the shadow says whether a subject had the name
-            // by then.
+            // The live table is ahead of the rows being settled, so only the shadow says
+            // whether a subject had the name by then.
 
             rows.stored()
                     .open(tracked)

@@ -157,8 +157,8 @@ public final class RowsBeforeWrite {
             // What another program has changed is archived apart from what this transaction goes on to change.
             new Settler(space).write(rows, SettleMode.AHEAD);
         }
-        // A sweep unlinks only the large objects that it has been told of, and the live rows may no longer point to
-        // these.
+        // A sweep unlinks only the large objects that it has been told of, and the
+        // live rows may no longer point to these.
         new LargeObjects(space).register(largeObjects);
     }
 
