@@ -28,7 +28,7 @@ record InstallationState(String databaseId, int version, boolean backfilled, boo
                 parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
     }
 
-    /** A condition that holds once this is no longer the state. It costs the database half of what the query does. */
+    /** A condition that holds once this is no longer the state. It builds no text, as the query must. */
     String hasChanged(TenureTables tenureTables) {
         return "(select database_id from " + tenureTables.table(TenureTable.IDENTITY) + " where guard "
                 + (guarded ? "<>" : "=") + " '') is distinct from '"
