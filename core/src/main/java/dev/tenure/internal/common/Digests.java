@@ -41,10 +41,10 @@ public final class Digests {
         MessageDigest digest = sha256();
         for (String text : texts) {
             byte[] bytes = text == null ? new byte[0] : text.getBytes(UTF_8);
-            digest.update(ByteBuffer.allocate(Integer.BYTES)
+            digest.update(ByteBuffer.allocate(Integer.BYTES + bytes.length)
                     .putInt(text == null ? -1 : bytes.length)
+                    .put(bytes)
                     .array());
-            digest.update(bytes);
         }
         return digest.digest();
     }

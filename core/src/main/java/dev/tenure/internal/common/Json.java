@@ -23,6 +23,11 @@ public final class Json {
                     (json, type, context) -> Instant.parse(json.getAsString()))
             .create();
 
+    private static final Gson SHARING = GSON.newBuilder()
+            .registerTypeAdapter(String.class, (JsonDeserializer<String>)
+                    (json, type, context) -> GSON.fromJson(json, String.class).intern())
+            .create();
+
     private Json() {}
 
     public static String write(Object value) {
@@ -35,6 +40,11 @@ public final class Json {
 
     public static <T> T read(String json, Class<T> type) {
         return GSON.fromJson(json, type);
+    }
+
+    /** The same with one object for all equal strings, which then compare at once. It is for what is kept and looked up often. */
+    public static <T> T readSharingStrings(String json, Class<T> type) {
+        return SHARING.fromJson(json, type);
     }
 
     /** As maps, lists, strings, numbers and booleans, for other modules, which cannot see Gson. Empty if it is damaged. */

@@ -15,6 +15,8 @@ import java.util.Set;
  */
 @SuppressWarnings("unchecked") // Keys and values take turns in one array.
 public final class SmallMap<K extends Comparable<K>, V> extends AbstractMap<K, V> {
+    private static final SmallMap<?, ?> EMPTY = new SmallMap<Integer, Object>(new Object[0]);
+
     private final Object[] slots;
 
     private SmallMap(Object[] slots) {
@@ -22,7 +24,7 @@ public final class SmallMap<K extends Comparable<K>, V> extends AbstractMap<K, V
     }
 
     public static <K extends Comparable<K>, V> SmallMap<K, V> empty() {
-        return new SmallMap<>(new Object[0]);
+        return (SmallMap<K, V>) EMPTY;
     }
 
     public static <K extends Comparable<K>, V> SmallMap<K, V> copyOf(Map<K, V> map) {

@@ -28,17 +28,11 @@ record InstallationState(String databaseId, int version, boolean backfilled, boo
                 parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
     }
 
-    /** A condition that holds once this is no longer the state. It builds no text, as the query must. */
+    /** A condition that holds once this is no longer the state. It builds no text and sorts nothing, as the query must. */
     String hasChanged(TenureTables tenureTables) {
-        return "(select database_id from " + tenureTables.table(TenureTable.IDENTITY) + " where guard "
-                + (guarded ? "<>" : "=") + " '') is distinct from '"
-                + databaseId.replace("'", "''") + "' or ("
-                + CatalogStore.newestQuery(
-                        tenureTables,
-                        backfilled
-                                ? "case when backfilled then version end"
-                                : "case when not backfilled then version end")
-                + ") is distinct from " + (version == 0 ? "null" : version)
+        return "not exists (select from " + tenureTables.table(TenureTable.IDENTITY) + " where database_id = '"
+                + databaseId.replace("'", "''") + "' and guard " + (guarded ? "<>" : "=") + " '') or "
+                + CatalogStore.isNotNewest(tenureTables, version, backfilled)
                 + (unheld ? " or exists (" : " or not exists (") + HeldRows.anyHold(tenureTables) + ")";
     }
 }

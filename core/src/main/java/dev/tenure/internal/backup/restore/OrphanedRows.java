@@ -33,11 +33,10 @@ record OrphanedRows(StoredRows storedRows, EntriesFromShadows intake, List<Strin
     /** A link to a row that is gone becomes NULL. Where it cannot, its row goes too, and so on down. Returns the ids of the tables that had such rows. */
     Set<Integer> drop() {
         Set<Integer> tables = new HashSet<>();
-        String dangling =
-                "select distinct child_id from " + storedRows.locator().links()
-                        + " k where not exists (select 1 from "
-                        + storedRows.nameOf(TenureTable.LOCATOR)
-                        + " l where l.row_id = k.parent_id)";
+        String dangling = "select distinct child_id from " + storedRows.links().all()
+                + " k where not exists (select 1 from "
+                + storedRows.nameOf(TenureTable.LOCATOR)
+                + " l where l.row_id = k.parent_id)";
         for (List<Long> ids = storedRows.sql().longs(dangling);
                 !ids.isEmpty();
                 ids = storedRows.sql().longs(dangling)) {

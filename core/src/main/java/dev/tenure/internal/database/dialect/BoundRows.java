@@ -4,7 +4,6 @@ import dev.tenure.internal.database.jdbc.Sql;
 import jakarta.annotation.Nullable;
 import java.sql.Types;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
@@ -36,10 +35,12 @@ public final class BoundRows {
         UUID(Types.VARCHAR),
         BYTES(Types.BINARY);
 
-        private final int jdbc;
+        /** A NULL without a type would make the driver prepare the statement again. */
+        @SuppressWarnings("ImmutableEnumChecker") // It has no state.
+        private final Sql.Parameter none;
 
         Type(int jdbc) {
-            this.jdbc = jdbc;
+            this.none = (statement, index) -> statement.setNull(index, jdbc);
         }
 
         private Object[] array(int size) {
@@ -83,22 +84,40 @@ public final class BoundRows {
 
         /** A statement over such rows, which it is given as a table named {@code v}. */
         public Template statement(UnaryOperator<String> fromSource) {
-            return new Template(this, sources.stream().map(fromSource).toList(), "");
+            return new Template(this, sources.stream().map(fromSource).toList(), "", false);
         }
 
         public Template insertInto(String table) {
+            String insert = "insert into " + table + " (" + String.join(", ", names) + ") ";
+            String row = types.stream().map(Shape::placeholder).collect(Collectors.joining(", ", "(", ")"));
             return new Template(
                     this,
-                    sources.stream()
-                            .map(source -> "insert into " + table + " (" + String.join(", ", names) + ") select * from "
-                                    + source)
+                    IntStream.rangeClosed(0, MAX_SINGLE)
+                            .mapToObj(count -> insert
+                                    + (count == 0
+                                            ? "select * from " + sources.get(0)
+                                            : "values " + String.join(", ", Collections.nCopies(count, row))))
                             .toList(),
-                    table);
+                    table,
+                    false);
+        }
+
+        /** For a value that goes straight into a column. */
+        private static String placeholder(Type type) {
+            return type == Type.UUID ? "cast(? as uuid)" : "?";
         }
 
         /** Replaces the rows whose first column is there already. */
         public Template update(Dialect dialect, String table) {
-            return statement(source -> dialect.update(table, names, source));
+            List<String> spellings =
+                    new ArrayList<>(statement(source -> dialect.update(table, names, source)).spellings);
+            spellings.set(
+                    1,
+                    IntStream.range(1, names.size())
+                            .mapToObj(i -> names.get(i) + " = " + placeholder(types.get(i)))
+                            .collect(Collectors.joining(
+                                    ", ", "update " + table + " set ", " where " + names.get(0) + " = ?")));
+            return new Template(this, List.copyOf(spellings), "", true);
         }
 
         public Template upsert(Dialect dialect, String table) {
@@ -110,8 +129,9 @@ public final class BoundRows {
      * One statement in its spellings.
      *
      * @param inserted the table, if it only adds the rows to one
+     * @param keyLast whether a single row's first value is bound after the others
      */
-    public record Template(Shape shape, List<String> spellings, String inserted) {
+    public record Template(Shape shape, List<String> spellings, String inserted, boolean keyLast) {
         public BoundRows rows(int count) {
             return new BoundRows(this, count);
         }
@@ -121,11 +141,11 @@ public final class BoundRows {
             for (int from = 0; from < items.size(); ) {
                 int size = Math.min(items.size() - from, inserted.isEmpty() ? Sql.CHUNK : MAX_COPIED);
                 BoundRows rows = rows(size);
-                while (rows.row < size && rows.bytes < MAX_BYTES) {
+                while (rows.filled < rows.cells.length && rows.bytes < MAX_BYTES) {
                     filler.accept(items.get(from++), rows);
                 }
                 if (inserted.isEmpty()
-                        || rows.row < MIN_COPIED
+                        || rows.count() < MIN_COPIED
                         || !shape.dialect.copy(sql, inserted, shape.names, rows)) {
                     sql.write(table, rows.sql(), rows.values());
                 }
@@ -134,54 +154,57 @@ public final class BoundRows {
     }
 
     private final Template template;
-    private final Object[][] columns;
+    private final int width;
+    /** Row by row. */
+    private final Object[] cells;
+
     private long bytes;
-    private int row;
-    private int column;
+    private int filled;
 
     private BoundRows(Template template, int count) {
         this.template = template;
 
-        this.columns = new Object[template.shape.types.size()][];
-        Arrays.setAll(columns, i -> template.shape.types.get(i).array(count));
+        this.width = template.shape.types.size();
+        this.cells = new Object[count * width];
     }
 
     /** Adds the next value, row by row. */
     public BoundRows add(@Nullable Object value) {
-        columns[column][row] = value;
+        cells[filled++] = value;
         bytes += value instanceof byte[] array ? array.length : 0;
-        if (++column == columns.length) {
-            column = 0;
-            row++;
-        }
+
         return this;
     }
 
     public int count() {
-        return row;
+        return filled / width;
     }
 
     public @Nullable Object get(int index, int of) {
-        return columns[of][index];
+        return cells[index * width + of];
     }
 
     public String sql() {
-        return template.spellings.get(row > MAX_SINGLE ? 0 : row);
+        return template.spellings.get(count() > MAX_SINGLE ? 0 : count());
     }
 
     public Object[] values() {
-        if (row > MAX_SINGLE) {
-            Object[] arrays = new Object[columns.length];
-            Arrays.setAll(arrays, i -> Arrays.copyOf(columns[i], row));
-            return arrays;
-        }
-        Object[] values = new Object[row * columns.length];
+        List<Type> types = template.shape.types;
+        boolean arrays = count() > MAX_SINGLE;
+        Object[] values = new Object[arrays ? width : filled];
+        int shift = template.keyLast && count() == 1 ? 1 : 0;
         for (int i = 0; i < values.length; i++) {
-            Object value = columns[i % columns.length][i / columns.length];
-            int type = template.shape.types.get(i % columns.length).jdbc;
-            // A NULL without a type would make the driver prepare the statement again.
-            values[i] = value != null ? value : (Sql.Parameter) (statement, index) -> statement.setNull(index, type);
+            int cell = (i + shift) % values.length;
+            values[i] = arrays ? column(i) : cells[cell] != null ? cells[cell] : types.get(cell % width).none;
         }
         return values;
+    }
+
+    private Object[] column(int of) {
+        Object[] array = template.shape.types.get(of).array(count());
+        for (int row = 0; row < array.length; row++) {
+            array[row] = get(row, of);
+        }
+        return array;
     }
 }

@@ -5,10 +5,8 @@ import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.ValueKind;
 import jakarta.annotation.Nullable;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -30,9 +28,12 @@ public final class LocatorKey {
         if (number < 0) {
             return hash(table, key);
         }
-        byte[] bytes =
-                ByteBuffer.allocate(Long.BYTES).putLong(number * TABLES + table).array();
-        return number >>> Integer.SIZE == 0 ? Arrays.copyOfRange(bytes, 2, Long.BYTES) : bytes;
+        byte[] bytes = new byte[number >>> Integer.SIZE == 0 ? Long.BYTES - 2 : Long.BYTES];
+        long bits = number * TABLES + table;
+        for (int i = bytes.length - 1; i >= 0; i--, bits >>>= Byte.SIZE) {
+            bytes[i] = (byte) bits;
+        }
+        return bytes;
     }
 
     public static byte[] hash(int table, RowKey key) {
@@ -51,7 +52,7 @@ public final class LocatorKey {
         for (int i = 0; i < bytes.length - 2; i++) {
             number = number << Byte.SIZE | (bytes[i] & 0xFF);
         }
-        return new RowKey(Collections.singletonList(Long.toString(number)));
+        return new RowKey(Arrays.asList(Long.toString(number)));
     }
 
     /** Negative unless the text is how a number that is short enough is always written. */

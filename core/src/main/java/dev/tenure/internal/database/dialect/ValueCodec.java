@@ -40,6 +40,11 @@ public interface ValueCodec {
 
     Object bindAll(Column column, List<String> texts);
 
+    /** Whether {@link #reading} has anything to do for these columns. */
+    default boolean needSettings(List<Column> columns) {
+        return false;
+    }
+
     /**
      * Runs statements that select the text of these columns.
      *

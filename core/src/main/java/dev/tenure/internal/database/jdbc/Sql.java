@@ -9,7 +9,6 @@ import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +30,9 @@ public final class Sql {
 
     /** Up to this size a row is short. */
     public static final int SHORT_ROW_BYTES = 2000;
+
+    /** Marks the end of the columns in a query for {@link #laterWithChecks}. No name can hold this character. */
+    public static final String CHECKS = "\0";
 
     /** Reads the current row of a result. */
     public interface RowReader<T> {
@@ -58,8 +60,11 @@ public final class Sql {
     /** Drivers leave it to their callers to keep two threads apart. */
     private final ReentrantLock turn = new ReentrantLock();
 
-    /** Each thread that shares the connection has its own. */
-    private final Map<Thread, StatementPipeline> pipelines = new ConcurrentHashMap<>(2);
+    private final Thread maker = Thread.currentThread();
+    private @Nullable StatementPipeline makersPipeline;
+
+    /** Each other thread that uses the connection has its own. */
+    private final Map<Thread, StatementPipeline> otherPipelines = new ConcurrentHashMap<>();
 
     private volatile boolean shared;
 
@@ -69,7 +74,11 @@ public final class Sql {
 
     /** Runs work whose {@link #later} statements wait for the next other one, or for its end, and then share a round trip. */
     public void together(Runnable work) {
-        together(new StatementTexts(), work);
+        if (pipeline() != null) {
+            work.run();
+        } else {
+            together(new StatementTexts(), work);
+        }
     }
 
     /** The same for work that is done often. */
@@ -79,12 +88,12 @@ public final class Sql {
             return;
         }
         StatementPipeline own = new StatementPipeline(connection, turn, texts);
-        pipelines.put(Thread.currentThread(), own);
+        setPipeline(own);
         try {
             work.run();
             own.send();
         } finally {
-            pipelines.remove(Thread.currentThread());
+            setPipeline(null);
         }
     }
 
@@ -99,27 +108,24 @@ public final class Sql {
         if (pipeline == null) {
             update(sql, values);
         } else {
-            pipeline.add(new StatementPipeline.Waiting(sql, Arrays.asList(values), null, table, false), false);
+            pipeline.add(new StatementPipeline.Waiting(sql, values, null, table, false), false);
         }
     }
 
     /** A query for so many keys, whose rows are visited by the next {@link #flush}. */
     public void later(String sql, int keys, RowVisitor visitor, @Nullable Object... values) {
-        query(new StatementPipeline.Waiting(sql, Arrays.asList(values), visitor, null, false), keys);
+        query(new StatementPipeline.Waiting(sql, values, visitor, null, false), keys);
     }
 
-    /** The same for a query that always has a row, and so can take the waiting {@link #check}s along. */
+    /** The same for a query that always has a row, and so can take the waiting {@link #check}s along, where it has {@link #CHECKS}. */
     public void laterWithChecks(String sql, int keys, RowVisitor visitor, @Nullable Object... values) {
-        query(new StatementPipeline.Waiting(sql, Arrays.asList(values), visitor, null, true), keys);
+        query(new StatementPipeline.Waiting(sql, values, visitor, null, true), keys);
     }
 
     private void query(StatementPipeline.Waiting query, int keys) {
         StatementPipeline pipeline = pipeline();
         if (pipeline == null) {
-            each(
-                    query.sql(),
-                    Objects.requireNonNull(query.visitor()),
-                    query.values().toArray());
+            each(query.sql().replace(CHECKS, ""), Objects.requireNonNull(query.visitor()), query.values());
         } else {
             pipeline.add(query, keys > PIPELINED_KEYS);
         }
@@ -156,7 +162,16 @@ public final class Sql {
     }
 
     private @Nullable StatementPipeline pipeline() {
-        return pipelines.get(Thread.currentThread());
+        Thread thread = Thread.currentThread();
+        return thread.equals(maker) ? makersPipeline : otherPipelines.get(thread);
+    }
+
+    private void setPipeline(@Nullable StatementPipeline pipeline) {
+        if (Thread.currentThread().equals(maker)) {
+            makersPipeline = pipeline;
+        } else {
+            otherPipelines.compute(Thread.currentThread(), (thread, last) -> pipeline);
+        }
     }
 
     /** Runs statements between which no other thread's may come. */
@@ -194,7 +209,7 @@ public final class Sql {
     public void each(String sql, RowVisitor visitor, @Nullable Object... values) {
         with(sql, c -> {
             try (PreparedStatement statement = c.prepareStatement(sql)) {
-                bind(statement, Arrays.asList(values));
+                bind(statement, 0, values);
                 visit(statement.executeQuery(), visitor);
                 return true;
             }
@@ -253,7 +268,7 @@ public final class Sql {
     public int update(String sql, @Nullable Object... values) {
         return with(sql, c -> {
             try (PreparedStatement statement = c.prepareStatement(sql)) {
-                bind(statement, Arrays.asList(values));
+                bind(statement, 0, values);
                 return statement.executeUpdate();
             }
         });
@@ -266,7 +281,7 @@ public final class Sql {
                 : with(sql, c -> {
                     try (PreparedStatement statement = c.prepareStatement(sql)) {
                         for (List<Object> row : rows) {
-                            bind(statement, row);
+                            bind(statement, 0, row.toArray());
                             statement.addBatch();
                         }
                         return statement.executeBatch();
@@ -348,9 +363,9 @@ public final class Sql {
 
     public static <T> List<List<T>> chunks(Collection<T> items, int size) {
         List<T> all = new ArrayList<>(items);
-        List<List<T>> chunks = new ArrayList<>();
+        List<List<T>> chunks = new ArrayList<>(1);
         for (int from = 0; from < all.size(); from += size) {
-            chunks.add(all.subList(from, Math.min(all.size(), from + size)));
+            chunks.add(all.size() <= size ? all : all.subList(from, Math.min(all.size(), from + size)));
         }
         return chunks;
     }
@@ -360,7 +375,7 @@ public final class Sql {
         return ids.toArray(new Long[0]);
     }
 
-    static void visit(ResultSet rows, RowVisitor visitor) throws SQLException {
+    private static void visit(ResultSet rows, RowVisitor visitor) throws SQLException {
         try (rows) {
             while (rows.next()) {
                 visitor.visit(rows);
@@ -368,13 +383,21 @@ public final class Sql {
         }
     }
 
-    static void bind(PreparedStatement statement, List<Object> values) throws SQLException {
-        for (int i = 0; i < values.size(); i++) {
-            if (values.get(i) instanceof Parameter parameter) {
-                parameter.bind(statement, i + 1);
+    /** Binds values after those that are bound already, and returns how many there are then. */
+    static int bind(PreparedStatement statement, int bound, Object[] values) throws SQLException {
+        for (int i = 0; i < values.length; i++) {
+            Object value = values[i];
+            int index = bound + i + 1;
+            if (value instanceof Long number) {
+                statement.setLong(index, number);
+            } else if (value instanceof byte[] bytes) {
+                statement.setBytes(index, bytes);
+            } else if (value instanceof Parameter parameter) {
+                parameter.bind(statement, index);
             } else {
-                statement.setObject(i + 1, values.get(i));
+                statement.setObject(index, value);
             }
         }
+        return bound + values.length;
     }
 }

@@ -21,9 +21,10 @@ final class StatementPipeline {
      * @param target the table that it writes, if it may share a statement with other writes
      * @param carrier whether it is a query with at least one row
      */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     record Waiting(
             String sql,
-            List<Object> values,
+            Object[] values,
             @Nullable Sql.RowVisitor visitor,
             @Nullable String target,
             boolean carrier) {}
@@ -36,6 +37,7 @@ final class StatementPipeline {
     private final StatementTexts texts;
     private List<Waiting> waiting = new ArrayList<>();
     private List<Check> checks = new ArrayList<>();
+    private boolean queries;
     private boolean longAnswer;
 
     StatementPipeline(Connection connection, ReentrantLock turn, StatementTexts texts) {
@@ -50,6 +52,7 @@ final class StatementPipeline {
             send();
         }
         longAnswer |= large;
+        queries |= statement.visitor != null;
         waiting.add(statement);
     }
 
@@ -59,12 +62,7 @@ final class StatementPipeline {
 
     /** Whether something waits, and no answer could still be a reason to roll back. */
     boolean hasOnlyWrites() {
-        for (Waiting statement : waiting) {
-            if (statement.visitor != null) {
-                return false;
-            }
-        }
-        return checks.isEmpty() && !waiting.isEmpty();
+        return !queries && checks.isEmpty() && !waiting.isEmpty();
     }
 
     void send() {
@@ -75,13 +73,15 @@ final class StatementPipeline {
         if (waiting.isEmpty() && checks.isEmpty()) {
             return;
         }
-        RoundTrip trip = new RoundTrip(waiting, checks, commit);
+        RoundTripText text = texts.of(waiting, checks, commit);
+        RoundTrip trip = new RoundTrip(waiting, checks, text);
         waiting = new ArrayList<>();
         checks = new ArrayList<>();
         longAnswer = false;
-        String sql = trip.text(texts);
-        try (PreparedStatement prepared = connection.prepareStatement(sql)) {
-            Sql.bind(prepared, trip.values());
+        queries = false;
+
+        try (PreparedStatement prepared = connection.prepareStatement(text.sql)) {
+            trip.bind(prepared);
             turn.lock();
             try {
                 prepared.execute();
@@ -92,7 +92,7 @@ final class StatementPipeline {
         } catch (SQLException e) {
             throw commit && DriverCommit.wasReached(connection)
                     ? new DriverCommit.Failure(e)
-                    : DatabaseException.of(sql, e);
+                    : DatabaseException.of(text.sql, e);
         }
         trip.actOnChecks();
     }

@@ -2,6 +2,8 @@ package dev.tenure.internal.database.model;
 
 import jakarta.annotation.Nullable;
 import java.util.AbstractMap;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -17,15 +19,24 @@ import java.util.Set;
 public final class ColumnTexts extends AbstractMap<String, String> {
     /** The columns of a table in their order. */
     public static final class Names {
-        private final List<String> names;
+        /** Among this many, a name is found sooner by going through them. */
+        private static final int FEW = 16;
+
+        private final String[] names;
         private final Map<String, Integer> positions = new HashMap<>();
 
         public Names(List<String> names) {
-            this.names = names;
+            this.names = names.toArray(String[]::new);
             names.forEach(name -> positions.put(name, positions.size()));
         }
 
+        @SuppressWarnings("ReferenceEquality") // A catalog has one object for each name.
         public int position(@Nullable Object name) {
+            for (int i = 0; i < names.length && i < FEW; i++) {
+                if (names[i] == name) {
+                    return i;
+                }
+            }
             return positions.getOrDefault(name, -1);
         }
     }
@@ -38,7 +49,7 @@ public final class ColumnTexts extends AbstractMap<String, String> {
 
     /** A row that has no column yet. */
     public ColumnTexts(Names names) {
-        this(names, new Object[names.names.size()]);
+        this(names, new Object[names.names.length]);
     }
 
     private ColumnTexts(Names names, Object[] texts) {
@@ -48,7 +59,7 @@ public final class ColumnTexts extends AbstractMap<String, String> {
 
     /** Those of some values that have one of these names. */
     public static ColumnTexts of(Names names, Map<String, String> values) {
-        if (values instanceof ColumnTexts same && same.names.names.equals(names.names)) {
+        if (values instanceof ColumnTexts same && Arrays.equals(same.names.names, names.names)) {
             return same;
         }
         ColumnTexts row = new ColumnTexts(names);
@@ -76,6 +87,17 @@ public final class ColumnTexts extends AbstractMap<String, String> {
     /** Whether both have the same text in a column, or both lack it. */
     public boolean agrees(ColumnTexts other, int position) {
         return Objects.equals(texts[position], other.texts[position]);
+    }
+
+    List<String> differences(Map<String, String> values) {
+        ColumnTexts other = of(names, values);
+        List<String> differing = new ArrayList<>();
+        for (int i = 0; i < texts.length; i++) {
+            if (has(i) && !Objects.equals(text(i), other.text(i))) {
+                differing.add(names.names[i]);
+            }
+        }
+        return differing;
     }
 
     /** A copy with changes. */
@@ -115,7 +137,7 @@ public final class ColumnTexts extends AbstractMap<String, String> {
         Map<String, String> entries = new LinkedHashMap<>();
         for (int i = 0; i < texts.length; i++) {
             if (has(i)) {
-                entries.put(names.names.get(i), text(i));
+                entries.put(names.names[i], text(i));
             }
         }
         return Collections.unmodifiableMap(entries).entrySet();

@@ -14,8 +14,8 @@ public record RowKey(List<String> parts) {
     public static final RowKey NONE = new RowKey(List.of());
 
     public boolean hasNull() {
-        for (String part : parts) {
-            if (part == null) {
+        for (int i = 0; i < parts.size(); i++) {
+            if (parts.get(i) == null) {
                 return true;
             }
         }

@@ -6,6 +6,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /**
  * The values of a row as text, by column name. They may be personal data, so {@code toString} leaves them out.
@@ -30,9 +31,20 @@ public record RowValues(Map<String, String> byColumn, int copies) {
         return characters;
     }
 
+    /** The columns that this row has, and in which another has another text or none. */
+    public List<String> differences(RowValues other) {
+        return byColumn instanceof ColumnTexts texts
+                ? texts.differences(other.byColumn)
+                : byColumn.keySet().stream()
+                        .filter(column -> !Objects.equals(get(column), other.get(column)))
+                        .toList();
+    }
+
     public RowKey key(List<String> columns) {
         String[] parts = new String[columns.size()];
-        Arrays.setAll(parts, i -> byColumn.get(columns.get(i)));
+        for (int i = 0; i < parts.length; i++) {
+            parts[i] = byColumn.get(columns.get(i));
+        }
         return new RowKey(Arrays.asList(parts));
     }
 

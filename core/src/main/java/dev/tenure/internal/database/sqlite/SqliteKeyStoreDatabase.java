@@ -14,7 +14,6 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -29,7 +28,7 @@ public final class SqliteKeyStoreDatabase implements KeyStoreDatabase {
     private static final int COARSE_MILLIS = 4000;
 
     /** The last answer of {@link #peek}, which stands while the file is untouched. */
-    private record Peeked(String columns, List<Object> file, Object answer) {}
+    private record Peeked(String columns, BasicFileAttributes file, Object answer) {}
 
     private @Nullable Peeked peeked;
     private final @Nullable Path file;
@@ -56,7 +55,7 @@ public final class SqliteKeyStoreDatabase implements KeyStoreDatabase {
     public synchronized <T> T peek(String columns, Sql.RowReader<T> reader) {
         BasicFileAttributes attributes = attributes();
         Peeked last = peeked;
-        if (last != null && attributes != null && last.columns.equals(columns) && last.file.equals(signs(attributes))) {
+        if (last != null && attributes != null && last.columns.equals(columns) && looksSame(last.file, attributes)) {
             @SuppressWarnings("unchecked") // The same columns are always read in the same way.
             T same = (T) last.answer;
             return same;
@@ -66,7 +65,7 @@ public final class SqliteKeyStoreDatabase implements KeyStoreDatabase {
         T answer = new Sql(connection())
                 .list("select " + columns + " from store", reader)
                 .get(0);
-        peeked = settled && attributes != null ? new Peeked(columns, signs(attributes), answer) : null;
+        peeked = settled && attributes != null ? new Peeked(columns, attributes, answer) : null;
         return answer;
     }
 
@@ -75,8 +74,10 @@ public final class SqliteKeyStoreDatabase implements KeyStoreDatabase {
         return written + (written % 1000 == 0 ? COARSE_MILLIS : FINE_MILLIS) < System.currentTimeMillis();
     }
 
-    private static List<Object> signs(BasicFileAttributes file) {
-        return Arrays.asList(file.fileKey(), file.lastModifiedTime(), file.size());
+    private static boolean looksSame(BasicFileAttributes was, BasicFileAttributes is) {
+        return was.size() == is.size()
+                && was.lastModifiedTime().equals(is.lastModifiedTime())
+                && Objects.equals(was.fileKey(), is.fileKey());
     }
 
     private @Nullable BasicFileAttributes attributes() {

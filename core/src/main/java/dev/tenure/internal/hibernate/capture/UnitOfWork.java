@@ -24,6 +24,7 @@ import jakarta.annotation.Nullable;
 import java.sql.Connection;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -215,6 +216,9 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     private void followRollbacks() {
+        if (marks.isEmpty()) {
+            return;
+        }
         IntPredicate undone = marks.undone();
         while (!settled.isEmpty() && undone.test(settled.element().mark)) {
             settled.pop().reopen.forEach(Runnable::run);
@@ -274,7 +278,7 @@ final class UnitOfWork implements TransactionObserver {
         if (slices.size() == 1 && found.size() <= WriteNotes.SLICE) {
             ChangedRows changed = with(slices.get(0).get(), found);
             settler.settle(changed, SettleMode.WRITE);
-            checkRouting(space, changed.unconfirmed(space.catalog()));
+            checkRouting(space, changed.unconfirmed());
         } else {
             checkRouting(space, notes.tables());
             settler.settleInSlices(Stream.concat(
@@ -286,16 +290,19 @@ final class UnitOfWork implements TransactionObserver {
     }
 
     /** A table whose noted rows have all changed is the one that was written, so most transactions need not ask. */
-    private void checkRouting(Workspace space, Set<TableName> doubted) {
-        doubted.addAll(wholeTables);
+    private void checkRouting(Workspace space, Collection<TableName> noted) {
         WriteCapture capture = captured.capture();
-        if (capture != null && !doubted.isEmpty()) {
+        if (capture != null && !(noted.isEmpty() && wholeTables.isEmpty())) {
+            Set<TableName> doubted = new LinkedHashSet<>(noted);
+            doubted.addAll(wholeTables);
             new SchemaRouting(capture.names(), space.sql()).checkWritten(doubted);
         }
     }
 
     private static ChangedRows with(ChangedRows changed, List<RowDifference> findings) {
-        findings.forEach(finding -> finding.noteIn(changed));
+        for (int i = 0; i < findings.size(); i++) {
+            findings.get(i).noteIn(changed);
+        }
         return changed;
     }
 

@@ -9,6 +9,7 @@ import dev.tenure.internal.hibernate.mapping.BoundValue;
 import dev.tenure.internal.storage.shadow.PoliciesInForce;
 import dev.tenure.internal.storage.shadow.TenureTransaction;
 import dev.tenure.internal.write.settle.ChangedRows;
+import dev.tenure.internal.write.settle.RowWrites;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -174,8 +175,12 @@ final class WriteNotes {
     }
 
     private Supplier<ChangedRows> slice(TenureTransaction space, int from, int to) {
-        List<Note> slice = new ArrayList<>(notes.subList(from, to));
-        slice.removeIf(note -> space.catalog().find(note.table).isEmpty());
+        List<Note> slice = new ArrayList<>(to - from);
+        for (int i = from; i < to; i++) {
+            if (space.catalog().find(notes.get(i).table).isPresent()) {
+                slice.add(notes.get(i));
+            }
+        }
         return () -> changed(space, slice);
     }
 
@@ -188,7 +193,35 @@ final class WriteNotes {
     }
 
     private static ChangedRows changed(TenureTransaction space, List<Note> slice) {
-        Map<Column, List<BoundValue>> unclear = new HashMap<>();
+        Map<Column, Iterator<String>> spelt = null;
+        ChangedRows changed = new ChangedRows();
+        for (int n = 0; n < slice.size(); n++) {
+            Note note = slice.get(n);
+            if (!note.keys.isEmpty()) {
+                for (String[] parts : Json.read(note.keys, String[][].class)) {
+                    note(note, parts, changed);
+                }
+                continue;
+            }
+            String[] parts = new String[note.values.size()];
+            for (int i = 0; i < parts.length; i++) {
+                Column column = column(space, note, i);
+                BoundValue bound = note.values.get(i);
+                if (bound.isPlain(column)) {
+                    parts[i] = bound.plainText();
+                } else {
+                    spelt = spelt != null ? spelt : spellUnclear(space, slice);
+                    parts[i] = Objects.requireNonNull(spelt.get(column)).next();
+                }
+            }
+            note(note, parts, changed);
+        }
+        return changed;
+    }
+
+    /** Asks the database for the texts of all values that could be spelt in more than one way, in the order of the notes. */
+    private static Map<Column, Iterator<String>> spellUnclear(TenureTransaction space, List<Note> slice) {
+        Map<Column, List<Sql.Parameter>> unclear = new HashMap<>();
         for (Note note : slice) {
             for (int i = 0; i < note.values.size(); i++) {
                 Column column = column(space, note, i);
@@ -198,32 +231,20 @@ final class WriteNotes {
             }
         }
         Map<Column, Iterator<String>> texts = new HashMap<>();
-        unclear.forEach((column, bound) -> texts.put(
-                column, BoundValue.spell(space.liveRows(), column, bound).iterator()));
-        ChangedRows changed = new ChangedRows();
-        for (Note note : slice) {
-            String[][] keys = note.keys.isEmpty()
-                    ? new String[][] {new String[note.values.size()]}
-                    : Json.read(note.keys, String[][].class);
-            for (int i = 0; i < note.values.size(); i++) {
-                Column column = column(space, note, i);
-                BoundValue bound = note.values.get(i);
-                keys[0][i] = bound.isPlain(column)
-                        ? bound.plainText()
-                        : Objects.requireNonNull(texts.get(column)).next();
-            }
-            for (String[] parts : keys) {
-                RowKey key = new RowKey(Arrays.asList(parts));
-                changed.rows(note.table, note.columns, key);
-                switch (note.write) {
-                    case INSERT -> changed.inserted(note.table, key);
-                    case UPDATE -> changed.updated(note.table, key);
-                    case DELETE -> changed.deleted(note.table, key);
-                    case OTHER -> {}
-                }
-            }
+        unclear.forEach((column, bound) ->
+                texts.put(column, space.liveRows().spell(column, bound).iterator()));
+        return texts;
+    }
+
+    private static void note(Note note, String[] key, ChangedRows into) {
+        RowWrites writes = into.writesOf(note.table, note.columns, new RowKey(Arrays.asList(key)));
+        if (note.write == Write.INSERT) {
+            writes.insert();
+        } else if (note.write == Write.UPDATE) {
+            writes.update();
+        } else if (note.write == Write.DELETE) {
+            writes.delete();
         }
-        return changed;
     }
 
     private static Column column(PoliciesInForce space, Note note, int index) {

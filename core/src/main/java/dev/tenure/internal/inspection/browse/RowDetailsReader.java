@@ -80,7 +80,7 @@ public record RowDetailsReader(RetentionEngine engine) {
         for (Reference reference : space.catalog().referencesTo(space.table(row).name())) {
             add.accept(
                     "From " + reference.link().child(),
-                    TrackedRow.ids(space.locator().children(List.of(row.id()), reference)));
+                    TrackedRow.ids(space.links().children(List.of(row.id()), reference)));
         }
         return groups;
     }

@@ -39,7 +39,13 @@ final class KeyCache {
 
     /** What is known of one revision: the databases that have a hold in force, pages by their numbers, and shared keys by their buckets. */
     record Revision(
-            Stamp stamp, Set<String> holding, Map<Long, KeyPage> pages, Map<List<Object>, Optional<Long>> shared) {}
+            Stamp stamp, Set<String> holding, Map<Long, KeyPage> pages, Map<List<Object>, Optional<Long>> shared) {
+        /** A key whose page has not been read is unknown. */
+        KeyLookup find(long keyId) {
+            KeyPage page = pages.get(KeyTree.pageOf(keyId));
+            return page == null ? new KeyLookup.Unknown() : KeyTree.find(page, keyId);
+        }
+    }
 
     private final KeyStoreConnection database;
     private volatile @Nullable Revision known;
@@ -70,8 +76,7 @@ final class KeyCache {
         Map<Long, KeyLookup> found = new HashMap<>(2 * keyIds.size());
         List<Long> unread = new ArrayList<>();
         for (Long id : keyIds) {
-            KeyPage page = revision.pages.get(KeyTree.pageOf(id));
-            KeyLookup key = page == null ? new KeyLookup.Unknown() : KeyTree.find(page, id);
+            KeyLookup key = revision.find(id);
             if (key instanceof KeyLookup.Unknown) {
                 unread.add(id);
             }

@@ -25,7 +25,7 @@ record TombstoneRemoval(StoredRows storedRows) {
                 .sql()
                 .longs(
                         "select row_id from " + tenureTables.table(TenureTable.LOCATOR) + " l where due_at = ?"
-                                + " and " + storedRows.locator().isChildless("l.row_id")
+                                + " and " + storedRows.links().isChildless("l.row_id")
                                 + " and not exists (select 1 from " + tenureTables.table(TenureTable.SNAPSHOT_LOCATOR)
                                 + " s where s.row_id = l.row_id)"
                                 + " and not exists (select 1 from " + tenureTables.table(TenureTable.ORDER_ROW)

@@ -20,10 +20,20 @@ public record CatalogStore(Sql sql, TenureTables tenureTables) {
      */
     public static final int BARRIER = Integer.MAX_VALUE;
 
+    /** Leaves out this release's own barrier, and not that of a later one. */
+    private static final String COUNTS = "(version < " + BARRIER + " or format > " + FORMAT + ")";
+
     /** A query for something of the newest version. */
     public static String newestQuery(TenureTables tenureTables, String selected) {
-        return "select " + selected + " from " + tenureTables.table(TenureTable.CATALOG) + " where version < " + BARRIER
-                + " or format > " + FORMAT + " order by version desc limit 1";
+        return "select " + selected + " from " + tenureTables.table(TenureTable.CATALOG) + " where " + COUNTS
+                + " order by version desc limit 1";
+    }
+
+    /** A condition of PostgreSQL that holds unless this is the newest version, and its backfill is in this state. */
+    public static String isNotNewest(TenureTables tenureTables, int version, boolean backfilled) {
+        return "array(select case when backfilled then version else -version end from "
+                + tenureTables.table(TenureTable.CATALOG) + " where version >= " + version + " and " + COUNTS
+                + ") <> '{" + (version == 0 ? "" : String.valueOf(backfilled ? version : -version)) + "}'";
     }
 
     /** Whether an earlier release could still take the catalog for one of its own. */
@@ -58,7 +68,7 @@ public record CatalogStore(Sql sql, TenureTables tenureTables) {
                                         "The catalog was written by a newer Tenure. Upgrade this one.");
                             }
                             try {
-                                return Json.read(row.getString(2), CatalogDefinition.class);
+                                return Json.readSharingStrings(row.getString(2), CatalogDefinition.class);
                             } catch (JsonParseException e) {
                                 throw new TenureException(
                                         "Version " + version + " of the catalog is damaged. Restore a backup.", e);

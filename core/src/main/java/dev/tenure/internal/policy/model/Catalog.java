@@ -4,7 +4,7 @@ import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.policy.Policy;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,7 +15,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -27,9 +26,15 @@ import java.util.stream.Stream;
 public final class Catalog {
 
     private final CatalogDefinition definition;
-    private final Map<Class<?>, Object> compiled = new ConcurrentHashMap<>();
+
+    /** Types, each followed by what was compiled of it. There are few, and each write asks for them many times. */
+    @SuppressWarnings("VolatileArrayField") // It is replaced whole.
+    private volatile Object[] compiled = {};
+
     private final PolicedTable[] byId;
+    private final List<PolicedTable> withLargeObjects;
     private final Map<TableName, PolicedTable> byName = new HashMap<>();
+    private final Map<TableName, Integer> ranks = new HashMap<>();
     private final Map<Link, Reference> references = new LinkedHashMap<>();
     private final Map<String, Rule> rules = new HashMap<>();
     private final Map<String, CoveredColumns> covers = new LinkedHashMap<>();
@@ -43,6 +48,9 @@ public final class Catalog {
 
     public Catalog(CatalogDefinition definition) {
         this.definition = definition;
+        this.withLargeObjects = definition.tables().stream()
+                .filter(PolicedTable::hasLargeObjects)
+                .toList();
         this.byId = new PolicedTable
                 [1
                         + Stream.concat(definition.tables().stream(), definition.retired().stream())
@@ -53,6 +61,7 @@ public final class Catalog {
         for (PolicedTable table : definition.tables()) {
             byId[table.id()] = table;
             byName.put(table.name(), table);
+            ranks.put(table.name(), ranks.size());
             table.references().forEach(reference -> references.put(reference.link(), reference));
         }
         for (Rule rule : definition.rules()) {
@@ -88,6 +97,7 @@ public final class Catalog {
                 .forEach(reference -> referencesTo
                         .computeIfAbsent(reference.link().parent(), parent -> new ArrayList<>())
                         .add(reference));
+        referencesTo.replaceAll((parent, those) -> List.copyOf(those));
     }
 
     public CatalogDefinition definition() {
@@ -101,6 +111,10 @@ public final class Catalog {
     /** Parents before their children, as far as cycles allow. */
     public List<PolicedTable> tables() {
         return definition.tables();
+    }
+
+    public List<PolicedTable> tablesWithLargeObjects() {
+        return withLargeObjects;
     }
 
     public List<Rule> rules() {
@@ -120,6 +134,10 @@ public final class Catalog {
                 .toList();
     }
 
+    public int lastTableId() {
+        return byId.length - 1;
+    }
+
     /** A policed or retired table. */
     public PolicedTable table(int id) {
         return Objects.requireNonNull(id < byId.length ? byId[id] : null);
@@ -133,12 +151,17 @@ public final class Catalog {
         return Optional.ofNullable(byName.get(name));
     }
 
+    /** A table's place among the {@link #tables}; negative if it is not policed. */
+    public int rank(TableName name) {
+        return ranks.getOrDefault(name, -1);
+    }
+
     public Reference reference(Link link) {
         return Objects.requireNonNull(references.get(link));
     }
 
     public List<Reference> referencesTo(TableName parent) {
-        return Collections.unmodifiableList(referencesTo.getOrDefault(parent, List.of()));
+        return referencesTo.getOrDefault(parent, List.of());
     }
 
     /** The references to a table from rows that belong with its rows: their other tables, rows about them, and rows that share a date. */
@@ -212,11 +235,20 @@ public final class Catalog {
 
     /** What a layer above has worked out from this version, which it does once. */
     public <T> T compiled(Class<T> type, Function<Catalog, T> compiler) {
-        Object known = compiled.get(type);
-        if (known == null) {
-            known = compiler.apply(this);
-            compiled.put(type, known);
+        Object[] known = compiled;
+        for (int i = 0; i < known.length; i += 2) {
+            if (type.equals(known[i])) {
+                return type.cast(known[i + 1]);
+            }
         }
-        return type.cast(known);
+        return remember(type, compiler.apply(this));
+    }
+
+    private synchronized <T> T remember(Class<T> type, T made) {
+        Object[] longer = Arrays.copyOf(compiled, compiled.length + 2);
+        longer[longer.length - 2] = type;
+        longer[longer.length - 1] = made;
+        compiled = longer;
+        return made;
     }
 }

@@ -8,6 +8,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.database.model.ValueKind;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -128,8 +129,11 @@ public record PolicedTable(
 
     /** A key as the values of its columns. */
     public RowValues keyValues(RowKey rowKey) {
-        return new RowValues(Map.of(), 1)
-                .with(key.subList(0, Math.min(key.size(), rowKey.parts().size())), rowKey);
+        Map<String, String> values = new LinkedHashMap<>();
+        for (int i = 0; i < Math.min(key.size(), rowKey.parts().size()); i++) {
+            values.put(key.get(i), rowKey.parts().get(i));
+        }
+        return new RowValues(values, 1);
     }
 
     public String attribute(String column) {

@@ -15,6 +15,7 @@ import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import dev.tenure.policy.Policy;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -97,7 +98,7 @@ public record CatalogChange(Workspace space) {
     private void archiveLosses(ShapeDrift drift, ArchivedInTransaction archived) {
         PolicedTable table = drift.table();
         space.locator().eachPage(table, page -> {
-            Archiver archiver = new Archiver(space, space.graph(), archived);
+            Archiver archiver = new Archiver(space, space.graph(), archived, new ArrayDeque<>());
             List<TrackedRow> live = page.stream().filter(TrackedRow::live).toList();
             space.catalog().retainCovers(table.name()).stream()
                     .filter(cover -> cover.coversAny(drift.lost()))

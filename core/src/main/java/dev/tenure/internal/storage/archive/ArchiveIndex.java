@@ -66,13 +66,15 @@ public final class ArchiveIndex {
         List<Map.Entry<StoredSnapshot, StoredSnapshot.Row>> entries = new ArrayList<>();
         List<List<Long>> links = new ArrayList<>();
         for (StoredSnapshot snapshot : snapshots) {
-            Set<Long> outside = new LinkedHashSet<>();
+            boolean points = false;
             for (StoredSnapshot.Row row : snapshot.rows()) {
                 entries.add(Map.entry(snapshot, row));
-                outside.addAll(row.parents());
+                points |= !row.parents().isEmpty();
             }
-            snapshot.rows().forEach(row -> outside.remove(row.rowId()));
-            outside.forEach(parent -> links.add(List.of(snapshot.header().sequence(), parent)));
+            if (points) {
+                parentsOutside(snapshot)
+                        .forEach(parent -> links.add(List.of(snapshot.header().sequence(), parent)));
+            }
         }
         inserts.entries.write(sql, index, entries, (entry, bound) -> {
             StoredSnapshot.Header header = entry.getKey().header();
@@ -87,6 +89,13 @@ public final class ArchiveIndex {
                     .add(root ? header.until().toEpochMilli() : null);
         });
         inserts.links.write(sql, TenureTable.SNAPSHOT_LINK.name(), links, (link, bound) -> link.forEach(bound::add));
+    }
+
+    private static Set<Long> parentsOutside(StoredSnapshot snapshot) {
+        Set<Long> outside = new LinkedHashSet<>();
+        snapshot.rows().forEach(row -> outside.addAll(row.parents()));
+        snapshot.rows().forEach(row -> outside.remove(row.rowId()));
+        return outside;
     }
 
     /** For each snapshot that points to some of these rows without holding them, those rows. */

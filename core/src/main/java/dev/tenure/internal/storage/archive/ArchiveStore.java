@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.common.Json;
+import dev.tenure.internal.common.SmallMap;
 import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.jdbc.Sql;
@@ -23,16 +24,17 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedSet;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
+import java.util.function.LongFunction;
 import java.util.stream.Stream;
 
 /** The archive tables. Each snapshot is sealed under a key of its own, bound to its number, in the archive table of its root. Its header says where that is. */
@@ -76,13 +78,11 @@ public final class ArchiveStore {
     private final Workspace space;
     private final Sql sql;
     private final TenureTables tenureTables;
-    private final String anyId;
 
     public ArchiveStore(Workspace space) {
         this.space = space;
         this.sql = space.sql();
         this.tenureTables = space.tenureTables();
-        this.anyId = " where snapshot_id = any(" + tenureTables.array("bigint") + ")";
     }
 
     /** Draws numbers for snapshots, as part of the next round trip. */
@@ -98,14 +98,15 @@ public final class ArchiveStore {
     }
 
     public void write(List<StoredSnapshot> snapshots) {
-        Deque<Long> keyIds = space.keys().leases().keys(snapshots.size());
-        Map<Long, KeyLookup> keys = space.keyView().find(keyIds);
+        Deque<Long> leased = space.keys().leases().keys(snapshots.size());
+        LongFunction<KeyLookup> keys = space.keyView().finder(() -> leased);
+        Iterator<Long> keyIds = leased.iterator();
         List<Sealed> headers = new ArrayList<>();
-        Map<Integer, List<Sealed>> records = new TreeMap<>();
+        SmallMap<Integer, List<Sealed>> records = SmallMap.empty();
         for (StoredSnapshot snapshot : snapshots) {
             long id = snapshot.header().sequence();
-            long keyId = keyIds.remove();
-            if (!(keys.get(keyId) instanceof KeyLookup.Found found)) {
+            long keyId = keyIds.next();
+            if (!(keys.apply(keyId) instanceof KeyLookup.Found found)) {
                 throw new TenureException(
                         "The key store has lost a key that it had just leased, so the write was rolled back."
                                 + " Put the current key store back, and restart the application.");
@@ -119,7 +120,8 @@ public final class ArchiveStore {
                             .count(root.tableId())
                             .count(root.rowId())
                             .toBytes()));
-            records.computeIfAbsent(root.tableId(), table -> new ArrayList<>())
+            records = records.containsKey(root.tableId()) ? records : records.with(root.tableId(), new ArrayList<>());
+            Objects.requireNonNull(records.get(root.tableId()))
                     .add(new Sealed(
                             id,
                             root.rowId(),
@@ -129,23 +131,26 @@ public final class ArchiveStore {
                                             context(id, root.tableId(), root.rowId()))));
         }
         insert(0, headers);
-        records.forEach(this::insert);
+        for (int i = 0; i < records.size(); i++) {
+            insert(records.key(i), records.value(i));
+        }
         new ArchiveIndex(space).add(snapshots);
     }
 
     private void insert(int table, List<Sealed> rows) {
-        BoundRows.Template insert = space.catalog()
-                .compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>()))
-                .byTable
-                .computeIfAbsent(
-                        table,
-                        any -> new BoundRows.Shape(
-                                        tenureTables.dialect(),
-                                        "snapshot_id, " + (table == 0 ? "key_id" : "row_id") + ", sealed",
-                                        BoundRows.Type.BIGINT,
-                                        BoundRows.Type.BIGINT,
-                                        BoundRows.Type.BYTES)
-                                .insertInto(table == 0 ? tenureTables.table(TenureTable.SNAPSHOT) : archive(table)));
+        Map<Integer, BoundRows.Template> inserts =
+                space.catalog().compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>())).byTable;
+        BoundRows.Template insert = inserts.get(table);
+        if (insert == null) {
+            insert = new BoundRows.Shape(
+                            tenureTables.dialect(),
+                            "snapshot_id, " + (table == 0 ? "key_id" : "row_id") + ", sealed",
+                            BoundRows.Type.BIGINT,
+                            BoundRows.Type.BIGINT,
+                            BoundRows.Type.BYTES)
+                    .insertInto(table == 0 ? tenureTables.table(TenureTable.SNAPSHOT) : archive(table));
+            inserts.put(table, insert);
+        }
         insert.write(
                 sql,
                 insert.inserted(),
@@ -157,7 +162,7 @@ public final class ArchiveStore {
     public List<Reading> read(List<Long> ids) {
         Map<Long, Sealed> sealed = new HashMap<>();
         sql.each(
-                "select snapshot_id, key_id, sealed from " + tenureTables.table(TenureTable.SNAPSHOT) + anyId,
+                "select snapshot_id, key_id, sealed from " + tenureTables.table(TenureTable.SNAPSHOT) + anyId(),
                 row -> sealed.put(row.getLong(1), new Sealed(row.getLong(1), row.getLong(2), row.getBytes(3))),
                 Sql.ids(ids));
         Map<Long, KeyLookup> keys =
@@ -166,7 +171,7 @@ public final class ArchiveStore {
         Function<Integer, Map<List<Long>, byte[]>> rowsOf = table -> rows.computeIfAbsent(table, t -> {
             Map<List<Long>, byte[]> found = new HashMap<>();
             sql.each(
-                    "select snapshot_id, row_id, sealed from " + archive(t) + anyId,
+                    "select snapshot_id, row_id, sealed from " + archive(t) + anyId(),
                     row -> found.put(List.of(row.getLong(1), row.getLong(2)), row.getBytes(3)),
                     Sql.ids(ids));
             return found;
@@ -280,7 +285,7 @@ public final class ArchiveStore {
     public Map<Long, Long> keyIds(Collection<Long> ids, RowLockMode lock) {
         Map<Long, Long> keys = new HashMap<>();
         sql.each(
-                "select snapshot_id, key_id from " + tenureTables.table(TenureTable.SNAPSHOT) + anyId + lock.clause(),
+                "select snapshot_id, key_id from " + tenureTables.table(TenureTable.SNAPSHOT) + anyId() + lock.clause(),
                 row -> keys.put(row.getLong(1), row.getLong(2)),
                 Sql.ids(ids));
         return keys;
@@ -289,7 +294,7 @@ public final class ArchiveStore {
     public void remove(Collection<Long> ids) {
         Sql.chunks(ids)
                 .forEach(chunk -> space.unguarded(
-                        () -> tables().forEach(table -> sql.update("delete from " + table + anyId, Sql.ids(chunk)))));
+                        () -> tables().forEach(table -> sql.update("delete from " + table + anyId(), Sql.ids(chunk)))));
     }
 
     private List<String> tables() {
@@ -305,6 +310,10 @@ public final class ArchiveStore {
 
     private Stream<PolicedTable> tablesWithArchive() {
         return Stream.concat(space.catalog().tables().stream(), space.catalog().definition().retired().stream());
+    }
+
+    private String anyId() {
+        return " where snapshot_id = any(" + tenureTables.array("bigint") + ")";
     }
 
     private String archive(int table) {

@@ -1,11 +1,22 @@
 package dev.tenure.internal.storage.archive;
 
+import jakarta.annotation.Nullable;
 import java.util.HashMap;
 import java.util.Map;
 
 /** What one transaction has archived so far, for when it is settled more than once. */
 public final class ArchivedInTransaction {
-    private record Claim(String rule, long root) {}
+    private record Claim(String rule, long root) {
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Claim claim && root == claim.root && rule.equals(claim.rule);
+        }
+
+        @Override
+        public int hashCode() {
+            return Long.hashCode(root);
+        }
+    }
 
     /** How many claims there were before each. */
     private final Map<Claim, Integer> taken = new HashMap<>();

@@ -3,6 +3,7 @@ package dev.tenure.internal.storage.archive;
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
+import dev.tenure.internal.database.model.ColumnTexts;
 import dev.tenure.internal.database.model.LinkStep;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.policy.model.CoveredColumns;
@@ -14,7 +15,6 @@ import dev.tenure.internal.policy.schedule.RowClock;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.retention.HeldRows;
-import dev.tenure.internal.storage.shadow.ReachedRows;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.time.Instant;
@@ -24,9 +24,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Queue;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Takes snapshots from the stored shadows, which show each record as it stood before the transaction. */
@@ -35,8 +33,31 @@ public final class Archiver {
     /** How a snapshot's policy begins when a hold took it. */
     public static final String HOLD = "hold:";
 
-    /** A snapshot in the making: the covered columns of each row, root first. */
-    private record Plan(String policy, String rule, Instant until, Map<Long, List<String>> columns) {}
+    /** A snapshot in the making: its rows by their ids, root first. */
+    private record Plan(String policy, String rule, Instant until, Map<Long, Member> members) {
+        Plan(String policy, String rule, Instant until) {
+            this(policy, rule, until, new LinkedHashMap<>(4));
+        }
+
+        Member add(TrackedRow row, List<String> columns) {
+            Member member = new Member(this, row, columns);
+            Member earlier = members.put(row.id(), member);
+            if (earlier != null) {
+                members.put(
+                        row.id(),
+                        new Member(
+                                this,
+                                row,
+                                Stream.concat(earlier.columns.stream(), columns.stream())
+                                        .distinct()
+                                        .toList()));
+            }
+            return member;
+        }
+    }
+
+    /** One row of a snapshot, and its covered columns. */
+    private record Member(Plan plan, TrackedRow row, List<String> columns) {}
 
     private final Workspace space;
     private final RowGraph stored;
@@ -44,10 +65,14 @@ public final class Archiver {
     private final List<Plan> plans = new ArrayList<>();
     private final Queue<Long> numbers;
 
-    public Archiver(Workspace space, RowGraph stored, ArchivedInTransaction archived) {
+    /** How many more numbers the next round trip will bring. */
+    private int expected;
+
+    /** It uses the numbers that have been drawn for snapshots already, and draws more where it must. */
+    public Archiver(Workspace space, RowGraph stored, ArchivedInTransaction archived, Queue<Long> numbers) {
         this.space = space;
         this.stored = stored;
-        this.numbers = stored.snapshotNumbers();
+        this.numbers = numbers;
         this.archived = archived;
     }
 
@@ -57,41 +82,60 @@ public final class Archiver {
             return;
         }
         Rule rule = space.catalog().rule(cover);
-        List<TrackedRow> roots = new ArrayList<>(
-                cover.isRoot()
-                        ? rows
-                        : stored.followLive(rows, LinkStep.back(cover.path())).all());
-        roots.removeIf(
-                root -> !space.dates().retainedUntil(rule.root().id(), root).isAfter(space.now())
-                        || !archived.claim(rule.id(), root.id()));
-        if (roots.isEmpty()) {
+        List<Member> roots = new ArrayList<>(rows.size());
+        for (TrackedRow root : cover.isRoot()
+                ? rows
+                : stored.followLive(rows, LinkStep.back(cover.path())).all()) {
+            RowClock clock = root.clocks().get(rule.root().id());
+            if (clock != null
+                    && space.schedule().retainedUntil(rule.policy(), clock).isAfter(space.now())
+                    && archived.claim(rule.id(), root.id())) {
+                Plan plan = new Plan(
+                        rule.name(),
+                        rule.id(),
+                        space.schedule().retainedUntil(rule.policy(), clock.started(space.now())));
+                plans.add(plan);
+                roots.add(plan.add(root, rule.root().columns()));
+            }
+        }
+        if (!roots.isEmpty()) {
+            drawNumbers(plans.size());
+            include(rule.root(), roots);
+        }
+    }
+
+    /** Adds the live rows that a cover's rows include, and theirs in turn. */
+    private void include(CoveredColumns holder, List<Member> holders) {
+        List<CoveredColumns> covers = space.catalog().children(holder);
+        if (covers.isEmpty() || holders.isEmpty()) {
             return;
         }
-        drawNumbers(plans.size() + roots.size());
-        for (CoveredColumns child : space.catalog().children(rule.root())) {
-            if (!child.step().down()) {
-                stored.readParentsLater(roots, child.step().link());
-            } else if (roots.size() <= Sql.CHUNK) {
-                stored.readChildren(
-                        roots, space.catalog().reference(child.step().link()), true);
+        List<TrackedRow> rows = new ArrayList<>(holders.size());
+        for (int i = 0; i < holders.size(); i++) {
+            rows.add(holders.get(i).row);
+        }
+        for (int c = 0; c < covers.size(); c++) {
+            LinkStep step = covers.get(c).step();
+            Reference reference = space.catalog().reference(step.link());
+            if (step.down()) {
+                stored.known().readChildren(rows, reference, rows.size() <= Sql.CHUNK);
+            } else {
+                stored.known().readParentsLater(rows, reference);
             }
         }
         space.sql().flush();
-        List<ReachedRows> members = new ArrayList<>();
-        rule.covers().forEach(member -> members.add(stored.followLive(roots, member.path())));
-        for (TrackedRow root : roots) {
-            Map<Long, List<String>> columns = new LinkedHashMap<>();
-            for (int i = 0; i < members.size(); i++) {
-                for (TrackedRow row : members.get(i).of(root)) {
-                    columns.merge(
-                            row.id(),
-                            rule.covers().get(i).columns(),
-                            (a, b) -> Stream.concat(a.stream(), b.stream()).toList());
+        for (int c = 0; c < covers.size(); c++) {
+            CoveredColumns cover = covers.get(c);
+            Reference reference = space.catalog().reference(cover.step().link());
+            List<Member> members = new ArrayList<>();
+            for (int i = 0; i < holders.size(); i++) {
+                Member above = holders.get(i);
+                for (TrackedRow row : stored.known()
+                        .liveNeighbours(above.row, reference, cover.step().down())) {
+                    members.add(above.plan.add(row, cover.columns()));
                 }
             }
-            RowClock clock =
-                    Objects.requireNonNull(root.clocks().get(rule.root().id())).started(space.now());
-            plans.add(new Plan(rule.name(), rule.id(), space.schedule().retainedUntil(rule.policy(), clock), columns));
+            include(cover, members);
         }
     }
 
@@ -107,9 +151,9 @@ public final class Archiver {
             if (!on.isEmpty()) {
                 TrackedRow root = entityOf(row);
                 if (archived.claim(HOLD, root.id())) {
-                    Map<Long, List<String>> columns = new LinkedHashMap<>();
-                    addPieces(root, columns);
-                    plans.add(new Plan(HOLD + on.get(0).name(), "", space.now(), columns));
+                    Plan plan = new Plan(HOLD + on.get(0).name(), "", space.now());
+                    addPieces(root, plan);
+                    plans.add(plan);
                 }
             }
         }
@@ -128,14 +172,14 @@ public final class Archiver {
                 .orElse(row);
     }
 
-    private void addPieces(TrackedRow row, Map<Long, List<String>> columns) {
+    private void addPieces(TrackedRow row, Plan plan) {
         PolicedTable table = space.table(row);
-        columns.put(row.id(), table.storedNames());
+        plan.add(row, table.storedNames());
         space.catalog().referencesTo(table.name()).stream()
                 .filter(reference -> reference.role() == LinkRole.TWIN || reference.role() == LinkRole.PART)
                 .flatMap(reference ->
                         stored.followLive(List.of(row), List.of(reference.link().down())).of(row).stream())
-                .forEach(piece -> addPieces(piece, columns));
+                .forEach(piece -> addPieces(piece, plan));
     }
 
     /**
@@ -149,11 +193,13 @@ public final class Archiver {
         }
         drawNumbers(plans.size());
         for (List<Plan> chunk : Sql.chunks(plans)) {
-            List<Long> ids = new ArrayList<>();
-            chunk.forEach(plan -> ids.addAll(plan.columns.keySet()));
-            Map<Long, TrackedRow> rows = stored.rows(ids);
-            Map<Long, OpenShadow> shadows = stored.open(rows.values());
-            stored.readParentKeys(rows.values(), shadows);
+            List<TrackedRow> rows = new ArrayList<>();
+            for (int i = 0; i < chunk.size(); i++) {
+                for (Member member : chunk.get(i).members.values()) {
+                    rows.add(member.row);
+                }
+            }
+            stored.open(rows);
             if (numbers.size() < chunk.size()) {
                 space.sql().flush();
             }
@@ -161,11 +207,9 @@ public final class Archiver {
             List<StoredSnapshot> snapshots = new ArrayList<>();
             for (Plan plan : chunk) {
                 List<StoredSnapshot.Row> members = new ArrayList<>();
-                plan.columns.forEach((id, columns) -> members.add(row(
-                        Objects.requireNonNull(rows.get(id)),
-                        Objects.requireNonNull(shadows.get(id)),
-                        columns,
-                        acceptDamage)));
+                for (Member member : plan.members.values()) {
+                    members.add(row(member.row, stored.known().shadow(member.row), member.columns, acceptDamage));
+                }
                 snapshots.add(StoredSnapshot.of(
                         numbers.remove(), transaction, plan.policy, plan.rule, space.now(), plan.until, members));
             }
@@ -175,8 +219,13 @@ public final class Archiver {
     }
 
     private void drawNumbers(int needed) {
-        if (needed > numbers.size()) {
-            new ArchiveStore(space).numbersLater(needed - numbers.size(), numbers::add);
+        if (needed > numbers.size() + expected) {
+            int more = needed - numbers.size() - expected;
+            expected += more;
+            new ArchiveStore(space).numbersLater(more, number -> {
+                expected--;
+                numbers.add(number);
+            });
         }
     }
 
@@ -191,17 +240,33 @@ public final class Archiver {
             }
         }
         RowValues all = stored.withParentKeys(table, shadow.values(), row.links());
-        Map<String, String> values = new LinkedHashMap<>();
+        ColumnTexts values = space.shadows().noValues(table);
         Map<String, Integer> ids = new LinkedHashMap<>();
-        for (Column column : table.stored()) {
-            int inKey = table.key().indexOf(column.name());
-            if (columns.contains(column.name()) && (inKey >= 0 || all.byColumn().containsKey(column.name()))) {
-                values.put(
-                        column.name(),
+        List<Column> ofTable = table.stored();
+        for (int i = 0; i < ofTable.size(); i++) {
+            String name = ofTable.get(i).name();
+            int inKey = table.key().indexOf(name);
+            if (columns.contains(name) && (inKey >= 0 || all.byColumn().containsKey(name))) {
+                values.set(
+                        i,
                         inKey >= 0 && inKey < row.key().parts().size()
                                 ? row.key().parts().get(inKey)
-                                : all.get(column.name()));
-                ids.put(column.name(), column.id());
+                                : all.get(name));
+                ids.put(name, ofTable.get(i).id());
+            }
+        }
+        List<Long> parents = new ArrayList<>();
+        List<Long> subjects = new ArrayList<>();
+        for (int i = 0; i < table.references().size(); i++) {
+            Reference reference = table.references().get(i);
+            Long parent = row.links().get(reference.id());
+            if (parent != null
+                    && reference.byRowId()
+                    && columns.containsAll(reference.link().columns())) {
+                parents.add(parent);
+            }
+            if (parent != null && reference.subject()) {
+                subjects.add(parent);
             }
         }
         return new StoredSnapshot.Row(
@@ -211,22 +276,7 @@ public final class Archiver {
                 row.key(),
                 new RowValues(values, all.copies()),
                 ids,
-                linked(
-                        table,
-                        row,
-                        reference -> reference.byRowId()
-                                && columns.containsAll(reference.link().columns())),
-                linked(table, row, Reference::subject));
-    }
-
-    private static List<Long> linked(PolicedTable table, TrackedRow row, Predicate<Reference> which) {
-        List<Long> ids = new ArrayList<>();
-        for (Reference reference : table.references()) {
-            Long parent = row.links().get(reference.id());
-            if (parent != null && which.test(reference)) {
-                ids.add(parent);
-            }
-        }
-        return ids;
+                parents,
+                subjects);
     }
 }

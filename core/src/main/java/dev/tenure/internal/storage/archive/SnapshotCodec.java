@@ -29,19 +29,23 @@ record SnapshotCodec(PoliciesInForce space) {
                 .value(header.rule())
                 .moment(header.takenAt())
                 .moment(header.until());
-        return out.each(
-                        snapshot.rows(),
-                        row -> out.count(row.tableId())
-                                .count(row.rowId())
-                                .each(row.key().parts(), out::value)
-                                .count(row.values().copies())
-                                .each(
-                                        row.columnIds().entrySet(),
-                                        column -> out.count(column.getValue())
-                                                .value(row.values().get(column.getKey())))
-                                .each(row.parents(), out::count)
-                                .each(row.subjects(), out::count))
-                .toPaddedBytes(PADDING);
+        out.count(snapshot.rows().size());
+        for (int i = 0; i < snapshot.rows().size(); i++) {
+            write(snapshot.rows().get(i), out);
+        }
+        return out.toPaddedBytes(PADDING);
+    }
+
+    private static void write(StoredSnapshot.Row row, Encoder out) {
+        out.count(row.tableId())
+                .count(row.rowId())
+                .values(row.key().parts())
+                .count(row.values().copies())
+                .count(row.columnIds().size());
+        for (Map.Entry<String, Integer> column : row.columnIds().entrySet()) {
+            out.count(column.getValue()).value(row.values().get(column.getKey()));
+        }
+        out.counts(row.parents()).counts(row.subjects());
     }
 
     StoredSnapshot decode(long id, byte[] bytes) {

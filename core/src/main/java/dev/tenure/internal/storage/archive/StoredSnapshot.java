@@ -29,7 +29,9 @@ public record StoredSnapshot(Header header, List<Row> rows) {
             Instant until,
             List<Row> rows) {
         List<Member> members = new ArrayList<>();
-        rows.forEach(row -> members.add(new Member(row.tableId, row.rowId)));
+        for (int i = 0; i < rows.size(); i++) {
+            members.add(new Member(rows.get(i).tableId, rows.get(i).rowId));
+        }
         return new StoredSnapshot(
                 new Header(FORMAT, sequence, transaction, policy, rule, takenAt, until, members), rows);
     }

@@ -5,6 +5,7 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.IntFunction;
 
 /** A shadow that comes from a dump and not from a database. */
@@ -28,7 +29,7 @@ public record DumpedShadow(Shadow shadow) {
                 layout -> sealers.computeIfAbsent(layout, any -> new Sealer(tables.apply(layout)));
         return shadows.stream()
                 .filter(dumped -> layouts.apply(dumped.shadow.layout())
-                        .open(dumped.shadow, keys, layouts)
+                        .open(dumped.shadow, keyId -> Objects.requireNonNull(keys.get(keyId)), layouts)
                         .faults()
                         .containsValue(OpenShadow.Fault.DAMAGED))
                 .count();

@@ -5,8 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.function.Consumer;
+import java.util.List;
 
 /** Writes the pieces of the stored formats. {@link Decoder} reads them back. */
 public final class Encoder {
@@ -80,8 +79,8 @@ public final class Encoder {
                 return count(number << 2 | NUMBER);
             }
         }
-        byte[] utf8 = text.getBytes(UTF_8);
-        if (isUnicode(text, utf8)) {
+        if (isUnicode(text)) {
+            byte[] utf8 = text.getBytes(UTF_8);
             return count((long) utf8.length << 2 | TEXT).raw(utf8);
         }
         count((long) length << 2 | OTHER);
@@ -90,8 +89,13 @@ public final class Encoder {
     }
 
     /** H2 stores Java strings as they are, half a surrogate pair too, which UTF-8 turns into a question mark. */
-    private static boolean isUnicode(String text, byte[] utf8) {
-        return new String(utf8, UTF_8).equals(text);
+    private static boolean isUnicode(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (Character.isSurrogate(text.charAt(i))) {
+                return new String(text.getBytes(UTF_8), UTF_8).equals(text);
+            }
+        }
+        return true;
     }
 
     /** Negative unless all are digits. */
@@ -122,9 +126,21 @@ public final class Encoder {
                 : count(signLast(seconds) << 2 | 2);
     }
 
-    public <T> Encoder each(Collection<T> items, Consumer<T> writer) {
-        count(items.size());
-        items.forEach(writer);
+    /** How many there are, and then each. */
+    public Encoder values(List<String> texts) {
+        count(texts.size());
+        for (int i = 0; i < texts.size(); i++) {
+            value(texts.get(i));
+        }
+        return this;
+    }
+
+    /** The same for numbers. */
+    public Encoder counts(List<Long> numbers) {
+        count(numbers.size());
+        for (int i = 0; i < numbers.size(); i++) {
+            count(numbers.get(i));
+        }
         return this;
     }
 

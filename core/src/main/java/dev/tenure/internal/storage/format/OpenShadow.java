@@ -1,5 +1,6 @@
 package dev.tenure.internal.storage.format;
 
+import dev.tenure.internal.common.SmallMap;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.policy.schedule.RowClock;
 import java.util.Map;
@@ -12,9 +13,9 @@ import java.util.Map;
  */
 public record OpenShadow(
         RowValues values,
-        Map<Integer, Long> links,
-        Map<String, RowClock> clocks,
-        Map<Integer, SegmentState> segments,
+        SmallMap<Integer, Long> links,
+        SmallMap<String, RowClock> clocks,
+        SmallMap<Integer, SegmentState> segments,
         Map<Integer, Fault> faults) {
 
     /** Why a segment cannot be read. */
@@ -36,6 +37,11 @@ public record OpenShadow(
     }
 
     public static OpenShadow unreadable(Fault fault) {
-        return new OpenShadow(new RowValues(Map.of(), 1), Map.of(), Map.of(), Map.of(), Map.of(0, fault));
+        return new OpenShadow(
+                new RowValues(Map.of(), 1),
+                SmallMap.empty(),
+                SmallMap.empty(),
+                SmallMap.empty(),
+                SmallMap.<Integer, Fault>empty().with(0, fault));
     }
 }

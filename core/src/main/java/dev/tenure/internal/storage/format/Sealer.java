@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
+import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
@@ -38,7 +39,8 @@ public final class Sealer {
      *
      * @param covers those whose clocks it carries; a shadow names one by its place here
      */
-    private record Slice(Segment segment, List<Integer> positions, List<Integer> references, List<String> covers) {}
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Slice(Segment segment, int[] positions, int[] references, List<String> covers) {}
 
     /** Collects what the segments of one shadow hold. */
     final class Content {
@@ -56,6 +58,15 @@ public final class Sealer {
             Integer position = positions.get(column);
             if (position != null) {
                 values.set(position, text);
+            }
+        }
+
+        /** The same by its place in a layout. */
+        private void value(Sealer layout, int position, @Nullable String text) {
+            if (layout.equals(Sealer.this)) {
+                values.set(position, text);
+            } else {
+                value(layout.stored.get(position).id(), text);
             }
         }
 
@@ -84,11 +95,11 @@ public final class Sealer {
         for (Segment segment : table.segments()) {
             slices.add(new Slice(
                     segment,
-                    segment.columns().stream().map(names::position).toList(),
+                    segment.columns().stream().mapToInt(names::position).toArray(),
                     table.references().stream()
                             .filter(reference -> table.segmentOf(reference).id() == segment.id())
-                            .map(Reference::id)
-                            .toList(),
+                            .mapToInt(Reference::id)
+                            .toArray(),
                     Stream.concat(segment.purgedBy().stream(), segment.retainedBy().stream())
                             .filter(segment::carries)
                             .sorted()
@@ -130,7 +141,7 @@ public final class Sealer {
         return false;
     }
 
-    public Shadow seal(TrackedRow row, RowValues values, Map<Long, KeyLookup> keys) {
+    public Shadow seal(TrackedRow row, RowValues values, LongFunction<KeyLookup> keys) {
         ColumnTexts texts = ColumnTexts.of(names, values.byColumn());
         List<Shadow.Part> parts = new ArrayList<>(slices.size());
         Shadow shadow = new Shadow(Shadow.FORMAT, row.id(), row.layout(), row.live(), parts);
@@ -143,9 +154,9 @@ public final class Sealer {
             byte[] bytes;
             if (!row.holds(segment)) {
                 bytes = content.raw(checksum(content.toBytes(), context)).toBytes();
-            } else if (keys.get(state.keyId()) instanceof KeyLookup.Found found) {
+            } else if (keys.apply(state.keyId()) instanceof KeyLookup.Found found) {
                 bytes = found.key().seal(content.toPaddedBytes(PADDING), context);
-            } else if (state.erased() && keys.get(state.keyId()) instanceof KeyLookup.Destroyed) {
+            } else if (state.erased() && keys.apply(state.keyId()) instanceof KeyLookup.Destroyed) {
                 bytes = new byte[0];
             } else {
                 throw new TenureException("The key store has lost the key for row " + row.id() + " of " + table.name()
@@ -163,25 +174,25 @@ public final class Sealer {
      */
     private Encoder content(Slice slice, TrackedRow row, ColumnTexts texts, int copies) {
         Encoder out = new Encoder();
-        for (int first = 0; first < slice.positions.size(); first += GROUP) {
-            int end = Math.min(first + GROUP, slice.positions.size());
+        for (int first = 0; first < slice.positions.length; first += GROUP) {
+            int end = Math.min(first + GROUP, slice.positions.length);
             long present = 0;
             for (int i = first; i < end; i++) {
-                present |= texts.has(slice.positions.get(i)) && !hasStandIn(slice.positions.get(i), row.links())
+                present |= texts.has(slice.positions[i]) && !hasStandIn(slice.positions[i], row.links())
                         ? 1L << (i - first)
                         : 0;
             }
             out.count(present);
             for (int i = first; i < end; i++) {
                 if ((present >> (i - first) & 1) != 0) {
-                    out.value(texts.text(slice.positions.get(i)));
+                    out.value(texts.text(slice.positions[i]));
                 }
             }
         }
-        for (int i = 0; i < slice.references.size(); i++) {
-            Long parent = row.links().get(slice.references.get(i));
+        for (int i = 0; i < slice.references.length; i++) {
+            Long parent = row.links().get(slice.references[i]);
             if (parent != null) {
-                out.count((long) slice.references.get(i) << 2 | 1).count(parent);
+                out.count((long) slice.references[i] << 2 | 1).count(parent);
             }
         }
         for (int i = 0; i < slice.covers.size() && row.holds(slice.segment); i++) {
@@ -201,10 +212,10 @@ public final class Sealer {
             slice = slices.get(i);
         }
         long present = 0;
-        for (int i = 0; i < slice.positions.size(); i++) {
+        for (int i = 0; i < slice.positions.length; i++) {
             present = i % GROUP == 0 ? in.count() : present >> 1;
             if ((present & 1) != 0) {
-                into.value(stored.get(slice.positions.get(i)).id(), in.value());
+                into.value(this, slice.positions[i], in.value());
             }
         }
         for (long head = in.left() == 0 ? 0 : in.count(); head != 0; head = in.left() == 0 ? 0 : in.count()) {
@@ -224,7 +235,7 @@ public final class Sealer {
      *
      * @param layouts gives the sealer of another layout, and is asked only once a segment has passed its check
      */
-    public OpenShadow open(Shadow shadow, Map<Long, KeyLookup> keys, IntFunction<Sealer> layouts) {
+    public OpenShadow open(Shadow shadow, LongFunction<KeyLookup> keys, IntFunction<Sealer> layouts) {
         if (shadow.parts().isEmpty()) {
             return OpenShadow.unreadable(OpenShadow.Fault.DAMAGED);
         }
@@ -236,7 +247,7 @@ public final class Sealer {
                 states = states.with(part.segmentId(), part.state());
             }
             KeyLookup key =
-                    part.state().keyId() == 0 ? null : keys.get(part.state().keyId());
+                    part.state().keyId() == 0 ? null : keys.apply(part.state().keyId());
             byte[] context = context(shadow, part.segmentId(), part.state());
             Optional<byte[]> content = part.state().keyId() == 0
                     ? checked(shadow, part.content(), context)

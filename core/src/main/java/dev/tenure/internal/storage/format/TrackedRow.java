@@ -139,7 +139,7 @@ public record TrackedRow(
     }
 
     public TrackedRow withLinks(Map<Integer, Long> newLinks) {
-        return new TrackedRow(id, table, layout, live, key, newLinks, clocks, segments);
+        return links.equals(newLinks) ? this : new TrackedRow(id, table, layout, live, key, newLinks, clocks, segments);
     }
 
     /** Without the links that meet a test of their reference's id and their parent's. */

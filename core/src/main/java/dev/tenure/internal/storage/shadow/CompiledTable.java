@@ -13,11 +13,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /** The codec and the statements of one policed table, made once for each version of the catalog. */
 final class CompiledTable {
     /** Those of one catalog, by table id. */
-    private record All(Map<Integer, CompiledTable> byId) {}
+    private record All(AtomicReferenceArray<CompiledTable> byId) {
+        static All of(Catalog catalog) {
+            return new All(new AtomicReferenceArray<>(catalog.lastTableId() + 1));
+        }
+    }
 
     final PolicedTable table;
     final Sealer sealer;
@@ -36,14 +41,21 @@ final class CompiledTable {
     final List<Reference> parents;
 
     /** Those of them whose locator entries a change of the row is likely to need. */
-    final List<Reference> neededParents;
+    private final List<Reference> neededParents;
 
-    /** The statements of {@link RowLookup}, by their kind. */
-    final Map<Object, BoundRows.Template> lookups = new ConcurrentHashMap<>();
+    final List<Column> stored;
+
+    /** Whether the texts of its values depend on settings, which each read must then fix. */
+    final boolean needsSettings;
+
+    /** The statements of {@link LookupQuery}, by their variant. */
+    final Map<Long, BoundRows.Template> lookups = new ConcurrentHashMap<>();
 
     private CompiledTable(Catalog catalog, PolicedTable table, Dialect dialect) {
         this.table = table;
         this.sealer = new Sealer(table);
+        this.stored = table.stored();
+        this.needsSettings = dialect.values().needSettings(stored);
         this.shadows = dialect.quote(table.shadow());
         BoundRows.Shape shape = new BoundRows.Shape(
                 dialect,
@@ -78,6 +90,12 @@ final class CompiledTable {
                 .toList();
     }
 
+    List<Reference> parents(RowLookup.Parents which) {
+        return which == RowLookup.Parents.NONE
+                ? List.of()
+                : which == RowLookup.Parents.NEEDED ? neededParents : parents;
+    }
+
     private static boolean shadowTellsAll(Catalog catalog, PolicedTable table) {
         return !table.keyless()
                 && table.segments().stream().noneMatch(Segment::sealed)
@@ -95,14 +113,13 @@ final class CompiledTable {
                         && space.catalog().table(table).layout() == layout
                 ? space.catalog()
                 : space.history().apply(layout);
-        Map<Integer, CompiledTable> byId = catalog.compiled(All.class, any -> new All(new ConcurrentHashMap<>())).byId;
+        AtomicReferenceArray<CompiledTable> byId = catalog.compiled(All.class, All::of).byId;
         CompiledTable known = byId.get(table);
-        return known != null
-                ? known
-                : byId.computeIfAbsent(
-                        table,
-                        id -> new CompiledTable(
-                                catalog, catalog.table(id), space.tenureTables().dialect()));
+        if (known == null) {
+            known = new CompiledTable(catalog, catalog.table(table), space.dialect());
+            byId.set(table, known);
+        }
+        return known;
     }
 
     static CompiledTable of(TenureTransaction space, PolicedTable table) {

@@ -240,7 +240,7 @@ public record InheritedDates(StoredRows space) {
                         .toList();
                 for (LinkStep step : LinkStep.back(
                         Objects.requireNonNull(rule.draft().anchor()).input().path())) {
-                    reached = space.locator().childIds(reached, space.catalog().reference(step.link()));
+                    reached = space.links().childIds(reached, space.catalog().reference(step.link()));
                 }
                 ids.addAll(reached);
             }
@@ -253,7 +253,7 @@ public record InheritedDates(StoredRows space) {
                         .toList();
                 ids.addAll(
                         cover.step().down()
-                                ? space.locator()
+                                ? space.links()
                                         .childIds(
                                                 TrackedRow.ids(holders),
                                                 space.catalog()

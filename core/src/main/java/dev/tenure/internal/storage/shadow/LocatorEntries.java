@@ -24,7 +24,9 @@ record LocatorEntries(TenureTransaction space) {
 
     static final int COLUMN_COUNT = 5;
 
-    /** Where the first link is among them. */
+    /** Where the table's id and the first link are among them. */
+    static final int TABLE = 1;
+
     static final int PARENT = 3;
 
     /** What {@link #write} writes. */
@@ -57,7 +59,7 @@ record LocatorEntries(TenureTransaction space) {
                         | Encoder.bit(!row.segments().isEmpty(), SEGMENTS))
                 .count(row.layout());
         if (withKey) {
-            out.each(row.key().parts(), out::value);
+            out.values(row.key().parts());
         }
         // In each list, the lowest bit of an item's first number says whether another follows.
         for (int i = 0; i < row.links().size(); i++) {
@@ -105,7 +107,7 @@ record LocatorEntries(TenureTransaction space) {
     /** Reads the columns that begin at an index. */
     TrackedRow read(ResultSet row, int first) throws SQLException {
         long id = row.getLong(first);
-        int table = row.getInt(first + 1);
+        int table = row.getInt(first + TABLE);
         Decoder in = new Decoder(row.getBytes(first + 4));
         int flags = in.size();
         // The first version wrote its number alone, which took the lowest bits.

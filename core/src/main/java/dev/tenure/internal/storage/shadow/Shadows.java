@@ -2,13 +2,13 @@ package dev.tenure.internal.storage.shadow;
 
 import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.jdbc.Sql;
+import dev.tenure.internal.database.model.ColumnTexts;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.keys.tree.KeyLookup;
 import dev.tenure.internal.policy.catalog.TenureTable;
 import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.OpenShadow;
-import dev.tenure.internal.storage.format.Sealer;
 import dev.tenure.internal.storage.format.SegmentState;
 import dev.tenure.internal.storage.format.Shadow;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -21,6 +21,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Reads and writes the shadow tables, which hold the encrypted twin of each live row. */
 public final class Shadows {
@@ -29,6 +32,18 @@ public final class Shadows {
         NONE,
         ALL,
         UNKNOWN
+    }
+
+    /** A row's entry and values, for its next shadow. */
+    public record Unsealed(TrackedRow row, RowValues values) {}
+
+    /** Opens shadows with the keys that were looked up for them. */
+    record Opener(TenureTransaction space, LongFunction<KeyLookup> keys) {
+        OpenShadow open(PolicedTable table, Shadow shadow) {
+            return CompiledTable.of(space, table)
+                    .sealer
+                    .open(shadow, keys, layout -> CompiledTable.of(space, table.id(), layout).sealer);
+        }
     }
 
     private final Workspace space;
@@ -89,39 +104,45 @@ public final class Shadows {
     }
 
     public Map<Long, OpenShadow> unseal(PolicedTable table, List<Shadow> shadows) {
-        List<Long> keyIds = new ArrayList<>();
-        for (Shadow shadow : shadows) {
-            for (Shadow.Part part : shadow.parts()) {
-                addKey(part.state(), keyIds);
-            }
-        }
-        Map<Long, KeyLookup> found = space.keyView().find(keyIds);
-        Sealer sealer = CompiledTable.of(space, table).sealer;
+        Opener opener = opener(() -> shadows);
         Map<Long, OpenShadow> opened = new HashMap<>(2 * shadows.size());
         for (Shadow shadow : shadows) {
-            opened.put(
-                    shadow.rowId(),
-                    sealer.open(shadow, found, layout -> CompiledTable.of(space, table.id(), layout).sealer));
+            opened.put(shadow.rowId(), opener.open(table, shadow));
         }
         return opened;
     }
 
-    /** Seals rows under the keys that their states name, and replaces their shadows. */
-    public void write(PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values) {
-        write(table, rows, values, Existing.UNKNOWN);
+    /** For some shadows, which are asked for only if their keys must be fetched from the store. */
+    Opener opener(Supplier<List<Shadow>> shadows) {
+        return new Opener(
+                space,
+                keys(() -> shadows.get().stream()
+                        .flatMap(shadow -> shadow.parts().stream())
+                        .map(Shadow.Part::state)));
     }
 
-    /** Rows go in the order of their ids, which is quick, and does not show the order of their keys. */
-    public void write(
-            PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values, Existing existing) {
+    private LongFunction<KeyLookup> keys(Supplier<Stream<SegmentState>> states) {
+        return space.keyView()
+                .finder(() -> states.get()
+                        .map(SegmentState::keyId)
+                        .filter(id -> id != 0)
+                        .toList());
+    }
+
+    /** Seals rows under the keys that their states name, and replaces their shadows. */
+    public void write(PolicedTable table, List<TrackedRow> rows, Function<TrackedRow, RowValues> values) {
+        write(
+                table,
+                TrackedRow.sorted(rows).stream()
+                        .map(row -> new Unsealed(row, values.apply(row)))
+                        .toList(),
+                Existing.UNKNOWN);
+    }
+
+    /** The rows must be in the order of their ids, which is quick, and does not show the order of their keys. */
+    public void write(PolicedTable table, List<Unsealed> rows, Existing existing) {
         CompiledTable compiled = CompiledTable.of(space, table);
-        List<Long> keyIds = new ArrayList<>();
-        for (TrackedRow row : rows) {
-            for (int i = 0; i < row.segments().size(); i++) {
-                addKey(row.segments().value(i), keyIds);
-            }
-        }
-        Map<Long, KeyLookup> found = space.keyView().find(keyIds);
+        LongFunction<KeyLookup> keys = keys(() -> rows.stream().flatMap(next -> next.row.segments().values().stream()));
         BoundRows.Template statement = switch (existing) {
             case NONE -> compiled.insertShadows;
             case ALL -> compiled.updateShadows;
@@ -130,16 +151,10 @@ public final class Shadows {
         statement.write(
                 sql,
                 compiled.shadows,
-                TrackedRow.sorted(rows),
-                (row, bound) -> bound.add(row.id())
-                        .add(row.layout())
-                        .add(compiled.sealer.seal(row, values.apply(row), found).encode()));
-    }
-
-    private static void addKey(SegmentState state, List<Long> keyIds) {
-        if (state.keyId() != 0) {
-            keyIds.add(state.keyId());
-        }
+                rows,
+                (next, bound) -> bound.add(next.row.id())
+                        .add(next.row.layout())
+                        .add(compiled.sealer.seal(next.row, next.values, keys).encode()));
     }
 
     public void remove(PolicedTable table, Collection<Long> ids) {
@@ -153,6 +168,11 @@ public final class Shadows {
     public List<Long> strays(PolicedTable table) {
         return sql.longs("select row_id from " + name(table) + " s where not exists (select 1 from "
                 + tenureTables.table(TenureTable.LOCATOR) + " l where l.row_id = s.row_id)");
+    }
+
+    /** A row of a table that has no column yet, to be filled by the places of the stored ones. */
+    public ColumnTexts noValues(PolicedTable table) {
+        return new ColumnTexts(CompiledTable.of(space, table).sealer.names());
     }
 
     /** Whether two versions of a row would give shadows with the same values. */

@@ -19,6 +19,10 @@ public interface StoredRows extends TenureTransaction {
         return new Locator(this, false);
     }
 
+    default LocatorLinks links() {
+        return new LocatorLinks(this);
+    }
+
     /** A new graph, which has read nothing yet. */
     default RowGraph graph() {
         return new RowGraph(this);

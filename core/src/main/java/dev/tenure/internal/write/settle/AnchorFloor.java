@@ -70,7 +70,7 @@ final class AnchorFloor {
         if (collection != null) {
             rows.of(rule.root().table()).forEach(root -> roots.put(root.after().id(), root));
         }
-        this.members = new WaitingMembers(rows.pending(), space, rule, roots.values());
+        this.members = new WaitingMembers(rows, space, rule, roots.values());
         if (collection != null && mode == SettleMode.PURGE) {
             notePurged(rows, collection);
         }

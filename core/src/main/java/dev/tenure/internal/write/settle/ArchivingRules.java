@@ -24,7 +24,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * Decides which writes must archive a snapshot first: a delete of a retained record, an update under an exact policy or a hold,
@@ -50,9 +49,7 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
         if (rows.areAllNewEntities() || !new HeldRows(space, rows.stored()).mayExist()) {
             return;
         }
-        List<TrackedRow> written = new ArrayList<>(touched(
-                rows.all(),
-                change -> change.deleted() || change.changed(change.table().storedNames())));
+        List<TrackedRow> written = new ArrayList<>(touched(rows.all(), change -> change.deleted() || change.changed()));
         space.catalog()
                 .tables()
                 .forEach(table ->
@@ -112,13 +109,16 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
             return true;
         }
         // A row that leaves the record is no longer retained by it.
-        Stream<LinkStep> ownLinks = Stream.concat(
-                        Stream.of(cover).filter(c -> !c.isRoot() && c.step().down()),
-                        space.catalog().children(cover).stream()
-                                .filter(child -> !child.step().down()))
-                .map(CoveredColumns::step);
-        return ownLinks.anyMatch(step -> change.unlinked(space.catalog().reference(step.link())))
-                || (cover.isRoot() && shortens(rule, change));
+        for (CoveredColumns child : space.catalog().children(cover)) {
+            if (!child.step().down() && leaves(change, child)) {
+                return true;
+            }
+        }
+        return cover.isRoot() ? shortens(rule, change) : cover.step().down() && leaves(change, cover);
+    }
+
+    private boolean leaves(RowChange change, CoveredColumns along) {
+        return change.unlinked(space.catalog().reference(along.step().link()));
     }
 
     /** The migration that converted a column has archived it already. */
@@ -163,7 +163,8 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
 
     /** The stored owners of new collection rows: to its owner, a new element is an update. */
     private Collection<TrackedRow> grown(List<RowChange> changes, Reference reference) {
-        if (changes.isEmpty() || (reference.role() != LinkRole.PART && reference.role() != LinkRole.TWIN)) {
+        if (changes.stream().noneMatch(RowChange::inserted)
+                || (reference.role() != LinkRole.PART && reference.role() != LinkRole.TWIN)) {
             return List.of();
         }
         List<TrackedRow> owners = rows
@@ -194,9 +195,10 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
                 .toList();
     }
 
-    private static List<TrackedRow> touched(Collection<RowChange> changes, Predicate<RowChange> test) {
+    private static List<TrackedRow> touched(List<RowChange> changes, Predicate<RowChange> test) {
         List<TrackedRow> touched = new ArrayList<>();
-        for (RowChange change : changes) {
+        for (int i = 0; i < changes.size(); i++) {
+            RowChange change = changes.get(i);
             TrackedRow before = change.before();
             if (before != null && before.live() && test.test(change)) {
                 touched.add(before);

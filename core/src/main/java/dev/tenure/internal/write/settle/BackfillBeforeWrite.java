@@ -248,18 +248,19 @@ public final class BackfillBeforeWrite {
      */
     public static void checkReached(StoredRows space, ChangedRows notes) {
         Catalog catalog = space.catalog();
-        notes.selections().forEach((selection, keys) -> {
+        notes.selections().forEach(selection -> {
             PolicedTable table = catalog.table(selection.table());
             boolean updatesCount = !namedBy(catalog, table.name()).isEmpty()
                     || catalog.retainCovers(table.name()).stream()
                             .anyMatch(cover -> catalog.rule(cover).policy().exact());
-            List<RowKey> needed = keys.stream()
+            List<RowKey> needed = selection.values().keySet().stream()
                     .filter(key -> {
-                        ChangedRows.Identity row = new ChangedRows.Identity(table.name(), key);
-                        return !notes.isInserted(row)
-                                && (notes.isDeleted(row)
+                        RowWrites writes =
+                                Objects.requireNonNull(selection.values().get(key));
+                        return !writes.isInserted()
+                                && (writes.isDeleted()
                                         ? mustBeReadFirst(catalog, table.name(), true, new HashSet<>())
-                                        : updatesCount && notes.isWritten(row));
+                                        : updatesCount && writes.isWritten());
                     })
                     .toList();
             Collection<TrackedRow> tracked = needed.isEmpty()
@@ -333,10 +334,11 @@ public final class BackfillBeforeWrite {
                 .toList();
         List<TrackedRow> tracked = table.owner()
                 .filter(owner -> table.keyless())
-                .map(owner -> locator.children(
-                        TrackedRow.ids(locator.byKeys(
-                                space.catalog().table(owner.link().parent()), others)),
-                        owner))
+                .map(owner -> space.links()
+                        .children(
+                                TrackedRow.ids(locator.byKeys(
+                                        space.catalog().table(owner.link().parent()), others)),
+                                owner))
                 .orElseGet(() -> locator.byKeys(table, others));
         Set<RowKey> done = tracked.stream()
                 .filter(row -> row.live() && (!outdated || row.layout() == table.layout()))

@@ -10,13 +10,12 @@ import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.TrackedRow;
-import dev.tenure.internal.storage.shadow.Locator;
 import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.RowLookup;
 import dev.tenure.internal.storage.shadow.StoredRows;
-import jakarta.annotation.Nullable;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -25,6 +24,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
 /**
@@ -32,37 +32,32 @@ import java.util.stream.Collectors;
  * the rows that the database may have changed along with those, such as the children of a deleted row.
  */
 final class ChangedRowDiscovery {
-    /**
-     * One key as the locator and the live table show it.
-     *
-     * @param before as it is stored
-     * @param replaced whether the live row is a new one under the key of the tracked one
-     */
-    record Sighting(
-            PolicedTable table,
-            RowKey key,
-            @Nullable TrackedRow before,
-            @Nullable RowValues current,
-            boolean replaced) {}
 
     private final StoredRows space;
     private final Catalog catalog;
     private final ChangedRows notes;
     private final SettleMode mode;
     private final RowGraph graph;
+    private final LongConsumer numbers;
     private final Map<ChangedRows.Identity, Sighting> sightings = new LinkedHashMap<>();
     private final ParentRows parents;
     private final Map<Long, TrackedRow> tombstones = new LinkedHashMap<>();
-    private final Map<ChangedRows.Selection, Set<RowKey>> done = new HashMap<>();
+    private final List<ChangedRows> earlierRounds = new ArrayList<>();
     private final Set<Long> seenIds = new HashSet<>();
-    private final Map<Long, TrackedRow> locked = new HashMap<>();
 
     private ChangedRows next;
 
-    /** The graph is given the shadows that are read on the way. */
-    ChangedRowDiscovery(StoredRows space, ChangedRows notes, SettleMode mode, RowGraph graph, boolean firstTry) {
+    /** The graph is given the shadows that are read on the way, and the consumer the numbers that are drawn for snapshots. */
+    ChangedRowDiscovery(
+            StoredRows space,
+            ChangedRows notes,
+            SettleMode mode,
+            RowGraph graph,
+            LongConsumer numbers,
+            boolean firstTry) {
+        this.numbers = numbers;
         this.graph = graph;
-        this.parents = new ParentRows(space);
+        this.parents = new ParentRows(space, graph.known(), mode);
         this.space = space;
         this.catalog = space.catalog();
         this.notes = notes;
@@ -79,12 +74,14 @@ final class ChangedRowDiscovery {
         boolean waits = mode.locatorLock() == RowLockMode.WAIT;
         boolean lock = !waits || (mode == SettleMode.WRITE && firstTry && canLockAtOnce());
         for (ChangedRows round = notes.entries().isEmpty() ? notes : next; !round.isEmpty(); lock = !waits) {
-            next = new ChangedRows();
+            next = next.isEmpty() ? next : new ChangedRows();
             List<Sighting> found = read(round, lock && RowLookup.locks(space));
             noteChildrenOfDeleted(found);
             findParents(found);
+            earlierRounds.add(round);
             round = next;
         }
+        dropSightedTombstones();
     }
 
     /** Entries that come in the order of their ids lead to their shadows and parents with the least work for the database. */
@@ -93,7 +90,7 @@ final class ChangedRowDiscovery {
         graph.remember(notes.entries());
         graph.asStored().readParents(notes.entries()).forEach(parents::add);
         space.byTable(notes.entries()).forEach((table, rows) -> {
-            graph.readShadows(table, rows);
+            graph.known().readShadows(table, rows);
             Map<RowKey, TrackedRow> tracked = new HashMap<>(2 * rows.size());
             for (TrackedRow row : rows) {
                 if (row.live()) {
@@ -102,7 +99,12 @@ final class ChangedRowDiscovery {
                     note(List.of(row));
                 }
             }
-            sight(table, tracked, space.liveRows().read(table, table.key(), tracked.keySet(), RowLockMode.NONE), found);
+            sight(
+                    table,
+                    tracked,
+                    space.liveRows().read(table, table.key(), tracked.keySet(), RowLockMode.NONE),
+                    false,
+                    found);
         });
         noteChildrenOfDeleted(found);
         findParents(found);
@@ -127,33 +129,29 @@ final class ChangedRowDiscovery {
                                     notes.versions()
                                             .getOrDefault(row, Optional.empty())
                                             .orElse(null),
-                                    notes.isReplaced(row))));
+                                    notes.of(table, row.key()),
+                                    false)));
                 });
         // A row that came and went within one transaction was never there.
-        sightings.values().removeIf(sighting -> sighting.before == null && sighting.current == null);
+        sightings.values().removeIf(sighting -> sighting.before() == null && sighting.current() == null);
         findParents(List.copyOf(sightings.values()));
     }
 
     /** Rows that only their own writers lock can be locked as they are found, and their shadows read with them. */
     private boolean canLockAtOnce() {
         Set<TableName> shared = RowLocks.Plan.of(catalog).shared();
-        for (Map.Entry<ChangedRows.Selection, Set<RowKey>> selection :
-                notes.selections().entrySet()) {
-            PolicedTable table = catalog.find(selection.getKey().table()).orElse(null);
+        for (int i = 0; i < notes.selections().size(); i++) {
+            ChangedRows.Selection selection = notes.selections().get(i);
+            PolicedTable table = catalog.find(selection.table()).orElse(null);
             if (table == null
                     || table.keyless()
-                    || !selection.getKey().columns().equals(table.key())
+                    || !selection.columns().equals(table.key())
                     || shared.contains(table.name())
-                    || selection.getValue().size() > Sql.CHUNK) {
+                    || selection.values().size() > Sql.CHUNK) {
                 return false;
             }
         }
         return notes.ids().isEmpty();
-    }
-
-    /** The rows that are locked already, as they stood then. */
-    Map<Long, TrackedRow> locked() {
-        return locked;
     }
 
     Collection<Sighting> sightings() {
@@ -174,28 +172,58 @@ final class ChangedRowDiscovery {
                     .asStored()
                     .byIds(round.ids().stream().filter(seenIds::add).toList(), RowLockMode.NONE));
         }
-        RowLookup lookup = new RowLookup(space, graph);
+        RowLookup lookup = new RowLookup(space, graph.known(), numbers);
         List<Sighting> found = new ArrayList<>();
         List<Runnable> answers = new ArrayList<>();
-        for (PolicedTable table : catalog.tables()) {
-            round.selections().forEach((selection, values) -> {
-                if (selection.table().equals(table.name())) {
-                    Set<RowKey> seen = done.computeIfAbsent(selection, s -> new HashSet<>(2 * values.size()));
-                    List<RowKey> wanted = new ArrayList<>(values);
-                    wanted.removeIf(value -> value.hasNull() || !seen.add(value));
-                    if (!selection.columns().equals(table.lookup())) {
-                        noteRowsWith(table, selection.columns(), wanted);
-                    } else if (table.keyless()) {
-                        answers.add(lookThroughOwners(table, wanted, found));
-                    } else {
-                        answers.add(look(table, wanted, lock, lookup, found));
-                    }
-                }
-            });
+        for (ChangedRows.Selection selection : inOrderOfTables(round.selections())) {
+            PolicedTable table = catalog.find(selection.table()).orElse(null);
+            if (table == null) {
+                continue;
+            }
+            List<RowKey> wanted = unread(selection);
+            if (!selection.columns().equals(table.lookup())) {
+                noteRowsWith(table, selection.columns(), wanted);
+            } else if (table.keyless()) {
+                answers.add(lookThroughOwners(table, wanted, found));
+            } else {
+                answers.add(look(table, wanted, lock, lookup, found));
+            }
         }
-        lookup.run().forEach(parents::add);
-        answers.forEach(Runnable::run);
+        List<TrackedRow> along = lookup.run();
+        for (int i = 0; i < along.size(); i++) {
+            parents.add(along.get(i));
+        }
+        for (int i = 0; i < answers.size(); i++) {
+            answers.get(i).run();
+        }
         return found;
+    }
+
+    /** All writers lock their tables in one order. */
+    private List<ChangedRows.Selection> inOrderOfTables(List<ChangedRows.Selection> selections) {
+        if (selections.size() < 2) {
+            return selections;
+        }
+        List<ChangedRows.Selection> sorted = new ArrayList<>(selections);
+        sorted.sort(Comparator.comparingInt(selection -> catalog.rank(selection.table())));
+        return sorted;
+    }
+
+    /** The values that can name a row, and that no earlier round has asked for. */
+    private List<RowKey> unread(ChangedRows.Selection selection) {
+        List<RowKey> wanted = new ArrayList<>(selection.values().size());
+        for (RowKey value : selection.values().keySet()) {
+            if (!value.hasNull()) {
+                wanted.add(value);
+            }
+        }
+        for (int i = 0; i < earlierRounds.size(); i++) {
+            ChangedRows.Selection earlier = earlierRounds.get(i).find(selection.table(), selection.columns());
+            if (earlier != null) {
+                wanted.removeIf(earlier.values()::containsKey);
+            }
+        }
+        return wanted;
     }
 
     private void note(List<TrackedRow> rows) {
@@ -237,9 +265,9 @@ final class ChangedRowDiscovery {
         int inserted = 0;
         boolean deleted = false;
         for (int i = 0; i < keys.size() && mode == SettleMode.WRITE; i++) {
-            ChangedRows.Identity row = new ChangedRows.Identity(table.name(), keys.get(i));
-            inserted += notes.isInserted(row) ? 1 : 0;
-            deleted |= notes.isDeleted(row);
+            RowWrites writes = notes.of(table, keys.get(i));
+            inserted += writes.isInserted() ? 1 : 0;
+            deleted |= writes.isDeleted();
         }
         boolean locking = lock && inserted < keys.size();
         boolean mayArchive = false;
@@ -256,21 +284,15 @@ final class ChangedRowDiscovery {
                         parents(table, inserted, keys.size()),
                         locking && mayArchive && mode == SettleMode.WRITE),
                 mode == SettleMode.WRITE && !deleted);
-        return () -> {
-            if (locking) {
-                rows.tracked().values().forEach(row -> locked.put(row.id(), row));
-            }
-            sight(table, rows.tracked(), rows.live(), found);
-        };
+        return () -> sight(table, rows.tracked(), rows.live(), locking, found);
     }
 
     /** The parents of new rows are likely to be among the noted rows, if their tables are. */
     private RowLookup.Parents parents(PolicedTable table, int inserted, int all) {
         boolean noted = inserted == all;
-        for (Reference reference : table.references()) {
-            PolicedTable parent = catalog.table(reference.link().parent());
-            noted &= parent.id() != table.id()
-                    && notes.selections().containsKey(new ChangedRows.Selection(parent.name(), parent.key()));
+        for (int i = 0; noted && i < table.references().size(); i++) {
+            PolicedTable parent = catalog.table(table.references().get(i).link().parent());
+            noted = parent.id() != table.id() && notes.find(parent.name(), parent.key()) != null;
         }
         return noted
                 ? RowLookup.Parents.NONE
@@ -289,12 +311,18 @@ final class ChangedRowDiscovery {
                             live.keySet().stream()
                                     .filter(key -> !tracked.containsKey(key))
                                     .toList()));
-            sight(table, tracked, live, found);
+            sight(table, tracked, live, false, found);
         };
     }
 
     private void sight(
-            PolicedTable table, Map<RowKey, TrackedRow> tracked, Map<RowKey, RowValues> live, List<Sighting> found) {
+            PolicedTable table,
+            Map<RowKey, TrackedRow> tracked,
+            Map<RowKey, RowValues> live,
+            boolean locked,
+            List<Sighting> found) {
+        // A tombstone that joins them has not been locked.
+        boolean held = locked && !notes.reinstates();
         if (notes.reinstates()) {
             space.locator()
                     .asStored()
@@ -306,34 +334,39 @@ final class ChangedRowDiscovery {
                             RowLockMode.NONE)
                     .forEach(tombstone -> tracked.putIfAbsent(tombstone.key(), tombstone));
         }
-        tracked.forEach((key, row) -> add(table, key, row, live.get(key), found));
-        live.forEach((key, values) -> {
-            if (!tracked.containsKey(key)) {
-                add(table, key, null, values, found);
+        int both = 0;
+        for (TrackedRow row : tracked.values()) {
+            RowValues values = live.get(row.key());
+            both += values == null ? 0 : 1;
+            add(new Sighting(table, row.key(), row, values, notes.of(table, row.key()), held), found);
+        }
+        if (both < live.size()) {
+            for (Map.Entry<RowKey, RowValues> row : live.entrySet()) {
+                if (!tracked.containsKey(row.getKey())) {
+                    add(
+                            new Sighting(
+                                    table, row.getKey(), null, row.getValue(), notes.of(table, row.getKey()), false),
+                            found);
+                }
             }
-        });
+        }
     }
 
-    private void add(
-            PolicedTable table,
-            RowKey key,
-            @Nullable TrackedRow before,
-            @Nullable RowValues current,
-            List<Sighting> found) {
-        ChangedRows.Identity identity = new ChangedRows.Identity(table.name(), key);
-        Sighting sighting = new Sighting(table, key, before, current, notes.isReplaced(identity));
-        if (sightings.putIfAbsent(identity, sighting) == null) {
+    private void add(Sighting sighting, List<Sighting> found) {
+        if (sightings.putIfAbsent(new ChangedRows.Identity(sighting.table().name(), sighting.key()), sighting)
+                == null) {
             found.add(sighting);
         }
     }
 
     private List<TrackedRow> trackedChildren(Reference reference, List<RowKey> parentKeys) {
         // A deleted parent counts too: without a constraint, rows can outlive it.
-        Locator locator = space.locator().asStored();
-        return locator
+        return space
+                .links()
                 .children(
-                        TrackedRow.ids(
-                                locator.byKeys(catalog.table(reference.link().parent()), parentKeys)),
+                        TrackedRow.ids(space.locator()
+                                .asStored()
+                                .byKeys(catalog.table(reference.link().parent()), parentKeys)),
                         reference)
                 .stream()
                 .filter(TrackedRow::live)
@@ -343,14 +376,19 @@ final class ChangedRowDiscovery {
     /** The database cascades deletes and sets keys to NULL with no word to anyone. */
     private void noteChildrenOfDeleted(List<Sighting> found) {
         List<TrackedRow> deleted = new ArrayList<>();
-        for (Sighting sighting : found) {
-            if (sighting.before != null && (sighting.current == null || sighting.replaced)) {
-                deleted.add(sighting.before);
+        for (int i = 0; i < found.size(); i++) {
+            Sighting sighting = found.get(i);
+            if (sighting.isGone()
+                    && !catalog.referencesTo(sighting.table().name()).isEmpty()) {
+                deleted.add(sighting.before());
             }
+        }
+        if (deleted.isEmpty()) {
+            return;
         }
         space.byTable(deleted)
                 .forEach((table, rows) -> catalog.referencesTo(table.name()).forEach(reference -> {
-                    List<TrackedRow> children = space.locator().children(TrackedRow.ids(rows), reference);
+                    List<TrackedRow> children = space.links().children(TrackedRow.ids(rows), reference);
                     note(children.stream()
                             .filter(child -> !isSighted(child) && seenIds.add(child.id()))
                             .toList());
@@ -363,13 +401,17 @@ final class ChangedRowDiscovery {
                         new ChangedRows.Identity(space.table(row).name(), row.key()));
     }
 
+    /** A tombstone that was noted by its id may also have been sighted: it is being put back, or was deleted between the two reads. */
+    private void dropSightedTombstones() {
+        if (!tombstones.isEmpty()) {
+            sightings.values().stream()
+                    .map(Sighting::before)
+                    .filter(Objects::nonNull)
+                    .forEach(row -> tombstones.remove(row.id()));
+        }
+    }
+
     private void findParents(List<Sighting> found) {
-        parents.find(
-                found,
-                sightings.keySet(),
-                row -> mode == SettleMode.WRITE && locked.containsKey(row.id())
-                        ? Optional.ofNullable(graph.open(List.of(row)).get(row.id()))
-                        : Optional.empty(),
-                next);
+        parents.find(found, sightings.keySet(), next);
     }
 }

@@ -3,13 +3,12 @@ package dev.tenure.internal.write.settle;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.TrackedRow;
 import jakarta.annotation.Nullable;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,7 +21,7 @@ import java.util.function.Supplier;
 public final class ChangedRows {
 
     /** Some of a table's rows: those whose columns hold one of the noted values. */
-    record Selection(TableName table, List<String> columns) {}
+    record Selection(TableName table, List<String> columns, Map<RowKey, RowWrites> values) {}
 
     /** One row. */
     record Identity(TableName table, RowKey key) {
@@ -37,51 +36,68 @@ public final class ChangedRows {
         }
     }
 
-    private final Map<Selection, Set<RowKey>> selections = new LinkedHashMap<>();
+    private final List<Selection> selections = new ArrayList<>(2);
     private List<TrackedRow> entries = List.of();
     private final Set<Long> ids = new LinkedHashSet<>();
-
     private final Map<Identity, Optional<RowValues>> versions = new LinkedHashMap<>();
-    private final Set<Identity> inserted = new HashSet<>();
     private final Map<Identity, Long> reinstated = new HashMap<>();
-    private final Set<Identity> updated = new HashSet<>();
-    private final Set<Identity> deleted = new HashSet<>();
-    private final Set<Identity> replaced = new HashSet<>();
-    private final Set<Identity> confirmed = new HashSet<>();
-
-    /** Rows that settling has added to the notes, by their lookup keys. */
-    private final Set<Identity> unwritten = new HashSet<>();
-
-    private List<Supplier<ChangedRows>> slices = List.of();
-    private final Map<TableName, ChangedRows> ofAllSlices = new HashMap<>();
+    private @Nullable TransactionSlices slices;
 
     /** The rows whose key, or whose columns of one reference, hold this value. */
     public ChangedRows rows(TableName table, List<String> columns, RowKey value) {
-        selections
-                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>())
-                .add(value);
+        writesOf(table, columns, value);
         return this;
     }
 
     /** The same for many values. */
     public ChangedRows rows(TableName table, List<String> columns, Collection<RowKey> values) {
-        selections
-                .computeIfAbsent(new Selection(table, columns), s -> new LinkedHashSet<>(2 * values.size()))
-                .addAll(values);
+        Selection selection = selection(table, columns, values.size());
+        values.forEach(value -> selection.values.computeIfAbsent(value, any -> new RowWrites()));
         return this;
+    }
+
+    /** The same for a statement that can say what it did, if the columns are the table's key. */
+    public RowWrites writesOf(TableName table, List<String> columns, RowKey value) {
+        return selection(table, columns, 1).values.computeIfAbsent(value, any -> new RowWrites());
+    }
+
+    private Selection selection(TableName table, List<String> columns, int expected) {
+        Selection selection = find(table, columns);
+        if (selection == null) {
+            selection = new Selection(table, columns, new LinkedHashMap<>(2 * expected));
+            selections.add(selection);
+        }
+        return selection;
+    }
+
+    @Nullable
+    Selection find(TableName table, List<String> columns) {
+        for (int i = 0; i < selections.size(); i++) {
+            Selection selection = selections.get(i);
+            if (selection.table.equals(table) && selection.columns.equals(columns)) {
+                return selection;
+            }
+        }
+        return null;
+    }
+
+    /** What has been said of a row, which is nothing if it was not noted by its key. */
+    RowWrites of(PolicedTable table, RowKey key) {
+        Selection selection = table.keyless() ? null : find(table.name(), table.key());
+        RowWrites writes = selection == null ? null : selection.values.get(key);
+        return writes != null ? writes : new RowWrites();
     }
 
     /** A row that must be settled along with the noted ones. Returns whether it was not among them. */
     boolean include(PolicedTable table, RowKey lookup) {
-        return selections
-                        .computeIfAbsent(new Selection(table.name(), table.lookup()), s -> new LinkedHashSet<>())
-                        .add(lookup)
-                && unwritten.add(new Identity(table.name(), lookup));
+        RowWrites writes = new RowWrites();
+        writes.include();
+        return selection(table.name(), table.lookup(), 1).values.putIfAbsent(lookup, writes) == null;
     }
 
     /** Says that these notes are one of the slices of a large transaction. */
     ChangedRows among(List<Supplier<ChangedRows>> all) {
-        slices = all;
+        slices = new TransactionSlices(all);
         return this;
     }
 
@@ -101,25 +117,6 @@ public final class ChangedRows {
         return entries;
     }
 
-    /** Says that this transaction updated a noted row, and so holds its lock. */
-    public void updated(TableName table, RowKey key) {
-        updated.add(new Identity(table, key));
-    }
-
-    /** Says that this transaction inserted a noted row. After a delete, that is a new row under an old key. */
-    public void inserted(TableName table, RowKey key) {
-        Identity row = new Identity(table, key);
-        inserted.add(row);
-        if (deleted.contains(row)) {
-            replaced.add(row);
-        }
-    }
-
-    /** Says that this transaction deleted a noted row. */
-    public void deleted(TableName table, RowKey key) {
-        deleted.add(new Identity(table, key));
-    }
-
     /** Says that a noted row is a deleted one put back, which carries on under its old id. */
     public void reinstated(TableName table, RowKey key, long rowId) {
         reinstated.put(new Identity(table, key), rowId);
@@ -130,31 +127,21 @@ public final class ChangedRows {
         return reinstated.get(row);
     }
 
-    /** Takes a row that is about to be written. It confirms a note if it has changed in the way that was noted. */
-    void confirm(RowChange change) {
-        Identity row = new Identity(change.table().name(), change.after().key());
-        if (change.inserted()
-                ? isInserted(row)
-                : change.deleted()
-                        ? isDeleted(row)
-                        : change.changed(change.table().storedNames())) {
-            confirmed.add(row);
-        }
+    boolean reinstates() {
+        return !reinstated.isEmpty();
     }
 
     /** After settling: the tables of which a noted row showed no change, so that the write may have gone elsewhere. */
-    public Set<TableName> unconfirmed(Catalog catalog) {
-        Set<TableName> tables = new HashSet<>();
-        selections.forEach((selection, keys) -> {
-            boolean byKey = catalog.find(selection.table)
-                    .filter(table -> table.key().equals(selection.columns))
-                    .isPresent();
-            for (RowKey key : keys) {
-                if (!byKey || !confirmed.contains(new Identity(selection.table, key))) {
-                    tables.add(selection.table);
+    public List<TableName> unconfirmed() {
+        List<TableName> tables = new ArrayList<>();
+        for (int i = 0; i < selections.size(); i++) {
+            for (RowWrites writes : selections.get(i).values.values()) {
+                if (!writes.isConfirmed()) {
+                    tables.add(selections.get(i).table);
+                    break;
                 }
             }
-        });
+        }
         return tables;
     }
 
@@ -162,7 +149,7 @@ public final class ChangedRows {
         return selections.isEmpty() && ids.isEmpty() && entries.isEmpty();
     }
 
-    Map<Selection, Set<RowKey>> selections() {
+    List<Selection> selections() {
         return selections;
     }
 
@@ -175,56 +162,19 @@ public final class ChangedRows {
         return ids;
     }
 
-    boolean isInserted(Identity row) {
-        return inserted.contains(row);
-    }
-
-    boolean isDeleted(Identity row) {
-        return deleted.contains(row);
-    }
-
-    boolean reinstates() {
-        return !reinstated.isEmpty();
-    }
-
-    boolean isWritten(Identity row) {
-        return inserted.contains(row) || updated.contains(row);
-    }
-
-    boolean isReplaced(Identity row) {
-        return replaced.contains(row);
-    }
-
     /** Whether any statement of the transaction may have written a live row. */
     boolean mayHaveWritten(PolicedTable table, RowValues row) {
-        ChangedRows all = ofTransaction(table.name());
-        boolean included = all.unwritten.contains(new Identity(table.name(), row.key(table.lookup())));
-        return all.selections.entrySet().stream()
-                .anyMatch(noted -> noted.getKey().table().equals(table.name())
-                        && !(included && noted.getKey().columns().equals(table.lookup()))
-                        && noted.getValue().contains(row.key(noted.getKey().columns())));
+        return ofTransaction(table.name()).selections.stream()
+                .filter(selection -> selection.table.equals(table.name()))
+                .map(selection -> selection.values.get(row.key(selection.columns)))
+                .anyMatch(writes -> writes != null && !writes.isIncluded());
     }
 
-    boolean isInsertedInAnySlice(Identity row) {
-        return ofTransaction(row.table()).isInserted(row);
+    boolean isInsertedInAnySlice(PolicedTable table, RowKey key) {
+        return ofTransaction(table.name()).of(table, key).isInserted();
     }
 
-    /** The other slices are read only on demand, and only one table's notes are kept of them. */
     private ChangedRows ofTransaction(TableName table) {
-        return slices.isEmpty() ? this : ofAllSlices.computeIfAbsent(table, this::mergeSlices);
-    }
-
-    private ChangedRows mergeSlices(TableName table) {
-        ChangedRows all = new ChangedRows();
-        for (Supplier<ChangedRows> slice : slices) {
-            ChangedRows part = slice.get();
-            part.selections.forEach((selection, values) -> {
-                if (selection.table().equals(table)) {
-                    all.rows(table, selection.columns(), values);
-                }
-            });
-            part.inserted.stream().filter(row -> row.table().equals(table)).forEach(all.inserted::add);
-        }
-        return all;
+        return slices == null ? this : slices.of(table);
     }
 }

@@ -85,10 +85,10 @@ public record GuardJournal(Workspace space) {
         }
         if (entry.oldKey != null
                 && newKey == null
-                && !notes.isWritten(new ChangedRows.Identity(table.name(), entry.oldKey))) {
-            notes.deleted(table.name(), entry.oldKey);
+                && !notes.of(table, entry.oldKey).isWritten()) {
+            notes.writesOf(table.name(), table.key(), entry.oldKey).delete();
         } else if (entry.oldKey == null && newKey != null) {
-            notes.inserted(table.name(), newKey);
+            notes.writesOf(table.name(), table.key(), newKey).insert();
         }
     }
 

@@ -39,7 +39,9 @@ record KeyChoice(Workspace space, WorkingSet rows) {
                 }
             }
         }
-        Set<Long> held = new HeldRows(space, rows.pending()).of(sharing).keySet();
+        Set<Long> held = sharing.isEmpty()
+                ? Set.of()
+                : new HeldRows(space, rows.pending()).of(sharing).keySet();
         List<Wanted> wanted = new ArrayList<>();
         for (RowChange change : changes) {
             for (Segment segment : change.table().segments()) {

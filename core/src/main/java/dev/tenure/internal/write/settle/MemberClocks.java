@@ -59,6 +59,9 @@ record MemberClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
         CoveredColumns parent = space.catalog().cover(Objects.requireNonNull(cover.parent()));
         passOn(cover, parent);
         List<RowChange> members = rows.of(cover.table());
+        if (members.isEmpty()) {
+            return;
+        }
         List<TrackedRow> before = new ArrayList<>();
         List<TrackedRow> after = new ArrayList<>();
         for (RowChange member : members) {
@@ -108,6 +111,9 @@ record MemberClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
             } else if (follows || cannotWait(space.catalog().rule(cover), was, is)) {
                 holder.become(InheritedDates.awaitingMembers(holder.after()));
             }
+        }
+        if (after.isEmpty()) {
+            return;
         }
         rows.add(rows.pending().follow(after, step).all());
         rows.add(rows.stored().follow(before, step).all());

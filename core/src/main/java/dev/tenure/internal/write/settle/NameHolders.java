@@ -7,6 +7,7 @@ import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
@@ -61,8 +62,14 @@ final class NameHolders {
         return taken.contains(name) || former.containsKey(name);
     }
 
-    /** The rows that are not being settled yet, hold a name that changes hands, and may lack their link. */
-    List<TrackedRow> rowsToLink() {
+    /** Rows that are not being settled yet, and hold a name that changes hands.
+     *
+     * @param tracked those that may lack their link
+     * @param untracked the keys of those that have no shadow yet, if the name is being given up
+     */
+    record RowsToLink(List<TrackedRow> tracked, Set<RowKey> untracked) {}
+
+    RowsToLink rowsToLink() {
         PolicedTable child = space.catalog().table(reference.link().child());
         List<TrackedRow> found = new ArrayList<>();
         // The backfill will reach a row of an older layout, and can still find a name that is in use.
@@ -73,21 +80,15 @@ final class NameHolders {
         }
         // A row that is linked to someone else may have been given this name outside Hibernate.
         Set<Long> leaving = Set.copyOf(former.values());
-        for (TrackedRow row : tracked(child, keysOfRowsWith(child, former.keySet()))) {
+        Set<RowKey> untracked = new HashSet<>(keysOfRowsWith(child, former.keySet()));
+        for (TrackedRow row : tracked(child, untracked)) {
+            untracked.remove(row.key());
             Long linked = row.links().get(reference.id());
             if (linked == null || !leaving.contains(linked)) {
                 found.add(row);
             }
         }
-        return found;
-    }
-
-    /** The keys of the rows that have no shadow yet, and hold a name that is being given up. */
-    Set<RowKey> untrackedRowsToLink() {
-        PolicedTable child = space.catalog().table(reference.link().child());
-        Set<RowKey> keys = new HashSet<>(keysOfRowsWith(child, former.keySet()));
-        tracked(child, keys).forEach(row -> keys.remove(row.key()));
-        return keys;
+        return new RowsToLink(found, untracked);
     }
 
     private Set<RowKey> keysOfRowsWith(PolicedTable child, Set<RowKey> names) {
@@ -127,9 +128,7 @@ final class NameHolders {
             // The live table is ahead of the rows being settled, so only the shadow says
             // whether a subject had the name by then.
 
-            rows.stored()
-                    .open(tracked)
-                    .forEach((id, shadow) -> present.putIfAbsent(shadow.values().key(by), id));
+            holdersByShadow(rows.stored(), tracked, by).forEach(present::putIfAbsent);
             return;
         }
         tracked.forEach(subject ->
@@ -143,6 +142,16 @@ final class NameHolders {
             }
         }
         ofUntracked.removeAll(present.keySet());
+    }
+
+    /** The row ids of subjects by the names that their shadows hold. */
+    static Map<RowKey, Long> holdersByShadow(RowGraph graph, Collection<TrackedRow> subjects, List<String> by) {
+        graph.known().open(List.copyOf(subjects));
+        Map<RowKey, Long> ids = new HashMap<>();
+        subjects.forEach(subject ->
+                ids.putIfAbsent(graph.known().shadow(subject).values().key(by), subject.id()));
+        ids.keySet().removeIf(RowKey::hasNull);
+        return ids;
     }
 
     /**

@@ -38,14 +38,14 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         boolean more = false;
         for (Reference reference : references()) {
             if (!reference.link().holdsKey()) {
-                NameHolders holders = new NameHolders(space, rows, mode, reference);
-                List<Long> ids = TrackedRow.ids(holders.rowsToLink());
+                NameHolders.RowsToLink waiting = new NameHolders(space, rows, mode, reference).rowsToLink();
+                List<Long> ids = TrackedRow.ids(waiting.tracked());
                 more |= !changed.ids().containsAll(ids);
                 changed.tracked(ids);
                 PolicedTable child = space.catalog().table(reference.link().child());
                 // One that is still missing after it was noted is locked by another transaction, which may be waiting
                 // for this one.
-                for (RowKey key : holders.untrackedRowsToLink()) {
+                for (RowKey key : waiting.untracked()) {
                     more |= changed.include(child, key);
                 }
             }
@@ -127,7 +127,7 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         NameHolders holders = byName ? new NameHolders(space, rows, mode, reference) : null;
         if (holders != null && mode == SettleMode.REPLAY) {
             // A replay settles only the journal's rows, so the others join with the values that their shadows hold.
-            rows.open(rows.add(holders.rowsToLink()));
+            rows.open(rows.add(holders.rowsToLink().tracked()));
         }
         Map<RowChange, RowKey> unlinked = new LinkedHashMap<>();
         for (RowChange change : rows.of(reference.link().child())) {
@@ -161,8 +161,8 @@ record NamedSubjects(StoredRows space, WorkingSet rows, SettleMode mode) {
         }
         return change.changed(reference.link().columns())
                 || (!change.inserted()
-                        && notes.isInsertedInAnySlice(new ChangedRows.Identity(
-                                change.table().name(), change.after().key())));
+                        && notes.isInsertedInAnySlice(
+                                change.table(), change.after().key()));
     }
 
     /** A delete is the last time that a value can be read. A repair looks again too, as before each erasure and hold. */

@@ -6,6 +6,7 @@ import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
+import dev.tenure.internal.storage.shadow.KnownRows;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
@@ -14,18 +15,19 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 
 /** Finds the locator entries of the rows that the written rows point to, so that each foreign key can be stored as a row id. */
 final class ParentRows {
     private final StoredRows space;
+    private final KnownRows known;
+    private final SettleMode mode;
     private final Map<ChangedRows.Identity, TrackedRow> read = new HashMap<>();
     private final Map<ChangedRows.Identity, Long> unmoved = new HashMap<>();
 
-    ParentRows(StoredRows space) {
+    ParentRows(StoredRows space, KnownRows known, SettleMode mode) {
+        this.known = known;
+        this.mode = mode;
         this.space = space;
     }
 
@@ -51,26 +53,22 @@ final class ParentRows {
      * Finds those that are still missing. A parent that the locator does not know was written behind Tenure's back, and is noted to be settled too.
      *
      * @param sighted the rows that are being settled themselves
-     * @param shadows gives a row's shadow if that can be relied on
+     *
      */
-    void find(
-            List<ChangedRowDiscovery.Sighting> rows,
-            Set<ChangedRows.Identity> sighted,
-            Function<TrackedRow, Optional<OpenShadow>> shadows,
-            ChangedRows untracked) {
+    void find(List<Sighting> rows, Set<ChangedRows.Identity> sighted, ChangedRows untracked) {
         Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
-        for (ChangedRowDiscovery.Sighting row : rows) {
+        for (int r = 0; r < rows.size(); r++) {
+            Sighting row = rows.get(r);
             RowValues current = row.current();
-            for (Reference reference :
-                    current == null ? List.<Reference>of() : row.table().references()) {
+            for (int i = 0; current != null && i < row.table().references().size(); i++) {
+                Reference reference = row.table().references().get(i);
                 ChangedRows.Identity parent = new ChangedRows.Identity(
-                        reference.link().parent(),
-                        Objects.requireNonNull(current).key(reference.link().columns()));
+                        reference.link().parent(), current.key(reference.link().columns()));
                 if (reference.link().holdsKey()
                         && !parent.key().hasNull()
                         && !sighted.contains(parent)
                         && !read.containsKey(parent)
-                        && !isUnmoved(row.before(), reference, parent, shadows)) {
+                        && !isUnmoved(row, reference, parent)) {
                     wanted.computeIfAbsent(parent.table(), table -> new LinkedHashSet<>())
                             .add(parent.key());
                 }
@@ -93,23 +91,24 @@ final class ParentRows {
         }));
     }
 
-    /** Where nothing else is needed of a parent, and the row points to it as before, its id is taken from the shadow. */
-    private boolean isUnmoved(
-            @Nullable TrackedRow before,
-            Reference reference,
-            ChangedRows.Identity parent,
-            Function<TrackedRow, Optional<OpenShadow>> shadows) {
+    /** Where nothing else is needed of a parent, and the row points to it as before, its id is taken from the shadow, if a lock guards that. */
+    private boolean isUnmoved(Sighting row, Reference reference, ChangedRows.Identity parent) {
+        TrackedRow before = row.before();
         if (before == null
+                || mode != SettleMode.WRITE
+                || !row.locked()
                 || reference.subject()
                 || reference.byRowId()
                 || space.catalog().carriesDates(reference.link())) {
             return false;
         }
-        Optional<Long> linked = shadows.apply(before)
-                .filter(shadow ->
-                        shadow.values().key(reference.link().columns()).equals(parent.key()))
-                .map(shadow -> shadow.links().get(reference.id()));
-        linked.ifPresent(id -> unmoved.put(parent, id));
-        return linked.isPresent();
+        known.open(List.of(before));
+        OpenShadow shadow = known.shadow(before);
+        Long id = shadow.links().get(reference.id());
+        if (id == null || !shadow.values().key(reference.link().columns()).equals(parent.key())) {
+            return false;
+        }
+        unmoved.put(parent, id);
+        return true;
     }
 }

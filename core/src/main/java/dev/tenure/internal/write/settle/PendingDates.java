@@ -87,6 +87,6 @@ public record PendingDates(Workspaces spaces) {
     }
 
     private List<Long> awaiting(long after) {
-        return spaces.run(space -> space.locator().awaitingFollowers(after));
+        return spaces.run(space -> space.links().awaitingFollowers(after));
     }
 }

@@ -8,19 +8,23 @@ import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.ValueKind;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.Shadows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.function.Function;
 
 /** The last step of settling. It encrypts each row that has changed, and writes its new shadow and locator entry. */
 record Resealing(Workspace space, WorkingSet rows, SettleMode mode) {
+
+    private static final Comparator<RowChange> BY_TABLE_AND_ID =
+            (a, b) -> a.table().id() != b.table().id()
+                    ? Integer.compare(a.table().id(), b.table().id())
+                    : Long.compare(a.after().id(), b.after().id());
 
     void replace(List<RowChange> differing) {
         for (RowChange change : differing) {
@@ -37,14 +41,12 @@ record Resealing(Workspace space, WorkingSet rows, SettleMode mode) {
         }
         new KeyChoice(space, rows).assign(differing);
         Shadows shadows = space.shadows();
-        Map<Long, RowChange> stale = new HashMap<>();
-        List<TrackedRow> sealed = new ArrayList<>();
+        List<RowChange> stale = new ArrayList<>();
         List<TrackedRow> before = new ArrayList<>();
         List<TrackedRow> after = new ArrayList<>();
         for (RowChange change : differing) {
             if (!change.shadowIsCurrent(shadows)) {
-                stale.put(change.after().id(), change);
-                sealed.add(change.after());
+                stale.add(change);
             }
             if (!change.after().equals(change.stored())) {
                 after.add(change.after());
@@ -53,26 +55,37 @@ record Resealing(Workspace space, WorkingSet rows, SettleMode mode) {
                 }
             }
         }
-        Function<TrackedRow, RowChange> changeOf = row -> Objects.requireNonNull(stale.get(row.id()));
-        space.byTable(sealed)
-                .forEach((table, group) ->
-                        shadows.write(table, group, row -> changeOf.apply(row).values(), existing(group, changeOf)));
+        if (stale.size() > 1) {
+            stale.sort(BY_TABLE_AND_ID);
+        }
+        for (int from = 0; from < stale.size(); ) {
+            from = writeTable(stale, from, shadows);
+        }
         if (!after.isEmpty()) {
             space.locator().write(before, after);
         }
     }
 
-    private static Shadows.Existing existing(List<TrackedRow> rows, Function<TrackedRow, RowChange> changeOf) {
+    /** Writes the shadows of one table, and returns where those of the next begin. */
+    private static int writeTable(List<RowChange> stale, int from, Shadows shadows) {
+        PolicedTable table = stale.get(from).table();
+        List<Shadows.Unsealed> rows = new ArrayList<>();
         int fresh = 0;
         int opened = 0;
-        for (TrackedRow row : rows) {
-            OpenShadow shadow = changeOf.apply(row).shadow();
-            fresh += changeOf.apply(row).before() == null ? 1 : 0;
+        for (int i = from; i < stale.size() && stale.get(i).table().id() == table.id(); i++) {
+            RowChange change = stale.get(i);
+            OpenShadow shadow = change.shadow();
+            rows.add(new Shadows.Unsealed(change.after(), change.values()));
+            fresh += change.before() == null ? 1 : 0;
             opened += shadow != null && shadow.faults().isEmpty() ? 1 : 0;
         }
-        return fresh == rows.size()
-                ? Shadows.Existing.NONE
-                : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN;
+        shadows.write(
+                table,
+                rows,
+                fresh == rows.size()
+                        ? Shadows.Existing.NONE
+                        : opened == rows.size() ? Shadows.Existing.ALL : Shadows.Existing.UNKNOWN);
+        return from + rows.size();
     }
 
     private void checkSize(RowChange change) {

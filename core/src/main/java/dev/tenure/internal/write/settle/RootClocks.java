@@ -17,12 +17,9 @@ import jakarta.annotation.Nullable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -33,66 +30,94 @@ import java.util.stream.Stream;
 record RootClocks(StoredRows space, WorkingSet rows, SettleMode mode) {
 
     void move(Rule rule) {
-        CoveredColumns cover = rule.root();
-        PolicedTable table = space.catalog().table(cover.table());
-        Set<RowChange> roots = new LinkedHashSet<>();
-        for (RowChange row : rows.of(table.name())) {
-            if (row.wasRead()) {
-                roots.add(row);
+        PolicedTable table = space.catalog().table(rule.root().table());
+        List<RowChange> roots = liveRoots(rule, table);
+        if (!roots.isEmpty()) {
+            moveLive(rule, table, roots);
+        }
+        List<RowChange> all = rows.of(table.name());
+        for (int i = 0; i < all.size(); i++) {
+            if (!all.get(i).after().live()) {
+                startForTombstone(rule, all.get(i));
             }
         }
-        for (DateInput input : space.catalog().relatedInputs(rule)) {
-            roots.addAll(rows.add(dependents(rule, input)));
+    }
+
+    private List<RowChange> liveRoots(Rule rule, PolicedTable table) {
+        List<RowChange> written = rows.of(table.name());
+        List<RowChange> roots = new ArrayList<>(written.size());
+        for (int i = 0; i < written.size(); i++) {
+            if (written.get(i).wasRead()) {
+                roots.add(written.get(i));
+            }
         }
-        roots.removeIf(root -> !root.after().live());
+        List<DateInput> related = space.catalog().relatedInputs(rule);
+        if (related.isEmpty()) {
+            return roots;
+        }
+        related.forEach(input -> roots.addAll(rows.add(dependents(rule, input))));
+        return roots.stream().filter(root -> root.after().live()).distinct().toList();
+    }
+
+    private void moveLive(Rule rule, PolicedTable table, List<RowChange> roots) {
         ClockReader reader = new ClockReader(space);
-        Map<RowKey, RowClock> readings = new HashMap<>();
-        List<RowKey> unread = new ArrayList<>();
+        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule);
+        List<RowChange> unread = new ArrayList<>();
+        for (int i = 0; i < roots.size(); i++) {
+            RowChange root = roots.get(i);
+            RowClock own =
+                    root.wasRead() && mode != SettleMode.REPLAY ? reader.readOwn(rule, table, root.values()) : null;
+            if (own != null) {
+                root.become(floor.move(root.after(), own));
+            } else {
+                unread.add(root);
+            }
+        }
+        if (!unread.isEmpty()) {
+            moveByQuery(rule, unread, floor);
+        }
+    }
+
+    private void moveByQuery(Rule rule, List<RowChange> roots, AnchorFloor floor) {
+        RootClockReadings readings = new RootClockReadings(space, rule, mode);
+        // The live tables are ahead of the journal, so a root is read from its journalled values, and only if it must
+        // be.
+        Predicate<RowChange> journalled = root -> mode == SettleMode.REPLAY && root.wasRead();
+        Map<RowKey, RowClock> live = readings.live(roots.stream()
+                .filter(journalled.negate())
+                .map(root -> root.after().key())
+                .toList());
         for (RowChange root : roots) {
             RowKey key = root.after().key();
-            RowClock own = root.wasRead() ? reader.readOwn(rule, table, root.values()) : null;
-            if (own != null) {
-                readings.put(key, own);
-            } else {
-                unread.add(key);
-            }
-        }
-        readings.putAll(new RootClockReadings(space, rule, mode).live(unread));
-        if (mode == SettleMode.REPLAY) {
-            // The live tables are ahead of the journal, so a root is read from its journalled values, and only if it
-            // must be.
-            List<String> inputs = rule.draft().inputs().stream()
-                    .flatMap(input -> input.path().isEmpty()
-                            ? Stream.of(input.column())
-                            : input.path().get(0).link().columns().stream())
-                    .toList();
-            for (RowChange root : List.copyOf(roots)) {
-                RowKey key = root.after().key();
-                if (root.wasRead() && (root.inserted() || root.changed(inputs))) {
-                    readings.compute(
-                            key,
-                            (k, live) -> new RootClockReadings(space, rule, mode)
-                                    .version(root.values())
-                                    .get(key));
-                } else if (root.wasRead() || !readings.containsKey(key)) {
-                    roots.remove(root);
+            if (!journalled.test(root)) {
+                if (mode != SettleMode.REPLAY || live.containsKey(key)) {
+                    root.become(floor.move(root.after(), live.get(key)));
                 }
+            } else if (root.inserted() || root.changed(ownInputs(rule))) {
+                root.become(
+                        floor.move(root.after(), readings.version(root.values()).get(key)));
             }
         }
-        AnchorFloor floor = new AnchorFloor(space, rows, mode, rule);
-        roots.forEach(root ->
-                root.become(floor.move(root.after(), readings.get(root.after().key()))));
-        for (RowChange root : rows.of(table.name())) {
-            RowClock clock = root.after().clocks().get(cover.id());
-            if (clock != null && !root.after().live()) {
-                boolean purged = mode == SettleMode.PURGE
-                        && rule.fragile()
-                        && !root.after().waitsFor(cover.id(), table);
-                root.become(root.after()
-                        .withClock(AnchorFloor.idFor(cover), null)
-                        .withClock(
-                                cover.id(), purged ? RowClock.of(null, false).asSpent() : clock.started(space.now())));
-            }
+    }
+
+    /** The root's own columns on which a rule's date depends. */
+    private static List<String> ownInputs(Rule rule) {
+        return rule.draft().inputs().stream()
+                .flatMap(input -> input.path().isEmpty()
+                        ? Stream.of(input.column())
+                        : input.path().get(0).link().columns().stream())
+                .toList();
+    }
+
+    private void startForTombstone(Rule rule, RowChange root) {
+        CoveredColumns cover = rule.root();
+        RowClock clock = root.after().clocks().get(cover.id());
+        if (clock != null) {
+            boolean purged =
+                    mode == SettleMode.PURGE && rule.fragile() && !root.after().waitsFor(cover.id(), root.table());
+            root.become(root.after()
+                    .withClock(AnchorFloor.idFor(cover), null)
+                    .withClock(cover.id(), purged ? RowClock.of(null, false).asSpent() : clock.started(space.now())));
         }
     }
 

@@ -11,6 +11,7 @@ import dev.tenure.internal.storage.shadow.RowGraph;
 import dev.tenure.internal.storage.shadow.Shadows;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -22,10 +23,13 @@ final class RowChange {
     private final @Nullable TrackedRow stored;
     private final @Nullable TrackedRow before;
     private final @Nullable RowValues current;
-    private final RowGraph pending;
+    private final RowWrites writes;
+    private @Nullable RowGraph pending;
     private TrackedRow after;
     private @Nullable OpenShadow shadow;
     private @Nullable RowValues previous;
+    private List<String> changedColumns = List.of();
+    private boolean changedCopies;
     private boolean givenUp;
 
     /** The current values are null for a deleted row, and for a live row that is only being given new dates. */
@@ -35,14 +39,23 @@ final class RowChange {
             @Nullable TrackedRow before,
             TrackedRow after,
             @Nullable RowValues current,
-            RowGraph pending) {
+            RowWrites writes) {
         this.table = table;
         this.stored = stored;
         this.before = before;
         this.current = current;
-        this.pending = pending;
+        this.writes = writes;
         this.after = after;
-        pending.put(after);
+    }
+
+    /** Keeps a draft up to date with the entry that it will get. */
+    void showIn(RowGraph draft) {
+        pending = draft;
+        draft.put(after);
+    }
+
+    RowWrites writes() {
+        return writes;
     }
 
     PolicedTable table() {
@@ -68,7 +81,9 @@ final class RowChange {
     void become(TrackedRow row) {
         if (!row.equals(after)) {
             after = row;
-            pending.put(row);
+            if (pending != null) {
+                pending.put(row);
+            }
         }
     }
 
@@ -91,6 +106,8 @@ final class RowChange {
     void opened(OpenShadow open, RowValues complete) {
         shadow = open;
         previous = complete;
+        changedColumns = current == null ? List.of() : complete.differences(current);
+        changedCopies = current != null && current.copies() != complete.copies();
     }
 
     @Nullable
@@ -130,20 +147,19 @@ final class RowChange {
         return Objects.requireNonNull(current != null ? current : previous);
     }
 
-    /** Whether any of these columns holds another value than the shadow does. A value that cannot be read counts as the same. */
-    boolean changed(Collection<String> columns) {
-        RowValues was = previous;
-        RowValues is = current;
-        if (was == null || is == null) {
-            return false;
-        }
-        for (String column : columns) {
-            if (!Objects.equals(was.get(column), is.get(column))
-                    && was.byColumn().containsKey(column)) {
+    /** Whether any column holds another value than the shadow does. A value that cannot be read counts as the same. */
+    boolean changed() {
+        return changedCopies || !changedColumns.isEmpty();
+    }
+
+    /** The same for some columns. */
+    boolean changed(List<String> columns) {
+        for (int i = 0; i < changedColumns.size(); i++) {
+            if (columns.contains(changedColumns.get(i))) {
                 return true;
             }
         }
-        return was.copies() != is.copies();
+        return changedCopies;
     }
 
     /** Whether any of these columns holds a value that the shadow is not known to hold. */
@@ -186,7 +202,7 @@ final class RowChange {
 
     private boolean shadowSays(TrackedRow row, Shadows shadows) {
         OpenShadow open = shadow;
-        if (givenUp && open != null && faults().isEmpty() && !changed(table.storedNames())) {
+        if (givenUp && open != null && faults().isEmpty() && !changed()) {
             return row.equals(stored);
         }
         if (open == null
@@ -199,7 +215,7 @@ final class RowChange {
                 || !open.segments().equals(row.segments())) {
             return false;
         }
-        return row.carriedClocks(table).equals(open.clocks())
-                && shadows.sameValues(table, open.values(), values(), row.links());
+        return shadows.sameValues(table, open.values(), values(), row.links())
+                && row.carriedClocks(table).equals(open.clocks());
     }
 }

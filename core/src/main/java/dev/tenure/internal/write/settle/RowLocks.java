@@ -3,7 +3,6 @@ package dev.tenure.internal.write.settle;
 import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.LinkStep;
-import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.TableName;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.DateInput;
@@ -15,11 +14,9 @@ import dev.tenure.internal.storage.shadow.InheritedDates;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -41,7 +38,6 @@ import java.util.stream.Stream;
 final class RowLocks {
     private static final String SAVEPOINT = "savepoint tenure_locks";
 
-    private static final int FEW_ROWS = 50;
     private static final int POLLS = 2000;
     private static final long LONGEST_PAUSE_NANOS = 4_000_000;
 
@@ -137,55 +133,16 @@ final class RowLocks {
         triggersToRun = false;
     }
 
-    /**
-     * Returns whether a writer may give the sighted rows that have no entry their first. If not, it must start again.
-     *
-     * <p>Once the backfill has ended, nobody claims a row of a table that no other points to. Such rows are mostly new elements of a
-     * collection, and the lock on the live row does for them. One that another transaction has locked is left out.
-     */
-    boolean mayTrack(Collection<ChangedRowDiscovery.Sighting> sightings, ChangedRows notes) {
-        Map<PolicedTable, List<RowKey>> untracked = new LinkedHashMap<>();
-        for (ChangedRowDiscovery.Sighting sighting : sightings) {
-            if (sighting.before() == null
-                    && (ahead != null || !sighting.table().keyless())
-                    && !notes.isInserted(
-                            new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
-                untracked
-                        .computeIfAbsent(sighting.table(), t -> new ArrayList<>())
-                        .add(sighting.key());
-            }
-        }
-        boolean may = true;
-        for (Map.Entry<PolicedTable, List<RowKey>> rows : untracked.entrySet()) {
-            PolicedTable table = rows.getKey();
-            if (ahead == null && space.catalog().referencesTo(table.name()).isEmpty()) {
-                Set<RowKey> locked = space.liveRows().keys(table, table.key(), rows.getValue(), RowLockMode.SKIP);
-                if (locked.size() < rows.getValue().size()) {
-                    sightings.removeIf(row -> row.before() == null
-                            && row.table().id() == table.id()
-                            && !notes.isInserted(new ChangedRows.Identity(table.name(), row.key()))
-                            && !locked.contains(table.lookupOf(row.key())));
-                }
-                may &= space.locator().asStored().live(table, rows.getValue()).isEmpty();
-            } else {
-                claims = claims == null ? new TrackingClaims(space) : claims;
-                may &= claims.cover(table, rows.getValue());
-            }
-        }
-        return may;
+    boolean isAheadOfBackfill() {
+        return ahead != null;
     }
 
-    /**
-     * For a repair on H2, which is about to track these rows and would fail on a writer's claim. A whole page takes that risk, since one that
-     * fails is halved.
-     */
-    void claimForRepair(Map<PolicedTable, List<RowKey>> untracked) {
-        int count = untracked.values().stream().mapToInt(List::size).sum();
-        if (mode == SettleMode.REPAIR && count > 0 && count < FEW_ROWS) {
-            TrackingClaims few = new TrackingClaims(space);
-            untracked.forEach(few::cover);
-            few.take();
+    /** Those that it is asked to cover are taken when the next attempt begins. */
+    TrackingClaims claims() {
+        if (claims == null) {
+            claims = new TrackingClaims(space);
         }
+        return claims;
     }
 
     /** Returns those of the rows that exist, as they are stored now. */

@@ -135,13 +135,11 @@ public final class RowsBeforeWrite {
                 .filter(name -> !name.hasNull())
                 .toList();
         Map<RowKey, RowValues> live = space.liveRows().read(table, by, names, RowLockMode.NONE);
-        Map<RowKey, Long> ids = new HashMap<>();
         // This transaction may have passed a name on already, and the shadow shows who had it before.
-        space.graph()
-                .open(space.locator().asStored().live(table, live.keySet()).values())
-                .forEach((id, shadow) -> ids.put(shadow.values().key(by), id));
-        ids.keySet().removeIf(RowKey::hasNull);
-        return ids;
+        return NameHolders.holdersByShadow(
+                space.graph(),
+                space.locator().asStored().live(table, live.keySet()).values(),
+                by);
     }
 
     /** Writes the shadows that are still missing. It throws {@link RowLocks.Busy} before it writes, if it must start again. */

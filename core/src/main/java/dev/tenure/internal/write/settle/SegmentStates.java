@@ -19,7 +19,9 @@ record SegmentStates(Workspace space, WorkingSet rows, SettleMode mode) {
 
     /** Applies the caller's marks, and what the live values and the key store say. */
     void update(UnaryOperator<TrackedRow> edit, Set<Long> gone) {
-        rows.all().forEach(change -> prepare(change, edit, gone));
+        for (int i = 0; i < rows.all().size(); i++) {
+            prepare(rows.all().get(i), edit, gone);
+        }
         followDestroyedKeys();
     }
 

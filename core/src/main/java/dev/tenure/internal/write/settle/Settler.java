@@ -12,7 +12,6 @@ import dev.tenure.internal.storage.shadow.Shadows;
 import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -86,12 +85,7 @@ public record Settler(
             readJournal(changed, mode, pass);
             WorkingSet rows = prepare(changed, mode, edit, gone);
 
-            List<RowChange> kept = new ArrayList<>(rows.all());
-            kept.removeIf(change -> gone.contains(change.after().id()));
-            List<RowChange> differing = differing(rows, kept, mode, findings);
-            if (mode == SettleMode.WRITE) {
-                differing.forEach(changed::confirm);
-            }
+            List<RowChange> differing = differing(rows, gone, mode, findings);
             if (mode.writes()) {
                 write(rows, differing, mode, gone, pass);
             }
@@ -131,11 +125,10 @@ public record Settler(
                 // A repair meets an outside transaction piece by piece. It takes each record whole, or a later piece
                 // would be archived in a state that never was.
                 boolean repair = mode == SettleMode.REPAIR || mode == SettleMode.AT_REST;
-                Set<Long> rest =
-                        new HashSet<>(repair ? new ArchivingRules(space, rows, mode).unreadMembers() : Set.of());
+                Set<Long> rest = repair ? new ArchivingRules(space, rows, mode).unreadMembers() : Set.of();
                 boolean waiting = (repair || mode == SettleMode.WRITE)
                         && new NamedSubjects(space, rows, mode).noteWaiting(changed);
-                if (!waiting && changed.ids().containsAll(rest)) {
+                if (!waiting && (rest.isEmpty() || changed.ids().containsAll(rest))) {
                     moveDates(rows, changed, mode, edit, gone);
                     return rows;
                 }
@@ -151,7 +144,9 @@ public record Settler(
 
     private void moveDates(
             WorkingSet rows, ChangedRows changed, SettleMode mode, UnaryOperator<TrackedRow> edit, Set<Long> gone) {
-        gone.forEach(rows.pending()::remove);
+        if (!gone.isEmpty()) {
+            gone.forEach(rows.pending()::remove);
+        }
         new NamedSubjects(space, rows, mode).link(changed);
         SegmentStates states = new SegmentStates(space, rows, mode);
         states.update(edit, gone);
@@ -170,18 +165,30 @@ public record Settler(
     }
 
     /** Returns the rows to write. One that has only been given a date that was in force already is among them, and is no finding. */
-    private List<RowChange> differing(
-            WorkingSet rows, List<RowChange> kept, SettleMode mode, List<RowDifference> findings) {
-        List<RowChange> moved = new ArrayList<>(kept);
-        moved.removeIf(change ->
-                change.after().equals(change.stored()) && change.after().equals(change.before()));
+    private List<RowChange> differing(WorkingSet rows, Set<Long> gone, SettleMode mode, List<RowDifference> findings) {
+        List<RowChange> kept = gone.isEmpty()
+                ? rows.all()
+                : rows.all().stream()
+                        .filter(change -> !gone.contains(change.after().id()))
+                        .toList();
+        List<RowChange> moved = new ArrayList<>();
+        for (int i = 0; i < kept.size(); i++) {
+            RowChange change = kept.get(i);
+            if (change.shadow() == null
+                    && !(change.after().equals(change.stored())
+                            && change.after().equals(change.before()))) {
+                moved.add(change);
+            }
+        }
         rows.open(moved);
         Shadows shadows = space.shadows();
         List<RowChange> differing = new ArrayList<>();
-        for (RowChange change : kept) {
+        for (int i = 0; i < kept.size(); i++) {
+            RowChange change = kept.get(i);
             boolean differs = change.differs(shadows);
             if (differs || !change.after().equals(change.stored())) {
                 differing.add(change);
+                change.writes().confirm(change);
             }
             if (mode != SettleMode.WRITE && mode.followsData()) {
                 RowDifference.ofUntestable(change, space.catalog()).ifPresent(findings::add);
@@ -195,14 +202,14 @@ public record Settler(
 
     /** Archives and reseals rows whose states and dates are worked out. */
     void write(WorkingSet rows, SettleMode mode) {
-        write(rows, differing(rows, List.copyOf(rows.all()), mode, new ArrayList<>()), mode, Set.of(), Pass.BOTH);
+        write(rows, differing(rows, Set.of(), mode, new ArrayList<>()), mode, Set.of(), Pass.BOTH);
     }
 
     private void write(WorkingSet rows, List<RowChange> differing, SettleMode mode, Set<Long> gone, Pass pass) {
         if (mode.followsData()) {
             ArchivingRules triggers = new ArchivingRules(space, rows, mode);
             if (pass != Pass.RESEAL) {
-                Archiver archiver = new Archiver(space, rows.stored(), archived);
+                Archiver archiver = new Archiver(space, rows.stored(), archived, rows.snapshotNumbers());
                 triggers.keepRetained(archiver);
                 archiver.write(mode != SettleMode.WRITE);
             }
@@ -215,16 +222,14 @@ public record Settler(
         if (!gone.isEmpty()) {
             space.forget(rows.stored().rows(gone).values());
         }
-        for (PolicedTable table : space.catalog().tables()) {
-            if (table.hasLargeObjects()) {
-                new LargeObjects(space)
-                        .register(
-                                table,
-                                rows.of(table.name()).stream()
-                                        .filter(RowChange::wasRead)
-                                        .map(change -> change.after().key())
-                                        .toList());
-            }
+        for (PolicedTable table : space.catalog().tablesWithLargeObjects()) {
+            new LargeObjects(space)
+                    .register(
+                            table,
+                            rows.of(table.name()).stream()
+                                    .filter(RowChange::wasRead)
+                                    .map(change -> change.after().key())
+                                    .toList());
         }
     }
 

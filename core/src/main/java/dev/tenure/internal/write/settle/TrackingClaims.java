@@ -32,6 +32,7 @@ import java.util.concurrent.locks.LockSupport;
 final class TrackingClaims {
     private static final String SAVEPOINT = "savepoint tenure_claims";
     private static final String DUPLICATE_KEY = "23505";
+    private static final int FEW_ROWS = 50;
     private static final int FRUITLESS_TRIES = 3;
     private static final int POLLS = 4000;
     private static final long LONGEST_PAUSE_NANOS = 4_000_000;
@@ -43,6 +44,18 @@ final class TrackingClaims {
 
     TrackingClaims(StoredRows space) {
         this.space = space;
+    }
+
+    /**
+     * For a repair on H2, which is about to track these rows and would fail on a writer's claim. A whole page takes that risk, since one that
+     * fails is halved.
+     */
+    static void takeForRepair(StoredRows space, Map<PolicedTable, List<RowKey>> untracked) {
+        if (untracked.values().stream().mapToInt(List::size).sum() < FEW_ROWS) {
+            TrackingClaims few = new TrackingClaims(space);
+            untracked.forEach(few::cover);
+            few.take();
+        }
     }
 
     /** Returns whether these rows are claimed. If not, they will be with the next {@link #take}. */

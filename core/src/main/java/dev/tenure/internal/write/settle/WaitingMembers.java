@@ -24,15 +24,15 @@ import java.util.Set;
  * that is a purged date.
  */
 public final class WaitingMembers {
-    private final RowGraph graph;
+    private final WorkingSet rows;
     private final StoredRows space;
     private final Rule rule;
     private final Collection<RowChange> roots;
     private @Nullable Map<Long, List<RowClock>> clocks;
 
     /** The members of all these roots are read together, when the first is asked for. */
-    WaitingMembers(RowGraph graph, StoredRows space, Rule rule, Collection<RowChange> roots) {
-        this.graph = graph;
+    WaitingMembers(WorkingSet rows, StoredRows space, Rule rule, Collection<RowChange> roots) {
+        this.rows = rows;
         this.space = space;
         this.rule = rule;
         this.roots = roots;
@@ -100,7 +100,7 @@ public final class WaitingMembers {
     private void collect(CoveredColumns holder, Map<TrackedRow, Long> rootOf, Map<Long, List<RowClock>> found) {
         for (CoveredColumns cover :
                 rootOf.isEmpty() ? List.<CoveredColumns>of() : space.catalog().children(holder)) {
-            ReachedRows reached = graph.follow(rootOf.keySet(), cover.step());
+            ReachedRows reached = rows.pending().follow(rootOf.keySet(), cover.step());
             Map<TrackedRow, Long> members = new HashMap<>();
             rootOf.forEach((row, root) -> reached.of(row).forEach(member -> members.put(member, root)));
             members.forEach((member, root) -> {

@@ -2,15 +2,13 @@ package dev.tenure.internal.write.settle;
 
 import dev.tenure.internal.common.SmallMap;
 import dev.tenure.internal.database.jdbc.RowLockMode;
-import dev.tenure.internal.database.model.RowKey;
+import dev.tenure.internal.database.model.Link;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
-import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
 import dev.tenure.internal.storage.shadow.RowGraph;
-import dev.tenure.internal.storage.shadow.RowLookup;
 import dev.tenure.internal.storage.shadow.Workspace;
 import jakarta.annotation.Nullable;
 import java.util.ArrayDeque;
@@ -19,11 +17,10 @@ import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 import java.util.stream.LongStream;
 
@@ -33,9 +30,16 @@ final class WorkingSet {
     private final SettleMode mode;
     private final RowLocks locks;
     private final RowGraph stored;
-    private final RowGraph pending;
-    private final Map<Long, RowChange> changes = new LinkedHashMap<>();
+    private @Nullable RowGraph pending;
+    private final Queue<Long> snapshotNumbers = new ArrayDeque<>(2);
+    private final List<RowChange> changes = new ArrayList<>(2);
+
+    /** Made when a row is first added. */
+    private @Nullable Map<Long, RowChange> byId;
+
     private final Map<TableName, List<RowChange>> byTable = new HashMap<>();
+
+    /** Rows that are locked without being among the changes. */
     private final Set<Long> locked = new HashSet<>();
 
     /** Finds and locks the noted rows. If one of them changed before its lock was had, it throws {@link RowLocks.Busy}. */
@@ -44,40 +48,49 @@ final class WorkingSet {
         this.mode = mode;
         this.locks = locks;
         this.stored = space.graph();
-        this.pending = stored.draft();
-        ChangedRowDiscovery found = new ChangedRowDiscovery(space, notes, mode, stored, firstTry);
+        ChangedRowDiscovery found = new ChangedRowDiscovery(space, notes, mode, stored, snapshotNumbers::add, firstTry);
+        List<Sighting> sightings = new ArrayList<>(found.sightings());
         List<TrackedRow> noted = new ArrayList<>(found.tombstones());
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            if (sighting.before() != null) {
-                noted.add(sighting.before());
+        for (int i = 0; i < sightings.size(); i++) {
+            if (sightings.get(i).before() != null) {
+                noted.add(sightings.get(i).before());
             }
         }
         stored.remember(found.parents().all());
         stored.remember(noted);
-        if (mode.locatorLock() != RowLockMode.NONE
-                && !(areStillUntracked(found, notes)
-                        && lock(found, noted)
-                        && (mode != SettleMode.WRITE || valuesStand(found, notes)))) {
-            throw new RowLocks.Busy();
+        if (mode.locatorLock() != RowLockMode.NONE) {
+            new NotedRowLocks(space, mode, locks, stored, found).take(sightings, noted, locked);
         }
-        fill(found, stored.rows(TrackedRow.ids(noted)));
+        fill(found, sightings, noted);
     }
 
     RowGraph stored() {
         return stored;
     }
 
+    /** The links as they will be. */
     RowGraph pending() {
+        if (pending == null) {
+            RowGraph draft = stored.draft();
+            changes.forEach(change -> change.showIn(draft));
+            pending = draft;
+        }
         return pending;
     }
 
-    Collection<RowChange> all() {
-        return changes.values();
+    /** Numbers that have been drawn for snapshots of these rows. */
+    Queue<Long> snapshotNumbers() {
+        return snapshotNumbers;
+    }
+
+    List<RowChange> all() {
+        return changes;
     }
 
     /** Whether no row was there before, or is a piece of one that may have been. */
     boolean areAllNewEntities() {
-        for (RowChange change : changes.values()) {
+        for (int i = 0; i < changes.size(); i++) {
+            RowChange change = changes.get(i);
             if (change.before() != null || change.table().owner().isPresent()) {
                 return false;
             }
@@ -87,7 +100,7 @@ final class WorkingSet {
 
     /** Those of a table. Rows that are added later are not in the list. */
     List<RowChange> of(TableName table) {
-        return List.copyOf(byTable.getOrDefault(table, List.of()));
+        return byTable.getOrDefault(table, List.of());
     }
 
     /** Locks and adds rows whose dates may move. Those with an older layout are left to the backfill. */
@@ -95,221 +108,147 @@ final class WorkingSet {
         if (rows.isEmpty()) {
             return List.of();
         }
+        if (byId == null) {
+            byId = new HashMap<>();
+            for (RowChange change : changes) {
+                byId.put(change.after().id(), change);
+            }
+        }
+        Map<Long, RowChange> known = byId;
+        byTable.replaceAll((table, earlier) -> new ArrayList<>(earlier));
         List<TrackedRow> fresh =
-                rows.stream().filter(row -> !changes.containsKey(row.id())).toList();
+                rows.stream().filter(row -> !known.containsKey(row.id())).toList();
         List<TrackedRow> unlocked =
                 fresh.stream().filter(row -> locked.add(row.id())).toList();
         Set<Long> vanished = new HashSet<>(TrackedRow.ids(unlocked));
         List<TrackedRow> read = locks.take(unlocked);
         TrackedRow.ids(read).forEach(vanished::remove);
-        stored.rememberLocked(read);
+        stored.known().rememberLocked(read);
         for (TrackedRow row : stored.rows(TrackedRow.ids(fresh)).values()) {
             if (!vanished.contains(row.id()) && row.layout() == space.table(row).layout()) {
-                put(row, row, null);
+                known.put(row.id(), put(stored.stored(row), row, row, null, new RowWrites()));
             }
         }
         return rows.stream()
-                .map(row -> changes.get(row.id()))
+                .map(row -> known.get(row.id()))
                 .filter(Objects::nonNull)
                 .distinct()
                 .toList();
     }
 
     /** Opens the stored shadows of those of these rows that have one and have not been opened. */
-    void open(Collection<RowChange> which) {
+    void open(List<RowChange> which) {
         List<TrackedRow> rows = new ArrayList<>();
-        for (RowChange change : which) {
-            if (change.shadow() == null && change.before() != null) {
-                rows.add(change.before());
+        for (int i = 0; i < which.size(); i++) {
+            if (which.get(i).shadow() == null && which.get(i).before() != null) {
+                rows.add(which.get(i).before());
             }
         }
         if (rows.isEmpty()) {
             return;
         }
-        Map<Long, OpenShadow> shadows = stored.open(rows);
-        stored.readParentKeys(rows, shadows);
-        for (TrackedRow row : rows) {
-            OpenShadow shadow = Objects.requireNonNull(shadows.get(row.id()));
-            RowChange change = Objects.requireNonNull(changes.get(row.id()));
-            change.opened(shadow, stored.withParentKeys(change.table(), shadow.values(), row.links()));
+        stored.open(rows);
+        for (int i = 0; i < which.size(); i++) {
+            RowChange change = which.get(i);
+            TrackedRow row = change.before();
+            if (change.shadow() == null && row != null) {
+                OpenShadow shadow = stored.known().shadow(row);
+                change.opened(shadow, stored.withParentKeys(change.table(), shadow.values(), row.links()));
+            }
         }
     }
 
-    /**
-     * Maintenance that tracks a row locks the live row first, and then looks at the locator again. If it has locked
-     * both as it read them, it leaves that to the locator's unique index, and tries again if that refuses.
-     */
-    private boolean areStillUntracked(ChangedRowDiscovery found, ChangedRows notes) {
-        if (mode == SettleMode.WRITE || mode == SettleMode.AHEAD) {
-            return locks.mayTrack(found.sightings(), notes);
-        }
-        if (mode.liveLock() == RowLockMode.NO_WAIT && mode.writes() && RowLookup.locks(space)) {
-            return true;
-        }
-        Map<PolicedTable, List<RowKey>> untracked = new LinkedHashMap<>();
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            if (sighting.before() == null
-                    && mode != SettleMode.REPLAY
-                    && !sighting.table().keyless()
-                    && !notes.isInserted(
-                            new ChangedRows.Identity(sighting.table().name(), sighting.key()))) {
-                untracked
-                        .computeIfAbsent(sighting.table(), t -> new ArrayList<>())
-                        .add(sighting.key());
-            }
-        }
-        locks.claimForRepair(untracked);
-        for (Map.Entry<PolicedTable, List<RowKey>> entry : untracked.entrySet()) {
-            PolicedTable table = entry.getKey();
-            boolean gone = mode.liveLock() == RowLockMode.NONE
-                    && space.liveRows()
-                                    .keys(
-                                            table,
-                                            table.key(),
-                                            entry.getValue(),
-                                            mode == SettleMode.AT_REST ? RowLockMode.NONE : mode.locatorLock())
-                                    .size()
-                            != entry.getValue().size();
-            if (gone
-                    || !space.locator().asStored().live(table, entry.getValue()).isEmpty()) {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    /** Locks the rows and the parents through which their dates are read. Two writers whose rows meet in a date then meet at a lock. */
-    private boolean lock(ChangedRowDiscovery found, List<TrackedRow> noted) {
-        RowLocks.Plan plan = RowLocks.Plan.of(space.catalog());
-        RowGraph graph = stored.asStored();
-        Map<Long, TrackedRow> wanted = new HashMap<>();
-        List<Long> parents = new ArrayList<>();
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            for (Reference reference : plan.parents(sighting.table())) {
-                Optional.ofNullable(sighting.current())
-                        .map(current -> found.parents()
-                                .idOf(new ChangedRows.Identity(
-                                        reference.link().parent(),
-                                        current.key(reference.link().columns()))))
-                        .ifPresent(parents::add);
-            }
-        }
-        for (Collection<TrackedRow> frontier = noted; !frontier.isEmpty() || !parents.isEmpty(); parents.clear()) {
-            for (TrackedRow row : frontier) {
-                for (Reference reference : wanted.putIfAbsent(row.id(), row) == null
-                        ? plan.parents(space.table(row))
-                        : List.<Reference>of()) {
-                    Optional.ofNullable(row.links().get(reference.id())).ifPresent(parents::add);
-                }
-            }
-            frontier = parents.isEmpty() ? List.of() : graph.rows(parents).values();
-        }
-        locked.addAll(wanted.keySet());
-        wanted.keySet().removeAll(found.locked().keySet());
-        List<TrackedRow> now = locks.take(wanted.values());
-        stored.rememberLocked(now);
-        Set<Long> notedIds = now.isEmpty() ? Set.of() : new HashSet<>(TrackedRow.ids(noted));
-        for (TrackedRow row : now) {
-            TrackedRow seen = Objects.requireNonNull(wanted.get(row.id()));
-            // If a parent has gone or moved meanwhile, other rows must be locked.
-            if (notedIds.contains(row.id()) ? !row.equals(seen) : !row.links().equals(seen.links())) {
-                return false;
-            }
-        }
-        return now.size() == wanted.size();
-    }
-
-    /** A row that this transaction did not write itself may have been rewritten, with no change to its locator entry, before the lock. */
-    private boolean valuesStand(ChangedRowDiscovery found, ChangedRows notes) {
-        Map<PolicedTable, Map<RowKey, RowValues>> others = new LinkedHashMap<>();
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            PolicedTable table = sighting.table();
-            if (sighting.current() != null
-                    && !table.keyless()
-                    && !notes.isWritten(new ChangedRows.Identity(table.name(), sighting.key()))) {
-                others.computeIfAbsent(table, t -> new HashMap<>()).put(sighting.key(), sighting.current());
-            }
-        }
-        return others.isEmpty()
-                || others.entrySet().stream()
-                        .allMatch(e -> space.liveRows()
-                                .read(e.getKey(), e.getKey().key(), e.getValue().keySet(), RowLockMode.NONE)
-                                .equals(e.getValue()));
-    }
-
-    private void fill(ChangedRowDiscovery found, Map<Long, TrackedRow> inForce) {
-        int newRows = 0;
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            newRows += sighting.current() != null && (sighting.before() == null || sighting.replaced()) ? 1 : 0;
-        }
-        Deque<Long> ids = newRows == 0
-                ? new ArrayDeque<>(0)
-                : mode.writes()
-                        ? space.keys().leases().rows(newRows)
-                        : new ArrayDeque<>(LongStream.range(-newRows, 0).boxed().toList());
-        Map<ChangedRows.Identity, Long> sighted = new HashMap<>();
+    /** The noted entries are the tombstones, and then those of the sightings in their order. */
+    private void fill(ChangedRowDiscovery found, List<Sighting> sightings, List<TrackedRow> noted) {
+        List<TrackedRow> inForce = stored.inForce(noted);
+        Deque<Long> ids = newIds(sightings);
         LayoutUpgrade upgrade = new LayoutUpgrade(space);
-        found.tombstones().stream()
-                .map(row -> Objects.requireNonNull(inForce.get(row.id())))
-                .forEach(row -> put(row, upgrade.of(row), null));
-        for (ChangedRowDiscovery.Sighting sighting : found.sightings()) {
-            TrackedRow before = sighting.before() == null
-                    ? null
-                    : inForce.get(sighting.before().id());
-            TrackedRow after = null;
-            if (before != null) {
-                boolean gone = sighting.current() == null || sighting.replaced();
-                after = gone
-                        ? put(before, upgrade.of(before.deleted(space.now())), null)
-                        : put(before, upgrade.of(before.live() ? before : before.revived()), sighting.current());
+        Map<ChangedRows.Identity, Long> settled = new HashMap<>();
+        int next = 0;
+        for (; next < found.tombstones().size(); next++) {
+            put(noted.get(next), inForce.get(next), upgrade.of(inForce.get(next)), null, new RowWrites());
+        }
+        for (int i = 0; i < sightings.size(); i++) {
+            Sighting sighting = sightings.get(i);
+            RowChange change = null;
+            if (sighting.before() != null) {
+                TrackedRow before = inForce.get(next++);
+                TrackedRow after =
+                        sighting.isGone() ? before.deleted(space.now()) : before.live() ? before : before.revived();
+                change = put(
+                        sighting.before(),
+                        before,
+                        upgrade.of(after),
+                        sighting.isGone() ? null : sighting.current(),
+                        sighting.writes());
             }
-            if (sighting.current() != null && (before == null || sighting.replaced())) {
-                after = put(null, TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()), sighting.current());
+            if (sighting.isNew()) {
+                change = put(
+                        null,
+                        null,
+                        TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()),
+                        sighting.current(),
+                        sighting.writes());
             }
             if (!space.catalog().referencesTo(sighting.table().name()).isEmpty()) {
-                sighted.put(
+                settled.put(
                         new ChangedRows.Identity(sighting.table().name(), sighting.key()),
-                        Objects.requireNonNull(after).id());
+                        Objects.requireNonNull(change).after().id());
             }
         }
-        for (RowChange change : changes.values()) {
-            if (change.wasRead() && !change.table().references().isEmpty()) {
-                SmallMap<Integer, Long> links = SmallMap.empty();
-                for (Reference reference : change.table().references()) {
-                    links = links.with(
-                            reference.id(),
-                            !reference.link().holdsKey()
-                                    ? change.after().links().get(reference.id())
-                                    : idOf(
-                                            new ChangedRows.Identity(
-                                                    reference.link().parent(),
-                                                    change.values()
-                                                            .key(reference
-                                                                    .link()
-                                                                    .columns())),
-                                            sighted,
-                                            found));
-                }
-                change.become(change.after().withLinks(links));
+        for (int i = 0; i < changes.size(); i++) {
+            if (changes.get(i).wasRead()) {
+                link(changes.get(i), settled, found.parents());
             }
         }
     }
 
-    private static @Nullable Long idOf(
-            ChangedRows.Identity parent, Map<ChangedRows.Identity, Long> sighted, ChangedRowDiscovery found) {
-        Long id = sighted.get(parent);
-        return id != null ? id : found.parents().idOf(parent);
+    /** A comparison, which stores nothing, makes do with negative ones. */
+    private Deque<Long> newIds(List<Sighting> sightings) {
+        int count = 0;
+        for (int i = 0; i < sightings.size(); i++) {
+            count += sightings.get(i).isNew() ? 1 : 0;
+        }
+        return count == 0
+                ? new ArrayDeque<>(0)
+                : mode.writes()
+                        ? space.keys().leases().rows(count)
+                        : new ArrayDeque<>(LongStream.range(-count, 0).boxed().toList());
     }
 
-    private TrackedRow put(@Nullable TrackedRow before, TrackedRow after, @Nullable RowValues current) {
-        RowChange change = new RowChange(
-                space.table(after), before == null ? null : stored.stored(before), before, after, current, pending);
-        List<RowChange> ofTable = byTable.computeIfAbsent(change.table().name(), table -> new ArrayList<>());
-        RowChange replaced = changes.put(after.id(), change);
-        if (replaced != null) {
-            ofTable.remove(replaced);
+    /** Gives a row the links that its foreign keys say. */
+    private static void link(RowChange change, Map<ChangedRows.Identity, Long> settled, ParentRows others) {
+        SmallMap<Integer, Long> links = SmallMap.empty();
+        List<Reference> references = change.table().references();
+        for (int i = 0; i < references.size(); i++) {
+            Link link = references.get(i).link();
+            if (link.holdsKey()) {
+                ChangedRows.Identity parent =
+                        new ChangedRows.Identity(link.parent(), change.values().key(link.columns()));
+                Long id = settled.get(parent);
+                links = links.with(references.get(i).id(), id != null ? id : others.idOf(parent));
+            } else {
+                links = links.with(
+                        references.get(i).id(),
+                        change.after().links().get(references.get(i).id()));
+            }
         }
-        ofTable.add(change);
-        return after;
+        change.become(change.after().withLinks(links));
+    }
+
+    private RowChange put(
+            @Nullable TrackedRow asStored,
+            @Nullable TrackedRow before,
+            TrackedRow after,
+            @Nullable RowValues current,
+            RowWrites writes) {
+        RowChange change = new RowChange(space.table(after), asStored, before, after, current, writes);
+        changes.add(change);
+        byTable.computeIfAbsent(change.table().name(), table -> new ArrayList<>(2))
+                .add(change);
+        if (pending != null) {
+            change.showIn(pending);
+        }
+        return change;
     }
 }

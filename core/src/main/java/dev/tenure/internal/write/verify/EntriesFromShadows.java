@@ -196,7 +196,7 @@ public final class EntriesFromShadows {
                                 .toList(),
                         row -> Objects.requireNonNull(rewritten.get(row.id())));
         if (start == Start.IN_USE) {
-            space.locator().unlink(rows);
+            space.links().remove(rows);
         }
         space.locator().write(List.of(), rows);
     }

@@ -48,7 +48,7 @@ public final class PostgresValues implements ValueCodec {
     @Override
     public void reading(Sql sql, List<Column> columns, List<Column> compared, Runnable work) {
         // A regclass and its like are spelled by the search path, but an extension's operators are found through it.
-        if (!varies(columns)) {
+        if (!needSettings(columns)) {
             work.run();
             return;
         }
@@ -63,7 +63,7 @@ public final class PostgresValues implements ValueCodec {
 
     @Override
     public void testing(Sql sql, List<Column> columns, List<Column> key, ZoneId zone, Runnable work) {
-        if (varies(key)) {
+        if (needSettings(key)) {
             OUTPUT.during(sql, work);
             return;
         }
@@ -73,14 +73,14 @@ public final class PostgresValues implements ValueCodec {
         values.remove("lc_monetary");
         fix(
                 sql,
-                varies(columns) || columns.stream().anyMatch(column -> column.kind() == ValueKind.TIMESTAMP_TZ),
+                needSettings(columns) || columns.stream().anyMatch(column -> column.kind() == ValueKind.TIMESTAMP_TZ),
                 new PostgresSettings(values),
                 work);
     }
 
     @Override
     public void writing(Sql sql, List<Column> columns, Runnable work) {
-        fix(sql, varies(columns), INPUT, work);
+        fix(sql, needSettings(columns), INPUT, work);
     }
 
     private static void fix(Sql sql, boolean needed, PostgresSettings settings, Runnable work) {
@@ -91,7 +91,8 @@ public final class PostgresValues implements ValueCodec {
         }
     }
 
-    private static boolean varies(List<Column> columns) {
+    @Override
+    public boolean needSettings(List<Column> columns) {
         for (Column column : columns) {
             if (column.kind() == ValueKind.ARRAY
                     || (column.kind() == ValueKind.OTHER && !STEADY.contains(column.castType()))) {
