@@ -16,7 +16,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -211,7 +210,9 @@ public final class RowLookup {
         List<RowKey> keys = request.keys;
         if (request.kind.entry == RowLockMode.WAIT && keys.size() > 1) {
             keys = keys.stream()
-                    .sorted(Comparator.comparing(key -> LocatorKey.of(table, key), Arrays::compareUnsigned))
+                    .map(key -> Map.entry(LocatorKey.of(table, key), key))
+                    .sorted(Map.Entry.comparingByKey(Arrays::compareUnsigned))
+                    .map(Map.Entry::getValue)
                     .toList();
         }
         BoundRows bound = statement.rows(keys.size());

@@ -7,6 +7,7 @@ import dev.tenure.internal.policy.model.Anchor;
 import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.DateInput;
 import dev.tenure.internal.policy.model.LinkRole;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.policy.model.Rule;
 import dev.tenure.internal.policy.schedule.RowClock;
@@ -80,7 +81,7 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
 
     /** A tombstone keeps the retention that its row had, so that older backups keep the row as long. */
     void freezeRetention() {
-        List<TrackedRow> deleted = touched(rows.all(), RowChange::deleted);
+        List<TrackedRow> deleted = touched(rows.all(), change -> change.deleted() && isIncluded(change.table()));
         if (deleted.isEmpty()) {
             return;
         }
@@ -91,6 +92,16 @@ record ArchivingRules(Workspace space, WorkingSet rows, SettleMode mode) {
                         .withClock(retention.cover().id(), retention.clock().started(space.now())));
             }
         }
+    }
+
+    /** Whether other rows retain a table's. A root has a clock of its own. */
+    private boolean isIncluded(PolicedTable table) {
+        for (CoveredColumns cover : space.catalog().retainCovers(table.name())) {
+            if (!cover.isRoot()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean archives(Rule rule, CoveredColumns cover, RowChange change) {
