@@ -61,6 +61,20 @@ class RenamedSubjectTest {
         Long memberId = 1L;
     }
 
+    @Entity(name = "Visit")
+    @PurgePolicy(
+            name = "visits",
+            attributes = {"page", "login"})
+    static class Visit {
+        @Id
+        long id;
+
+        String page = "page";
+
+        @DataSubject(value = Member.class, by = "login")
+        String login;
+    }
+
     @OnBoth
     void rowIsLinkedWhenItsSubjectIsRenamedDeletedOrLosesItsNameToAPurge(App app) throws SQLException {
         app.start(Member.class, Note.class);
@@ -210,6 +224,25 @@ class RenamedSubjectTest {
         app.db.execute("insert into Note (id, body, createdBy) values (3, 'body', 'ada')");
 
         assertNotesAfterErasing(app, app.backup(app.db), new long[] {1}, "3");
+    }
+
+    @OnBoth
+    void guardedRowIsNotTakenForTheSubjectWhoseColumnHasTheSameName(App app) {
+        app.start(Member.class, Visit.class);
+        for (long id = 0; id < 12; id++) {
+            Visit visit = new Visit();
+            visit.id = id;
+            visit.login = "m" + id;
+            app.persist(member(id, "m" + id), visit);
+        }
+        app.engine(app.db, RetentionEngine::installGuard);
+        app.db.execute("update Visit set login = concat('m', mod(id + 1, 12))");
+
+        for (long id = 1; id < 12; id++) {
+            app.tenure().erase(Member.class, id, "request");
+        }
+
+        assertThat(app.db.rows("select id from Visit where page is not null")).containsExactly("11");
     }
 
     @OnBoth
