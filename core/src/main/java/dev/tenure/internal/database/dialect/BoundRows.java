@@ -10,8 +10,11 @@ import java.util.Locale;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Rows of values that are bound to one statement. One or two rows go as single values, which the database reads
@@ -43,6 +46,23 @@ public final class BoundRows {
             this.none = (statement, index) -> statement.setNull(index, jdbc);
         }
 
+        /** The type of a column in a table's definition, as in {@code (row_id bigint not null, state BYTES)}. */
+        private static Type of(String column, String definition) {
+            Matcher type = Pattern.compile("[(,] ?" + column + " (\\w+)").matcher(definition);
+            if (!type.find()) {
+                throw new IllegalArgumentException("No column " + column + " in " + definition);
+            }
+            return valueOf(type.group(1).toUpperCase(Locale.ROOT));
+        }
+
+        /** Arrays and bulk loads convert nothing, so there a number must have just the column's width. */
+        private @Nullable Object exactly(@Nullable Object value) {
+            if (this == INTEGER && value instanceof Long number) {
+                return Math.toIntExact(number);
+            }
+            return this == BIGINT && value instanceof Integer number ? Long.valueOf(number) : value;
+        }
+
         private Object[] array(int size) {
             return switch (this) {
                 case BIGINT -> new Long[size];
@@ -60,6 +80,16 @@ public final class BoundRows {
         private final List<String> names;
         private final List<Type> types;
         private final List<String> sources = new ArrayList<>();
+
+        /** Some columns of one of Tenure's own tables, with the types that its definition gives them. */
+        public static Shape of(Dialect dialect, String definition, String names) {
+            return new Shape(
+                    dialect,
+                    names,
+                    Stream.of(names.split(", ", -1))
+                            .map(name -> Type.of(name, definition))
+                            .toArray(Type[]::new));
+        }
 
         /** The names have commas between them. */
         public Shape(Dialect dialect, String names, Type... types) {
@@ -107,7 +137,7 @@ public final class BoundRows {
             return type == Type.UUID ? "cast(? as uuid)" : "?";
         }
 
-        /** Replaces the rows whose first column is there already. */
+        /** Replaces rows by their first column. They must all be there. */
         public Template update(Dialect dialect, String table) {
             List<String> spellings =
                     new ArrayList<>(statement(source -> dialect.update(table, names, source)).spellings);
@@ -181,7 +211,7 @@ public final class BoundRows {
     }
 
     public @Nullable Object get(int index, int of) {
-        return cells[index * width + of];
+        return template.shape.types.get(of).exactly(cells[index * width + of]);
     }
 
     public String sql() {

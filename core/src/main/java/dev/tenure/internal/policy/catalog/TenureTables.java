@@ -2,6 +2,7 @@ package dev.tenure.internal.policy.catalog;
 
 import dev.tenure.TenureException;
 import dev.tenure.internal.database.SupportedDatabases;
+import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.dialect.TableUpkeep;
 import dev.tenure.internal.database.jdbc.Sql;
@@ -23,6 +24,10 @@ import java.util.stream.Stream;
  * them.
  */
 public record TenureTables(Dialect dialect, String schema) {
+    private static final String SHADOW =
+            "(row_id bigint ASCENDING_KEY, layout integer not null, segments BYTES not null)";
+    private static final String ARCHIVE =
+            "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))";
 
     /** Finds the catalog: in the current schema, or else in the only schema that has one. */
     public static Optional<TenureTables> search(Sql sql) {
@@ -67,6 +72,19 @@ public record TenureTables(Dialect dialect, String schema) {
     /** The quoted name. */
     public String table(TenureTable table) {
         return dialect.quote(name(table));
+    }
+
+    /** For writing some columns of a table, whose names have commas between them. */
+    public BoundRows.Shape rowsOf(TenureTable table, String columns) {
+        return BoundRows.Shape.of(dialect, table.columns(), columns);
+    }
+
+    public BoundRows.Shape shadowRows() {
+        return BoundRows.Shape.of(dialect, SHADOW, "row_id, layout, segments");
+    }
+
+    public BoundRows.Shape archiveRows() {
+        return BoundRows.Shape.of(dialect, ARCHIVE, "snapshot_id, row_id, sealed");
     }
 
     public TableName sequence() {
@@ -125,13 +143,7 @@ public record TenureTables(Dialect dialect, String schema) {
 
     /** The statements that make a policed table's shadow table and archive table. */
     public List<String> ddl(PolicedTable table) {
-        return List.of(
-                create(
-                        table.shadow(),
-                        "(row_id bigint ASCENDING_KEY, layout integer not null, segments BYTES not null)"),
-                create(
-                        table.archive(),
-                        "(snapshot_id bigint, row_id bigint, sealed BYTES not null, primary key (snapshot_id, row_id))"));
+        return List.of(create(table.shadow(), SHADOW), create(table.archive(), ARCHIVE));
     }
 
     /** All of that for a catalog, and with a role the grants that keep these tables from everyone else. */

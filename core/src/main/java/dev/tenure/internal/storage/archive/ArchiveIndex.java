@@ -29,22 +29,17 @@ public final class ArchiveIndex {
 
     private record Inserts(String index, BoundRows.Template entries, BoundRows.Template links) {
         static Inserts of(TenureTables tenureTables) {
-            BoundRows.Type number = BoundRows.Type.BIGINT;
+
             String index = tenureTables.table(TenureTable.SNAPSHOT_LOCATOR);
             return new Inserts(
                     index,
-                    new BoundRows.Shape(
-                                    tenureTables.dialect(),
-                                    "snapshot_id, row_id, table_id, key_hash, policy, taken_at, due_at",
-                                    number,
-                                    number,
-                                    BoundRows.Type.INTEGER,
-                                    BoundRows.Type.UUID,
-                                    BoundRows.Type.VARCHAR,
-                                    number,
-                                    number)
+                    tenureTables
+                            .rowsOf(
+                                    TenureTable.SNAPSHOT_LOCATOR,
+                                    "snapshot_id, row_id, table_id, key_hash, policy, taken_at, due_at")
                             .insertInto(index),
-                    new BoundRows.Shape(tenureTables.dialect(), "snapshot_id, row_id", number, number)
+                    tenureTables
+                            .rowsOf(TenureTable.SNAPSHOT_LINK, "snapshot_id, row_id")
                             .insertInto(tenureTables.table(TenureTable.SNAPSHOT_LINK)));
         }
     }

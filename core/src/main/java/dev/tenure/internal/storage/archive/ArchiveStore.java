@@ -142,13 +142,11 @@ public final class ArchiveStore {
                 space.catalog().compiled(Inserts.class, catalog -> new Inserts(new ConcurrentHashMap<>())).byTable;
         BoundRows.Template insert = inserts.get(table);
         if (insert == null) {
-            insert = new BoundRows.Shape(
-                            tenureTables.dialect(),
-                            "snapshot_id, " + (table == 0 ? "key_id" : "row_id") + ", sealed",
-                            BoundRows.Type.BIGINT,
-                            BoundRows.Type.BIGINT,
-                            BoundRows.Type.BYTES)
-                    .insertInto(table == 0 ? tenureTables.table(TenureTable.SNAPSHOT) : archive(table));
+            insert = table == 0
+                    ? tenureTables
+                            .rowsOf(TenureTable.SNAPSHOT, "snapshot_id, key_id, sealed")
+                            .insertInto(tenureTables.table(TenureTable.SNAPSHOT))
+                    : tenureTables.archiveRows().insertInto(archive(table));
             inserts.put(table, insert);
         }
         insert.write(

@@ -3,6 +3,7 @@ package dev.tenure.internal.storage.shadow;
 import dev.tenure.internal.database.dialect.BoundRows;
 import dev.tenure.internal.database.dialect.Dialect;
 import dev.tenure.internal.database.model.Column;
+import dev.tenure.internal.policy.catalog.TenureTables;
 import dev.tenure.internal.policy.model.Catalog;
 import dev.tenure.internal.policy.model.CoveredColumns;
 import dev.tenure.internal.policy.model.PolicedTable;
@@ -51,18 +52,14 @@ final class CompiledTable {
     /** The statements of {@link LookupQuery}, by their variant. */
     final Map<Long, BoundRows.Template> lookups = new ConcurrentHashMap<>();
 
-    private CompiledTable(Catalog catalog, PolicedTable table, Dialect dialect) {
+    private CompiledTable(Catalog catalog, PolicedTable table, TenureTables tenureTables) {
+        Dialect dialect = tenureTables.dialect();
         this.table = table;
         this.sealer = new Sealer(table);
         this.stored = table.stored();
         this.needsSettings = dialect.values().needSettings(stored);
         this.shadows = dialect.quote(table.shadow());
-        BoundRows.Shape shape = new BoundRows.Shape(
-                dialect,
-                "row_id, layout, segments",
-                BoundRows.Type.BIGINT,
-                BoundRows.Type.INTEGER,
-                BoundRows.Type.BYTES);
+        BoundRows.Shape shape = tenureTables.shadowRows();
         this.insertShadows = shape.insertInto(shadows);
         this.updateShadows = shape.update(dialect, shadows);
         this.upsertShadows = shape.upsert(dialect, shadows);
@@ -116,7 +113,7 @@ final class CompiledTable {
         AtomicReferenceArray<CompiledTable> byId = catalog.compiled(All.class, All::of).byId;
         CompiledTable known = byId.get(table);
         if (known == null) {
-            known = new CompiledTable(catalog, catalog.table(table), space.dialect());
+            known = new CompiledTable(catalog, catalog.table(table), space.tenureTables());
             byId.set(table, known);
         }
         return known;

@@ -42,17 +42,7 @@ public final class Locator {
         static Statements of(TenureTables tenureTables) {
             String locator = tenureTables.table(TenureTable.LOCATOR);
 
-            BoundRows.Type id = BoundRows.Type.BIGINT;
-            BoundRows.Shape entries = new BoundRows.Shape(
-                    tenureTables.dialect(),
-                    LocatorEntries.WRITTEN,
-                    id,
-                    BoundRows.Type.INTEGER,
-                    BoundRows.Type.BYTES,
-                    id,
-                    BoundRows.Type.BYTES,
-                    BoundRows.Type.BOOLEAN,
-                    id);
+            BoundRows.Shape entries = tenureTables.rowsOf(TenureTable.LOCATOR, LocatorEntries.WRITTEN);
             return new Statements(
                     locator,
                     "select " + LocatorEntries.COLUMNS + " from ",

@@ -31,11 +31,12 @@ public final class LocatorLinks {
     private record Statements(String locator, String link, BoundRows.Template insert) {
         static Statements of(TenureTables tenureTables) {
             String link = tenureTables.table(TenureTable.LINK);
-            BoundRows.Type id = BoundRows.Type.BIGINT;
+
             return new Statements(
                     tenureTables.table(TenureTable.LOCATOR),
                     link,
-                    new BoundRows.Shape(tenureTables.dialect(), "parent_id, reference_id, child_id", id, id, id)
+                    tenureTables
+                            .rowsOf(TenureTable.LINK, "parent_id, reference_id, child_id")
                             .insertInto(link));
         }
     }
