@@ -90,7 +90,8 @@ record LookupQuery(
                 .map(parent -> shadow(parent, "ps", "l.parent_id", joins))
                 .orElse(NO_SHADOW));
         joins.add(liveRow(key));
-        selected.add(name(key.get(0)) + " is not null");
+        // IS NOT NULL would be false for a key of a composite type in which one field is NULL.
+        selected.add("num_nonnulls(" + name(key.get(0)) + ") = 1");
         for (int i = 0; i < parentRoom; i++) {
             selected.add(i < compiled.parents(kind.parents()).size() ? parentEntry(i, joins) : NO_ENTRY);
         }
@@ -164,11 +165,17 @@ record LookupQuery(
         return alias + "." + LocatorEntries.COLUMNS.replace(", ", ", " + alias + ".");
     }
 
+    /** It names no generated column that it can do without, since one of those may be dropped at any time. */
     private Join liveRow(List<Column> key) {
+        Stream<String> links =
+                compiled.parents(kind.parents()).stream().flatMap(reference -> reference.link().columns().stream());
+        List<Column> columns = Stream.of(compiled.stored, key, compiled.table.columns(links.toList()))
+                .flatMap(List::stream)
+                .toList();
         return new Join(
                 space.dialect().quote(compiled.table.name()),
                 "r",
-                compiled.table.columns().stream().map(this::name).toList(),
+                columns.stream().map(this::name).distinct().toList(),
                 IntStream.range(0, key.size())
                         .mapToObj(i -> name(key.get(i)) + " = "
                                 + space.dialect().values().fromText(key.get(i), "v.part" + i))
