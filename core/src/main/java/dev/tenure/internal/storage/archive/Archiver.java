@@ -1,6 +1,7 @@
 package dev.tenure.internal.storage.archive;
 
 import dev.tenure.TenureException;
+import dev.tenure.internal.common.SmallMap;
 import dev.tenure.internal.database.jdbc.Sql;
 import dev.tenure.internal.database.model.Column;
 import dev.tenure.internal.database.model.ColumnTexts;
@@ -24,6 +25,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.stream.Stream;
 
@@ -100,16 +102,26 @@ public final class Archiver {
         }
         if (!roots.isEmpty()) {
             drawNumbers(plans.size());
-            include(rule.root(), roots);
+            include(rule, roots);
         }
     }
 
-    /** Adds the live rows that a cover's rows include, and theirs in turn. */
-    private void include(CoveredColumns holder, List<Member> holders) {
-        List<CoveredColumns> covers = space.catalog().children(holder);
-        if (covers.isEmpty() || holders.isEmpty()) {
-            return;
+    /** Adds the live rows that a rule includes, in the order of its covers. */
+    private void include(Rule rule, List<Member> roots) {
+        SmallMap<String, List<Member>> byCover = SmallMap.empty();
+        for (int c = 0; c < rule.covers().size(); c++) {
+            CoveredColumns cover = rule.covers().get(c);
+            List<Member> members =
+                    c == 0 ? roots : includeStep(cover, Objects.requireNonNull(byCover.get(cover.parent())));
+            List<CoveredColumns> next = space.catalog().children(cover);
+            if (!next.isEmpty()) {
+                byCover = byCover.with(cover.id(), members);
+                readIncluded(members, next);
+            }
         }
+    }
+
+    private void readIncluded(List<Member> holders, List<CoveredColumns> covers) {
         List<TrackedRow> rows = new ArrayList<>(holders.size());
         for (int i = 0; i < holders.size(); i++) {
             rows.add(holders.get(i).row);
@@ -124,19 +136,19 @@ public final class Archiver {
             }
         }
         space.sql().flush();
-        for (int c = 0; c < covers.size(); c++) {
-            CoveredColumns cover = covers.get(c);
-            Reference reference = space.catalog().reference(cover.step().link());
-            List<Member> members = new ArrayList<>();
-            for (int i = 0; i < holders.size(); i++) {
-                Member above = holders.get(i);
-                for (TrackedRow row : stored.known()
-                        .liveNeighbours(above.row, reference, cover.step().down())) {
-                    members.add(above.plan.add(row, cover.columns()));
-                }
+    }
+
+    private List<Member> includeStep(CoveredColumns cover, List<Member> holders) {
+        Reference reference = space.catalog().reference(cover.step().link());
+        List<Member> members = new ArrayList<>();
+        for (int i = 0; i < holders.size(); i++) {
+            Member holder = holders.get(i);
+            for (TrackedRow row : stored.known()
+                    .liveNeighbours(holder.row, reference, cover.step().down())) {
+                members.add(holder.plan.add(row, cover.columns()));
             }
-            include(cover, members);
         }
+        return members;
     }
 
     /** Plans a snapshot of each entity that one of these rows is a piece of, if it is held. */
