@@ -28,7 +28,7 @@ record InstallationState(String databaseId, int version, boolean backfilled, boo
                 parts[0], Integer.parseInt(parts[1]), parts[2].equals("1"), parts[3].equals("1"), parts[4].equals("0"));
     }
 
-    /** A condition that holds once this is no longer the state. It builds no text and sorts nothing, as the query must. */
+    /** A condition that holds once this is no longer the state. It is cheaper than the query, which sorts and builds a text. */
     String hasChanged(TenureTables tenureTables) {
         return "not exists (select from " + tenureTables.table(TenureTable.IDENTITY) + " where database_id = '"
                 + databaseId.replace("'", "''") + "' and guard " + (guarded ? "<>" : "=") + " '') or "

@@ -24,8 +24,10 @@ final class RoundTripText {
 
     RoundTripText(List<StatementPipeline.Waiting> statements, List<StatementPipeline.Check> checks, boolean commit) {
         // A carrier with other statements around it may run under other settings than the checks need.
-        boolean carried =
-                !checks.isEmpty() && statements.size() == 1 && statements.get(0).carrier();
+        boolean carried = !checks.isEmpty()
+                && statements.size() == 1
+                && statements.get(0).carrier()
+                && statements.get(0).sql().contains(Sql.CHECKS);
         if (!checks.isEmpty()) {
             text.append((carried ? statements.get(0).sql() : "select 1" + Sql.CHECKS)
                     .replace(

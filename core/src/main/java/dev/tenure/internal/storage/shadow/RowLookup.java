@@ -60,7 +60,7 @@ public final class RowLookup {
         ALL
     }
 
-    /** One chunk of the keys that were asked for in one table. */
+    /** One chunk of the keys that were asked for in one table. The last two are of all its chunks together. */
     private record Request(
             CompiledTable compiled, List<RowKey> keys, Kind kind, boolean allThere, Found found, int asked) {
         boolean missesRows() {

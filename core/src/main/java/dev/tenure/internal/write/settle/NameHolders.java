@@ -62,7 +62,8 @@ final class NameHolders {
         return taken.contains(name) || former.containsKey(name);
     }
 
-    /** Rows that are not being settled yet, and hold a name that changes hands.
+    /**
+     * Rows that are not being settled yet, and hold a name that changes hands.
      *
      * @param tracked those that may lack their link
      * @param untracked the keys of those that have no shadow yet, if the name is being given up

@@ -53,7 +53,6 @@ final class ParentRows {
      * Finds those that are still missing. A parent that the locator does not know was written behind Tenure's back, and is noted to be settled too.
      *
      * @param sighted the rows that are being settled themselves
-     *
      */
     void find(List<Sighting> rows, Set<ChangedRows.Identity> sighted, ChangedRows untracked) {
         Map<TableName, Set<RowKey>> wanted = new LinkedHashMap<>();
