@@ -117,6 +117,10 @@ final class CatalogChecks {
                         table.name(),
                         name(table, column.name()),
                         "a key that is computed or ignores case cannot identify a row. Use a plain key.");
+            } else if (!table.keyless() && table.key().contains(column.name()) && column.kind() == ValueKind.ARRAY) {
+                problems.addBearable(
+                        name(table, column.name()),
+                        "Tenure cannot look rows up by a key that is an array. Use a plain key.");
             }
         }
     }

@@ -262,7 +262,8 @@ public final class LiveRows {
                         .collect(Collectors.joining(", "))
                 + forms.rowsWith(dialect.quote(table.name()), columns, this::name) + lock.clause();
         for (List<RowKey> chunk : Sql.chunks(new LinkedHashSet<>(wanted), Sql.LARGE_CHUNK)) {
-            Set<RowKey> exact = columns.size() == 1 ? Set.of() : new HashSet<>(chunk);
+            boolean combines = columns.size() > 1 && chunk.size() > 1;
+            Set<RowKey> exact = !combines ? Set.of() : new HashSet<>(chunk);
             Object[] arrays = IntStream.range(0, columns.size())
                     .mapToObj(i -> forms.bindAll(
                             columns.get(i),
@@ -273,7 +274,7 @@ public final class LiveRows {
                     query,
                     chunk.size(),
                     row -> {
-                        if (columns.size() == 1 || exact.contains(key(columns, row, expressions.size() + 1))) {
+                        if (!combines || exact.contains(key(columns, row, expressions.size() + 1))) {
                             visitor.visit(row);
                         }
                     },

@@ -1,8 +1,11 @@
 package dev.tenure.internal.write.settle;
 
+import dev.tenure.internal.database.jdbc.RowLockMode;
 import dev.tenure.internal.database.model.RowKey;
 import dev.tenure.internal.database.model.RowValues;
 import dev.tenure.internal.database.model.TableName;
+import dev.tenure.internal.database.model.ValueKind;
+import dev.tenure.internal.policy.model.PolicedTable;
 import dev.tenure.internal.policy.model.Reference;
 import dev.tenure.internal.storage.format.OpenShadow;
 import dev.tenure.internal.storage.format.TrackedRow;
@@ -10,6 +13,7 @@ import dev.tenure.internal.storage.shadow.KnownRows;
 import dev.tenure.internal.storage.shadow.StoredRows;
 import jakarta.annotation.Nullable;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -19,11 +23,16 @@ import java.util.Set;
 
 /** Finds the locator entries of the rows that the written rows point to, so that each foreign key can be stored as a row id. */
 final class ParentRows {
+    private static final Set<ValueKind> ONE_SPELLING = Set.of(ValueKind.INTEGER, ValueKind.TEXT, ValueKind.UUID);
+
     private final StoredRows space;
     private final KnownRows known;
     private final SettleMode mode;
     private final Map<ChangedRows.Identity, TrackedRow> read = new HashMap<>();
     private final Map<ChangedRows.Identity, Long> unmoved = new HashMap<>();
+
+    /** The parent's own key for each foreign key that equals it and is spelt otherwise, as 1.00 is for 1.0. */
+    private final Map<ChangedRows.Identity, ChangedRows.Identity> respelt = new HashMap<>();
 
     ParentRows(StoredRows space, KnownRows known, SettleMode mode) {
         this.known = known;
@@ -36,8 +45,35 @@ final class ParentRows {
         return read.values();
     }
 
+    /** The parent that a foreign key names, under its own key. */
+    ChangedRows.Identity named(ChangedRows.Identity byForeignKey) {
+        return respelt.isEmpty() ? byForeignKey : respelt.getOrDefault(byForeignKey, byForeignKey);
+    }
+
+    /** A live row as its shadow will give it back, where a row id stands for a foreign key. */
     @Nullable
-    Long idOf(ChangedRows.Identity parent) {
+    RowValues valuesOf(Sighting row) {
+        RowValues values = row.current();
+        for (int i = 0;
+                values != null
+                        && !respelt.isEmpty()
+                        && i < row.table().references().size();
+                i++) {
+            Reference reference = row.table().references().get(i);
+            List<String> columns = reference.link().columns();
+            if (reference.byRowId() && Collections.disjoint(columns, row.table().key())) {
+                values = values.with(
+                        columns,
+                        named(new ChangedRows.Identity(reference.link().parent(), values.key(columns)))
+                                .key());
+            }
+        }
+        return values;
+    }
+
+    @Nullable
+    Long idOf(ChangedRows.Identity byForeignKey) {
+        ChangedRows.Identity parent = named(byForeignKey);
         TrackedRow row = read.get(parent);
         return row != null ? Long.valueOf(row.id()) : unmoved.get(parent);
     }
@@ -73,9 +109,12 @@ final class ParentRows {
                 }
             }
         }
-        if (wanted.isEmpty()) {
-            return;
+        if (!wanted.isEmpty()) {
+            lookUp(wanted, sighted, untracked);
         }
+    }
+
+    private void lookUp(Map<TableName, Set<RowKey>> wanted, Set<ChangedRows.Identity> sighted, ChangedRows untracked) {
         wanted.forEach((name, keys) -> space.locator()
                 .byKeysLater(
                         space.catalog().table(name),
@@ -84,10 +123,29 @@ final class ParentRows {
         space.sql().flush();
         wanted.forEach((name, keys) -> keys.forEach(key -> {
             TrackedRow parent = read.get(new ChangedRows.Identity(name, key));
-            if (parent == null || !parent.live()) {
-                untracked.rows(name, space.catalog().table(name).key(), key);
+            if (parent != null && parent.live()) {
+                return;
+            }
+            PolicedTable table = space.catalog().table(name);
+            ChangedRows.Identity own = new ChangedRows.Identity(name, ownSpelling(table, key));
+            if (own.key().equals(key)) {
+                untracked.rows(name, table.key(), key);
+                return;
+            }
+            respelt.put(new ChangedRows.Identity(name, key), own);
+            if (!sighted.contains(own)) {
+                lookUp(Map.of(name, Set.of(own.key())), sighted, untracked);
             }
         }));
+    }
+
+    /** The key of the live row that the database takes for this one. Whole numbers, text and UUIDs have only one spelling. */
+    private RowKey ownSpelling(PolicedTable table, RowKey key) {
+        if (table.columns(table.key()).stream().allMatch(column -> ONE_SPELLING.contains(column.kind()))) {
+            return key;
+        }
+        Set<RowKey> equal = space.liveRows().keys(table, table.key(), List.of(key), RowLockMode.NONE);
+        return equal.size() == 1 ? equal.iterator().next() : key;
     }
 
     /** Where nothing else is needed of a parent, and the row points to it as before, its id is taken from the shadow, if a lock guards that. */

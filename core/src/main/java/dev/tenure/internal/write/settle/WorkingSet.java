@@ -171,6 +171,7 @@ final class WorkingSet {
         for (int i = 0; i < sightings.size(); i++) {
             Sighting sighting = sightings.get(i);
             RowChange change = null;
+            RowValues current = found.parents().valuesOf(sighting);
             if (sighting.before() != null) {
                 TrackedRow before = inForce.get(next++);
                 TrackedRow after =
@@ -179,7 +180,7 @@ final class WorkingSet {
                         sighting.before(),
                         before,
                         upgrade.of(after),
-                        sighting.isGone() ? null : sighting.current(),
+                        sighting.isGone() ? null : current,
                         sighting.writes());
             }
             if (sighting.isNew()) {
@@ -187,7 +188,7 @@ final class WorkingSet {
                         null,
                         null,
                         TrackedRow.fresh(ids.remove(), sighting.table(), sighting.key()),
-                        sighting.current(),
+                        current,
                         sighting.writes());
             }
             if (!space.catalog().referencesTo(sighting.table().name()).isEmpty()) {
@@ -225,7 +226,7 @@ final class WorkingSet {
             if (link.holdsKey()) {
                 ChangedRows.Identity parent =
                         new ChangedRows.Identity(link.parent(), change.values().key(link.columns()));
-                Long id = settled.get(parent);
+                Long id = settled.get(others.named(parent));
                 links = links.with(references.get(i).id(), id != null ? id : others.idOf(parent));
             } else {
                 links = links.with(
